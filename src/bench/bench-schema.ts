@@ -1,14 +1,11 @@
 import * as z from 'zod';
 import { interpolateLossDb, type LossPoint } from '../loss/path-loss.js';
+import { date } from '../yaml/date.js';
 import { asValue, choice, flag, integer, list, mapping, name, number, settings, text } from '../yaml/fields.js';
 
-export type Role = 'meter' | 'radio' | 'switch';
+export type Role = 'meter' | 'radio' | 'switch' | 'generator';
 
-/** With the year first, the order is certain. */
-const date = z.preprocess(
-  (value) => (typeof value === 'string' ? value.replace(/^(\d{4})[/.](\d\d)[/.](\d\d)$/, '$1-$2-$3') : value),
-  z.iso.date({ error: 'must be a date, written as 2027-03-31' }),
-);
+const CALIBRATION_KEYS = { calibration_date: date.optional(), calibration_due: date.optional() };
 
 /** Keys that every instrument takes. A driver adds its own. */
 export const COMMON_KEYS = {
@@ -20,8 +17,7 @@ export const COMMON_KEYS = {
   dtr: flag.optional().describe("The serial port's DTR line."),
   rts: flag.optional().describe("The serial port's RTS line."),
   flow_control: choice(['none', 'rtscts', 'xonxoff']).optional(),
-  calibration_date: date.optional(),
-  calibration_due: date.optional(),
+  ...CALIBRATION_KEYS,
   settings: settings.optional().describe('Passed to your own driver.'),
 };
 
@@ -29,16 +25,38 @@ export const ROLE_KEYS = {
   meter: {
     averages: integer(1, 65_536).optional().describe('Samples in one reading.'),
     max_input_dbm: number(-100, 100).optional().describe("The sensor's top, where the driver does not know it (20)."),
+    ambient_dbm: number(-150, 30).optional().describe('What its sensors see of the room while the radio is off.'),
   },
   radio: {
     transmitters: list(name).optional().describe('The transmitters that this radio sends; needed with several radios.'),
     chains_in_turn: flag.optional().describe('Key one chain at a time.'),
   },
   switch: {},
+  generator: {},
 } satisfies Record<Role, z.ZodRawShape>;
 
 /** An entry whose driver has not been asked about its own keys. */
 const instrumentSchema = z.looseObject({ ...COMMON_KEYS, ...ROLE_KEYS.meter, ...ROLE_KEYS.radio });
+
+/** A sensor, cable or pad. It changes no figure: the exhibit lists it, and its due date is watched. */
+const equipmentSchema = mapping({
+  name: name.describe('What it is, such as "Power sensor" or "20 dB pad".'),
+  model: name.optional(),
+  serial: name.optional(),
+  ...CALIBRATION_KEYS,
+});
+
+const hook = z
+  .array(text(), { error: 'must be a list of a program and its arguments, such as [python3, chamber.py]' })
+  .min(1, { error: 'must name a program' })
+  .optional();
+
+const hooksSchema = mapping({
+  before_run: hook,
+  before_transmitter: hook,
+  after_run: hook,
+  timeout_s: number(0.1, 86_400).optional().describe('How long each hook may take (600).'),
+});
 
 const chainKeys = {
   meter: name.describe('The instrument that reads this chain; a radio, for its own reading.'),
@@ -52,6 +70,7 @@ const chainKeys = {
   switch: name.optional(),
   // A position is a number, so 02 is 2.
   route: z.preprocess(asValue, name).optional().describe("The switch's position for this chain."),
+  equipment: list(equipmentSchema, 32).optional().describe('The sensor, cables and pads of this path.'),
 };
 
 const benchKeys = {
@@ -61,6 +80,7 @@ const benchKeys = {
   max_shortfall_db: number(0.1, 60).default(6).describe('Further than this under the expected power is no signal.'),
   read_twice: flag.optional().describe('Read every chain twice, to see that the signal lasted.'),
   uncertainty_db: number(0, 20).optional().describe('A pass within this is flagged as marginal.'),
+  hooks: hooksSchema.optional().describe('Programs to run with RF off, each with its arguments and no shell.'),
   simulated: flag.optional().describe('Marks every result from this bench as simulated.'),
 };
 
@@ -80,11 +100,22 @@ const lossPoints = z.custom<LossPoint[]>(
 /** A bench as it is recorded: with the loss files' data, so that it stands alone. */
 export const benchSchema = mapping({
   ...benchKeys,
-  chains: z.record(name, mapping({ ...chainKeys, loss_points: lossPoints.optional() })),
+  /** The absolute path of the file that it was read from. Hooks run in its folder. */
+  file: z.string().optional(),
+  chains: z.record(
+    name,
+    mapping({
+      ...chainKeys,
+      loss_points: lossPoints.optional(),
+      /** When and with what `calibrate` measured the loss file. */
+      loss_measured: mapping({ date: text(), instruments: z.array(text()) }).optional(),
+    }),
+  ),
 });
 
 export type Bench = z.output<typeof benchSchema>;
 export type InstrumentConfig = z.output<typeof instrumentSchema>;
+export type Equipment = z.output<typeof equipmentSchema>;
 export type ChainConfig = Bench['chains'][string];
 
 /** Undefined where the chain's loss file does not reach this frequency. */

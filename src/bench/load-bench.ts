@@ -41,7 +41,8 @@ export interface BenchUse {
 
 /** Reads and checks a bench file, with the files that it names. Opens no port. */
 export async function readBenchFile(path: string, lookUp: DriverLookup, use?: BenchUse): Promise<Bench> {
-  return checkBench(YamlFile.read(path, 'BENCH_INVALID'), benchFileSchema, dirname(path), lookUp, use);
+  const bench = await checkBench(YamlFile.read(path, 'BENCH_INVALID'), benchFileSchema, dirname(path), lookUp, use);
+  return { ...bench, file: resolve(path) };
 }
 
 /**
