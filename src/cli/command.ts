@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
+import { MpeError } from '../common/errors.js';
 import { refuseOverwriting } from '../common/files.js';
-import { oneLine, onlyTable, port, repeatable } from './option-values.js';
+import { oneLine, port, repeatable, tags } from './option-values.js';
 
 const DEFAULT_PORT = '8750';
 
@@ -11,6 +12,20 @@ export interface ResultOptions {
 
 /** A command, with a method for each group of options that several commands share. */
 export class MpeCommand extends Command {
+  /**
+   * Commander keeps the last value of a repeated flag, which would drop a profile or a table in silence. So a flag may
+   * be repeated only if its help ends in "repeatable".
+   */
+  override addOption(option: Option): this {
+    if ((option.required || option.optional) && !option.description.endsWith('repeatable')) {
+      let count = 0;
+      this.on(`option:${option.name()}`, () => {
+        if (++count > 1) throw new MpeError('USAGE', `${option.long} takes one value, and is given twice; keep one`);
+      });
+    }
+    return super.addOption(option);
+  }
+
   examples(...lines: string[]): this {
     const title = lines.length > 1 ? 'Examples' : 'Example';
     return this.addHelpText('after', `\n${title}:\n${lines.map((line) => `  mpe-bench ${line}`).join('\n')}`);
@@ -31,7 +46,7 @@ export class MpeCommand extends Command {
   }
 
   tableOptions(): this {
-    return this.option('--table <file>', 'a power table: CSV, TSV or XLSX', onlyTable)
+    return this.option('--table <file>', 'a power table: CSV, TSV or XLSX')
       .option('--sheet <name>', 'read only this sheet of the table, by name or number; repeatable', repeatable)
       .option(
         '--column <column=role>',
@@ -53,6 +68,21 @@ export class MpeCommand extends Command {
 
   unitOption(help: string = 'name the unit under test in recording, result and exhibit'): this {
     return this.option('--unit <serial>', help, oneLine);
+  }
+
+  /** Gives the option `tags`, as the library names it. */
+  tagOption(): this {
+    const help = 'a condition of the run, such as temperature_c=-20, carried into every output; repeatable';
+    const option = new Option('--tag <key=value>', help).argParser(tags);
+    option.attributeName = (): string => 'tags';
+    return this.addOption(option);
+  }
+
+  caseOptions(): this {
+    return this.option('--market <market>', "only this market's rules, limits and modes: us, ca or eu").option(
+      '--antenna <name>',
+      'only this antenna set',
+    );
   }
 
   resultOptions(

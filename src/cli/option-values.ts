@@ -24,10 +24,10 @@ export function port(text: string): number {
   return Number(text);
 }
 
-/** The usual "last one wins" would drop a file of readings in silence. */
-export function onlyTable(path: string, earlier: string | undefined): string {
-  if (earlier === undefined) return path;
-  throw new InvalidArgumentError(
-    'Only one file is read; put the tables one below another, or on sheets of a workbook.',
-  );
+/** Collects `--tag KEY=VALUE`. The use case checks the keys, as it does for the library. */
+export function tags(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, key, value] = /^\s*([^=]*?)\s*=\s*(.*?)\s*$/s.exec(text) ?? [];
+  if (!key || !value) throw new InvalidArgumentError('It must be KEY=VALUE, such as temperature_c=-20.');
+  if (Object.hasOwn(earlier, key)) throw new InvalidArgumentError(`The tag ${key} has a value already.`);
+  return { ...earlier, [key]: value };
 }

@@ -1,0 +1,26 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { MpeError } from '../common/errors.js';
+import { reading } from '../common/files.js';
+
+function recordingsIn(folder: string): string[] {
+  const names = reading(folder, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
+  // macOS leaves a "._" file beside each file that it copies to a stick or a share.
+  const recordings = names.filter((name) => /\.jsonl$/i.test(name) && !/(^|[\\/])\._/.test(name));
+  if (recordings.length === 0)
+    throw new MpeError('FILE_UNREADABLE', `${folder}: this folder holds no .jsonl recording`);
+  return recordings.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => join(folder, name));
+}
+
+/**
+ * The recordings that these paths name, each once. A folder stands for every .jsonl file in and under it, since
+ * Windows shells expand no patterns.
+ */
+export function recordingPaths(paths: string | readonly string[]): string[] {
+  const named = [paths].flat();
+  if (named.length === 0) throw new MpeError('USAGE', 'name at least one recording, or a folder of them');
+  const files = named.flatMap((path) =>
+    reading(path, () => statSync(path)).isDirectory() ? recordingsIn(path) : path,
+  );
+  return [...new Map(files.map((file) => [reading(file, () => realpathSync(file)), file])).values()];
+}
