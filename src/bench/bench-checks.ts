@@ -31,19 +31,39 @@ export function* wiringProblems(bench: Bench, roles: Roles): Problems {
     const switches = namesOf(roles, 'switch');
     if (!readers.includes(chain.meter))
       yield { path: [...path, 'meter'], message: unknown(chain.meter, 'meter or radio', readers) };
-    if (roles.get(chain.meter) === 'meter' && (chain.loss_db ?? chain.loss_points) === undefined) {
-      yield {
-        path: [...path, 'loss_db'],
-        message: 'is missing; give the path loss as loss_db or loss_file (0 for none)',
-      };
+    for (const key of ['loss_column', 'loss_block'] as const) {
+      if (chain[key] !== undefined && (chain.loss_file ?? chain.loss_points) === undefined)
+        yield { path: [...path, key], message: 'goes with loss_file' };
     }
-    if (chain.loss_column !== undefined && !chain.loss_points)
-      yield { path: [...path, 'loss_column'], message: 'goes with loss_file' };
     if (chain.switch !== undefined && !switches.includes(chain.switch)) {
       yield { path: [...path, 'switch'], message: unknown(chain.switch, 'switch', switches) };
     }
     if ((chain.switch === undefined) !== (chain.route === undefined))
       yield { path, message: 'switch and route go together' };
+  }
+}
+
+/** A path loss is never taken to be 0 dB, since every reading would then be low. */
+export function* missingLosses(bench: Bench, roles: Roles): Problems {
+  for (const [name, chain] of Object.entries(bench.chains)) {
+    if (roles.get(chain.meter) !== 'meter' || (chain.loss_db ?? chain.loss_points) !== undefined) continue;
+    yield {
+      path: ['chains', name, 'loss_db'],
+      message: 'is missing; give the path loss as loss_db or loss_file (0 for none), or measure it with calibrate',
+    };
+  }
+}
+
+/** What keeps this bench from measuring the loss of this chain's path. */
+export function* calibrationProblems(bench: Bench, roles: Roles, name: string): Problems {
+  const chain = bench.chains[name];
+  if (!chain)
+    yield { path: ['chains'], message: `has no chain ${name}; there are ${Object.keys(bench.chains).join(', ')}` };
+  else if (roles.get(chain.meter) !== 'meter')
+    yield { path: ['chains', name, 'meter'], message: 'is a radio that reports its own power, so there is no path' };
+  if (namesOf(roles, 'generator').length !== 1) {
+    const message = 'must have one signal generator, such as generator: { driver: scpi-generator, address: ... }';
+    yield { path: ['instruments'], message };
   }
 }
 

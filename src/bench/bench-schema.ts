@@ -67,6 +67,7 @@ const chainKeys = {
     .union([text(), list(text(), 16)], { error: 'must be a heading or letter, or a list of them' })
     .optional()
     .describe("This chain's column of the loss file, by heading or letter; several are added."),
+  loss_block: text().optional().describe('Which table of the loss file to read, by its title or number.'),
   switch: name.optional(),
   // A position is a number, so 02 is 2.
   route: z.preprocess(asValue, name).optional().describe("The switch's position for this chain."),

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { isInputError } from '../common/errors.js';
@@ -10,7 +11,7 @@ import { KeyError } from '../yaml/key-error.js';
 import { valueAt } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
-import { fitProblems, type Roles, wiringProblems } from './bench-checks.js';
+import { calibrationProblems, fitProblems, missingLosses, type Roles, wiringProblems } from './bench-checks.js';
 import {
   type Bench,
   benchFileSchema,
@@ -37,6 +38,8 @@ export interface BenchUse {
   points: readonly PlannedPoint[];
   /** False where we only listen, and need no radio. */
   commanded: boolean;
+  /** The chain whose path loss is to be measured. No chain then needs a loss, or a loss file that exists. */
+  calibrate?: string;
 }
 
 /** Reads and checks a bench file, with the files that it names. Opens no port. */
@@ -63,9 +66,14 @@ async function checkBench(
   input.refuseKey('transmitters', 'belongs in a profile, and a bench file is due here; are the two swapped?');
   const bench = input.check(schema);
   const roles = await completeInstruments(bench, input, folder, lookUp);
-  await readLossFiles(bench, input, folder);
+  await readLossFiles(bench, input, folder, use?.calibrate !== undefined);
   matchSpelling(bench, use?.points ?? []);
   input.refuseAny(wiringProblems(bench, roles));
+  if (use?.calibrate !== undefined) {
+    input.refuseAny(calibrationProblems(bench, roles, use.calibrate), 'PLAN_REFUSED');
+    return bench;
+  }
+  input.refuseAny(missingLosses(bench, roles));
   if (use) input.refuseAny(fitProblems(bench, roles, use.points, use.commanded), 'PLAN_REFUSED');
   return bench;
 }
@@ -110,7 +118,7 @@ async function completeInstruments(bench: Bench, input: Input, folder: string, l
   return roles;
 }
 
-async function readLossFiles(bench: Bench, input: Input, folder: string): Promise<void> {
+async function readLossFiles(bench: Bench, input: Input, folder: string, mayBeMissing: boolean): Promise<void> {
   for (const [key, chain] of Object.entries(bench.chains)) {
     const message = chain.loss_points && lossPointsProblem(chain.loss_points);
     if (message) throw input.refusal([{ path: ['chains', key, 'loss_points'], message }]);
@@ -118,6 +126,7 @@ async function readLossFiles(bench: Bench, input: Input, folder: string): Promis
     try {
       // Backslashes, so that a bench file written on Windows opens anywhere.
       const path = resolve(folder, chain.loss_file.replaceAll('\\', '/'));
+      if (mayBeMissing && !existsSync(path)) continue;
       const columns = chain.loss_column === undefined ? undefined : [chain.loss_column].flat();
       chain.loss_points = await readLossFile(path, { columns, hasFixedLoss: chain.loss_db !== undefined });
     } catch (error) {
