@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { isInputError, MpeError } from '../common/errors.js';
+import { isInputError, MpeError, messageOf } from '../common/errors.js';
 import { wrap } from '../live/terminal/wrap.js';
 import { EXIT } from './exit-codes.js';
 import { junitArgument } from './junit-argument.js';
+import { printJsonError } from './output.js';
 import { buildProgram } from './program.js';
 
 const junitPath = junitArgument(process.argv.slice(2));
@@ -11,7 +12,12 @@ const junit = junitPath === undefined ? undefined : { path: junitPath, ...(await
 
 function report(error: unknown): number {
   if (error instanceof CommanderError && error.exitCode === 0) return EXIT.pass;
-  junit?.writeJunitError(error instanceof CommanderError ? new MpeError('USAGE', error.message) : error, junit.path);
+  const cause = error instanceof CommanderError ? new MpeError('USAGE', error.message.replace(/^error: /, '')) : error;
+  junit?.writeJunitError(cause, junit.path);
+  // The arguments themselves are searched, since they may be what was refused.
+  if (process.argv.includes('--json'))
+    printJsonError(cause instanceof MpeError ? cause : { code: 'BUG', message: messageOf(cause) });
+  // Commander has printed its own message.
   if (error instanceof CommanderError) return EXIT.badInput;
   if (error instanceof MpeError) {
     process.stderr.write(`${wrap(`error [${error.code}]: ${error.message}`, process.stderr.columns)}\n`);

@@ -19,28 +19,14 @@ export function commandLine(...words: string[]): string {
   return ['mpe-bench', ...words.map((word) => (/^[\w@+=:,./\\-]+$/.test(word) ? word : `"${word}"`))].join(' ');
 }
 
-const ITEMS_PER_PIECE = 1000;
-
-/** The same text as JSON.stringify with an indent of 2, but long lists in pieces: whole, it would double the memory. */
-function* jsonPieces(value: object): Generator<string> {
-  const member = (key: string, content: unknown): string => JSON.stringify({ [key]: content }, null, 2).slice(1, -2);
-  let separator = '{';
-  for (const [key, content] of Object.entries(value).filter((entry) => entry[1] !== undefined)) {
-    if (Array.isArray(content) && content.length > ITEMS_PER_PIECE) {
-      const opening = member(key, []).slice(0, -1);
-      for (let start = 0; start < content.length; start += ITEMS_PER_PIECE) {
-        const items = member(key, content.slice(start, start + ITEMS_PER_PIECE)).slice(opening.length, -'\n  ]'.length);
-        yield `${start === 0 ? separator + opening : ','}${items}`;
-      }
-      yield '\n  ]';
-    } else {
-      yield separator + member(key, content);
-    }
-    separator = ',';
-  }
-  yield '\n}\n';
-}
+let hasPrintedJson = false;
 
 export async function printJson(value: object): Promise<void> {
-  for (const piece of jsonPieces(value)) await new Promise((written) => process.stdout.write(piece, written));
+  hasPrintedJson = true;
+  await new Promise((written) => process.stdout.write(`${JSON.stringify(value, null, 2)}\n`, written));
+}
+
+/** A script that asked for JSON gets one object: the result if there was one, and else the error. */
+export function printJsonError({ code, message }: { code: string; message: string }): void {
+  if (!hasPrintedJson) void printJson({ error: { code, message } });
 }
