@@ -1,6 +1,6 @@
 import { applicable } from '../common/lists.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
-import type { Exhibit } from './model.js';
+import type { ReportDocument } from './model.js';
 import type { ExhibitOptions } from './options.js';
 import { writeConclusion } from './sections/conclusion.js';
 import { TITLE, writeCover } from './sections/cover.js';
@@ -40,7 +40,7 @@ function runningLine(parts: (string | false | undefined)[]): string {
   return cutToWidth(showable(applicable(parts).join('  ·  ')), RUNNING_EM);
 }
 
-export function buildExhibit(evaluation: Evaluation, options: ExhibitOptions): Exhibit {
+export function buildExhibit(evaluation: Evaluation, options: ExhibitOptions): ReportDocument {
   const data = new ExhibitData(evaluation, options);
   const { device, simulated, monitor } = data.result;
   const { reportNumber, revision, laboratory } = options;

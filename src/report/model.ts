@@ -1,4 +1,4 @@
-/** The exhibit as every renderer takes it. All text in it is plain: no renderer reads markup. */
+/** A document as every renderer takes it. All text in it is plain: no renderer reads markup. */
 
 export type Tone = 'pass' | 'fail' | 'caution' | 'muted';
 
@@ -71,14 +71,14 @@ export type Block =
   | Chart
   | { kind: 'signatures'; signers: { role: string; name: string }[] };
 
-export interface Exhibit {
+export interface ReportDocument {
   title: string;
   author: string;
   /** Left and right, at the top of every page. */
   header: [string, string];
   /** Beside the page number. */
   footer: string;
-  /** On every page of an exhibit that rests on simulated data. */
+  /** On every page of a document that rests on simulated data. */
   mark?: { word: string; notice: string };
   blocks: Block[];
 }
@@ -92,11 +92,17 @@ export function styled(cell: Cell): StyledText {
 }
 
 /** What the list of contents holds. */
-export function chaptersOf({ blocks }: Exhibit): Heading[] {
+export function chaptersOf({ blocks }: ReportDocument): Heading[] {
   return blocks.filter((block): block is Heading => block.kind === 'heading' && block.level === 1);
 }
 
-/** What a renderer makes of it. */
+/** Stands for a chain that does not send at a point. It differs from a dash in the user's own text. */
+export const UNUSED = Symbol('unused');
+
+/** One cell of a CSV or XLSX sheet. */
+export type Value = string | number | null | typeof UNUSED;
+
+/** The file that a renderer makes. */
 export interface Rendered {
   content: string | Uint8Array;
   /** What the user should know about the file, such as characters that its font lacks. */

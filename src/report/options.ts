@@ -13,8 +13,14 @@ export interface InputFile {
   account?: string[];
 }
 
+export interface PageOptions {
+  paper?: Paper;
+  /** Font files for the characters that the built-in font lacks. */
+  fonts?: string[];
+}
+
 /** What an exhibit says that no evaluation knows. */
-export interface ExhibitOptions {
+export interface ExhibitOptions extends PageOptions {
   reportNumber?: string;
   revision?: string;
   /** The revision history, a line for each issue. */
@@ -28,7 +34,4 @@ export interface ExhibitOptions {
   /** Further lines for the first page, such as HVIN or antenna type. */
   details?: [label: string, value: string][];
   inputs?: InputFile[];
-  paper?: Paper;
-  /** Font files for the characters that the built-in font lacks. */
-  fonts?: string[];
 }

@@ -2,11 +2,7 @@ import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
 import { chainsOf } from '../profile/plan.js';
-
-/** Stands for a chain that does not send at a point. It is not the user's text, though that may read the same. */
-export const UNUSED = Symbol('unused');
-
-export type Value = string | number | null | typeof UNUSED;
+import { UNUSED, type Value } from './model.js';
 
 function doubtEntry({ code, bound_db }: Doubt): string {
   return `${code} ${bound_db === null ? 'unbounded' : `+${bound_db} dB`}`;

@@ -11,7 +11,8 @@ import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
 import { recordedEvents } from '../recording/recorded-events.js';
 import type { ExhibitOptions, InputFile } from '../report/options.js';
-import { formatFor, writeExhibit } from '../report/write-exhibit.js';
+import { formatOf } from '../report/write-document.js';
+import { writeExhibit } from '../report/write-exhibit.js';
 import { powerEvents, TABLE_FLAGS, type TableOptions } from './evaluate.js';
 import { checkUnit } from './same-unit.js';
 
@@ -89,7 +90,7 @@ export async function report(source: ProfileSource, outPaths: string[], options:
     read.filter((each) => typeof each === 'string'),
     outPaths,
   );
-  for (const path of outPaths) formatFor(path);
+  for (const path of outPaths) formatOf(path);
   const recorded = typeof source === 'string' && isRecording(source);
   const { evaluation, inputs } = await (recorded ? readRecording(source, options) : readProfile(source, options));
   const result = evaluation.result();

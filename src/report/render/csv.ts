@@ -1,5 +1,4 @@
-import type { Rendered } from '../model.js';
-import { UNUSED, type Value } from '../point-sheet.js';
+import { type Rendered, UNUSED, type Value } from '../model.js';
 
 function field(value: Value): string {
   if (value === UNUSED) return '-';
@@ -9,7 +8,11 @@ function field(value: Value): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
+export function csvLine(values: readonly Value[]): string {
+  return `${values.map(field).join(',')}\r\n`;
+}
+
 /** With a byte order mark, without which Excel does not take the file as UTF-8. */
 export function renderCsv(rows: readonly Value[][]): Rendered {
-  return { content: `\ufeff${rows.map((row) => `${row.map(field).join(',')}\r\n`).join('')}` };
+  return { content: `\ufeff${rows.map(csvLine).join('')}` };
 }

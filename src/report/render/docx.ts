@@ -16,8 +16,8 @@ import {
   TextRun,
 } from 'docx';
 import { PRODUCT_VERSION } from '../../common/version.js';
-import { type Block, type Chart, chaptersOf, type Exhibit, type Rendered } from '../model.js';
-import type { ExhibitOptions } from '../options.js';
+import { type Block, type Chart, chaptersOf, type Rendered, type ReportDocument } from '../model.js';
+import type { PageOptions } from '../options.js';
 import { COLOURS, TEXT_WIDTH, TONES } from '../theme.js';
 import { STYLES, twips } from './docx-styles.js';
 import { border, calloutTable, dataTable, factsTable, paragraph, signaturesTable } from './docx-tables.js';
@@ -44,7 +44,7 @@ async function figure(chart: Chart, number: number, fonts: Fonts): Promise<Parag
 }
 
 /** Links without page numbers: Word would ask to update those each time that the file is opened. */
-function contents(exhibit: Exhibit): Paragraph[] {
+function contents(exhibit: ReportDocument): Paragraph[] {
   const entries = chaptersOf(exhibit).map(({ text, id }) => {
     const link = new InternalHyperlink({ anchor: id, children: [new TextRun(text)] });
     return new Paragraph({ style: 'TableText', spacing: { after: twips(3) }, children: [link] });
@@ -55,7 +55,7 @@ function contents(exhibit: Exhibit): Paragraph[] {
 async function elementsOf(
   block: Block,
   keepNext: boolean,
-  exhibit: Exhibit,
+  exhibit: ReportDocument,
   fonts: Fonts,
 ): Promise<(Paragraph | Table)[]> {
   // Word wants each bookmark and picture numbered apart, and the library would give them all a 1.
@@ -97,7 +97,7 @@ async function elementsOf(
   }
 }
 
-function runningHead({ header: [left, right] }: Exhibit): Header {
+function runningHead({ header: [left, right] }: ReportDocument): Header {
   const line = new Paragraph({
     style: 'Running',
     tabStops: [{ type: 'right', position: twips(TEXT_WIDTH) }],
@@ -107,7 +107,7 @@ function runningHead({ header: [left, right] }: Exhibit): Header {
   return new Header({ children: [line] });
 }
 
-function runningFoot({ footer, mark }: Exhibit): Footer {
+function runningFoot({ footer, mark }: ReportDocument): Footer {
   const line = new Paragraph({
     style: 'Running',
     tabStops: [{ type: 'right', position: twips(TEXT_WIDTH) }],
@@ -129,7 +129,10 @@ function runningFoot({ footer, mark }: Exhibit): Footer {
   return new Footer({ children: notice ? [notice, line] : [line] });
 }
 
-export async function renderDocx(exhibit: Exhibit, { paper = 'a4', fonts: paths }: ExhibitOptions): Promise<Rendered> {
+export async function renderDocx(
+  exhibit: ReportDocument,
+  { paper = 'a4', fonts: paths }: PageOptions,
+): Promise<Rendered> {
   const fonts = new Fonts(paths);
   const children: (Paragraph | Table)[] = [];
   const leading = new Set(keptTogether(exhibit.blocks).flatMap((group) => group.leading));

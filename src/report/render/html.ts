@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { type Block, type Cell, chaptersOf, type Exhibit, type Rendered, styled, type Table } from '../model.js';
-import type { ExhibitOptions, Paper } from '../options.js';
+import { type Block, type Cell, chaptersOf, type Rendered, type ReportDocument, styled, type Table } from '../model.js';
+import type { PageOptions, Paper } from '../options.js';
 import { escapeMarkup } from '../text.js';
 import { COLOURS, TEXT_WIDTH, TONES } from '../theme.js';
 import {
@@ -51,14 +51,14 @@ function tableHtml(table: Table): string {
   return element('div', element('table', parts.join('\n')) + noteHtml(table), ['table']);
 }
 
-function blockHtml(block: Block, exhibit: Exhibit): string {
+function blockHtml(block: Block, document: ReportDocument): string {
   switch (block.kind) {
     case 'title':
       return textElement('h1', block.text) + textElement('p', block.subtitle, ['subtitle']);
     case 'heading':
       return `<h${block.level + 1} id="${block.id}"${block.newPage ? ' class="new-page"' : ''}>${escapeMarkup(block.text)}</h${block.level + 1}>`;
     case 'contents': {
-      const links = chaptersOf(exhibit).map(({ id, text }) => `<a href="#${id}">${escapeMarkup(text)}</a>`);
+      const links = chaptersOf(document).map(({ id, text }) => `<a href="#${id}">${escapeMarkup(text)}</a>`);
       return element('nav', textElement('p', 'Contents', ['caption']) + element('div', links.join('\n')));
     }
     case 'paragraph':
@@ -105,7 +105,7 @@ function cssString(text: string): string {
   return `"${text.replace(/[^a-z\d ]/giu, (character) => `\\${character.codePointAt(0)?.toString(16)} `)}"`;
 }
 
-function styleSheet({ header, footer, mark }: Exhibit, paper: Paper): string {
+function styleSheet({ header, footer, mark }: ReportDocument, paper: Paper): string {
   const variables = [
     ...Object.entries(COLOURS).map(([name, colour]) => `--${name}: ${colour};`),
     ...Object.entries(TONES).map(([name, { ink, fill }]) => `--${name}: ${ink}; --${name}-fill: ${fill};`),
@@ -125,10 +125,10 @@ function styleSheet({ header, footer, mark }: Exhibit, paper: Paper): string {
 }
 
 /** One file that loads nothing and runs nothing. */
-export function renderHtml(exhibit: Exhibit, { paper = 'a4' }: ExhibitOptions): Rendered {
-  const { title, header, footer, mark, blocks } = exhibit;
+export function renderHtml(document: ReportDocument, { paper = 'a4' }: PageOptions): Rendered {
+  const { title, header, footer, mark, blocks } = document;
   const groups = keptTogether(blocks).map(({ leading, block }) => {
-    const html = [...leading, block].map((each) => blockHtml(each, exhibit)).join('\n');
+    const html = [...leading, block].map((each) => blockHtml(each, document)).join('\n');
     return element('div', html, [isShort(block) && 'whole']);
   });
   const lines = [
@@ -139,7 +139,7 @@ export function renderHtml(exhibit: Exhibit, { paper = 'a4' }: ExhibitOptions): 
     `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
     textElement('title', title),
-    element('style', styleSheet(exhibit, paper)),
+    element('style', styleSheet(document, paper)),
     '</head>',
     '<body>',
     ...(mark ? [textElement('div', mark.notice, ['notice']), textElement('div', mark.word, ['watermark'])] : []),

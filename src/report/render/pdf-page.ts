@@ -1,6 +1,6 @@
 import type { Content, TDocumentDefinitions } from 'pdfmake/interfaces.js';
 import { PRODUCT_VERSION } from '../../common/version.js';
-import type { Exhibit } from '../model.js';
+import type { ReportDocument } from '../model.js';
 import type { Paper } from '../options.js';
 import { COLOURS, FONT_SIZES, TEXT_WIDTH, TONES } from '../theme.js';
 import type { Face } from './fonts.js';
@@ -26,8 +26,12 @@ function watermark(word: string, { font }: Face, paper: Paper): Content {
 }
 
 /** What every page has: its size, head, foot and watermark. */
-export function pageSetup(exhibit: Exhibit, paper: Paper, text: PdfText): Omit<TDocumentDefinitions, 'content'> {
-  const { title, author, header, footer, mark } = exhibit;
+export function pageSetup(
+  document: ReportDocument,
+  paper: Paper,
+  text: PdfText,
+): Omit<TDocumentDefinitions, 'content'> {
+  const { title, author, header, footer, mark } = document;
   const side = sideMargin(paper);
   const running = { fontSize: FONT_SIZES.small, color: COLOURS.muted };
   return {

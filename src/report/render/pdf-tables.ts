@@ -1,5 +1,5 @@
 import type { Content, CustomTableLayout, TableCell } from 'pdfmake/interfaces.js';
-import { type Block, type Callout, type Cell, chaptersOf, type Exhibit, type Table } from '../model.js';
+import { type Block, type Callout, type Cell, chaptersOf, type ReportDocument, type Table } from '../model.js';
 import { COLOURS, FONT_SIZES, TEXT_WIDTH, TONES } from '../theme.js';
 import { CELL_PADDING, columnWidths, FACT_LABEL_WIDTH, indentOf, SIGNATURE_LINES } from './layout.js';
 import type { PdfText } from './pdf-text.js';
@@ -87,8 +87,8 @@ export function calloutTable(block: Callout, text: PdfText): Content {
   };
 }
 
-export function contentsTable(exhibit: Exhibit, text: PdfText): Content {
-  const body = chaptersOf(exhibit).map(({ text: title, id }): TableCell[] => [
+export function contentsTable(document: ReportDocument, text: PdfText): Content {
+  const body = chaptersOf(document).map(({ text: title, id }): TableCell[] => [
     { text: title, linkToDestination: id },
     { pageReference: id, alignment: 'right' },
   ]);

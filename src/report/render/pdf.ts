@@ -1,7 +1,7 @@
 import pdfmake from 'pdfmake';
 import type { Content } from 'pdfmake/interfaces.js';
-import type { Block, Exhibit, Heading, Rendered } from '../model.js';
-import type { ExhibitOptions } from '../options.js';
+import type { Block, Heading, Rendered, ReportDocument } from '../model.js';
+import type { PageOptions } from '../options.js';
 import { COLOURS, FONT_SIZES, TEXT_WIDTH } from '../theme.js';
 import { Fonts } from './fonts.js';
 import { isShort, keptTogether } from './layout.js';
@@ -19,18 +19,18 @@ function withRoomBelow(content: Content[]): Content {
   return { stack: [{ stack: [...content, room], unbreakable: true }], margin: [0, 0, 0, -ROOM_TO_START] };
 }
 
-function contentOf(exhibit: Exhibit, text: PdfText): Content[] {
-  return keptTogether(exhibit.blocks).flatMap(({ leading, block }): Content[] => {
+function contentOf(document: ReportDocument, text: PdfText): Content[] {
+  return keptTogether(document.blocks).flatMap(({ leading, block }): Content[] => {
     const newPage = leading.some((each) => each.kind === 'heading' && each.newPage);
-    const held = leading.map((each) => blockContent(each, exhibit, text));
+    const held = leading.map((each) => blockContent(each, document, text));
     const group: Content[] = isShort(block)
-      ? [{ stack: [...held, blockContent(block, exhibit, text)], unbreakable: true }]
-      : [withRoomBelow(held), blockContent(block, exhibit, text)];
+      ? [{ stack: [...held, blockContent(block, document, text)], unbreakable: true }]
+      : [withRoomBelow(held), blockContent(block, document, text)];
     return newPage ? [{ stack: group, pageBreak: 'before' }] : group;
   });
 }
 
-function blockContent(block: Block, exhibit: Exhibit, text: PdfText): Content {
+function blockContent(block: Block, document: ReportDocument, text: PdfText): Content {
   switch (block.kind) {
     case 'title':
       return [
@@ -41,7 +41,7 @@ function blockContent(block: Block, exhibit: Exhibit, text: PdfText): Content {
     case 'heading':
       return heading(block, text);
     case 'contents':
-      return contentsTable(exhibit, text);
+      return contentsTable(document, text);
     case 'paragraph':
       return { ...text.plain(block.text), margin: [0, 0, 0, 6] };
     case 'formula':
@@ -85,7 +85,10 @@ function heading({ level, text: title, id }: Heading, text: PdfText): Content {
   };
 }
 
-export async function renderPdf(exhibit: Exhibit, { paper = 'a4', fonts: paths }: ExhibitOptions): Promise<Rendered> {
+export async function renderPdf(
+  document: ReportDocument,
+  { paper = 'a4', fonts: paths }: PageOptions,
+): Promise<Rendered> {
   const fonts = new Fonts(paths);
   const text = new PdfText(fonts);
   // pdfmake takes a member of a collection as a pair, which its types do not know.
@@ -98,7 +101,7 @@ export async function renderPdf(exhibit: Exhibit, { paper = 'a4', fonts: paths }
   pdfmake.setUrlAccessPolicy(() => false);
   pdfmake.setLocalAccessPolicy((path) => fonts.faces.some((face) => path === face.path || path === face.boldPath));
   const content = await pdfmake
-    .createPdf({ ...pageSetup(exhibit, paper, text), content: contentOf(exhibit, text) })
+    .createPdf({ ...pageSetup(document, paper, text), content: contentOf(document, text) })
     .getBuffer();
   return { content, warnings: fonts.warnings('the PDF shows') };
 }

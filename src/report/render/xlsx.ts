@@ -1,7 +1,6 @@
 import writeXlsxFile, { type Cell } from 'write-excel-file/node';
 import { widthOf } from '../../common/columns.js';
-import type { Rendered } from '../model.js';
-import { UNUSED, type Value } from '../point-sheet.js';
+import { type Rendered, UNUSED, type Value } from '../model.js';
 import { showable } from '../text.js';
 import { COLOURS } from '../theme.js';
 
@@ -14,7 +13,7 @@ function cellOf(value: Value, title: Value | undefined): Cell {
   return { value: showable(value), type: String };
 }
 
-export async function renderXlsx([titles = [], ...rows]: readonly Value[][]): Promise<Rendered> {
+export async function renderXlsx([titles = [], ...rows]: readonly Value[][], sheet: string): Promise<Rendered> {
   const head = titles.map(
     (title): Cell => ({
       value: showable(String(title)),
@@ -30,7 +29,7 @@ export async function renderXlsx([titles = [], ...rows]: readonly Value[][]): Pr
   const data = [head, ...rows.map((row) => row.map((value, index) => cellOf(value, titles[index])))];
   return {
     content: await writeXlsxFile(data, {
-      sheet: 'Points',
+      sheet,
       columns,
       stickyRowsCount: 1,
       orientation: 'landscape',

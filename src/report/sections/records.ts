@@ -19,7 +19,7 @@ const ENDINGS: Record<EndEvent['outcome'], string> = {
   cut: 'cut short',
 };
 
-const ROLES = { meter: 'power meter', radio: 'unit under test', switch: 'switch' };
+const ROLES = { meter: 'power meter', radio: 'unit under test', switch: 'switch', generator: 'signal generator' };
 
 /** A row of a table, with the sessions for which it holds. */
 type WithSessions<Row> = Row & { sessions: number[] };
