@@ -1,5 +1,6 @@
 import { entryOf } from '../common/lists.js';
 import type { ProvisionalEvent, ReadingEvent, RunEvent, TraceEvent } from '../events/events.js';
+import { SpectrumShape } from '../exposure/spectrum.js';
 import { type PointRef, pointKey } from '../profile/plan.js';
 
 export interface TracedReading {
@@ -10,42 +11,60 @@ export interface TracedReading {
 /** The trace of each chain's highest reading, one for each point and chain however often it was read. */
 export class Traces {
   private readonly byPoint = new Map<string, Map<string, TracedReading>>();
-  /** Of the present attempt. A trace and its reading arrive in either order. */
+  private readonly shapes = new Map<string, SpectrumShape>();
+  /** The readings of the present attempt. A trace and its reading arrive in either order. */
   private readings: TracedReading['reading'][] = [];
   private readonly unpaired = new Map<string, TraceEvent>();
 
-  apply(event: RunEvent): void {
+  /** Returns the point whose spectrum this event changed, if any. */
+  apply(event: RunEvent): PointRef | undefined {
     switch (event.type) {
       case 'trace':
         this.unpaired.set(event.chain, event);
-        this.pair(event.chain);
-        break;
+        return this.pair(event.chain);
       case 'provisional':
       case 'reading':
         this.readings.push(event);
-        if (this.unpaired.size > 0) this.pair(event.chain);
-        break;
+        return this.pair(event.chain);
       case 'point':
       case 'rf':
         if (event.type === 'rf' && event.state !== 'on') break;
         this.readings = [];
-        if (this.unpaired.size > 0) this.unpaired.clear();
+        this.unpaired.clear();
     }
+    return undefined;
   }
 
   of(point: PointRef): TracedReading[] {
     return [...(this.byPoint.get(pointKey(point))?.values() ?? [])];
   }
 
-  private pair(chain: string): void {
+  /** The spectrum of the chains that have a trace; undefined where none has. */
+  shapeOf(point: PointRef): SpectrumShape | undefined {
+    const chains = this.of(point)
+      .map(({ reading, trace: { spectrum } }) => ({
+        powerDbm: reading.power_dbm,
+        fromMhz: spectrum.from,
+        toMhz: spectrum.to,
+        levelsDbm: spectrum.levels_dbm,
+      }))
+      .filter(({ fromMhz, toMhz, levelsDbm }) => levelsDbm.length > 1 && toMhz > fromMhz);
+    return chains.length > 0 ? entryOf(this.shapes, pointKey(point), () => new SpectrumShape(chains)) : undefined;
+  }
+
+  private pair(chain: string): PointRef | undefined {
     const trace = this.unpaired.get(chain);
+    if (!trace) return undefined;
     const reading = this.readings.findLast((each) => each.chain === chain);
-    if (!reading || !trace) return;
+    if (!reading) return undefined;
     const key = pointKey(trace.point);
-    if (key !== pointKey(reading.point)) return;
+    if (key !== pointKey(reading.point)) return undefined;
     this.unpaired.delete(chain);
     this.readings = this.readings.filter((each) => each.chain !== chain);
     const chains = entryOf(this.byPoint, key, () => new Map());
-    if (reading.power_dbm >= (chains.get(chain)?.reading.power_dbm ?? -Infinity)) chains.set(chain, { reading, trace });
+    if (reading.power_dbm < (chains.get(chain)?.reading.power_dbm ?? Number.NEGATIVE_INFINITY)) return undefined;
+    chains.set(chain, { reading, trace });
+    this.shapes.delete(key);
+    return trace.point;
   }
 }

@@ -16,6 +16,8 @@ export interface Band {
   onlyByName: readonly number[];
 }
 
+const OFDMA_TONE_SPACING_MHZ = 0.078125;
+
 function span(first: number, last: number, step: number): number[] {
   return Array.from({ length: (last - first) / step + 1 }, (_, index) => first + index * step);
 }
@@ -49,7 +51,7 @@ const IEEE_802_15_4 = [
 ];
 
 function unii(fromMhz: number, toMhz: number, onlyByName: number[] = []): Band {
-  const channels = WIFI_5G.filter(
+  const channels = [...WIFI_5G, ...WIFI_6G].filter(
     ({ freqMhz, widthMhz }) => freqMhz + widthMhz / 2 > fromMhz && freqMhz - widthMhz / 2 < toMhz,
   );
   return { fromMhz, toMhz, wifi: true, channels, onlyByName };
@@ -62,6 +64,10 @@ const NAMED_BANDS = {
   'unii-2c': unii(5470, 5725),
   'unii-3': unii(5725, 5850, [138, 142, 144, 163, 167, 169, 171]),
   'unii-4': unii(5850, 5895),
+  'unii-5': unii(5925, 6425),
+  'unii-6': unii(6425, 6525),
+  'unii-7': unii(6525, 6875),
+  'unii-8': unii(6875, 7125),
   'wifi-6ghz': { fromMhz: 5925, toMhz: 7125, wifi: true, channels: WIFI_6G, onlyByName: [] },
   ble: {
     fromMhz: 2400,
@@ -107,6 +113,17 @@ export function selectChannels(band: Band, bandwidthMhz: number, selection: 'all
   if (selection === 'all') return all;
   const picked = [0, Math.floor((all.length - 1) / 2), all.length - 1];
   return all.filter((_, index) => picked.includes(index));
+}
+
+/** The width of an OFDMA resource unit, from its size or from a name such as "HE20 RU26" or "HE80 106-tone". */
+export function resourceUnitMhz(modeName: string, tones?: number): number | undefined {
+  if (tones !== undefined) return tones * OFDMA_TONE_SPACING_MHZ;
+  const sizes = '26|52|106|242|484|996';
+  const named = new RegExp(
+    `(?<![a-z])M?RU[\\s_-]*(${sizes})(?!\\d)|(?<![\\d.])(${sizes})[\\s_-]*(?:tones?|T|RU)(?![a-z])`,
+    'i',
+  ).exec(modeName);
+  return named ? Number(named[1] ?? named[2]) * OFDMA_TONE_SPACING_MHZ : undefined;
 }
 
 /** The width that a Wi-Fi mode's name gives away, as in HT40, VHT80, "11ax HE160", "11n (40 MHz)" or 11g. */

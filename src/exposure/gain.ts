@@ -18,6 +18,12 @@ export function directionalGainDbi(gainsDbi: readonly number[], model: GainModel
   }
 }
 
+/** Cyclic delay is coherent within one megahertz, so for spectral density it has the full array gain at any width. */
+export function densityGainDbi(gainsDbi: readonly number[], model: GainModel, bandwidthMhz: number): number {
+  if (model === 'cdd') return Math.max(...gainsDbi) + factorToDb(gainsDbi.length);
+  return directionalGainDbi(gainsDbi, model, bandwidthMhz);
+}
+
 /**
  * The gain that turns the total of these powers into their EIRP, chain by chain. The formulas above assume equal
  * powers, and understate it where the stronger chain has the better antenna.

@@ -1,5 +1,5 @@
 import { DIPOLE_GAIN_DB, fieldToEirpDbm, mwToDbm, sumDbm } from '../exposure/units.js';
-import { modeOfDeclared, parametersOf } from './mode-parameters.js';
+import { combineGains, modeOfDeclared } from './mode-parameters.js';
 import type { Declared, Transmitter } from './profile-schema.js';
 
 /** A radiated power as it was declared, and as an EIRP. */
@@ -20,6 +20,6 @@ export function radiatedOf({ eirp_dbm, erp_dbm, field_dbuv_m, at_m = Number.NaN 
 export function declaredTotalDbm(transmitter: Transmitter, declared: Declared): number {
   const radiated = radiatedOf(declared);
   if (!radiated) return sumDbm(declared.chains_dbm ?? [declared.power_dbm ?? mwToDbm(declared.power_mw ?? Number.NaN)]);
-  const { gainDbi, lossDb } = parametersOf(transmitter, modeOfDeclared(declared));
-  return radiated.eirp_dbm - gainDbi + lossDb;
+  const { gainDbi } = combineGains(transmitter, modeOfDeclared(declared), transmitter.gain_dbi ?? 0);
+  return radiated.eirp_dbm - (transmitter.gain_dbi === undefined ? 0 : gainDbi) + (transmitter.loss_db ?? 0);
 }

@@ -21,8 +21,15 @@ function matchSpelling(profile: Profile): void {
   profile.simultaneous &&= profile.simultaneous.map((group) =>
     group.map((member) => (typeof member === 'string' ? named(member) : member.map(named))),
   );
-  for (const { chains = [], modes = [] } of profile.transmitters)
-    for (const mode of modes) mode.chains &&= mode.chains.map((chain) => spelledAs(chain, chains));
+  const setNames = (profile.antennas ?? []).map(({ name }) => name);
+  for (const set of profile.antennas ?? [])
+    set.gain_dbi = Object.fromEntries(Object.entries(set.gain_dbi).map(([name, gain]) => [named(name), gain]));
+  for (const { chains = [], modes = [] } of profile.transmitters) {
+    for (const mode of modes) {
+      mode.chains &&= mode.chains.map((chain) => spelledAs(chain, chains));
+      if (mode.antennas) mode.antennas = mode.antennas.map((name) => spelledAs(name, setNames));
+    }
+  }
 }
 
 export function checkProfileFile(file: Input, purpose: Purpose): Profile {

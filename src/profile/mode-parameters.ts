@@ -1,3 +1,5 @@
+import { extent } from '../common/lists.js';
+import { resourceUnitMhz } from '../exposure/bands.js';
 import {
   type Cap,
   type CellularBandName,
@@ -7,65 +9,183 @@ import {
   STATION_CLASSES,
   type StationClass,
 } from '../exposure/cellular.js';
-import type { DeviceClass, Emission } from '../exposure/conducted.js';
-import { directionalGainDbi, type GainModel } from '../exposure/gain.js';
-import { bandwidthMhzOf, chainsOf, mistakenChainCount } from './plan.js';
-import type { Declared, Mode, Transmitter } from './profile-schema.js';
+import { conductedLimit, type DeviceClass, type Emission } from '../exposure/conducted.js';
+import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
+import { densityGainDbi, directionalGainDbi, type GainModel } from '../exposure/gain.js';
+import type { RulesName } from '../exposure/limits.js';
+import type { Market } from '../exposure/markets.js';
+import { sumDbm } from '../exposure/units.js';
+import { judgedUnder, marketsOfMode } from './cases.js';
+import { bandwidthMhzOf, chainsOf, isByChannel, mistakenChainCount, modeAt, targetDbmOf } from './plan.js';
+import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
+
+/** How a mode's antennas combine. */
+interface Gains {
+  /** The directional gain, which applies to the total power. */
+  gainDbi: number;
+  /** The directional gain for spectral density. It is higher with cyclic delay. */
+  densityGainDbi: number;
+  /** Present where the gain was combined from one gain for each chain. */
+  combined?: { model: GainModel; gainsDbi: number[] };
+}
 
 /** What a mode's power is judged with, once the mode's own keys have overridden its transmitter's. */
-export interface ModeParameters {
+export interface ModeParameters extends Gains {
   chains: readonly string[];
   /** Where the transmitter's one chain has a count for its name. */
   mistakenChainCount: number | undefined;
-  gainDbi: number;
-  /** Present where the gain was combined from one gain for each chain. */
-  combined?: { model: GainModel; gainsDbi: number[] };
+  /** A radiated power was declared with no antenna gain, so the conducted power is not known. */
+  conductedUnknown: boolean;
+  /** The markets in which the mode exists, and the exposure rules that judge it. */
+  markets: readonly Market[];
+  rules: readonly RulesName[];
+  /** The power that each of `chains` should send. */
+  targetsDbm: number[] | undefined;
+  /** The production window around each target. `lowDb` is zero or negative. */
+  window: { lowDb: number; highDb: number } | undefined;
   tuneupDb: number;
   tuneupMaxDbm: number | undefined;
   lossDb: number;
   dutyPct: number;
+  dutyPeriodS: number | undefined;
   crestDb: number | undefined;
+  /** Undefined where no conducted limit is judged. */
   limit: number | 'auto' | undefined;
+  /** The profile says `limit_dbm: auto` itself, and does not merely imply it by a class or a band. */
+  statesAuto: boolean;
   deviceClass: DeviceClass | StationClass | undefined;
+  tpc: boolean | undefined;
+  radarDetection: boolean;
+  module: Transmitter['module'];
+  /** Present where the band's cap on EIRP or ERP applies. */
   cellularBand: CellularBandName | undefined;
   eirpLimitDbm: number | undefined;
   erpLimitDbm: number | undefined;
-  dutyPeriodS: number | undefined;
   bandwidthMhz: number | undefined;
   bandwidth26dbMhz: number | undefined;
+  resourceUnitMhz: number | undefined;
 }
 
 /** A radiated power needs no gain. */
 type JudgedMode = Mode & { radiated?: boolean };
 
-export function parametersOf(transmitter: Transmitter, mode: JudgedMode): ModeParameters {
+export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): Gains {
   const allChains = chainsOf(transmitter);
   const chains = mode.chains ?? allChains;
-  const bandwidthMhz = bandwidthMhzOf(transmitter, mode);
-  const gain = mode.gain_dbi ?? transmitter.gain_dbi ?? (mode.radiated ? 0 : Number.NaN);
-  const model = mode.gain_model ?? transmitter.gain_model ?? 'correlated';
+  const statedModel = mode.gain_model ?? transmitter.gain_model;
+  if (typeof gain === 'number' && !statedModel) return { gainDbi: gain, densityGainDbi: gain };
   // A mode's own list follows the mode's chains; the transmitter's follows all of them.
   const order = mode.gain_dbi !== undefined && [gain].flat().length === chains.length ? chains : allChains;
-  const gainsDbi = typeof gain === 'number' ? [gain] : chains.map((chain) => gain[order.indexOf(chain)] ?? Number.NaN);
+  const gainsDbi = chains.map((chain) =>
+    typeof gain === 'number' ? gain : (gain[order.indexOf(chain)] ?? Number.NaN),
+  );
+  const model = statedModel ?? 'correlated';
+  const bandwidthMhz = bandwidthMhzOf(transmitter, mode) ?? 20;
+  return {
+    gainDbi: directionalGainDbi(gainsDbi, model, bandwidthMhz),
+    densityGainDbi: densityGainDbi(gainsDbi, model, bandwidthMhz),
+    combined: gainsDbi.length > 1 ? { model, gainsDbi } : undefined,
+  };
+}
+
+/** Of several antenna sets, this is the one with the highest gain. A profile that was narrowed has only one. */
+function gainsOf(profile: Profile, transmitter: Transmitter, mode: JudgedMode): Gains | undefined {
+  const sets = profile.antennas?.filter(({ name }) => mode.antennas?.includes(name) ?? true) ?? [];
+  return (sets.length > 0 ? sets.map((set) => set.gain_dbi[transmitter.name]) : [undefined])
+    .map((ofSet) => mode.gain_dbi ?? ofSet ?? transmitter.gain_dbi)
+    .flatMap((gain) => (gain === undefined ? [] : combineGains(transmitter, mode, gain)))
+    .sort((a, b) => b.gainDbi - a.gainDbi)[0];
+}
+
+function limitsOf(
+  profile: Profile,
+  transmitter: Transmitter,
+  mode: Mode,
+): Pick<ModeParameters, 'limit' | 'deviceClass' | 'cellularBand'> {
+  const { band, device_class, distance_cm = profile.distance_cm } = transmitter;
+  const stated = mode.limit_dbm ?? transmitter.limit_dbm ?? (device_class || isCellular(band) ? 'auto' : 'none');
+  const limit = stated === 'none' ? undefined : stated;
+  if (!isCellular(band)) return { limit, deviceClass: device_class, cellularBand: undefined };
+  const isPortable = distance_cm < MOBILE_DISTANCE_CM || profile.body === 'implant';
+  const hasOwnCap = (transmitter.eirp_limit_dbm ?? transmitter.erp_limit_dbm) !== undefined;
+  // A conducted limit in dBm says nothing about radiated power, so the band's cap holds beside it.
+  const isCapped = limit === 'auto' || (limit !== undefined && !hasOwnCap);
+  return { limit, deviceClass: isPortable ? 'portable' : device_class, cellularBand: isCapped ? band : undefined };
+}
+
+/** Without a frequency, a tune-up maximum that varies by channel is its highest, and there are no targets. */
+export function parametersAt(
+  profile: Profile,
+  transmitter: Transmitter,
+  mode: JudgedMode,
+  freqMhz?: number,
+): ModeParameters {
+  const allChains = chainsOf(transmitter);
+  const chains = mode.chains ?? allChains;
+  const gains = gainsOf(profile, transmitter, mode);
+  const assumedDbi = mode.radiated ? 0 : Number.NaN;
+  const planned = modeAt(transmitter, mode, freqMhz ?? Number.NaN);
+  const targetsDbm = chains.flatMap((chain) => targetDbmOf({ mode: planned }, chain) ?? []);
+  const tolerance = mode.tolerance_db ?? transmitter.tolerance_db;
+  const [lowDb, highDb] = typeof tolerance === 'number' ? [-tolerance, tolerance] : (tolerance ?? [0, 0]);
+  const highestMaxDbm = isByChannel(mode.tuneup_max_dbm) ? extent(Object.values(mode.tuneup_max_dbm))[1] : undefined;
+  const transmitterMaxDbm =
+    freqMhz === undefined && highestMaxDbm !== undefined ? undefined : transmitter.tuneup_max_dbm;
   return {
     chains,
     mistakenChainCount: mistakenChainCount(allChains),
-    gainDbi: directionalGainDbi(gainsDbi, model, bandwidthMhz ?? 20),
-    combined: gainsDbi.length > 1 ? { model, gainsDbi } : undefined,
+    ...(gains ?? { gainDbi: assumedDbi, densityGainDbi: assumedDbi }),
+    conductedUnknown: !gains,
+    markets: marketsOfMode(profile, mode),
+    rules: profile.rules.filter((rules) => judgedUnder(profile, mode, rules)),
+    targetsDbm: targetsDbm.length > 0 ? targetsDbm : undefined,
+    window: tolerance === undefined ? undefined : { lowDb, highDb },
     tuneupDb: mode.tuneup_db ?? transmitter.tuneup_db ?? 0,
-    tuneupMaxDbm: mode.tuneup_max_dbm ?? transmitter.tuneup_max_dbm,
+    tuneupMaxDbm: planned.tuneup_max_dbm ?? transmitterMaxDbm ?? highestMaxDbm,
     lossDb: transmitter.loss_db ?? 0,
     dutyPct: mode.duty_pct ?? transmitter.duty_pct ?? 100,
+    dutyPeriodS: transmitter.duty_period_s,
     crestDb: mode.crest_db ?? transmitter.crest_db,
-    limit: mode.limit_dbm ?? transmitter.limit_dbm,
-    deviceClass: transmitter.device_class,
-    cellularBand: isCellular(transmitter.band) ? transmitter.band : undefined,
+    ...limitsOf(profile, transmitter, mode),
+    statesAuto: (mode.limit_dbm ?? transmitter.limit_dbm) === 'auto',
+    tpc: transmitter.tpc,
+    radarDetection: transmitter.radar_detection ?? transmitter.device_class !== 'client',
+    module: transmitter.module,
     eirpLimitDbm: transmitter.eirp_limit_dbm,
     erpLimitDbm: transmitter.erp_limit_dbm,
-    dutyPeriodS: transmitter.duty_period_s,
-    bandwidthMhz,
+    bandwidthMhz: bandwidthMhzOf(transmitter, mode),
     bandwidth26dbMhz: mode.bandwidth_26db_mhz,
+    resourceUnitMhz: resourceUnitMhz(mode.name, mode.ru_tones),
   };
+}
+
+export function parametersOf(transmitter: Transmitter, mode: JudgedMode): ModeParameters {
+  const profile: Profile = {
+    device: { name: '' },
+    rules: ['fcc-general'],
+    distance_cm: 20,
+    reflection: 1,
+    transmitters: [],
+  };
+  return parametersAt(profile, transmitter, mode);
+}
+
+/** The powers between which one chain must lie; undefined without `tolerance_db` or without a target. */
+export function chainWindowDbm(
+  { chains, targetsDbm, window }: ModeParameters,
+  chain: string,
+): { lowDbm: number; highDbm: number } | undefined {
+  if (!targetsDbm || !window) return undefined;
+  // A table may give only the total of all chains.
+  const targetDbm = targetsDbm[chains.indexOf(chain)] ?? sumDbm(targetsDbm);
+  return { lowDbm: targetDbm + window.lowDb, highDbm: targetDbm + window.highDb };
+}
+
+/** The strictest conducted limit on the total, with the profile's own gain and widths. */
+export function conductedLimitDbm(parameters: ModeParameters, freqMhz: number): number | undefined {
+  if (parameters.limit !== 'auto') return parameters.limit;
+  const emission = emissionOf(parameters, freqMhz);
+  return emission && conductedLimit(emission, parameters.gainDbi)?.limitDbm;
 }
 
 /** A declared power is judged as a mode that overrides nothing, but for the duty that an average field holds already. */
@@ -87,10 +207,9 @@ export function capOf(parameters: ModeParameters, freqMhz: number): Cap | undefi
     const cap: Cap = { kind, limitDbm, basis: 'as declared' };
     return held && held.limitDbm + referenceDb(held) <= limitDbm + referenceDb(cap) ? held : cap;
   };
-  const automatic =
-    cellularBand && parameters.limit === 'auto'
-      ? cellularCap(cellularBand, freqMhz, parameters.deviceClass === 'portable')
-      : undefined;
+  const automatic = cellularBand
+    ? cellularCap(cellularBand, freqMhz, parameters.deviceClass === 'portable')
+    : undefined;
   return stricter(stricter(automatic, 'eirp', eirpLimitDbm), 'erp', erpLimitDbm);
 }
 
@@ -113,7 +232,14 @@ export function emissionOf(
   };
 }
 
-/** The power that exposure is worked out from. A declared maximum never stands in for a higher measurement. */
-export function highestPowerDbm({ tuneupDb, tuneupMaxDbm }: ModeParameters, totalDbm: number): number {
-  return tuneupMaxDbm === undefined ? totalDbm + tuneupDb : Math.max(tuneupMaxDbm, totalDbm);
+/**
+ * The highest total that a unit from production may send, from which exposure is worked out. A declared maximum, or
+ * the top of the window, never stands in for a higher measurement.
+ */
+export function highestPowerDbm(parameters: ModeParameters, totalDbm: number): number {
+  const { tuneupDb, tuneupMaxDbm, window, targetsDbm } = parameters;
+  const tunedUpDbm = tuneupMaxDbm === undefined ? totalDbm + tuneupDb : Math.max(tuneupMaxDbm, totalDbm);
+  if (!window) return tunedUpDbm;
+  // A declared power has no other target than itself.
+  return Math.max(tunedUpDbm, (targetsDbm ? sumDbm(targetsDbm) : totalDbm) + window.highDb);
 }

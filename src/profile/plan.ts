@@ -1,3 +1,4 @@
+import { distinct, entryOf, extent } from '../common/lists.js';
 import { type Band, bandwidthFromName, channelAt, resolveBand, selectChannels } from '../exposure/bands.js';
 import type { Use } from '../exposure/exemptions.js';
 import type { RulesName } from '../exposure/limits.js';
@@ -14,7 +15,14 @@ export interface PointRef {
 }
 
 /** A mode at one of its points, where a power given by channel is a plain number. */
-export type PlannedMode = Omit<Mode, 'set_dbm' | 'expected_dbm'> & { set_dbm?: number; expected_dbm?: number };
+export interface PlannedMode extends Mode {
+  set_dbm?: number;
+  /** Where the chains differ, this is the strongest chain's. */
+  expected_dbm?: number;
+  /** By chain, how far its target lies from `expected_dbm`. A change of setting then moves all chains together. */
+  chain_offsets_db?: Record<string, number>;
+  tuneup_max_dbm?: number;
+}
 
 export interface PlannedPoint {
   ref: PointRef;
@@ -100,26 +108,48 @@ export function bandwidthMhzOf(transmitter: Transmitter, mode: Width): number | 
   return statedBandwidthMhz(mode) ?? (bandOf(transmitter)?.wifi ? 20 : undefined);
 }
 
+/** The keys of a mode that may hold a map from channel or MHz to a power. */
+export const KEYS_BY_CHANNEL = ['set_dbm', 'expected_dbm', 'tuneup_max_dbm'] as const;
+
+export function isByChannel<Power extends number | number[]>(
+  powers: Power | Record<string, Power> | undefined,
+): powers is Record<string, Power> {
+  return typeof powers === 'object' && !Array.isArray(powers);
+}
+
 /** The keys of a map of powers that name this frequency, by channel or in MHz. */
-export function keysAt(transmitter: Transmitter, powers: Record<string, number>, freqMhz: number): string[] {
+export function keysAt(transmitter: Transmitter, powers: Record<string, unknown>, freqMhz: number): string[] {
   const channel = channelNumberAt(transmitter, freqMhz);
   return [String(freqMhz), String(channel)].filter((key) => key !== 'null' && Object.hasOwn(powers, key));
 }
 
 export function modeAt(transmitter: Transmitter, mode: Mode, freqMhz: number): PlannedMode {
   let planned = mode;
-  for (const key of ['set_dbm', 'expected_dbm'] as const) {
+  for (const key of KEYS_BY_CHANNEL) {
     const powers = mode[key];
-    if (typeof powers === 'object')
+    if (isByChannel<number | number[]>(powers))
       planned = { ...planned, [key]: powers[keysAt(transmitter, powers, freqMhz)[0] ?? ''] };
   }
-  return planned as PlannedMode;
+  const byChainDbm = planned.expected_dbm;
+  if (!Array.isArray(byChainDbm)) return planned as PlannedMode;
+  const expected_dbm = Math.max(...byChainDbm);
+  // A list may follow the mode's chains, or all of the transmitter's.
+  const order = mode.chains?.length === byChainDbm.length ? mode.chains : chainsOf(transmitter);
+  const offsets = order.map((chain, index) => [chain, (byChainDbm[index] ?? expected_dbm) - expected_dbm]);
+  return { ...planned, expected_dbm, chain_offsets_db: Object.fromEntries(offsets) } as PlannedMode;
 }
 
-/** The power due on each chain. Of powers by channel it is the lowest; `modeAt` gives one channel's. */
+/** The power that one chain should send at a point: `expected_dbm`, or else `set_dbm`. */
+export function targetDbmOf({ mode }: Pick<PlannedPoint, 'mode'>, chain: string): number | undefined {
+  const targetDbm = mode.expected_dbm ?? mode.set_dbm;
+  const offsetDb = mode.chain_offsets_db?.[chain];
+  return targetDbm === undefined || !offsetDb ? targetDbm : Number((targetDbm + offsetDb).toFixed(9));
+}
+
+/** The lowest target that a mode states. For one point, `targetDbmOf` gives each chain's. */
 export function expectedDbmOf(mode: Mode): number | undefined {
-  const due = mode.expected_dbm ?? mode.set_dbm;
-  return typeof due === 'object' ? Object.values(due).reduce((a, b) => Math.min(a, b)) : due;
+  const targets = mode.expected_dbm ?? mode.set_dbm;
+  return typeof targets === 'object' ? extent(Object.values(targets).flat())[0] : targets;
 }
 
 export function channelNumberAt(transmitter: Transmitter, freqMhz: number): number | null {
@@ -156,20 +186,43 @@ export function planPoints(profile: Profile): PlannedPoint[] {
   );
 }
 
-/** The groups that can send at once, with alternatives multiplied out and repeats dropped. */
+function moduleMembers({ transmitters }: Profile, name: string): string[] {
+  if (transmitters.some((each) => each.name === name)) return [name];
+  return transmitters.filter((each) => each.module?.name === name).map((each) => each.name);
+}
+
+/**
+ * Each group of `simultaneous` as a list of members, and each member as a list of alternatives.
+ * A group that holds nothing but a list is left out: it is more likely a bracket too many than "each sends alone".
+ */
+export function writtenGroups(profile: Profile): string[][][] {
+  return (profile.simultaneous ?? [])
+    .filter(([first, second]) => second !== undefined || typeof first === 'string' || first?.length === 1)
+    .map((members) => members.map((member) => [member].flat().flatMap((name) => moduleMembers(profile, name))));
+}
+
+/** The transmitters that `simultaneous` says nothing about. An empty list says that every transmitter sends alone. */
+export function ungrouped(profile: Profile): string[] {
+  if (profile.simultaneous?.length === 0) return [];
+  const named = new Set(writtenGroups(profile).flat(2));
+  return profile.transmitters.map(({ name }) => name).filter((name) => !named.has(name));
+}
+
+/** Every way to pick one alternative from each member of a group. */
+export function combinationsOf(members: readonly string[][]): string[][] {
+  return members
+    .reduce<string[][]>((heads, member) => heads.flatMap((head) => member.map((name) => [...head, name])), [[]])
+    .map(distinct);
+}
+
+/** The groups of two or more that can send at once. A transmitter in no group is taken to send with every group. */
 export function groupsOf(profile: Profile): string[][] {
-  const written = profile.simultaneous ?? [profile.transmitters.map((transmitter) => transmitter.name)];
+  const written = writtenGroups(profile).flatMap(combinationsOf);
+  const withAll = ungrouped(profile);
   const groups = new Map<string, string[]>();
-  for (const members of written) {
-    const combinations = members.reduce<string[][]>(
-      (heads, member) => heads.flatMap((head) => [member].flat().map((name) => [...head, name])),
-      [[]],
-    );
-    for (const combination of combinations) {
-      const names = [...new Set(combination)];
-      const key = names.toSorted().join('\n');
-      if (names.length > 1 && !groups.has(key)) groups.set(key, names);
-    }
+  for (const combination of written.length > 0 ? written : [[]]) {
+    const names = [...combination, ...withAll];
+    if (names.length > 1) entryOf(groups, names.toSorted().join('\n'), () => names);
   }
   return [...groups.values()];
 }

@@ -5,7 +5,7 @@ import { densityLimitMwCm2, describeSpan, RULES, type RulesName } from '../expos
 import { dbmToMw, exceeds } from '../exposure/units.js';
 import { firstRepeat, type KeyPath, type Problem, type Problems } from '../yaml/problems.js';
 import { declaredTotalDbm } from './declared.js';
-import { capOf, emissionOf, type ModeParameters, modeOfDeclared, parametersOf } from './mode-parameters.js';
+import { capOf, emissionOf, type ModeParameters, modeOfDeclared, parametersAt } from './mode-parameters.js';
 import {
   bandOf,
   chainsOf,
@@ -13,6 +13,8 @@ import {
   describeChainCount,
   evaluatedUnder,
   frequenciesOf,
+  isByChannel,
+  KEYS_BY_CHANNEL,
   keysAt,
   mistakenChainCount,
   statedBandwidthMhz,
@@ -32,7 +34,7 @@ export function frequencyProblem(
   profile: Profile,
   parameters: ModeParameters,
   freqMhz: number,
-  byDensity: readonly RulesName[] = profile.rules,
+  byDensity: readonly RulesName[] = parameters.rules,
 ): string | undefined {
   if (Number.isNaN(parameters.gainDbi))
     return 'a conducted power cannot be judged without gain_dbi; give it in the profile';
@@ -40,6 +42,7 @@ export function frequencyProblem(
   if (without) {
     return `${without} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[without].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
   }
+  if (!parameters.statesAuto) return undefined;
   if (parameters.cellularBand && parameters.limit === 'auto' && !capOf(parameters, freqMhz)) {
     return `no FCC cap is known for ${parameters.cellularBand} at ${freqMhz} MHz; give eirp_limit_dbm or erp_limit_dbm`;
   }
@@ -91,9 +94,17 @@ function* powerMapProblems(transmitter: Transmitter, mode: Mode, path: KeyPath):
   const isPlace = (place: number): boolean =>
     frequenciesMhz.has(place) ||
     band?.channels.some(({ number, freqMhz }) => place === number || place === freqMhz) === true;
-  for (const key of ['set_dbm', 'expected_dbm'] as const) {
+  const counts = [chainsOf(transmitter).length, mode.chains?.length];
+  const targets = isByChannel(mode.expected_dbm) ? Object.values(mode.expected_dbm) : [mode.expected_dbm];
+  const miscounted = targets.find((each) => Array.isArray(each) && !counts.includes(each.length));
+  if (Array.isArray(miscounted)) {
+    const chains = mode.chains ?? chainsOf(transmitter);
+    const message = `lists ${miscounted.length} powers for chains ${chains.join(', ')}; ${remedy(chains, 'give one for each chain, or a map by channel such as { 1: 14, 6: 18 }')}`;
+    return yield { path: [...path, 'expected_dbm'], message };
+  }
+  for (const key of KEYS_BY_CHANNEL) {
     const powers = mode[key];
-    if (typeof powers !== 'object') continue;
+    if (!isByChannel<number | number[]>(powers)) continue;
     const places = Object.keys(powers);
     if (places.length === 0) return yield { path: [...path, key], message: 'is empty; give a power for each channel' };
     const unknown = places.find((place) => String(Number(place)) !== place || !isPlace(Number(place)));
@@ -102,8 +113,11 @@ function* powerMapProblems(transmitter: Transmitter, mode: Mode, path: KeyPath):
         'is no channel or frequency of this mode; write one plain number for each, as in { 1: 14, 6: 18.5 }';
       return yield { path: [...path, key, unknown], message };
     }
-    // Beside set_dbm, expected_dbm need name only the channels that give another power.
-    const least = key === 'expected_dbm' && mode.set_dbm !== undefined ? 0 : 1;
+    // A map need not name every channel where another key supplies the rest.
+    const fallback = { set_dbm: undefined, expected_dbm: mode.set_dbm, tuneup_max_dbm: transmitter.tuneup_max_dbm }[
+      key
+    ];
+    const least = fallback === undefined ? 1 : 0;
     for (const freqMhz of frequenciesMhz) {
       const count = keysAt(transmitter, powers, freqMhz).length;
       if (count >= least && count <= 1) continue;
@@ -143,7 +157,7 @@ function firstFrequencyProblem(
   byDensity?: readonly RulesName[],
 ): string | undefined {
   const band = bandOf(transmitter);
-  const parameters = parametersOf(transmitter, mode);
+  const parameters = parametersAt(profile, transmitter, mode);
   for (const freqMhz of frequenciesMhz) {
     if (band && !bandHolds(band, freqMhz)) {
       return `${freqMhz} MHz lies outside the transmitter's band (${band.fromMhz} to ${band.toMhz} MHz)`;

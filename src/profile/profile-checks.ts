@@ -1,12 +1,13 @@
 import { BOUNDS } from '../common/bounds.js';
-import { entryOf } from '../common/lists.js';
+import { entryOf, sum } from '../common/lists.js';
 import { isCellular } from '../exposure/cellular.js';
 import { formulaDecides, routesInRange } from '../exposure/exemptions.js';
 import { nearest } from '../yaml/fields.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
+import { caseProblems, setGainProblems } from './case-checks.js';
 import { radiatedOf } from './declared.js';
 import { isStationClass } from './mode-parameters.js';
-import { chainsOf, evaluatedUnder, expectedDbmOf, frequenciesOf, useOf, withModes } from './plan.js';
+import { chainsOf, evaluatedUnder, expectedDbmOf, frequenciesOf, useOf, withModes, writtenGroups } from './plan.js';
 import { declaredProblems, gainCountProblem, modeProblems, repeats } from './point-checks.js';
 import type { Profile, Transmitter } from './profile-schema.js';
 
@@ -20,6 +21,7 @@ export function* profileProblems(profile: Profile): Problems {
     ['transmitters'],
   );
   yield* groupProblems(profile);
+  yield* caseProblems(profile);
   let points = 0;
   for (const transmitter of profile.transmitters) {
     for (const mode of transmitter.modes ?? [])
@@ -49,9 +51,9 @@ export function* sweepProblems(profile: Profile): Problems {
   }
 }
 
-function* groupProblems({ simultaneous = [], transmitters }: Profile): Problems {
-  const names = transmitters.map((transmitter) => transmitter.name);
-  let count = 0;
+function* groupProblems(profile: Profile): Problems {
+  const { simultaneous = [], transmitters } = profile;
+  const names = transmitters.flatMap(({ name, module }) => (module ? [name, module.name] : [name]));
   for (const [index, members] of simultaneous.entries()) {
     for (const unknown of members.flat().filter((name) => !names.includes(name))) {
       const message = `no transmitter is named ${unknown}; did you mean ${nearest(unknown, names)}?`;
@@ -61,8 +63,8 @@ function* groupProblems({ simultaneous = [], transmitters }: Profile): Problems 
       members.filter((member) => typeof member === 'string'),
       ['simultaneous', index],
     );
-    count += members.reduce((product, member) => product * [member].flat().length, 1);
   }
+  const count = sum(writtenGroups(profile), (members) => members.reduce((product, each) => product * each.length, 1));
   if (count > BOUNDS.groups)
     yield { path: ['simultaneous'], message: `makes more than the limit of ${BOUNDS.groups} groups` };
 }
@@ -74,8 +76,10 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
   if (typeof band === 'object' && band.from_mhz > band.to_mhz) {
     yield { path: [...path, 'band'], message: 'from_mhz must not be above to_mhz' };
   }
-  const lacking = gain === undefined && missingGain(profile, transmitter);
-  if (lacking) yield { path: [...path, 'gain_dbi'], message: `is missing; ${lacking}` };
+  const lacking = gain === undefined ? missingGain(profile, transmitter) : undefined;
+  if (profile.antennas?.some((set) => transmitter.name in set.gain_dbi)) {
+    yield* setGainProblems(profile, transmitter, path);
+  } else if (lacking) yield { path: [...path, 'gain_dbi'], message: `is missing; ${lacking}` };
   if (Array.isArray(gain) && gain.length !== chains.length) yield gainCountProblem(gain, chains, path);
   yield* classProblems(transmitter, path);
   const frequenciesByName = new Map<string, Set<number>>();
@@ -85,7 +89,12 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
     // One name may be split over several entries, to give the band edges a lower power.
     const earlier = entryOf(frequenciesByName, mode.name, () => new Set());
     const twice = frequenciesOf(transmitter, mode).find((freqMhz) => earlier.size === earlier.add(freqMhz).size);
-    if (twice !== undefined) yield { path: modePath, message: `${mode.name} at ${twice} MHz appears twice` };
+    if (twice === undefined) continue;
+    const suffix = (mode.markets ?? mode.antennas)?.join(' ');
+    const advice = suffix
+      ? `; each point is measured once, so name this entry apart, such as "${mode.name} ${suffix}"`
+      : '';
+    yield { path: modePath, message: `${mode.name} at ${twice} MHz appears twice${advice}` };
   }
   for (const [index, power] of declared.entries()) {
     yield* declaredProblems(profile, transmitter, power, [...path, 'declared', index]);
@@ -99,7 +108,8 @@ function missingGain(profile: Profile, transmitter: Transmitter): string | undef
   if (leftToTable || modes.some((mode) => mode.gain_dbi === undefined) || !declared.every(radiatedOf))
     return 'give the antenna gain, or declare a radiated power as eirp_dbm';
   const limited =
-    (transmitter.limit_dbm !== undefined && !isCellular(transmitter.band)) || transmitter.tuneup_max_dbm !== undefined;
+    ((transmitter.limit_dbm ?? 'none') !== 'none' && !isCellular(transmitter.band)) ||
+    transmitter.tuneup_max_dbm !== undefined;
   const undecided = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
       const use = useOf(profile, transmitter, rules);

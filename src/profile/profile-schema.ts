@@ -7,6 +7,7 @@ import { BODY_PARTS } from '../exposure/density.js';
 import { FCC_GUIDANCES } from '../exposure/exemptions.js';
 import { GAIN_MODELS } from '../exposure/gain.js';
 import { RULES_NAMES } from '../exposure/limits.js';
+import { MARKETS } from '../exposure/markets.js';
 import { choice, flag, integer, list, mapping, name, number, positive, settings, text } from '../yaml/fields.js';
 import { tableSchema } from './table-schema.js';
 
@@ -19,6 +20,19 @@ const widthMhz = positive(100_000);
 const powerByChannel = z.union([powerDbm, z.record(z.string(), powerDbm)], {
   error: 'must be a number, or a map from channel or MHz to a number, such as { 1: 14, 6: 18 }',
 });
+const powerByChain = z.union([powerDbm, list(powerDbm, BOUNDS.chains)]);
+const powerByChainAndChannel = z.union([powerByChain, z.record(z.string(), powerByChain)], {
+  error:
+    'must be a number, a list with one for each chain, or a map from channel or MHz to either, such as { 1: 14, 6: [18, 17] }',
+});
+const gainByChain = z.union([gainDbi, list(gainDbi, BOUNDS.chains)], {
+  error: 'must be a number, or a list with one for each chain',
+});
+
+/** A list that may be written as its only entry. */
+function oneOrList<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), list(item));
+}
 
 /** For a list where a lone value has one likely cause. */
 function listOr<T>(schema: z.ZodType<T>, message: string): z.ZodType<T> {
@@ -33,19 +47,24 @@ const overridable = {
   chains: listOr(list(name, BOUNDS.chains), 'must be a list of names, not a count: [A, B] for two chains')
     .optional()
     .describe("Chain names, in the radio's order."),
-  gain_dbi: z
-    .union([gainDbi, list(gainDbi, BOUNDS.chains)], { error: 'must be a number, or a list with one for each chain' })
+  gain_dbi: gainByChain
     .optional()
-    .describe('The directional gain, or one gain for each chain.'),
+    .describe("One gain for each chain. A single number is the directional gain, or with gain_model each antenna's."),
   gain_model: choice(GAIN_MODELS).optional().describe('How per-chain gains combine (correlated).'),
   tuneup_db: number(0, 30).optional().describe('Tolerance added to the measured total (0).'),
   tuneup_max_dbm: powerDbm.optional().describe('The declared top of the total power; a total above it fails.'),
+  tolerance_db: z
+    .union([number(0, 30), z.tuple([number(-30, 0), number(0, 30)])], {
+      error: 'must be a number from 0 to 30 for both sides, or the lower and the upper side, such as [-2, 1.5]',
+    })
+    .optional()
+    .describe("The production window around each chain's target. Exposure is judged at its top."),
   duty_pct: positive(100).optional().describe('The highest duty that the design itself allows (100).'),
   crest_db: number(0, 30).optional().describe('Peak over average, for an automatic limit that is on peak power.'),
   limit_dbm: z
-    .union([powerDbm, choice(['auto'])], { error: 'must be a number or auto' })
+    .union([powerDbm, choice(['auto', 'none'])], { error: 'must be a number, auto or none' })
     .optional()
-    .describe('The conducted limit on the total, or auto with device_class.'),
+    .describe('The conducted limit on the total (auto with a device_class or a cellular band, otherwise none).'),
 };
 
 const mode = mapping({
@@ -58,14 +77,20 @@ const mode = mapping({
     .describe("Channel centres at the mode's width."),
   freq_mhz: list(freqMhz).optional().describe('Frequencies, in place of channels.'),
   set_dbm: powerByChannel.optional().describe('The power that each chain is set to.'),
-  expected_dbm: powerByChannel
+  expected_dbm: powerByChainAndChannel
     .optional()
-    .describe('The power due on each chain, where the firmware takes none in dBm or is known to give another.'),
+    .describe('The power that each chain should send, where that is not set_dbm.'),
   bandwidth_mhz: widthMhz.optional().describe('The nominal width (from the name, else 20 for Wi-Fi).'),
   bandwidth_26db_mhz: widthMhz.optional().describe('The measured 26 dB width, for automatic limits.'),
   test_duty_pct: positive(100).optional().describe('The duty while measuring; readings are corrected to 100 %.'),
   settings: settings.optional().describe("Passed to the radio's driver."),
+  ru_tones: integer(26, 3984)
+    .optional()
+    .describe('The size of the OFDMA resource unit that is sent (from a name such as HE20 RU26).'),
+  markets: oneOrList(choice(MARKETS)).optional().describe('The mode exists only in these markets (all).'),
+  antennas: oneOrList(name).optional().describe('The mode exists only with these antenna sets (all).'),
   ...overridable,
+  tuneup_max_dbm: powerByChannel.optional().describe('The declared maximum of the total power, also by channel.'),
 });
 
 const declared = mapping({
@@ -82,7 +107,7 @@ const declared = mapping({
   bandwidth_mhz: widthMhz.optional(),
 });
 
-const rulesList = z.preprocess((value) => (typeof value === 'string' ? [value] : value), list(choice(RULES_NAMES)));
+const rulesList = oneOrList(choice(RULES_NAMES));
 
 const evaluated = mapping({
   rules: rulesList.describe('The rules that it was measured against.'),
@@ -96,6 +121,23 @@ const cellularBand = z.preprocess(
     typeof value === 'string' ? value.replace(/^\s*(lte|nr)[\s_-]*(?:band|b|n)?[\s_-]*(\d+)\s*$/i, '$1-$2') : value,
   choice([...CELLULAR_UPLINKS.keys()] as [CellularBandName]),
 );
+
+const radioModule = mapping({
+  name: name.describe("In simultaneous, it stands for the module's transmitters as alternatives."),
+  fcc_id: name.optional(),
+  ic: name.optional(),
+  source: text().optional().describe('The report that its figures come from.'),
+  max_gain_dbi: gainDbi.optional().describe('The highest antenna gain that its grant allows.'),
+});
+
+const antennaSet = mapping({
+  name,
+  gain_dbi: z.record(name, gainByChain).describe("From a transmitter's name to its gain with this set."),
+  type: name.optional(),
+  maker: name.optional(),
+  part: name.optional(),
+  connector: name.optional(),
+});
 
 const transmitter = mapping({
   name,
@@ -116,7 +158,10 @@ const transmitter = mapping({
   evaluated: list(evaluated, 100).optional().describe('Shares of the limits found by SAR or field measurement.'),
   device_class: choice([...DEVICE_CLASSES, ...STATION_CLASSES])
     .optional()
-    .describe('The FCC class, for limit_dbm: auto.'),
+    .describe('The class of equipment, which selects the automatic power limits.'),
+  tpc: flag.optional().describe('Whether it has transmit power control (false).'),
+  radar_detection: flag.optional().describe('Whether a client detects radar itself, for the EU (false).'),
+  module: radioModule.optional().describe('The bought-in module that this transmitter is part of.'),
   modes: list(mode).optional().describe('What is measured.'),
   declared: list(declared).optional().describe('Powers that are known, not measured.'),
 });
@@ -128,10 +173,17 @@ export const profileSchema = mapping({
     name,
     model: name.optional(),
     applicant: name.optional(),
+    address: text().optional().describe("The applicant's address."),
     fcc_id: name.optional(),
     ic: name.optional(),
+    pmn: name.optional().describe('For Canada: the product marketing name.'),
+    hvin: name.optional().describe('For Canada: the hardware version identification number.'),
+    fvin: name.optional().describe('For Canada: the firmware version identification number.'),
+    hmn: name.optional().describe('For Canada: the host marketing name.'),
   }),
   rules: rulesList.describe('The sets of limits to judge by.'),
+  markets: oneOrList(choice(MARKETS)).optional().describe('Whose power limits apply (the markets of the rules).'),
+  antennas: list(antennaSet, 100).optional().describe('Alternative antenna sets. The worst decides.'),
   distance_cm: distanceCm.default(20).describe('Separation between antenna and body.'),
   body: choice(BODY_PARTS).optional().describe('Where a portable device is worn (trunk).'),
   fcc_guidance: choice(FCC_GUIDANCES)
@@ -149,7 +201,7 @@ export const profileSchema = mapping({
       ),
     )
     .optional()
-    .describe('Groups of transmitters that can send at once. Absent: all at once.'),
+    .describe('Groups of transmitters that can send at once. A transmitter in no group may send with all of them.'),
   table: tableSchema.optional().describe('How to read the power table.'),
   transmitters: z.preprocess(boundListedPoints, list(transmitter, 1000)),
 });
@@ -167,4 +219,5 @@ function boundListedPoints(transmitters: unknown, context: z.RefinementCtx): unk
 export type Profile = z.output<typeof profileSchema>;
 export type Transmitter = Profile['transmitters'][number];
 export type Mode = NonNullable<Transmitter['modes']>[number];
+export type AntennaSet = NonNullable<Profile['antennas']>[number];
 export type Declared = NonNullable<Transmitter['declared']>[number];

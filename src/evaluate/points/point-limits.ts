@@ -6,12 +6,13 @@ import {
   greatestGainDbi,
   limitsPeak,
 } from '../../exposure/conducted.js';
+import type { Market } from '../../exposure/markets.js';
+import type { SpectrumShape } from '../../exposure/spectrum.js';
 import { exceeds } from '../../exposure/units.js';
 import { capOf, emissionOf, highestPowerDbm, type ModeParameters } from '../../profile/mode-parameters.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { type Level, roundedTotalDbm } from '../exposure/figures.js';
 import { formatDb, formatDbmAgainst } from '../format.js';
-import type { ResultPoint } from '../result.js';
 
 /** What doubts add besides the total: to the peak, to the gain, and to the radiated power alone. */
 export interface Additions {
@@ -24,6 +25,24 @@ export interface Additions {
 export interface CapGain {
   gainDbi: number;
   basis: string;
+}
+
+/** The fields of a result's point that describe the limits on its power. */
+export interface PointLimitFields {
+  /** The strictest limit of the point's markets, as a conducted total. */
+  limit_dbm: number | null;
+  /** The distance to the nearest of that limit, the tune-up maximum and the cap; null where there is none. */
+  margin_db: number | null;
+  /** The market and the rule behind an automatic limit. */
+  limit_market?: Market;
+  limit_basis?: string;
+  tuneup_max_dbm?: number;
+  /** The highest power plus gain, less loss, against a cap on EIRP or ERP. */
+  cap?: { kind: 'eirp' | 'erp'; value_dbm: number; limit_dbm: number; basis: string };
+  /** The markets for which no power limit is known at this point. */
+  not_judged?: Market[];
+  /** The EIRP is allowed only with transmit power control, and the profile does not say whether there is any. */
+  needs_tpc?: true;
 }
 
 const NOTHING_ADDED: Additions = { peakDb: 0, gainDb: 0, radiatedDb: 0 };
@@ -40,7 +59,12 @@ export class PointLimits {
   private readonly cap: Cap | undefined;
 
   /** Where the limits do not depend on the frequency, all points of a mode share them. */
-  static of(parameters: ModeParameters, freqMhz: number, measuredWidthMhz: number | undefined): PointLimits {
+  static of(
+    parameters: ModeParameters,
+    freqMhz: number,
+    measuredWidthMhz: number | undefined,
+    _shape?: SpectrumShape,
+  ): PointLimits {
     const limits = SHARED.get(parameters) ?? new PointLimits(parameters, freqMhz, measuredWidthMhz);
     if (parameters.limit !== 'auto' && !SHARED.has(parameters)) SHARED.set(parameters, limits);
     return limits;
@@ -48,7 +72,7 @@ export class PointLimits {
 
   private constructor(
     private readonly parameters: ModeParameters,
-    private readonly freqMhz: number,
+    freqMhz: number,
     measuredWidthMhz: number | undefined,
   ) {
     this.emission = emissionOf(parameters, freqMhz, measuredWidthMhz);
@@ -100,7 +124,7 @@ export class PointLimits {
   }
 
   /** Fills in the point's limits, and its margin to the nearest. */
-  describe(point: ResultPoint, level: Level): void {
+  describe(point: PointLimitFields, level: Level): void {
     const { cap, parameters } = this;
     const { tuneupMaxDbm, crestDb } = parameters;
     const limit = this.conducted(level);
@@ -132,8 +156,6 @@ export class PointLimits {
     const { emission, parameters } = this;
     if (parameters.limit !== 'auto') return parameters.limit === undefined ? undefined : { limitDbm: parameters.limit };
     const limit = emission && conductedLimit(emission, parameters.gainDbi + gainDb, level.gainDbi + gainDb);
-    if (!limit && !(parameters.cellularBand && this.cap))
-      throw new RangeError(`no automatic limit at ${this.freqMhz} MHz`);
     return limit;
   }
 }

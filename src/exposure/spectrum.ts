@@ -1,0 +1,59 @@
+import { entryOf, extent, sum } from '../common/lists.js';
+import { dbmToMw, factorToDb } from './units.js';
+
+/** One chain's power, and an analyser's trace of it: levels at even steps between two frequencies. */
+export interface ChainSpectrum {
+  powerDbm: number;
+  fromMhz: number;
+  toMhz: number;
+  levelsDbm: readonly number[];
+}
+
+/** A chain's power spread over frequency, with each level of its trace taken as flat across one step. */
+interface Distribution {
+  /** The edges of the steps, and the power that lies below each of them. */
+  edgesMhz: number[];
+  belowMw: (freqMhz: number) => number;
+}
+
+function distributionOf({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum): Distribution {
+  const stepMhz = (toMhz - fromMhz) / (levelsDbm.length - 1);
+  const startMhz = fromMhz - stepMhz / 2;
+  const [, peakDbm] = extent(levelsDbm);
+  const relative = levelsDbm.map((dbm) => dbmToMw(dbm - peakDbm));
+  const scaleMw = dbmToMw(powerDbm) / sum(relative);
+  const cumulativeMw = [0];
+  for (const [index, level] of relative.entries()) cumulativeMw.push((cumulativeMw[index] as number) + level * scaleMw);
+  return {
+    edgesMhz: cumulativeMw.map((_, index) => startMhz + index * stepMhz),
+    belowMw: (freqMhz) => {
+      const steps = Math.min(Math.max((freqMhz - startMhz) / stepMhz, 0), relative.length);
+      const whole = Math.floor(steps);
+      return (cumulativeMw[whole] as number) + (steps - whole) * (relative[whole] ?? 0) * scaleMw;
+    },
+  };
+}
+
+/**
+ * How the total power of all chains is spread over frequency. Each trace is scaled to its chain's power and the
+ * chains are added in mW, as in EN 300 328 and KDB 662911. So path loss, duty and the analyser's resolution
+ * bandwidth need no correction here, and the shape holds at any power setting.
+ */
+export class SpectrumShape {
+  private readonly peakShares = new Map<number, number>();
+
+  constructor(private readonly chains: readonly ChainSpectrum[]) {}
+
+  /** The most power in any window of this width, relative to the total. It is zero or negative. */
+  peakShareDb(windowMhz: number): number {
+    return entryOf(this.peakShares, windowMhz, () => {
+      const distributions = this.chains.map(distributionOf);
+      const inWindowMw = (fromMhz: number): number =>
+        sum(distributions, ({ belowMw }) => belowMw(fromMhz + windowMhz) - belowMw(fromMhz));
+      // The sum is linear between edges, so it is highest where one end of the window lies on an edge.
+      const startsMhz = distributions.flatMap(({ edgesMhz }) => edgesMhz.flatMap((mhz) => [mhz, mhz - windowMhz]));
+      const [, peakMw] = extent(startsMhz.map(inWindowMw));
+      return Math.min(0, factorToDb(peakMw / sum(this.chains, ({ powerDbm }) => dbmToMw(powerDbm))));
+    });
+  }
+}

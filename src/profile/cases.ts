@@ -1,0 +1,153 @@
+import { MpeError } from '../common/errors.js';
+import { distinct } from '../common/lists.js';
+import type { RulesName } from '../exposure/limits.js';
+import { type Market, marketOfRules } from '../exposure/markets.js';
+import { checkNamed } from '../yaml/fields.js';
+import { combinationsOf, writtenGroups } from './plan.js';
+import type { AntennaSet, Mode, Profile, Transmitter } from './profile-schema.js';
+
+/** What `--market` and `--antenna` select. A key that is absent selects all. */
+export interface CaseChoice {
+  market?: string;
+  antenna?: string;
+}
+
+/** One antenna set, with the profile narrowed to it. A profile without sets has one such case, with no name. */
+export interface AntennaCase {
+  antenna: string | undefined;
+  profile: Profile;
+}
+
+/** One antenna set in one market. */
+export interface Case extends AntennaCase {
+  market: Market;
+}
+
+/** The markets whose power limits apply. */
+export function marketsOf(profile: Profile): Market[] {
+  return profile.markets ?? distinct(profile.rules.map(marketOfRules));
+}
+
+export function marketsOfMode(profile: Profile, mode: Pick<Mode, 'markets'>): Market[] {
+  return marketsOf(profile).filter((market) => mode.markets?.includes(market) ?? true);
+}
+
+/** A market that has no exposure rules of its own in the profile is judged by all that are listed. */
+function rulesIn(profile: Profile, market: Market): RulesName[] {
+  const own = profile.rules.filter((rules) => marketOfRules(rules) === market);
+  return own.length > 0 ? own : profile.rules;
+}
+
+/** Whether a mode's exposure counts under these rules. Rules that belong to no listed market judge every mode. */
+export function judgedUnder(profile: Profile, mode: Pick<Mode, 'markets'>, rules: RulesName): boolean {
+  if (!mode.markets || !marketsOf(profile).includes(marketOfRules(rules))) return true;
+  return marketsOfMode(profile, mode).some((market) => rulesIn(profile, market).includes(rules));
+}
+
+/** Whether a mode of the whole profile exists in a narrowed one. */
+export function existsIn(mode: Pick<Mode, 'markets' | 'antennas'>, narrowed: Profile): boolean {
+  const hasSet = narrowed.antennas?.some(({ name }) => mode.antennas?.includes(name) ?? true) ?? true;
+  return hasSet && marketsOfMode(narrowed, mode).length > 0;
+}
+
+/** The transmitters that are sold where these rules apply. */
+export function transmittersUnder(profile: Profile, rules: RulesName): Transmitter[] {
+  return profile.transmitters.filter(
+    ({ modes, declared }) => !modes || declared || modes.some((mode) => judgedUnder(profile, mode, rules)),
+  );
+}
+
+function narrowMode(mode: Mode, narrowed: Profile): Mode {
+  if (!mode.markets && !mode.antennas) return mode;
+  return {
+    ...mode,
+    ...(mode.markets && { markets: marketsOfMode(narrowed, mode) }),
+    ...(mode.antennas && {
+      antennas: mode.antennas.filter((name) => narrowed.antennas?.some((set) => set.name === name)),
+    }),
+  };
+}
+
+/** Removes the modes that do not exist in the profile's markets and sets, and the transmitters that are left with none. */
+function withoutAbsentModes(profile: Profile): Profile {
+  const transmitters = profile.transmitters.flatMap((transmitter): Transmitter[] => {
+    const { modes, ...rest } = transmitter;
+    if (!modes) return [transmitter];
+    const kept = modes.filter((mode) => existsIn(mode, profile)).map((mode) => narrowMode(mode, profile));
+    if (kept.length > 0) return [{ ...transmitter, modes: kept }];
+    return rest.declared ? [rest] : [];
+  });
+  if (transmitters.length === profile.transmitters.length) return { ...profile, transmitters };
+
+  const exists = (name: string): boolean => transmitters.some((each) => each.name === name);
+  const groups = writtenGroups(profile)
+    .map((members) => members.map((member) => member.filter(exists)).filter((member) => member.length > 0))
+    .filter((members) => members.length > 0)
+    .flatMap(combinationsOf);
+  const { simultaneous, antennas, ...rest } = profile;
+  return {
+    ...rest,
+    transmitters,
+    // An empty list would say that the transmitters in no group send alone.
+    ...((groups.length > 0 || simultaneous?.length === 0) && { simultaneous: groups }),
+    ...(antennas && {
+      antennas: antennas.map((set) => ({
+        ...set,
+        gain_dbi: Object.fromEntries(Object.entries(set.gain_dbi).filter(([name]) => exists(name))),
+      })),
+    }),
+  };
+}
+
+function withAntennaSet(profile: Profile, set: AntennaSet): Profile {
+  const transmitters = profile.transmitters.map((each) =>
+    set.gain_dbi[each.name] === undefined ? each : { ...each, gain_dbi: set.gain_dbi[each.name] },
+  );
+  return withoutAbsentModes({ ...profile, antennas: [set], transmitters });
+}
+
+function inMarket(profile: Profile, market: Market): Profile {
+  return withoutAbsentModes({ ...profile, markets: [market], rules: rulesIn(profile, market) });
+}
+
+/** The profile of one market, one antenna set or both. It is a valid profile itself, so a recording can hold it. */
+export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice): Profile {
+  let narrowed = profile;
+  if (market !== undefined) {
+    const code = String(market).trim().toLowerCase() as Market;
+    const markets = distinct([...marketsOf(profile), ...profile.rules.map(marketOfRules)]);
+    checkNamed(code, markets, `the profile has no market ${market}`);
+    narrowed = inMarket(narrowed, code);
+  }
+  if (antenna !== undefined) {
+    const name = String(antenna).trim().normalize('NFC');
+    const sets = narrowed.antennas ?? [];
+    if (sets.length === 0)
+      throw new MpeError('USAGE', `the profile has no antenna set named ${antenna}; it lists none under antennas`);
+    const names = sets.map((set) => set.name);
+    checkNamed(name, names, `the profile has no antenna set named ${antenna}`);
+    narrowed = withAntennaSet(narrowed, sets[names.indexOf(name)] as AntennaSet);
+  }
+  if (narrowed.transmitters.length === 0) {
+    const choice = [market && `in the market ${market}`, antenna && `with the antenna set ${antenna}`];
+    throw new MpeError('USAGE', `no mode of the profile exists ${choice.filter(Boolean).join(' ')}`);
+  }
+  return narrowed;
+}
+
+/** In the profile's order. Each keeps all markets. */
+export function antennaCasesOf(profile: Profile): AntennaCase[] {
+  if (!profile.antennas) return [{ antenna: undefined, profile }];
+  return profile.antennas
+    .map((set) => ({ antenna: set.name, profile: withAntennaSet(profile, set) }))
+    .filter((each) => each.profile.transmitters.length > 0);
+}
+
+/** Every antenna set in every market where it has a mode. */
+export function casesOf(profile: Profile): Case[] {
+  return antennaCasesOf(profile)
+    .flatMap(({ antenna, profile: withSet }) =>
+      marketsOf(profile).map((market) => ({ antenna, market, profile: inMarket(withSet, market) })),
+    )
+    .filter((each) => each.profile.transmitters.length > 0);
+}
