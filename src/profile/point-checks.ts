@@ -42,7 +42,7 @@ export function frequencyProblem(
   if (without) {
     return `${without} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[without].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
   }
-  if (!parameters.statesAuto) return undefined;
+  if (!parameters.statesAuto || profile.markets) return undefined;
   if (parameters.cellularBand && parameters.limit === 'auto' && !capOf(parameters, freqMhz)) {
     return `no FCC cap is known for ${parameters.cellularBand} at ${freqMhz} MHz; give eirp_limit_dbm or erp_limit_dbm`;
   }
