@@ -10,7 +10,7 @@ watchRun(process, async ({ name, config }) => {
     inputs: [],
     log: () => {},
   });
-  if (entry.role !== 'radio') throw new Error(`${name} is no radio here`);
+  if (entry.role !== 'radio' && entry.role !== 'generator') throw new Error(`${name} is not a radio or a generator`);
   if (config.address !== undefined) await preloadLink(config.address);
   return { radio: entry.instrument, link: entry.link };
 });

@@ -1,7 +1,7 @@
 import { messageOf } from '../../src/common/errors.js';
 import { sleep, withDeadline } from '../../src/common/time.js';
 import { rfAlarm, STOP_BACKSTOP_MS } from '../../src/roles/rf-alarm.js';
-import type { Radio } from '../../src/roles/roles.js';
+import type { RfSource } from '../../src/roles/roles.js';
 import type { Link } from '../links/link.js';
 import { BEAT_MS, type FromGuardian, type GuardedRadio, SILENCE_MS, type ToGuardian } from './messages.js';
 
@@ -10,12 +10,12 @@ const KEEP_TRYING_MS = 10_000;
 const RETRY_MS = 50;
 
 export interface LoadedRadio {
-  radio: Radio;
+  radio: RfSource;
   link: Link;
 }
 
 /** Returns what the user is to be told. */
-async function turnOff(name: string, radio: Radio, why: string): Promise<string> {
+async function turnOff(name: string, radio: RfSource, why: string): Promise<string> {
   const giveUpAt = performance.now() + KEEP_TRYING_MS;
   for (let attempt = 0; ; attempt++) {
     try {

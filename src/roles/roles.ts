@@ -28,8 +28,16 @@ export interface ExpectedSignal {
   bandwidthMhz: number | undefined;
   /** At the meter's input, while on air. */
   levelDbm: number;
-  /** The signal is to be read twice, so each reading should take half of the usual averaging. */
-  halfLength: boolean;
+  /** No longer set by the sweep. */
+  halfLength?: boolean;
+}
+
+/** One average taken by a meter. */
+export interface Measurement {
+  /** At the sensor. It is -Infinity only where the meter itself says "under range"; any other marker is an error. */
+  dbm: number;
+  /** The time over which the sensor really integrated. */
+  integratedMs: number;
 }
 
 /** A reading by a spectrum analyser. */
@@ -50,6 +58,8 @@ export interface Meter extends Instrument {
   /** About how long one reading and one zeroing take, for estimates. */
   readonly readingMs?: number;
   readonly zeroMs?: number;
+  /** The shortest reading that `measure` can take. Absent where the length is fixed, as by `averages`. */
+  readonly shortestMs?: number;
   /** Asked after `open`. Throws PLAN_REFUSED for an input that the meter lacks. */
   sensor(input: number): Sensor;
   /** Called with RF off. */
@@ -57,9 +67,11 @@ export interface Meter extends Instrument {
   tune(input: number, freqMhz: number, signal?: ExpectedSignal): Promise<void>;
   /**
    * A fresh average power in dBm at the sensor, taken after this call and with no error queued. It is also called
-   * with RF off, before and after zeroing, to see that it is off: it then gives the noise, or throws METER_NO_VALUE.
+   * with RF off, before and after zeroing, to see that it is off: it then gives the noise, or -Infinity for "under range".
    */
   read(input: number): Promise<number>;
+  /** The same as `read`, over about `lengthMs`, rounded up to whole samples. Without a length it takes `readingMs`. */
+  measure?(input: number, lengthMs?: number): Promise<Measurement>;
   /** An analyser's reading, used in place of `read` while RF is on. Throws WRONG_SIGNAL for another channel or width. */
   analyse?(input: number): Promise<Analysis>;
 }
@@ -116,6 +128,15 @@ export interface Radio extends Instrument {
   readOwnPower?(chainIndex: number): Promise<number>;
 }
 
+/** A signal generator, for measuring a path's loss. It has the same interlock and guardian as a radio. */
+export interface Generator extends Pick<Radio, 'open' | 'close' | 'key' | 'confirm' | 'unkey'> {
+  /** Called with RF off. Sets a bare carrier with no level offset, and resolves once both figures are read back. */
+  configure(setting: { freqMhz: number; levelDbm: number }): Promise<void>;
+}
+
+/** What the interlock and the guardian need of a radio or a generator in order to turn it off. */
+export type RfSource = Pick<Radio, 'open' | 'unkey' | 'attended'>;
+
 export interface Switch extends Instrument {
   /** Throws PLAN_REFUSED for a route that cannot exist. Sends nothing. */
   check?(route: string): void;
@@ -136,6 +157,7 @@ export interface Operator {
 export type BenchInstrument = { name: string; config: InstrumentConfig } & (
   | { role: 'meter'; instrument: Meter }
   | { role: 'radio'; instrument: Radio }
+  | { role: 'generator'; instrument: Generator }
   | { role: 'switch'; instrument: Switch }
 );
 
