@@ -1,4 +1,6 @@
 import type { RunEvent } from '../events/events.js';
+import { covering } from '../events/start.js';
+import type { CaseChoice } from '../profile/cases.js';
 import { Evaluation } from './evaluation.js';
 import type { ResultPoint } from './result.js';
 
@@ -18,9 +20,9 @@ export function step(previous: Update | undefined, event: RunEvent): Update {
 }
 
 /** Folds events that are all at hand. */
-export function evaluateAll(events: Iterable<RunEvent>): Evaluation {
+export function evaluateAll(events: Iterable<RunEvent>, choice: CaseChoice = {}): Evaluation {
   let update: Update | undefined;
-  for (const event of events) update = step(update, event);
+  for (const event of events) update = step(update, covering(event, choice));
   if (!update) throw new RangeError('no events to evaluate');
   return update.evaluation;
 }

@@ -10,7 +10,7 @@ import { type Exposure, type Judgement, type ResultPoint, VERDICTS, type Verdict
 
 /** Every verdict is made here, from the whole run down to one transmitter. docs/rules.md has them as a table. */
 
-function worstVerdict(verdicts: readonly Verdict[]): Verdict {
+export function worstVerdict(verdicts: readonly Verdict[]): Verdict {
   return VERDICTS.find((verdict) => verdicts.includes(verdict)) ?? 'pass';
 }
 

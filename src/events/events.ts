@@ -1,13 +1,14 @@
 import type { Bench, Role } from '../bench/bench-schema.js';
+import type { CaseChoice } from '../profile/cases.js';
 import type { Place, PointRef } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import type { Suspicion } from './doubts.js';
+import type { Effect } from './codes/entry.js';
+import type { Remark, Suspicion } from './codes/registry.js';
 
-/** A statement in the result, for people (`message`) and scripts (`code`). */
-export interface Remark {
-  code: string;
-  message: string;
-}
+export type { Remark };
+
+/** The conditions of a run, such as `{ temperature_c: '-20' }`. */
+export type Tags = Record<string, string>;
 
 export interface Identity {
   /** As the instrument put it. */
@@ -30,6 +31,12 @@ export interface StartEvent {
   bench?: Bench;
   /** The serial number of the unit under test, as the user gave it. */
   unit?: string;
+  tags?: Tags;
+  /**
+   * The one market or antenna set to judge. `profile` stays whole, and this key is not read back from a recording, so
+   * a recording can later be judged for any of them.
+   */
+  covers?: CaseChoice;
   monitor?: { point: PointRef; listen: boolean };
 }
 
@@ -41,6 +48,7 @@ export interface ResumeEvent {
   simulated: boolean;
   bench: Bench;
   unit?: string;
+  tags?: Tags;
 }
 
 export interface InstrumentEvent {
@@ -62,6 +70,22 @@ export interface StatusEvent {
   type: 'status';
   at_ms: number;
   message: string;
+}
+
+/** A program that the bench file names has run, with RF off. */
+export interface HookEvent {
+  type: 'hook';
+  at_ms: number;
+  /** Its key in the bench file, such as `before_run`. */
+  name: string;
+  /** The program and its arguments. */
+  command: string[];
+  /** For `before_transmitter`. */
+  transmitter?: string;
+  /** Null where it could not be started, or was ended by a signal or its deadline. */
+  exit_code: number | null;
+  /** What it wrote to standard output and standard error. */
+  output: string;
 }
 
 /** Work on a point begins. A table, which has no plan, thereby also says that the point exists. */
@@ -103,10 +127,12 @@ export interface ChainReading {
   /** What the radio was asked for, and what it says it made of that. */
   set_dbm?: number;
   applied_dbm?: number;
-  /** What the reading was checked against. */
+  /** The chain's target power. For `TOTAL_CHAIN` it is the target of the total. */
   expected_dbm?: number;
   meter?: string;
   self_reported?: boolean;
+  /** The time for which the sensor really averaged. */
+  integrated_ms?: number;
   /** The share of time on air, where the radio knows it; `unknown` for packets. Absent: unbroken. */
   radio_duty_pct?: number | 'unknown';
   /** The meter read the bursts alone, so there are no gaps to correct for. */
@@ -162,8 +188,8 @@ export interface DoubtEvent extends Suspicion {
   at_ms: number;
   /** It touches the points that agree with every key given, those still to come too. Absent: all points. */
   scope?: Partial<PointRef>;
-  /** `power` (the default) counts against every limit; `exposure`, for a gain, tune-up or duty, spares the conducted ones. */
-  raises?: 'power' | 'exposure';
+  /** Replaces the effect that is registered for its code. */
+  raises?: Effect;
 }
 
 /** A reading that passed every check. */
@@ -181,6 +207,8 @@ export interface SampleEvent {
   readings: ChainReading[];
   /** When the reading began. The time between the sample before and this was not observed. */
   from_ms?: number;
+  /** The monitor was stopped during this sample, so the chains that it lacks are no fault. */
+  cut_short?: boolean;
 }
 
 /** An attempt that gave no valid reading. It may be followed by one that does. */
@@ -236,6 +264,7 @@ export type RunEvent =
   | ResumeEvent
   | InstrumentEvent
   | StatusEvent
+  | HookEvent
   | PointEvent
   | RfEvent
   | ProvisionalEvent

@@ -1,4 +1,5 @@
 import { PRODUCT_VERSION } from '../common/version.js';
+import type { CaseChoice } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { RunEvent, StartEvent } from './events.js';
 
@@ -10,4 +11,10 @@ export function startEvent(source: StartEvent['source'], profile: Profile, more:
 /** The events of a profile on its own: declared powers are judged, and anything to be measured is missing. */
 export function declaredEvents(profile: Profile, unit?: string): RunEvent[] {
   return [startEvent('declared', profile, { unit }), { type: 'end', at_ms: 0, outcome: 'finished' }];
+}
+
+/** Narrows the judgement of a stream to one market or antenna set. Map every event of the stream through it. */
+export function covering(event: RunEvent, { market, antenna }: CaseChoice): RunEvent {
+  if (event.type !== 'start' || (market ?? antenna) === undefined) return event;
+  return { ...event, covers: { market: market ?? event.covers?.market, antenna: antenna ?? event.covers?.antenna } };
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { benchSchema } from '../bench/bench-schema.js';
+import { EFFECTS } from '../events/codes/entry.js';
 import type { RunEvent } from '../events/events.js';
 import { profileSchema } from '../profile/profile-schema.js';
 
@@ -7,7 +8,14 @@ const text = z.string();
 const figure = z.number().optional();
 const at_ms = z.number();
 const point = z.object({ transmitter: text, mode: text, channel: z.number().nullable(), freq_mhz: z.number() });
-const session = { time: z.iso.datetime(), product_version: text, simulated: z.boolean(), bench: benchSchema };
+const session = {
+  time: z.iso.datetime(),
+  product_version: text,
+  simulated: z.boolean(),
+  bench: benchSchema,
+  unit: text.optional(),
+  tags: z.record(text, text).optional(),
+};
 const suspicion = { code: text, message: text, bound_db: z.number().min(0).nullable() };
 const trace = z.object({
   from: z.number(),
@@ -27,6 +35,7 @@ const chainReading = {
   expected_dbm: figure,
   meter: text.optional(),
   self_reported: z.boolean().optional(),
+  integrated_ms: z.number().min(0).optional(),
   radio_duty_pct: z.union([dutyPct, z.literal('unknown')]).optional(),
   bursts_only: z.boolean().optional(),
   measured_duty_pct: dutyPct.optional(),
@@ -48,14 +57,13 @@ export const eventSchema: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     ...session,
     source: z.enum(['sweep', 'monitor']),
     profile: profileSchema,
-    unit: text.optional(),
     monitor: z.object({ point, listen: z.boolean() }).optional(),
   }),
-  event('resume', { ...session, unit: text.optional() }),
+  event('resume', session),
   event('instrument', {
     at_ms,
     name: text,
-    role: z.enum(['meter', 'radio', 'switch']),
+    role: z.enum(['meter', 'radio', 'switch', 'generator']),
     driver: text,
     identity: z.object({ text, model: text.optional(), serial: text.optional(), firmware: text.optional() }),
     sensors: z.record(text, text).optional(),
@@ -63,6 +71,14 @@ export const eventSchema: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     simulated: z.boolean().optional(),
   }),
   event('status', { at_ms, message: text }),
+  event('hook', {
+    at_ms,
+    name: text,
+    command: z.array(text),
+    transmitter: text.optional(),
+    exit_code: z.number().nullable(),
+    output: text,
+  }),
   // Compiled, since a long recording has these by the million.
   z.compile(event('point', { at_ms, point, remaining: figure })),
   z.compile(
@@ -75,7 +91,14 @@ export const eventSchema: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     }),
   ),
   z.compile(event('reading', { at_ms, point, ...chainReading })),
-  z.compile(event('sample', { at_ms, from_ms: figure, readings: z.array(z.object(chainReading)) })),
+  z.compile(
+    event('sample', {
+      at_ms,
+      from_ms: figure,
+      cut_short: z.boolean().optional(),
+      readings: z.array(z.object(chainReading)),
+    }),
+  ),
   z.compile(event('provisional', { at_ms, point, ...chainReading })),
   event('trial', { at_ms, point, ...chainReading }),
   event('trace', { at_ms, point, chain: text, meter: text, spectrum: trace, envelope: trace.optional() }),
@@ -83,7 +106,7 @@ export const eventSchema: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     at_ms,
     ...suspicion,
     scope: point.partial().optional(),
-    raises: z.enum(['power', 'exposure']).optional(),
+    raises: z.enum(EFFECTS).optional(),
   }),
   event('fault', {
     at_ms,

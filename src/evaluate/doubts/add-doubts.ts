@@ -42,7 +42,7 @@ export function addDoubts(
   const power = point.power();
   power.totalDbm = own.totalDbm + powerDb;
   power.gainDbi = own.gainDbi;
-  power.extraDb = radiatedDb + sumDb(others, 'limit');
+  power.extraDb = radiatedDb + sumDb(others, 'ratio');
   power.localDb = sumDb(others, 'local');
   if (sumDb(others, 'duty') > 0) power.parameters = { ...point.parameters, dutyPct: 100 };
 

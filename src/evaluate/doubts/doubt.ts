@@ -7,7 +7,7 @@ export interface PointDoubt extends Suspicion {
    * `exposure`: exposure and a cap. `limit` (one that is lower nearby) and `duty`: exposure alone. `local`: exposure
    * under ICNIRP 2020 alone. `peak`: `limit_dbm` alone.
    */
-  raises: 'power' | 'gain' | 'exposure' | 'limit' | 'duty' | 'local' | 'peak';
+  raises: 'power' | 'gain' | 'exposure' | 'ratio' | 'duty' | 'local' | 'peak';
   /** It speaks of more than one point, and may need a remedy of its own, so it is never told together with others. */
   standsAlone?: boolean;
 }

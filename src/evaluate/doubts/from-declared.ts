@@ -68,7 +68,7 @@ export function declaredDoubts(profile: Profile, transmitter: Transmitter): Map<
       if (boundDb < NEGLIGIBLE_DB) continue;
       const message = `${name}: a power is declared at ${freqMhz} MHz, and the rules allow less towards the band's edge at ${edgeMhz} MHz; declare it there, or give the range of centres in use as band: { from_mhz, to_mhz }`;
       const bound_db = Number.isFinite(boundDb) ? boundDb : null;
-      keepLargest(doubts.get(each) ?? [], { code: 'BAND_EDGE', message, bound_db, raises: 'limit' });
+      keepLargest(doubts.get(each) ?? [], { code: 'BAND_EDGE', message, bound_db, raises: 'ratio' });
     }
   }
   return doubts;

@@ -1,4 +1,5 @@
 import { entryOf } from '../../common/lists.js';
+import { effectOf } from '../../events/codes/registry.js';
 import type { DoubtEvent } from '../../events/events.js';
 import type { PointRef } from '../../profile/plan.js';
 import type { PointDoubt } from './doubt.js';
@@ -15,7 +16,7 @@ export class EventDoubts {
   readonly all: PointDoubt[] = [];
   private readonly indexes = new Map<string, { keys: Key[]; byValues: Map<string, PointDoubt[]> }>();
 
-  add({ code, message, bound_db, raises = 'power', scope = {} }: DoubtEvent): void {
+  add({ code, message, bound_db, raises = effectOf(code), scope = {} }: DoubtEvent): void {
     const keys = KEYS.filter((key) => scope[key] !== undefined);
     const { byValues } = entryOf(this.indexes, keys.join(), () => ({ keys, byValues: new Map() }));
     const ofOnePoint = keys.includes('row') || (keys.includes('mode') && keys.includes('freq_mhz'));

@@ -1,4 +1,3 @@
-import type { Warning } from '../../events/doubts.js';
 import { EXCESS_TOLERATED_DB, SHORTFALL_TOLERATED_DB, STEADY_DB } from '../../events/doubts.js';
 import type { Remark } from '../../events/events.js';
 import { isCellular } from '../../exposure/cellular.js';
@@ -13,7 +12,7 @@ import type { Provenance } from '../provenance.js';
 import type { Exposure } from '../result.js';
 import { type Findings, RemarkList } from './remark-list.js';
 
-type Warnings = Generator<Warning>;
+type Warnings = Generator<Remark>;
 
 /** Scripts look for the doubts with these codes under `warnings`. */
 const RELEASED_AS_WARNINGS =

@@ -1,0 +1,62 @@
+import type { CodeTable } from './entry.js';
+
+/** What a sweep and its drivers find on the bench. */
+export const BENCH_CODES = {
+  CARRIER_SENSOR: {
+    raises: 'power',
+    cause: 'The power sensor is made for unmodulated carriers, and reads a modulated signal low.',
+    remedy: 'use an average (RMS) sensor',
+  },
+  CHANNELS_UNCHECKED: {
+    raises: 'power',
+    cause: 'It could not be confirmed that the radio was on the stated channel.',
+    remedy: "add a read-back of the channel to the radio's description",
+  },
+  DUTY_DIFFERS: {
+    raises: 'power',
+    harmless: "of the stated duty and the radio's own the lower is used, which gives the higher power",
+    cause: 'The duty cycle during the measurement differed from the stated one.',
+    remedy: 'correct test_duty_pct, or leave it out',
+  },
+  DUTY_UNKNOWN: {
+    raises: 'power',
+    cause: 'The duty cycle during the measurement is not known, so the readings may be low.',
+    remedy: 'give the mode test_duty_pct (100 if there are no gaps), or measure burst power',
+  },
+  METER_OVERLOAD: {
+    raises: 'power',
+    cause: 'A power sensor was overloaded, so the power may be higher than any reading shows.',
+    remedy: 'add attenuation, and run again',
+  },
+  NO_CALIBRATION_TABLE: {
+    raises: 'power',
+    cause: "The power sensor's calibration factors were not applied.",
+    remedy: "select the sensor's calibration table on the meter",
+  },
+  RADIO_SENT_ON: {
+    raises: 'power',
+    cause: 'The radio went on transmitting after it was stopped, so a reading may belong to another point.',
+    remedy: 'find out why the radio does not stop, and run again',
+  },
+  UNKNOWN_SENSOR: {
+    raises: 'power',
+    harmless: 'a reading near the top of such a sensor is a doubt',
+    cause: 'The range of a power sensor could not be confirmed.',
+    remedy: "give its top as the meter's max_input_dbm",
+  },
+
+  CABLE_MOVES: { harmless: 'it concerns the order of the work only', cause: null },
+  INSTRUMENT_CHANGED: {
+    harmless: 'each instrument is checked and zeroed for itself',
+    cause: 'An instrument was changed between two sessions of the measurement.',
+  },
+  POWER_NOT_SET: {
+    harmless: 'the power that was sent is measured, and a shortfall from the target is a doubt',
+    cause: "The radio's test mode does not set the power, so it was measured at the firmware's own setting.",
+  },
+  POWER_SUBSTITUTED: {
+    harmless: 'the power that was sent is measured, and a shortfall from the target is a doubt',
+    cause: 'The radio applied another power setting than the one requested.',
+  },
+  RF_OFF_UNCONFIRMED: { harmless: 'a radio that is not seen off bars the pass by itself', cause: null },
+} satisfies CodeTable;

@@ -1,0 +1,29 @@
+import { AS_STATED, type CodeTable } from './entry.js';
+
+/** What a monitor finds in its samples. */
+export const MONITOR_CODES = {
+  CHAIN_UNREAD: {
+    raises: 'power',
+    cause: 'Some samples lack a chain, which may have transmitted at its highest power.',
+    remedy: "mend the meter's link, and monitor again",
+  },
+  SWEPT_TRAFFIC: {
+    raises: 'power',
+    cause: 'Live traffic was observed with a swept analyser, which may miss packets.',
+    remedy: 'listen with a power meter',
+  },
+  TARGET_NOT_SEEN: {
+    raises: 'power',
+    quietIfSmall: true,
+    cause: 'No sample came near the target power, so the readings may be low.',
+    remedy: 'check the path and its loss, or give expected_dbm',
+  },
+  TIME_UNOBSERVED: {
+    raises: 'power',
+    quietIfSmall: true,
+    cause: 'Part of the time was not observed, and the radio may then have transmitted at its highest power.',
+    remedy: "mend the meter's link, and monitor again",
+  },
+
+  ONE_POINT: { note: true, cause: AS_STATED },
+} satisfies CodeTable;

@@ -1,0 +1,85 @@
+import type { CodeTable } from './entry.js';
+
+const NAME_COLUMNS = "say what each column holds under the profile's table key";
+
+/** What reading a power table finds. */
+export const TABLE_CODES = {
+  TABLE_CHAIN_UNUSED: {
+    raises: 'power',
+    harmless: 'a row of dashes holds no power, and its point is missing if the profile has it',
+    cause: 'The power table gives no power for a chain.',
+    remedy: "give that chain's power, or name the mode's chains",
+  },
+  TABLE_DUTY: {
+    raises: 'exposure',
+    cause: 'The power table states a higher duty cycle than the one evaluated.',
+    remedy: 'correct duty_pct or the table',
+  },
+  TABLE_GAIN: {
+    raises: 'gain',
+    cause: 'The power table implies a higher antenna gain than the one evaluated.',
+    remedy: 'correct gain_dbi or the table',
+  },
+  TABLE_LIMIT: {
+    raises: 'power',
+    cause: 'The power exceeds a limit that the power table states.',
+    remedy: 'give that limit as limit_dbm, or correct the table',
+  },
+  TABLE_LOSS: {
+    raises: 'power',
+    cause: 'The power table states a loss that may not be included in its powers.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_LOW: { raises: 'power', cause: 'A power in the table is unexpectedly low.', remedy: 'check the cell' },
+  TABLE_NOT_READ: {
+    raises: 'power',
+    harmless: 'a table of other powers is compared with those judged, and a higher power in it is a doubt',
+    cause: 'The file holds power figures that were not evaluated.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_OTHER_MODE: {
+    raises: 'power',
+    cause: 'The power table may lack a mode of the device.',
+    remedy: 'name the modes alike in the profile and the table',
+  },
+  TABLE_REPEATS: {
+    raises: 'power',
+    cause: 'Rows of the power table may be chains that transmit together.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_TITLE: {
+    raises: 'power',
+    harmless: 'a peak or a tune-up maximum is no lower than the average power',
+    cause: 'The title of the power table names another quantity than the average conducted power.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_TOTAL: {
+    raises: 'power',
+    harmless: 'the printed total is the lower figure; a higher one is a doubt',
+    cause: 'A total in the power table differs from the sum of its chains.',
+    remedy: 'correct the table',
+  },
+  TABLE_TOTAL_ASSUMED: {
+    raises: 'power',
+    cause: 'A power in the table may be that of one chain, not the total.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_TUNEUP: {
+    raises: 'exposure',
+    cause: 'The power table states a higher tune-up maximum than the one evaluated.',
+    remedy: 'correct the tune-up in the profile or the table',
+  },
+  TABLE_UNACCOUNTED: {
+    raises: 'power',
+    cause: 'The power table states a correction that may not be included in its powers.',
+    remedy: NAME_COLUMNS,
+  },
+  TABLE_UNITS: {
+    raises: 'power',
+    harmless: 'the column in another unit is the lower figure; a higher one is a doubt',
+    cause: 'The units of the power table are not consistent.',
+    remedy: NAME_COLUMNS,
+  },
+
+  TABLE_MODE: { harmless: 'the row is judged by the strictest mode that it can be', cause: null },
+} satisfies CodeTable;
