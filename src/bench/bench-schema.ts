@@ -79,7 +79,7 @@ const benchKeys = {
   settle_ms: number(0, 600_000).default(100).describe('The wait after RF on.'),
   retries: integer(0, 100).default(2).describe('Further attempts for each point.'),
   max_shortfall_db: number(0.1, 60).default(6).describe('Further than this under the expected power is no signal.'),
-  read_twice: flag.optional().describe('Read every chain twice, to see that the signal lasted.'),
+  read_twice: flag.optional().describe('Has no effect, since every chain is read until its readings agree.'),
   uncertainty_db: number(0, 20).optional().describe('A pass within this is flagged as marginal.'),
   hooks: hooksSchema.optional().describe('Programs to run with RF off, each with its arguments and no shell.'),
   simulated: flag.optional().describe('Marks every result from this bench as simulated.'),
