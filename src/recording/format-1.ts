@@ -3,8 +3,7 @@ import { correctedForDuty, nearTopDoubts, overloadDoubt } from '../events/correc
 import type { Suspicion } from '../events/doubts.js';
 import type { ChainReading, RunEvent } from '../events/events.js';
 import { dbToFactor } from '../exposure/units.js';
-import { type PlannedPoint, type PointRef, planPoints } from '../profile/plan.js';
-import { PointMap } from '../profile/point-map.js';
+import { type PlannedPoint, type PointRef, planPoints, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { DroppedReadings } from './format-1-dropped.js';
 
@@ -13,13 +12,13 @@ const ROUNDING_DB = 0.005;
 const UNCOUNTED = /chain (.+?) read (-?\d+\.\d\d)(?: and then (-?\d+\.\d\d))? dBm(?:;| in an attempt)/;
 
 /**
- * One session of format 1, as events of today. That format knew no doubts and no provisional readings: it told of
- * them in warnings, whose released wording is read here. It did not measure RF off, so the firmware's word stands.
+ * Migrates one session of format 1. That format had no doubts and no provisional readings. It reported them in
+ * warnings, whose wording is parsed here. It did not measure RF off, so the firmware's confirmation counts.
  */
 export class Format1Session {
-  /** Absent for a monitor, which a radio's fault ends. */
+  /** It is absent for a monitor, which ended at the first fault of its radio. */
   readonly dropped?: DroppedReadings;
-  private readonly planned = new PointMap<PlannedPoint>();
+  private readonly planned = new Map<string, PlannedPoint>();
   private point?: PointRef;
   private readonly warned: string[] = [];
 
@@ -28,8 +27,9 @@ export class Format1Session {
     private readonly bench: Bench | undefined,
     isSweep: boolean = true,
   ) {
-    for (const each of planPoints(profile)) this.planned.set(each.ref, each);
-    if (bench && isSweep) this.dropped = new DroppedReadings(bench, () => this.point && this.planned.get(this.point));
+    for (const each of planPoints(profile)) this.planned.set(pointKey(each.ref), each);
+    if (bench && isSweep)
+      this.dropped = new DroppedReadings(bench, () => this.point && this.planned.get(pointKey(this.point)));
   }
 
   migrate(event: RunEvent): RunEvent[] {
@@ -72,9 +72,9 @@ export class Format1Session {
 
   private withDoubts<Reading extends ChainReading>(reading: Reading, point: PointRef | undefined): Reading {
     const correctionDb = reading.duty_correction_db ?? 0;
-    const statedPct = point && this.planned.get(point)?.mode.test_duty_pct;
+    const statedPct = point && this.planned.get(pointKey(point))?.mode.test_duty_pct;
     let migrated = reading;
-    // Whose figure the duty was is not on record, so a replay may lower it, and never raise it.
+    // The recording does not say whether the radio or the profile gave the duty, so a replay may only lower it.
     if (correctionDb > 0) migrated = { ...reading, radio_duty_pct: 100 / dbToFactor(correctionDb) };
     else if ((statedPct ?? 100) < 100) migrated = { ...reading, bursts_only: true };
     else if (this.wasWarned(`${point?.transmitter}, ${point?.mode}: the radio sends packets`))

@@ -1,35 +1,39 @@
-import { BOUNDS } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
 import type { RunEvent, StartEvent, WireEntry } from '../events/events.js';
-import { planPoints } from '../profile/plan.js';
-import { PointMap } from '../profile/point-map.js';
+import { planPoints, pointKey } from '../profile/plan.js';
 import { profileProblems } from '../profile/profile-checks.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { formatKeyPath, parseOptions } from '../yaml/problems.js';
+import { formatKeyPath } from '../yaml/problems.js';
 import { eventSchema } from './event-schema.js';
-import { Checksums, endsInTrailer, holdsAt, RECORDING_FORMAT, withoutTrailer } from './format.js';
+import { Checksums, endsInTrailer, jsonOf, RECORDING_FORMAT } from './format.js';
 import { Format1Session } from './format-1.js';
 import { type Line, linesOf } from './lines.js';
-import { Repeats } from './repeats.js';
 
-/** Where a recording that was read through leaves off. */
+/** Where a recording ends, once it has been read through. */
 export interface Tail {
   checksums: Checksums;
-  /** The length of its whole lines; anything beyond is a torn one. */
+  /** The length of its whole lines; anything beyond that is a line that was cut short. */
   bytes: number;
   terminated: boolean;
   /** The hash in its last line, if that is a seal. */
   sha256?: string;
 }
 
-const WIRE_PREFIX = Buffer.from('{"type":"wire",');
-const SEAL_PREFIX = Buffer.from('{"type":"seal",');
+/** The type is the first key of every line but a session's first, so it can be seen without parsing. */
+function isOfType({ bytes }: Line, type: 'wire' | 'seal'): boolean {
+  const prefix = `{"type":"${type}",`;
+  return bytes.toString('latin1', 0, prefix.length) === prefix;
+}
 
 /** Reads a recording once, checking each line before it yields its event. */
 export class RecordingReader {
   readonly tail: Tail = { checksums: new Checksums(), bytes: 0, terminated: true };
-  /** From the first line on. */
-  private run?: { profile: Profile; chainsByPoint: PointMap<readonly string[]>; monitoredChains?: readonly string[] };
+  /** It is known once the first line has been read. */
+  private run?: {
+    profile: Profile;
+    chainsByPoint: Map<string, readonly string[]>;
+    monitoredChains?: readonly string[];
+  };
   /** A recording of format 1 may have been resumed since, so each session has its own format. */
   private format1?: Format1Session;
 
@@ -37,20 +41,18 @@ export class RecordingReader {
 
   /** The wire traffic is most of the file and no part of the result, so it is checked but not parsed unless asked for. */
   *events(withWire: boolean = false): Generator<RunEvent> {
-    const repeats = new Repeats();
     for (const line of linesOf(this.path)) {
       if (line.bytes.length === 0) continue;
       if (!this.run) this.checkFormat(line);
       if (!this.accept(line)) break;
       if (this.tail.sha256 !== undefined) continue;
-      if (this.run && holdsAt(line.bytes, 0, WIRE_PREFIX)) {
-        this.format1?.dropped?.addTraffic(trafficIn.bind(null, withoutTrailer(line.bytes)));
+      if (this.run && isOfType(line, 'wire')) {
+        this.format1?.dropped?.addTraffic(trafficIn.bind(null, jsonOf(line.bytes)));
         if (!withWire) continue;
       }
-      const text = withoutTrailer(line.bytes);
-      const event = repeats.eventOf(text, () => this.parse(text, line));
-      if (!this.format1) yield this.fitting(event, line);
-      else for (const migrated of this.format1.migrate(event)) yield this.fitting(migrated, line);
+      const event = this.parse(line);
+      if (!this.format1) yield this.checkedAgainstPlan(event, line);
+      else for (const migrated of this.format1.migrate(event)) yield this.checkedAgainstPlan(migrated, line);
     }
     if (this.run) return;
     throw new MpeError(
@@ -63,7 +65,7 @@ export class RecordingReader {
   private accept(line: Line): boolean {
     const { tail } = this;
     const { bytes, terminated } = line;
-    const sealed = holdsAt(bytes, 0, SEAL_PREFIX) ? tail.checksums.digest() : undefined;
+    const sealed = isOfType(line, 'seal') ? tail.checksums.digest() : undefined;
     if (!tail.checksums.accept(bytes)) {
       if (!terminated && !endsInTrailer(bytes) && !parseJson(bytes.toString())) return false;
       throw this.damaged(
@@ -71,7 +73,7 @@ export class RecordingReader {
         'the line does not match its checksum: it was edited or damaged, or a line before it is gone',
       );
     }
-    if (sealed !== undefined && recordIn(withoutTrailer(bytes))?.sha256 !== sealed)
+    if (sealed !== undefined && parseJson(jsonOf(bytes))?.sha256 !== sealed)
       throw this.damaged(line, 'the SHA-256 does not match the content: the recording was edited');
     tail.bytes = line.end;
     tail.terminated = terminated;
@@ -79,7 +81,7 @@ export class RecordingReader {
     return true;
   }
 
-  /** Before the checksum, which a later format may compute otherwise. */
+  /** This comes before the checksum, because a later format may compute that differently. */
   private checkFormat(line: Line): void {
     const first = parseJson(line.bytes.toString());
     const format = first?.format;
@@ -88,7 +90,7 @@ export class RecordingReader {
       throw new MpeError('RECORDING_TOO_NEW', message);
     }
     const torn = !line.terminated && first === undefined && line.bytes[0] === 0x7b;
-    if (!torn && ((format !== 1 && format !== RECORDING_FORMAT) || first?.type !== 'start')) {
+    if (!torn && (!(Number.isInteger(format) && Number(format) >= 1) || first?.type !== 'start')) {
       throw new MpeError(
         'RECORDING_DAMAGED',
         `${this.path}:${line.number}: this is not the first line of a recording; name a .jsonl file that run or monitor wrote`,
@@ -96,10 +98,9 @@ export class RecordingReader {
     }
   }
 
-  private parse(text: string, line: Line): RunEvent {
-    const record = recordIn(text);
-    const isLong = line.bytes.length > BOUNDS.replyLineBytes;
-    const { data: event, error } = eventSchema.safeParse(record, isLong ? parseOptions(true) : undefined);
+  private parse(line: Line): RunEvent {
+    const record = parseJson(jsonOf(line.bytes));
+    const { data: event, error } = eventSchema.safeParse(record);
     if (!event)
       throw this.damaged(
         line,
@@ -114,11 +115,11 @@ export class RecordingReader {
     return event;
   }
 
-  private fitting(event: RunEvent, line: Line): RunEvent {
+  private checkedAgainstPlan(event: RunEvent, line: Line): RunEvent {
     const { chainsByPoint, monitoredChains } = this.run ?? {};
     const fits =
       event.type === 'reading' || event.type === 'provisional'
-        ? !monitoredChains && chainsByPoint?.get(event.point)?.includes(event.chain)
+        ? !monitoredChains && chainsByPoint?.get(pointKey(event.point))?.includes(event.chain)
         : event.type !== 'sample' || event.readings.every(({ chain }) => monitoredChains?.includes(chain));
     if (!fits) throw this.damaged(line, "the reading belongs to no point of the recording's profile");
     return event;
@@ -129,9 +130,8 @@ export class RecordingReader {
     const [problem] = profileProblems(profile);
     if (problem)
       throw this.damaged(line, `its profile is not valid (${formatKeyPath(problem.path)}: ${problem.message})`);
-    const chainsByPoint = new PointMap<readonly string[]>();
-    for (const { ref, chains } of planPoints(profile)) chainsByPoint.set(ref, chains);
-    const monitoredChains = monitor && chainsByPoint.get(monitor.point);
+    const chainsByPoint = new Map(planPoints(profile).map(({ ref, chains }) => [pointKey(ref), chains]));
+    const monitoredChains = monitor && chainsByPoint.get(pointKey(monitor.point));
     this.run = { profile, chainsByPoint, monitoredChains };
     if ((source === 'monitor') !== (monitoredChains !== undefined))
       throw this.damaged(line, 'the monitored point is not in its profile');
@@ -142,12 +142,8 @@ export class RecordingReader {
   }
 }
 
-function recordIn(text: string): Record<string, unknown> | undefined {
-  return parseJson(`${text}}`);
-}
-
 function trafficIn(text: string): WireEntry[] {
-  const { data: event } = eventSchema.safeParse(recordIn(text));
+  const { data: event } = eventSchema.safeParse(parseJson(text));
   return event?.type === 'wire' ? event.traffic : [];
 }
 

@@ -1,15 +1,18 @@
 import { closeSync, fdatasync, ftruncateSync, mkdirSync, openSync, rmSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
+import { BOUNDS } from '../common/bounds.js';
 import { errnoOf, MpeError } from '../common/errors.js';
 import { describeFileError, unwritable } from '../common/files.js';
 import type { RunEvent } from '../events/events.js';
 import { Checksums, RECORDING_FORMAT } from './format.js';
-import { lineLimitProblem } from './lines.js';
+import { LINE_TOO_LONG, linesOf } from './lines.js';
 import { lockRecording } from './lock.js';
 import { RecordingReader } from './reader.js';
+import { rescuePathsOf, restoreRescuedLines, saveElsewhere } from './rescue.js';
 
 const BATCHED_TYPES: readonly RunEvent['type'][] = ['wire', 'provisional', 'reading', 'trace', 'point'];
+const READING_TYPES: readonly RunEvent['type'][] = ['provisional', 'reading', 'sample', 'doubt'];
 /** The most that a power cut can take, beyond the disk's own delay. */
 const FLUSH_MS = 100;
 /** Even with every byte escaped, this much traffic stays far below the limit on a line. */
@@ -19,13 +22,17 @@ const flushToDisk = promisify(fdatasync);
 
 /** Appends events to a recording that it alone may write. */
 export class Recorder {
-  /** The first write that failed. Nothing is written after it, so the file stays one that `resume` can finish. */
+  /** The first write that failed. Later lines go to a rescue file, which the message names after `close`. */
   failure?: MpeError;
   /** Whether a reopened recording ended in a seal. */
   wasSealed = false;
   private flushing?: Promise<void>;
   private flushTimer?: NodeJS.Timeout;
   private pending: Buffer[] = [];
+  /** The lines that may not be on the disk yet. They follow the first `safeBytes` of the file. */
+  private unflushed: Buffer[] = [];
+  private safeBytes: number;
+  private hasReadings = false;
   private ended = false;
   /** A resume may yet be refused, and must then leave the file as it was. So nothing is written before RF. */
   private holding: boolean;
@@ -37,8 +44,11 @@ export class Recorder {
     private readonly checksums: Checksums,
     /** Where our own lines begin. */
     private readonly startBytes: number,
+    /** A new recording has them once its first line is written. */
+    private rescuePaths?: string[],
     private position: number = startBytes,
   ) {
+    this.safeBytes = startBytes;
     this.holding = startBytes > 0;
   }
 
@@ -70,11 +80,13 @@ export class Recorder {
   static reopen(path: string, onEvent: (event: RunEvent) => void): Recorder {
     const unlock = lockRecording(path);
     try {
+      restoreRescuedLines(path);
       const reader = new RecordingReader(path);
       for (const event of reader.events()) onEvent(event);
       const { checksums, bytes, terminated, sha256 } = reader.tail;
-      const file = openSync(path, 'r+');
-      const recorder = new Recorder(path, file, unlock, checksums, bytes);
+      const [first] = linesOf(path);
+      const rescuePaths = first && rescuePathsOf(path, first.bytes);
+      const recorder = new Recorder(path, openSync(path, 'r+'), unlock, checksums, bytes, rescuePaths);
       recorder.wasSealed = sha256 !== undefined;
       if (!terminated) recorder.pending.push(Buffer.from('\n'));
       return recorder;
@@ -85,8 +97,8 @@ export class Recorder {
   }
 
   /**
-   * What is written survives our death. Lines that come in one breath, such as a point's readings, go in one write
-   * at its end; all others at once. The disk catches up behind.
+   * An event reaches the operating system at once, so it survives a crash of this process. The events of one point
+   * that arrive in the same tick share one write. The disk is flushed in the background.
    */
   write(event: RunEvent): void {
     const traffic = event.type === 'wire' ? event.traffic : [];
@@ -95,18 +107,15 @@ export class Recorder {
       return;
     }
     this.ended = event.type === 'end';
+    this.hasReadings ||= READING_TYPES.includes(event.type);
     const begins = event.type === 'start' || event.type === 'resume';
     const line = this.checksums.encode(begins ? { format: RECORDING_FORMAT, ...event } : event);
-    const unreadable = lineLimitProblem(line);
-    if (unreadable) {
-      if (!this.holding) this.writePending();
-      const advice = 'use loss files with fewer points, or split the profile';
-      this.failure ??= new MpeError(
-        'RECORDING_WRITE_FAILED',
-        `${this.path} could not be read again, as ${unreadable}; ${advice}`,
-      );
+    if (line.length >= BOUNDS.recordingLineBytes) {
+      const message = `${this.path} could not be read again, as ${LINE_TOO_LONG}; use loss files with fewer points, or split the profile`;
+      this.failure ??= new MpeError('RECORDING_WRITE_FAILED', message);
       return;
     }
+    this.rescuePaths ??= rescuePathsOf(this.path, line);
     this.pending.push(line);
     if (this.holding && !(event.type === 'rf' && event.state !== 'off') && !this.ended) return;
     if (!BATCHED_TYPES.includes(event.type)) this.writePending();
@@ -121,6 +130,8 @@ export class Recorder {
     await this.stopFlushing();
     await this.flush();
     closeSync(this.file);
+    if (this.failure && this.rescuePaths && this.hasReadings)
+      this.failure.message += `. ${saveElsewhere(this.path, this.safeBytes, Buffer.concat(this.unflushed), this.rescuePaths)}`;
     this.unlock();
     return this.failure ? undefined : sha256;
   }
@@ -138,7 +149,9 @@ export class Recorder {
   private writePending(): void {
     if (this.pending.length === 0) return;
     if (this.holding) this.cutTornLine();
-    this.append(Buffer.concat(this.pending));
+    const lines = Buffer.concat(this.pending);
+    this.unflushed.push(lines);
+    this.append(lines);
     this.pending = [];
     this.flushTimer ??= setTimeout(() => {
       this.flushing = (this.flushing ?? Promise.resolve()).then(() => {
@@ -157,10 +170,10 @@ export class Recorder {
     }
   }
 
-  private append(line: Buffer): void {
+  private append(lines: Buffer): void {
     try {
-      for (let written = 0; written < line.length && !this.failure; ) {
-        const count = writeSync(this.file, line, written, line.length - written, this.position);
+      for (let written = 0; written < lines.length && !this.failure; ) {
+        const count = writeSync(this.file, lines, written, lines.length - written, this.position);
         written += count;
         this.position += count;
       }
@@ -170,12 +183,16 @@ export class Recorder {
   }
 
   private async flush(): Promise<void> {
+    const [count, bytes] = [this.unflushed.length, this.position];
     try {
       await flushToDisk(this.file);
     } catch (error) {
       // Some file systems cannot flush at all, which is no loss of data.
       if (errnoOf(error) !== 'EINVAL' && errnoOf(error) !== 'ENOTSUP') this.fail(error);
     }
+    if (this.failure) return;
+    this.unflushed.splice(0, count);
+    this.safeBytes = bytes;
   }
 
   private async stopFlushing(): Promise<void> {
@@ -186,7 +203,7 @@ export class Recorder {
   private fail(error: unknown): void {
     this.failure ??= new MpeError(
       'RECORDING_WRITE_FAILED',
-      `${this.path} cannot be written: ${describeFileError(error)}, then finish it with resume`,
+      `${this.path} cannot be written: ${describeFileError(error)}`,
     );
   }
 }

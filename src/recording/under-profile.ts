@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MpeError } from '../common/errors.js';
-import { plural } from '../common/text.js';
 import { correctedForDuty } from '../events/corrections.js';
-import type { Warning } from '../events/doubts.js';
 import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
+import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import {
   bandwidthMhzOf,
   chainsOf,
@@ -12,12 +11,13 @@ import {
   type PlannedPoint,
   planPoints,
   pointKey,
+  targetDbmOf,
 } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { fitsChoice } from '../profile/selection.js';
 import { spelledAs } from '../yaml/spelling.js';
 
-/** All that the radio is told for a point, under the profile's keys. */
+/** Everything that the radio is told for a point, under the names of the profile's keys. */
 function settingOf({ transmitter, mode, chains }: PlannedPoint): Record<string, unknown> {
   return {
     chains: chains.toSorted(),
@@ -28,7 +28,7 @@ function settingOf({ transmitter, mode, chains }: PlannedPoint): Record<string, 
   };
 }
 
-/** The first thing that makes the recorded power another than the new profile's would be. */
+/** The first setting in which the recorded point differs from the wanted one, with its recorded value. */
 function difference(recorded: PlannedPoint, wanted: PlannedPoint): string | undefined {
   const asked = settingOf(wanted);
   // A profile that names no power at all leaves it to the recording.
@@ -38,14 +38,14 @@ function difference(recorded: PlannedPoint, wanted: PlannedPoint): string | unde
   return key && `${key} ${Array.isArray(value) ? value.join(', ') : (JSON.stringify(value) ?? 'absent')}`;
 }
 
-/** What the new profile says of the radio, and not to it, applies to an old reading as it would have to a new one. */
+/** The new profile's target and test duty apply to a recorded reading as they would to a new one. */
 function restated<Reading extends ChainReading>(reading: Reading, { mode }: PlannedPoint): Reading {
-  const expected = { ...reading, expected_dbm: expectedDbmOf(mode) ?? reading.expected_dbm };
+  const expected = { ...reading, expected_dbm: targetDbmOf({ mode }, reading.chain) ?? reading.expected_dbm };
   return mode.test_duty_pct === undefined ? expected : correctedForDuty(expected, mode.test_duty_pct);
 }
 
 /** Format 1 holds a name that looks like a number as that number: 1.1 for a mode that was typed as 1.10. */
-function spelledAsRecorded(given: Profile, recorded: Profile): Profile {
+export function spelledAsRecorded(given: Profile, recorded: Profile): Profile {
   const namesOf = ({ transmitters }: Profile): string[] =>
     transmitters.flatMap(({ name, chains = [], modes = [] }) => [name, ...chains, ...modes.map((mode) => mode.name)]);
   const givenNames = new Set(namesOf(given));
@@ -67,12 +67,22 @@ function spelledAsRecorded(given: Profile, recorded: Profile): Profile {
 }
 
 /** The recorded readings under another profile. A reading counts only for a point that was driven the same way. */
-export function* underProfile(events: Iterable<RunEvent>, given: Profile): Generator<RunEvent> {
+export function underProfile(events: Iterable<RunEvent>, given: Profile): Iterable<RunEvent> {
+  return restateAll(events, (recorded) => spelledAsRecorded(given, recorded));
+}
+
+/** The events of one market or antenna set only. */
+export function underCase(events: Iterable<RunEvent>, choice: CaseChoice): Iterable<RunEvent> {
+  if (choice.market === undefined && choice.antenna === undefined) return events;
+  return restateAll(events, (recorded) => narrowProfile(recorded, choice));
+}
+
+function* restateAll(events: Iterable<RunEvent>, profileFor: (recorded: Profile) => Profile): Generator<RunEvent> {
   const kept = new Map<string, PlannedPoint>();
   let monitored: PlannedPoint | undefined;
   for (const event of events) {
     if (event.type === 'start') {
-      yield* restart(event, spelledAsRecorded(given, event.profile), kept);
+      yield* restart(event, profileFor(event.profile), kept);
       monitored = event.monitor && kept.get(pointKey(event.monitor.point));
     } else if (event.type === 'sample') {
       yield { ...event, readings: event.readings.map((reading) => restated(reading, monitored as PlannedPoint)) };
@@ -94,7 +104,6 @@ function* restart(start: StartEvent, profile: Profile, kept: Map<string, Planned
   for (const wanted of planPoints(profile)) {
     const key = pointKey(wanted.ref);
     const match = recorded.get(key);
-    recorded.delete(key);
     const changed = match && difference(match, wanted);
     const reason = changed
       ? `it was measured with ${changed}, and this profile differs; measure it again`
@@ -105,21 +114,9 @@ function* restart(start: StartEvent, profile: Profile, kept: Map<string, Planned
   if (start.monitor && !kept.has(pointKey(start.monitor.point))) {
     throw new MpeError(
       'PROFILE_INVALID',
-      `the profile does not drive ${describePoint(start.monitor.point)} as it was monitored; change only antenna, distance or rules`,
+      `the profile does not drive ${describePoint(start.monitor.point)} as it was monitored; change only the antenna, the distance or the rules`,
     );
   }
   yield { ...start, profile };
-  yield {
-    type: 'note',
-    at_ms: 0,
-    code: 'OTHER_PROFILE',
-    message: 'the readings are judged under another profile than the one they were recorded with',
-  };
-  if (start.monitor) return;
-  yield* gaps;
-  const [example] = recorded.values();
-  if (!example) return;
-  const message = `left out, because this profile lacks them: ${plural(recorded.size, 'point')} of the recording, such as ${describePoint(example.ref)}`;
-  const warning: Warning = { code: 'POINTS_LEFT_OUT', message };
-  yield { type: 'warning', at_ms: 0, ...warning };
+  if (!start.monitor) yield* gaps;
 }

@@ -1,9 +1,10 @@
+import type { CaseChoice } from '../../profile/cases.js';
 import { MpeCommand, type ResultOptions } from '../command.js';
 import { type LiveOptions, withLiveViews } from '../live-views.js';
 import { numberFrom } from '../option-values.js';
 import { say } from '../output.js';
 
-interface ReplayOptions extends ResultOptions, LiveOptions {
+interface ReplayOptions extends ResultOptions, LiveOptions, CaseChoice {
   profile?: string;
   speed?: number;
 }
@@ -14,6 +15,7 @@ export function replayCommand(): MpeCommand {
     .argument('<recording>', 'a .jsonl file that run or monitor wrote')
     .option('--profile <file>', 'judge the same readings under another antenna, distance or rules')
     .option('--speed <factor>', 'play at this multiple of the recorded pace (default: at once)', numberFrom(0.001))
+    .caseOptions()
     .resultOptions()
     .liveOptions()
     .examples('replay unit-7.jsonl --json', 'replay unit-7.jsonl --profile bigger-antenna.yaml')

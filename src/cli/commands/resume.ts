@@ -9,6 +9,7 @@ export function resumeCommand(): MpeCommand {
     .argument('<recording>', 'a .jsonl file that run wrote; its own bench is used unless another is named')
     .benchOptions()
     .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)
+    .caseOptions()
     .unitOption('the unit on the bench; refused if the recording is of another')
     .measureOptions()
     .examples('resume unit-7.jsonl', 'resume unit-7.jsonl --only BLE --bench bench-ble.yaml')
