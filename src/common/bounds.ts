@@ -3,14 +3,10 @@ const MIB = 1024 * 1024;
 /** Limits on input, well above real use, so that a wrong file is refused quickly. */
 export const BOUNDS = {
   yamlBytes: 2 * MIB,
-  yamlDepth: 32,
-  yamlKeys: 10_000,
+  yamlDepth: 64,
   /** With aliases expanded; keys count too. */
   yamlValues: 2_000_000,
   lossFileBytes: 16 * MIB,
-  lossFileLines: 600_000,
-  lossFileLineLength: 256 * 1024,
-  lossFileCells: 2_000_000,
   tableBytes: 64 * MIB,
   recordingBytes: 16 * 1024 * MIB,
   recordingLineBytes: 64 * MIB,

@@ -1,7 +1,12 @@
 import { quote } from '../common/text.js';
+import { type Cells, isFigure, transposed } from '../grid/sheet.js';
 import { type Heading, isFrequencyHeading, readHeading } from './loss-headings.js';
-import { isFigure, type Row } from './loss-rows.js';
 import { refusal } from './path-loss.js';
+
+export interface Row {
+  cells: Cells;
+  line: number;
+}
 
 /** A run of rows of figures under one heading. */
 export interface Block {
@@ -13,13 +18,11 @@ export interface Block {
   rows: Row[];
 }
 
-const MOST_BLOCKS = 1000;
-const MOST_COLUMNS = 256;
 /** Analysers write a few dozen lines of settings; what a heading needs stands at their end. */
 const PREAMBLE_ROWS = 200;
 const SUMMARY = /^(average|avg|mean|median|max|min|std)\w*\.?:?$/i;
 
-/** A spreadsheet's error, such as #REF!, is none. */
+/** A spreadsheet's error value, such as #REF!, is not a comment. */
 const isComment = ({ cells }: Row): boolean =>
   /^([!%]|\/\/|#(?!(REF|DIV\/0|VALUE|NUM)!|NAME\?|N\/A))/.test(cells.find(Boolean) ?? '');
 const uncommented = ({ cells }: Row): string[] =>
@@ -32,19 +35,15 @@ function isHeadingRow(cells: readonly string[]): boolean {
 
 /** Frequencies across the top become a column. */
 function transposedIfAcross(rows: Row[]): Row[] {
-  const top = rows
-    .slice(0, PREAMBLE_ROWS)
-    .findIndex(({ cells: [first = '', ...rest] }) => isFrequencyHeading(first) && rest.filter(isFigure).length > 1);
-  const table =
-    top < 0 || rows.length > PREAMBLE_ROWS ? [] : rows.slice(top).filter(({ cells }) => cells.some(isFigure));
-  const [first] = table;
-  if (!first || table.length < 2 || rows.some(({ cells }) => isHeadingRow(cells))) return rows;
-  if (table.some(({ cells }) => isFigure(cells[0]) || cells.length > 10_000)) return rows;
-  const turned = first.cells.map((_, column) => ({
-    line: first.line,
-    cells: table.map(({ cells }) => cells[column] ?? ''),
-  }));
-  return [...rows.slice(0, top), ...turned.filter(({ cells }) => cells.some(Boolean))];
+  const top = rows.findIndex(
+    ({ cells: [first = '', ...rest] }) => isFrequencyHeading(first) && rest.filter(isFigure).length > 1,
+  );
+  const table = top < 0 ? [] : rows.slice(top).filter(({ cells }) => cells.some(isFigure));
+  const [first, second] = table;
+  if (!first || !second || table.some(({ cells }) => isFigure(cells[0]))) return rows;
+  if (rows.some(({ cells }) => isHeadingRow(cells))) return rows;
+  const turned = transposed(table.map(({ cells }) => cells)).filter((cells) => cells.some(Boolean));
+  return [...rows.slice(0, top), ...turned.map((cells) => ({ cells, line: first.line }))];
 }
 
 /** Joins a heading with the row of names above it and the row of units below. */
@@ -104,7 +103,8 @@ function frequencyColumnsOf(headings: readonly string[]): number[] {
 }
 
 /** Sorts rows into blocks of figures and the notes around them. A figure among the blocks that fits none is refused. */
-export function blocksOf(allRows: Row[], path: string): { blocks: Block[]; notes: Row[] } {
+export function blocksOf(grid: readonly Cells[], path: string): { blocks: Block[]; notes: Row[] } {
+  const allRows = grid.map((cells, index) => ({ cells, line: index + 1 })).filter(({ cells }) => cells.some(Boolean));
   const blocks: Block[] = [];
   const notes: Row[] = [];
   let preambleStart = 0;
@@ -113,8 +113,6 @@ export function blocksOf(allRows: Row[], path: string): { blocks: Block[]; notes
   let expected: number[] | undefined;
   for (const row of transposedIfAcross(allRows)) {
     const { cells } = row;
-    if (cells.length > MOST_COLUMNS && cells.findLastIndex(Boolean) >= MOST_COLUMNS)
-      throw refusal(path, row.line, `more than the limit of ${MOST_COLUMNS} columns; is it a loss file?`);
     const filled = cells.filter(Boolean);
     const isData = expected
       ? expected.some((column) => isFigure(cells[column]))
@@ -138,8 +136,7 @@ export function blocksOf(allRows: Row[], path: string): { blocks: Block[]; notes
         frequencyColumns: columns.length > 0 ? columns : [cells.findIndex(Boolean)],
         rows: [],
       };
-      if (blocks.push(block) > MOST_BLOCKS)
-        throw refusal(path, row.line, `more than the limit of ${MOST_BLOCKS} tables; is it a loss file?`);
+      blocks.push(block);
     }
     block.rows.push(row);
   }

@@ -1,10 +1,10 @@
 import { columnLetters } from '../common/column-letters.js';
 import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.js';
-import { extent, sum } from '../common/lists.js';
+import { sum } from '../common/lists.js';
 import { parseDecimal, parseTypedNumber, quote } from '../common/text.js';
-import type { Block } from './loss-blocks.js';
+import { isFigure, widthOf } from '../grid/sheet.js';
+import type { Block, Row } from './loss-blocks.js';
 import { frequencyUnitIn, type Heading, readHeading } from './loss-headings.js';
-import { isFigure, type Row } from './loss-rows.js';
 import { GAIN_ALLOWED_DB, refusal, toMhz } from './path-loss.js';
 
 /** A column of figures. NaN stands for a cell that holds none. */
@@ -21,22 +21,18 @@ export interface Table {
   path: string;
   title: string;
   headings: string[];
-  rows: Row[];
+  rows: readonly Row[];
   freqsMhz: number[];
   columns: Column[];
 }
 
 /** Names the line of a table's first row, or of the one at `at`. */
-export function refusalOf(
-  { path, rows }: { path: string; rows: readonly Row[] },
-  message: string,
-  at: number = 0,
-): Error {
+export function refusalOf({ path, rows }: Pick<Table, 'path' | 'rows'>, message: string, at: number = 0): Error {
   return refusal(path, rows[at]?.line ?? 1, message);
 }
 
 export function labelOf({ heading, index }: Column): string {
-  return heading ? quote(heading) : `column ${columnLetters(index)}`;
+  return `${columnLetters(index)}${heading && ` ${quote(heading)}`}`;
 }
 
 export function notANumber(path: string, row: Row, column: number): Error {
@@ -49,12 +45,8 @@ export function notANumber(path: string, row: Row, column: number): Error {
 
 /** No path has thousands of dB, so here a comma is always a decimal one. */
 function parseLevel(cell: string = ''): number {
-  const plain = (): string =>
-    cell
-      .replace(/db$/i, '')
-      .replace(',', '.')
-      .replace(/^(\D) /, '$1');
-  return parseDecimal(cell) ?? parseTypedNumber(plain()) ?? Number.NaN;
+  const plain = cell.replace(/db$| /gi, '').replace(',', '.');
+  return parseDecimal(plain) ?? Number.NaN;
 }
 
 /** 2,412 and 2.412 are told apart by the decimal mark of the other cells; where it contradicts, they are refused. */
@@ -117,7 +109,7 @@ function columnOf(rows: readonly Row[], index: number, heading: string): Column 
 
 /** Each column of frequencies starts a table, since bands and traces are also set side by side. */
 export function tablesOf({ title, headings: written, frequencyColumns, rows: allRows }: Block, path: string): Table[] {
-  const width = allRows.reduce((most, { cells }) => Math.max(most, cells.findLastIndex(Boolean) + 1), 0);
+  const width = widthOf(allRows.map(({ cells }) => cells));
   // Between single spaces, the words of the second heading have come apart.
   const headings =
     width === 2 &&
@@ -152,45 +144,28 @@ export function tablesOf({ title, headings: written, frequencyColumns, rows: all
   return tables;
 }
 
-export function decimalsOf(values: readonly number[]): number {
-  let decimals = 0;
-  for (const value of values)
-    while (decimals < 6 && Math.abs(value * 10 ** decimals - Math.round(value * 10 ** decimals)) > 1e-6) decimals++;
-  return decimals;
-}
-
 /**
- * Figures from 0 to 1 may be a short cable in dB or any path as a linear magnitude. A loss rises with frequency and
- * is typed to few decimals; a magnitude falls, and has many.
+ * The heading alone says whether a column is a linear magnitude. Figures from 0 to 1 are refused where they contradict
+ * its dB: a transmission would be a gain, and a cable's loss neither falls with frequency nor stays level to 0.0001 dB.
  */
 function isLinear(column: Column, table: Table): boolean {
-  const { freqsMhz } = table;
   const { values, unit, sense, heading } = column;
   if (unit === 'linear') return true;
   if (!values.every((value) => value > 0 && value <= 1) || (unit === 'db' && sense !== 'transmission')) return false;
-  const [lowMhz, highMhz] = extent(freqsMhz);
-  const rise = (values[freqsMhz.indexOf(highMhz)] ?? 0) / (values[freqsMhz.indexOf(lowMhz)] ?? 0);
-  const decimals = decimalsOf(values);
-  const saysLoss = sense === 'loss' || column.parts.length > 0 || column.total;
-  if (sense === 'transmission' && !unit && !/loss/i.test(heading)) {
-    if (rise < 1.1) return true;
-  } else {
-    // Over a narrow band, ripple hides the slope.
-    const isWide = highMhz >= 1.5 * lowMhz;
-    if (rise >= (isWide ? 1.1 : 1.015) || (decimals <= 2 && (saysLoss || !heading))) return false;
-    const looksTyped = decimals <= 3 && !/value|ampl|trace|data/i.test(heading);
-    if ((saysLoss || looksTyped) && !(isWide && rise < 0.95)) return false;
-  }
-  throw refusalOf(
-    table,
-    `${labelOf(column)} lies between 0 and 1, so it may be in dB or a linear magnitude; head it Loss (dB) or S21 (linear)`,
-  );
+  const [first = 1, last = 1] = [values[0], values.at(-1)];
+  const rise = (table.freqsMhz[0] ?? 0) <= (table.freqsMhz.at(-1) ?? 0) ? last / first : first / last;
+  const isTransmission = sense === 'transmission' && (unit === 'db' || !/loss/i.test(heading));
+  if (isTransmission && !unit && rise < 1.1) return true;
+  const isRaw = /value|ampl|trace|data/i.test(heading) || values.some((value) => value !== Number(value.toFixed(3)));
+  if (!isTransmission && rise >= (isRaw ? 1.015 : 0.93)) return false;
+  const remedy = 'head it Loss (dB) or S21 (linear)';
+  throw refusalOf(table, `column ${labelOf(column)} lies between 0 and 1, so it may be dB or a magnitude; ${remedy}`);
 }
 
 /** The column as positive dB of loss. */
 export function lossesOf(column: Column, table: Table): number[] {
   const { values, unit, imaginary, sense } = column;
-  const refuse = (fact: string, at?: number): Error => refusalOf(table, `${labelOf(column)} ${fact}`, at);
+  const refuse = (fact: string, at?: number): Error => refusalOf(table, `column ${labelOf(column)} ${fact}`, at);
   if (unit === 'other' || unit === 'imaginary' || (unit === 'real' && !imaginary))
     throw refuse(
       `gives no loss of the whole path; give it in dB, or S21 as a magnitude or with both real and imaginary parts`,

@@ -1,18 +1,48 @@
 import { BOUNDS } from '../common/bounds.js';
-import { readBounded } from '../common/files.js';
-import { decodeText } from '../common/text.js';
-import type { LossFileUse } from './loss-csv.js';
+import { decodeText } from '../common/decode.js';
+import { headOf, readBounded } from '../common/files.js';
+import type { LossFileUse } from './loss-table.js';
 import { type LossPoint, refusal } from './path-loss.js';
 import { parseTouchstone } from './touchstone.js';
 
+/** When and with what `calibrate` measured a loss. */
+export interface LossProvenance {
+  date: string;
+  instruments: string[];
+}
+
+const [MEASURED_ON, INSTRUMENT] = ['# Measured by mpe-bench calibrate on ', '# Instrument: '];
+
 /** Reads a Touchstone file or a table of frequency and loss, whichever it is. */
 export async function readLossFile(path: string, use: LossFileUse = {}): Promise<LossPoint[]> {
-  const bytes = readBounded(path, BOUNDS.lossFileBytes);
-  if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4)))
-    throw refusal(path, 1, 'this is a workbook; save its sheet of losses as CSV');
-  const text = decodeText(bytes);
-  const isTouchstone = /\.(s\d+p|ts)$/i.test(path) || /^[ \t]*#[ \t]*[kmg]?hz[ \t]+s\b/im.test(text);
-  if (!isTouchstone) return (await import('./loss-csv.js')).parseLossCsv(text, path, use);
-  if (use.columns) throw refusal(path, 1, 'a Touchstone file has no columns to choose from; remove loss_column');
-  return parseTouchstone(text, path);
+  const [maxBytes, code] = [BOUNDS.lossFileBytes, 'LOSS_FILE_INVALID'] as const;
+  if (/\.(s\d+p|ts)$/i.test(path) || /^ *# *[kmg]?hz *s(?![a-z])/im.test(headOf(path))) {
+    if (use.columns || use.block)
+      throw refusal(path, 1, 'a Touchstone file holds one loss; remove loss_column and loss_block');
+    return parseTouchstone(decodeText(readBounded(path, maxBytes), path, code).text, path);
+  }
+  const { sheets } = await (await import('../grid/open-file.js')).openGrid(path, { maxBytes, code });
+  // The name of a sheet is the title of its table, so that loss_block can choose it.
+  const rows = sheets.flatMap(({ name = '', rows }) => (sheets.length > 1 ? [[name], ...rows] : rows));
+  return (await import('./loss-table.js')).lossPointsIn(rows, path, use);
+}
+
+/** Undefined for a file that `calibrate` did not write. A spreadsheet may have added quotes and empty cells. */
+export function readLossProvenance(path: string): LossProvenance | undefined {
+  const lines = headOf(path).split('\n');
+  const after = (start: string): string[] =>
+    lines.flatMap((line) => line.split(start)[1]?.replace(/["',;\s]+$/, '') ?? []);
+  const [date] = after(MEASURED_ON).filter((text) => /^\d{4}-\d\d-\d\d$/.test(text));
+  return date === undefined ? undefined : { date, instruments: after(INSTRUMENT) };
+}
+
+export function formatLossFile(points: readonly LossPoint[], { date, instruments }: LossProvenance): string {
+  const oneCell = (text: string): string => text.replace(/[^!-~]+|[",;|]/g, ' ').replace(/ +/g, ' ');
+  return [
+    MEASURED_ON + date,
+    ...instruments.map((instrument) => INSTRUMENT + oneCell(instrument)),
+    'Frequency (MHz),Loss (dB)',
+    ...points.map(([freqMhz, lossDb]) => `${freqMhz},${lossDb.toFixed(3)}`),
+    '',
+  ].join('\n');
 }

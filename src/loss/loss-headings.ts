@@ -1,13 +1,13 @@
 import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.js';
 
-/** What a column's heading says. Words only ever set a column aside or name its form; arithmetic does the rest. */
+/** What the heading of a column in a loss file says about it. */
 export interface Heading {
   /** Holds no loss: a phase, a reflection, a temperature. */
   harmless: boolean;
   /** Holds no loss if its figures are whole: a channel, a row's number. */
   counts: boolean;
-  /** One end of a measurement whose difference is the loss. */
-  isEnd: boolean;
+  /** A level at the input or the output of the path. */
+  isLevel: boolean;
   /** `other`: a unit from which no loss follows, such as dB/m or a ratio that may be of power or of voltage. */
   unit?: 'db' | 'linear' | 'real' | 'imaginary' | 'other';
   /** A loss is positive in dB; a transmission or a gain is negative. */
@@ -29,7 +29,7 @@ const OTHER_QUANTITY = /phase|\b(deg\w*|ang|angle|arg|rad|delay|length|bw|bandwi
 const OTHER_UNIT = /\b([nµup]?s|sec|ohms?|band|date|time|year)\b/;
 const COUNT =
   /^(#|chain|port|ant|antenna)$|\b(no|nr|num\w*|index|idx|pnt|points?|row|ch|chan\w*|kanal|serial|sn|id)\b|序号|信道/;
-const END = /\b(in|out|input|output|pin|pout|source|gen\w*|sg|ref\w*|reading|level|power)\b/;
+const LEVEL = /\b(in|out|input|output|pin|pout|source|gen\w*|sg|ref\w*|reading|level|power)\b/;
 const PARTS: Record<string, RegExp> = {
   cable: /cable|câble|kabel|coax|pigtail|\bline\b|线|線/,
   attenuator: /attenuator|\b(att|pad)\b|d[äa]e?mpfungsglied|衰减器/,
@@ -58,7 +58,7 @@ function unitOf(words: string, sense: Heading['sense']): Heading['unit'] {
   // A short unit ends the heading, or is in brackets: "MU-MIMO" and "U.FL" are none.
   if (/(?<!\d ?)%|(%|\b(np|nepers?|mu|m?v))([)\]]|$)/.test(words)) return 'other';
   if (/\bdb\b|log ?mag|\bmlog/.test(words)) return 'db';
-  if (/\^ ?2|²|squared/.test(words)) return 'other';
+  if (/\^ ?2|\|\*|\d\*|squared/.test(words)) return 'other';
   if (/\b(re|real)\b/.test(words) && sense !== 'loss') return 'real';
   if (/\b(im|imag\w*)\b/.test(words)) return 'imaginary';
   if (!/\b(m?lin|linear|lin ?mag|ratio|numeric|times|u(?!.?fl))\b|[([]x[)\]]/.test(words)) return undefined;
@@ -88,8 +88,8 @@ export function readHeading(heading: string): Heading {
     (POWER.test(words) && !namesLoss) ||
     (!saysLoss && (OTHER_QUANTITY.test(words) || (!namesLoss && !namesOne && OTHER_UNIT.test(words))));
   const counts = !saysLoss && !sense && !total && !namesOne && COUNT.test(words);
-  const isEnd = !namesLoss && END.test(words);
-  return { harmless, counts, isEnd, unit, sense, ports: to && `${to}${from}`, total, parts };
+  const isLevel = !namesLoss && LEVEL.test(words);
+  return { harmless, counts, isLevel, unit, sense, ports: to && `${to}${from}`, total, parts };
 }
 
 export function frequencyUnitIn(text: string): FrequencyUnit | undefined {

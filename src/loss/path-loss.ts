@@ -1,4 +1,3 @@
-import { BOUNDS } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
 import { type FrequencyUnit, MHZ_PER_UNIT } from '../common/frequency-units.js';
 
@@ -30,29 +29,13 @@ export function refusal(path: string, line: number, message: string): MpeError {
   return new MpeError('LOSS_FILE_INVALID', `${path}:${line}: ${message}`);
 }
 
-/** The text with LF line ends, once its lines are known to be within the limits. */
-export function boundedLines(text: string, path: string): string {
-  const lineEnd = /\r\n?|\n|$/g;
-  for (let start = 0, line = 1; start < text.length; start = lineEnd.lastIndex, line++) {
-    if (line > BOUNDS.lossFileLines)
-      throw refusal(path, line, `more than the limit of ${BOUNDS.lossFileLines} lines; export fewer points`);
-    if ((lineEnd.exec(text)?.index ?? 0) - start > BOUNDS.lossFileLineLength)
-      throw refusal(
-        path,
-        line,
-        `the line is longer than the limit of ${BOUNDS.lossFileLineLength} characters; is it a loss file?`,
-      );
-  }
-  return text.replace(/\r\n?/g, '\n');
-}
-
 /** A network analyser's noise can put a good cable this far above 0 dB. */
 export const GAIN_ALLOWED_DB = 0.5;
 
 /** Why these points cannot be a path's loss, if so. */
 export function lossPointsProblem(points: readonly LossPoint[]): string | undefined {
   if (points.length === 0)
-    return 'no frequency and loss found; give a two-port Touchstone file, or a CSV of MHz and dB';
+    return 'no line starts with a frequency and a loss; write lines such as 2412,10.4, or give a two-port Touchstone file';
   for (const [index, [freqMhz, lossDb]] of points.entries()) {
     const [previousMhz = -1, previousDb] = points[index - 1] ?? [];
     if (!Number.isFinite(freqMhz) || freqMhz < 0) return `${freqMhz} MHz is no frequency`;

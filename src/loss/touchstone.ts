@@ -1,6 +1,6 @@
 import { frequencyUnitOf } from '../common/frequency-units.js';
 import { parseDecimal, quote } from '../common/text.js';
-import { boundedLines, checked, GAIN_ALLOWED_DB, type LossPoint, refusal, toMhz } from './path-loss.js';
+import { checked, GAIN_ALLOWED_DB, type LossPoint, refusal, toMhz } from './path-loss.js';
 
 const TWO_PORT_VALUES = 9;
 
@@ -13,7 +13,7 @@ export function parseTouchstone(text: string, path: string): LossPoint[] {
   let lastLine = 1;
   let inReference = false;
   let [s21IsBlank, s12HasLoss, looksLinear] = [true, false, true];
-  for (const [index, raw] of boundedLines(text, path).split('\n').entries()) {
+  for (const [index, raw] of text.split(/\r\n?|\n/).entries()) {
     const line = index + 1;
     const content = (raw.split('!')[0] ?? '').trim().toLowerCase();
     if (content === '') continue;

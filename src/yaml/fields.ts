@@ -70,15 +70,8 @@ export function choice<const T extends readonly [string, ...string[]]>(options: 
 }
 
 export function list<T>(item: z.ZodType<T>, maxLength: number = BOUNDS.points): z.ZodType<T[]> {
-  // Any fault in an entry ends the list, where only the first is sought.
-  const entry = item.superRefine(
-    (_, context) => {
-      context.aborted = true;
-    },
-    { when: ({ issues }) => issues.length > 0 },
-  );
   return z
-    .array(entry)
+    .array(item)
     .min(1, { error: 'must not be an empty list' })
     .max(maxLength, { error: `may hold at most ${maxLength} entries` });
 }

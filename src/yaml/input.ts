@@ -5,7 +5,7 @@ import { type Checked, checkShape, formatKeyPath, type KeyPath, type Problem, va
 
 const PROBLEMS_SHOWN = 10;
 
-/** A user's data, still unchecked. As it stands, an object that a program gave us; a YamlFile also knows lines. */
+/** A user's data that has not been checked yet. This class holds an object from a program; YamlFile adds line numbers. */
 export class Input {
   protected readonly whole: string = 'the object';
 
@@ -23,12 +23,12 @@ export class Input {
     return value;
   }
 
-  /** For a profile and a bench file in each other's place. */
+  /** Refuses a key of the other kind of file, which shows that the profile and the bench file were swapped. */
   refuseKey(key: string, message: string): void {
     if (valueAt(this.data, [key]) !== undefined) throw this.refusal([{ path: [key], message }]);
   }
 
-  /** Throws if there are any. Looks no further than it must, as a wrong file can have millions. */
+  /** Throws if there are any problems, and lists the first of them. */
   refuseAny(problems: Iterable<Problem>, code: ErrorCode = this.code): void {
     const found: Problem[] = [];
     for (const problem of problems) if (found.push(problem) > PROBLEMS_SHOWN) break;

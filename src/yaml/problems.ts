@@ -77,13 +77,8 @@ export function parseOptions(firstOnly: boolean): z.core.ParseContext<z.core.$Zo
   return { error: explainType, abortEarly: firstOnly };
 }
 
-export function checkShape<T>(
-  schema: z.ZodType<T>,
-  data: unknown,
-  at: KeyPath = [],
-  firstOnly: boolean = false,
-): Checked<T> {
-  const parsed = schema.safeParse(data, parseOptions(firstOnly));
+export function checkShape<T>(schema: z.ZodType<T>, data: unknown, at: KeyPath = []): Checked<T> {
+  const parsed = schema.safeParse(data, { error: explainType });
   if (parsed.success) return { value: parsed.data };
   // A misspelt key also shows as a missing one; the misspelling is the cause, so it goes first.
   const rank = (issue: z.core.$ZodIssue): number => (issue.code === 'unrecognized_keys' ? 0 : 1);

@@ -1,7 +1,12 @@
 import { isAlias, isMap, isNode, isPair, isScalar, isSeq, type Pair, type Scalar } from 'yaml';
 import { BOUNDS } from '../common/bounds.js';
 import { Spelled } from './spelling.js';
-import { type Refuse, TOO_DEEP } from './token-limits.js';
+
+export type Refuse = (offset: number, cause: string) => never;
+
+export const TOO_DEEP = `nested deeper than the limit of ${BOUNDS.yamlDepth} levels`;
+const OTHER_CODE_PAGE =
+  'this text is in an encoding other than UTF-8 or Windows-1252, such as GBK or Shift JIS; save the file as UTF-8';
 
 /** A key as it is typed. */
 export function keyText(key: Scalar): string {
@@ -10,16 +15,17 @@ export function keyText(key: Scalar): string {
 
 /** A document's values. The library's own conversion loses spelling, and counts aliases but not their size. */
 export class ValueTree {
-  /** With aliases expanded. */
-  count = 0;
   hasSpelled = false;
   readonly root: unknown;
   private readonly anchors = new Map<string, { value: unknown; count: number; height: number }>();
+  /** The number of values, with aliases expanded. */
+  private count = 0;
   private deepest = 0;
 
   constructor(
     contents: unknown,
     private readonly refuse: Refuse,
+    private readonly garbled?: RegExp,
   ) {
     this.root = this.convert(contents, 0);
   }
@@ -49,12 +55,13 @@ export class ValueTree {
   private add(count: number, depth: number, offset: number): void {
     this.count += count;
     this.deepest = Math.max(this.deepest, depth);
-    if (depth > 2 * BOUNDS.yamlDepth) this.refuse(offset, TOO_DEEP);
+    if (depth > BOUNDS.yamlDepth) this.refuse(offset, TOO_DEEP);
     if (this.count > BOUNDS.yamlValues)
       this.refuse(offset, `aliases expand to more than the limit of ${BOUNDS.yamlValues} values; split the file`);
   }
 
-  private scalar({ value, source = '' }: Scalar): unknown {
+  private scalar({ value, source = '', range }: Scalar): unknown {
+    if (this.garbled?.test(source)) this.refuse(range?.[0] ?? 0, OTHER_CODE_PAGE);
     if (typeof value === 'string' || (typeof value === 'number' && String(value) === source)) return value;
     if (value === null && (source === '' || source === '~')) return null;
     // Dates and bytes, which a tag or YAML 1.1 makes, are text in every key of ours.

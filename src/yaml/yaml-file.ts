@@ -1,72 +1,65 @@
-import { Composer, type Document, isMap, isNode, isScalar, isSeq, Parser } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { BOUNDS } from '../common/bounds.js';
+import { decodeText } from '../common/decode.js';
 import { type ErrorCode, MpeError } from '../common/errors.js';
 import { readBounded } from '../common/files.js';
-import { decodeText, printable } from '../common/text.js';
+import { printable } from '../common/text.js';
 import { Input } from './input.js';
-import { type Checked, checkShape, type KeyPath, parseOptions, valueAt } from './problems.js';
+import { type Checked, checkShape, type KeyPath, valueAt } from './problems.js';
 import { resolveSpelling } from './spelling.js';
-import { checkTokenLimits, type Refuse } from './token-limits.js';
-import { keyText, ValueTree } from './value-tree.js';
+import { keyText, type Refuse, TOO_DEEP, ValueTree } from './value-tree.js';
 
-/** Past this many values only the first fault is sought, since a list of them all could fill the memory. */
-const LARGE_VALUES = 20_000;
+/** Text in another code page, when it is read as Windows-1252, shows as letters and signs that no Western word has. */
+const GARBLED = /[^\0-\x7f]{4}|[ƒ\ufffd]|\p{L}[³¹¼¾¿]\p{L}/u;
 
-function lineAt(source: string, offset: number): number {
-  let line = 1;
-  for (let at = source.indexOf('\n'); at >= 0 && at < offset; at = source.indexOf('\n', at + 1)) line++;
-  return line;
-}
-
-function parse(source: string, refuse: Refuse): Document {
-  // Repeated keys are sought in ValueTree: the library's search takes time by the square of their number.
-  const composer = new Composer({ merge: true, uniqueKeys: false, logLevel: 'error' });
-  // It also builds an Error for each of any number of faults, where we show the first.
-  const report = Reflect.get(composer, 'onError');
-  let faults = 0;
-  Reflect.set(composer, 'onError', (...args: unknown[]) => args[3] || faults++ > 0 || report(...args));
-  const [document, second] = composer.compose(new Parser().parse(source), true, source.length);
-  const error = document?.errors[0];
-  const fence = error ? source.search(/^```/m) : -1;
+function refuseErrors({ errors: [error] }: Document, source: string, refuse: Refuse): void {
+  if (!error) return;
+  const fence = source.search(/^```/m);
   if (fence >= 0) refuse(fence, 'not valid YAML: remove the ``` lines that were pasted with it');
-  if (error || !document) refuse(error?.pos[0] ?? 0, `not valid YAML: ${error?.message}`);
-  if (second) refuse(second.range[0], 'not valid YAML: a second document starts here; keep one to a file');
-  return document;
+  if (error.code === 'RESOURCE_EXHAUSTION') refuse(error.pos[0], TOO_DEEP);
+  const cause = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here; keep one to a file' : error.message;
+  refuse(error.pos[0], `not valid YAML: ${cause}`);
 }
 
 /** A parsed YAML or JSON file that can say on which line a key stands. */
 export class YamlFile extends Input {
   protected override readonly whole = 'the file';
-  private readonly source: string;
+  /** The file's text as it was decoded. */
+  readonly text: string;
+  private readonly lines: LineCounter;
   private readonly document: Document;
   private readonly tree: ValueTree;
 
   static read(path: string, code: ErrorCode): YamlFile {
-    return new YamlFile(decodeText(readBounded(path, BOUNDS.yamlBytes)), path, code);
+    const { text, encoding } = decodeText(readBounded(path, BOUNDS.yamlBytes), path, code);
+    return new YamlFile(text, path, code, encoding.startsWith('utf') ? undefined : GARBLED);
   }
 
-  constructor(text: string, path: string, code: ErrorCode) {
-    // Word processors and web pages leave no-break spaces, and old editors bare CRs.
+  /** A value that matches `garbled` is refused. Comments are not checked, because they reach no output. */
+  constructor(text: string, path: string, code: ErrorCode, garbled?: RegExp) {
+    // Word processors and web pages leave no-break spaces, and old editors leave bare carriage returns.
     const source = text.replace(/\r\n?/g, '\n').replace(/[\u00a0\u202f]/g, ' ');
+    const lineCounter = new LineCounter();
     const refuse: Refuse = (offset, cause) => {
-      throw new MpeError(code, `${path}:${lineAt(source, offset)}: ${printable(cause.slice(0, 300))}`);
+      throw new MpeError(code, `${path}:${lineCounter.linePos(offset).line}: ${printable(cause.slice(0, 300))}`);
     };
-    checkTokenLimits(source, refuse);
-    const document = parse(source, refuse);
-    const tree = new ValueTree(document.contents, refuse);
-    super(tree.hasSpelled ? resolveSpelling(tree.root) : tree.root, path, code);
-    this.source = source;
+    // ValueTree finds repeated keys, because the library's search takes quadratic time.
+    const document = parseDocument(source, { merge: true, uniqueKeys: false, prettyErrors: false, lineCounter });
+    refuseErrors(document, source, refuse);
+    const tree = new ValueTree(document.contents, refuse, garbled);
+    super(resolveSpelling(tree.root), path, code);
+    this.text = text;
+    this.lines = lineCounter;
     this.document = document;
     this.tree = tree;
   }
 
   protected override shapeOf<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
     const part = valueAt(this.tree.root, at);
-    const firstOnly = this.tree.count > LARGE_VALUES;
-    if (!this.tree.hasSpelled) return checkShape(schema, part, at, firstOnly);
-    schema.safeParse(part, parseOptions(firstOnly));
-    return checkShape(schema, resolveSpelling(part), at, firstOnly);
+    // The first pass lets the text fields claim the spelling of their values.
+    if (this.tree.hasSpelled) schema.safeParse(part);
+    return checkShape(schema, resolveSpelling(part), at);
   }
 
   /** The line of the key, or of the nearest enclosing one that the file has. */
@@ -80,6 +73,6 @@ export class YamlFile extends Input {
       if (!isNode(marker)) break;
       offset = marker.range?.[0] ?? offset;
     }
-    return `${this.path}:${lineAt(this.source, offset)}`;
+    return `${this.path}:${this.lines.linePos(offset).line}`;
   }
 }

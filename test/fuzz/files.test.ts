@@ -6,13 +6,13 @@ import { parse, stringify } from 'yaml';
 import { lookUpDriver } from '../../drivers/catalog.js';
 import { checkBenchObject, readBenchFile } from '../../src/bench/load-bench.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { parseLossCsv } from '../../src/loss/loss-csv.js';
 import { parseTouchstone } from '../../src/loss/touchstone.js';
 import { checkProfileFile } from '../../src/profile/load-profile.js';
 import { Checksums } from '../../src/recording/format.js';
 import { RecordingReader } from '../../src/recording/reader.js';
 import { recordedEvents } from '../../src/recording/recorded-events.js';
 import { YamlFile } from '../../src/yaml/yaml-file.js';
+import { parseLossCsv } from '../loss/support.js';
 import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { mutated, RUNS, refused, unlessRefused } from './mutate.js';
 

@@ -30,7 +30,6 @@ const READ = {
   'the total first': table('MHz,Path,W1 loss,X7', '@,10.41,0.41,10', '@,11.2,1.2,10'),
   'a part with a harmless word in its name': table('MHz,Phase-stable cable,Std. attenuator', '@,0.41,10', '@,1.2,10'),
   'a part in the return path': table('MHz,Return cable (dB),Ch A pad', '@,0.41,10', '@,1.2,10'),
-  'a subtotal': table('MHz,Cable 1,Cable 2,Cables,Pad,Offset', '@,0.2,0.21,0.41,10,10.41', '@,0.5,0.7,1.2,10,11.2'),
   'a total of rounded parts': table('MHz,A,B,C', '@,0.4,10.0,10.41', '@,1.2,10.04,11.2'),
   'a total with a part not listed': table('Freq (MHz),Cable loss (dB),Total (dB)', '@,0.41,10.41', '@,1.2,11.2'),
   'parts with no total': table(
@@ -188,16 +187,16 @@ const NOTED = table('Attenuator (dB),10\nMHz,Cable loss (dB)', '@,0.41', '@,1.2'
 
 it.each([
   ['a column for each chain', CHAINS, /:2: columns B "Chain A \(dB\)", C .*loss_column: B/],
-  ['two cables and a pad', CABLES, /none is the sum/],
-  ['two equal pads', table('MHz,Pad 1 loss,Pad 2', '@,10,10', '@,10,10'), /none is the sum/],
-  ['pads that add up by chance', table('MHz,Pad 1,Pad 2,Pad 3', '@,10,10,20', '@,10,10,20'), /none is the sum/],
+  ['two cables and a pad', CABLES, /loss_column/],
+  ['two equal pads', table('MHz,Pad 1 loss,Pad 2', '@,10,10', '@,10,10'), /loss_column/],
+  ['pads that add up by chance', table('MHz,Pad 1,Pad 2,Pad 3', '@,10,10,20', '@,10,10,20'), /loss_column/],
   [
     'a part beyond the total',
     table('MHz,Cable,Pad,Total,Adapter', '@,0.4,10,10.4,0.3', '@,1.2,10,11.2,0.4'),
-    /none is the sum/,
+    /loss_column/,
   ],
-  ['a total that is out of date', table('MHz,Cable,Pad,Total', '@,0.41,20,10.41', '@,1.2,20,11.2'), /none is the sum/],
-  ['an unknown column', table('MHz,Loss (dB),Ext', '@,0.41,10', '@,1.2,10'), /none is the sum/],
+  ['a total that is out of date', table('MHz,Cable,Pad,Total', '@,0.41,20,10.41', '@,1.2,20,11.2'), /loss_column/],
+  ['an unknown column', table('MHz,Loss (dB),Ext', '@,0.41,10', '@,1.2,10'), /loss_column/],
   ['a part in a merged cell', 'MHz,Cable,Pad\n2400,0.41,10\n2500,0.41,\n', /:3: .*column C is empty/],
   [
     'a part in words',
@@ -219,7 +218,7 @@ it.each([
   [
     'a nominal value and its deviation',
     table('MHz,Nominal (dB),Deviation (dB)', '@,10,0.41', '@,10,1.2'),
-    /none is the sum/,
+    /loss_column/,
   ],
   ['a part in a remark', table('MHz,Loss,Note', '@,0.41,plus 10 dB pad', '@,1.2,'), /:2: .*attenuator of 10 dB/],
   ...['External attenuation: 10 dB', 'Coupler 10 dB', 'Att. 10dB', 'Dämpfungsglied 10 dB', '衰减器 10dB'].map(
@@ -233,7 +232,7 @@ it.each([
   ...['Step', 'SN 1234', 'Point B', 'Delay line', 'Port ext'].map((heading) => [
     `a part headed ${heading}`,
     table(`MHz,Cable loss (dB),${heading}`, '@,0.41,10', '@,1.2,10'),
-    /none is the sum/,
+    /loss_column/,
   ]),
   ['a rounded magnitude headed dB', table('MHz,S21 (dB)', '@,0.30', '@,0.28'), /between 0 and 1/],
   ['a magnitude headed Loss', table('MHz,Loss', '@,0.30165', '@,0.27542'), /between 0 and 1/],
@@ -245,23 +244,21 @@ it.each([
   [
     'unnamed complex data',
     table('Frequency,Formatted Data,Formatted Data', '@,0.18,0.24', '@,0.16,0.22', HZ),
-    /none is the sum/,
+    /loss_column/,
   ],
-  ['a reflection alone', table('MHz,Return loss (dB)', '@,5', '@,4'), /no loss among "Return loss/],
-  ['levels alone', table('MHz,Level (dBm)', '@,5', '@,4'), /no loss among/],
+  ['a reflection alone', table('MHz,Return loss (dB)', '@,5', '@,4'), /no heading names a loss.*"Return loss/],
+  ['levels alone', table('MHz,Level (dBm)', '@,5', '@,4'), /no heading names a loss/],
   ['a gain', table('MHz,Gain (dB)', '@,15', '@,14'), /would lower the reading/],
   ['mixed signs', table('MHz,Loss (dB)', '@,-10.41', '@,11.2'), /would lower the reading/],
-  ['decimal commas between commas', table('MHz,Loss,Note', '@,10,41', '@,11,2'), /none is the sum/],
+  ['decimal commas between commas', table('MHz,Loss,Note', '@,10,41', '@,11,2'), /loss_column/],
   ['Hz or kHz', '100,0.1\n1000000,10.4\n', /Hz or kHz/],
   ['ranges', 'Start (MHz),Stop (MHz),Loss (dB)\n2400,2500,10.41\n5100,6000,11.2\n', /two frequencies/],
   ['an unnamed SWR', table('Frequency,Formatted Data', '@,1.1', '@,1.2', HZ), /no S21 in dB/],
-  ['chains called channels', table('MHz,Loss,CH2', '@,0.41,10.4', '@,1.2,10.6'), /none is the sum/],
+  ['chains called channels', table('MHz,Loss,CH2', '@,0.41,10.4', '@,1.2,10.6'), /loss_column/],
   ["a spreadsheet's error", 'MHz,Loss\n2400,10\n#REF!,14\n2500,10\n', /:3: .*no frequency/],
   ['a workbook', 'PK\x03\x04', /workbook/],
   ['Touchstone with only S12', '# MHz S DB\n2400 0 0 0 0 -10.41 5 -20 0\n', /only S12/],
   ['Touchstone with magnitudes as dB', '# MHz S DB\n2400 0.05 0 0.3 0 0.3 0 0.05 0\n', /look like linear/],
-  ['too many lines', '\n'.repeat(600_001), /limit of 600000 lines/],
-  ['too long a line', '1,'.repeat(200_000), /:1: .*longer than the limit/],
 ])('refuses %s', async (_, text, message) => {
   await expect(read(text)).rejects.toMatchObject({
     code: 'LOSS_FILE_INVALID',
@@ -348,6 +345,25 @@ describe('in a bench', () => {
   });
 
   it('refuses a loss_column that the file lacks', async () => {
-    await expect(lossesOf({ loss_file: 'chains.csv', loss_column: 'Z' })).rejects.toThrow(/"Z" is no column.*Chain A/);
+    await expect(lossesOf({ loss_file: 'chains.csv', loss_column: 'Z' })).rejects.toThrow(/"Z" is not among.*Chain A/);
+  });
+});
+
+describe('a file that needs a word from the user', () => {
+  const BLOCKS =
+    '[Tx]\nFrequency[MHz],Level[dB]\n2400,10.4\n2500,10.5\n[Rx]\nFrequency[MHz],Level[dB]\n2400,3\n2500,3\n';
+
+  it.each([
+    ['2400,11.2,11.4,11.3,11.5\n2500,11.3,11.5,11.4,11.6', /loss_column: B/, { columns: ['C'] }, 11.4],
+    [BLOCKS, /loss_block: "Tx"/, { block: 'Tx' }, 10.4],
+    [BLOCKS, /loss_block/, { block: '2' }, 3],
+    ['MHz,Cable 1,Cable 2,Cables,Pad,Offset\n2400,0.2,0.21,0.41,10,10.41', /loss_column/, { columns: ['F'] }, 10.41],
+  ])('%j is read with what its message offers', async (text, offer, use, lossDb) => {
+    await expect(read(text)).rejects.toThrow(offer);
+    expect((await read(text, use))[0]).toEqual([2400, lossDb]);
+  });
+
+  it('says how to write a file whose lines do not start with a frequency', async () => {
+    await expect(read('CH1 10.7 10.9 // 2412 MHz\n', { columns: ['B'] })).rejects.toThrow(/2412,10.4/);
   });
 });

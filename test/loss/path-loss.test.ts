@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { parseLossCsv } from '../../src/loss/loss-csv.js';
 import { interpolateLossDb } from '../../src/loss/path-loss.js';
 import { parseTouchstone } from '../../src/loss/touchstone.js';
+import { parseLossCsv } from './support.js';
 
 const rounded = (points) => points.map(([freqMhz, lossDb]) => [freqMhz, Number(lossDb.toFixed(4))]);
 
@@ -61,7 +61,7 @@ describe('CSV', () => {
   it.each([
     ['2412,-10.4', /c\.csv:1: .*positive/],
     ['2412,10.4\n5825,\n', /:2: expected two values/],
-    ['2412,10,4', /:1: expected two values/],
+    ['2412,10,4', /:1: columns B, C .*loss_column: B/],
     ['2412,10\n5825,1O', /:2: "1O"/],
     ['900;9,5\n2.400;10,4', /:2: "2.400"/],
     ['2,412;10', /:1: "2,412"/],

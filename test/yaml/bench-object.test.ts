@@ -14,9 +14,8 @@ const at = scratch({ 'bench.yaml': written(), 'a.csv': '2400,10\n2500,11\n' });
 
 it("takes an object of the file's shape as it takes the file, and leaves it untouched", async () => {
   const given = written();
-  expect(await checkBenchObject(given, at(), lookUpDriver)).toEqual(
-    await readBenchFile(at('bench.yaml'), lookUpDriver),
-  );
+  const { file: _, ...fromFile } = await readBenchFile(at('bench.yaml'), lookUpDriver);
+  expect(await checkBenchObject(given, at(), lookUpDriver)).toEqual(fromFile);
   expect(given).toEqual(written());
 });
 
@@ -31,7 +30,7 @@ it.each([
   [written({ loss_db: -10 }), /loss_db: must be from 0/],
   [written({ loss_db: Number.NaN }), /loss_db: must be a number/],
   [written({ loss_dB: 10 }), /did you mean loss_db/],
-  [written({ loss_points: [] }), /no frequency and loss/],
+  [written({ loss_points: [] }), /a frequency and a loss/],
   [written({ loss_points: [[2400, -10]] }), /shows gain/],
   [
     written({

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { lookUpDriver } from '../../drivers/catalog.js';
@@ -49,7 +50,8 @@ const WAYS_OF_SAVING = {
 
 it.each(Object.keys(WAYS_OF_SAVING))('reads profile and bench the same with %s', async (way) => {
   expect(load(WAYS_OF_SAVING[way](PROFILE))).toEqual(load(PROFILE));
-  expect(await loadBench(WAYS_OF_SAVING[way](BENCH))).toEqual(await loadBench(BENCH));
+  const clean = { ...(await loadBench(BENCH)), file: expect.any(String) };
+  expect(await loadBench(WAYS_OF_SAVING[way](BENCH))).toEqual(clean);
 });
 
 describe('a bad profile names file, line, key and cause', () => {
@@ -106,6 +108,8 @@ describe('a bad bench file names file, line, key and cause', () => {
   });
 });
 
+const TRANSMITTERS = 'transmitters: [{ name: T, gain_dbi: 0, declared: [{ freq_mhz: 900, power_dbm: 1 }] }]';
+
 describe('limits', () => {
   const aliases = Array.from(
     { length: 9 },
@@ -129,8 +133,6 @@ describe('limits', () => {
       `device: { name: D }\nrules: [fcc-general]\ntransmitters: [{ name: T, gain_dbi: 0, modes: [${modes}] }]`,
       /limit of 1000000 points/,
     ],
-    ['keys', Array.from({ length: 60_000 }, (_, key) => `k${key}: 1`).join('\n'), /:10001: .*limit of 10000 keys/],
-    ['keys in braces', `a:\n  - {${'k: 1, '.repeat(60_000)}}`, /:2: .*limit of 10000 keys/],
     [
       'aliases to 18 million points',
       `f: &f [${frequencies}]\nm: &m [${'*f,'.repeat(95)}]\nt: [${'*m,'.repeat(95)}]`,
@@ -141,14 +143,6 @@ describe('limits', () => {
       Array.from({ length: 99 }, (_, at) => `k${at}: &k${at} [${at ? `*k${at - 1}` : ''}]`).join('\n'),
       /nested deeper/,
     ],
-    [
-      'a million wrong values with the first of them',
-      `device: { name: D }\nrules: [fcc-general]\ntransmitters: [{ name: T, gain_dbi: 0, modes: [${modes.slice(0, 500)}] }]`.replace(
-        /\b\d{4}\b/g,
-        '-1',
-      ),
-      /^[^\n]*freq_mhz\[0\]: must be above 0$/,
-    ],
     ['a pasted fence', `\`\`\`yaml\n${PROFILE}\`\`\``, /:1: .*remove the ``` lines/],
     ['a second document', 'a: 1\n---\nb: 2', /:2: .*second document/],
     ['nothing at all', '', /the file: is empty/],
@@ -157,12 +151,21 @@ describe('limits', () => {
   });
 });
 
-it('counts the keys of each mapping apart', () => {
-  const modes = Array.from(
-    { length: 4000 },
-    (_, at) => `      - name: M${at}\n        channels: [1]\n        set_dbm: 1\n`,
-  );
-  expect(planPoints(load(PROFILE + modes.join('')))).toHaveLength(4002);
+it.each([
+  ['gbk', '深圳市天线科技有限公司'],
+  ['gbk', '华为'],
+  ['shift_jis', '株式会社アンテナ'],
+  ['windows-1251', 'ООО Радиосвязь'],
+  ['windows-1250', 'Zakład Łączności'],
+])('refuses a value in %s, and opens a file that has it only in a comment', (encoding, name) => {
+  const saved = (line) => iconv.encode(`${line}\nrules: [fcc-general]\n${TRANSMITTERS}`, encoding);
+  expect(() => load(saved(`device: { name: ${name} }`))).toThrow(/:1: .*save the file as UTF-8/);
+  expect(load(saved(`device: { name: D } # ${name}`)).device.name).toBe('D');
+});
+
+it.each(['Größe Müller', 'Société créée', 'São João – 23 °C', 'Ørsted Å®'])('reads %s in Windows-1252', (name) => {
+  const saved = iconv.encode(`device: { name: ${name} }\nrules: [fcc-general]\n${TRANSMITTERS}`, 'windows-1252');
+  expect(load(saved).device.name).toBe(name);
 });
 
 describe('text keeps its spelling', () => {
