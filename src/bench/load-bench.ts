@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { isInputError } from '../common/errors.js';
-import { readLossFile } from '../loss/loss-file.js';
+import { readLossFile, readLossProvenance } from '../loss/loss-file.js';
 import { lossPointsProblem } from '../loss/path-loss.js';
 import type { PlannedPoint } from '../profile/plan.js';
 import { mapping, name } from '../yaml/fields.js';
@@ -128,7 +128,10 @@ async function readLossFiles(bench: Bench, input: Input, folder: string, mayBeMi
       const path = resolve(folder, chain.loss_file.replaceAll('\\', '/'));
       if (mayBeMissing && !existsSync(path)) continue;
       const columns = chain.loss_column === undefined ? undefined : [chain.loss_column].flat();
-      chain.loss_points = await readLossFile(path, { columns, hasFixedLoss: chain.loss_db !== undefined });
+      const hasFixedLoss = chain.loss_db !== undefined;
+      chain.loss_points = await readLossFile(path, { columns, block: chain.loss_block, hasFixedLoss });
+      const measured = readLossProvenance(path);
+      if (measured) chain.loss_measured = measured;
     } catch (error) {
       if (!isInputError(error)) throw error;
       throw input.refusal([{ path: ['chains', key, 'loss_file'], message: error.message }], error.code);
