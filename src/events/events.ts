@@ -88,6 +88,17 @@ export interface HookEvent {
   output: string;
 }
 
+/** What the sweep has learned of a chain's path, kept for a later session. It changes no figure. */
+export interface PathEvent {
+  type: 'path';
+  at_ms: number;
+  chain: string;
+  /** What its sensor saw before anything was keyed. */
+  ambient_dbm?: number;
+  /** The transmitter whose first point was measured again on it. */
+  rechecked?: string;
+}
+
 /** Work on a point begins. A table, which has no plan, thereby also says that the point exists. */
 export interface PointEvent {
   type: 'point';
@@ -265,6 +276,7 @@ export type RunEvent =
   | InstrumentEvent
   | StatusEvent
   | HookEvent
+  | PathEvent
   | PointEvent
   | RfEvent
   | ProvisionalEvent

@@ -79,6 +79,7 @@ export const eventSchema: z.ZodType<RunEvent> = z.discriminatedUnion('type', [
     exit_code: z.number().nullable(),
     output: text,
   }),
+  event('path', { at_ms, chain: text, ambient_dbm: figure, rechecked: text.optional() }),
   // Compiled, since a long recording has these by the million.
   z.compile(event('point', { at_ms, point, remaining: figure })),
   z.compile(

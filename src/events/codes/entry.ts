@@ -23,6 +23,8 @@ interface DoubtEntry {
   remedy: string;
   /** With a bound under 2 dB it is mentioned only where it bars the pass. */
   quietIfSmall?: true;
+  /** It says why a reading is low, so the larger of it and a shortfall counts, not their sum. */
+  explainsShortfall?: true;
   /** Present where the code is also used for a warning. */
   harmless?: string;
 }

@@ -63,8 +63,10 @@ export const EVALUATION_CODES = {
   },
   MARGINAL: { harmless: 'the rules compare the measured value, without its uncertainty', cause: AS_STATED },
   SIGNAL_UNSTEADY: {
+    raises: 'power',
     harmless: 'the highest reading is the one that is judged',
     cause: 'Repeated readings of one point differed. The highest was used.',
+    remedy: 'check the connectors, and that the radio sends without gaps',
   },
   TUNEUP_OVER_LIMIT: {
     harmless: 'exposure is judged at the top of the tune-up range',

@@ -42,6 +42,9 @@ export interface Suspicion extends Omit<Remark, 'source'> {
   bound_db: number | null;
 }
 
+/** The evaluation's doubts that depend on how a power was measured. */
+const OF_THE_MEASUREMENT: readonly string[] = ['CHAIN_COUNT', 'GUARD_BAND', 'SELF_REPORTED', 'SIGNAL_UNSTEADY'];
+
 const ENTRIES: ReadonlyMap<string, CodeEntry> = new Map(Object.entries(CODES));
 
 /** A warning or a note. `finding` gives the place and the figures, and `remedy` replaces the registered one. */
@@ -65,9 +68,14 @@ export function isQuietIfSmall(code: string): boolean {
   return entry !== undefined && 'quietIfSmall' in entry;
 }
 
+export function explainsShortfall(code: string): boolean {
+  const entry = ENTRIES.get(code);
+  return entry !== undefined && 'explainsShortfall' in entry;
+}
+
 /** Whether the evaluation finds the doubt again from the profile and the powers alone, so an export need not carry it. */
 export function isDerivedAgain(code: string): boolean {
-  return Object.hasOwn(EVALUATION_CODES, code) && !['SELF_REPORTED', 'CHAIN_COUNT', 'GUARD_BAND'].includes(code);
+  return Object.hasOwn(EVALUATION_CODES, code) && !OF_THE_MEASUREMENT.includes(code);
 }
 
 /** Whether the code can hide a higher exposure, whatever an old recording or a user's driver calls it. */
