@@ -65,50 +65,45 @@ export function isCellular(band: unknown): band is CellularBandName {
   return CELLULAR_UPLINKS.has(band as CellularBandName);
 }
 
+export function isStationClass(deviceClass: string): deviceClass is StationClass {
+  return STATION_CLASSES.includes(deviceClass as StationClass);
+}
+
 /** A limit on radiated power. */
-export interface Cap {
+export interface Cap<SourceId extends string = string> {
   kind: 'eirp' | 'erp';
   limitDbm: number;
   basis: string;
+  /** Absent from a cap that the profile gives. */
+  source?: SourceId;
   unconfirmed?: true;
 }
 
-interface CapRow {
+export interface CapRow<SourceId extends string = string> {
   bands: number[];
   /** Where it holds for a part of the band only. */
   span?: [number, number];
   kind: Cap['kind'];
   mobileMw: number;
   portableMw?: number;
-  section: string;
-  unconfirmed?: true;
+  citation: string;
+  source: SourceId;
 }
 
-/** Caps stated for a width (bands 30 and 48) are held against the total: a device can put all its power into that width. */
-const CAP_ROWS: readonly CapRow[] = [
-  { bands: [2, 25], kind: 'eirp', mobileMw: 2000, section: '24.232(c)' },
-  { bands: [4, 66, 70], kind: 'eirp', mobileMw: 1000, section: '27.50(d)(4)' },
-  { bands: [5, 26], span: [824, 849], kind: 'erp', mobileMw: 7000, section: '22.913(a)' },
-  { bands: [7, 38, 41], kind: 'eirp', mobileMw: 2000, section: '27.50(h)(2)' },
-  { bands: [12, 17, 85], kind: 'erp', mobileMw: 30_000, portableMw: 3000, section: '27.50(c)' },
-  { bands: [13], kind: 'erp', mobileMw: 30_000, portableMw: 3000, section: '27.50(b)' },
-  { bands: [14], kind: 'erp', mobileMw: 30_000, portableMw: 3000, section: '90.542(a)' },
-  { bands: [71], kind: 'erp', mobileMw: 3000, section: '27.50(c)(10)' },
-  { bands: [30], kind: 'eirp', mobileMw: 250, section: '27.50(a)(3)' },
-  { bands: [48], kind: 'eirp', mobileMw: 10 ** 2.3, section: '96.41(b)' },
-  { bands: [77], span: [3450, 3550], kind: 'eirp', mobileMw: 1000, section: '27.50(k)(3)', unconfirmed: true },
-  { bands: [77], span: [3700, 3980], kind: 'eirp', mobileMw: 1000, section: '27.50(j)(3)', unconfirmed: true },
-];
-
-/** The FCC's cap. A fixed station is held to the mobile's, which is never the higher. */
-export function cellularCap(band: CellularBandName, freqMhz: number, portable: boolean): Cap | undefined {
+/** The cap in an authority's table. A fixed station is held to the mobile's, which is never the higher. */
+export function cellularCap<SourceId extends string>(
+  rows: readonly CapRow<SourceId>[],
+  band: CellularBandName,
+  freqMhz: number,
+  portable: boolean,
+): Cap<SourceId> | undefined {
   const number = Number(band.split('-')[1]);
-  const row = CAP_ROWS.find(
+  const row = rows.find(
     ({ bands, span }) => bands.includes(number) && (!span || (freqMhz >= span[0] && freqMhz <= span[1])),
   );
   if (!row) return undefined;
-  const { kind, mobileMw, portableMw = mobileMw, section, unconfirmed } = row;
-  return { kind, limitDbm: mwToDbm(portable ? portableMw : mobileMw), basis: `47 CFR ${section}`, unconfirmed };
+  const { kind, mobileMw, portableMw = mobileMw, citation, source } = row;
+  return { kind, limitDbm: mwToDbm(portable ? portableMw : mobileMw), basis: citation, source };
 }
 
 /** What to take off an EIRP to hold it against this cap. */

@@ -1,163 +1,184 @@
-import { factorToDb, mwToDbm } from './units.js';
+import { distinct } from '../common/lists.js';
+import type { KnownAuthority, SourceId } from './authorities/index.js';
+import {
+  type DeviceClass,
+  HOPPING,
+  type PowerLimit,
+  type PowerRow,
+  type PowerScope,
+  RLAN_5_GHZ,
+  RLAN_6_GHZ,
+} from './authorities/power-rows.js';
+import { authorityOf, type Market } from './markets.js';
+import type { SpectrumShape } from './spectrum.js';
+import { exceeds, factorToDb } from './units.js';
 
-export const DEVICE_CLASSES = [
-  'dts',
-  'dts-p2p',
-  'fhss',
-  'fhss-reduced',
-  'ap',
-  'client',
-  'p2p',
-  'sp-ap',
-  'sp-client',
-  'lpi-ap',
-  'lpi-client',
-  'vlp',
-] as const;
-export type DeviceClass = (typeof DEVICE_CLASSES)[number];
+/** Applies a market's table of power limits to one signal, and turns each limit into one on the conducted total. */
+
+export { DEVICE_CLASSES, type DeviceClass } from './authorities/power-rows.js';
+
+/** The width that is taken where neither the profile nor an analyser gives one. */
+const USUAL_WIDTH_MHZ = 20;
 
 export function isUniiClass(deviceClass: string | undefined): boolean {
-  return POWER_ROWS.some((row) => row.citation.includes('15.407') && row.classes.includes(deviceClass as DeviceClass));
+  return [...RLAN_5_GHZ, ...RLAN_6_GHZ].some((each) => each === deviceClass);
 }
 
+/** Outside the EU, the limits for frequency hopping are on peak power. */
 export function limitsPeak(deviceClass: string | undefined): boolean {
-  return deviceClass === 'fhss' || deviceClass === 'fhss-reduced';
+  return HOPPING.some((each) => each === deviceClass);
 }
-
-/** Above `freeDbi` of gain the limit falls by `slope` dB for each dB. */
-interface GainRule {
-  freeDbi: number;
-  slope: number;
-  /** An EIRP cap: less gain also raises the conducted limit. */
-  eirp?: true;
-}
-
-interface PowerRow {
-  classes: readonly DeviceClass[];
-  fromMhz: number;
-  toMhz: number;
-  capDbm: number;
-  densityDbmPerMhz: number | undefined;
-  gain: GainRule;
-  citation: string;
-}
-
-const OVER_6_DBI: GainRule = { freeDbi: 6, slope: 1 };
-const THIRD_OVER_6_DBI: GainRule = { freeDbi: 6, slope: 1 / 3 };
-const OVER_23_DBI: GainRule = { freeDbi: 23, slope: 1 };
-const ANY_GAIN: GainRule = { freeDbi: Number.POSITIVE_INFINITY, slope: 1 };
-const EIRP: GainRule = { freeDbi: 0, slope: 1, eirp: true };
-
-const DBM_250_MW = mwToDbm(250);
-/** 30 dBm in any 500 kHz. */
-const UNII_3_DENSITY = 30 + factorToDb(2);
-
-function powerRow(
-  classes: DeviceClass[],
-  [fromMhz, toMhz]: [number, number],
-  capDbm: number,
-  densityDbmPerMhz: number | undefined,
-  gain: GainRule,
-  section: string,
-): PowerRow {
-  return { classes, fromMhz, toMhz, capDbm, densityDbmPerMhz, gain, citation: `47 CFR ${section}` };
-}
-
-const POWER_ROWS: readonly PowerRow[] = [
-  powerRow(['dts', 'dts-p2p'], [902, 928], 30, undefined, OVER_6_DBI, '15.247(b)(3)'),
-  powerRow(['fhss'], [902, 928], 30, undefined, OVER_6_DBI, '15.247(b)(2)'),
-  powerRow(['fhss-reduced'], [902, 928], DBM_250_MW, undefined, OVER_6_DBI, '15.247(b)(2)'),
-  powerRow(['dts'], [2400, 2483.5], 30, undefined, OVER_6_DBI, '15.247(b)(3)'),
-  powerRow(['dts-p2p'], [2400, 2483.5], 30, undefined, THIRD_OVER_6_DBI, '15.247(c)(1)'),
-  powerRow(['fhss'], [2400, 2483.5], 30, undefined, OVER_6_DBI, '15.247(b)(1)'),
-  powerRow(['fhss-reduced'], [2400, 2483.5], mwToDbm(125), undefined, OVER_6_DBI, '15.247(b)(1)'),
-  powerRow(['fhss', 'fhss-reduced'], [5725, 5850], 30, undefined, OVER_6_DBI, '15.247(b)(1)'),
-  powerRow(['ap'], [5150, 5250], 30, 17, OVER_6_DBI, '15.407(a)(1)'),
-  powerRow(['p2p'], [5150, 5250], 30, 17, OVER_23_DBI, '15.407(a)(1)'),
-  powerRow(['client'], [5150, 5250], DBM_250_MW, 11, OVER_6_DBI, '15.407(a)(1)'),
-  powerRow(['ap', 'client', 'p2p'], [5250, 5350], DBM_250_MW, 11, OVER_6_DBI, '15.407(a)(2)'),
-  powerRow(['ap', 'client', 'p2p'], [5470, 5725], DBM_250_MW, 11, OVER_6_DBI, '15.407(a)(2)'),
-  powerRow(['ap', 'client'], [5725, 5850], 30, UNII_3_DENSITY, OVER_6_DBI, '15.407(a)(3)'),
-  powerRow(['p2p'], [5725, 5850], 30, UNII_3_DENSITY, ANY_GAIN, '15.407(a)(3)'),
-  powerRow(['ap'], [5850, 5895], 36, 20, EIRP, '15.407(a)(3)'),
-  powerRow(['client'], [5850, 5895], 30, 14, EIRP, '15.407(a)(3)'),
-  powerRow(['sp-ap'], [5925, 6425], 36, 23, EIRP, '15.407(a)(4)'),
-  powerRow(['sp-ap'], [6525, 6875], 36, 23, EIRP, '15.407(a)(4)'),
-  powerRow(['sp-client'], [5925, 6425], 30, 17, EIRP, '15.407(a)(7)'),
-  powerRow(['sp-client'], [6525, 6875], 30, 17, EIRP, '15.407(a)(7)'),
-  powerRow(['lpi-ap'], [5925, 7125], 30, 5, EIRP, '15.407(a)(5)'),
-  powerRow(['lpi-client'], [5925, 7125], 24, -1, EIRP, '15.407(a)(8)'),
-  powerRow(['vlp'], [5925, 7125], 14, -5, EIRP, '15.407(a)(9)'),
-];
 
 export interface Emission {
   deviceClass: DeviceClass;
   freqMhz: number;
   /** The nominal width, which says what bands the channel lies in. */
-  bandwidthMhz: number;
-  bandwidth26dbMhz: number;
-  /** Peak over average, which comes off a limit that is on peak power. */
+  channelMhz?: number;
+  width26dbMhz?: number;
+  /** The width that holds 99 % of the power. */
+  occupiedMhz?: number;
+  /** What an analyser saw. Without it, the power is taken as spread evenly over the 26 dB width. */
+  shape?: SpectrumShape;
+  /** Peak over average, which comes off a limit on peak power. */
   crestDb?: number;
+  /** Undefined where the profile does not say. */
+  tpc?: boolean;
+  radarDetection: boolean;
 }
 
-export interface ConductedLimit {
+/** The directional gain, and the gains for EIRP and for spectral density, which are never lower. */
+export interface Gains {
+  powerDbi: number;
+  eirpDbi: number;
+  densityDbi: number;
+}
+
+/** One limit of a rule, applied to one signal and its antennas. */
+export interface AppliedLimit {
+  market: Market;
+  row: PowerRow<SourceId>;
+  rule: PowerLimit;
+  /** The highest conducted total that meets it. */
   limitDbm: number;
-  citation: string;
-  /** The spectral-density limit, not the power cap, is what binds. */
-  byDensity: boolean;
-  /** Why no power at all is allowed: a standard-power channel must lie in its sub-band from edge to edge. */
-  outside?: string;
+  /** The rule's own figure after its reduction for gain: conducted or EIRP, in total or in `rule.inMhz`. */
+  ruleDbm: number;
+  /** The same as `limitDbm` before any gain is counted, and the gain that this limit counts. */
+  beforeGainDbm: number;
+  gainDbi: number;
 }
 
-function rowsFor({ deviceClass, freqMhz, bandwidthMhz }: Emission): PowerRow[] {
-  const lowMhz = freqMhz - bandwidthMhz / 2;
-  const highMhz = freqMhz + bandwidthMhz / 2;
-  const ofClass = POWER_ROWS.filter((row) => row.classes.includes(deviceClass));
-  if (!ofClass.some((row) => freqMhz >= row.fromMhz && freqMhz <= row.toMhz)) return [];
-  const touched = ofClass.filter((row) => highMhz > row.fromMhz && lowMhz < row.toMhz);
-  // A channel across 5850 MHz comes under the U-NII-4 rule alone.
-  const unii4 = touched.filter((row) => row.fromMhz === 5850);
-  return unii4.length > 0 ? unii4 : touched;
+export interface MarketLimits {
+  market: Market;
+  /** Empty where no limit is known, or where the channel's centre lies in no band of its class. */
+  limits: AppliedLimit[];
+  /** Why the signal is not allowed at any power, if so. */
+  notAllowed?: string;
 }
 
-function capsOf(row: PowerRow, emission: Emission): { capDbm: number; byDensity: boolean } {
-  const densityCapDbm = (row.densityDbmPerMhz ?? Number.POSITIVE_INFINITY) + factorToDb(emission.bandwidth26dbMhz);
-  const crestDb = limitsPeak(emission.deviceClass) ? (emission.crestDb ?? 0) : 0;
-  return { capDbm: Math.min(row.capDbm, densityCapDbm) - crestDb, byDensity: densityCapDbm < row.capDbm };
+const holds = ({ band: [fromMhz, toMhz] }: PowerScope, freqMhz: number): boolean =>
+  freqMhz >= fromMhz && freqMhz <= toMhz;
+
+function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection }: Emission): PowerRow<SourceId>[] {
+  return authorityOf(market).powerRows.filter(
+    ({ classes, only }) =>
+      classes.includes(deviceClass) &&
+      (only?.tpc ?? tpc) === tpc &&
+      (only?.radarDetection ?? radarDetection) === radarDetection,
+  );
 }
 
-/** The FCC limit on the total of all chains; the stricter band's where a channel straddles two. A limit on EIRP takes `eirpGainDbi`. */
-export function conductedLimit(
-  emission: Emission,
-  gainDbi: number,
-  eirpGainDbi: number = gainDbi,
-): ConductedLimit | undefined {
-  let strictest: ConductedLimit | undefined;
-  for (const row of rowsFor(emission)) {
-    const { capDbm, byDensity } = capsOf(row, emission);
-    const overDb = (row.gain.eirp ? eirpGainDbi : gainDbi) - row.gain.freeDbi;
-    const limitDbm = capDbm - (row.gain.eirp ? overDb : Math.max(0, overDb)) * row.gain.slope;
-    if (!strictest || limitDbm < strictest.limitDbm) strictest = { limitDbm, citation: row.citation, byDensity };
-    const [lowMhz, highMhz] = [
-      emission.freqMhz - emission.bandwidthMhz / 2,
-      emission.freqMhz + emission.bandwidthMhz / 2,
-    ];
-    if (emission.deviceClass.startsWith('sp-') && (lowMhz < row.fromMhz || highMhz > row.toMhz))
-      return { ...strictest, outside: `${lowMhz}-${highMhz} MHz does not lie within ${row.fromMhz}-${row.toMhz} MHz` };
-  }
-  return strictest;
+/** Such as "5150-5350, 5470-5895 MHz", with neighbouring bands joined; undefined where the market lacks the class. */
+export function describeClassBands(market: Market, deviceClass: DeviceClass): string | undefined {
+  const bands = authorityOf(market).powerRows.flatMap(({ classes, band }) =>
+    classes.includes(deviceClass) ? [band] : [],
+  );
+  const [starts, ends] = [distinct(bands.map(([fromMhz]) => fromMhz)), distinct(bands.map(([, toMhz]) => toMhz))];
+  const lasts = ends.filter((mhz) => !starts.includes(mhz));
+  const spans = starts.filter((mhz) => !ends.includes(mhz)).map((mhz, index) => `${mhz}-${lasts[index]}`);
+  return spans.length > 0 ? `${spans.join(', ')} MHz` : undefined;
 }
 
-/** The most gain with which this total still meets its limit; infinite where no gain decides it. */
-export function greatestGainDbi(emission: Emission, totalDbm: number, eirpExcessDb: number = 0): number {
-  const gainsDbi = rowsFor(emission).map((row) => {
-    const spareDb = capsOf(row, emission).capDbm - totalDbm - (row.gain.eirp ? eirpExcessDb : 0);
-    return spareDb < 0 && !row.gain.eirp ? Number.POSITIVE_INFINITY : row.gain.freeDbi + spareDb / row.gain.slope;
+/** What to add to the rule's figure to get a limit on the total. */
+function spreadDb({ inMhz, plusWidth }: PowerLimit, emission: Emission): number {
+  const { channelMhz = USUAL_WIDTH_MHZ, width26dbMhz = channelMhz, shape } = emission;
+  const occupiedMhz = Math.min(emission.occupiedMhz ?? channelMhz, width26dbMhz, shape?.occupiedMhz ?? width26dbMhz);
+  if (plusWidth) return factorToDb(plusWidth === '26 dB' ? width26dbMhz : occupiedMhz);
+  if (inMhz === undefined) return 0;
+  // No signal can be less dense than one that fills its width evenly.
+  const evenDb = Math.max(0, factorToDb(Math.min(width26dbMhz, emission.occupiedMhz ?? width26dbMhz) / inMhz));
+  return Math.min(evenDb, shape ? -shape.peakShareDb(inMhz) : evenDb);
+}
+
+function gainFor({ gain, inMhz }: PowerLimit, gains: Gains, authority: KnownAuthority): number {
+  const forPowerDbi = gain === 'eirp' ? gains.eirpDbi : gains.powerDbi;
+  return inMhz !== undefined && authority.densityTakesArrayGain ? Math.max(forPowerDbi, gains.densityDbi) : forPowerDbi;
+}
+
+function applyRow(market: Market, row: PowerRow<SourceId>, emission: Emission, gains: Gains): AppliedLimit[] {
+  const lacksTpc = row.tpcFromEirpDbm !== undefined && emission.tpc === false;
+  const rules: PowerLimit[] = lacksTpc
+    ? [...row.limits, { dbm: row.tpcFromEirpDbm as number, gain: 'eirp' }]
+    : [...row.limits];
+  return rules.map((rule) => {
+    const gainDbi = gainFor(rule, gains, authorityOf(market));
+    const reductionDb = rule.gain === 'eirp' ? 0 : Math.max(0, gainDbi - rule.gain.freeDbi) * rule.gain.slope;
+    const spread = spreadDb(rule, emission);
+    const beforeGainDbm = rule.dbm + spread - (row.peak ? (emission.crestDb ?? 0) : 0);
+    const limitDbm = beforeGainDbm - (rule.gain === 'eirp' ? gainDbi : reductionDb);
+    const ruleDbm = rule.dbm + (rule.plusWidth ? spread : 0) - reductionDb;
+    return { market, row, rule, limitDbm, ruleDbm, beforeGainDbm, gainDbi };
   });
-  return Math.min(...gainsDbi);
 }
 
-export function describeClassBands(deviceClass: DeviceClass): string {
-  const rows = POWER_ROWS.filter((row) => row.classes.includes(deviceClass));
-  return `${rows.map((row) => `${row.fromMhz}-${row.toMhz}`).join(', ')} MHz`;
+/** Why a channel whose centre lies in a band of its class is still not allowed, if so. */
+function channelProblem(market: Market, rows: readonly PowerRow[], emission: Emission): string | undefined {
+  const { freqMhz, channelMhz = 0, width26dbMhz = emission.channelMhz } = emission;
+  const { marketName } = authorityOf(market);
+  const [lowMhz, highMhz] = [freqMhz - channelMhz / 2, freqMhz + channelMhz / 2].map((mhz) =>
+    Number(mhz.toFixed(6)),
+  ) as [number, number];
+  if (![lowMhz, highMhz].every((edgeMhz) => rows.some((row) => holds(row, edgeMhz))) || hasGap(rows))
+    return `the channel, ${lowMhz}-${highMhz} MHz, leaves the bands of its class in ${marketName} (${describeClassBands(market, emission.deviceClass)})`;
+  const narrowestMhz = Math.min(width26dbMhz ?? USUAL_WIDTH_MHZ, emission.occupiedMhz ?? USUAL_WIDTH_MHZ);
+  const { minWidthMhz, citation } = rows.find((row) => exceeds(row.minWidthMhz ?? 0, narrowestMhz)) ?? {};
+  if (minWidthMhz === undefined) return undefined;
+  return `the signal is ${Math.round(narrowestMhz * 1000)} kHz wide, and ${citation?.replace(/\(.*/, '')} requires a 6 dB bandwidth of at least ${minWidthMhz * 1000} kHz`;
+}
+
+function hasGap(rows: readonly PowerRow[]): boolean {
+  return rows.some(({ band }, index) => index > 0 && band[0] > (rows[index - 1]?.band[1] ?? 0));
+}
+
+/** Every limit that one market puts on this signal. A channel that lies across two bands must meet the limits of both. */
+export function marketLimits(market: Market, emission: Emission, gains: Gains): MarketLimits {
+  const { deviceClass, freqMhz, channelMhz = USUAL_WIDTH_MHZ } = emission;
+  const { withoutKnownLimit, marketName } = authorityOf(market);
+  const ofClass = rowsOfClass(market, emission);
+  if (!ofClass.some((row) => holds(row, freqMhz))) {
+    if (withoutKnownLimit.some((scope) => scope.classes.includes(deviceClass) && holds(scope, freqMhz)))
+      return { market, limits: [] };
+    const bands = describeClassBands(market, deviceClass) ?? 'no band';
+    return { market, limits: [], notAllowed: `${freqMhz} MHz is not open to its class in ${marketName} (${bands})` };
+  }
+  const touched = ofClass.filter(
+    ({ band }) => freqMhz + channelMhz / 2 > band[0] && freqMhz - channelMhz / 2 < band[1],
+  );
+  const overriding = touched.filter((row) => row.overridesNeighbours);
+  return {
+    market,
+    limits: (overriding.length > 0 ? overriding : touched).flatMap((row) => applyRow(market, row, emission, gains)),
+    notAllowed: channelProblem(market, touched, emission),
+  };
+}
+
+/** How much more gain this total could have and still meet the limit; infinite where no gain would mend or break it. */
+export function spareGainDb({ rule, beforeGainDbm, gainDbi }: AppliedLimit, totalDbm: number): number {
+  const spareDb = beforeGainDbm - totalDbm;
+  if (rule.gain === 'eirp') return spareDb - gainDbi;
+  return spareDb < 0 ? Number.POSITIVE_INFINITY : rule.gain.freeDbi + spareDb / rule.gain.slope - gainDbi;
+}
+
+export function conductedLimit(emission: Emission, gainDbi: number): AppliedLimit | undefined {
+  const gains = { powerDbi: gainDbi, eirpDbi: gainDbi, densityDbi: gainDbi };
+  return marketLimits('us', emission, gains).limits.sort((a, b) => a.limitDbm - b.limitDbm)[0];
 }

@@ -1,6 +1,9 @@
 /** Closer than this a device is portable, and the far-field formula cannot show compliance. */
 export const MOBILE_DISTANCE_CM = 20;
 
+/** Filings judge any separation under 5 mm at 5 mm. */
+export const LEAST_JUDGED_DISTANCE_CM = 0.5;
+
 const LIGHT_SPEED_CM_MHZ = 29_979.2458;
 
 /** S = k·EIRP / 4πR² */
@@ -26,7 +29,7 @@ export function formulaApplies(freqMhz: number, distanceCm: number, body?: BodyP
   return body !== 'implant' && distanceCm >= MOBILE_DISTANCE_CM && distanceCm >= nearFieldCm(freqMhz);
 }
 
-export type DueEvaluation = 'SAR' | 'power density' | 'fields';
+export type DueEvaluation = 'SAR' | 'power density' | 'fields' | 'nerve stimulation';
 
 /** What must be evaluated where the formula does not apply. */
 export function evaluationDue(freqMhz: number, distanceCm: number, body?: BodyPart): DueEvaluation {

@@ -2,8 +2,6 @@ import { formulaDecides, type Use } from './exemptions.js';
 import { densityLimitMwCm2, LOCAL_MINUTES, RULES } from './limits.js';
 import { factorToDb } from './units.js';
 
-/** The density during a pulse may reach 1000 times the limit, so a shorter pulse buys nothing more. */
-const LEAST_PULSED_DUTY_PCT = 0.1;
 /** ICNIRP 2020 limits the energy of a brief exposure above this. */
 const BRIEF_ABOVE_MHZ = 400;
 const NOISE = 1 + 1e-9;
@@ -43,8 +41,9 @@ function overLimit({ pct, local }: Duty, { rules }: Use, freqMhz: number): numbe
 export function dutyUnder(use: Use, freqMhz: number, declared: DeclaredDuty, localOnly: boolean = false): Duty {
   const { rules } = use;
   const duty = worstWindow(declared, RULES[rules].averagingMinutes(freqMhz));
-  if (duty.pct < LEAST_PULSED_DUTY_PCT && /^(?:ised|icnirp-1998)/.test(rules))
-    return { pct: LEAST_PULSED_DUTY_PCT, rule: 'pulse' };
+  // Where the density during a pulse is limited too, a still shorter pulse earns no more credit.
+  const leastPct = 100 / (RULES[rules].pulse?.factor ?? Number.POSITIVE_INFINITY);
+  if (duty.pct < leastPct) return { pct: leastPct, rule: 'pulse' };
   if (!RULES[rules].local) return duty;
   const short = worstWindow(declared, LOCAL_MINUTES);
   // The exclusion that decides in the formula's place comes from the limits on a part of the body.

@@ -1,8 +1,14 @@
+import { AUTHORITIES, type KnownAuthority, type Market } from './authorities/index.js';
 import { RULES, type RulesName } from './limits.js';
 
-export const MARKETS = ['us', 'ca', 'eu'] as const;
-export type Market = (typeof MARKETS)[number];
+export type { Market } from './authorities/index.js';
+
+export const MARKETS = Object.values(AUTHORITIES).map(({ market }) => market) as [Market, ...Market[]];
 
 export function marketOfRules(rules: RulesName): Market {
-  return ({ fcc: 'us', ised: 'ca', icnirp: 'eu' } as const)[RULES[rules].authority];
+  return AUTHORITIES[RULES[rules].authority].market;
+}
+
+export function authorityOf(market: Market): KnownAuthority {
+  return Object.values(AUTHORITIES).find((authority) => authority.market === market) as KnownAuthority;
 }

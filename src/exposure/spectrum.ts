@@ -34,6 +34,13 @@ function distributionOf({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum):
   };
 }
 
+function occupiedMhzOf({ edgesMhz, belowMw }: Distribution): number {
+  const totalMw = belowMw(Number.POSITIVE_INFINITY);
+  const lowMhz = edgesMhz.findLast((mhz) => belowMw(mhz) <= 0.005 * totalMw) as number;
+  const highMhz = edgesMhz.find((mhz) => belowMw(mhz) >= 0.995 * totalMw) as number;
+  return highMhz - lowMhz;
+}
+
 /**
  * How the total power of all chains is spread over frequency. Each trace is scaled to its chain's power and the
  * chains are added in mW, as in EN 300 328 and KDB 662911. So path loss, duty and the analyser's resolution
@@ -41,19 +48,27 @@ function distributionOf({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum):
  */
 export class SpectrumShape {
   private readonly peakShares = new Map<number, number>();
+  private readonly distributions: Distribution[];
+  private readonly totalMw: number;
+  /** The width that holds 99 % of the power, of the narrowest chain. */
+  readonly occupiedMhz: number;
 
-  constructor(private readonly chains: readonly ChainSpectrum[]) {}
+  constructor(chains: readonly ChainSpectrum[]) {
+    this.distributions = chains.map(distributionOf);
+    this.totalMw = sum(chains, ({ powerDbm }) => dbmToMw(powerDbm));
+    this.occupiedMhz = Math.min(...this.distributions.map(occupiedMhzOf));
+  }
 
   /** The most power in any window of this width, relative to the total. It is zero or negative. */
   peakShareDb(windowMhz: number): number {
     return entryOf(this.peakShares, windowMhz, () => {
-      const distributions = this.chains.map(distributionOf);
+      const { distributions } = this;
       const inWindowMw = (fromMhz: number): number =>
         sum(distributions, ({ belowMw }) => belowMw(fromMhz + windowMhz) - belowMw(fromMhz));
       // The sum is linear between edges, so it is highest where one end of the window lies on an edge.
       const startsMhz = distributions.flatMap(({ edgesMhz }) => edgesMhz.flatMap((mhz) => [mhz, mhz - windowMhz]));
       const [, peakMw] = extent(startsMhz.map(inWindowMw));
-      return Math.min(0, factorToDb(peakMw / sum(this.chains, ({ powerDbm }) => dbmToMw(powerDbm))));
+      return Math.min(0, factorToDb(peakMw / this.totalMw));
     });
   }
 }

@@ -1,22 +1,22 @@
 import { extent } from '../common/lists.js';
 import { resourceUnitMhz } from '../exposure/bands.js';
-import {
-  type Cap,
-  type CellularBandName,
-  cellularCap,
-  isCellular,
-  referenceDb,
-  STATION_CLASSES,
-  type StationClass,
-} from '../exposure/cellular.js';
-import { conductedLimit, type DeviceClass, type Emission } from '../exposure/conducted.js';
+import { type CellularBandName, isCellular, type StationClass } from '../exposure/cellular.js';
+import type { DeviceClass } from '../exposure/conducted.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
 import { densityGainDbi, directionalGainDbi, type GainModel } from '../exposure/gain.js';
 import type { RulesName } from '../exposure/limits.js';
 import type { Market } from '../exposure/markets.js';
 import { sumDbm } from '../exposure/units.js';
 import { judgedUnder, marketsOfMode } from './cases.js';
-import { bandwidthMhzOf, chainsOf, isByChannel, mistakenChainCount, modeAt, targetDbmOf } from './plan.js';
+import {
+  bandwidthMhzOf,
+  chainsOf,
+  isByChannel,
+  mistakenChainCount,
+  modeAt,
+  statedBandwidthMhz,
+  targetDbmOf,
+} from './plan.js';
 import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** How a mode's antennas combine. */
@@ -62,11 +62,14 @@ export interface ModeParameters extends Gains {
   eirpLimitDbm: number | undefined;
   erpLimitDbm: number | undefined;
   bandwidthMhz: number | undefined;
+  /** The width that the channel is known to take up, for the check that it lies inside its band. */
+  channelMhz: number | undefined;
   bandwidth26dbMhz: number | undefined;
+  bandwidth99Mhz: number | undefined;
   resourceUnitMhz: number | undefined;
 }
 
-/** A radiated power needs no gain. */
+/** A mode, or a declared power in its form. Only a declared power has `radiated`, and where that is true it needs no gain. */
 type JudgedMode = Mode & { radiated?: boolean };
 
 export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): Gains {
@@ -95,6 +98,15 @@ function gainsOf(profile: Profile, transmitter: Transmitter, mode: JudgedMode): 
     .map((ofSet) => mode.gain_dbi ?? ofSet ?? transmitter.gain_dbi)
     .flatMap((gain) => (gain === undefined ? [] : combineGains(transmitter, mode, gain)))
     .sort((a, b) => b.gainDbi - a.gainDbi)[0];
+}
+
+function channelMhzOf(transmitter: Transmitter, mode: JudgedMode): number | undefined {
+  const statedMhz = statedBandwidthMhz(mode) ?? mode.bandwidth_26db_mhz;
+  if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(mode.name) ? 2 : 1);
+  if (transmitter.band === '802.15.4') return statedMhz ?? 2;
+  // A power is often declared at the very edge of its band, which is no channel's centre.
+  const isDeclared = mode.radiated !== undefined;
+  return isDeclared ? statedMhz : (bandwidthMhzOf(transmitter, mode) ?? statedMhz);
 }
 
 function limitsOf(
@@ -135,7 +147,7 @@ export function parametersAt(
     chains,
     mistakenChainCount: mistakenChainCount(allChains),
     ...(gains ?? { gainDbi: assumedDbi, densityGainDbi: assumedDbi }),
-    conductedUnknown: !gains,
+    conductedUnknown: !gains && mode.radiated === true,
     markets: marketsOfMode(profile, mode),
     rules: profile.rules.filter((rules) => judgedUnder(profile, mode, rules)),
     targetsDbm: targetsDbm.length > 0 ? targetsDbm : undefined,
@@ -154,7 +166,9 @@ export function parametersAt(
     eirpLimitDbm: transmitter.eirp_limit_dbm,
     erpLimitDbm: transmitter.erp_limit_dbm,
     bandwidthMhz: bandwidthMhzOf(transmitter, mode),
+    channelMhz: channelMhzOf(transmitter, mode),
     bandwidth26dbMhz: mode.bandwidth_26db_mhz,
+    bandwidth99Mhz: mode.bandwidth_99_mhz,
     resourceUnitMhz: resourceUnitMhz(mode.name, mode.ru_tones),
   };
 }
@@ -181,13 +195,6 @@ export function chainWindowDbm(
   return { lowDbm: targetDbm + window.lowDb, highDbm: targetDbm + window.highDb };
 }
 
-/** The strictest conducted limit on the total, with the profile's own gain and widths. */
-export function conductedLimitDbm(parameters: ModeParameters, freqMhz: number): number | undefined {
-  if (parameters.limit !== 'auto') return parameters.limit;
-  const emission = emissionOf(parameters, freqMhz);
-  return emission && conductedLimit(emission, parameters.gainDbi)?.limitDbm;
-}
-
 /** A declared power is judged as a mode that overrides nothing, but for the duty that an average field holds already. */
 export function modeOfDeclared(declared: Declared): JudgedMode {
   const { name = 'declared', bandwidth_mhz, eirp_dbm, erp_dbm, field_dbuv_m, detector } = declared;
@@ -195,42 +202,7 @@ export function modeOfDeclared(declared: Declared): JudgedMode {
   return { name, bandwidth_mhz, radiated, ...(detector === 'average' && { duty_pct: 100 }) };
 }
 
-export function isStationClass(deviceClass: string): deviceClass is StationClass {
-  return STATION_CLASSES.includes(deviceClass as StationClass);
-}
-
-/** The strictest of the caps given by hand and the band's own. */
-export function capOf(parameters: ModeParameters, freqMhz: number): Cap | undefined {
-  const { cellularBand, eirpLimitDbm, erpLimitDbm } = parameters;
-  const stricter = (held: Cap | undefined, kind: Cap['kind'], limitDbm: number | undefined): Cap | undefined => {
-    if (limitDbm === undefined) return held;
-    const cap: Cap = { kind, limitDbm, basis: 'as declared' };
-    return held && held.limitDbm + referenceDb(held) <= limitDbm + referenceDb(cap) ? held : cap;
-  };
-  const automatic = cellularBand
-    ? cellularCap(cellularBand, freqMhz, parameters.deviceClass === 'portable')
-    : undefined;
-  return stricter(stricter(automatic, 'eirp', eirpLimitDbm), 'erp', erpLimitDbm);
-}
-
-/** What an automatic limit is looked up by; undefined where the limit is not automatic. Of a stated and a measured width the narrower holds. */
-export function emissionOf(
-  parameters: ModeParameters,
-  freqMhz: number,
-  measuredWidthMhz?: number,
-): Emission | undefined {
-  if (parameters.limit !== 'auto' || parameters.deviceClass === undefined || isStationClass(parameters.deviceClass))
-    return undefined;
-  const bandwidthMhz = parameters.bandwidthMhz ?? parameters.bandwidth26dbMhz ?? 20;
-  const widthMhz = parameters.bandwidth26dbMhz ?? measuredWidthMhz ?? bandwidthMhz;
-  return {
-    deviceClass: parameters.deviceClass,
-    freqMhz,
-    bandwidthMhz,
-    bandwidth26dbMhz: Math.min(widthMhz, measuredWidthMhz ?? widthMhz),
-    crestDb: parameters.crestDb,
-  };
-}
+export { capOf, conductedLimitDbm, emissionOf } from './power-limits.js';
 
 /**
  * The highest total that a unit from production may send, from which exposure is worked out. A declared maximum, or

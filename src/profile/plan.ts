@@ -1,7 +1,9 @@
 import { distinct, entryOf, extent } from '../common/lists.js';
+import { AUTHORITIES } from '../exposure/authorities/index.js';
 import { type Band, bandwidthFromName, channelAt, resolveBand, selectChannels } from '../exposure/bands.js';
+import { type DueEvaluation, LEAST_JUDGED_DISTANCE_CM, nearFieldCm } from '../exposure/density.js';
 import type { Use } from '../exposure/exemptions.js';
-import type { RulesName } from '../exposure/limits.js';
+import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** Names one point, in events and in the result. */
@@ -65,10 +67,27 @@ export function bandOf(transmitter: Transmitter): Band | undefined {
   return transmitter.band === undefined ? undefined : resolveBand(transmitter.band);
 }
 
+/** What a transmitter's declared powers need, and neither the formula nor an exemption can replace. */
+function assessmentDue({ declared = [] }: Transmitter, rules: RulesName): DueEvaluation | undefined {
+  const { assessmentAt } = AUTHORITIES[RULES[rules].authority];
+  // Inside λ/2π a field strength does not fall off as 1/d, so no EIRP follows from it.
+  const inNearField = declared.some(({ freq_mhz, at_m }) => at_m !== undefined && 100 * at_m < nearFieldCm(freq_mhz));
+  return declared.map(({ freq_mhz }) => assessmentAt(freq_mhz)).find(Boolean) ?? (inNearField ? 'fields' : undefined);
+}
+
 export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesName): Use {
   const { body = 'trunk', fcc_guidance: guidance = 'd04' } = profile;
-  const conductedUnknown = transmitter.gain_dbi === undefined && transmitter.declared !== undefined;
-  return { rules, body, guidance, distanceCm: transmitter.distance_cm ?? profile.distance_cm, conductedUnknown };
+  const statedCm = transmitter.distance_cm ?? profile.distance_cm;
+  const hasGain = (transmitter.gain_dbi ?? profile.antennas?.[0]?.gain_dbi[transmitter.name]) !== undefined;
+  return {
+    rules,
+    body,
+    guidance,
+    distanceCm: Math.max(statedCm, LEAST_JUDGED_DISTANCE_CM),
+    closerCm: statedCm < LEAST_JUDGED_DISTANCE_CM ? statedCm : undefined,
+    conductedUnknown: !hasGain && transmitter.declared !== undefined,
+    assessmentDue: assessmentDue(transmitter, rules),
+  };
 }
 
 /** Of several measurements under one set of rules, such as of E and H, the highest. */

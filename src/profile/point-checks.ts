@@ -1,11 +1,11 @@
 import { bandHolds, channelsOfWidth } from '../exposure/bands.js';
-import { conductedLimit, describeClassBands } from '../exposure/conducted.js';
-import { routesInRange } from '../exposure/exemptions.js';
+import { type DeviceClass, describeClassBands } from '../exposure/conducted.js';
+import { routesFor, routesInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2, describeSpan, RULES, type RulesName } from '../exposure/limits.js';
 import { dbmToMw, exceeds } from '../exposure/units.js';
 import { firstRepeat, type KeyPath, type Problem, type Problems } from '../yaml/problems.js';
 import { declaredTotalDbm } from './declared.js';
-import { capOf, emissionOf, type ModeParameters, modeOfDeclared, parametersAt } from './mode-parameters.js';
+import { type ModeParameters, modeOfDeclared, parametersAt } from './mode-parameters.js';
 import {
   bandOf,
   chainsOf,
@@ -20,6 +20,7 @@ import {
   statedBandwidthMhz,
   useOf,
 } from './plan.js';
+import { automaticLimits, capOf } from './power-limits.js';
 import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
 const POWER_KEYS = ['power_dbm', 'power_mw', 'chains_dbm', 'eirp_dbm', 'erp_dbm', 'field_dbuv_m'] as const;
@@ -42,14 +43,20 @@ export function frequencyProblem(
   if (without) {
     return `${without} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[without].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
   }
-  if (!parameters.statesAuto || profile.markets) return undefined;
-  if (parameters.cellularBand && parameters.limit === 'auto' && !capOf(parameters, freqMhz)) {
-    return `no FCC cap is known for ${parameters.cellularBand} at ${freqMhz} MHz; give eirp_limit_dbm or erp_limit_dbm`;
+  // Without `markets`, an automatic limit that no table has is more likely a wrong class than a band that is closed.
+  if (!parameters.statesAuto || profile.markets || !parameters.markets.includes('us')) return undefined;
+  const { cellularBand, deviceClass } = parameters;
+  if (cellularBand) {
+    const remedy = 'give eirp_limit_dbm or erp_limit_dbm, or leave out limit_dbm';
+    return capOf(parameters, freqMhz)
+      ? undefined
+      : `no FCC cap is known for ${cellularBand} at ${freqMhz} MHz; ${remedy}`;
   }
-  const emission = emissionOf(parameters, freqMhz);
-  if (!emission || conductedLimit(emission, parameters.gainDbi)) return undefined;
-  const covered = describeClassBands(emission.deviceClass);
-  return `device_class ${emission.deviceClass} has no limit at ${freqMhz} MHz; it covers ${covered}. Choose another class, or give limit_dbm as a number`;
+  const markets = automaticLimits(parameters, freqMhz);
+  if (markets.length === 0 || markets.some(({ limits, notAllowed }) => limits.length > 0 || !notAllowed))
+    return undefined;
+  const covered = describeClassBands('us', deviceClass as DeviceClass);
+  return `device_class ${deviceClass} has no limit at ${freqMhz} MHz; it covers ${covered}. Choose another class, or give limit_dbm as a number`;
 }
 
 function remedy(chains: readonly string[], usual: string): string {
@@ -172,8 +179,15 @@ function firstFrequencyProblem(
 /** Whether a measured ratio or an exemption can judge this power where the rules have no density limit. */
 function needsNoDensity(profile: Profile, transmitter: Transmitter, declared: Declared, rules: RulesName): boolean {
   if (evaluatedUnder(transmitter, rules)) return true;
-  // A gain that is missing is told at its own key.
-  const routes = routesInRange({ ...useOf(profile, transmitter, rules), conductedUnknown: false }, declared.freq_mhz);
+  const use = useOf(profile, transmitter, rules);
+  // The verdict will then say which assessment is due.
+  if (
+    use.assessmentDue &&
+    !routesFor(use).every(({ route }) => route.thresholdMw(declared.freq_mhz, use.distanceCm, use) === undefined)
+  )
+    return true;
+  // A missing gain is reported at its own key.
+  const routes = routesInRange({ ...use, conductedUnknown: false }, declared.freq_mhz);
   // The FCC's 1 mW holds almost everywhere, so for a greater power it would let any mistyped frequency through.
   const tiny = !exceeds(dbmToMw(declaredTotalDbm(transmitter, declared)), 1);
   return routes.some(({ combines }) => combines === 'shares' || tiny);

@@ -1,12 +1,11 @@
 import { BOUNDS } from '../common/bounds.js';
 import { entryOf, sum } from '../common/lists.js';
-import { isCellular } from '../exposure/cellular.js';
+import { isCellular, isStationClass } from '../exposure/cellular.js';
 import { formulaDecides, routesInRange } from '../exposure/exemptions.js';
 import { nearest } from '../yaml/fields.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
 import { caseProblems, setGainProblems } from './case-checks.js';
 import { radiatedOf } from './declared.js';
-import { isStationClass } from './mode-parameters.js';
 import { chainsOf, evaluatedUnder, expectedDbmOf, frequenciesOf, useOf, withModes, writtenGroups } from './plan.js';
 import { declaredProblems, gainCountProblem, modeProblems, repeats } from './point-checks.js';
 import type { Profile, Transmitter } from './profile-schema.js';
@@ -112,7 +111,7 @@ function missingGain(profile: Profile, transmitter: Transmitter): string | undef
     transmitter.tuneup_max_dbm !== undefined;
   const undecided = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
-      const use = useOf(profile, transmitter, rules);
+      const use = { ...useOf(profile, transmitter, rules), assessmentDue: undefined };
       return (
         !formulaDecides(use, freqMhz) && !evaluatedUnder(transmitter, rules) && routesInRange(use, freqMhz).length === 0
       );

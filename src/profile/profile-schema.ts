@@ -13,7 +13,7 @@ import { tableSchema } from './table-schema.js';
 
 const powerDbm = number(-100, 100);
 const radiatedDbm = number(-150, 150);
-const distanceCm = positive(1e7);
+const distanceCm = number(0, 1e7);
 const gainDbi = number(-60, 80);
 const freqMhz = positive(1_000_000);
 const widthMhz = positive(100_000);
@@ -82,6 +82,7 @@ const mode = mapping({
     .describe('The power that each chain should send, where that is not set_dbm.'),
   bandwidth_mhz: widthMhz.optional().describe('The nominal width (from the name, else 20 for Wi-Fi).'),
   bandwidth_26db_mhz: widthMhz.optional().describe('The measured 26 dB width, for automatic limits.'),
+  bandwidth_99_mhz: widthMhz.optional().describe('The measured 99 % width, for automatic limits.'),
   test_duty_pct: positive(100).optional().describe('The duty while measuring; readings are corrected to 100 %.'),
   settings: settings.optional().describe("Passed to the radio's driver."),
   ru_tones: integer(26, 3984)

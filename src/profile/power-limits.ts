@@ -1,0 +1,84 @@
+import { applicable } from '../common/lists.js';
+import type { SourceId } from '../exposure/authorities/index.js';
+import { type Cap, cellularCap, isStationClass, referenceDb } from '../exposure/cellular.js';
+import { type Emission, type MarketLimits, marketLimits } from '../exposure/conducted.js';
+import { authorityOf, type Market } from '../exposure/markets.js';
+import type { SpectrumShape } from '../exposure/spectrum.js';
+import type { ModeParameters } from './mode-parameters.js';
+
+/** What an analyser measured at a point. */
+export interface MeasuredSpectrum {
+  width26dbMhz?: number;
+  shape?: SpectrumShape;
+}
+
+/** Of the widths that were stated and measured, the narrowest holds. */
+export function emissionOf(
+  parameters: ModeParameters,
+  freqMhz: number,
+  measured: MeasuredSpectrum = {},
+): Emission | undefined {
+  const { limit, deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
+  if (limit !== 'auto' || deviceClass === undefined || isStationClass(deviceClass)) return undefined;
+  const narrowest = (...widthsMhz: (number | undefined)[]): number | undefined =>
+    applicable(widthsMhz).sort((a, b) => a - b)[0];
+  return {
+    deviceClass,
+    freqMhz,
+    channelMhz: channelMhz ?? bandwidth99Mhz,
+    width26dbMhz: narrowest(bandwidth26dbMhz, measured.width26dbMhz),
+    occupiedMhz: narrowest(bandwidth99Mhz, resourceUnitMhz),
+    shape: measured.shape,
+    crestDb: parameters.crestDb,
+    tpc: parameters.tpc,
+    radarDetection: parameters.radarDetection,
+  };
+}
+
+/** The automatic limits of each of the mode's markets; none where its limit is not automatic or it is cellular. */
+export function automaticLimits(
+  parameters: ModeParameters,
+  freqMhz: number,
+  measured: MeasuredSpectrum = {},
+  eirpGainDbi: number = parameters.gainDbi,
+  addedGainDb: number = 0,
+): MarketLimits[] {
+  const emission = emissionOf(parameters, freqMhz, measured);
+  if (!emission) return [];
+  const gains = {
+    powerDbi: parameters.gainDbi + addedGainDb,
+    eirpDbi: eirpGainDbi + addedGainDb,
+    densityDbi: parameters.densityGainDbi + addedGainDb,
+  };
+  return parameters.markets.map((market) => marketLimits(market, emission, gains));
+}
+
+/** The strictest conducted limit on the total, with the profile's own gain and widths. */
+export function conductedLimitDbm(parameters: ModeParameters, freqMhz: number): number | undefined {
+  if (parameters.limit !== 'auto') return parameters.limit;
+  const limitsDbm = automaticLimits(parameters, freqMhz).flatMap(({ limits }) => limits.map((each) => each.limitDbm));
+  return limitsDbm.length > 0 ? Math.min(...limitsDbm) : undefined;
+}
+
+/** A market's cap on the radiated power in a cellular band. */
+export function bandCapOf(
+  { cellularBand, deviceClass }: ModeParameters,
+  freqMhz: number,
+  market: Market,
+): Cap<SourceId> | undefined {
+  return (
+    cellularBand && cellularCap(authorityOf(market).cellularCaps, cellularBand, freqMhz, deviceClass === 'portable')
+  );
+}
+
+/** The strictest of the band's caps and those that the profile gives. */
+export function capOf(parameters: ModeParameters, freqMhz: number): Cap<SourceId> | undefined {
+  const declared = (kind: Cap['kind'], limitDbm: number | undefined): Cap<SourceId> | undefined =>
+    limitDbm === undefined ? undefined : { kind, limitDbm, basis: 'as declared' };
+  const caps = applicable([
+    ...parameters.markets.map((market) => bandCapOf(parameters, freqMhz, market)),
+    declared('eirp', parameters.eirpLimitDbm),
+    declared('erp', parameters.erpLimitDbm),
+  ]);
+  return caps.sort((a, b) => a.limitDbm + referenceDb(a) - (b.limitDbm + referenceDb(b)))[0];
+}
