@@ -1,6 +1,6 @@
 import { bandHolds, channelsOfWidth } from '../exposure/bands.js';
 import { type DeviceClass, describeClassBands } from '../exposure/conducted.js';
-import { routesFor, routesInRange } from '../exposure/exemptions.js';
+import { type Route, routesFor, routesInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2, describeSpan, RULES, type RulesName } from '../exposure/limits.js';
 import { dbmToMw, exceeds } from '../exposure/units.js';
 import { firstRepeat, type KeyPath, type Problem, type Problems } from '../yaml/problems.js';
@@ -180,12 +180,10 @@ function firstFrequencyProblem(
 function needsNoDensity(profile: Profile, transmitter: Transmitter, declared: Declared, rules: RulesName): boolean {
   if (evaluatedUnder(transmitter, rules)) return true;
   const use = useOf(profile, transmitter, rules);
-  // The verdict will then say which assessment is due.
-  if (
-    use.assessmentDue &&
-    !routesFor(use).every(({ route }) => route.thresholdMw(declared.freq_mhz, use.distanceCm, use) === undefined)
-  )
-    return true;
+  const inRange = ({ route }: { route: Route }): boolean =>
+    route.thresholdMw(declared.freq_mhz, use.distanceCm, use) !== undefined;
+  // The verdict will then name the assessment that is due.
+  if (use.assessmentDue) return routesFor(use).some(inRange);
   // A missing gain is reported at its own key.
   const routes = routesInRange({ ...use, conductedUnknown: false }, declared.freq_mhz);
   // The FCC's 1 mW holds almost everywhere, so for a greater power it would let any mistyped frequency through.

@@ -111,7 +111,8 @@ function missingGain(profile: Profile, transmitter: Transmitter): string | undef
     transmitter.tuneup_max_dbm !== undefined;
   const undecided = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
-      const use = { ...useOf(profile, transmitter, rules), assessmentDue: undefined };
+      const use = useOf(profile, transmitter, rules);
+      if (use.assessmentDue) return false;
       return (
         !formulaDecides(use, freqMhz) && !evaluatedUnder(transmitter, rules) && routesInRange(use, freqMhz).length === 0
       );

@@ -1,5 +1,5 @@
 import { type DueEvaluation, evaluationDue, formulaApplies } from '../../exposure/density.js';
-import { type Route, routesFor, type Source, type Use } from '../../exposure/exemptions.js';
+import { formulaDecides, type Route, routesFor, type Source, type Use } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
 import { evaluatedUnder, useOf } from '../../profile/plan.js';
@@ -26,8 +26,8 @@ const NONE = Number.POSITIVE_INFINITY;
 export const OCCUPATIONAL_FACTOR = 5;
 
 /**
- * The running worst of one transmitter under one set of rules. Every field is a maximum or a minimum, so the
- * cost of a point is constant and the order of points has no effect. A share is a power over its threshold.
+ * The worst case so far of one transmitter under one set of rules. Every field is a maximum or a minimum, so each
+ * point costs the same and their order has no effect. A share is a power divided by an exemption's threshold.
  */
 export class WorstCase {
   worst?: { power: PointPower; figures: Figures; ratio: number };
@@ -90,7 +90,7 @@ export class WorstCase {
     }));
   }
 
-  /** As it is shown. */
+  /** The ratio that the result shows. */
   get ratio(): number {
     return this.evaluated ? this.formulaRatio : (this.worst?.ratio ?? 0);
   }
@@ -102,10 +102,10 @@ export class WorstCase {
     const { limitMwCm2 } = exact;
     const shown = profile.arithmetic ? figuresOf(profile, use, power, profile.arithmetic) : exact;
     const source = shown.eirpMw > exact.eirpMw ? shown : exact;
-    const { alone, inGroup, best } = this.addToRoutes(source, freqMhz);
+    const { alone, inGroup, shown: shownShare } = this.addToRoutes(source, freqMhz);
     const limited = !Number.isNaN(limitMwCm2);
     // With no density limit, the ratio is the measured one, or else the share of the exemption's threshold.
-    const ratio = limited ? shown.densityMwCm2 / limitMwCm2 : (this.evaluated?.ratio ?? alone);
+    const ratio = limited ? shown.densityMwCm2 / limitMwCm2 : (this.evaluated?.ratio ?? shownShare);
     if (!limited) this.noLimitMhz = Math.min(freqMhz, this.noLimitMhz ?? freqMhz);
     // No comparison with NaN ever fails, so one would come out as a pass.
     if (Number.isNaN(ratio) || !(limited || Number.isFinite(ratio)))
@@ -119,8 +119,6 @@ export class WorstCase {
     this.exactRatio = Math.max(this.exactRatio, limited ? exact.densityMwCm2 / limitMwCm2 : ratio);
     this.exposureGainDbi = Math.min(this.exposureGainDbi, power.parameters.gainDbi + marginDb(ratio));
     this.radiated ||= power.radiated !== undefined;
-    if (exact.duty.rule === 'pulse' && rules.startsWith('ised'))
-      this.unconfirmed.add("Safety Code 6's factor of 1000 on the density during a pulse");
 
     this.maxConductedMw = Math.max(this.maxConductedMw, source.conductedMw);
     if (!this.evaluated) this.shareInGroup = Math.max(this.shareInGroup, inGroup);
@@ -129,25 +127,23 @@ export class WorstCase {
       const sumLimit = rules === 'fcc-occupational' ? densityLimitMwCm2('fcc-general', freqMhz) : limitMwCm2;
       const share = Math.min(inGroup, strictDensity / (sumLimit ?? limitMwCm2));
       this.shareOrRatioInGroup = Math.max(this.shareOrRatioInGroup, share);
-    } else if (!this.evaluated) {
-      this.due.add(evaluationDue(freqMhz, use.distanceCm, use.body));
+    }
+    if (!formulaDecides(use, freqMhz) && !this.evaluated) {
+      this.due.add(use.assessmentDue ?? evaluationDue(freqMhz, use.distanceCm, use.body));
       this.shareAlone = Math.max(this.shareAlone, alone);
       this.shareOrRatioInGroup = Math.max(this.shareOrRatioInGroup, inGroup);
-      const unconfirmed = best?.unconfirmed?.(freqMhz, use);
-      if (unconfirmed) this.unconfirmed.add(unconfirmed);
-      if (!limited && rules.startsWith('ised'))
-        this.unconfirmed.add(
-          'that nerve stimulation, which RSS-102 limits under 10 MHz, needs no assessment of its own',
-        );
     }
   }
 
-  /** Returns this point's best route and its share, and the best share among routes that can join a sum. */
-  private addToRoutes(source: Source, freqMhz: number): { alone: number; inGroup: number; best?: Route } {
+  /**
+   * Returns this point's share of its best exemption, and of the best one that can join a sum. Where an assessment
+   * is due no exemption decides, and `shown` is the share of the best one that is listed for information.
+   */
+  private addToRoutes(source: Source, freqMhz: number): { alone: number; inGroup: number; shown: number } {
     const { use } = this;
     let alone = NONE;
     let inGroup = NONE;
-    let best: Route | undefined;
+    let informative = NONE;
     for (const worst of this.routes) {
       const { route } = worst;
       const thresholdMw = route.thresholdMw(freqMhz, use.distanceCm, use);
@@ -165,12 +161,12 @@ export class WorstCase {
       if (share > worst.share || (share === worst.share && freqMhz < worst.freqMhz)) {
         Object.assign(worst, { share, valueMw, thresholdMw, freqMhz, test });
       }
+      informative = Math.min(informative, share);
       if (!worst.decides) continue;
-      if (share < alone) best = route;
       alone = Math.min(alone, share);
       if (route.combines === 'shares') inGroup = Math.min(inGroup, share);
     }
-    return { alone, inGroup, best };
+    return { alone, inGroup, shown: use.assessmentDue ? informative : alone };
   }
 }
 
@@ -214,7 +210,7 @@ export class WorstCases {
   }
 }
 
-/** Ratios tie under a declared tune-up maximum. */
+/** Under a declared tune-up maximum many points have the same ratio. This picks one, whatever their order. */
 function winsTie(power: PointPower, held: PointPower): boolean {
   if (power.partial !== held.partial) return held.partial;
   if (power.totalDbm !== held.totalDbm) return power.totalDbm > held.totalDbm;

@@ -109,7 +109,6 @@ export interface Route<SourceId extends string = string> {
   valueMw: (power: SourcePower) => number;
   /** Undefined outside the route's range. */
   thresholdMw: (freqMhz: number, distanceCm: number, use?: Use<string>) => number | undefined;
-  unconfirmed?: (freqMhz: number, use: Use<string>) => string | undefined;
   /** For a route that compares a rounded figure of its own. */
   test?: (valueMw: number, freqMhz: number, distanceCm: number) => { value: number; limit: number } | undefined;
 }
