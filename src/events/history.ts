@@ -1,5 +1,7 @@
+import { entryOf } from '../common/lists.js';
 import { type PointRef, pointKey } from '../profile/plan.js';
 import type { Identity, InstrumentEvent, RunEvent } from './events.js';
+import { PathHistory } from './path-history.js';
 import { RfState } from './rf-state.js';
 
 /** What earlier sessions of a sweep did: what a resumed one must not repeat, and must not contradict. */
@@ -8,19 +10,28 @@ export class History {
   private readonly units = new Map<string, InstrumentEvent>();
   readonly instruments = new Map<string, Identity>();
   readonly rf = new RfState();
-  /** As the user named it. */
+  readonly paths = new PathHistory();
+  /** The unit's serial number, as the user gave it. */
   unit?: string;
+  tags?: Record<string, string>;
   /** Undefined until a bench file or an instrument has shown it. */
   simulated?: boolean;
   transmitters: string[] = [];
-  private readonly read = new Set<string>();
+  /** By point: the chains that have a confirmed reading. */
+  private readonly read = new Map<string, Set<string>>();
   private readonly leftOn = new Set<string>();
   private readonly senders = new Map<string, InstrumentEvent>();
 
   apply(event: RunEvent): void {
     if (event.type === 'resume') for (const name of this.rf.transmittersNotOff) this.leftOn.add(name);
     this.rf.apply(event);
-    if (event.type === 'start') this.transmitters = event.profile.transmitters.map(({ name }) => name);
+    this.paths.apply(event);
+    if (event.type === 'start') {
+      this.transmitters = event.profile.transmitters.map(({ name }) => name);
+      this.tags = event.tags;
+    }
+    if (event.type === 'missing' && event.code === 'PATH_NOT_RECHECKED')
+      this.read.delete(pointKey(event.point as PointRef));
     if (event.type === 'start' || event.type === 'resume') {
       this.unit ??= event.unit;
       if (event.simulated) this.simulated = true;
@@ -29,7 +40,7 @@ export class History {
       this.instruments.set(event.name, event.identity);
       for (const transmitter of event.transmitters ?? []) this.senders.set(transmitter, event);
     } else if (event.type === 'reading' || event.type === 'provisional') {
-      if (event.type === 'reading') this.read.add(`${pointKey(event.point)}\n${event.chain}`);
+      if (event.type === 'reading') entryOf(this.read, pointKey(event.point), () => new Set()).add(event.chain);
       const unit = this.senders.get(event.point.transmitter);
       // Firmware that gives no serial number does not wipe out the one that is known.
       if (unit && this.units.get(event.point.transmitter)?.identity.serial === undefined)
@@ -49,6 +60,6 @@ export class History {
   }
 
   has(point: PointRef, chain: string): boolean {
-    return this.read.has(`${pointKey(point)}\n${chain}`);
+    return this.read.get(pointKey(point))?.has(chain) === true;
   }
 }

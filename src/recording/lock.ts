@@ -2,23 +2,10 @@ import { readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync
 import { hostname } from 'node:os';
 import { errnoOf, MpeError } from '../common/errors.js';
 import { unwritable } from '../common/files.js';
+import { isAlive } from '../common/process-alive.js';
 
 /** A lock with no owner in it yet is being written, unless it is older than this. */
 const UNWRITTEN_MS = 5000;
-
-function isAlive(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return errnoOf(error) === 'EPERM';
-  }
-  // A killed process answers until its parent collects it.
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return true;
-  }
-}
 
 function isStale(lockPath: string, owner: string): boolean {
   const [pid, host] = owner.split('\n');

@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { MpeError } from '../common/errors.js';
 import { correctedForDuty } from '../events/corrections.js';
 import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import {
   bandwidthMhzOf,
   chainsOf,
@@ -67,22 +66,12 @@ export function spelledAsRecorded(given: Profile, recorded: Profile): Profile {
 }
 
 /** The recorded readings under another profile. A reading counts only for a point that was driven the same way. */
-export function underProfile(events: Iterable<RunEvent>, given: Profile): Iterable<RunEvent> {
-  return restateAll(events, (recorded) => spelledAsRecorded(given, recorded));
-}
-
-/** The events of one market or antenna set only. */
-export function underCase(events: Iterable<RunEvent>, choice: CaseChoice): Iterable<RunEvent> {
-  if (choice.market === undefined && choice.antenna === undefined) return events;
-  return restateAll(events, (recorded) => narrowProfile(recorded, choice));
-}
-
-function* restateAll(events: Iterable<RunEvent>, profileFor: (recorded: Profile) => Profile): Generator<RunEvent> {
+export function* underProfile(events: Iterable<RunEvent>, given: Profile): Generator<RunEvent> {
   const kept = new Map<string, PlannedPoint>();
   let monitored: PlannedPoint | undefined;
   for (const event of events) {
     if (event.type === 'start') {
-      yield* restart(event, profileFor(event.profile), kept);
+      yield* restart(event, spelledAsRecorded(given, event.profile), kept);
       monitored = event.monitor && kept.get(pointKey(event.monitor.point));
     } else if (event.type === 'sample') {
       yield { ...event, readings: event.readings.map((reading) => restated(reading, monitored as PlannedPoint)) };

@@ -6,6 +6,7 @@ import { checksOf, isWithin } from '../evaluate/checks.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { Result } from '../evaluate/result.js';
 import type { RemarkEvent, RunEvent, StartEvent } from '../events/events.js';
+import { covering } from '../events/start.js';
 import type { CaseChoice } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { describePoint } from '../profile/plan.js';
@@ -13,7 +14,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import { changesBetween, leftOutBy } from '../recording/profile-changes.js';
 import { RecordingReader } from '../recording/reader.js';
 import { recordedEvents } from '../recording/recorded-events.js';
-import { spelledAsRecorded, underCase } from '../recording/under-profile.js';
+import { spelledAsRecorded } from '../recording/under-profile.js';
 
 export interface JudgingOptions extends CaseChoice {
   /** Judges the same readings under another antenna, distance or rules. */
@@ -73,8 +74,8 @@ function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent>
 /** A recording's events as they are to be judged: under its own profile or another, and for one market or antenna set. */
 export function* eventsOfRecording(reader: RecordingReader, options: JudgingOptions = {}): Generator<RunEvent> {
   const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
-  for (const event of underCase(recordedEvents(reader, profile), options)) {
-    yield event;
+  for (const event of recordedEvents(reader, profile)) {
+    yield covering(event, options);
     if (event.type === 'start' && profile) yield* remarksOnProfile(reader.path, profile);
   }
 }

@@ -9,11 +9,11 @@ import { checkReadable } from '../common/files.js';
 import { Provenance } from '../evaluate/provenance.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
 import { History } from '../events/history.js';
+import { covering } from '../events/start.js';
 import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { Recorder } from '../recording/recorder.js';
-import { underCase } from '../recording/under-profile.js';
 import type { Station } from '../roles/roles.js';
 import { sweepStation } from '../sweep/sweep.js';
 import type { Measurement } from './measurement.js';
@@ -88,7 +88,7 @@ export async function prepareResume(path: string, options: ResumeOptions): Promi
   try {
     const first = recorded[0] as StartEvent;
     const profile = narrowProfile(first.profile, options);
-    const earlier = [...underCase(recorded, options)];
+    const earlier = recorded.map((event) => covering(event, options));
     const { only, unit } = options;
     checkUnit(first, unit, path);
     const history = new History();

@@ -1,8 +1,6 @@
 import { stringify } from 'yaml';
-import { BOUNDS } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
-import { readBounded, refuseOverwriting, writeAtomically } from '../common/files.js';
-import { decodeText } from '../common/text.js';
+import { refuseOverwriting, writeAtomically } from '../common/files.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { checkProfileFile, type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { planPoints } from '../profile/plan.js';
@@ -56,7 +54,7 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
   if (!(stepDb >= 0.05 && stepDb <= 10)) throw new MpeError('USAGE', 'the step must be from 0.05 to 10 dB');
   const profile = profileFrom(source, 'sweep');
   const path = typeof source === 'string' ? source : undefined;
-  const text = path === undefined ? stringify(profile) : decodeText(readBounded(path, BOUNDS.yamlBytes));
+  const text = path === undefined ? stringify(profile) : YamlFile.read(path, 'PROFILE_INVALID').text;
   refuseOverwriting(
     [path, typeof options.bench === 'string' ? options.bench : undefined, options.simTable, record],
     [out],

@@ -1,6 +1,7 @@
 import { type Bench, type ChainConfig, pathLossDb } from '../../bench/bench-schema.js';
 import { entryOf } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
+import { doubt } from '../../events/codes/registry.js';
 import type { DoubtEvent, InstrumentEvent, ReadingEvent, RunEvent } from '../../events/events.js';
 import { describePoint, type PointRef, pointKey } from '../../profile/plan.js';
 import { formatDb } from '../format.js';
@@ -61,8 +62,8 @@ export class SessionDoubts {
     radio.read = now;
     if (!read || !isOtherFirmware(read, now)) return [];
     const [before, after] = [read, now].map(({ identity }) => quote(identity.firmware ?? identity.text));
-    const message = `${transmitter}: some points were measured with firmware ${before} and others with ${after}, so neither firmware was measured in full; measure the transmitter again in a new run`;
-    return [{ type: 'doubt', at_ms, code: 'FIRMWARE_CHANGED', message, bound_db: null, scope: { transmitter } }];
+    const finding = `${transmitter}: some points were measured with firmware ${before} and others with ${after}, so neither firmware was measured in full`;
+    return [{ type: 'doubt', at_ms, ...doubt('FIRMWARE_CHANGED', finding, null), scope: { transmitter } }];
   }
 
   /** A path that now has a higher loss may always have had it, and its earlier readings are then low by the difference. */
@@ -73,15 +74,8 @@ export class SessionDoubts {
         const { chain, loss_db: thenDb = 0 } = taken.reading;
         const nowDb = pathLossDb(bench.chains[chain] ?? {}, point.freq_mhz) ?? thenDb;
         if (nowDb - thenDb < NEGLIGIBLE_DB) continue;
-        const message = `${describePoint(point)}: chain ${chain} was read with a path loss of ${formatDb(thenDb)} dB, and the bench now gives ${formatDb(nowDb)} dB; measure it again in a new run`;
-        doubts.push({
-          type: 'doubt',
-          at_ms: 0,
-          code: 'LOSS_CORRECTED',
-          message,
-          bound_db: nowDb - thenDb,
-          scope: point,
-        });
+        const finding = `${describePoint(point)}: chain ${chain} was read with a path loss of ${formatDb(thenDb)} dB, and the bench now gives ${formatDb(nowDb)} dB`;
+        doubts.push({ type: 'doubt', at_ms: 0, ...doubt('LOSS_CORRECTED', finding, nowDb - thenDb), scope: point });
       }
     }
     return doubts;

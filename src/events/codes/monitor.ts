@@ -4,6 +4,7 @@ import { AS_STATED, type CodeTable } from './entry.js';
 export const MONITOR_CODES = {
   CHAIN_UNREAD: {
     raises: 'power',
+    quietIfSmall: true,
     cause: 'Some samples lack a chain, which may have transmitted at its highest power.',
     remedy: "mend the meter's link, and monitor again",
   },
@@ -16,13 +17,14 @@ export const MONITOR_CODES = {
     raises: 'power',
     quietIfSmall: true,
     cause: 'No sample came near the target power, so the readings may be low.',
-    remedy: 'check the path and its loss, or give expected_dbm',
+    remedy:
+      "check the path and its loss. Then monitor again, and let the radio send without a break for a few seconds, or lower the meter's averages. Give expected_dbm only if the radio is known to be that weak",
   },
   TIME_UNOBSERVED: {
     raises: 'power',
     quietIfSmall: true,
     cause: 'Part of the time was not observed, and the radio may then have transmitted at its highest power.',
-    remedy: "mend the meter's link, and monitor again",
+    remedy: "monitor again with a meter of its own for each chain, and mend the meter's link if there were gaps",
   },
 
   ONE_POINT: { note: true, cause: AS_STATED },

@@ -5,12 +5,12 @@ export const RECORDING_CODES = {
   FIRMWARE_CHANGED: {
     raises: 'power',
     cause: "The radio's firmware changed between the measurements of one transmitter.",
-    remedy: 'measure that transmitter again with one firmware',
+    remedy: 'measure that transmitter again in a new run',
   },
   LOSS_CORRECTED: {
     raises: 'power',
     cause: 'The path loss was corrected upwards after some of the readings were taken.',
-    remedy: 'measure those points again',
+    remedy: 'measure those points again in a new run',
   },
   READING_DROPPED: {
     raises: 'power',
