@@ -48,8 +48,9 @@ export class AveragingWindow {
   /** The average of the readings in the present window. */
   get present(): PowerAsRead {
     const share = this.covered.present;
-    if (share < 1e-9) return this.judged;
-    return { totalMw: this.total.present / share, weightedMw: this.weighted.present / share };
+    const [totalMw, weightedMw] = [this.total.present / share, this.weighted.present / share];
+    // A gap as long as the window leaves nothing in it but rounding errors.
+    return share > 1e-12 && totalMw > 0 && weightedMw > 0 ? { totalMw, weightedMw } : this.judged;
   }
 
   /** The energy of the worst window so far, spread over a whole window. No later reading can lower it. */
