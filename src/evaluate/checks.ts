@@ -26,14 +26,14 @@ export function worstOf(exposure: readonly Exposure[]): Standing['worst'] {
   return worst;
 }
 
-/** Nothing that has been read is over a limit, or without an exemption. */
+/** Whether all that has been read is within its limit or exempt. */
 export function isWithin({ verdict }: Judgement): boolean {
   return verdict === 'pass' || verdict === 'incomplete';
 }
 
-/** The transmitters that take part in a check that passes only as read. */
-export function inDoubt(exposure: readonly Exposure[]): Set<string> {
-  return new Set(exposure.flatMap(checksOf).flatMap((check) => (check.in_doubt ? check.members : [])));
+/** The transmitters of each check that passes only as read. */
+export function checksInDoubt(exposure: readonly Exposure[]): string[][] {
+  return exposure.flatMap(checksOf).flatMap((check) => (check.in_doubt ? [check.members] : []));
 }
 
 /** Whether its ratio decides: one from the formula, or one that was measured. */
@@ -41,7 +41,7 @@ export function isByRatio({ basis }: Judgement): boolean {
   return basis === 'formula' || basis === 'evaluation';
 }
 
-/** To whatever decides: the limit, or an exemption's threshold. */
+/** The margin to whatever decides: the limit, or an exemption's threshold. */
 export function marginDbOf({ exemption_margin_db, margin_db }: Judgement): number {
   return exemption_margin_db ?? margin_db;
 }

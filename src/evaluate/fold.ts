@@ -7,7 +7,7 @@ import type { ResultPoint } from './result.js';
 /** One step of the fold. `evaluation` is the same live object in every update of a stream. */
 export interface Update {
   event: RunEvent;
-  /** The point that this event made whole. */
+  /** The point that this event completed. */
   point?: ResultPoint;
   evaluation: Evaluation;
 }

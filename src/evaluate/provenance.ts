@@ -1,30 +1,45 @@
 import type { Bench } from '../bench/bench-schema.js';
-import type { EndEvent, InstrumentEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
+import { distinct } from '../common/lists.js';
+import type { EndEvent, InstrumentEvent, ResumeEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
+import type { CaseChoice } from '../profile/cases.js';
+import type { PointRef } from '../profile/plan.js';
+import type { Profile } from '../profile/profile-schema.js';
 import { Traces } from './traces.js';
 
-/** One start or resume, and what it ran on. */
+/** One start or resume, and the bench that it ran on. */
 export interface Session {
   /** ISO 8601. */
   time: string;
   productVersion: string;
   bench: Bench | undefined;
   instruments: InstrumentEvent[];
-  /** Attempts that failed, whether or not a retry made them good. */
+  /** Attempts that failed, whether or not a retry succeeded. */
   faults: number;
   end?: EndEvent;
 }
 
-/** Where the readings came from: what an exhibit states, and the result leaves out. */
+/** Where the readings came from: the unit, the conditions, and the sessions with their instruments. */
 export class Provenance {
   readonly source: StartEvent['source'];
+  /** The one market or antenna set that is judged, as the profile spells it. */
+  readonly covers: CaseChoice | undefined;
   readonly sessions: Session[] = [];
   readonly traces = new Traces();
+  unit: string | undefined;
+  tags: Tags = {};
   simulated = false;
   /** The widest that any session's bench states. */
   uncertaintyDb: number | undefined;
 
-  constructor(start: StartEvent) {
+  /** `covered` is the profile once it is narrowed as the event asks. */
+  constructor(start: StartEvent, covered: Profile = start.profile) {
+    const { market, antenna } = start.covers ?? {};
+    const covers = {
+      ...(market !== undefined && { market: covered.markets?.[0] }),
+      ...(antenna !== undefined && { antenna: covered.antennas?.[0]?.name }),
+    };
     this.source = start.source;
+    this.covers = Object.keys(covers).length > 0 ? covers : undefined;
     this.begin(start);
   }
 
@@ -32,8 +47,14 @@ export class Provenance {
     return this.sessions.at(-1) as Session;
   }
 
-  apply(event: RunEvent): void {
-    this.traces.apply(event);
+  /** The versions that the radios gave. */
+  get firmware(): string[] {
+    const radios = this.sessions.flatMap(({ instruments }) => instruments).filter(({ role }) => role === 'radio');
+    return distinct(radios.flatMap(({ identity }) => identity.firmware ?? []));
+  }
+
+  /** Returns the point whose spectrum this event changed, if any. */
+  apply(event: RunEvent): PointRef | undefined {
     if (event.type === 'resume') this.begin(event);
     else if (event.type === 'fault') this.latest.faults++;
     else if (event.type === 'end') this.latest.end = event;
@@ -41,10 +62,13 @@ export class Provenance {
       this.latest.instruments.push(event);
       this.simulated ||= event.simulated === true;
     }
+    return this.traces.apply(event);
   }
 
-  private begin({ time, product_version, bench, simulated }: StartEvent | ResumeEvent): void {
+  private begin({ time, product_version, bench, simulated, unit, tags }: StartEvent | ResumeEvent): void {
     this.sessions.push({ time, productVersion: product_version, bench, instruments: [], faults: 0 });
+    this.unit ??= unit;
+    this.tags = { ...this.tags, ...tags };
     this.simulated ||= simulated;
     if (bench?.uncertainty_db !== undefined)
       this.uncertaintyDb = Math.max(bench.uncertainty_db, this.uncertaintyDb ?? 0);

@@ -1,35 +1,64 @@
-import type { Suspicion } from '../events/doubts.js';
-import type { Remark } from '../events/events.js';
+import type { Remark, Suspicion } from '../events/codes/registry.js';
+import type { Tags } from '../events/events.js';
 import type { DueEvaluation } from '../exposure/density.js';
 import type { GainModel } from '../exposure/gain.js';
 import type { RulesName } from '../exposure/limits.js';
+import type { CaseChoice } from '../profile/cases.js';
 import type { Radiated } from '../profile/declared.js';
 import type { Place, PointRef } from '../profile/plan.js';
+import type { MonitorSummary } from './monitor/summary.js';
+import type { PointLimitFields } from './points/limit-fields.js';
+
+export type { MonitorSummary };
 
 /** In order of precedence: the first that applies is the verdict. */
 export const VERDICTS = ['fail', 'needs-sar', 'incomplete', 'pass'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
-/** The four keys that name a point. */
-type PointName = Omit<PointRef, 'row'>;
+/** The verdict on a point's power. It is `incomplete` where the point is within its limits only as read. */
+export type PointVerdict = Exclude<Verdict, 'needs-sar'>;
 
-export interface ResultPoint extends PointName {
+/** The four keys that name a point. */
+export type PointName = Omit<PointRef, 'row'>;
+
+/** The exposure from one point, if its transmitter sent alone. */
+export interface PointExposure {
+  verdict: Verdict;
+  /** To the nearest limit, or to the exemption where that decides. Null where neither does. */
+  margin_db: number | null;
+  /** The rules that leave the least margin. */
+  rules: RulesName;
+}
+
+/** The powers between which one chain must lie. The chain is '' where only the total is known. */
+export interface ProductionWindow {
+  chain: string;
+  low_dbm: number;
+  high_dbm: number;
+  /** To the nearer side; negative outside the window. */
+  margin_db: number;
+}
+
+export interface ResultPoint extends PointName, PointLimitFields {
   /** Empty where only the total of several chains is known. */
   chains_dbm: Record<string, number>;
   total_dbm: number;
-  limit_dbm: number | null;
-  /** Against the conducted limit, the tune-up maximum and the cap. `incomplete`: within them only as read. */
-  verdict: 'pass' | 'fail' | 'incomplete';
-  /** To the nearest of those; null where there is none. */
-  margin_db: number | null;
+  /** Against the conducted limit, the tune-up maximum, the cap and the production window. */
+  verdict: PointVerdict;
+  /** Why the point fails, with its figure. */
+  breach?: string;
   source: 'measured' | 'table' | 'declared';
-  tuneup_max_dbm?: number;
-  /** The highest power plus gain, less loss, against a cap on EIRP or ERP. */
-  cap?: { kind: 'eirp' | 'erp'; value_dbm: number; limit_dbm: number; basis: string };
+  /** Absent for a monitored point, whose time average is judged instead. */
+  exposure?: PointExposure;
+  /** Where a listed doubt touches the point: the least of its margins with the doubts added. Null with no bound. */
+  margin_with_doubts_db?: number | null;
+  /** The target of each chain that has one. */
+  targets_dbm?: Record<string, number>;
+  /** The production window as offsets from the target, such as [-2, 1.5], and as powers. */
+  tolerance_db?: [low: number, high: number];
+  window?: ProductionWindow[];
   /** Where a radiated power was declared. `total_dbm` is then the EIRP less the gain. */
   radiated?: Radiated;
-  /** The rule behind an automatic limit. */
-  limit_basis?: string;
   /** As an analyser measured it: the narrowest of the chains. */
   width_26db_mhz?: number;
   set_dbm?: number;
@@ -50,14 +79,14 @@ export interface MissingPoint extends Place {
   partial_total_dbm?: number;
 }
 
-/** A suspicion, with the points that it is about. */
+/** A reason to think that the true power or exposure is higher, with the points that it touches. */
 export interface Doubt extends Suspicion {
   points: PointName[];
   /** A check on one of its points passes as read, and not with the doubts added. */
   bars_pass: boolean;
 }
 
-/** One route, at the point that comes closest to its threshold. */
+/** One exemption, at the point that comes closest to its threshold. */
 export interface Exemption {
   route: string;
   threshold_mw: number;
@@ -91,8 +120,9 @@ export interface Judgement {
   evaluation_due?: DueEvaluation[];
   /** A point is missing, so the figures are lower bounds, and the verdict is not `pass`. */
   partial?: true;
-  /** Where doubts raise it: the ratio with all of them added; null where nothing bounds it. */
+  /** Where a listed doubt raises them: the ratio and the deciding margin with all doubts added. Null with no bound. */
   ratio_with_doubts?: number | null;
+  margin_with_doubts_db?: number | null;
   /** It passes as read and not with the doubts added, so the verdict is `incomplete`. */
   in_doubt?: true;
   marginal?: true;
@@ -192,20 +222,6 @@ export interface GreatestGain {
   binds: 'exposure' | 'cap' | 'groups';
 }
 
-export interface MonitorSummary {
-  /** The one point that the verdict is for. */
-  point: PointName;
-  listen: boolean;
-  readings: number;
-  duration_s: number;
-  present_dbm: number | null;
-  present_chains_dbm: Record<string, number>;
-  peak_dbm: number | null;
-  /** The present time average under each set of rules. `exposure` holds the highest that there has been. */
-  averages: { rules: RulesName; window_s: number; filled_s: number; average_dbm: number; ratio: number }[];
-  not_measured: string[];
-}
-
 /** Holds no clock time and no path of its own, so that a replay prints the same bytes as its run. */
 export interface Result {
   format: 1;
@@ -217,6 +233,15 @@ export interface Result {
   reasons: string[];
   device: { name: string; model?: string; applicant?: string; fcc_id?: string; ic?: string };
   unit?: string;
+  /** The versions that the radios gave. */
+  firmware: string[];
+  tags: Tags;
+  /** Present where only one market or one antenna set was judged. */
+  covers?: CaseChoice;
+  /** The worst antenna set, which the points, doubts and exposure of this result are for. */
+  antenna?: string;
+  /** The verdict of each set that was judged, in the profile's order. Empty where the profile has none. */
+  antennas: { name: string; verdict: Verdict }[];
   reflection: number;
   arithmetic?: { power_decimals?: number; pi?: number };
   uncertainty_db?: number;
@@ -227,7 +252,6 @@ export interface Result {
   missing: MissingPoint[];
   exposure: Exposure[];
   greatest_gains: GreatestGain[];
-  /** Also repeats, with the same code and message, the doubts whose codes were first released as warnings. */
   warnings: Remark[];
   notes: Remark[];
   monitor?: MonitorSummary;
@@ -250,6 +274,8 @@ export interface Standing {
   /** How many doubts there are so far, and whether one of them bars the pass. `Evaluation.doubts()` lists them. */
   doubts: number;
   doubts_bar_pass: boolean;
+  /** The worst antenna set so far, which the figures here are for. */
+  antenna?: string;
   worst: { rules: RulesName; name: string; ratio: number; sum: boolean } | null;
   exposure: Exposure[];
   monitor?: MonitorSummary;

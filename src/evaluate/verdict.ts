@@ -1,14 +1,22 @@
 import { distinct, sum } from '../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
 import { exceeds, marginDb } from '../exposure/units.js';
+import { marginDbOf } from './checks.js';
+import type { ExposureContext } from './exposure/context.js';
 import { leastCommonDistanceCm } from './exposure/distances.js';
 import { exemptionAlone, exemptionTogether } from './exposure/exemption-check.js';
-import type { ExposureContext } from './exposure/exposure.js';
 import type { WorstCase } from './exposure/worst-case.js';
 import { formatRatio } from './format.js';
-import { type Exposure, type Judgement, type ResultPoint, VERDICTS, type Verdict } from './result.js';
+import {
+  type Exposure,
+  type Judgement,
+  type PointExposure,
+  type PointVerdict,
+  VERDICTS,
+  type Verdict,
+} from './result.js';
 
-/** Every verdict is made here, from the whole run down to one transmitter. docs/rules.md has them as a table. */
+/** Every verdict is made here, from the whole run down to one transmitter. docs/verdicts.md has them as a table. */
 
 export function worstVerdict(verdicts: readonly Verdict[]): Verdict {
   return VERDICTS.find((verdict) => verdicts.includes(verdict)) ?? 'pass';
@@ -18,8 +26,8 @@ export function verdictOfRun(aPointIsOver: boolean, doubtsBarPass: boolean, expo
   return worstVerdict([verdictOfPower(aPointIsOver, doubtsBarPass), ...exposure.map(({ verdict }) => verdict)]);
 }
 
-/** Against the conducted limit, the tune-up maximum and the cap. */
-export function verdictOfPower(overAsRead: boolean, overWithDoubts: boolean): ResultPoint['verdict'] {
+/** Against the conducted limit, the tune-up maximum, the cap and the production window. */
+export function verdictOfPower(overAsRead: boolean, overWithDoubts: boolean): PointVerdict {
   return overAsRead ? 'fail' : overWithDoubts ? 'incomplete' : 'pass';
 }
 
@@ -27,13 +35,16 @@ export function verdictUnderRules(checks: readonly Judgement[], { incomplete }: 
   return worstVerdict([...checks.map(({ verdict }) => verdict), incomplete ? 'incomplete' : 'pass']);
 }
 
-/** The exposure of one point, as read. `cases` hold that point alone, one for each set of rules. */
-export function judgeAlone(cases: readonly WorstCase[]): { verdict: Verdict; marginDb: number | null } {
-  const ratio = Math.max(...cases.map((alone) => alone.formulaRatio));
-  const share = Math.max(ratio, ...cases.map((alone) => alone.shareAlone));
+/** The exposure of one point. Each of the `cases` holds that point alone, under one set of rules. */
+export function judgeAlone(cases: readonly WorstCase[]): PointExposure {
+  const shareOf = (alone: WorstCase): number => Math.max(alone.formulaRatio, alone.shareAlone);
+  const failing = cases.filter((alone) => exceeds(alone.formulaRatio, 1));
+  const worst = (failing.length > 0 ? failing : cases).reduce((a, b) => (shareOf(b) > shareOf(a) ? b : a));
+  const share = shareOf(worst);
   return {
-    verdict: exceeds(ratio, 1) ? 'fail' : exceeds(share, 1) ? 'needs-sar' : 'pass',
-    marginDb: Number.isFinite(share) ? marginDb(share) : null,
+    verdict: failing.length > 0 ? 'fail' : exceeds(share, 1) ? 'needs-sar' : 'pass',
+    margin_db: Number.isFinite(share) ? marginDb(share) : null,
+    rules: worst.rules,
   };
 }
 
@@ -53,21 +64,19 @@ export function judgeExposure(
 /** As read, and again with the doubts added. Only what passes both ways is a pass. */
 function judgeTwice(members: readonly WorstCase[], context: ExposureContext): Judgement {
   const asRead = judge(members, context);
-  const { withDoubts } = context;
-  if (!withDoubts) return asRead;
+  const { tally } = context;
   const raised = judge(
-    members.map((each) => {
-      const doubted = withDoubts.worstCases.of(each.rules, each.name);
-      return doubted.worst ? doubted : each;
-    }),
+    members.map(({ rules, name }) => tally.withDoubts.of(rules, name)),
     context,
   );
-  const unbounded = members.some(({ name }) => withDoubts.unbounded.has(name));
+  const unbounded = members.some(({ name }) => tally.unbounded.has(name));
   const judgement = { ...asRead };
-  if (unbounded || exceeds(raised.ratio / asRead.ratio, 1))
+  if (unbounded || exceeds(raised.ratio / asRead.ratio, 1)) {
     judgement.ratio_with_doubts = unbounded ? null : raised.ratio;
+    judgement.margin_with_doubts_db = unbounded ? null : marginDbOf(raised);
+  }
   if (asRead.verdict !== 'pass' || (raised.verdict === 'pass' && !unbounded)) return judgement;
-  const reason = `as read ${asRead.reason}; but ${unbounded ? 'nothing bounds a doubt about it' : `with the doubts added ${raised.reason}`}`;
+  const reason = `as read ${asRead.reason}; but ${unbounded ? 'a doubt about it has no upper bound' : `with the doubts added ${raised.reason}`}`;
   return { ...judgement, verdict: 'incomplete', reason, in_doubt: true };
 }
 
@@ -115,6 +124,7 @@ function judge(members: readonly WorstCase[], { profile, uncertaintyDb }: Exposu
 function describePlace(members: readonly WorstCase[]): string {
   const near = members.filter((each) => each.due.size > 0);
   if (near[0]?.use.body === 'implant') return 'to an implant';
+  if (near.some((each) => each.use.assessmentDue === 'fields')) return 'to a field strength measured in the near field';
   const noLimitMhz = near.find((each) => each.noLimitMhz)?.noLimitMhz;
   if (noLimitMhz) return `at ${noLimitMhz} MHz (these rules have no density limit there)`;
   const place = near.some((each) => each.due.has('fields'))

@@ -1,5 +1,5 @@
 import { factorToDb } from '../exposure/units.js';
-import type { Suspicion } from './doubts.js';
+import { doubt, type Suspicion } from './codes/registry.js';
 import type { ChainReading } from './events.js';
 
 /** Duties that are this close, in dB, agree: it is what an analyser's own figure may be off by. */
@@ -15,21 +15,20 @@ export function dutiesAgree(aPct: number, bPct: number): boolean {
   return Math.abs(factorToDb(aPct / bPct)) <= SAME_DUTY_DB;
 }
 
-function dutyOf(reading: ChainReading, statedPct: number | undefined): { dutyPct: number; doubt?: Suspicion } {
+function dutyOf(reading: ChainReading, statedPct: number | undefined): { dutyPct: number; raised?: Suspicion } {
   const { bursts_only, measured_duty_pct: measuredPct, radio_duty_pct: radioPct } = reading;
   if (bursts_only) return { dutyPct: 100 };
   if (measuredPct !== undefined) {
     if (statedPct === undefined || dutiesAgree(measuredPct, statedPct)) return { dutyPct: measuredPct };
-    const message = `test_duty_pct is ${statedPct}, but the analyser measured ${measuredPct.toFixed(0)} %, which was used; correct test_duty_pct, or leave it out`;
-    const bound_db = Math.abs(factorToDb(measuredPct / statedPct));
-    return { dutyPct: measuredPct, doubt: { code: 'DUTY_DIFFERS', message, bound_db } };
+    const finding = `test_duty_pct is ${statedPct}, but the analyser measured ${measuredPct.toFixed(0)} %, which was used`;
+    const boundDb = Math.abs(factorToDb(measuredPct / statedPct));
+    return { dutyPct: measuredPct, raised: doubt('DUTY_DIFFERS', finding, boundDb) };
   }
   // The lower duty gives the higher power.
   if (typeof radioPct === 'number') return { dutyPct: Math.min(radioPct, statedPct ?? radioPct) };
   if (radioPct === undefined || statedPct !== undefined) return { dutyPct: statedPct ?? 100 };
-  const message =
-    'the radio sends packets, and no duty is given or measured, so the power reads low by the gaps; give the mode test_duty_pct (100 if there are none), or measure burst power';
-  return { dutyPct: 100, doubt: { code: 'DUTY_UNKNOWN', message, bound_db: null } };
+  const finding = 'the radio sends packets, and no duty is given or measured, so the power reads low by the gaps';
+  return { dutyPct: 100, raised: doubt('DUTY_UNKNOWN', finding, null) };
 }
 
 /**
@@ -40,13 +39,13 @@ export function correctedForDuty<Reading extends ChainReading>(
   reading: Reading,
   testDutyPct: number | undefined,
 ): Reading {
-  const { dutyPct, doubt } = dutyOf(reading, testDutyPct);
+  const { dutyPct, raised } = dutyOf(reading, testDutyPct);
   const duty_correction_db = factorToDb(100 / dutyPct);
   const { raw_dbm, loss_db = 0 } = reading;
   const averageDbm = raw_dbm === undefined ? reading.power_dbm - (reading.duty_correction_db ?? 0) : raw_dbm + loss_db;
   const doubts = [
     ...(reading.doubts ?? []).filter(({ code }) => !DUTY_CODES.includes(code)),
-    ...(doubt ? [doubt] : []),
+    ...(raised ? [raised] : []),
   ];
   return {
     ...reading,
@@ -62,12 +61,12 @@ export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undef
   const topDbm = maxInputDbm ?? ASSUMED_MAX_INPUT_DBM;
   if (onAirDbm < topDbm - (maxInputDbm === undefined ? NEAR_ASSUMED_TOP_DB : NEAR_GIVEN_TOP_DB)) return [];
   const advice = maxInputDbm === undefined ? "give its top as the meter's max_input_dbm, or add" : 'add';
-  const message = `${reading.meter} reads near or over the ${topDbm} dBm taken as the top of its sensor, which may saturate; ${advice} attenuation, and run again`;
-  return [{ code: 'UNKNOWN_SENSOR', message, bound_db: null }];
+  const finding = `${reading.meter} reads near or over the ${topDbm} dBm taken as the top of its sensor, which may saturate`;
+  return [doubt('UNKNOWN_SENSOR', finding, null, `${advice} attenuation, and run again`)];
 }
 
 /** No later reading can stand in for one that was too high to be read. */
 export function overloadDoubt(chain: string | undefined): Suspicion {
-  const message = `${chain === undefined ? 'a chain' : `chain ${chain}`} overloaded its sensor; if the radio really sent that much, no reading shows it. Add attenuation, and run again`;
-  return { code: 'METER_OVERLOAD', message, bound_db: null };
+  const finding = `${chain === undefined ? 'a chain' : `chain ${chain}`} overloaded its sensor, so no reading shows how much the radio sent`;
+  return doubt('METER_OVERLOAD', finding, null);
 }

@@ -10,6 +10,7 @@ export class RfState {
   private measured: readonly string[] = [];
   private bench?: Bench;
   private hasMeter = false;
+  private ended = false;
   /** Those that a bench with a meter could not see off. The firmware's word alone does not clear them. */
   private readonly needMeter = new Set<string>();
 
@@ -23,11 +24,13 @@ export class RfState {
     if (event.type === 'start' || event.type === 'resume') {
       this.bench = event.bench;
       this.hasMeter = false;
+      this.ended = false;
       this.latest.clear();
       this.transmittersOf.clear();
     }
     if (event.type === 'instrument' && event.transmitters) this.transmittersOf.set(event.name, event.transmitters);
     if (event.type === 'instrument') this.hasMeter ||= event.role === 'meter';
+    if (event.type === 'end') this.ended = true;
     if (event.type !== 'rf') return;
     const { radio, state, verified, message } = event;
     this.latest.set(radio, state);
@@ -38,13 +41,14 @@ export class RfState {
       else if (state !== 'off')
         this.notSeenOff.set(
           transmitter,
-          message ?? `the radio "${radio}" was not seen off, and may be sending; resume sees to that`,
+          message ?? `the radio "${radio}" was not seen off, and may be sending; resume turns it off and checks that`,
         );
     }
   }
 
   /** The state to show: the worst of the latest session's radios. */
   get shown(): RfEvent['state'] | 'unknown' {
+    if (this.ended && this.notSeenOff.size > 0) return 'unconfirmed';
     const states = [...this.latest.values()];
     return (['unconfirmed', 'on', 'off'] as const).find((state) => states.includes(state)) ?? 'unknown';
   }

@@ -1,11 +1,11 @@
+import type { Effect } from '../../events/codes/entry.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { PointPower } from '../exposure/figures.js';
-import { type Averages, WorstCases } from '../exposure/worst-case.js';
+import type { Additions } from '../points/point-limits.js';
 import type { PointReadings } from '../points/point-readings.js';
-import { boundedSumDb, keepLargest, type PointDoubt, type ReadingDoubts } from './doubt.js';
-import { DoubtList } from './doubt-list.js';
+import { boundedSumDb, type PointDoubt, type ReadingDoubts, raisedBy } from './doubt.js';
 
-/** A point as it would be if every doubt about it were true. */
+/** A point as it was read, and as it would be if every doubt about it were true. */
 export interface DoubtedPoint {
   point: PointReadings;
   doubts: PointDoubt[];
@@ -13,71 +13,50 @@ export interface DoubtedPoint {
   /** What was added to the total of its readings, and to the radiated power besides. */
   powerDb: number;
   radiatedDb: number;
-  /** What it is over, if it is within its limits only as read. */
-  breach: string | undefined;
+  added: Additions;
+  /** The limit on its power that it breaks as read. */
+  failure: string | undefined;
+  /** The limit that it breaks only with its doubts added. */
+  failureWithDoubts: string | undefined;
 }
 
-function sumDb(doubts: readonly PointDoubt[], raises: PointDoubt['raises']): number {
-  const largest: PointDoubt[] = [];
-  for (const doubt of doubts) if (doubt.raises === raises) keepLargest(largest, doubt);
-  return boundedSumDb(largest);
+/** Whether a doubt counts against one of the limits on this point's power. */
+export function touchesLimits(doubt: PointDoubt, { limits, parameters }: PointReadings): boolean {
+  const effect = raisedBy(doubt);
+  if (effect === 'power') return limits.any || parameters.window !== undefined;
+  if (effect === 'peak') return limits.any;
+  if (effect === 'gain') return limits.hasCap || parameters.limit === 'auto';
+  return effect === 'exposure' && limits.hasCap;
 }
 
-function touchesLimits({ raises }: PointDoubt, { limits, parameters }: PointReadings): boolean {
-  if (raises === 'power' || raises === 'peak') return limits.any;
-  if (raises === 'gain') return limits.hasCap || parameters.limit === 'auto';
-  return raises === 'exposure' && limits.hasCap;
-}
-
-/** The one place where doubts become dB. `own` are those of its readings, which are in their chains already. */
+/** The one place where doubts are added to a point. `own` are those of its readings, which its level holds already. */
 export function addDoubts(
   point: PointReadings,
   own: ReadingDoubts,
   others: readonly PointDoubt[],
   arithmetic: Profile['arithmetic'],
 ): DoubtedPoint {
-  const powerDb = sumDb(others, 'power');
-  const added = { peakDb: sumDb(others, 'peak'), gainDb: sumDb(others, 'gain'), radiatedDb: sumDb(others, 'exposure') };
+  const sumDb = (effect: Effect): number => boundedSumDb(others.filter((doubt) => raisedBy(doubt) === effect));
+  const powerDb = sumDb('power');
+  const added = { peakDb: sumDb('peak'), gainDb: sumDb('gain'), radiatedDb: sumDb('exposure') };
   const radiatedDb = added.gainDb + added.radiatedDb;
-  const power = point.power();
-  power.totalDbm = own.totalDbm + powerDb;
-  power.gainDbi = own.gainDbi;
-  power.extraDb = radiatedDb + sumDb(others, 'ratio');
-  power.localDb = sumDb(others, 'local');
-  if (sumDb(others, 'duty') > 0) power.parameters = { ...point.parameters, dutyPct: 100 };
+  const power: PointPower = {
+    ...point.power(),
+    totalDbm: own.totalDbm + powerDb,
+    gainDbi: own.gainDbi,
+    extraDb: radiatedDb + sumDb('ratio'),
+    localDb: sumDb('local'),
+    ...(sumDb('duty') > 0 && { parameters: { ...point.parameters, dutyPct: 100 } }),
+  };
 
-  const doubts = [...own.doubts.map((doubt): PointDoubt => ({ ...doubt, raises: 'power' })), ...others];
-  let breach: string | undefined;
-  if (doubts.length > 0 && !point.breach(arithmetic)) {
-    const unbounded = doubts.some((doubt) => doubt.bound_db === null && touchesLimits(doubt, point));
-    breach = unbounded ? 'nothing bounds its power' : point.limits.breach(power, arithmetic, added);
+  const doubts = [...own.doubts, ...others];
+  const failure = point.hasReading ? (point.breach(arithmetic) ?? point.underWindow()) : undefined;
+  let failureWithDoubts: string | undefined;
+  if (point.whole && doubts.length > 0 && !failure) {
+    failureWithDoubts = doubts.some((doubt) => doubt.bound_db === null && touchesLimits(doubt, point))
+      ? 'its power has no upper bound'
+      : (point.limits.breach(power, arithmetic, added) ??
+        point.overWindow((chain) => boundedSumDb(chain.doubts) + powerDb));
   }
-  return { point, doubts, power, powerDb, radiatedDb, breach };
-}
-
-/** The figures of the second judgement: every whole point again, with its doubts added. */
-export class WithDoubts {
-  readonly worstCases: WorstCases;
-  readonly list = new DoubtList();
-  /** Transmitters whose exposure nothing bounds. */
-  readonly unbounded = new Set<string>();
-  /** Points that are within their limits only as read, and why. */
-  readonly barredPoints = new Map<PointReadings, string>();
-
-  constructor(profile: Profile) {
-    this.worstCases = new WorstCases(profile);
-  }
-
-  add({ point, doubts, power, powerDb, radiatedDb, breach }: DoubtedPoint, averages?: Averages): void {
-    const { ref } = point;
-    const raised: Averages | undefined =
-      averages && ((rules) => averages(rules).map((each) => ({ ...each, totalDbm: each.totalDbm + powerDb })));
-    this.worstCases.add(power, raised);
-    this.worstCases.addCapGain(ref.transmitter, point.limits.greatestGain(power, radiatedDb));
-    if (breach) this.barredPoints.set(point, breach);
-    for (const doubt of doubts) {
-      if (doubt.bound_db === null) this.unbounded.add(ref.transmitter);
-      this.list.add(doubt, ref, this.barredPoints.has(point) && touchesLimits(doubt, point));
-    }
-  }
+  return { point, doubts, power, powerDb, radiatedDb, added, failure, failureWithDoubts };
 }

@@ -1,3 +1,4 @@
+import { doubt } from '../../events/codes/registry.js';
 import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
 import { type Band, selectChannels } from '../../exposure/bands.js';
 import { formulaDecides, routesInRange } from '../../exposure/exemptions.js';
@@ -48,8 +49,8 @@ export function declaredDoubts(profile: Profile, transmitter: Transmitter): Map<
   const doubts = new Map(declared.map((each): [Declared, PointDoubt[]] => [each, []]));
   for (const [{ field_dbuv_m, detector }, own] of doubts) {
     if (field_dbuv_m === undefined || detector !== undefined || dutyPct === 100) continue;
-    const message = `${name}: duty_pct is taken off a field strength, and an average one holds its duty already; give detector: peak or average beside field_dbuv_m`;
-    own.push({ code: 'FIELD_DUTY', message, bound_db: factorToDb(100 / dutyPct), raises: 'duty' });
+    const finding = `${name}: duty_pct is taken off a field strength, and an average one holds its duty already`;
+    own.push(doubt('FIELD_DUTY', finding, factorToDb(100 / dutyPct)));
   }
   const band = bandOf(transmitter);
   if (!band) return doubts;
@@ -66,9 +67,8 @@ export function declaredDoubts(profile: Profile, transmitter: Transmitter): Map<
       if (covered || (side === 0 ? edgeMhz >= freqMhz : edgeMhz <= freqMhz)) continue;
       const boundDb = Math.max(...profile.rules.map((rules) => slopeDb(profile, transmitter, rules, freqMhz, edgeMhz)));
       if (boundDb < NEGLIGIBLE_DB) continue;
-      const message = `${name}: a power is declared at ${freqMhz} MHz, and the rules allow less towards the band's edge at ${edgeMhz} MHz; declare it there, or give the range of centres in use as band: { from_mhz, to_mhz }`;
-      const bound_db = Number.isFinite(boundDb) ? boundDb : null;
-      keepLargest(doubts.get(each) ?? [], { code: 'BAND_EDGE', message, bound_db, raises: 'ratio' });
+      const finding = `${name}: a power is declared at ${freqMhz} MHz, and the rules allow less towards the band's edge at ${edgeMhz} MHz`;
+      keepLargest(doubts.get(each) ?? [], doubt('BAND_EDGE', finding, Number.isFinite(boundDb) ? boundDb : null));
     }
   }
   return doubts;

@@ -1,5 +1,4 @@
 import { entryOf } from '../../common/lists.js';
-import { effectOf } from '../../events/codes/registry.js';
 import type { DoubtEvent } from '../../events/events.js';
 import type { PointRef } from '../../profile/plan.js';
 import type { PointDoubt } from './doubt.js';
@@ -16,15 +15,15 @@ export class EventDoubts {
   readonly all: PointDoubt[] = [];
   private readonly indexes = new Map<string, { keys: Key[]; byValues: Map<string, PointDoubt[]> }>();
 
-  add({ code, message, bound_db, raises = effectOf(code), scope = {} }: DoubtEvent): void {
+  add({ code, message, bound_db, raises, scope = {} }: DoubtEvent): PointDoubt {
     const keys = KEYS.filter((key) => scope[key] !== undefined);
     const { byValues } = entryOf(this.indexes, keys.join(), () => ({ keys, byValues: new Map() }));
     const ofOnePoint = keys.includes('row') || (keys.includes('mode') && keys.includes('freq_mhz'));
-    const doubt: PointDoubt = { code, message, bound_db, raises, standsAlone: !ofOnePoint };
-    // More gain also lowers an automatic conducted limit.
-    if (raises === 'exposure' && code.endsWith('_GAIN')) doubt.raises = 'gain';
+    // A doubt about many points may need a remedy of its own, so it is never merged with another.
+    const doubt: PointDoubt = { code, message, bound_db, raises, subject: ofOnePoint ? undefined : message };
     entryOf(byValues, valuesOf(keys, scope), () => []).push(doubt);
     this.all.push(doubt);
+    return doubt;
   }
 
   touching(ref: PointRef): PointDoubt[] {

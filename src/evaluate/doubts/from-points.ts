@@ -1,80 +1,81 @@
-import type { Suspicion } from '../../events/doubts.js';
+import { applicable } from '../../common/lists.js';
+import { doubt } from '../../events/codes/registry.js';
 import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
 import { limitsPeak } from '../../exposure/conducted.js';
 import { briefExposureDb } from '../../exposure/duty.js';
-import { factorToDb, sumDbm } from '../../exposure/units.js';
-import { describeChainCount, describePoint, useOf } from '../../profile/plan.js';
-import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { formatDb } from '../format.js';
+import { factorToDb } from '../../exposure/units.js';
+import { describeChainCount, useOf } from '../../profile/plan.js';
+import type { Mode, Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { PointReadings } from '../points/point-readings.js';
-import { boundedSumDb, keepLargest, NEGLIGIBLE_DB, type PointDoubt, type ReadingDoubts } from './doubt.js';
+import { NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
 
-/** A radio's detector is what steers its power, so it is trusted no further than that tolerance. */
+export { readingDoubts } from './from-readings.js';
+
+/** A radio's detector steers its power, so it is trusted no further than the tolerance of that control. */
 const SELF_REPORTED_DB = 2;
 /** Peak over average of 8DPSK, the highest of Bluetooth's hopping modulations, rounded up. */
 const HOPPING_CREST_DB = 3.5;
 
-export function readingDoubts(point: PointReadings, judgesShortfall: boolean = true): ReadingDoubts {
-  const doubts: Suspicion[] = [];
-  const powersDbm: (number | undefined)[] = [];
-  for (const [index, chain] of point.read.entries()) {
-    if (!chain) continue;
-    const own = [...(chain.doubts ?? [])];
-    const shortfallDb = (chain.expectedDbm ?? chain.powerDbm) - chain.powerDbm;
-    if (judgesShortfall && shortfallDb > SHORTFALL_TOLERATED_DB) {
-      const message = `${describePoint(point.ref)}: chain ${point.chains[index]} reads ${formatDb(shortfallDb)} dB under the expected power; check the cable, its loss and test_duty_pct, or give expected_dbm if the radio is known to be that weak`;
-      keepLargest(own, { code: 'SHORTFALL', message, bound_db: shortfallDb });
-    }
-    powersDbm[index] = chain.powerDbm + boundedSumDb(own);
-    for (const doubt of own) keepLargest(doubts, doubt);
-  }
-  if (doubts.length === 0) return { totalDbm: point.totalDbm, gainDbi: point.gainDbi, doubts };
-  return { totalDbm: sumDbm(powersDbm.filter((dbm) => dbm !== undefined)), gainDbi: point.gainOf(powersDbm), doubts };
-}
-
-/** The doubts that come from what the profile and the bench say of a point, whatever it reads. */
+/** The doubts that follow from what the profile and the bench say of a point, whatever it reads. */
 export function setupDoubts(profile: Profile, point: PointReadings, uncertaintyDb: number | undefined): PointDoubt[] {
-  const { parameters } = point;
-  const name = point.ref.transmitter;
-  const doubts = [...(point.declared?.doubts ?? [])];
-  if (point.selfReported) {
-    const remedy =
-      uncertaintyDb === undefined
-        ? `it is taken to be within ${SELF_REPORTED_DB} dB; measure it with a meter, or state its accuracy as the bench's uncertainty_db`
-        : "the bench's uncertainty_db is taken to cover that";
-    const message = `${name}: power is self-reported by the radio's firmware, not measured by a meter; ${remedy}`;
-    doubts.push({
-      code: 'SELF_REPORTED',
-      message,
-      bound_db: uncertaintyDb ?? SELF_REPORTED_DB,
-      raises: 'power',
-    });
-  }
-  const count = parameters.mistakenChainCount;
-  if (count && point.source === 'measured') {
-    const message = `${name}: ${describeChainCount(count)}, or give a single chain another name`;
-    doubts.push({ code: 'CHAIN_COUNT', message, bound_db: factorToDb(count), raises: 'power' });
-  }
-  if (
-    point.source !== 'declared' &&
-    parameters.limit === 'auto' &&
-    limitsPeak(parameters.deviceClass) &&
-    parameters.crestDb === undefined
-  ) {
-    const message = `${name}: the limit for hopping is on peak power, which an average power cannot prove; give crest_db, the peak over the average (0 for GFSK, or where the power given is a peak)`;
-    doubts.push({ code: 'PEAK_LIMIT', message, bound_db: HOPPING_CREST_DB, raises: 'peak' });
-  }
-  if (parameters.dutyPeriodS !== undefined) doubts.push(...briefExposureDoubts(profile, point));
-  return doubts;
+  const transmitter = profile.transmitters.find(({ name }) => name === point.ref.transmitter) as Transmitter;
+  return applicable([
+    ...(point.declared?.doubts ?? []),
+    point.selfReported && selfReported(transmitter, uncertaintyDb),
+    chainCount(point),
+    advertisingChannels(transmitter, point),
+    peakLimit(point),
+    dutyWithoutBasis(transmitter, point) ?? briefExposure(profile, transmitter, point),
+  ]);
 }
 
-/** A doubt and no failure, since a profile does not say that the on-time comes in one burst. */
-function briefExposureDoubts(profile: Profile, { ref, parameters }: PointReadings): PointDoubt[] {
-  const transmitter = profile.transmitters.find(({ name }) => name === ref.transmitter) as Transmitter;
-  const bound_db = Math.max(
-    ...profile.rules.map((rules) => briefExposureDb(useOf(profile, transmitter, rules), ref.freq_mhz, parameters)),
+function selfReported({ name }: Transmitter, uncertaintyDb: number | undefined): PointDoubt {
+  const finding = `${name}: the power is self-reported by the radio's firmware, not measured by a meter`;
+  return uncertaintyDb === undefined
+    ? doubt('SELF_REPORTED', `${finding}, and is taken to be within ${SELF_REPORTED_DB} dB`, SELF_REPORTED_DB)
+    : doubt('SELF_REPORTED', finding, uncertaintyDb, "the bench's uncertainty_db is taken to cover that");
+}
+
+function chainCount({ ref, parameters, source }: PointReadings): PointDoubt | undefined {
+  const count = parameters.mistakenChainCount;
+  if (!count || source !== 'measured') return undefined;
+  return doubt('CHAIN_COUNT', `${ref.transmitter}: ${describeChainCount(count)}`, factorToDb(count));
+}
+
+/** With these numbers only the top of the band is measured, where the whole band was most likely meant. */
+function advertisingChannels({ name, band, modes }: Transmitter, { ref }: PointReadings): PointDoubt | undefined {
+  const advertises = ({ name: modeName, channels }: Mode): boolean =>
+    modeName === ref.mode &&
+    Array.isArray(channels) &&
+    channels.every((channel) => channel >= 37) &&
+    channels.some((channel) => channel < 39);
+  if (band !== 'ble' || !modes?.some(advertises)) return undefined;
+  const finding = `${name}: channels 37, 38 and 39 are taken as RF channels, at 2476, 2478 and 2480 MHz, so the rest of the band is not measured`;
+  return doubt('ADVERTISING_CHANNELS', finding, SHORTFALL_TOLERATED_DB);
+}
+
+function peakLimit({ ref, parameters }: PointReadings): PointDoubt | undefined {
+  const { limit, deviceClass, crestDb } = parameters;
+  if (limit !== 'auto' || !limitsPeak(deviceClass) || crestDb !== undefined) return undefined;
+  const finding = `${ref.transmitter}: the limit for frequency hopping is on peak power, and its power may be an average`;
+  return doubt('PEAK_LIMIT', finding, HOPPING_CREST_DB);
+}
+
+function dutyWithoutBasis({ name, duty_basis }: Transmitter, { parameters }: PointReadings): PointDoubt | undefined {
+  const { dutyPct } = parameters;
+  if (dutyPct >= 100 || duty_basis?.trim()) return undefined;
+  const finding = `${name} claims a duty of ${dutyPct} %, and only a limit that is built into the design counts`;
+  return doubt('NO_DUTY_BASIS', finding, factorToDb(100 / dutyPct));
+}
+
+/** It is a doubt and not a failure, since a profile does not say that the on-time comes in one burst. */
+function briefExposure(profile: Profile, transmitter: Transmitter, point: PointReadings): PointDoubt | undefined {
+  const { ref, parameters } = point;
+  if (parameters.dutyPeriodS === undefined) return undefined;
+  const boundDb = Math.max(
+    ...parameters.rules.map((rules) => briefExposureDb(useOf(profile, transmitter, rules), ref.freq_mhz, parameters)),
   );
-  if (bound_db < NEGLIGIBLE_DB) return [];
-  const message = `${ref.transmitter}: its ${parameters.dutyPct} % of ${parameters.dutyPeriodS} s may come in one burst, for which ICNIRP 2020 allows less than for the average (its Table 7, which was not confirmed in its source); give a shorter duty_period_s if the design spreads it`;
-  return [{ code: 'BRIEF_EXPOSURE', message, bound_db, raises: 'local' }];
+  if (boundDb < NEGLIGIBLE_DB) return undefined;
+  const finding = `${ref.transmitter}: its ${parameters.dutyPct} % of ${parameters.dutyPeriodS} s may come in one burst, for which ICNIRP 2020 allows less than for the average (its Table 7, which was not confirmed in its source)`;
+  return doubt('BRIEF_EXPOSURE', finding, boundDb);
 }

@@ -1,7 +1,7 @@
 import { sum } from '../../common/lists.js';
 import { leastDistanceCm, MOBILE_DISTANCE_CM, nearFieldCm } from '../../exposure/density.js';
 import type { Exposure, Judgement } from '../result.js';
-import type { ExposureContext } from './exposure.js';
+import type { ExposureContext } from './context.js';
 import type { WorstCase } from './worst-case.js';
 
 /**

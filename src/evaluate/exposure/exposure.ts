@@ -1,7 +1,4 @@
-import type { RulesName } from '../../exposure/limits.js';
 import { dbmToMw, dbToFactor, marginDb, W_M2_PER_MW_CM2 } from '../../exposure/units.js';
-import type { Profile } from '../../profile/profile-schema.js';
-import type { WithDoubts } from '../doubts/add-doubts.js';
 import type {
   EvaluatedExposure,
   Exemption,
@@ -11,24 +8,10 @@ import type {
   TransmitterExposure,
 } from '../result.js';
 import { judgeExposure, verdictUnderRules } from '../verdict.js';
+import type { ExposureContext } from './context.js';
 import { addSeparations } from './distances.js';
 import { exemptionTogether } from './exemption-check.js';
-import type { WorstCase, WorstCases } from './worst-case.js';
-
-/** Where a run stands, under one set of rules. */
-export interface ExposureContext {
-  rules: RulesName;
-  profile: Profile;
-  groups: readonly string[][];
-  asRead: WorstCases;
-  withDoubts: WithDoubts | undefined;
-  uncertaintyDb: number | undefined;
-  /** The lowest frequency judged, which has the widest near field. */
-  lowestMhz: number;
-  incomplete: boolean;
-  /** Whether a transmitter lacks a point, or a ratio under these rules. */
-  lacks(transmitter: string): boolean;
-}
+import type { WorstCase } from './worst-case.js';
 
 function exemptionsOf(worstCase: WorstCase): Exemption[] {
   return worstCase.routes
@@ -50,6 +33,7 @@ function transmitterExposure(worstCase: WorstCase, context: ExposureContext): Tr
   if (!worstCase.worst) return [];
   const { power, figures } = worstCase.worst;
   const { ref, parameters } = power;
+  const hasFixedTop = (parameters.tuneupMaxDbm ?? parameters.window) !== undefined;
   return [
     {
       name: worstCase.name,
@@ -62,7 +46,7 @@ function transmitterExposure(worstCase: WorstCase, context: ExposureContext): Tr
       ...(worstCase.evaluated && { evaluated: worstCase.evaluated }),
       power_dbm: figures.totalDbm,
       power_mw: dbmToMw(figures.totalDbm),
-      tuneup_db: parameters.tuneupMaxDbm === undefined ? parameters.tuneupDb : figures.maxPowerDbm - figures.totalDbm,
+      tuneup_db: hasFixedTop ? figures.maxPowerDbm - figures.totalDbm : parameters.tuneupDb,
       ...(parameters.tuneupMaxDbm !== undefined && { tuneup_max_dbm: parameters.tuneupMaxDbm }),
       max_power_dbm: figures.maxPowerDbm,
       max_power_mw: dbmToMw(figures.maxPowerDbm),
@@ -86,7 +70,7 @@ function transmitterExposure(worstCase: WorstCase, context: ExposureContext): Tr
       ...judgeExposure([worstCase], [worstCase.name], context),
       max_gain_dbi: Math.min(
         worstCase.exposureGainDbi,
-        context.asRead.capGains.get(worstCase.name)?.gainDbi ?? Number.POSITIVE_INFINITY,
+        context.tally.asRead.capGains.get(worstCase.name)?.gainDbi ?? Number.POSITIVE_INFINITY,
       ),
       exemptions: exemptionsOf(worstCase),
     },
@@ -99,9 +83,16 @@ function evaluatedExposure(worstCase: WorstCase, context: ExposureContext): Eval
   return [{ name, distance_cm: use.distanceCm, evaluated, ...judgeExposure([worstCase], [name], context) }];
 }
 
+/** The groups as they are under these rules, where some transmitters may not be sold. */
+function groupsUnder({ groups, rules, tally: { asRead } }: ExposureContext): string[][] {
+  const sold = groups.map((names) => names.filter((name) => asRead.isJudged(asRead.of(rules, name))));
+  const byMembers = new Map(sold.map((names) => [names.toSorted().join('\n'), names]));
+  return [...byMembers.values()].filter((names) => names.length > 1);
+}
+
 function groupExposure(names: string[], context: ExposureContext): GroupExposure[] {
   const members = names
-    .map((name) => context.asRead.of(context.rules, name))
+    .map((name) => context.tally.asRead.of(context.rules, name))
     .filter((each) => each.worst ?? each.evaluated);
   if (members.length === 0) return [];
   const { share, exempt } = exemptionTogether(members);
@@ -109,13 +100,27 @@ function groupExposure(names: string[], context: ExposureContext): GroupExposure
   return [{ transmitters: names, ...judgeExposure(members, names, context), exemption_sum, exempt }];
 }
 
+function worstCasesOf({ profile, rules, tally: { asRead } }: ExposureContext): WorstCase[] {
+  return profile.transmitters.map(({ name }) => asRead.of(rules, name)).filter((each) => asRead.isJudged(each));
+}
+
+export function transmitterExposures(context: ExposureContext): TransmitterExposure[] {
+  return worstCasesOf(context).flatMap((worstCase) => transmitterExposure(worstCase, context));
+}
+
+/** A small shortfall that fits in the margin counts in the verdict and the separation, and leaves no other mark. */
+function dropQuietDoubts(judgement: Judgement, members: readonly string[], { tally }: ExposureContext): void {
+  if (judgement.in_doubt || members.some((name) => tally.doubts.mentions(name))) return;
+  delete judgement.ratio_with_doubts;
+  delete judgement.margin_with_doubts_db;
+}
+
 /** The result's entry for one set of rules. */
 export function exposureOf(context: ExposureContext): Exposure {
-  const { rules, profile, asRead, groups } = context;
-  const worstCases = profile.transmitters.map(({ name }) => asRead.of(rules, name));
-  const transmitters = worstCases.flatMap((worstCase) => transmitterExposure(worstCase, context));
-  const evaluated = worstCases.flatMap((worstCase) => evaluatedExposure(worstCase, context));
-  const simultaneous = groups.flatMap((names) => groupExposure(names, context));
+  const { rules, profile } = context;
+  const transmitters = transmitterExposures(context);
+  const evaluated = worstCasesOf(context).flatMap((worstCase) => evaluatedExposure(worstCase, context));
+  const simultaneous = groupsUnder(context).flatMap((names) => groupExposure(names, context));
   const judged: Judgement[] = [...transmitters, ...evaluated, ...simultaneous];
   const highest = (of: (each: Judgement) => number): number | null =>
     judged.length > 0 ? Math.max(...judged.map(of)) : null;
@@ -131,5 +136,7 @@ export function exposureOf(context: ExposureContext): Exposure {
     separation_cm: null,
   };
   addSeparations(exposure, judged, context);
+  for (const each of transmitters) dropQuietDoubts(each, [each.name], context);
+  for (const each of simultaneous) dropQuietDoubts(each, each.transmitters, context);
   return exposure;
 }

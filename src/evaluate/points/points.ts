@@ -1,45 +1,74 @@
-import { entryOf } from '../../common/lists.js';
-import { type ChainReading, type MissingEvent, type PointEvent, TOTAL_CHAIN } from '../../events/events.js';
+import {
+  type MissingEvent,
+  type PointEvent,
+  type ProvisionalEvent,
+  type ReadingEvent,
+  type RunEvent,
+  type StartEvent,
+  TOTAL_CHAIN,
+} from '../../events/events.js';
 import type { RulesName } from '../../exposure/limits.js';
+import { existsIn } from '../../profile/cases.js';
 import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
-import { type ModeParameters, modeOfDeclared, parametersOf } from '../../profile/mode-parameters.js';
-import { channelNumberAt, evaluatedUnder, type PlannedPoint, type PointRef, placeOf } from '../../profile/plan.js';
-import { PointMap } from '../../profile/point-map.js';
-import type { Declared, Mode, Profile, Transmitter } from '../../profile/profile-schema.js';
-import type { PointDoubt } from '../doubts/doubt.js';
-import type { MissingPoint, ResultPoint } from '../result.js';
+import { modeOfDeclared, parametersAt } from '../../profile/mode-parameters.js';
+import { channelNumberAt, evaluatedUnder, type PointRef, placeOf, planPoints, pointKey } from '../../profile/plan.js';
+import type { Profile, Transmitter } from '../../profile/profile-schema.js';
+import { declaredDoubts } from '../doubts/from-declared.js';
+import type { MissingPoint } from '../result.js';
 import { PointReadings } from './point-readings.js';
 
-/** A result's point does not say which row it is, so it has this hidden key. A WeakMap is slow for a long table. */
-const ROW = Symbol('row');
+/** Some of the keys that name a point. A key that is absent or null fits every point. */
+type Scope = { [Key in keyof PointRef]?: PointRef[Key] | null };
 
 function wholeTransmitter(transmitter: string, reason: string): MissingPoint {
   return { transmitter, mode: null, channel: null, freq_mhz: null, reason, code: 'NOT_MEASURED' };
 }
 
-/** Every point that the result must account for: read, given up, or not reached. */
+function missingPointOf(point: PointReadings, reasonNotMeasured: string): MissingPoint {
+  const { reason = reasonNotMeasured, code = 'NOT_MEASURED', instrument } = point.givenUp ?? {};
+  const partial = point.hasReading && { chains_dbm: point.chainsDbm(), partial_total_dbm: point.totalDbm };
+  return { ...placeOf(point.ref), reason, code, ...(instrument && { instrument }), ...partial };
+}
+
+/** Every point that the result for one profile must account for: read, given up, or not reached. */
 export class Points {
   wholeCount = 0;
   givenUpCount = 0;
   lowestMhz = Number.POSITIVE_INFINITY;
-  private readonly byRef = new PointMap<PointReadings>();
-  /** What is missing without being a point of ours: a table's absent channel, or a row that fits nowhere. */
+  readonly listens: boolean;
+  private readonly byKey = new Map<string, PointReadings>();
+  /** The points of the run that exist only in other markets or antenna sets. Their events are ignored. */
+  private readonly elsewhere = new Map<string, PointRef>();
+  /** What is missing and is not a point: a channel that a table lacks, or a row that fits nowhere. */
   private readonly gaps: MissingPoint[] = [];
+  /** The transmitters that need a power and have neither a point nor a gap. */
   private readonly unaccounted: Set<string>;
-  /** By transmitter: its points that are not whole, and its gaps. */
+  /** By transmitter: the number of its gaps, and of its points that are not whole. */
   private readonly outstanding = new Map<string, number>();
-  private readonly withPoints = new Set<string>();
   private hasStrayGap = false;
-  private readonly tableParameters = new Map<string, ModeParameters>();
 
-  constructor(private readonly profile: Profile) {
-    this.unaccounted = new Set(
-      profile.transmitters.filter(({ evaluated, modes }) => !evaluated || modes).map((transmitter) => transmitter.name),
-    );
+  /** `profile` is that of the `start` event, narrowed to what is judged. */
+  constructor(
+    private readonly profile: Profile,
+    private readonly start: StartEvent,
+  ) {
+    const needPower = profile.transmitters.filter(({ evaluated, modes }) => !evaluated || modes);
+    this.unaccounted = new Set(needPower.map(({ name }) => name));
+    this.listens = start.monitor?.listen === true;
+    if (!start.monitor) this.plan();
+    for (const transmitter of profile.transmitters) this.addDeclared(transmitter);
   }
 
   get total(): number {
-    return this.byRef.values.length + this.gaps.length + this.unaccounted.size;
+    return this.byKey.size + this.gaps.length + this.unaccounted.size;
+  }
+
+  /** Returns the point whose readings this event changed, if any. */
+  apply(event: RunEvent): PointReadings | undefined {
+    if (event.type === 'point' && this.start.source === 'table') this.addRow(event);
+    if (event.type === 'missing' && !this.excludes(event.point)) return this.giveUp(event);
+    if (event.type !== 'reading' && event.type !== 'provisional') return undefined;
+    return this.elsewhere.has(pointKey(event.point)) ? undefined : this.addReading(event);
   }
 
   /** A row that fits no transmitter may belong to any of them. */
@@ -47,142 +76,141 @@ export class Points {
     return this.hasStrayGap || this.unaccounted.has(transmitter) || (this.outstanding.get(transmitter) ?? 0) > 0;
   }
 
-  plan(points: readonly PlannedPoint[]): void {
-    const parametersByMode = new Map<Mode, ModeParameters>();
-    for (const { ref, transmitter, mode, chains } of points) {
-      const parameters = entryOf(parametersByMode, mode, () => parametersOf(transmitter, mode));
-      this.put(new PointReadings(ref, parameters, chains, 'measured'));
-    }
-  }
-
-  addRow({ point, chains = [TOTAL_CHAIN], mode_index, bandwidth_mhz }: PointEvent): void {
-    const key = `${point.transmitter}\n${mode_index}\n${bandwidth_mhz}`;
-    const parameters = entryOf(this.tableParameters, key, () => {
-      const transmitter = this.profile.transmitters.find((each) => each.name === point.transmitter);
-      if (!transmitter) throw new RangeError(`no transmitter is named ${point.transmitter}`);
-      const mode = transmitter.modes?.[mode_index ?? -1] ?? { name: '' };
-      return parametersOf(transmitter, { ...mode, bandwidth_mhz: bandwidth_mhz ?? mode.bandwidth_mhz });
-    });
-    this.put(new PointReadings(point, parameters, chains, 'table'));
-  }
-
-  addDeclared(
-    transmitter: Transmitter,
-    declared: Declared,
-    index: number,
-    doubts: readonly PointDoubt[],
-  ): PointReadings {
-    const mode = modeOfDeclared(declared);
-    const parameters = parametersOf(transmitter, mode);
-    const { freq_mhz } = declared;
-    // Rows of a table count up from 1, so these cannot collide with them.
-    const ref = {
-      transmitter: transmitter.name,
-      mode: mode.name,
-      channel: channelNumberAt(transmitter, freq_mhz),
-      freq_mhz,
-      row: -1 - index,
-    };
-    const powersDbm = declared.chains_dbm ?? [declaredTotalDbm(transmitter, declared)];
-    const chains = powersDbm.length === parameters.chains.length ? parameters.chains : [TOTAL_CHAIN];
-    const readings = new PointReadings(ref, parameters, chains, 'declared', { radiated: radiatedOf(declared), doubts });
-    for (const [at, chain] of chains.entries()) readings.add({ chain, power_dbm: powersDbm[at] ?? Number.NaN });
-    this.put(readings);
-    return readings;
-  }
-
-  put(readings: PointReadings): void {
-    const replaced = this.byRef.get(readings.ref);
-    if (replaced) this.count(replaced, -1);
-    this.byRef.set(readings.ref, readings);
-    this.count(readings, 1);
-    this.unaccounted.delete(readings.ref.transmitter);
-    this.withPoints.add(readings.ref.transmitter);
-    this.lowestMhz = Math.min(this.lowestMhz, readings.ref.freq_mhz);
+  /** Whether all the points in this scope belong to other markets or antenna sets. */
+  excludes(scope: Scope): boolean {
+    const key = pointKey(scope as PointRef);
+    if (this.elsewhere.size === 0 || this.byKey.has(key)) return false;
+    if (this.elsewhere.has(key)) return true;
+    const given = Object.entries(scope).filter(([, value]) => value !== undefined && value !== null);
+    const fits = (ref: PointRef): boolean => given.every(([name, value]) => ref[name as keyof PointRef] === value);
+    const isHere = (): boolean =>
+      [...this.byKey.values()].some(({ ref }) => fits(ref)) || planPoints(this.profile).some(({ ref }) => fits(ref));
+    return [...this.elsewhere.values()].some(fits) && !isHere();
   }
 
   find(ref: PointRef): PointReadings | undefined {
-    return this.byRef.get(ref);
+    return this.byKey.get(pointKey(ref));
   }
 
-  show(readings: PointReadings, uncertaintyDb: number | undefined, inDoubt?: boolean): ResultPoint {
-    const point = readings.toPoint(this.profile.arithmetic, uncertaintyDb, inDoubt);
-    if (readings.ref.row !== undefined) Object.defineProperty(point, ROW, { value: readings.ref.row });
-    return point;
+  put(point: PointReadings): void {
+    const replaced = this.find(point.ref);
+    if (replaced) this.count(replaced, -1);
+    this.byKey.set(pointKey(point.ref), point);
+    this.count(point, 1);
+    this.unaccounted.delete(point.ref.transmitter);
+    this.lowestMhz = Math.min(this.lowestMhz, point.ref.freq_mhz);
   }
 
-  readingsOfShown(point: ResultPoint & { [ROW]?: number }): PointReadings | undefined {
-    return this.find({ ...point, row: point[ROW] });
-  }
-
-  readingsOf(ref: PointRef): PointReadings {
-    const readings = this.byRef.get(ref);
-    if (!readings) throw new RangeError(`no point ${ref.transmitter}, ${ref.mode} at ${ref.freq_mhz} MHz is planned`);
-    return readings;
-  }
-
-  addReading(readings: PointReadings, reading: ChainReading, confirmed: boolean): void {
-    const { whole, givenUp } = readings;
-    readings.add(reading, confirmed);
-    if (readings.whole !== whole) {
-      this.wholeCount++;
-      this.countOutstanding(readings.ref.transmitter, -1);
-    }
-    if (readings.givenUp !== givenUp) this.givenUpCount--;
-  }
-
-  giveUp(event: MissingEvent): void {
-    const readings = this.byRef.get(event.point as PointRef);
-    if (readings && !readings.whole && !(readings.source === 'table' && readings.givenUp)) {
-      this.count(readings, -1);
-      readings.givenUp = event;
-      this.count(readings, 1);
-      return;
-    }
-    this.gaps.push({ ...placeOf(event.point), reason: event.reason, code: event.code });
-    this.givenUpCount++;
-    const { transmitter } = event.point;
-    this.hasStrayGap ||= !this.profile.transmitters.some(({ name }) => name === transmitter);
-    this.countOutstanding(transmitter, 1);
-    this.unaccounted.delete(transmitter);
-  }
-
-  /** By transmitter, in the profile's order; declared powers last. */
+  /** By transmitter, in the profile's order, with its declared powers last. */
   ordered(): PointReadings[] {
     const places = new Map(this.profile.transmitters.map((transmitter, index) => [transmitter.name, 2 * index]));
-    const rank = (readings: PointReadings): number =>
-      (places.get(readings.ref.transmitter) ?? 0) + Number(readings.source === 'declared');
-    return this.byRef.values.toSorted((a, b) => rank(a) - rank(b));
+    const rank = ({ ref, source }: PointReadings): number =>
+      (places.get(ref.transmitter) ?? 0) + Number(source === 'declared');
+    return [...this.byKey.values()].sort((a, b) => rank(a) - rank(b));
   }
 
-  missing(ordered: readonly PointReadings[], unreachedReason: string): MissingPoint[] {
+  missing(ordered: readonly PointReadings[], reasonNotMeasured: string): MissingPoint[] {
     const reason = 'the transmitter has no power to judge; give it modes, declared powers or rows in a table';
     return [
-      ...ordered.filter((readings) => !readings.whole).map((readings) => readings.toMissing(unreachedReason)),
+      ...ordered.filter((point) => !point.whole).map((point) => missingPointOf(point, reasonNotMeasured)),
       ...this.gaps,
       ...[...this.unaccounted].map((name) => wholeTransmitter(name, reason)),
       ...this.profile.rules.flatMap((rules) => this.unevaluated(rules)),
     ];
   }
 
-  /** A transmitter that has measured ratios and no power is missing, not zero, under rules that it has no ratio for. */
+  /** A transmitter that has measured ratios and no power is missing, not zero, under rules for which it has no ratio. */
   unevaluated(rules: RulesName): MissingPoint[] {
     return this.profile.transmitters
       .filter(
-        (each) => each.evaluated && !each.modes && !this.withPoints.has(each.name) && !evaluatedUnder(each, rules),
+        (each) => each.evaluated && !each.modes && !this.outstanding.has(each.name) && !evaluatedUnder(each, rules),
       )
       .map(({ name }) =>
         wholeTransmitter(name, `it has no ratio under ${rules}; add one to evaluated, or declare its power`),
       );
   }
 
-  private count(readings: PointReadings, step: 1 | -1): void {
-    if (readings.whole) this.wholeCount += step;
-    else this.countOutstanding(readings.ref.transmitter, step);
-    if (readings.givenUp) this.givenUpCount += step;
+  /** A table has no plan: its rows say which points exist. */
+  private plan(): void {
+    const { profile, start } = this;
+    const planned = planPoints(profile);
+    if (profile !== start.profile) {
+      for (const { ref } of planPoints(start.profile)) this.elsewhere.set(pointKey(ref), ref);
+      for (const { ref } of planned) this.elsewhere.delete(pointKey(ref));
+    }
+    if (start.source === 'table') return;
+    for (const { ref, transmitter, mode, chains } of planned)
+      this.put(new PointReadings(ref, parametersAt(profile, transmitter, mode, ref.freq_mhz), chains, 'measured'));
   }
 
-  private countOutstanding(transmitter: string, step: 1 | -1): void {
+  private addRow({ point: ref, chains = [TOTAL_CHAIN], mode_index = -1, bandwidth_mhz }: PointEvent): void {
+    const isNamed = ({ name }: Transmitter): boolean => name === ref.transmitter;
+    const asWritten = this.start.profile.transmitters.find(isNamed);
+    if (!asWritten) throw new RangeError(`no transmitter is named ${ref.transmitter}`);
+    const transmitter = this.profile.transmitters.find(isNamed);
+    const mode = asWritten.modes?.[mode_index] ?? { name: '' };
+    if (!transmitter || !existsIn(mode, this.profile)) {
+      this.elsewhere.set(pointKey(ref), ref);
+      return;
+    }
+    const withWidth = { ...mode, bandwidth_mhz: bandwidth_mhz ?? mode.bandwidth_mhz };
+    this.elsewhere.delete(pointKey(ref));
+    this.put(new PointReadings(ref, parametersAt(this.profile, transmitter, withWidth, ref.freq_mhz), chains, 'table'));
+  }
+
+  private addDeclared(transmitter: Transmitter): void {
+    const doubts = declaredDoubts(this.profile, transmitter);
+    for (const [index, declared] of (transmitter.declared ?? []).entries()) {
+      const { freq_mhz } = declared;
+      const mode = modeOfDeclared(declared);
+      const parameters = parametersAt(this.profile, transmitter, mode, freq_mhz);
+      const channel = channelNumberAt(transmitter, freq_mhz);
+      // The rows of a table count up from 1, so these numbers cannot collide with them.
+      const ref = { transmitter: transmitter.name, mode: mode.name, channel, freq_mhz, row: -1 - index };
+      const powersDbm = declared.chains_dbm ?? [declaredTotalDbm(transmitter, declared)];
+      const chains = powersDbm.length === parameters.chains.length ? parameters.chains : [TOTAL_CHAIN];
+      const stated = { radiated: radiatedOf(declared), doubts: doubts.get(declared) ?? [] };
+      const point = new PointReadings(ref, parameters, chains, 'declared', stated);
+      for (const [at, chain] of chains.entries()) point.add({ chain, power_dbm: powersDbm[at] ?? Number.NaN });
+      this.put(point);
+    }
+  }
+
+  private addReading(event: ReadingEvent | ProvisionalEvent): PointReadings {
+    const { transmitter, mode, freq_mhz } = event.point;
+    const point = this.find(event.point);
+    if (!point) throw new RangeError(`no point ${transmitter}, ${mode} at ${freq_mhz} MHz is planned`);
+    this.count(point, -1);
+    point.add(event, event.type === 'reading');
+    this.count(point, 1);
+    return point;
+  }
+
+  /** A sweep's point is given up until it is read again. A table's row keeps its first fault, and others become gaps. */
+  private giveUp(event: MissingEvent): PointReadings | undefined {
+    const point = this.find(event.point as PointRef);
+    if (point && (point.source === 'table' ? !point.whole && !point.givenUp : !(this.start.monitor && point.whole))) {
+      this.count(point, -1);
+      point.givenUp = event;
+      this.count(point, 1);
+      return point;
+    }
+    const { transmitter } = event.point;
+    this.gaps.push({ ...placeOf(event.point), reason: event.reason, code: event.code });
+    this.givenUpCount++;
+    this.hasStrayGap ||= !this.start.profile.transmitters.some(({ name }) => name === transmitter);
+    this.countOutstanding(transmitter, 1);
+    this.unaccounted.delete(transmitter);
+    return undefined;
+  }
+
+  private count(point: PointReadings, step: 1 | -1): void {
+    if (point.whole) this.wholeCount += step;
+    if (point.givenUp) this.givenUpCount += step;
+    this.countOutstanding(point.ref.transmitter, point.whole ? 0 : step);
+  }
+
+  private countOutstanding(transmitter: string, step: number): void {
     this.outstanding.set(transmitter, (this.outstanding.get(transmitter) ?? 0) + step);
   }
 }

@@ -1,42 +1,33 @@
-import { distinct, groupBy } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
-import type { Remark } from '../../events/events.js';
 import { describePoint } from '../../profile/plan.js';
 import { checksOf, isWithin } from '../checks.js';
-import type { PointReadings } from '../points/point-readings.js';
 import { type Findings, RemarkList } from './remark-list.js';
 
-/** Why the verdict is not `pass`. `breached` points are over a limit as read, and `barred` ones with their doubts. */
-export function reasonsOf(
-  { profile, exposure, doubts, missing }: Findings,
-  points: readonly PointReadings[],
-  breached: ReadonlySet<PointReadings>,
-  barred: ReadonlyMap<PointReadings, string> = new Map(),
-): string[] {
-  const over = function* (): Generator<Remark> {
-    for (const point of points.filter((each) => breached.has(each))) {
-      const told = `${point.breach(profile.arithmetic)}${point.whole ? '' : ', with chains still unread'}`;
-      yield { code: 'over', message: `${describePoint(point.ref)}: ${told}` };
-    }
-  };
-  // One doubt often touches every point of a transmitter in the same way.
-  const alike = groupBy(
-    points.filter((point) => barred.has(point)),
-    (point) => `${point.ref.transmitter}\n${barred.get(point)}`,
-  );
-  const inDoubt = [...alike.values()].map(([first, ...more]) => {
-    const where = `${describePoint(first.ref)}${more.length > 0 ? `, and ${plural(more.length, 'more point')}` : ''}`;
-    return { code: 'in doubt', message: `${where}: with the doubts added, ${barred.get(first)}` };
-  });
-  const barring = distinct(doubts.filter((doubt) => doubt.bars_pass).map((doubt) => doubt.code));
-  return [
-    ...RemarkList.of(over(), inDoubt).map(({ message }) => message),
+/** One sentence for all the checks that pass only as read, since one doubt often touches many of them. */
+function reasonInDoubt({ tally, exposure, doubts }: Findings): string[] {
+  const [first, ...more] = [
     ...exposure.flatMap((each) =>
-      checksOf(each).flatMap((check) =>
-        isWithin(check) && !check.in_doubt ? [] : `${each.rules}, ${check.name}: ${check.reason}`,
-      ),
+      checksOf(each).flatMap((check) => (check.in_doubt ? `${each.rules}, ${check.name}: ${check.reason}` : [])),
     ),
-    ...(barring.length > 0 ? [`in doubt: ${barring.join(', ')}`] : []),
+    ...[...tally.inDoubt].map(([{ ref }, failure]) => `${describePoint(ref)}: with the doubts added, ${failure}`),
+  ];
+  if (first === undefined) return doubts.some((doubt) => doubt.bars_pass) ? ['a doubt has no upper bound'] : [];
+  return [more.length > 0 ? `${first} (the doubts bar ${plural(more.length, 'more check')} too)` : first];
+}
+
+/** Why the verdict is not `pass`. */
+export function reasonsOf(findings: Findings): string[] {
+  const { tally, exposure, missing } = findings;
+  const failures = [...tally.failed].map(([{ ref, whole }, failure]) => ({
+    code: 'FAILED',
+    message: `${describePoint(ref)}: ${failure}${whole ? '' : ', with chains still unread'}`,
+  }));
+  return [
+    ...RemarkList.of(failures).map(({ message }) => message),
+    ...exposure.flatMap((each) =>
+      checksOf(each).flatMap((check) => (isWithin(check) ? [] : `${each.rules}, ${check.name}: ${check.reason}`)),
+    ),
+    ...reasonInDoubt(findings),
     ...(missing.length > 0 ? [`${plural(missing.length, 'point')} missing`] : []),
   ];
 }

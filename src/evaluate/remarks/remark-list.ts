@@ -4,18 +4,22 @@ import type { Profile } from '../../profile/profile-schema.js';
 import type { PointReadings } from '../points/point-readings.js';
 import type { Provenance } from '../provenance.js';
 import type { Result } from '../result.js';
+import type { Tally } from '../tally.js';
 
 /** What a result's reasons, warnings and notes are written from. None of them changes a verdict. */
 export interface Findings extends Pick<Result, 'points' | 'missing' | 'doubts' | 'exposure' | 'monitor'> {
   profile: Profile;
   provenance: Provenance;
+  /** The transmitters for which the FCC's general tier was added to the profile's rules. */
+  generalTierFor: readonly string[];
+  tally: Tally;
   /** The readings behind each of `points`. */
   whole: readonly PointReadings[];
 }
 
 const LISTED_PER_CODE = 50;
 
-/** Keeps the first of each kind and counts the rest, so that a long run cannot bury the other remarks. */
+/** Keeps the first remarks of each code and counts the rest, so that a long run cannot bury the other remarks. */
 export class RemarkList {
   private readonly byCode = new Map<string, { messages: Set<string>; more: number }>();
 

@@ -87,10 +87,6 @@ export const EVALUATION_CODES = {
     cause: '47 CFR 15.407(f) holds a U-NII device to the general population limits, so those are applied too.',
     remedy: 'give unii: false for a radio that is not a U-NII device',
   },
-  LOCAL_LEVEL: {
-    note: true,
-    cause: 'The ICNIRP 2020 level for local exposure, averaged over 6 minutes, is the stricter one and is applied.',
-  },
   NARROWED: { note: true, cause: AS_STATED },
   RESUMED: { note: true, cause: 'The measurement was made in more than one session.' },
   SIMULATED: { note: true, cause: 'The readings come from a simulated bench, not from a real device.' },
