@@ -9,7 +9,6 @@ transmitters:
     band: ble
     gain_dbi: -1.5
     tuneup_max_dbm: 3
-    limit_dbm: auto
     device_class: dts
     modes:
       - { name: 1M, channels: low-mid-high, set_dbm: 2 }

@@ -10,8 +10,7 @@ transmitters:
   - name: BLE
     band: ble
     gain_dbi: -2.5
-    tuneup_max_dbm: 4.4 # over route B's 2.72 mW, so the default guidance would ask for a SAR test
-    limit_dbm: auto
+    tuneup_max_dbm: 4.4 # over the 2.72 mW of the SAR-based exemption, so the default guidance would ask for a SAR test
     device_class: dts
     modes:
       - { name: 1M, channels: low-mid-high, set_dbm: 3.5 }

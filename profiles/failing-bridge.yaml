@@ -9,7 +9,6 @@ transmitters:
     chains: [H, V]
     gain_dbi: 17
     tuneup_db: 1
-    limit_dbm: auto
     device_class: ap
     modes:
       - { name: HT20, channels: low-mid-high, set_dbm: 18 }

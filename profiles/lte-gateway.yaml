@@ -11,7 +11,6 @@ transmitters:
     gain_dbi: [2.1, 2.4]
     gain_model: cdd
     tuneup_db: 1.5
-    limit_dbm: auto
     device_class: dts
     modes:
       - { name: 11b, chains: [A], channels: [1, 6, 11], set_dbm: 18 }
@@ -25,11 +24,11 @@ transmitters:
     chains: [BT]
     gain_dbi: 1.8
     tuneup_db: 1
-    limit_dbm: auto
     device_class: dts
     modes:
       - { name: 1M, channels: low-mid-high, set_dbm: 8 }
   - name: LTE
+    module: { name: LM-40, fcc_id: EXAMPLE-LM40, source: example report 40-1, max_gain_dbi: 5 }
     gain_dbi: 2.5
     loss_db: 0.4
     declared:

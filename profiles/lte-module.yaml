@@ -9,29 +9,24 @@ transmitters:
   - name: Band 2
     band: lte-2
     gain_dbi: 3
-    limit_dbm: auto
     declared: [{ freq_mhz: 1850, power_dbm: 25 }]
   - name: Band 4
     band: lte-4
     gain_dbi: 3
-    limit_dbm: auto
     declared: [{ freq_mhz: 1710, power_dbm: 25 }]
   - name: Band 5
     band: lte-5
     gain_dbi: 2
-    limit_dbm: auto
     declared: [{ freq_mhz: 824, power_dbm: 25 }]
   - name: Band 12
     band: lte-12
     gain_dbi: 2
-    limit_dbm: auto
     device_class: portable
     declared: [{ freq_mhz: 699, power_dbm: 25 }]
   - name: Wi-Fi
     band: wifi-2.4
     gain_dbi: 3
     tuneup_db: 1.5
-    limit_dbm: auto
     device_class: dts
     modes:
       - { name: 11b, channels: [1, 6, 11], set_dbm: 18 }

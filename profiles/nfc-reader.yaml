@@ -1,4 +1,4 @@
-# A door reader. At 13.56 MHz a person stands in the near field, so the NFC coil brings the result of a field measurement.
+# A door reader. At 13.56 MHz a person stands in the near field, so the NFC coil has the result of a field measurement.
 device:
   name: Door reader with NFC and Wi-Fi
   model: DR-13
@@ -9,7 +9,6 @@ transmitters:
     band: wifi-2.4
     gain_dbi: 2
     tuneup_db: 1
-    limit_dbm: auto
     device_class: dts
     modes:
       - { name: 11b, channels: [1, 6, 11], set_dbm: 17 }

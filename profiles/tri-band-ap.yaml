@@ -1,6 +1,6 @@
-# An invented 4x4 tri-band access point with Bluetooth LE, for three markets.
-# Every channel of every mode is measured. Gains are per chain; cyclic delay (cdd) adds no array gain,
-# but beamforming (TxBF) does, so those modes are correlated and send less.
+# An invented 4x4 tri-band access point with Bluetooth LE. It uses one power table in three markets.
+# Every channel of every mode is measured. Cyclic delay (cdd) adds array gain only for spectral density.
+# Beamforming (TxBF) adds it for power too, so those modes are correlated and send less.
 device:
   name: Tri-band 4x4 access point
   model: AP-4400
@@ -17,13 +17,12 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: dts
-    limit_dbm: auto
     modes:
-      - { name: 11b, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], chains: [A], set_dbm: 23 }
-      - { name: 11g, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], set_dbm: 20 }
-      - { name: HE20, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], set_dbm: 19 }
-      - { name: HE40, channels: [3, 4, 5, 6, 7, 8, 9], set_dbm: 17, test_duty_pct: 94 }
-      - { name: HE20 TxBF, channels: [1, 6, 11], set_dbm: 15, gain_model: correlated }
+      - { name: 11b, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], chains: [A], set_dbm: 15 }
+      - { name: 11g, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], set_dbm: 9 }
+      - { name: HE20, channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], set_dbm: 9 }
+      - { name: HE40, channels: [3, 4, 5, 6, 7, 8, 9], set_dbm: 9, test_duty_pct: 94 }
+      - { name: HE20 TxBF, channels: [1, 6, 11], set_dbm: 3, gain_model: correlated }
   - name: U-NII-1
     band: unii-1
     chains: [A, B, C, D]
@@ -31,13 +30,12 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: ap
-    limit_dbm: auto
     modes:
-      - { name: 11a, channels: all, set_dbm: 20 }
-      - { name: HE20, channels: all, set_dbm: 19 }
-      - { name: HE40, channels: all, set_dbm: 18 }
-      - { name: HE80, channels: all, set_dbm: 17 }
-      - { name: HE80 TxBF, channels: all, set_dbm: 15, gain_model: correlated }
+      - { name: 11a, channels: all, set_dbm: 4.5 }
+      - { name: HE20, channels: all, set_dbm: 4.5 }
+      - { name: HE40, channels: all, set_dbm: 7.5 }
+      - { name: HE80, channels: all, set_dbm: 10 }
+      - { name: HE80 TxBF, channels: all, set_dbm: 4.5, gain_model: correlated }
   - name: U-NII-2A
     band: unii-2a
     chains: [A, B, C, D]
@@ -45,13 +43,13 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: ap
-    limit_dbm: auto
+    tpc: true
     modes:
-      - { name: 11a, channels: all, set_dbm: 15 }
-      - { name: HE20, channels: all, set_dbm: 14 }
-      - { name: HE40, channels: all, set_dbm: 16 }
-      - { name: HE80, channels: all, set_dbm: 16 }
-      - { name: HE160, channels: all, set_dbm: 15 }
+      - { name: 11a, channels: all, set_dbm: 10 }
+      - { name: HE20, channels: all, set_dbm: 10 }
+      - { name: HE40, channels: all, set_dbm: 10 }
+      - { name: HE80, channels: all, set_dbm: 10 }
+      - { name: HE160, channels: all, set_dbm: 10 }
   - name: U-NII-2C
     band: unii-2c
     chains: [A, B, C, D]
@@ -59,12 +57,12 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: ap
-    limit_dbm: auto
+    tpc: true
     modes:
-      - { name: 11a, channels: all, set_dbm: 15 }
-      - { name: HE20, channels: all, set_dbm: 14 }
-      - { name: HE40, channels: all, set_dbm: 16 }
-      - { name: HE80, channels: all, set_dbm: 16 }
+      - { name: 11a, channels: all, set_dbm: 11, markets: [us, ca] }
+      - { name: HE20, channels: all, set_dbm: 11, markets: [us, ca] }
+      - { name: HE40, channels: all, set_dbm: 14, markets: [us, ca] }
+      - { name: HE80, channels: all, set_dbm: 16, markets: [us, ca] }
       - { name: HE160, channels: all, set_dbm: 15 }
   - name: U-NII-3
     band: unii-3
@@ -73,13 +71,12 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: ap
-    limit_dbm: auto
     modes:
-      - { name: 11a, channels: all, set_dbm: 21 }
-      - { name: HE20, channels: all, set_dbm: 20 }
-      - { name: HE40, channels: all, set_dbm: 19 }
-      - { name: HE80, channels: all, set_dbm: 18 }
-      - { name: HE80 TxBF, channels: all, set_dbm: 16, gain_model: correlated }
+      - { name: 11a, channels: all, set_dbm: 21, markets: [us, ca] }
+      - { name: HE20, channels: all, set_dbm: 20, markets: [us, ca] }
+      - { name: HE40, channels: all, set_dbm: 19, markets: [us, ca] }
+      - { name: HE80, channels: all, set_dbm: 18, markets: [us, ca] }
+      - { name: HE80 TxBF, channels: all, set_dbm: 16, gain_model: correlated, markets: [us, ca] }
   # Indoors the limit is on EIRP per MHz, so the wider the channel, the more power it may have.
   - name: 6 GHz
     band: wifi-6ghz
@@ -88,23 +85,21 @@ transmitters:
     gain_model: cdd
     tuneup_db: 1
     device_class: lpi-ap
-    limit_dbm: auto
     modes:
-      - { name: HE20, channels: all, set_dbm: 4 }
-      - { name: HE40, channels: all, set_dbm: 7 }
-      - { name: HE80, channels: all, set_dbm: 10 }
-      - { name: HE160, channels: all, set_dbm: 13 }
-      - { name: EHT320, channels: all, set_dbm: 16 }
+      - { name: HE20, channels: all, set_dbm: -2, markets: [us, ca] }
+      - { name: HE40, channels: all, set_dbm: 1, markets: [us, ca] }
+      - { name: HE80, channels: all, set_dbm: 4, markets: [us, ca] }
+      - { name: HE160, channels: all, set_dbm: 7, markets: [us, ca] }
+      - { name: EHT320, channels: all, set_dbm: 10, markets: [us, ca] }
   - name: Bluetooth LE
     band: ble
     chains: [BT]
     gain_dbi: 2.5
-    tuneup_max_dbm: 9
+    tuneup_max_dbm: 7
     device_class: dts
-    limit_dbm: auto
     modes:
-      - { name: LE 1M, channels: low-mid-high, set_dbm: 8 }
-      - { name: LE 2M, channels: low-mid-high, set_dbm: 7 }
+      - { name: LE 1M, channels: low-mid-high, set_dbm: 5.5 }
+      - { name: LE 2M, channels: low-mid-high, set_dbm: 5.5 }
 # One radio serves the four 5 GHz bands, so only one of them sends at a time.
 simultaneous:
   - [2.4 GHz, [U-NII-1, U-NII-2A, U-NII-2C, U-NII-3], 6 GHz, Bluetooth LE]

@@ -1,9 +1,9 @@
 import { MpeError } from '../common/errors.js';
-import { distinct } from '../common/lists.js';
+import { distinct, groupBy } from '../common/lists.js';
 import type { RulesName } from '../exposure/limits.js';
 import { type Market, marketOfRules } from '../exposure/markets.js';
 import { checkNamed } from '../yaml/fields.js';
-import { combinationsOf, writtenGroups } from './plan.js';
+import { combinationsOf, frequenciesOf, writtenGroups } from './plan.js';
 import type { AntennaSet, Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** What `--market` and `--antenna` select. A key that is absent selects all. */
@@ -55,6 +55,19 @@ export function transmittersUnder(profile: Profile, rules: RulesName): Transmitt
   return profile.transmitters.filter(
     ({ modes, declared }) => !modes || declared || modes.some((mode) => judgedUnder(profile, mode, rules)),
   );
+}
+
+/**
+ * A mode may be listed once for each market or antenna set, each time with its own power. A point is known by its
+ * mode's name and its frequency, so entries that share a channel get their scope added to their name: "HE20 (eu)".
+ */
+export function nameModesApart(transmitter: Transmitter): void {
+  const scoped = (transmitter.modes ?? []).filter(({ markets, antennas }) => markets ?? antennas);
+  for (const entries of groupBy(scoped, ({ name }) => name).values()) {
+    const frequenciesMhz = entries.flatMap((mode) => frequenciesOf(transmitter, mode));
+    if (new Set(frequenciesMhz).size === frequenciesMhz.length) continue;
+    for (const mode of entries) mode.name += ` (${[...(mode.markets ?? []), ...(mode.antennas ?? [])].join(', ')})`;
+  }
 }
 
 function narrowMode(mode: Mode, narrowed: Profile): Mode {

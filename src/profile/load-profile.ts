@@ -4,6 +4,7 @@ import { Input } from '../yaml/input.js';
 import type { Problem } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
+import { nameModesApart } from './cases.js';
 import { profileProblems, sweepProblems } from './profile-checks.js';
 import { type Profile, profileSchema } from './profile-schema.js';
 
@@ -14,7 +15,7 @@ function* problemsOf(profile: Profile, purpose: Purpose): Generator<Problem> {
   if (purpose === 'sweep') yield* sweepProblems(profile);
 }
 
-/** A name that is a number may be 01 in one place and 1 in another. */
+/** A name that is a number may be written 01 in one place and 1 in another. */
 function matchSpelling(profile: Profile): void {
   const names = profile.transmitters.map(({ name }) => name);
   const named = (name: string): string => spelledAs(name, names);
@@ -33,9 +34,10 @@ function matchSpelling(profile: Profile): void {
 }
 
 export function checkProfileFile(file: Input, purpose: Purpose): Profile {
-  file.refuseKey('instruments', 'belongs in a bench file, and a profile is due here; are the two swapped?');
+  file.refuseKey('instruments', 'belongs in a bench file, but a profile is expected here; are the two swapped?');
   const profile = file.check(profileSchema);
   matchSpelling(profile);
+  for (const transmitter of profile.transmitters) nameModesApart(transmitter);
   file.refuseAny(problemsOf(profile, purpose));
   return profile;
 }
@@ -49,7 +51,7 @@ export function profileFrom(source: ProfileSource, purpose: Purpose = 'judge'): 
   if (/\.(?:csv|tsv|xlsx)$/i.test(source))
     throw new MpeError(
       'PROFILE_INVALID',
-      `${source}: a profile is due here; a power table goes after it, with --table`,
+      `${source}: a profile is expected here; give a power table after it, with --table`,
     );
   return checkProfileFile(YamlFile.read(source, 'PROFILE_INVALID'), purpose);
 }

@@ -89,10 +89,8 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
     const earlier = entryOf(frequenciesByName, mode.name, () => new Set());
     const twice = frequenciesOf(transmitter, mode).find((freqMhz) => earlier.size === earlier.add(freqMhz).size);
     if (twice === undefined) continue;
-    const suffix = (mode.markets ?? mode.antennas)?.join(' ');
-    const advice = suffix
-      ? `; each point is measured once, so name this entry apart, such as "${mode.name} ${suffix}"`
-      : '';
+    const isScoped = modes.some((each) => each.name === mode.name && (each.markets ?? each.antennas));
+    const advice = isScoped ? '; give each of its entries its own markets or antennas' : '';
     yield { path: modePath, message: `${mode.name} at ${twice} MHz appears twice${advice}` };
   }
   for (const [index, power] of declared.entries()) {

@@ -147,10 +147,24 @@ describe('cellular caps', () => {
     expect(() => lte('lte-4', 1710, { device_class: 'dts' })).toThrow(/must be mobile, portable or fixed/);
   });
 
-  it('are said to be unchecked, or unconfirmed', () => {
-    expect(codes(lte('lte-4', 1710, { limit_dbm: undefined }).warnings)).toEqual(['NO_LIMIT']);
-    expect(codes(lte('nr-77', 3700).notes)).toEqual(['UNCONFIRMED']);
-    expect(codes(lte('lte-4', 1710).notes)).toEqual([]);
+  it('apply without limit_dbm and beside a conducted limit, until none waives them', () => {
+    const verdict = (limit_dbm) => lte('lte-4', 1710, { gain_dbi: 6, limit_dbm }).verdict;
+    expect([undefined, 26, 'none'].map(verdict)).toEqual(['fail', 'fail', 'pass']);
+  });
+
+  it.each([undefined, 'mobile'])(
+    'hold a device under 20 cm to 3 W ERP in band 13, with the class %s',
+    (device_class) => {
+      const point = (distance_cm) =>
+        one(782, { erp_dbm: dbm(4800) }, { band: 'lte-13', device_class }, { distance_cm }).points[0];
+      expect([point(1).verdict, point(20).verdict]).toEqual(['fail', 'pass']);
+    },
+  );
+
+  it('are not borrowed by another market', () => {
+    const result = lte('lte-4', 1710, { gain_dbi: 6 }, { rules: ['icnirp-1998-general'] });
+    expect(result).toMatchObject({ verdict: 'pass', points: [{ margin_db: null, not_judged: ['eu'] }] });
+    expect(codes(result.notes)).toEqual(['POWER_LIMIT_NOT_JUDGED']);
   });
 
   it('leave a group to bind the gain, with which its sum is 1', () => {
@@ -383,8 +397,8 @@ describe('under 20 cm', () => {
     const judged = (powerMw) =>
       worn(freqMhz, powerMw, { rules: ['ised-general'], distance_cm, ...top }, { gain_dbi: -3 });
     expect(route(judged(1), 'ised-sar').threshold_mw).toBeCloseTo(mw, 2);
-    expect(judged(mw * 0.99)).toMatchObject({ verdict: 'pass', notes: [{ code: 'UNCONFIRMED' }] });
-    expect(judged(mw * 1.01)).toMatchObject({ verdict: 'needs-sar', notes: [] });
+    expect([judged(mw * 0.99).verdict, judged(mw * 1.01).verdict]).toEqual(['pass', 'needs-sar']);
+    expect(judged(mw * 0.99).notes).toContainEqual(expect.objectContaining({ source: 'rss-102-table-11' }));
   });
 
   it('Canada exempts nothing above 6 GHz', () => {
@@ -452,7 +466,7 @@ describe('an evaluated source', () => {
 
   it('does not shelter under route A', () => {
     expect(
-      judge({ distance_cm: 0.2, transmitters: [declared('BLE', 2480, { power_mw: 0.5 }), nfc(0.9)] }).verdict,
+      judge({ distance_cm: 0.5, transmitters: [declared('UWB', 6500, { power_mw: 0.5 }), nfc(0.9)] }).verdict,
     ).toBe('needs-sar');
   });
 

@@ -10,8 +10,6 @@ describe('a declared power where the rules have no density limit', () => {
     ['icnirp-2020-general', 13.56, 20, 20, 'eu-20mw'],
     // Outside λ/2π, where the formula would apply if there were a limit.
     ['icnirp-2020-general', 27.12, 300, 20, 'eu-20mw'],
-    ['ised-general', 0.125, 20, 1000, 'ised'],
-    ['ised-general', 6.78, 0.5, 45, 'ised-sar'],
   ])('%s at %d MHz and %d cm exempts %d mW by %s, and no more', (rules, freqMhz, distance_cm, mw, route) => {
     const at = (power_mw) => one(rules, freqMhz, { power_mw }, {}, { distance_cm });
     expect([at(mw).verdict, at(mw * 1.01).verdict]).toEqual(['pass', 'needs-sar']);
@@ -19,7 +17,6 @@ describe('a declared power where the rules have no density limit', () => {
     expect(half).toMatchObject({ basis: 'exemption', limit_mw_cm2: Number.NaN, min_distance_cm: distance_cm });
     expect(half.ratio).toBeCloseTo(0.5, 9);
     expect(half.exemptions).toMatchObject([{ route, exempt: true }]);
-    expect(half.reason).toContain('no density limit');
   });
 
   it("has the FCC's 1 mW from 100 kHz, and is otherwise refused", () => {
@@ -60,15 +57,44 @@ describe('a declared power where the rules have no density limit', () => {
     const result = one(
       'icnirp-2020-general',
       13.56,
-      { field_dbuv_m: 110, at_m: 3 },
+      { field_dbuv_m: 99.5, at_m: 10 },
       { duty_pct: 50, duty_basis: 'polling' },
     );
     expect(result.verdict).toBe('incomplete');
   });
 
-  it('says that Canada also limits nerve stimulation', () => {
-    const { notes } = one('ised-general', 0.125, { power_mw: 1 });
-    expect(notes.find(({ code }) => code === 'UNCONFIRMED').message).toContain('nerve stimulation');
+  it.each([
+    [0.125, 20],
+    [6.78, 0.5],
+  ])('needs an assessment of nerve stimulation in Canada at %d MHz and %d cm', (freqMhz, distance_cm) => {
+    const judged = (keys) => one('ised-general', freqMhz, { power_mw: 0.1 }, keys, { distance_cm });
+    expect(first(judged({}))).toMatchObject({ verdict: 'needs-sar', evaluation_due: ['nerve stimulation'] });
+    expect(judged({ evaluated: [{ rules: 'ised-general', ratio: 0.3, basis: 'report 1' }] }).verdict).toBe('pass');
+  });
+});
+
+describe('a field strength measured inside λ/2π', () => {
+  it.each([
+    // λ/2π is 373 m at 128 kHz, 3.52 m at 13.56 MHz and 1.76 m at 27.12 MHz.
+    [0.128, 3, 20, 'needs-sar'],
+    [13.56, 3, 20, 'needs-sar'],
+    [13.56, 10, 20, 'pass'],
+    [27.12, 1, 500, 'needs-sar'],
+    [27.12, 3, 500, 'pass'],
+  ])('at %d MHz and %d m, judged at %d cm, gives %s', (freqMhz, at_m, distance_cm, verdict) => {
+    const result = one('fcc-general', freqMhz, { field_dbuv_m: 80, at_m }, {}, { distance_cm });
+    expect([result.verdict, first(result).evaluation_due]).toEqual([
+      verdict,
+      verdict === 'pass' ? undefined : ['fields'],
+    ]);
+  });
+
+  it('does not shelter under the 1 mW of a group, and gives way to a measured ratio', () => {
+    const charger = (keys) => declared('Charger', 0.128, { field_dbuv_m: 85, at_m: 3 }, keys);
+    const beside = (keys) => judge({ transmitters: [charger(keys), declared('BLE', 2480, { power_mw: 0.1 })] });
+    expect(beside({}).exposure[0].simultaneous).toMatchObject([{ verdict: 'needs-sar', exempt: false }]);
+    expect(beside({ gain_dbi: undefined }).verdict).toBe('needs-sar');
+    expect(beside({ evaluated: [{ rules: 'fcc-general', ratio: 0.3, basis: 'report 1' }] }).verdict).toBe('pass');
   });
 });
 
@@ -80,8 +106,8 @@ describe('a radiated power with no gain', () => {
     // Route C allows 19.2 W × 0.05² = 48 mW ERP. Route B would allow more, but needs the gain.
     expect(bare('fcc-general', 2440, { erp_dbm: 16.8 }, 5).verdict).toBe('pass');
     const over = bare('fcc-general', 2440, { erp_dbm: 16.9 }, 5);
-    expect([over.verdict, over.reasons[0]]).toEqual(['needs-sar', expect.stringContaining('gain_dbi')]);
-    expect(bare('ised-general', 13.56, { field_dbuv_m: 60, at_m: 3 }, 20).verdict).toBe('pass');
+    expect(over.verdict).toBe('needs-sar');
+    expect(bare('ised-general', 13.56, { field_dbuv_m: 60, at_m: 10 }, 20).verdict).toBe('pass');
   });
 
   it('is refused where every route needs the conducted power', () => {

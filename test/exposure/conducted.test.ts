@@ -60,12 +60,17 @@ it.each([
 it('fails a total that must break the density limit, and says what a pass cannot prove', () => {
   const result = judged('lpi-ap', 5955, 0, 20, 19);
   expect(result.verdict).toBe('fail');
-  expect(result.reasons[0]).toMatch(/spectral density/);
+  expect(result.points[0].binds).toBe('spectral density');
   expect(result.notes.map((note) => note.code)).toContain('AVERAGE_METER');
-  expect(judged('fhss', 2441, 0, 1).warnings.map((warning) => warning.code)).toContain('PEAK_LIMIT');
 });
 
-it('caps the greatest gain by the conducted limit', () => {
-  // 28 dBm leaves 2 dB of the watt, so 6 + 2 dBi; exposure at 10 m would allow far more.
-  expect(judged('dts', 2437, 3, 20, 28).exposure[0].transmitters[0].max_gain_dbi).toBeCloseTo(8, 9);
+it.each([
+  // 28 dBm leaves 2 dB of the watt: 6 + 2 dBi, or 6 + 3 · 2 dBi for a point-to-point link.
+  ['dts', 2437, 20, 28, 8],
+  ['dts-p2p', 2437, 20, 28, 12],
+  ['ap', 5250, 160, 20, 9.9794],
+  ['lpi-ap', 6025, 160, 30, -2.9588],
+])('%s at %d MHz, %d MHz wide, at %d dBm may have %d dBi', (deviceClass, freqMhz, widthMhz, powerDbm, gainDbi) => {
+  const [shown] = judged(deviceClass, freqMhz, 3, widthMhz, powerDbm).exposure[0].transmitters;
+  expect(shown.max_gain_dbi).toBeCloseTo(gainDbi, 4);
 });

@@ -41,7 +41,7 @@ it.each([
   ['fcc-b', 2440, 0.49],
   ['fcc-c', 146, 20],
   ['fcc-c', 2412, 1.97],
-  ['fcc-legacy-1g', 99, 1],
+  ['fcc-legacy-1g', 99, 20],
   ['ised', 2440, 19.9],
 ])('%s does not reach %d MHz at %d cm', (route, freqMhz, distanceCm) => {
   expect(routeNamed(route).thresholdMw(freqMhz, distanceCm)).toBeUndefined();

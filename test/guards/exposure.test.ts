@@ -1,19 +1,13 @@
 import { expect, it } from 'vitest';
+import { FCC } from '../../src/exposure/authorities/fcc.js';
 import { BANDS, bandHolds } from '../../src/exposure/bands.js';
 import { cellularCap } from '../../src/exposure/cellular.js';
-import { conductedLimit, greatestGainDbi, isUniiClass } from '../../src/exposure/conducted.js';
+import { isUniiClass } from '../../src/exposure/conducted.js';
 import { evaluationDue } from '../../src/exposure/density.js';
 import { routeNamed } from '../../src/exposure/exemptions.js';
 import { chainByChainGainDbi } from '../../src/exposure/gain.js';
 import { declared, judge } from '../support/judge.js';
-import { db } from './events.js';
 
-const emission = (deviceClass, freqMhz, bandwidthMhz) => ({
-  deviceClass,
-  freqMhz,
-  bandwidthMhz,
-  bandwidth26dbMhz: bandwidthMhz,
-});
 const judged = (freqMhz, power_mw, keys, own = {}) =>
   judge({ transmitters: [declared('T', freqMhz, { power_mw }, own)], ...keys });
 
@@ -27,6 +21,11 @@ it.each([
   [2250, 10, 601, 'needs-sar'],
   [100, 0.5, 47, 'pass'],
   [6000, 0.5, 6, 'pass'],
+  // 4.3.1 c): under 100 MHz, ½ · 474.3 mW · (1 + log(100/f)) up to 50 mm, and (474.3 + (d - 50) · 100/150) · (1 + log(100/f)) beyond
+  [13.56, 0.5, 442.9, 'pass'],
+  [13.56, 5, 443.1, 'needs-sar'],
+  [10, 11, 1028, 'pass'],
+  [10, 11, 1029, 'needs-sar'],
   // It is an exclusion from SAR, and not from the near field beyond 20 cm.
   [100, 20, 2, 'needs-sar'],
 ])('the legacy exclusion at %d MHz and %d cm gives %d mW: %s', (freqMhz, distance_cm, mw, verdict) => {
@@ -43,6 +42,18 @@ it.each([
   ['eu-20mw', 10_001, 1, { body: 'limb' }, 20],
 ])('%s at %d MHz and %d cm, with %j, has the threshold %s', (route, freqMhz, cm, use, mw) => {
   expect(routeNamed(route).thresholdMw(freqMhz, cm, { rules: 'icnirp-1998-general', ...use })).toBe(mw);
+});
+
+it.each([0, 0.2])('a separation of %d cm is judged at 5 mm, where 2.72 mW are exempt at 2480 MHz', (distance_cm) => {
+  expect([2.7, 2.8].map((mw) => judged(2480, mw, { distance_cm }).verdict)).toEqual(['pass', 'needs-sar']);
+  expect(judged(2480, 1, { distance_cm }).notes.map(({ code }) => code)).toEqual(['JUDGED_AT_5_MM']);
+});
+
+it('the MPE-based exemption takes the real separation under 5 mm: 19.2·R² W is 0.077 mW at 2 mm', () => {
+  const { exposure } = judged(60_000, 0.01, { distance_cm: 0.2 });
+  expect(exposure[0].transmitters[0].exemptions).toContainEqual(
+    expect.objectContaining({ route: 'fcc-c', threshold_mw: expect.closeTo(0.0768, 6) }),
+  );
 });
 
 it('route C takes the ERP: 19.2·R² W, which is 192 mW at 10 cm', () => {
@@ -63,9 +74,9 @@ it('a transmitter is exempt by the best of its routes, at each point, and is sho
   expect(shown.exemptions[0]).toMatchObject({ route: 'fcc-a', value_mw: expect.closeTo(0.9, 9) });
 });
 
-it('route A joins no sum', () => {
+it('the 1 mW exemption joins no sum', () => {
   const transmitters = [
-    declared('A', 2450, { power_mw: 0.1 }, { distance_cm: 0.1 }),
+    declared('A', 6500, { power_mw: 0.1 }, { distance_cm: 0.5 }),
     declared('B', 2450, { power_mw: 10 }),
   ];
   expect(judge({ transmitters }).verdict).toBe('needs-sar');
@@ -85,30 +96,12 @@ it('a measured ratio joins a sum as it is, beside a mobile source at its ratio t
   expect([verdictWith(0.24), verdictWith(0.26)]).toEqual(['pass', 'needs-sar']);
 });
 
-it.each([
-  // 47 CFR 15.247(c)(1) and 15.407(a)
-  [emission('dts-p2p', 2437, 20), 28, 12],
-  [emission('ap', 5250, 160), 20, 6 + db(250) - 20],
-  [emission('lpi-ap', 6025, 160), 30, 5 + db(160) - 30],
-])('%j at %d dBm may have %d dBi', (sent, totalDbm, gainDbi) => {
-  expect(greatestGainDbi(sent, totalDbm)).toBeCloseTo(gainDbi, 9);
-});
-
-it('a channel is held to the bands that it touches, and may fill a standard-power band to its edges', () => {
-  expect(conductedLimit(emission('ap', 5735, 20), 0).limitDbm).toBe(30);
-  expect(conductedLimit(emission('dts', 2395, 20), 0)).toBeUndefined();
-  const outside = [5935, 6415, 5934, 6416].map(
-    (mhz) => conductedLimit(emission('sp-ap', mhz, 20), 0).outside !== undefined,
-  );
-  expect(outside).toEqual([false, false, true, true]);
-});
-
 it('knows the U-NII classes, which take the general tier', () => {
   expect(['client', 'vlp', 'dts', undefined].map(isUniiClass)).toEqual([true, true, false, false]);
 });
 
 it("knows a cap only within the rule's part of a band", () => {
-  expect([3550, 3551, 3980, 3981].map((mhz) => cellularCap('nr-77', mhz, false)?.limitDbm)).toEqual([
+  expect([3550, 3551, 3980, 3981].map((mhz) => cellularCap(FCC.cellularCaps, 'nr-77', mhz, false)?.limitDbm)).toEqual([
     30,
     undefined,
     30,

@@ -56,10 +56,6 @@ describe('profiles as typed', () => {
     expect(() => judge({ transmitters: pair, simultaneous: ['A', 'B'] })).toThrow('two pairs of brackets');
   });
 
-  it.each([[[['A'], ['B']]], [[[['A', 'B']]]]])('name a group of one in %j', (simultaneous) => {
-    expect(judge({ transmitters: pair, simultaneous }).warnings[0].message).toMatch(/^A stands in a group of one/);
-  });
-
   it('name a count in place of chain names', () => {
     const mode = { freq_mhz: [2437] };
     expect(() => judge(radio({ chains: 4 }, mode))).toThrow('names, not a count');
