@@ -5,7 +5,6 @@ device:
   # model: ABC-123
   # applicant: My company
   # fcc_id: XXX-ABC123
-
 # The exposure rules. Each also brings the power limits of its market: the US, Canada or the EU.
 # Others are fcc-occupational, ised-general, ised-controlled, icnirp-1998-general and icnirp-2020-general.
 rules: [fcc-general]
