@@ -133,3 +133,11 @@ export function bandwidthFromName(modeName: string): number | undefined {
   if (spelt) return Number(spelt[1]);
   return /11\s?[abg](?![a-z])/i.test(modeName) ? 20 : undefined;
 }
+
+/** A width under 20 MHz in a mode's name, as in "LoRa SF7 BW125", "LoRa 500 kHz" or "OFDM 10 MHz". */
+export function narrowWidthFromName(modeName: string): number | undefined {
+  const khz = /BW[\s_-]*(125|250|500)(?!\d)|(?<![\d.])(125|250|500)\s*kHz/i.exec(modeName);
+  if (khz) return Number(khz[1] ?? khz[2]) / 1000;
+  const mhz = /(?<![\d.])(1|2|4|5|8|10)\s*MHz/i.exec(modeName);
+  return mhz ? Number(mhz[1]) : undefined;
+}

@@ -76,7 +76,6 @@ export interface Cap<SourceId extends string = string> {
   basis: string;
   /** Absent from a cap that the profile gives. */
   source?: SourceId;
-  unconfirmed?: true;
 }
 
 export interface CapRow<SourceId extends string = string> {

@@ -1,7 +1,8 @@
 import type { z } from 'zod';
 import { MpeError } from '../common/errors.js';
+import { LEAST_JUDGED_DISTANCE_CM } from '../exposure/density.js';
 import { Input } from '../yaml/input.js';
-import type { Problem } from '../yaml/problems.js';
+import { type Problem, valueAt } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
 import { nameModesApart } from './cases.js';
@@ -36,6 +37,9 @@ function matchSpelling(profile: Profile): void {
 export function checkProfileFile(file: Input, purpose: Purpose): Profile {
   file.refuseKey('instruments', 'belongs in a bench file, but a profile is expected here; are the two swapped?');
   const profile = file.check(profileSchema);
+  // A device that is worn is not 20 cm away.
+  const isWorn = profile.body === 'trunk' || profile.body === 'limb';
+  if (isWorn && valueAt(file.data, ['distance_cm']) === undefined) profile.distance_cm = LEAST_JUDGED_DISTANCE_CM;
   matchSpelling(profile);
   for (const transmitter of profile.transmitters) nameModesApart(transmitter);
   file.refuseAny(problemsOf(profile, purpose));

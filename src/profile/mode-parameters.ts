@@ -1,5 +1,5 @@
 import { extent } from '../common/lists.js';
-import { resourceUnitMhz } from '../exposure/bands.js';
+import { narrowWidthFromName, resourceUnitMhz } from '../exposure/bands.js';
 import { type CellularBandName, isCellular, type StationClass } from '../exposure/cellular.js';
 import type { DeviceClass } from '../exposure/conducted.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
@@ -101,12 +101,12 @@ function gainsOf(profile: Profile, transmitter: Transmitter, mode: JudgedMode): 
 }
 
 function channelMhzOf(transmitter: Transmitter, mode: JudgedMode): number | undefined {
-  const statedMhz = statedBandwidthMhz(mode) ?? mode.bandwidth_26db_mhz;
+  const statedMhz = statedBandwidthMhz(mode) ?? narrowWidthFromName(mode.name);
   if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(mode.name) ? 2 : 1);
   if (transmitter.band === '802.15.4') return statedMhz ?? 2;
   // A power is often declared at the very edge of its band, which is no channel's centre.
   const isDeclared = mode.radiated !== undefined;
-  return isDeclared ? statedMhz : (bandwidthMhzOf(transmitter, mode) ?? statedMhz);
+  return statedMhz ?? (isDeclared ? undefined : bandwidthMhzOf(transmitter, mode));
 }
 
 function limitsOf(
@@ -202,7 +202,7 @@ export function modeOfDeclared(declared: Declared): JudgedMode {
   return { name, bandwidth_mhz, radiated, ...(detector === 'average' && { duty_pct: 100 }) };
 }
 
-export { capOf, conductedLimitDbm, emissionOf } from './power-limits.js';
+export { emissionOf } from './power-limits.js';
 
 /**
  * The highest total that a unit from production may send, from which exposure is worked out. A declared maximum, or

@@ -25,7 +25,7 @@ export function emissionOf(
   return {
     deviceClass,
     freqMhz,
-    channelMhz: channelMhz ?? bandwidth99Mhz,
+    channelMhz: channelMhz ?? bandwidth99Mhz ?? bandwidth26dbMhz,
     width26dbMhz: narrowest(bandwidth26dbMhz, measured.width26dbMhz),
     occupiedMhz: narrowest(bandwidth99Mhz, resourceUnitMhz),
     shape: measured.shape,

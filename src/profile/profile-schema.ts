@@ -185,7 +185,7 @@ export const profileSchema = mapping({
   rules: rulesList.describe('The sets of limits to judge by.'),
   markets: oneOrList(choice(MARKETS)).optional().describe('Whose power limits apply (the markets of the rules).'),
   antennas: list(antennaSet, 100).optional().describe('Alternative antenna sets. The worst decides.'),
-  distance_cm: distanceCm.default(20).describe('Separation between antenna and body.'),
+  distance_cm: distanceCm.default(20).describe('The separation between antenna and body (20, or 0.5 with body).'),
   body: choice(BODY_PARTS).optional().describe('Where a portable device is worn (trunk).'),
   fcc_guidance: choice(FCC_GUIDANCES)
     .optional()

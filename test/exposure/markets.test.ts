@@ -85,6 +85,7 @@ describe('the limit on the conducted total', () => {
     [{ name: 'HE20 106-tone' }, 11 + db(106 * 0.078125)],
     [{ name: 'HE20 OFDMA', ru_tones: 52 }, 11 + db(52 * 0.078125)],
     [{ name: 'HE20 RU26', bandwidth_26db_mhz: 19 }, 11 + db(26 * 0.078125)],
+    [{ name: 'OFDM 10 MHz' }, 21],
     [{ name: 'HE20', bandwidth_99_mhz: 16.6 }, 11 + db(16.6)],
   ])('takes the width that %j really fills', (mode, limitDbm) => {
     const transmitter = { name: 'T', band: 'unii-2a', gain_dbi: 0, device_class: 'ap' };
@@ -148,6 +149,15 @@ it.each([
     verdict: 'fail',
     points: [{ verdict: 'fail', margin_db: null, not_allowed: expect.any(String) }],
   });
+});
+
+it.each([
+  ['LoRa SF7 BW125', 'fail'],
+  ['LoRa 500 kHz', 'pass'],
+])('takes the width of a digital system from the name %s', (name, verdict) => {
+  expect(judge({ transmitters: [declared('T', 915, { name, power_dbm: 14 }, { device_class: 'dts' })] }).verdict).toBe(
+    verdict,
+  );
 });
 
 it.each([

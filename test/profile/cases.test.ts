@@ -136,3 +136,9 @@ describe('targets', () => {
     expect(maxima).toEqual([19, 21]);
   });
 });
+
+it('a device that is worn is judged at 5 mm, unless its distance is given', () => {
+  const verdict = (keys) =>
+    judge({ transmitters: [declared('T', 2480, { power_mw: 10 })], body: 'limb', ...keys }).verdict;
+  expect([verdict({}), verdict({ distance_cm: 20 })]).toEqual(['needs-sar', 'pass']);
+});

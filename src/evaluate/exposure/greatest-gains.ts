@@ -3,9 +3,10 @@ import type { RulesName } from '../../exposure/limits.js';
 import { factorToDb } from '../../exposure/units.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { GreatestGain } from '../result.js';
-import { OCCUPATIONAL_FACTOR, type WorstCase, type WorstCases } from './worst-case.js';
+import { OCCUPATIONAL_FACTOR, type WorstCase } from './worst-case.js';
+import type { WorstCases } from './worst-cases.js';
 
-/** What a group leaves for one member, in dB of that member's own limit. */
+/** The part of its own limit, in dB, that the other members of a group leave to one transmitter. */
 function roomDb(rules: RulesName, others: readonly WorstCase[]): number {
   const byShares = others.some((each) => each.due.size > 0);
   const left = 1 - sum(others, (each) => (byShares ? each.shareOrRatioInGroup : each.formulaRatio));
@@ -14,9 +15,9 @@ function roomDb(rules: RulesName, others: readonly WorstCase[]): number {
 }
 
 /**
- * The table that a module's integrator needs: the least over all rules, with the other transmitters at their present
- * gains. It leaves out a transmitter that the formula does not decide, one known by its radiated power, and one whose
- * figures, or whose partners' figures, are not `settled`.
+ * The maximum antenna gain of each transmitter, which a module's integrator needs. It is the lowest under any of the
+ * rules, with the other transmitters at their present gains. A transmitter has no row if the formula does not decide
+ * it, if only its radiated power is known, or if its figures or those of its groups are not `settled`.
  */
 export function greatestGains(
   profile: Profile,

@@ -4,7 +4,6 @@ import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
 import { evaluatedUnder, useOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import type { CapGain } from '../points/point-limits.js';
 import { type Figures, figuresOf, type Level, type PointPower } from './figures.js';
 
 export interface RouteWorst {
@@ -41,8 +40,6 @@ export class WorstCase {
   radiated = false;
   /** A frequency at which the rules have no density limit, if any. */
   noLimitMhz?: number;
-  /** The figures that the judgement uses, and that were not seen in their sources. */
-  readonly unconfirmed = new Set<string>();
   readonly name: string;
   readonly use: Use;
   /** A measured ratio stands in where the formula does not apply; elsewhere the higher of the two holds. */
@@ -172,43 +169,6 @@ export class WorstCase {
 
 /** A monitor's time averages, one for each averaging time of the rules. */
 export type Averages = (rules: RulesName) => Level[];
-
-/** The worst case of every transmitter under every set of rules. */
-export class WorstCases {
-  /** By transmitter: the most gain that a cap or an automatic conducted limit allows. */
-  readonly capGains = new Map<string, CapGain>();
-  private readonly byName: ReadonlyMap<string, WorstCase[]>;
-
-  constructor(profile: Profile) {
-    this.byName = new Map(
-      profile.transmitters.map((each) => [
-        each.name,
-        profile.rules.map((rules) => new WorstCase(each, rules, profile)),
-      ]),
-    );
-  }
-
-  /** One for each set of rules. */
-  allOf(name: string): readonly WorstCase[] {
-    return this.byName.get(name) ?? [];
-  }
-
-  of(rules: RulesName, name: string): WorstCase {
-    return this.allOf(name).find((each) => each.rules === rules) as WorstCase;
-  }
-
-  /** Where there are `averages`, they stand in for the total. */
-  add(power: PointPower, averages?: Averages): void {
-    for (const worstCase of this.allOf(power.ref.transmitter)) {
-      if (!averages) worstCase.add(power);
-      else for (const average of averages(worstCase.rules)) worstCase.add({ ...power, ...average });
-    }
-  }
-
-  addCapGain(name: string, gain: CapGain | undefined): void {
-    if (gain && gain.gainDbi < (this.capGains.get(name)?.gainDbi ?? NONE)) this.capGains.set(name, gain);
-  }
-}
 
 /** Under a declared tune-up maximum many points have the same ratio. This picks one, whatever their order. */
 function winsTie(power: PointPower, held: PointPower): boolean {

@@ -25,28 +25,33 @@ export interface CapGain {
   basis: string;
 }
 
-export type { PointLimitFields };
-
 const NOTHING_ADDED: Additions = { peakDb: 0, gainDb: 0, radiatedDb: 0 };
 /** With an unknown antenna, only the EIRP that the most favourable gain would allow can be judged. */
 const FAVOURABLE_GAIN_DBI = 6;
 
-function over(dbm: number, limitDbm: number | undefined, what: string, basis: string = ''): string | undefined {
-  if (limitDbm === undefined || !exceeds(dbm, limitDbm)) return undefined;
-  return `${formatDbmAgainst(dbm, limitDbm)} dBm is over the ${what} of ${formatDb(limitDbm)} dBm${basis}`;
+/** One figure of a point, held against one limit. */
+interface Check {
+  kind: Binding;
+  valueDbm: number;
+  limitDbm: number;
+  automatic?: AppliedLimit;
 }
 
-/** The first of the lowest, so that a limit on power is named before an equal one on density. */
-function strictest(limits: readonly AppliedLimit[]): AppliedLimit | undefined {
-  return limits.reduce<AppliedLimit | undefined>(
-    (held, each) => (held && !exceeds(held.limitDbm, each.limitDbm) ? held : each),
+/** Figures that differ only by floating-point noise count as equal. */
+function firstLowest<T>(items: readonly T[], figureOf: (item: T) => number): T | undefined {
+  return items.reduce<T | undefined>(
+    (held, each) => (held && !exceeds(figureOf(held), figureOf(each)) ? held : each),
     undefined,
   );
 }
 
-function kindOf(limit: AppliedLimit | undefined): Binding {
-  if (limit?.rule.inMhz !== undefined) return 'spectral density';
-  return limit?.rule.gain === 'eirp' ? 'EIRP limit' : 'conducted limit';
+function strictest(limits: readonly AppliedLimit[]): AppliedLimit | undefined {
+  return firstLowest(limits, ({ limitDbm }) => limitDbm);
+}
+
+function kindOf({ rule }: AppliedLimit): Binding {
+  if (rule.inMhz !== undefined) return 'spectral density';
+  return rule.gain === 'eirp' ? 'EIRP limit' : 'conducted limit';
 }
 
 /** The rule in its own terms, such as "EN 300 328, 20.00 dBm EIRP". */
@@ -87,26 +92,18 @@ export class PointLimits {
 
   /** Why this level fails, in words; undefined if it is within every limit. */
   breach(level: Level, arithmetic: Profile['arithmetic'], added: Additions = NOTHING_ADDED): string | undefined {
-    const { cap, parameters } = this;
     const totalDbm = Math.max(level.totalDbm, roundedTotalDbm(level.totalDbm, arithmetic));
     const markets = this.markets(level, added.gainDb);
-    // The crest factor of a hopping system counts only against the limits that are on peak power.
-    const peakDbOf = ({ row }: AppliedLimit): number =>
-      row.peak || !limitsPeak(parameters.deviceClass) ? added.peakDb : 0;
-    const broken = strictest(
-      markets.flatMap(({ limits }) => limits).filter((each) => exceeds(totalDbm + peakDbOf(each), each.limitDbm)),
-    );
-    const ownLimitDbm = parameters.limit === 'auto' ? undefined : parameters.limit;
-    const radiatedDbm = cap && this.radiatedDbm(cap, { ...level, totalDbm }) + added.gainDb + added.radiatedDb;
-    const basis = broken && ` (${broken.market.toUpperCase()}: ${basisOf(broken, parameters.crestDb)})`;
-    const reasons = applicable([
-      this.notAllowed(markets),
-      (broken && over(totalDbm + peakDbOf(broken), broken.limitDbm, 'conducted limit', basis)) ??
-        over(totalDbm + added.peakDb, ownLimitDbm, 'conducted limit') ??
-        over(totalDbm, parameters.tuneupMaxDbm, 'declared tune-up maximum') ??
-        (cap && over(radiatedDbm as number, cap.limitDbm, `${cap.kind.toUpperCase()} cap`)),
-    ]);
-    return reasons.length > 0 ? reasons.join('; ') : undefined;
+    const nearest = this.nearest(markets, { ...level, totalDbm }, added);
+    const isOver = nearest !== undefined && exceeds(nearest.valueDbm, nearest.limitDbm);
+    return applicable([this.notAllowed(markets), isOver && this.describeExcess(nearest)]).join('; ') || undefined;
+  }
+
+  /** The distance to the nearest limit with these doubts added; null as for the point's `margin_db`. */
+  marginDb(level: Level, added: Additions = NOTHING_ADDED): number | null {
+    const markets = this.markets(level, added.gainDb);
+    const nearest = this.nearest(markets, level, added);
+    return nearest && !this.notAllowed(markets) ? nearest.limitDbm - nearest.valueDbm : null;
   }
 
   /** The most gain with which this level meets the cap, the automatic limits and the module's grant. */
@@ -136,7 +133,7 @@ export class PointLimits {
     const { limit, tuneupMaxDbm } = parameters;
     const markets = this.markets(level);
     point.limit_dbm = typeof limit === 'number' ? limit : null;
-    const binding = this.describeAutomatic(point, markets, level);
+    this.describeAutomatic(point, markets, level);
     if (tuneupMaxDbm !== undefined) point.tuneup_max_dbm = tuneupMaxDbm;
     if (cap)
       point.cap = {
@@ -150,25 +147,16 @@ export class PointLimits {
     if (notJudged.length > 0) point.not_judged = notJudged;
     const notAllowed = this.notAllowed(markets);
     if (notAllowed) point.not_allowed = notAllowed;
-    const [nearest] = applicable<[Binding, number]>([
-      point.limit_dbm !== null && [kindOf(binding), point.limit_dbm - level.totalDbm],
-      tuneupMaxDbm !== undefined && ['tune-up maximum', tuneupMaxDbm - level.totalDbm],
-      point.cap && [point.cap.kind === 'erp' ? 'ERP cap' : 'EIRP cap', point.cap.limit_dbm - point.cap.value_dbm],
-    ]).sort(([, a], [, b]) => a - b);
-    point.margin_db = null;
-    if (nearest && !notAllowed) [point.binds, point.margin_db] = nearest;
+    const nearest = notAllowed ? undefined : this.nearest(markets, level, NOTHING_ADDED);
+    point.margin_db = nearest ? nearest.limitDbm - nearest.valueDbm : null;
+    if (nearest) point.binds = nearest.kind;
   }
 
-  /** Returns the limit that binds. */
-  private describeAutomatic(
-    point: PointLimitFields,
-    markets: readonly MarketLimits[],
-    level: Level,
-  ): AppliedLimit | undefined {
+  private describeAutomatic(point: PointLimitFields, markets: readonly MarketLimits[], level: Level): void {
     const { crestDb, tpc, combined } = this.parameters;
     const all = markets.flatMap(({ limits }) => limits);
     const binding = strictest(all);
-    if (!binding) return undefined;
+    if (!binding) return;
     point.limit_dbm = binding.limitDbm;
     point.limit_market = binding.market;
     point.limit_basis = basisOf(binding, crestDb);
@@ -190,11 +178,43 @@ export class PointLimits {
       };
     }
     const eirpDbm = level.totalDbm + level.gainDbi;
-    if (tpc === undefined && all.some(({ row }) => exceeds(eirpDbm, row.tpcFromEirpDbm ?? eirpDbm)))
-      point.needs_tpc = true;
+    const needsTpc = all.some(({ row }) => exceeds(eirpDbm, row.tpcFromEirpDbm ?? eirpDbm));
+    if (needsTpc && tpc === undefined) point.needs_tpc = true;
     const byArrayGain = combined?.model === 'cdd' && binding.gainDbi > level.gainDbi;
     point.sources = distinct(applicable([...all.map(({ row }) => row.source), byArrayGain && 'kdb-662911-cdd']));
-    return binding;
+  }
+
+  /** The check with the least margin. Of equal ones it is the first, so a limit on power comes before one on density. */
+  private nearest(markets: readonly MarketLimits[], level: Level, added: Additions): Check | undefined {
+    const { cap } = this;
+    const { limit, tuneupMaxDbm, deviceClass } = this.parameters;
+    const { totalDbm } = level;
+    const automatic = markets
+      .flatMap(({ limits }) => limits)
+      .map((each): Check => {
+        // The crest factor of a hopping system counts only against the limits that are on peak power.
+        const peakDb = each.row.peak || !limitsPeak(deviceClass) ? added.peakDb : 0;
+        return { kind: kindOf(each), valueDbm: totalDbm + peakDb, limitDbm: each.limitDbm, automatic: each };
+      });
+    const checks = applicable<Check>([
+      ...automatic,
+      typeof limit === 'number' && { kind: 'conducted limit', valueDbm: totalDbm + added.peakDb, limitDbm: limit },
+      tuneupMaxDbm !== undefined && { kind: 'tune-up maximum', valueDbm: totalDbm, limitDbm: tuneupMaxDbm },
+      cap && {
+        kind: cap.kind === 'erp' ? 'ERP cap' : 'EIRP cap',
+        valueDbm: this.radiatedDbm(cap, level) + added.gainDb + added.radiatedDb,
+        limitDbm: cap.limitDbm,
+      },
+    ]);
+    return firstLowest(checks, ({ valueDbm, limitDbm }) => limitDbm - valueDbm);
+  }
+
+  private describeExcess({ kind, valueDbm, limitDbm, automatic }: Check): string {
+    const name = automatic ? 'conducted limit' : kind === 'tune-up maximum' ? 'declared tune-up maximum' : kind;
+    const rule = automatic
+      ? ` (${automatic.market.toUpperCase()}: ${basisOf(automatic, this.parameters.crestDb)})`
+      : '';
+    return `${formatDbmAgainst(valueDbm, limitDbm)} dBm is over the ${name} of ${formatDb(limitDbm)} dBm${rule}`;
   }
 
   private markets(level: Level, addedGainDb: number = 0): MarketLimits[] {
