@@ -235,7 +235,7 @@ describe('duty', () => {
     ['occupational', 2437, 200],
     ['occupational', 28_000, 152.5],
   ])('meets the local level of ICNIRP 2020 too: %s, %d MHz', (tier, freqMhz, levelWM2) => {
-    const keys = { duty_pct: 5, duty_period_s: 1800 };
+    const keys = { duty_pct: 5, duty_basis: 'timer', duty_period_s: 1800 };
     const { exposure, notes } = one(freqMhz, { power_dbm: 50 }, keys, { rules: [`icnirp-2020-${tier}`] });
     const ratio = (0.25 * 100) / (4 * Math.PI * 0.2 ** 2) / levelWM2;
     const [judged] = exposure[0].transmitters;
@@ -246,7 +246,12 @@ describe('duty', () => {
 
   it('is in doubt where one burst could break the limit on a brief exposure, and only under ICNIRP 2020', () => {
     const judged = (duty_period_s, power_dbm = 48) =>
-      one(2437, { power_dbm }, { duty_pct: 5, duty_period_s }, { rules: ['icnirp-2020-general', 'fcc-general'] });
+      one(
+        2437,
+        { power_dbm },
+        { duty_pct: 5, duty_basis: 'timer', duty_period_s },
+        { rules: ['icnirp-2020-general', 'fcc-general'] },
+      );
     // 90 s may hold 0.05 + 0.95 · √(1/4) of the energy of 6 minutes.
     expect(judged(1800)).toMatchObject({
       doubts: [{ code: 'BRIEF_EXPOSURE', bound_db: expect.closeTo(-10 * Math.log10(0.525), 6) }],
@@ -257,7 +262,7 @@ describe('duty', () => {
   });
 
   it("is in doubt at a band's upper edge, towards which the local level falls", () => {
-    const keys = { duty_pct: 20, duty_period_s: 1800, band: { from_mhz: 57_000, to_mhz: 71_000 } };
+    const keys = { duty_pct: 20, duty_basis: 'timer', duty_period_s: 1800, band: { from_mhz: 57_000, to_mhz: 71_000 } };
     expect(one(57_000, { power_dbm: 20 }, keys, { rules: ['icnirp-2020-general'] }).doubts).toMatchObject([
       { code: 'BAND_EDGE', bound_db: expect.closeTo(1.77 * Math.log10(71 / 57), 6) },
     ]);
@@ -541,7 +546,7 @@ it("gives one point's own margin to the nearest rule", () => {
     { declared: [30, 20].map((power_dbm) => ({ freq_mhz: 2437, power_dbm })) },
   );
   const evaluation = evaluateAll(declaredEvents(profileOf({ transmitters: [transmitter] })));
-  expect(evaluation.result().points.map((point) => evaluation.exposureAlone(point).marginDb)).toEqual([
+  expect(evaluation.result().points.map((point) => point.exposure.margin_db)).toEqual([
     expect.closeTo(7.01, 2),
     expect.closeTo(17.01, 2),
   ]);

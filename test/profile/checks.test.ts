@@ -69,8 +69,16 @@ describe('profiles as typed', () => {
   });
 
   it("name Bluetooth's advertising channels", () => {
-    const warnings = (channels) => judge(radio({ band: 'ble' }, { channels })).warnings;
-    expect(warnings([37, 38, 39])[0].message).toContain('[0, 12, 39]');
-    expect([...warnings([0, 19, 39]), ...warnings([36, 37, 38, 39])]).toEqual([]);
+    const doubts = (channels) =>
+      evaluateAll(sweepEvents(radio({ band: 'ble' }, { channels }), () => 18))
+        .result()
+        .doubts.map(({ code }) => code);
+    expect(
+      [
+        [37, 38, 39],
+        [0, 19, 39],
+        [36, 37, 38, 39],
+      ].map(doubts),
+    ).toEqual([['ADVERTISING_CHANNELS'], [], []]);
   });
 });
