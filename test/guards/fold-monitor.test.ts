@@ -1,220 +1,279 @@
-import { expect, it } from 'vitest';
-import { TimeAverage } from '../../src/evaluate/monitor/time-average.js';
-import { codes, db, doubt, END, FULL_DBM, FULL_MW, fold, radio } from './events.js';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { evaluateAll } from '../../src/evaluate/fold.js';
+import { SlidingAverage } from '../../src/evaluate/monitor/sliding-average.js';
+import { startEvent } from '../../src/events/start.js';
+import { planPoints } from '../../src/profile/plan.js';
+import { profileOf } from '../support/files.js';
+import { declared } from '../support/judge.js';
+import { codes, db, doubt, END, FULL_MW, fold, radio } from './events.js';
 
 const chains = ['A', 'B'];
-const near = (value) => expect.closeTo(value, 6);
-/** It ends at `endS`, and takes powers in mW by chain. */
-const sample = (endS, powersMw, { fromS = undefined, ...keys } = {}) => ({
+const near = (value, digits = 5) => expect.closeTo(value, digits);
+/** 26 dBm into 14 dBi at 20 cm is 10,000 mW over 4π·400 cm², or 1.989 times the limit. */
+const ON_MW = 10 ** 2.6;
+const UNBROKEN = 10_000 / FULL_MW;
+const strong = (keys = {}, mode = {}) => radio({ gain_dbi: 14, ...keys }, { set_dbm: 26, ...mode });
+const IDLE_MW = 1e-6;
+
+/** A sample that ends at `endS`, with powers in mW by chain. Without `integrated_ms` it integrated since `fromS`. */
+const sample = (endS, powersMw, { fromS = undefined, cut_short = undefined, ...keys } = {}) => ({
   type: 'sample',
   at_ms: endS * 1000,
   from_ms: fromS === undefined ? undefined : fromS * 1000,
+  cut_short,
   readings: Object.entries(powersMw).map(([chain, mw]) => ({ chain, power_dbm: db(mw), ...keys })),
 });
-const monitored = (transmitter, events, { listen = true, end = END, beginS = 0, ...keys } = {}) =>
-  fold(transmitter, [{ type: 'point', point: 0, at_ms: beginS * 1000 }, ...events, end], {
+/** Stretches of `[seconds, mW]` on chain A, whose target is 26 dBm. */
+function traffic(...stretches) {
+  let atS = 0;
+  return stretches.map(([seconds, mw, keys]) => {
+    atS += seconds;
+    return sample(atS, mw === undefined ? {} : { A: mw }, { expected_dbm: 26, integrated_ms: seconds * 1000, ...keys });
+  });
+}
+const monitored = (transmitter, events, { listen = true, end = END, ...keys } = {}) =>
+  fold(transmitter, [{ type: 'point', point: 0, at_ms: 0 }, ...events, ...(end ? [end] : [])], {
     start: { source: 'monitor', monitor: { point: 0, listen } },
     ...keys,
   });
-/** The highest average EIRP in mW, as read and with the doubts. */
+const ratioOf = ({ exposure }) => exposure[0].worst_ratio;
+/** The worst average EIRP in mW, as read and with the doubts. */
 function eirpMw({ exposure }) {
   const [{ ratio, ratio_with_doubts = ratio }] = exposure[0].transmitters;
   return [ratio * FULL_MW, ratio_with_doubts * FULL_MW];
 }
 
-it('weights each sample by its own time, from RF on', () => {
-  const run = monitored(radio(), [sample(103, { A: 100 }), sample(104, { A: 500 }), sample(110, { A: 10 })], {
-    beginS: 100,
+describe('what was on air', () => {
+  it('gives no credit for the declared duty, and makes no correction for the test duty', () => {
+    const corrected = { duty_correction_db: db(100 / 97) };
+    const transmitter = strong({ duty_pct: 25, duty_basis: 'TDMA' }, { test_duty_pct: 97 });
+    const run = monitored(transmitter, traffic([5, ON_MW / 0.97, corrected]));
+    expect(run).toMatchObject({ verdict: 'fail', monitor: { observed_duty_pct: near(100), declared_duty_pct: 25 } });
+    expect(ratioOf(run)).toBeCloseTo(UNBROKEN, 5);
   });
-  expect(eirpMw(run)).toEqual([near(200), near(200)]);
-  expect(run.monitor).toMatchObject({
-    duration_s: 10,
-    peak_dbm: near(db(500)),
-    present_dbm: near(10),
-    averages: [{ window_s: 1800, average_dbm: near(db(86)), ratio: near(86 / FULL_MW) }],
+
+  it("takes the design's duty off a radio that it keyed", () => {
+    const run = monitored(strong({ duty_pct: 25, duty_basis: 'TDMA' }), traffic([5, ON_MW]), { listen: false });
+    expect([run.verdict, ratioOf(run), run.monitor.observed_duty_pct]).toEqual(['pass', near(UNBROKEN / 4), null]);
   });
-});
 
-it("does not water a burst down with quiet from before the rules' averaging time", () => {
-  const samples = [sample(3600, { A: 1 }), sample(3960, { A: 5.1 * FULL_MW })];
-  const verdictUnder = (rules) => monitored(radio(), samples, { rules: [rules] }).verdict;
-  expect([verdictUnder('fcc-occupational'), verdictUnder('fcc-general')]).toEqual(['fail', 'fail']);
-});
+  it.each([0, 7, 19])('judges one second in twenty alike when it comes after %i s', (beforeS) => {
+    const stretches = [
+      [beforeS, IDLE_MW],
+      [1, ON_MW],
+      [19 - beforeS, IDLE_MW],
+    ].filter(([seconds]) => seconds > 0);
+    const run = monitored(strong(), traffic(...stretches));
+    expect([run.verdict, run.watched.verdict, run.doubts]).toEqual(['pass', 'pass', []]);
+    expect([ratioOf(run), run.monitor.observed_duty_pct]).toEqual([near(UNBROKEN / 20), near(5)]);
+  });
 
-it('holds 6 minutes against the local level of ICNIRP 2020, which is 4 times the one for 30', () => {
-  const after = (burst, keys = {}) =>
-    monitored(radio(), [sample(3600, { A: 1 }), sample(3960, { A: burst * FULL_MW }, keys)], {
-      rules: ['icnirp-2020-general'],
+  it("calls a failure provisional until the energy is over a whole window's allowance", () => {
+    const following = (seconds) => monitored(strong(), traffic([seconds, ON_MW]), { end: null }).watched;
+    expect(following(900)).toMatchObject({ verdict: 'fail', monitor: { provisional: true } });
+    expect(following(910)).toMatchObject({ verdict: 'fail', monitor: { provisional: false } });
+  });
+
+  it('keeps the worst full window for good', () => {
+    const run = monitored(strong(), traffic([3600, IDLE_MW], [1000, ON_MW], [7200, IDLE_MW]));
+    expect([run.verdict, ratioOf(run)]).toEqual(['fail', near((UNBROKEN * 1000) / 1800)]);
+    expect(run.monitor.averages).toMatchObject([{ window_s: 1800, filled_s: 1800, ratio: near(0) }]);
+  });
+
+  it('holds 6 minutes against the local level of ICNIRP 2020, which is 4 times the one for 30', () => {
+    const following = (burst, keys = {}) =>
+      monitored(radio(), [sample(3600, { A: 1 }), sample(3960, { A: burst * FULL_MW }, keys)], {
+        rules: ['icnirp-2020-general'],
+      });
+    expect(following(4.4).exposure[0].transmitters).toMatchObject([{ verdict: 'fail', ratio: near(1.1), local: true }]);
+    expect(following(3.9).verdict).toBe('pass');
+    expect(following(3.9, { doubts: [doubt(0.5)] }).verdict).toBe('incomplete');
+  });
+
+  it.each([
+    [{ tuneup_max_dbm: 27 }, 1],
+    [{ tolerance_db: 1.5 }, 1.5],
+    [{ tuneup_db: 2 }, 2],
+  ])('raises the average of traffic by the allowance of %j', (keys, allowanceDb) => {
+    const run = monitored(strong(keys), traffic([1, ON_MW], [9, IDLE_MW]));
+    expect([run.verdict, db(ratioOf(run))]).toEqual(['pass', near(db(UNBROKEN / 10) + allowanceDb)]);
+  });
+
+  it('adds declared transmitters to the sum, and lowers the limit line by their share', () => {
+    const lte = declared('LTE', 2000, { power_dbm: db(0.4 * FULL_MW) });
+    const under = (keys) => monitored([strong({ gain_dbi: 10 }), lte], traffic([5, ON_MW]), keys);
+    const run = under({});
+    expect([run.verdict, ratioOf(run)]).toEqual(['fail', near(0.792 + 0.4, 3)]);
+    expect(run.monitor).toMatchObject({ not_measured: [], averages: [{ limit_dbm: near(db(0.06 * FULL_MW)) }] });
+    expect(under({ simultaneous: [['T'], ['LTE']] })).toMatchObject({
+      verdict: 'pass',
+      monitor: { averages: [{ limit_dbm: near(db(0.1 * FULL_MW)) }] },
     });
-  expect(after(4.4).exposure[0].transmitters).toMatchObject([{ verdict: 'fail', ratio: near(1.1), local: true }]);
-  expect(after(3.9).verdict).toBe('pass');
-  expect(after(3.9, { doubts: [doubt(0.5)] }).verdict).toBe('incomplete');
+  });
+
+  it('gives each chain its own antenna', () => {
+    const unequal = radio({ chains, gain_dbi: [10, 0], gain_model: 'uncorrelated' });
+    expect(eirpMw(monitored(unequal, [sample(1, { A: 100, B: 10 }), doubt(db(2))]))).toEqual([near(1010), near(2020)]);
+    const capped = { ...unequal, eirp_limit_dbm: 30 };
+    expect(monitored(capped, [sample(1, { A: 1, B: 120 }), sample(2, { A: 100, B: 10 })]).verdict).toBe('fail');
+  });
+
+  it('judges a first sample that took no time, and gives no pass where it was cut off or read nothing', () => {
+    expect(monitored(radio(), [sample(0, { A: 2 * FULL_MW })]).verdict).toBe('fail');
+    expect(monitored(radio(), [sample(1, { A: 1 })], { end: { ...END, outcome: 'cut' } }).verdict).toBe('incomplete');
+    expect(monitored(radio(), [sample(1, {})]).verdict).toBe('incomplete');
+  });
+});
+
+describe('a target that no sample comes near', () => {
+  it('is a doubt on exposure', () => {
+    const run = monitored(strong(), traffic([5, ON_MW / 100]));
+    expect(run).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'TARGET_NOT_SEEN', bound_db: near(20) }] });
+    expect(eirpMw(run)).toEqual([near(100), near(10_000)]);
+  });
+
+  it('is a doubt on the conducted limit, until one sample shows the power', () => {
+    const limited = (limit_dbm, ...more) =>
+      monitored(strong({ gain_dbi: 0, limit_dbm }), traffic([5, ON_MW / 10], ...more));
+    expect([limited(20).verdict, limited(20, [1, ON_MW]).verdict]).toEqual(['incomplete', 'fail']);
+    expect(limited(27, [1, ON_MW])).toMatchObject({ verdict: 'pass', doubts: [] });
+  });
+
+  it('counts for a keyed radio in any one sample', () => {
+    const run = monitored(strong({ gain_dbi: 11.5 }), traffic([1, ON_MW], [9, ON_MW / 2]), { listen: false });
+    expect([run.verdict, codes(run.doubts)]).toEqual(['incomplete', ['SHORTFALL']]);
+  });
+});
+
+describe('time that was not observed', () => {
+  it('is the part of a slow reply in which the sensor did not integrate', () => {
+    const run = monitored(strong(), traffic([3.9, IDLE_MW], [4.1, IDLE_MW, { integrated_ms: 100 }], [0.1, ON_MW]));
+    expect(run).toMatchObject({
+      verdict: 'incomplete',
+      doubts: [{ code: 'TIME_UNOBSERVED' }],
+      monitor: { unobserved_s: 4, gap_count: 1, gaps: [{ from_s: near(3.9), to_s: near(7.9) }] },
+    });
+    expect(eirpMw(run)).toEqual([near(1000 / 4.1, 2), near((10_000 * 4.1) / 8.1, 2)]);
+  });
+
+  it("is the other input's turn, which a device with room can afford", () => {
+    const samples = [ON_MW, ...Array(9).fill(IDLE_MW)].map((mw, index) =>
+      sample((index + 1) / 5, { A: mw, B: mw }, { expected_dbm: 26, integrated_ms: 100 }),
+    );
+    const run = (gain_dbi) => monitored(strong({ chains, gain_dbi }), samples);
+    expect(eirpMw(run(10))).toEqual([near(2 * ON_MW, 2), near(11 * ON_MW, 2)]);
+    expect([run(10).verdict, run(11).verdict, run(10).monitor.gap_count]).toEqual(['pass', 'incomplete', 0]);
+  });
+
+  it('is taken at the highest power, even one that is seen only later', () => {
+    const run = monitored(strong({ gain_dbi: 0 }), traffic([1, ON_MW], [2, IDLE_MW], [6, undefined], [1, 2 * ON_MW]));
+    expect(eirpMw(run)).toEqual([near(0.75 * ON_MW), near(1.5 * ON_MW)]);
+  });
+
+  it('counts at the end too, and shows as a gap that is still open', () => {
+    const run = monitored(strong(), traffic([0.1, ON_MW], [1, IDLE_MW], [2, undefined], [2, undefined]));
+    expect(run).toMatchObject({
+      verdict: 'incomplete',
+      monitor: { in_gap: true, gap_count: 1, duration_s: near(5.1) },
+    });
+    const fault = { type: 'fault', at_ms: 5000, instrument: 'meter', code: 'TIMEOUT' };
+    expect(monitored(strong(), [...traffic([0.1, ON_MW], [1, IDLE_MW]), fault]).verdict).toBe('incomplete');
+  });
+
+  it('costs a steady signal nothing', () => {
+    const run = monitored(strong({ gain_dbi: 11 }), traffic([1, ON_MW], [60, undefined], [1, ON_MW]));
+    expect([run.verdict, run.doubts]).toEqual(['pass', []]);
+  });
+
+  it('never makes a failure out of bursts that lie further apart than a window', () => {
+    const run = monitored(strong(), traffic([1800, IDLE_MW], [600, ON_MW], [1800, undefined], [600, ON_MW]));
+    expect([run.verdict, ratioOf(run)]).toEqual(['incomplete', near(UNBROKEN / 3)]);
+  });
+});
+
+describe('a sample that lacks a chain', () => {
+  const limited = radio({ chains, limit_dbm: 20 }, { set_dbm: 10 });
+  const before = [40, 20, 30].map((b, index) => sample(index + 1, { A: 1, B: b }));
+
+  it('fails a limit only with that chain at the least that it ever read', () => {
+    const verdictAt = (a) => monitored(limited, [...before, sample(4, { A: a })]).verdict;
+    expect([verdictAt(79), verdictAt(81)]).toEqual(['incomplete', 'fail']);
+  });
+
+  it('gives no pass where that chain was never read', () => {
+    const verdictAt = (a) => monitored(limited, [sample(1, { A: a })]).verdict;
+    expect([verdictAt(1), verdictAt(101)]).toEqual(['incomplete', 'fail']);
+  });
+
+  it('raises no doubt and shows no power if the stop cut it short, unless it is over a limit', () => {
+    const stopped = (a, atS = 3.5) => monitored(limited, [...before, sample(atS, { A: a }, { cut_short: true })]);
+    expect(stopped(1)).toMatchObject({
+      verdict: 'pass',
+      doubts: [],
+      monitor: { readings: 3, present_dbm: near(db(31)) },
+    });
+    expect(stopped(81).verdict).toBe('fail');
+    expect(stopped(1, 9).monitor.unobserved_s).toBe(6);
+  });
+});
+
+it('keeps every peak and gap of a long time in a bounded history', () => {
+  const quiet = Array(500).fill([10, IDLE_MW]);
+  const steps = monitored(
+    strong(),
+    traffic(...quiet, [0.1, ON_MW], ...quiet, [2, undefined], [9, 1]),
+  ).evaluation.monitorHistory();
+  expect(steps.length).toBeLessThanOrEqual(400);
+  expect(steps.filter(({ high_dbm }) => high_dbm > 25)).toMatchObject([{ from_s: expect.closeTo(5000, -1.8) }]);
+  expect(steps.filter(({ gap }) => gap)).toHaveLength(1);
 });
 
 it('averages over exactly the window', () => {
-  const average = new TimeAverage(18_000);
+  const average = new SlidingAverage(18_000);
   const means = [1, 7, 3].map((value) => {
     for (let count = 0; count < 12; count++) average.add(value, 1000);
-    return average.mean();
+    return average.present;
   });
-  expect(means).toEqual([near(1), near(5), near(13 / 3)]);
-  for (let count = 0; count < 45; count++) average.add(10, 4);
-  expect(average.mean()).toBeCloseTo(13 / 3 + (10 - 7) / 100, 6);
+  expect([means, average.highest]).toEqual([[near(12 / 18), near(5), near(13 / 3)], near(17 / 3)]);
 });
 
-it('cuts the oldest readings exactly at the edge of the window', () => {
-  const average = new TimeAverage(10_000);
-  for (const [value, durationMs] of [
-    [8, 4000],
-    [2, 4000],
-    [1, 3000],
-  ])
-    average.add(value, durationMs);
-  expect(average.mean()).toBeCloseTo(3.5, 9);
-  average.add(5, 4000);
-  expect(average.mean()).toBeCloseTo(2.9, 9);
-  average.add(3, 20_000);
-  expect(average.mean()).toBeCloseTo(3, 9);
-});
-
-it('judges the point that was monitored, with its own gain and limit', () => {
-  const modes = [0, 10].map((gain_dbi) => ({ name: `M${gain_dbi}`, freq_mhz: [750], set_dbm: 20, gain_dbi }));
-  const run = monitored(radio({ modes }), [sample(1, { A: 100 })], {
-    start: { source: 'monitor', monitor: { point: 1, listen: true } },
+it('is never kinder than the true traffic, and with no outage is within 2 % of it', () => {
+  // The occupational limit is 5 mW/cm² over 6 minutes.
+  const WINDOW_S = 360;
+  const stretch = fc.record({ seconds: fc.integer({ min: 1, max: 200 }), on: fc.boolean() });
+  const outage = fc.record({ atS: fc.nat(900), seconds: fc.integer({ min: 1, max: 400 }) });
+  const scene = fc.record({
+    stretches: fc.array(stretch, { minLength: 2, maxLength: 12 }),
+    startS: fc.nat(300),
+    durationS: fc.integer({ min: 4, max: 900 }),
+    readingS: fc.constantFrom(1, 2, 4),
+    outages: fc.array(outage, { maxLength: 2 }),
+    gainDbi: fc.integer({ min: 16, max: 26 }),
+    hiddenLossDb: fc.constantFrom(0, 0, 0, 1, 20),
   });
-  expect(run.monitor).toMatchObject({
-    point: { mode: 'M10' },
-    averages: [{ ratio: near(2000 / FULL_MW) }],
-    not_measured: ['1 other point of T'],
-  });
-});
-
-it("gives the sample that follows a gap only its own time, and a reading's doubt the gain of its chain", () => {
-  const samples = [sample(1, { A: 100 }), sample(10, { A: 1 }, { fromS: 9 }), sample(11, { A: 1000 })];
-  expect(eirpMw(monitored(radio(), samples))).toEqual([near(1101 / 3), near(1101 / 3)]);
-  const long = [
-    sample(1, { A: 1000 }),
-    sample(10, { A: 1 }, { fromS: 9 }),
-    sample(11, { A: 100 }, { doubts: [doubt(20)] }),
-  ];
-  expect(eirpMw(monitored(radio(), long))[1]).toBeCloseTo(19_001 / 11, 6);
-  const unequal = radio({ chains, gain_dbi: [10, 0], gain_model: 'uncorrelated' });
-  expect(eirpMw(monitored(unequal, [sample(1, { A: 100, B: 10 }, { doubts: [doubt(db(2))] })]))[1]).toBeCloseTo(
-    2020,
-    6,
+  fc.assert(
+    fc.property(scene, ({ stretches, startS, durationS, readingS, outages, gainDbi, hiddenLossDb }) => {
+      const period = stretches.flatMap(({ seconds, on }) => Array(seconds).fill(on ? ON_MW : IDLE_MW));
+      const count = Math.ceil(durationS / readingS);
+      const trueMw = Array.from({ length: count * readingS }, (_, second) => period[(startS + second) % period.length]);
+      const mean = (values) => values.reduce((a, b) => a + b) / values.length;
+      const windows = Array.from({ length: Math.max(1, trueMw.length - WINDOW_S + 1) }, (_, from) => from);
+      const trueRatio =
+        (Math.max(...windows.map((from) => mean(trueMw.slice(from, from + WINDOW_S)))) * 10 ** (gainDbi / 10)) /
+        (5 * FULL_MW);
+      const read = Array.from({ length: count }, (_, index) => {
+        const fromS = index * readingS;
+        const isLost = outages.some(({ atS, seconds }) => fromS >= atS && fromS < atS + seconds);
+        return [readingS, isLost ? undefined : mean(trueMw.slice(fromS, fromS + readingS)) / 10 ** (hiddenLossDb / 10)];
+      });
+      const profile = profileOf({ rules: ['fcc-occupational'], transmitters: [strong({ gain_dbi: gainDbi })] });
+      const [{ ref: point }] = planPoints(profile);
+      const start = startEvent('monitor', profile, { monitor: { point, listen: true } });
+      const run = evaluateAll([start, { type: 'point', point, at_ms: 0 }, ...traffic(...read), END]).result();
+      if (trueRatio > 1.0001) expect(run.verdict).not.toBe('pass');
+      if (outages.length === 0 && hiddenLossDb === 0) expect(ratioOf(run) / trueRatio).toBeCloseTo(1, 1.4);
+    }),
+    { numRuns: 200 },
   );
-});
-
-it('does not take the time after the last sample for quiet, where reading failed until the stop', () => {
-  const quiet = sample(1, { A: 1 }, { expected_dbm: db(2 * FULL_MW) });
-  const fault = { type: 'fault', at_ms: 4000, instrument: 'meter', code: 'TIMEOUT' };
-  const end = { type: 'end', outcome: 'stopped' };
-  const run = monitored(radio(), [quiet, fault], { end });
-  expect([run.verdict, run.watched.verdict, codes(run.doubts)]).toEqual([
-    'incomplete',
-    'incomplete',
-    ['TIME_UNOBSERVED'],
-  ]);
-  expect(eirpMw(run)).toEqual([near(1), near((1 + 6 * FULL_MW) / 4)]);
-  expect(monitored(radio(), [quiet], { end }).verdict).toBe('pass');
-});
-
-it('judges a first sample that took no time', () => {
-  expect(monitored(radio(), [sample(0, { A: 2 * FULL_MW })]).verdict).toBe('fail');
-});
-
-it("takes the design's duty off a keyed radio, and off a reading that was corrected to 100 %", () => {
-  const eirpOf = (mode, listen) =>
-    eirpMw(monitored(radio({ duty_pct: 50, duty_basis: 'TDMA' }, mode), [sample(1, { A: 100 })], { listen }))[0];
-  expect([eirpOf({}, true), eirpOf({}, false), eirpOf({ test_duty_pct: 50 }, true)]).toEqual([
-    near(100),
-    near(50),
-    near(50),
-  ]);
-});
-
-it('gives each chain its own antenna, in the average and in the doubts', () => {
-  const unequal = radio({ chains, gain_dbi: [10, 0], gain_model: 'uncorrelated' });
-  expect(eirpMw(monitored(unequal, [sample(1, { A: 100, B: 10 }), doubt(db(2))]))).toEqual([near(1010), near(2020)]);
-  const capped = (eirp_limit_dbm) =>
-    monitored({ ...unequal, eirp_limit_dbm }, [
-      sample(1, { A: 100, B: 10 }, { doubts: [doubt(db(2))] }),
-      sample(2, { A: 1, B: 120 }),
-    ]).verdict;
-  expect([capped(db(2000)), capped(db(2030))]).toEqual(['incomplete', 'pass']);
-});
-
-it('holds the sample with the highest EIRP to a cap, though another has the higher total', () => {
-  const unequal = radio({ chains, gain_dbi: [10, 0], gain_model: 'uncorrelated', eirp_limit_dbm: 30 });
-  expect(monitored(unequal, [sample(1, { A: 1, B: 120 }), sample(2, { A: 100, B: 10 })]).verdict).toBe('fail');
-});
-
-it('takes a lacking chain at its latest power as read, and with the doubts at the highest of it or of any chain', () => {
-  const run = (a) =>
-    monitored(radio({ chains }), [sample(0, { A: 1, B: 100 }), sample(0, { A: 1, B: 10 }), sample(1, { A: a })]);
-  expect([eirpMw(run(200)), codes(run(200).doubts)]).toEqual([[near(210), near(400)], ['CHAIN_UNREAD']]);
-  expect(eirpMw(run(95))).toEqual([near(105), near(195)]);
-  const three = monitored(radio({ chains: ['A', 'B', 'C'] }), [
-    sample(0, { A: 1, B: 1, C: 1 }),
-    sample(1, { A: 10, B: 100 }),
-  ]);
-  expect(eirpMw(three)).toEqual([near(111), near(210)]);
-});
-
-it('fails a limit by a lacking chain only at the least that it ever read', () => {
-  const verdictAt = (a) =>
-    monitored(
-      radio({ chains, limit_dbm: 20 }),
-      [40, 20, 30].map((b) => sample(1, { A: 1, B: b })).concat(sample(2, { A: a })),
-    ).verdict;
-  expect([verdictAt(79), verdictAt(81)]).toEqual(['incomplete', 'fail']);
-});
-
-it('fails by one chain alone where the other was never read, and otherwise gives no pass', () => {
-  const verdictAt = (a) => monitored(radio({ chains, limit_dbm: 20 }), [sample(1, { A: a })]).verdict;
-  expect([verdictAt(1), verdictAt(101)]).toEqual(['incomplete', 'fail']);
-});
-
-it('books a gap at the highest that was read, or that a radio which it listens to is due to send', () => {
-  const samples = [
-    sample(9, { A: 10 }, { expected_dbm: 20 }),
-    sample(10, { A: 110 }),
-    sample(20, { A: 10 }, { fromS: 19 }),
-  ];
-  expect(eirpMw(monitored(radio(), samples))).toEqual([near(20), near((90 + 110 + 9 * 110) / 19)]);
-  const idle = [sample(1, { A: 1 }, { expected_dbm: 20 }), sample(10, { A: 1 }, { fromS: 9 })];
-  const run = monitored(radio(), idle);
-  expect([eirpMw(run), run.doubts]).toMatchObject([
-    [near(1), near(801 / 9)],
-    [{ code: 'TIME_UNOBSERVED', bound_db: near(20) }],
-  ]);
-});
-
-it('books a gap with the doubts of the readings, and keeps the largest bound', () => {
-  const doubted = sample(1, { A: 10 }, { doubts: [doubt(10)] });
-  const run = monitored(radio(), [
-    sample(1, { A: 1 }),
-    { ...doubted, at_ms: 2000 },
-    sample(10, { A: 1 }, { fromS: 9 }),
-    sample(11, { A: 10 }, { fromS: 10.25 }),
-  ]);
-  expect(eirpMw(run)[1]).toBeCloseTo(801 / 9, 6);
-  expect(run.doubts.find(({ code }) => code === 'TIME_UNOBSERVED').bound_db).toBeCloseTo(20, 6);
-});
-
-it('has no doubt about the pace of reading, nor about a gap in a steady signal', () => {
-  expect(monitored(radio(), [sample(1, { A: 100 }), sample(2, { A: 1 }, { fromS: 1.2 })]).doubts).toEqual([]);
-  expect(monitored(radio(), [sample(1, { A: 100 }), sample(9, { A: 100 }, { fromS: 8 })]).doubts).toEqual([]);
-});
-
-it('holds a limit against the highest sample with its doubts, not the latest', () => {
-  const samples = [sample(1, { A: 80 }, { doubts: [doubt(1)] }), sample(2, { A: 1 })];
-  const run = monitored(radio({ limit_dbm: 20 }), samples);
-  expect([run.verdict, run.watched.verdict]).toEqual(['incomplete', 'incomplete']);
-});
-
-it('gives no pass where it was cut off, or read nothing', () => {
-  expect(monitored(radio(), [sample(1, { A: 1 })], { end: { ...END, outcome: 'cut' } }).verdict).toBe('incomplete');
-  expect(monitored(radio(), [sample(1, {})]).verdict).toBe('incomplete');
-  expect(monitored(radio(), [sample(1, { A: 10 ** (FULL_DBM / 10) })]).verdict).toBe('pass');
 });

@@ -2,11 +2,11 @@ import { doubt } from '../../events/codes/registry.js';
 import { SHORTFALL_TOLERATED_DB, type Suspicion } from '../../events/doubts.js';
 import type { ChainReading } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
-import { chainWindowDbm, type ModeParameters } from '../../profile/mode-parameters.js';
+import type { ModeParameters } from '../../profile/mode-parameters.js';
 import { describePoint, type PointRef } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { boundedSumDb, keepLargest, NEGLIGIBLE_DB } from '../doubts/doubt.js';
-import { readingDoubts } from '../doubts/from-points.js';
+import { readingDoubts } from '../doubts/from-readings.js';
 import type { Level } from '../exposure/figures.js';
 import { formatDb } from '../format.js';
 import { PointReadings } from '../points/point-readings.js';
@@ -27,7 +27,7 @@ export interface ChainExtremes {
 
 /** The highest and lowest powers of a monitored point, which the limits on power apply to. */
 export class Extremes {
-  /** The highest sample, or the highest of those that are outside a limit. */
+  /** The highest sample, or the highest of those that are over a limit. */
   peak: PointReadings;
   /** The highest total of one sample. */
   highestDbm = NONE;
@@ -54,8 +54,8 @@ export class Extremes {
     return this.dueDbm - this.highestDbm > SHORTFALL_TOLERATED_DB ? this.dueDbm : this.highestDbm;
   }
 
-  get isOutsideLimit(): boolean {
-    return this.isOutside(this.peak);
+  get isOverLimit(): boolean {
+    return this.isOver(this.peak);
   }
 
   /** Returns the sample as a point. */
@@ -65,16 +65,14 @@ export class Extremes {
     for (const reading of readings) this.addReading(reading);
     this.highestDbm = Math.max(this.highestDbm, sample.totalDbm);
     const filled = sample.whole ? sample : this.filledUp(readings);
-    if (filled.whole || this.isOutside(filled)) this.raisePeak(filled);
+    if (filled.whole || this.isOver(filled)) this.raisePeak(filled);
     return sample;
   }
 
-  /** The stop can only have lowered these readings, so they count only where they are high and outside a limit. */
+  /** The stop can only have lowered these readings, so they count only where they are over a limit. */
   addCutShort(readings: readonly ChainReading[]): void {
     const filled = this.filledUp(readings);
-    const isHigh = readings.some(({ chain, power_dbm }) => power_dbm > (this.chains.get(chain)?.highestDbm ?? NONE));
-    const isLow = readings.some((reading) => this.isUnderWindow(reading));
-    if (isHigh && !isLow && this.isOutside(filled)) this.raisePeak(filled);
+    if (this.isOver(filled)) this.raisePeak(filled);
   }
 
   /** The total of one power for each chain that has been read, and the gain that goes with those powers. */
@@ -145,24 +143,16 @@ export class Extremes {
 
   /** With unequal antennas, the sample that is over a cap need not have the highest total. */
   private raisePeak(sample: PointReadings): void {
-    const isOutside = this.isOutside(sample);
-    if (isOutside === this.isOutsideLimit ? sample.totalDbm > this.peak.totalDbm : isOutside) this.peak = sample;
+    const isOver = this.isOver(sample);
+    if (isOver === this.isOverLimit ? sample.totalDbm > this.peak.totalDbm : isOver) this.peak = sample;
   }
 
-  private isOutside(sample: PointReadings): boolean {
+  private isOver(sample: PointReadings): boolean {
     return sample.breach(this.arithmetic) !== undefined;
   }
 
-  private isUnderWindow({ chain, power_dbm }: ChainReading): boolean {
-    return power_dbm < (chainWindowDbm(this.parameters, chain)?.lowDbm ?? NONE);
-  }
-
   private sampleOf(readings: readonly ChainReading[]): PointReadings {
-    const { parameters } = this;
-    // Live traffic pauses, so a sample under the production window says nothing about the unit.
-    const isPause = this.listen && readings.some((reading) => this.isUnderWindow(reading));
-    const judgedWith = isPause ? { ...parameters, window: undefined } : parameters;
-    const sample = new PointReadings(this.ref, judgedWith, parameters.chains, 'measured');
+    const sample = new PointReadings(this.ref, this.parameters, this.parameters.chains, 'measured');
     for (const reading of readings) sample.add(reading);
     return sample;
   }

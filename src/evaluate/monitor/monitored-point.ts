@@ -8,7 +8,7 @@ import { describePoint, type PointRef, placeOf, planPoints, pointKey, useOf } fr
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { boundedSumDb, NEGLIGIBLE_DB, type ReadingDoubts } from '../doubts/doubt.js';
 import { figuresOf, type Level } from '../exposure/figures.js';
-import type { Averages } from '../exposure/worst-case.js';
+import type { Averages } from '../exposure/worst-cases.js';
 import { formatDuration } from '../format.js';
 import type { PointReadings } from '../points/point-readings.js';
 import type { Exposure } from '../result.js';
@@ -126,7 +126,7 @@ export class MonitoredPoint {
     const windows = present ? this.windows.filter(({ local }) => !local) : [];
     const averages = windows.map((window) => this.averageOf(window, exposure));
     const hasFailedForGood =
-      extremes.isOutsideLimit ||
+      extremes.isOverLimit ||
       windows.some(({ proven }, index) => !(mwToDbm(proven.totalMw) <= (averages[index]?.limit_dbm ?? Number.NaN)));
     const worstMw = Math.max(...windows.map(({ judged }) => judged.totalMw));
     return {

@@ -9,6 +9,7 @@ export const RECORDING_CODES = {
   },
   LOSS_CORRECTED: {
     raises: 'power',
+    explainsShortfall: true,
     cause: 'The path loss was corrected upwards after some of the readings were taken.',
     remedy: 'measure those points again in a new run',
   },

@@ -25,8 +25,7 @@ function writeFacts(writer: Writer, monitor: MonitorSummary): void {
 
 /** Adds a monitor's facts, its time averages and their charts to the current chapter. */
 export function writeMonitoring(writer: Writer, result: Result, history: readonly HistoryStep[] = []): void {
-  // The chart needs the full summary, which a result of a sweep does not have.
-  const monitor = result.monitor as MonitorSummary | undefined;
+  const { monitor } = result;
   if (!monitor) return;
   writeFacts(writer, monitor);
   writer.table(
