@@ -1,5 +1,5 @@
 // The whole report command, for the reference device.
-import { beside, cli, goal, median } from './support.mjs';
+import { beside, cli, median } from './support.mjs';
 
 const profile = beside('../profiles/reference.yaml');
 await cli('run', profile, '--sim', '--sim-table', beside('../profiles/reference-power.csv'), '--out', 'run.jsonl');
@@ -7,5 +7,5 @@ for (const format of ['pdf', 'docx', 'html']) {
   const seconds = [];
   for (let run = 0; run < 5; run++)
     seconds.push((await cli('report', 'run.jsonl', '--out', `exhibit.${format}`)).seconds);
-  console.log(`${format}: ${median(seconds).toFixed(2)} s (median of 5); goal 2 s ${goal(median(seconds) < 2)}`);
+  console.log(`${format}: ${median(seconds).toFixed(2)} s (median of 5)`);
 }

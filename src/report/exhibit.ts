@@ -1,37 +1,42 @@
 import { applicable } from '../common/lists.js';
-import type { Evaluation } from '../evaluate/evaluation.js';
-import type { ReportDocument } from './model.js';
-import type { ExhibitOptions } from './options.js';
+import type { Block, ReportDocument } from './model.js';
+import { writeCanadianAnnex } from './sections/canada.js';
+import { writeChange } from './sections/change.js';
 import { writeConclusion } from './sections/conclusion.js';
-import { TITLE, writeCover } from './sections/cover.js';
+import { TITLE, writeCover, writeLetterhead } from './sections/cover.js';
 import { writeDevice } from './sections/device.js';
-import { ExhibitData } from './sections/exhibit-data.js';
+import type { ExhibitData } from './sections/exhibit-data.js';
 import { writeExposure } from './sections/exposure.js';
+import { writeMeasurement } from './sections/measurement.js';
 import { writeMethod } from './sections/method.js';
 import { writePower } from './sections/power.js';
-import { writeRecords } from './sections/records.js';
 import { writeRemarks } from './sections/remarks.js';
-import { writeRules } from './sections/rules.js';
-import { writeSummary } from './sections/summary.js';
+import { writeLimits } from './sections/rules.js';
 import { writeTraces } from './sections/traces.js';
 import { Writer } from './sections/writer.js';
 import { showable } from './text.js';
 import { cutToWidth } from './text-width.js';
 
-/** Each but the cover and the appendix is one numbered section in every exhibit, so that they can refer to each other by number. */
-const SECTIONS = [
-  writeCover,
-  writeSummary,
-  writeRemarks,
-  writeDevice,
-  writeRules,
-  writeMethod,
-  writePower,
-  writeExposure,
-  writeRecords,
-  writeConclusion,
-  writeTraces,
-];
+/** In their usual order, by the names that a Word template calls them. A section with nothing to say writes nothing. */
+const SECTIONS = {
+  cover: writeCover,
+  device: writeDevice,
+  change: writeChange,
+  limits: writeLimits,
+  method: writeMethod,
+  power: writePower,
+  exposure: writeExposure,
+  measurement: writeMeasurement,
+  remarks: writeRemarks,
+  conclusion: writeConclusion,
+  canada: writeCanadianAnnex,
+  plots: writeTraces,
+};
+
+export type SectionName = keyof typeof SECTIONS;
+export const SECTION_NAMES = Object.keys(SECTIONS) as SectionName[];
+/** These hold the verdict and all that qualifies it. */
+export const REQUIRED_SECTIONS: readonly SectionName[] = ['remarks', 'conclusion'];
 
 /** Half the width of a page; the first page has every name in full. */
 const RUNNING_EM = 31;
@@ -40,25 +45,40 @@ function runningLine(parts: (string | false | undefined)[]): string {
   return cutToWidth(showable(applicable(parts).join('  ·  ')), RUNNING_EM);
 }
 
-export function buildExhibit(evaluation: Evaluation, options: ExhibitOptions): ReportDocument {
-  const data = new ExhibitData(evaluation, options);
-  const { device, simulated, monitor } = data.result;
-  const { reportNumber, revision, laboratory } = options;
-  const writer = new Writer();
-  for (const write of SECTIONS) write(writer, data);
-  return {
-    title: showable(`${simulated ? '[SIMULATED] ' : ''}${TITLE}: ${device.name}`),
+/**
+ * Builds the exhibit. A template names the sections in its own order, and then gets no letterhead and no section
+ * numbers, since it may have its own.
+ */
+export function buildExhibit(
+  data: ExhibitData,
+  templateSections?: readonly SectionName[],
+): { document: ReportDocument; blocksOf(section: SectionName): Block[] } {
+  const { device } = data;
+  const { reportNumber, revision, laboratory = data.lab?.name } = data.options;
+  const writer = new Writer({ numbered: !templateSections });
+  if (!templateSections) writeLetterhead(writer, data);
+  const names = templateSections ?? SECTION_NAMES;
+  const sections = new Map<SectionName, Block[]>();
+  for (const name of names) {
+    const start = writer.blocks.length;
+    SECTIONS[name](writer, data);
+    if (name === names.at(-1)) writer.ending('End of report');
+    sections.set(name, writer.blocks.slice(start));
+  }
+  const document = {
+    title: showable(`${data.simulated ? '[SIMULATED] ' : ''}${TITLE}: ${device.name}`),
     author: showable(laboratory ?? ''),
     header: [
       runningLine([device.name]),
       runningLine([device.fcc_id && `FCC ID: ${device.fcc_id}`, device.ic && `IC: ${device.ic}`]),
-    ],
+    ] as [string, string],
     footer: runningLine([
-      monitor && 'One point only',
+      data.result.monitor && 'One point only',
       reportNumber ? `Report ${reportNumber}` : TITLE,
       revision && `Revision ${revision}`,
     ]),
-    ...(simulated && { mark: { word: 'SIMULATED', notice: 'SIMULATED DATA: not for filing' } }),
+    ...(data.simulated && { mark: { word: 'SIMULATED', notice: 'SIMULATED DATA: not for filing' } }),
     blocks: writer.blocks,
   };
+  return { document, blocksOf: (name) => sections.get(name) ?? [] };
 }

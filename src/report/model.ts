@@ -58,7 +58,13 @@ export interface Callout {
   lines: string[];
 }
 
+export interface Signer {
+  role: string;
+  name: string;
+}
+
 export type Block =
+  | { kind: 'letterhead'; lines: string[]; logoPng?: Uint8Array }
   | { kind: 'title'; text: string; subtitle: string }
   | Heading
   | { kind: 'contents' }
@@ -69,7 +75,8 @@ export type Block =
   | ({ kind: 'callout' } & Callout)
   | Table
   | Chart
-  | { kind: 'signatures'; signers: { role: string; name: string }[] };
+  | { kind: 'signatures'; signers: Signer[] }
+  | { kind: 'ending'; text: string };
 
 export interface ReportDocument {
   title: string;

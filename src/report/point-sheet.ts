@@ -1,51 +1,70 @@
+import { distinct } from '../common/lists.js';
 import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
-import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
 import { chainsOf } from '../profile/plan.js';
 import { UNUSED, type Value } from './model.js';
+import type { ExhibitSource, Run } from './sections/exhibit-data.js';
+
+type Row = ResultPoint | MissingPoint;
+type SheetColumn = [heading: string, cellOf: (row: Row) => Value | undefined];
+
+function isRead(row: Row): row is ResultPoint {
+  return 'total_dbm' in row;
+}
 
 function doubtEntry({ code, bound_db }: Doubt): string {
   return `${code} ${bound_db === null ? 'unbounded' : `+${bound_db} dB`}`;
 }
 
-/** The points as a sheet, header first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
-export function pointSheet(evaluation: Evaluation): Value[][] {
-  const { points, missing, doubts, simulated } = evaluation.result();
-  const { transmitters } = evaluation.profile;
-  const chains = [...new Set(transmitters.flatMap(chainsOf))];
-  const place = (point: ResultPoint | MissingPoint): Value[] => [
-    point.transmitter,
-    point.mode,
-    point.channel,
-    point.freq_mhz,
-  ];
-  const sourceOf = ({ source, self_reported }: Pick<ResultPoint, 'source' | 'self_reported'>): string => {
-    if (source !== 'declared' && simulated) return 'simulated';
-    return self_reported ? 'self-reported' : source;
+/** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
+export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
+  const rows = [...result.points, ...result.missing];
+  const { source: streamSource } = evaluation.provenance;
+  const sourceOf = (row: Row): string => {
+    const source = isRead(row) ? row.source : streamSource;
+    if (source !== 'declared' && result.simulated) return 'simulated';
+    if (isRead(row) && row.self_reported) return 'self-reported';
+    return source === 'table' || source === 'declared' ? source : 'measured';
   };
-  const { source } = evaluation.provenance;
-  const missingSource = sourceOf({ source: source === 'table' || source === 'declared' ? source : 'measured' });
-  const doubtsOf = doubtsByPoint(doubts);
-  // A result with no doubts has no such column.
-  const ifDoubts = (value: Value): Value[] => (doubts.length > 0 ? [value] : []);
-  return [
-    [
-      ...['Transmitter', 'Mode', 'Channel', 'Frequency (MHz)'],
-      ...chains.map((chain) => `Chain ${chain} (dBm)`),
-      ...['Total (dBm)', 'Limit (dBm)', 'Margin (dB)', 'Result', 'Source'],
-      ...ifDoubts('Doubts'),
-    ],
-    ...points.map((point) => [
-      ...place(point),
-      ...chains.map((chain): Value => point.chains_dbm[chain] ?? UNUSED),
-      ...[point.total_dbm, point.limit_dbm, point.margin_db, point.verdict, sourceOf(point)],
-      ...ifDoubts(doubtsOf(point).map(doubtEntry).join('; ') || null),
-    ]),
-    ...missing.map((point) => [
-      ...place(point),
-      ...chains.map((chain) => point.chains_dbm?.[chain] ?? null),
-      ...[null, null, null, 'missing', missingSource],
-      ...ifDoubts(null),
-    ]),
+  const doubtsOf = doubtsByPoint(evaluation.result().doubts);
+  const ofPoint = (heading: string, cellOf: (point: ResultPoint) => Value): SheetColumn => [
+    heading,
+    (row) => (isRead(row) ? cellOf(row) : null),
   ];
+  const ofRun = (heading: string, cellOf: (run: Run) => string | undefined): SheetColumn => [
+    heading,
+    (row) => {
+      const run = runOf ? isRead(row) && runOf(row) : runs[0];
+      return (run && cellOf(run)) || null;
+    },
+  ];
+  const always: SheetColumn[] = [
+    ['Transmitter', (row) => row.transmitter],
+    ['Mode', (row) => row.mode],
+    ['Channel', (row) => row.channel],
+    ['Frequency (MHz)', (row) => row.freq_mhz],
+    ...distinct(evaluation.profile.transmitters.flatMap(chainsOf)).map(
+      (chain): SheetColumn => [
+        `Chain ${chain} (dBm)`,
+        (row) => row.chains_dbm?.[chain] ?? (isRead(row) ? UNUSED : null),
+      ],
+    ),
+    ofPoint('Total (dBm)', (point) => point.total_dbm),
+    ofPoint('Limit (dBm)', (point) => point.limit_dbm),
+    ofPoint('Margin (dB)', (point) => point.margin_db),
+    ['Result', (row) => (isRead(row) ? row.verdict : 'missing')],
+    ['Source', sourceOf],
+  ];
+  const whereKnown: SheetColumn[] = [
+    ofPoint('Doubts', (point) => doubtsOf(point).map(doubtEntry).join('; ') || null),
+    ofRun('Unit', (run) => run.unit),
+    ofRun('Firmware', (run) => run.firmware.join(', ')),
+    ...distinct(runs.flatMap((run) => Object.keys(run.tags))).map((key) =>
+      ofRun(`Tag: ${key}`, (run) => run.tags[key]),
+    ),
+    ofRun('Recording', (run) => runOf && run.name),
+    ['Antenna', () => result.antenna],
+  ];
+  const columns = [...always, ...whereKnown.filter(([, cellOf]) => rows.some(cellOf))];
+  return [columns.map(([heading]) => heading), ...rows.map((row) => columns.map(([, cellOf]) => cellOf(row) ?? null))];
 }

@@ -18,3 +18,11 @@ const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;
 export function escapeMarkup(text: string): string {
   return showable(text).replace(/[&<>"]/g, (character) => ENTITIES[character] ?? character);
 }
+
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/u.source;
+const END_OF_RIGHT_TO_LEFT = new RegExp(`${RIGHT_TO_LEFT}(?! *${RIGHT_TO_LEFT})`, 'gu');
+
+/** Without a left-to-right mark after it, a Hebrew or Arabic name pulls the figures that follow over to its left. */
+export function endRightToLeft(text: string): string {
+  return text.replace(END_OF_RIGHT_TO_LEFT, '$&\u200e');
+}

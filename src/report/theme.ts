@@ -19,9 +19,9 @@ export const TONES: Readonly<Record<Tone, { ink: string; fill: string }>> = {
 export const TEXT_WIDTH = 490;
 
 export const FONT_SIZES = {
-  title: 24,
+  title: 20,
   subtitle: 14,
-  heading1: 13,
+  heading1: 12,
   heading2: 10.5,
   body: 9.5,
   table: 8,

@@ -1,102 +1,107 @@
-import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
-import { basename, dirname, sep } from 'node:path';
+import { statSync } from 'node:fs';
 import { MpeError } from '../common/errors.js';
-import { holdsRecording, reading, refuseOverwriting } from '../common/files.js';
-import type { Evaluation } from '../evaluate/evaluation.js';
-import { evaluateAll } from '../evaluate/fold.js';
+import { reading, refuseOverwriting } from '../common/files.js';
 import type { Result } from '../evaluate/result.js';
-import type { RunEvent } from '../events/events.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
-import { recordedEvents } from '../recording/recorded-events.js';
-import type { ExhibitOptions, InputFile } from '../report/options.js';
-import { formatOf } from '../report/write-document.js';
-import { writeExhibit } from '../report/write-exhibit.js';
-import { powerEvents, TABLE_FLAGS, type TableOptions } from './evaluate.js';
-import { checkUnit } from './same-unit.js';
+import { adviceOn } from '../report/advice.js';
+import { type Lab, type LabSource, loadLab } from '../report/lab.js';
+import { writeSampleSheet } from '../report/monitor/sample-sheet.js';
+import type { ExhibitOptions } from '../report/options.js';
+import { pointSheet } from '../report/point-sheet.js';
+import { ExhibitData, type ExhibitSource } from '../report/sections/exhibit-data.js';
+import { formatOf, writeSheet } from '../report/write-document.js';
+import { takesTemplate, writeExhibit } from '../report/write-exhibit.js';
+import { recordingPaths } from './recording-paths.js';
+import { isRecording, readProfile, readRecording, readRecordings, type SourceOptions } from './report-sources.js';
 
-export interface ReportOptions extends TableOptions, Omit<ExhibitOptions, 'inputs'> {
-  /** Judges a recording's readings under another antenna, distance or rules. */
-  profile?: ProfileSource;
+/** A profile, or any number of recordings and folders of them. */
+export type ReportSource = ProfileSource | readonly string[];
+
+export interface ReportOptions extends SourceOptions, ExhibitOptions {
+  lab?: LabSource;
+  /** For a permissive change: the recording or the profile of the device as it was first filed. */
+  before?: ProfileSource;
+  /** The power table of that profile, where the powers have changed too. */
+  beforeTable?: string;
   /** Is told of each file as soon as it is written. */
   onWritten?(path: string, warnings: string[], result: Result): void;
+  /** Is told of what the user should know and a reviewer need not read, such as how to remove a caveat. */
+  onAdvice?(advice: string): void;
 }
 
-interface Source {
-  evaluation: Evaluation;
-  inputs: InputFile[];
+type Origin = { recordings: string[]; profile?: undefined } | { profile: ProfileSource; recordings?: undefined };
+
+function originOf(source: ReportSource): Origin {
+  if (typeof source !== 'string' && !Array.isArray(source)) return { profile: source as ProfileSource };
+  const paths: string[] = [source].flat();
+  const isFolder = (path: string): boolean => reading(path, () => statSync(path)).isDirectory();
+  const profile = paths.find((path) => !isFolder(path) && !isRecording(path));
+  if (profile === undefined) return { recordings: recordingPaths(paths) };
+  if (paths.length === 1) return { profile };
+  throw new MpeError('USAGE', `${profile} is not a recording; name one profile, or any number of recordings`);
 }
 
-function isRecording(path: string): boolean {
-  if (/\.(jsonl|ya?ml)$/i.test(path)) return /\.jsonl$/i.test(path);
-  return reading(path, () => holdsRecording(path));
+function read(origin: Origin, options: SourceOptions, lab: Lab | undefined): Promise<ExhibitSource> {
+  return origin.recordings
+    ? readRecordings(origin.recordings, options, lab)
+    : readProfile(origin.profile, options, lab);
 }
 
-async function describeFile(
-  role: InputFile['role'],
-  path: ProfileSource | undefined,
-  seal?: string,
-): Promise<InputFile[]> {
-  if (typeof path !== 'string') return [];
-  const hash = createHash('sha256');
-  for await (const chunk of createReadStream(path)) hash.update(chunk);
-  return [{ role, name: basename(path), sha256: hash.digest('hex'), seal }];
+/** An earlier profile that has no powers of its own is judged on this report's readings, as when only the antenna has changed. */
+async function resultBefore(
+  present: Origin,
+  options: ReportOptions,
+  lab: Lab | undefined,
+): Promise<Result | undefined> {
+  const { before, beforeTable: table, market } = options;
+  if (before === undefined && table !== undefined)
+    throw new MpeError('USAGE', '--before-table goes with the earlier profile; add --before FILE');
+  if (before === undefined) return undefined;
+  const earlier = originOf(before);
+  const isDeclared = (profile: ProfileSource): boolean =>
+    profileFrom(profile).transmitters.every((each) => !each.modes && (each.declared ?? each.evaluated));
+  if (earlier.recordings || table !== undefined || isDeclared(earlier.profile))
+    return (await read(earlier, { table, market }, lab)).result;
+  const same = { ...options, antenna: undefined, say: undefined };
+  return (await (present.recordings ? read(present, { ...same, profile: before }, lab) : read(earlier, same, lab)))
+    .result;
 }
 
-function* ofUnit(events: Iterable<RunEvent>, unit: string | undefined, path: string): Generator<RunEvent> {
-  for (const event of events) {
-    if (event.type === 'start') checkUnit(event, unit, path);
-    yield event.type === 'start' && unit !== undefined ? { ...event, unit } : event;
-  }
-}
-
-async function readRecording(path: string, options: ReportOptions): Promise<Source> {
-  const { profile, unit } = options;
-  const idle = TABLE_FLAGS.find((key) => options[key] !== undefined);
-  if (idle)
-    throw new MpeError('USAGE', `${path} is a recording, and --${idle} goes with a profile; leave out one of them`);
-  const reader = new RecordingReader(path);
-  const evaluation = evaluateAll(
-    ofUnit(recordedEvents(reader, profile === undefined ? undefined : profileFrom(profile)), unit, path),
-  );
+/** Writes the exhibit, or the points as a sheet, to each path. The extension picks the format. */
+export async function report(from: ReportSource, outPaths: string[], options: ReportOptions): Promise<Result> {
+  const origin = originOf(from);
+  const { table, profile, template, before, beforeTable, fonts = [] } = options;
   const inputs = [
-    ...(await describeFile('Recording', path, reader.tail.sha256)),
-    ...(await describeFile('Profile', profile)),
+    origin.profile,
+    ...(origin.recordings ?? []),
+    table,
+    profile,
+    template,
+    before,
+    beforeTable,
+    options.lab,
+    ...fonts,
   ];
-  return { evaluation, inputs };
-}
-
-async function readProfile(source: ProfileSource, options: ReportOptions): Promise<Source> {
-  if (options.profile !== undefined) {
-    const name = typeof source === 'string' ? source : 'a profile';
-    throw new MpeError('USAGE', `${name} is no recording, and --profile goes with one; leave out one of them`);
-  }
-  const account: string[] = [];
-  const say = (line: string): void => {
-    options.say?.(line);
-    // The first line names the file, whose folder is nobody else's business.
-    account.push(account.length === 0 ? line.replace(dirname(options.table ?? '') + sep, '') : line);
-  };
-  const events = await powerEvents(profileFrom(source), { ...options, say });
-  const tables = (await describeFile('Power table', options.table)).map((file) => ({ ...file, account }));
-  return { evaluation: evaluateAll(events), inputs: [...(await describeFile('Profile', source)), ...tables] };
-}
-
-/** Writes the exhibit of a recording, or of a profile with its table or declared powers. Each extension picks a format. */
-export async function report(source: ProfileSource, outPaths: string[], options: ReportOptions): Promise<Result> {
-  const read = [source, options.table, options.profile, ...(options.fonts ?? [])];
   refuseOverwriting(
-    read.filter((each) => typeof each === 'string'),
+    inputs.filter((each) => typeof each === 'string'),
     outPaths,
   );
-  for (const path of outPaths) formatOf(path);
-  const recorded = typeof source === 'string' && isRecording(source);
-  const { evaluation, inputs } = await (recorded ? readRecording(source, options) : readProfile(source, options));
-  const result = evaluation.result();
+  const documents = outPaths.filter((path) => formatOf(path) === 'document');
+  if (template !== undefined && !outPaths.some(takesTemplate))
+    throw new MpeError('USAGE', '--template fills a Word document; add --out FILE.docx');
+  const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
+  const source = await read(origin, options, lab);
+  const data =
+    documents.length > 0 && new ExhibitData({ ...source, before: await resultBefore(origin, options, lab) }, options);
+  const [monitored] = (source.result.monitor && origin.recordings) ?? [];
   for (const path of outPaths) {
-    const { warnings } = await writeExhibit(evaluation, path, { ...options, inputs });
-    options.onWritten?.(path, warnings, result);
+    let warnings: string[] = [];
+    if (data && documents.includes(path)) warnings = await writeExhibit(data, path);
+    else if (monitored) await writeSampleSheet(readRecording(new RecordingReader(monitored), monitored, options), path);
+    else await writeSheet(pointSheet(source), path);
+    options.onWritten?.(path, warnings, data ? { ...source.result, simulated: data.simulated } : source.result);
   }
-  return result;
+  for (const advice of data ? adviceOn(data) : []) options.onAdvice?.(advice);
+  return source.result;
 }

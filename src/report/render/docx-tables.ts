@@ -2,6 +2,7 @@ import {
   BorderStyle,
   type IBorderOptions,
   type IParagraphOptions,
+  type IRunOptions,
   type ITableCellOptions,
   Paragraph,
   ShadingType,
@@ -13,27 +14,38 @@ import {
   TextRun,
   WidthType,
 } from 'docx';
-import { type Block, type Callout, type Cell, strong, styled, type Table as TableBlock } from '../model.js';
-import { COLOURS, TEXT_WIDTH, TONES } from '../theme.js';
+import { sum } from '../../common/lists.js';
+import { type Block, type Callout, type Cell, type Signer, strong, styled } from '../model.js';
+import { endRightToLeft } from '../text.js';
+import { COLOURS, FONT_SIZES, TONES } from '../theme.js';
 import { twips } from './docx-styles.js';
-import { CELL_PADDING, columnWidths, FACT_LABEL_WIDTH, indentOf, SIGNATURE_LINES, staysWhole } from './layout.js';
+import { FACT_LABEL_WIDTH, SIGNATURE_LINES, staysWhole } from './layout.js';
+import { type FittedTable, indentEm } from './table-layout.js';
 
 export function border(colour: string, points: number): IBorderOptions {
   return { style: BorderStyle.SINGLE, color: colour, size: Math.round(points * 8) };
 }
 
-export function paragraph(content: Cell, options: IParagraphOptions = {}): Paragraph {
+export function paragraph(content: Cell, options: IParagraphOptions = {}, run: IRunOptions = {}): Paragraph {
   const { text, tone, strong } = styled(content);
-  const children = text.split('\n').map(
-    (line, index) =>
-      new TextRun({
-        text: line,
-        break: index > 0 ? 1 : 0,
-        bold: strong || undefined,
-        color: tone && TONES[tone].ink,
-      }),
-  );
+  const children = endRightToLeft(text)
+    .split('\n')
+    .map(
+      (line, index) =>
+        new TextRun({
+          text: line,
+          break: index > 0 ? 1 : 0,
+          bold: strong || undefined,
+          color: tone && TONES[tone].ink,
+          ...run,
+        }),
+    );
   return new Paragraph({ ...options, children });
+}
+
+/** Sets size and colour on the text itself, so that no style of a laboratory's template can hide it. */
+export function alwaysVisible(points: number, colour: string): IRunOptions {
+  return { size: 2 * points, color: colour };
 }
 
 function filled(colour: string): Pick<ITableCellOptions, 'shading'> {
@@ -48,7 +60,7 @@ function grid(
   after?: Paragraph,
 ): [Table, Paragraph] {
   const table = new Table({
-    width: { size: twips(TEXT_WIDTH), type: WidthType.DXA },
+    width: { size: twips(sum(widths)), type: WidthType.DXA },
     columnWidths: widths.map(twips),
     layout: TableLayoutType.FIXED,
     borders: TableBorders.NONE,
@@ -63,18 +75,23 @@ function row(cells: ITableCellOptions[], tableHeader?: true): TableRow {
 }
 
 /** The caption is a header row, so that each page of a long table says what it is. */
-export function dataTable(table: TableBlock): [Table, Paragraph] {
-  const { caption, columns, rows, note } = table;
+export function dataTable(table: FittedTable): [Table, Paragraph] {
+  const { caption, columns, rows, note, fontSize } = table;
+  const run = fontSize < FONT_SIZES.table ? { size: 2 * fontSize } : {};
   const whole = staysWhole(table);
   const cellsOf = (cells: Cell[], keepNext: boolean, more: Partial<ITableCellOptions> = {}): ITableCellOptions[] =>
     cells.map((cell, index) => ({
       children: [
-        paragraph(cell, {
-          style: 'TableText',
-          alignment: columns[index]?.align,
-          keepNext: keepNext || undefined,
-          ...(indentOf(table, index) > 0 && { indent: { left: twips(indentOf(table, index)) } }),
-        }),
+        paragraph(
+          cell,
+          {
+            style: 'TableText',
+            alignment: columns[index]?.align,
+            keepNext: keepNext || undefined,
+            ...(indentEm(table, index) > 0 && { indent: { left: twips(indentEm(table, index) * fontSize) } }),
+          },
+          run,
+        ),
       ],
       borders: { bottom: border(COLOURS.rule, 0.5) },
       ...more,
@@ -86,7 +103,7 @@ export function dataTable(table: TableBlock): [Table, Paragraph] {
     margins: { left: 0, top: 0, bottom: 0 },
   };
   return grid(
-    columnWidths(table),
+    table.widths,
     [
       row([{ ...title, borders: { bottom: border(COLOURS.accent, 0.75) } }], true),
       row(cellsOf(titles, true, filled(COLOURS.band)), true),
@@ -94,44 +111,54 @@ export function dataTable(table: TableBlock): [Table, Paragraph] {
         row(cellsOf(cells, index === rows.length - 1 ? note !== undefined : whole || index < 2)),
       ),
     ],
-    [CELL_PADDING, 2],
+    [table.padding, 2],
     note === undefined ? undefined : paragraph(note, { style: 'TableNote', keepLines: true }),
   );
 }
 
-export function factsTable({ rows }: Extract<Block, { kind: 'facts' }>): [Table, Paragraph] {
+export function factsTable({ rows }: Extract<Block, { kind: 'facts' }>, width: number): [Table, Paragraph] {
   const lines = rows.map(([label, value], index) => {
-    const options = { keepNext: index < rows.length - 1 };
+    const options = { style: 'FactText', keepNext: index < rows.length - 1 };
     return row([
       { children: [paragraph({ text: label, tone: 'muted' }, options)] },
       { children: [paragraph(value, options)] },
     ]);
   });
-  return grid([FACT_LABEL_WIDTH, TEXT_WIDTH - FACT_LABEL_WIDTH], lines, [0, 2]);
+  return grid([FACT_LABEL_WIDTH, width - FACT_LABEL_WIDTH], lines, [0, 1.5]);
 }
 
-export function calloutTable({ tone, title, lines }: Callout, keepNext: boolean): [Table, Paragraph] {
-  const children = [
-    ...(title ? [paragraph({ text: title, tone }, { style: 'Verdict', keepNext })] : []),
-    ...lines.map((line) => paragraph(line, { keepNext })),
-  ];
+/** It is made of paragraphs, because LibreOffice would not keep a table on one page with the signatures under it. */
+export function calloutParagraphs({ tone, title, lines }: Callout, keepNext: boolean): Paragraph[] {
   const { ink, fill } = TONES[tone];
-  return grid(
-    [TEXT_WIDTH],
-    [row([{ children, borders: { left: border(ink, 3) }, ...filled(fill) }])],
-    [10, 7],
+  const padding = { ...border(fill, 0.25), space: 6 };
+  const box = {
+    ...filled(fill),
+    border: { top: padding, bottom: padding, left: { ...border(ink, 3), space: 8 }, right: padding },
+    indent: { left: twips(11), right: twips(6) },
+    keepNext: true,
+  };
+  return [
+    new Paragraph({ style: 'Gap', keepNext: true }),
+    ...(title ? [paragraph(title, { ...box, style: 'Verdict' }, alwaysVisible(FONT_SIZES.heading1, ink))] : []),
+    ...lines.map((line) => paragraph(line, { ...box, style: 'FactText' }, alwaysVisible(FONT_SIZES.body, COLOURS.ink))),
     new Paragraph({ style: 'Gap', keepNext }),
-  );
+  ];
 }
 
-export function signaturesTable({ signers }: Extract<Block, { kind: 'signatures' }>): [Table, Paragraph] {
+export function letterheadTable(logo: Paragraph, lines: string[], width: number): [Table, Paragraph] {
+  const address = paragraph(lines.join('\n'), { style: 'TableText', alignment: 'right' });
+  return grid([0.4 * width, 0.6 * width], [row([{ children: [logo] }, { children: [address] }])], [0, 0]);
+}
+
+/** For one or two signers, side by side. */
+export function signaturesTable(signers: Signer[], width: number): [Table, Paragraph] {
   const gap = 30;
   const labelWidth = 55;
-  const lineWidth = (TEXT_WIDTH + gap) / signers.length - gap - labelWidth;
+  const lineWidth = (width + gap) / 2 - gap - labelWidth;
   const between = (cells: ITableCellOptions[][]): TableRow =>
     row(cells.flatMap((each) => [{ children: [] }, ...each]).slice(1));
   const lines = SIGNATURE_LINES.map((label) => {
-    const options = { keepNext: label !== 'Date', spacing: { before: twips(label === 'Signature' ? 24 : 10) } };
+    const options = { style: 'FactText', keepNext: true, spacing: { before: twips(label === 'Signature' ? 18 : 6) } };
     const line = (content: Cell): ITableCellOptions => ({
       children: [paragraph(content, options)],
       borders: { bottom: border(COLOURS.muted, 0.5) },

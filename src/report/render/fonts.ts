@@ -78,6 +78,13 @@ export class Fonts {
     return runs;
   }
 
+  /** The text as it will be drawn. */
+  spell(text: string): string {
+    return this.runsOf(text)
+      .map((run) => run.text)
+      .join('');
+  }
+
   /** What to tell the user about the characters that were spelt out in `where`. */
   warnings(where: string): string[] {
     if (this.lacking.size === 0) return [];

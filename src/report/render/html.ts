@@ -1,19 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { type Block, type Cell, chaptersOf, type Rendered, type ReportDocument, styled, type Table } from '../model.js';
+import { type Block, type Cell, chaptersOf, type Rendered, type ReportDocument, styled } from '../model.js';
 import type { PageOptions, Paper } from '../options.js';
-import { escapeMarkup } from '../text.js';
-import { COLOURS, TEXT_WIDTH, TONES } from '../theme.js';
-import {
-  columnWidths,
-  indentOf,
-  isShort,
-  keptTogether,
-  MARGIN_BOTTOM,
-  MARGIN_TOP,
-  SIGNATURE_LINES,
-  sideMargin,
-} from './layout.js';
+import { endRightToLeft, escapeMarkup } from '../text.js';
+import { COLOURS, FONT_SIZES, TEXT_WIDTH, TONES } from '../theme.js';
+import { isShort, keptTogether, LOGO, MARGIN_BOTTOM, MARGIN_TOP, SIGNATURE_LINES, sideMargin } from './layout.js';
 import { toSvg } from './svg.js';
+import { type FittedTable, FONT_WIDTHS, fitTable, indentEm } from './table-layout.js';
 
 type Classes = (string | false | undefined)[];
 
@@ -24,23 +16,27 @@ function element(tag: string, html: string, classes: Classes = []): string {
 
 function textElement(tag: string, cell: Cell, classes: Classes = []): string {
   const { text, tone, strong } = styled(cell);
-  return element(tag, text.split('\n').map(escapeMarkup).join('<br>'), [...classes, tone, strong && 'strong']);
+  return element(tag, endRightToLeft(text).split('\n').map(escapeMarkup).join('<br>'), [
+    ...classes,
+    tone,
+    strong && 'strong',
+  ]);
 }
 
 function noteHtml({ note }: { note?: string }): string {
   return note ? textElement('p', note, ['note']) : '';
 }
 
-function tableHtml(table: Table): string {
+function tableHtml(table: FittedTable): string {
   const { caption, columns, rows } = table;
   const row = (tag: string, cells: Cell[]): string => {
     const classesAt = (index: number): Classes => [
       columns[index]?.align === 'right' && 'right',
-      indentOf(table, index) > 0 && 'apart',
+      indentEm(table, index) > 0 && 'apart',
     ];
     return element('tr', cells.map((cell, index) => textElement(tag, cell, classesAt(index))).join(''));
   };
-  const widths = columnWidths(table).map((width) => `<col style="width:${((100 * width) / TEXT_WIDTH).toFixed(2)}%">`);
+  const widths = table.widths.map((width) => `<col style="width:${((100 * width) / TEXT_WIDTH).toFixed(2)}%">`);
   const titles = columns.map(({ title }) => title);
   const parts = [
     textElement('caption', caption),
@@ -48,11 +44,19 @@ function tableHtml(table: Table): string {
     element('thead', row('th', titles)),
     element('tbody', rows.map((cells) => row('td', cells)).join('\n')),
   ];
-  return element('div', element('table', parts.join('\n')) + noteHtml(table), ['table']);
+  const fontSize = `font-size:${(table.fontSize / FONT_SIZES.body).toFixed(2)}rem`;
+  return element('div', `<table style="${fontSize}">${parts.join('\n')}</table>${noteHtml(table)}`, ['table']);
 }
 
 function blockHtml(block: Block, document: ReportDocument): string {
   switch (block.kind) {
+    case 'letterhead': {
+      const png = block.logoPng && Buffer.from(block.logoPng).toString('base64');
+      const logo = png ? `<img alt="Logo" width="${LOGO.width * 1.5}" src="data:image/png;base64,${png}">` : '';
+      return element('div', logo + textElement('p', block.lines.join('\n')), ['letterhead']);
+    }
+    case 'ending':
+      return textElement('p', block.text, ['ending']);
     case 'title':
       return textElement('h1', block.text) + textElement('p', block.subtitle, ['subtitle']);
     case 'heading':
@@ -80,7 +84,7 @@ function blockHtml(block: Block, document: ReportDocument): string {
         ['callout', block.tone],
       );
     case 'table':
-      return tableHtml(block);
+      return fitTable(block, FONT_WIDTHS.readers).map(tableHtml).join('\n');
     case 'chart':
       return element(
         'figure',
@@ -136,7 +140,7 @@ export function renderHtml(document: ReportDocument, { paper = 'a4' }: PageOptio
     '<html lang="en">',
     '<head>',
     '<meta charset="utf-8">',
-    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">`,
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
     textElement('title', title),
     element('style', styleSheet(document, paper)),

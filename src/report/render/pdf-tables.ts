@@ -1,16 +1,17 @@
 import type { Content, CustomTableLayout, TableCell } from 'pdfmake/interfaces.js';
-import { type Block, type Callout, type Cell, chaptersOf, type ReportDocument, type Table } from '../model.js';
+import { type Block, type Callout, type Cell, chaptersOf, type ReportDocument, type Signer } from '../model.js';
 import { COLOURS, FONT_SIZES, TEXT_WIDTH, TONES } from '../theme.js';
-import { CELL_PADDING, columnWidths, FACT_LABEL_WIDTH, indentOf, SIGNATURE_LINES } from './layout.js';
+import { FACT_LABEL_WIDTH, SIGNATURE_LINES } from './layout.js';
 import type { PdfText } from './pdf-text.js';
+import { type FittedTable, indentEm } from './table-layout.js';
 
 function tableLayout(paddingY: number, more: CustomTableLayout = {}): CustomTableLayout {
   return {
     hLineWidth: () => 0,
     vLineWidth: () => 0,
     hLineColor: () => COLOURS.rule,
-    paddingLeft: () => CELL_PADDING,
-    paddingRight: () => CELL_PADDING,
+    paddingLeft: () => 0,
+    paddingRight: () => 0,
     paddingTop: () => paddingY,
     paddingBottom: () => paddingY,
     ...more,
@@ -18,18 +19,18 @@ function tableLayout(paddingY: number, more: CustomTableLayout = {}): CustomTabl
 }
 
 /** The caption is a header row, so that each page of a long table says what it is. */
-export function dataTable(table: Table, text: PdfText): Content {
-  const { caption, columns, rows, note } = table;
+export function dataTable(table: FittedTable, text: PdfText): Content {
+  const { caption, columns, rows, note, fontSize, padding } = table;
   const cellsOf = (cells: Cell[], more: object = {}): TableCell[] =>
     cells.map((cell, index) => ({
       ...text.cell(cell),
       alignment: columns[index]?.align,
-      margin: [indentOf(table, index), 0, 0, 0],
+      margin: [indentEm(table, index) * fontSize, 0, 0, 0],
       ...more,
     }));
   const body = [
     [
-      { ...text.caption(caption), colSpan: columns.length, margin: [-CELL_PADDING, 0, 0, 2] } as TableCell,
+      { ...text.caption(caption), colSpan: columns.length, margin: [-padding, 0, 0, 2] } as TableCell,
       ...columns.slice(1).map(() => ({})),
     ],
     cellsOf(
@@ -38,8 +39,10 @@ export function dataTable(table: Table, text: PdfText): Content {
     ),
     ...rows.map((row) => cellsOf(row)),
   ];
-  const widths = columnWidths(table).map((width) => width - 2 * CELL_PADDING);
+  const widths = table.widths.map((width) => width - 2 * padding);
   const layout = tableLayout(2.2, {
+    paddingLeft: () => padding,
+    paddingRight: () => padding,
     hLineWidth: (line) => (line === 0 ? 0 : line === 1 ? 0.8 : 0.4),
     hLineColor: (line) => (line === 1 ? COLOURS.accent : COLOURS.rule),
   });
@@ -49,7 +52,7 @@ export function dataTable(table: Table, text: PdfText): Content {
       {
         table: { headerRows: 2, dontBreakRows: true, widths, body },
         layout,
-        fontSize: FONT_SIZES.table,
+        fontSize,
         lineHeight: 1,
       },
       ...(note ? [{ ...text.note(note), marginTop: 4 }] : []),
@@ -59,7 +62,7 @@ export function dataTable(table: Table, text: PdfText): Content {
 
 export function factsTable(block: Extract<Block, { kind: 'facts' }>, text: PdfText): Content {
   const body = block.rows.map(([label, value]) => [text.cell({ text: label, tone: 'muted' }), text.plain(value)]);
-  const layout = tableLayout(1.5, { paddingLeft: () => 0, paddingRight: () => 0 });
+  const layout = tableLayout(1);
   return {
     table: { widths: [FACT_LABEL_WIDTH, TEXT_WIDTH - FACT_LABEL_WIDTH], body },
     layout,
@@ -92,16 +95,16 @@ export function contentsTable(document: ReportDocument, text: PdfText): Content 
     { text: title, linkToDestination: id },
     { pageReference: id, alignment: 'right' },
   ]);
-  const layout = tableLayout(2, { hLineWidth: () => 0.4, paddingLeft: () => 0, paddingRight: () => 0 });
+  const layout = tableLayout(2, { hLineWidth: () => 0.4 });
   return [
     { ...text.caption('Contents'), margin: [0, 6, 0, 4] },
     { table: { widths: [TEXT_WIDTH - 40, 40], body }, layout, fontSize: FONT_SIZES.table, margin: [0, 0, 0, 6] },
   ];
 }
 
-export function signatureTable(role: string, name: string, text: PdfText): Content {
+export function signatureTable({ role, name }: Signer, text: PdfText): Content {
   const body = SIGNATURE_LINES.map((label): TableCell[] => {
-    const marginTop = label === 'Signature' ? 22 : 8;
+    const marginTop = label === 'Signature' ? 18 : 6;
     return [
       { text: label, color: COLOURS.muted, marginTop },
       { ...text.plain(label === 'Name' ? name : ''), marginTop },
@@ -110,7 +113,6 @@ export function signatureTable(role: string, name: string, text: PdfText): Conte
   const layout = tableLayout(1, {
     hLineWidth: (line) => (line === 0 ? 0 : 0.5),
     hLineColor: () => COLOURS.muted,
-    paddingLeft: () => 0,
   });
-  return { stack: [text.caption(role), { table: { widths: [50, 172], body }, layout }] };
+  return { stack: [text.caption(role), { table: { widths: [50, 180], body }, layout }] };
 }

@@ -1,14 +1,16 @@
 import pdfmake from 'pdfmake';
 import type { Content } from 'pdfmake/interfaces.js';
+import { chunks } from '../../common/lists.js';
 import type { Block, Heading, Rendered, ReportDocument } from '../model.js';
 import type { PageOptions } from '../options.js';
 import { COLOURS, FONT_SIZES, TEXT_WIDTH } from '../theme.js';
 import { Fonts } from './fonts.js';
-import { isShort, keptTogether } from './layout.js';
+import { isShort, keptTogether, LOGO } from './layout.js';
 import { pageSetup, rule } from './pdf-page.js';
 import { calloutTable, contentsTable, dataTable, factsTable, signatureTable } from './pdf-tables.js';
 import { PdfText } from './pdf-text.js';
 import { toSvg } from './svg.js';
+import { FONT_WIDTHS, fitTable, mapCells } from './table-layout.js';
 
 /** The room that the start of a long block needs under a heading, in points. */
 const ROOM_TO_START = 90;
@@ -32,6 +34,12 @@ function contentOf(document: ReportDocument, text: PdfText): Content[] {
 
 function blockContent(block: Block, document: ReportDocument, text: PdfText): Content {
   switch (block.kind) {
+    case 'letterhead': {
+      const png = block.logoPng && Buffer.from(block.logoPng).toString('base64');
+      const logo = png ? [{ image: `data:image/png;base64,${png}`, width: LOGO.width }] : [];
+      const address = { ...text.plain(block.lines.join('\n')), fontSize: FONT_SIZES.table };
+      return { columns: [...logo, { ...address, alignment: 'right' }] };
+    }
     case 'title':
       return [
         { text: block.text, fontSize: FONT_SIZES.title, bold: true, color: COLOURS.accent, margin: [0, 8, 0, 0] },
@@ -57,7 +65,11 @@ function blockContent(block: Block, document: ReportDocument, text: PdfText): Co
     case 'callout':
       return calloutTable(block, text);
     case 'table':
-      return dataTable(block, text);
+      // A character that no font has is spelt out, and so takes more room.
+      return fitTable(
+        mapCells(block, (cell) => text.fonts.spell(cell)),
+        FONT_WIDTHS.embedded,
+      ).map((table) => dataTable(table, text));
     case 'chart':
       return [
         { ...text.caption(block.caption), margin: [0, 4, 0, 4] },
@@ -65,11 +77,13 @@ function blockContent(block: Block, document: ReportDocument, text: PdfText): Co
         ...(block.note ? [{ ...text.note(block.note), marginTop: -4, marginBottom: 6 }] : []),
       ];
     case 'signatures':
-      return {
-        columns: block.signers.map(({ role, name }) => signatureTable(role, name, text)),
+      return chunks(block.signers, 2).map((pair) => ({
+        columns: pair.map((signer) => signatureTable(signer, text)),
         columnGap: 30,
-        margin: [0, 14, 0, 0],
-      };
+        margin: [0, 8, 0, 0],
+      }));
+    case 'ending':
+      return { text: block.text, alignment: 'center', color: COLOURS.muted, margin: [0, 12, 0, 0] };
   }
 }
 
@@ -80,7 +94,7 @@ function heading({ level, text: title, id }: Heading, text: PdfText): Content {
     bold: true,
     color: COLOURS.accent,
     fontSize: FONT_SIZES[`heading${level}`],
-    margin: [0, level === 1 ? 14 : 7, 0, level === 1 ? 6 : 4],
+    margin: [0, level === 1 ? 9 : 6, 0, 4],
     ...{ outline: true, outlineText: title, outlineParentId: level === 2 ? id.split('_')[0] : undefined },
   };
 }

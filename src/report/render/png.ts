@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { crc32, deflateSync } from 'node:zlib';
-import { initWasm, Resvg } from '@resvg/resvg-wasm';
+import { initWasm, Resvg, type ResvgRenderOptions } from '@resvg/resvg-wasm';
 import type { Chart } from '../model.js';
 import type { Fonts } from './fonts.js';
+import { LOGO } from './layout.js';
 import { toSvg } from './svg.js';
 
 /** 180 dots per inch. */
@@ -41,21 +42,29 @@ function encodePng({ width, height, pixels }: { width: number; height: number; p
   ]);
 }
 
-export async function toPng(chart: Chart, fonts: Fonts): Promise<Uint8Array> {
+async function rasterise(svg: string, font: ResvgRenderOptions['font']): Promise<{ png: Buffer; blank: boolean }> {
   ready ??= initWasm(readFileSync(createRequire(import.meta.url).resolve('@resvg/resvg-wasm/index_bg.wasm')));
   await ready;
-  // resvg finds the font for each character itself; the runs spell out those that no font has.
-  const family = 'Roboto';
-  const spelt = (text: string): string[] => fonts.runsOf(text).map((run) => run.text);
-  const svg = toSvg(chart, (text) => [{ text: spelt(text).join(''), font: family }]);
-  const drawing = new Resvg(svg, {
-    background: 'white',
-    fitTo: { mode: 'zoom', value: PIXELS_PER_POINT },
-    font: { fontBuffers: fonts.faces.map((face) => face.bytes), defaultFontFamily: family },
-  });
+  const drawing = new Resvg(svg, { background: 'white', fitTo: { mode: 'zoom', value: PIXELS_PER_POINT }, font });
   const image = drawing.render();
-  const png = encodePng(image);
+  const { width, height, pixels } = image;
   image.free();
   drawing.free();
-  return png;
+  return { png: encodePng({ width, height, pixels }), blank: pixels.every((level) => level === 255) };
+}
+
+export async function toPng(chart: Chart, fonts: Fonts): Promise<Uint8Array> {
+  // resvg finds the font for each character itself; those that no font has are spelt out.
+  const family = 'Roboto';
+  const svg = toSvg(chart, (text) => [{ text: fonts.spell(text), font: family }]);
+  return (await rasterise(svg, { fontBuffers: fonts.faces.map((face) => face.bytes), defaultFontFamily: family })).png;
+}
+
+/** A PNG, JPEG, GIF or SVG picture, fitted into the letterhead's box. Undefined where it shows nothing. */
+export async function logoPng(picture: Buffer): Promise<Uint8Array | undefined> {
+  // The picture is drawn at twice the size, for print. With the type text/plain, resvg tells the format by the bytes.
+  const size = `width="${2 * LOGO.width}" height="${2 * LOGO.height}"`;
+  const image = `<image ${size} preserveAspectRatio="xMinYMin meet" href="data:text/plain;base64,${picture.toString('base64')}"/>`;
+  const { png, blank } = await rasterise(`<svg xmlns="http://www.w3.org/2000/svg" ${size}>${image}</svg>`, {});
+  return blank ? undefined : png;
 }

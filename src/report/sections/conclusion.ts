@@ -1,20 +1,25 @@
+import { formatDb } from '../../evaluate/format.js';
 import type { ExhibitData } from './exhibit-data.js';
 import { writeSeparation } from './separation.js';
 import { verdictCallout } from './verdict.js';
+import { TITLES } from './wording.js';
 import type { Writer } from './writer.js';
 
+/** ISO/IEC 17025, 7.8.6, asks that a statement of conformity name its decision rule. */
+function decisionRule({ guardBandDb }: ExhibitData): string {
+  return guardBandDb === undefined
+    ? 'The decision rule is simple acceptance (ILAC-G8): a result complies if it does not exceed its limit, and the measurement uncertainty is not added to it.'
+    : `The decision rule is guarded acceptance (ILAC-G8), with a guard band of ${formatDb(guardBandDb)} dB: a result complies only if it does not exceed its limit when that is added to the power.`;
+}
+
 export function writeConclusion(writer: Writer, data: ExhibitData): void {
-  const { result, options } = data;
-  writer.chapter('Conclusion');
+  writer.chapter(TITLES.conclusion);
   writer.callout(verdictCallout(data));
   writeSeparation(writer, data);
   writer.paragraph(
-    `This result holds for the powers, antennas and combinations of transmitters given here${result.unit === undefined ? '' : `, and the readings for unit ${result.unit}`}.`,
-    result.reasons.length + result.doubts.length + result.warnings.length > 0 &&
-      'The remarks in section 2 are part of it.',
+    decisionRule(data),
+    'The results relate only to the items tested, and to the powers, antennas and combinations of transmitters given in this report.',
   );
-  writer.signatures([
-    ['Prepared by', options.preparedBy],
-    ['Approved by', options.approvedBy],
-  ]);
+  writer.signatures(data.signers);
+  for (const text of data.lab?.standard_text ?? []) writer.paragraph(text);
 }

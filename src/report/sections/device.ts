@@ -1,93 +1,152 @@
-import { distinct, groupBy } from '../../common/lists.js';
+import { applicable, distinct, groupBy } from '../../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
-import { type ModeParameters, modeOfDeclared, parametersOf } from '../../profile/mode-parameters.js';
-import { chainsOf, groupsOf } from '../../profile/plan.js';
-import type { Transmitter } from '../../profile/profile-schema.js';
+import { type ModeParameters, modeOfDeclared, parametersAt } from '../../profile/mode-parameters.js';
+import { groupsOf, withModes } from '../../profile/plan.js';
+import type { AntennaSet, Transmitter } from '../../profile/profile-schema.js';
 import type { ExhibitData } from './exhibit-data.js';
-import { BODY_PARTS, decibels, formatRange, listInWords, NONE } from './wording.js';
-import { numberColumn, textColumn, type Writer } from './writer.js';
+import {
+  BODY_PARTS,
+  decibels,
+  describeWindow,
+  formatRange,
+  GAIN_MODELS,
+  listInWords,
+  NONE,
+  see,
+  TITLES,
+} from './wording.js';
+import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.js';
 
 /** The modes of a transmitter that are judged alike. */
 interface Configuration {
   transmitter: Transmitter;
   modes: string[];
   parameters: ModeParameters;
+  tuneups: string[];
+}
+
+function describeTuneup({ window, tuneupDb, tuneupMaxDbm }: ModeParameters): string {
+  const tolerance =
+    tuneupMaxDbm === undefined ? (tuneupDb > 0 || !window) && `+${tuneupDb} dB` : `max.\u00a0${tuneupMaxDbm} dBm`;
+  return applicable([window && `target\u00a0${describeWindow(window)} dB`, tolerance]).join(', ');
 }
 
 function configurationsOf(transmitter: Transmitter, data: ExhibitData): Configuration[] {
+  const points = data.pointsOf(transmitter.name);
   const listed = [...(transmitter.modes ?? []), ...(transmitter.declared ?? []).map(modeOfDeclared)];
+  if (transmitter.evaluated && listed.length + points.length === 0) return [];
   // A table may name modes that the profile does not; the profile alone cannot say which parameters those took.
-  const unlisted = data.pointsOf(transmitter.name).some((point) => !listed.some(({ name }) => name === point.mode));
+  const hasUnlisted = points.some((point) => !listed.some(({ name }) => name === point.mode));
   const modes =
-    unlisted || listed.length === 0 ? [...listed, { name: listed.length > 0 ? 'any other' : 'all' }] : listed;
-  const alike = groupBy(modes, (mode) => {
-    const { chains, gainDbi, combined, tuneupDb, tuneupMaxDbm, dutyPct } = parametersOf(transmitter, mode);
-    return JSON.stringify([chains, gainDbi, combined, tuneupDb, tuneupMaxDbm, dutyPct]);
-  });
+    hasUnlisted || listed.length === 0 ? [...listed, { name: listed.length > 0 ? 'any other' : 'all' }] : listed;
+  const judged = modes.map((mode) => ({ name: mode.name, parameters: parametersAt(data.profile, transmitter, mode) }));
+  const alike = groupBy(judged, ({ parameters: { chains, gainDbi, combined, dutyPct } }) =>
+    JSON.stringify([chains, gainDbi, combined, dutyPct]),
+  );
   return [...alike.values()].map((same) => ({
     transmitter,
     modes: distinct(same.map(({ name }) => name)),
-    parameters: parametersOf(transmitter, same[0]),
+    parameters: same[0].parameters,
+    tuneups: distinct(same.map(({ parameters }) => describeTuneup(parameters))),
   }));
 }
 
-function simultaneity({ profile, result }: ExhibitData): string | undefined {
+function describeSimultaneity({ profile, result }: ExhibitData): string | undefined {
   if (profile.transmitters.length < 2) return undefined;
-  if (result.simultaneous_assumed) return 'All transmitters are assumed to send at once.';
+  if (result.simultaneous_assumed) return 'All transmitters are taken to operate simultaneously.';
   return groupsOf(profile).length === 0
-    ? 'Its transmitters are declared never to send at once.'
-    : 'The transmitters that can send at once are summed in section 7; any other combination is declared not to occur.';
+    ? 'The applicant states that the transmitters never operate simultaneously.'
+    : `The applicant states that no transmitters operate simultaneously other than those summed in ${see('exposure')}.`;
+}
+
+/** What the applicant states about one transmitter, beyond its row of the table. */
+function statementsOn(transmitter: Transmitter): string[] {
+  const { name, module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
+  const levels = withModes(transmitter);
+  const duties = distinct(levels.flatMap(({ duty_pct = 100 }) => (duty_pct < 100 ? `${duty_pct} %` : [])));
+  const crests = distinct(levels.flatMap(({ crest_db }) => crest_db ?? []));
+  const period = duty_period_s ? ` in every ${duty_period_s} s` : '';
+  const identifiers =
+    module &&
+    applicable([
+      module.fcc_id && `FCC ID ${module.fcc_id}`,
+      module.ic && `IC ${module.ic}`,
+      module.max_gain_dbi !== undefined && `granted for antennas of up to ${module.max_gain_dbi} dBi`,
+      module.source && `figures from ${module.source}`,
+    ]);
+  return applicable([
+    module && `is part of the module ${module.name}${identifiers?.length ? ` (${identifiers.join('; ')})` : ''}`,
+    duties.length > 0 &&
+      `has a duty cycle of at most ${listInWords(duties)}${period}${duty_basis ? ` (${duty_basis})` : ''}`,
+    crests.length > 0 && `has a peak-to-average ratio of at most ${formatRange(crests)} dB`,
+    tpc && 'has transmit power control',
+    radar_detection && 'detects radar',
+    unii === false && 'is not a U-NII device',
+    declared.some(({ detector }) => detector === 'average') &&
+      'has a field strength that was read with an average detector, and so includes its duty cycle',
+  ]).map((statement) => `${name} ${statement}.`);
+}
+
+function writeAntennaSets(writer: Writer, data: ExhibitData): void {
+  const sets = data.antennaSets.flatMap(({ profile }) => profile.antennas ?? []);
+  const detail = (title: string, key: 'type' | 'maker' | 'part' | 'connector'): ColumnOf<AntennaSet> | false =>
+    sets.some((set) => set[key]) && textColumn(title, (set) => set[key] ?? NONE);
+  writer.table('Antenna sets', sets, [
+    textColumn('Set', (set) => set.name),
+    detail('Type', 'type'),
+    detail('Manufacturer', 'maker'),
+    detail('Part number', 'part'),
+    detail('Connector', 'connector'),
+    ...distinct(sets.flatMap((set) => Object.keys(set.gain_dbi))).map((name) =>
+      numberColumn<AntennaSet>(`${name}\n(dBi)`, (set) => [set.gain_dbi[name] ?? NONE].flat().join(', ')),
+    ),
+  ]);
 }
 
 export function writeDevice(writer: Writer, data: ExhibitData): void {
   const { profile, result } = data;
-  const rows = profile.transmitters.flatMap((transmitter) =>
-    data.isEvaluatedOnly(transmitter) ? [] : configurationsOf(transmitter, data),
-  );
-  const evaluated = profile.transmitters.filter((each) => each.evaluated).map(({ name }) => name);
-  const distanceOf = (transmitter: Transmitter): number => transmitter.distance_cm ?? profile.distance_cm;
-  const portable = profile.transmitters.some((each) => distanceOf(each) < MOBILE_DISTANCE_CM);
+  const rows = profile.transmitters.flatMap((transmitter) => configurationsOf(transmitter, data));
+  const isPortable = profile.transmitters.some((each) => data.distanceOf(each) < MOBILE_DISTANCE_CM);
   const known = [...result.points, ...result.missing];
   const frequenciesOf = ({ name }: Transmitter): number[] =>
     known.flatMap((point) => (point.transmitter === name ? (point.freq_mhz ?? []) : []));
-  const combined = rows.some(({ parameters }) => parameters.combined);
-  writer.chapter('Device');
+  const isCombined = rows.some(({ parameters }) => parameters.combined);
+  writer.chapter(TITLES.device);
   writer.paragraph(
-    `${result.device.name} is evaluated at ${data.atOneDistance ? 'a separation' : 'separations'} of ${data.distances} between antenna and body,`,
-    portable ? `as a portable device, near ${BODY_PARTS[profile.body ?? 'trunk']}.` : 'as a mobile or fixed device.',
-    evaluated.length > 0 &&
-      `The exposure from ${listInWords(evaluated)} was measured apart; section 7 gives its share of the limits.`,
-    simultaneity(data),
-    'Gains, tune-up, losses and duty are as declared in the device profile; they were not measured.',
+    `${result.device.name} is evaluated as ${isPortable ? `a portable device, used near ${BODY_PARTS[profile.body ?? 'trunk']}` : 'a mobile or fixed device'},`,
+    `at ${data.atOneDistance ? 'a separation distance' : 'separation distances'} of ${data.distances}.`,
+    'The applicant supplied the information in this section, on which the results depend.',
+    describeSimultaneity(data),
   );
+  writeAntennaSets(writer, data);
   writer.table(
-    'Transmitters and antennas',
+    `Transmitters and antennas${result.antenna === undefined ? '' : `, with the antenna set ${result.antenna}`}`,
     rows,
     [
       textColumn('Transmitter', ({ transmitter }) => transmitter.name),
-      textColumn('Frequencies\n(MHz)', ({ transmitter }) => formatRange(frequenciesOf(transmitter))),
-      textColumn('Modes', ({ modes }) => modes.join(', ')),
-      rows.some(({ transmitter }) => chainsOf(transmitter).length > 1) &&
-        textColumn('Chains', ({ parameters }) => parameters.chains.join(', ')),
-      combined &&
-        textColumn('Gain per chain\n(dBi)', ({ parameters: { combined } }) =>
-          combined ? `${combined.gainsDbi.join(', ')} (${combined.model})` : NONE,
-        ),
-      numberColumn('Gain\n(dBi)', ({ parameters }) => decibels(parameters.gainDbi)),
-      !data.atOneDistance && numberColumn('Distance\n(cm)', ({ transmitter }) => String(distanceOf(transmitter))),
-      numberColumn('Tune-up', ({ parameters }) =>
-        parameters.tuneupMaxDbm === undefined
-          ? `+${parameters.tuneupDb}\u00a0dB`
-          : `max. ${parameters.tuneupMaxDbm}\u00a0dBm`,
+      textColumn('Frequencies\n(MHz)', ({ transmitter }) =>
+        formatRange(frequenciesOf(transmitter)).replaceAll(' ', '\u00a0'),
       ),
+      textColumn('Modes', ({ modes }) => modes.join(', ')),
+      rows.some(({ parameters }) => parameters.chains.length > 1) &&
+        numberColumn('Chains', ({ parameters }) => String(parameters.chains.length)),
+      isCombined &&
+        textColumn('Gain of each antenna\n(dBi)', ({ parameters: { combined } }) =>
+          combined ? `${combined.gainsDbi.join(', ')} (${GAIN_MODELS[combined.model]})` : NONE,
+        ),
+      numberColumn(
+        rows.some(({ parameters }) => parameters.chains.length > 1) ? 'Directional\ngain (dBi)' : 'Gain\n(dBi)',
+        ({ parameters }) => (parameters.conductedUnknown ? NONE : decibels(parameters.gainDbi)),
+      ),
+      !data.atOneDistance && numberColumn('Distance\n(cm)', ({ transmitter }) => String(data.distanceOf(transmitter))),
+      numberColumn('Tune-up', ({ tuneups }) => tuneups.join(', ')),
       rows.some(({ parameters }) => parameters.lossDb > 0) &&
-        numberColumn('Loss\n(dB)', ({ parameters }) => decibels(parameters.lossDb)),
+        numberColumn('Cable loss\n(dB)', ({ parameters }) => decibels(parameters.lossDb)),
       numberColumn('Duty\n(%)', ({ parameters }) => String(parameters.dutyPct)),
     ],
-    [
-      'Gain is the directional gain, which applies to the total power of all chains.',
-      result.points.some((point) => point.radiated) &&
-        'A radiated power holds its gain already; there the gain only leads back to the conducted power, and is 0 dBi unless it is declared.',
-    ],
   );
+  const statements = profile.transmitters.flatMap(statementsOn);
+  if (statements.length === 0) return;
+  writer.paragraph('The applicant also states:');
+  writer.list(statements);
 }

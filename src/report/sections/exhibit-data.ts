@@ -1,66 +1,162 @@
 import { distinct, groupBy } from '../../common/lists.js';
-import { checksOf } from '../../evaluate/checks.js';
-import { doubtsByPoint } from '../../evaluate/doubts/doubt-list.js';
-import type { Evaluation } from '../../evaluate/evaluation.js';
-import type { Provenance } from '../../evaluate/provenance.js';
-import type { Doubt, Judgement, Result, ResultPoint } from '../../evaluate/result.js';
-import type { RulesName } from '../../exposure/limits.js';
+import { type Check, checksOf } from '../../evaluate/checks.js';
+import type { AntennaResult, Evaluation } from '../../evaluate/evaluation.js';
+import type { Session } from '../../evaluate/provenance.js';
+import type { Doubt, Exposure, Result, ResultPoint, TransmitterExposure } from '../../evaluate/result.js';
+import { RULES, type RulesName } from '../../exposure/limits.js';
+import type { Market } from '../../exposure/markets.js';
+import { marketsOf } from '../../profile/cases.js';
+import { type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
+import type { Lab } from '../lab.js';
+import type { Signer } from '../model.js';
 import type { ExhibitOptions } from '../options.js';
 import { listInWords } from './wording.js';
+
+/** A file that the figures come from. */
+export interface InputFile {
+  role: 'Recording' | 'Profile' | 'Power table';
+  name: string;
+  /** Of the whole file, as sha256sum gives it. */
+  sha256: string;
+  /** Of a recording that was closed in order: the hash in its last line. */
+  seal?: string;
+  /** Of a table: how it was read, with the columns of each part indented under it. */
+  account?: string[];
+}
+
+/** One recording or table, as it was judged by itself. */
+export interface Run extends Pick<Result, 'verdict' | 'marginal' | 'simulated' | 'unit' | 'tags' | 'firmware'> {
+  name: string;
+  sessions: readonly Session[];
+}
+
+/** What an exhibit or a sheet is written from. */
+export interface ExhibitSource {
+  evaluation: Evaluation;
+  /** Of several runs, this also holds the verdict, reasons and doubts of those that have no highest reading. */
+  result: Result;
+  runs: Run[];
+  /** Of several runs: the one in which a point had its highest reading. */
+  runOf?(point: ResultPoint): Run | undefined;
+  inputs: InputFile[];
+  /** For a permissive change: the result before it. */
+  before?: Result;
+  lab?: Lab;
+}
+
+/** Modes whose antennas combine in the same way share a row of the calculation. */
+function gainKey({ combined, gainDbi }: ModeParameters): string {
+  return String(combined?.model ?? gainDbi);
+}
 
 /** All that the sections draw on. */
 export class ExhibitData {
   readonly result: Result;
+  /** With the gains of the antenna set that the result shows. */
   readonly profile: Profile;
-  readonly provenance: Provenance;
+  readonly lab: Lab | undefined;
+  readonly full: boolean;
+  readonly simulated: boolean;
+  readonly sessions: Session[];
+  readonly antennaSets: AntennaResult[];
   /** The separations that were judged, in words: "20 cm", or "0.5 and 20 cm". */
   readonly distances: string;
   readonly atOneDistance: boolean;
   /** Every transmitter and group, under each set of rules. */
-  readonly checks: (Judgement & { name: string; rules: RulesName })[];
-  readonly doubtsOf: (point: ResultPoint) => Doubt[];
+  readonly checks: (Check & { rules: RulesName })[];
+  readonly guardBandDb: number | undefined;
+  /** The result's doubts but for the guard band, which is stated as the decision rule. */
+  readonly doubts: Doubt[];
   private readonly points: Map<string, ResultPoint[]>;
+  private readonly rows: Map<RulesName, TransmitterExposure[]>;
 
   constructor(
-    evaluation: Evaluation,
+    readonly source: ExhibitSource,
     readonly options: ExhibitOptions,
   ) {
-    this.result = evaluation.result();
-    this.checks = this.result.exposure.flatMap((each) =>
-      checksOf(each).map((check) => ({ ...check, rules: each.rules })),
-    );
-    this.doubtsOf = doubtsByPoint(this.result.doubts);
+    const { result, evaluation } = source;
+    this.result = result;
     this.profile = evaluation.profile;
-    this.provenance = evaluation.provenance;
-    const distancesCm = distinct(this.profile.transmitters.map((each) => each.distance_cm ?? this.profile.distance_cm));
+    this.lab = source.lab;
+    this.full = options.full === true;
+    this.simulated = result.simulated || source.before?.simulated === true;
+    this.sessions = source.runs.flatMap((run) => run.sessions);
+    this.antennaSets = result.antennas.length > 0 ? evaluation.antennaResults() : [];
+    const distancesCm = distinct(this.profile.transmitters.map((each) => this.distanceOf(each)));
     this.distances = `${listInWords(distancesCm.sort((a, b) => a - b).map(String))} cm`;
     this.atOneDistance = distancesCm.length === 1;
-    this.points = groupBy(this.result.points, (point) => point.transmitter);
+    this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
+    this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
+    this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
+    this.points = groupBy(result.points, (point) => point.transmitter);
+    this.rows = new Map(result.exposure.map((each) => [each.rules, this.worstOfEachGain(each)]));
+  }
+
+  /** The expanded uncertainty of power: the higher of the bench's and the laboratory's. */
+  get uncertaintyDb(): number | undefined {
+    return Math.max(this.result.uncertainty_db ?? 0, this.lab?.uncertainty_db ?? 0) || undefined;
+  }
+
+  /** The result with each antenna set. */
+  get results(): Result[] {
+    return [this.result, ...this.antennaSets.map(({ result }) => result)];
+  }
+
+  /** The flags name the first and the last signer, in place of the lab file's. */
+  get signers(): Signer[] {
+    const { preparedBy, approvedBy } = this.options;
+    const listed = this.lab?.signers ?? [{ name: '' }, { name: '' }];
+    const signers = listed.map(({ name, title, role }, index) => ({
+      role: role ?? (index === listed.length - 1 ? 'Approved by' : index === 0 ? 'Prepared by' : 'Reviewed by'),
+      name: title ? `${name}, ${title}` : name,
+    }));
+    if (preparedBy) signers.splice(0, signers.length > 1 ? 1 : 0, { role: 'Prepared by', name: preparedBy });
+    if (approvedBy) signers.splice(-1, 1, { role: 'Approved by', name: approvedBy });
+    return signers;
+  }
+
+  /** The device's identifiers. A document for one regulator leaves out those of the others. */
+  get device(): Profile['device'] {
+    const { fcc_id, ic, ...device } = this.profile.device;
+    const isFor = (market: Market): boolean =>
+      this.result.covers?.market === undefined || marketsOf(this.profile).includes(market);
+    return { ...device, ...(isFor('us') && { fcc_id }), ...(isFor('ca') && { ic }) };
+  }
+
+  get canada(): Exposure[] {
+    return this.result.exposure.filter(({ rules }) => RULES[rules].authority === 'ised');
+  }
+
+  distanceOf({ distance_cm }: Transmitter): number {
+    return distance_cm ?? this.profile.distance_cm;
   }
 
   pointsOf(transmitter: string): ResultPoint[] {
     return this.points.get(transmitter) ?? [];
   }
 
-  /** Known by a measured share of the limits, and by no power. */
-  isEvaluatedOnly({ name, evaluated, modes }: Transmitter): boolean {
-    return evaluated !== undefined && !modes && this.pointsOf(name).length === 0;
+  /** Each transmitter at its worst point, once for each way in which its antennas combine, such as CDD and beamforming. */
+  calculationRows(rules: RulesName): TransmitterExposure[] {
+    return this.rows.get(rules) ?? [];
   }
 
-  /** "D1", as the tables refer to it. */
-  readonly numberOf = (doubt: Doubt): string => `D${this.result.doubts.indexOf(doubt) + 1}`;
-
-  /** Whether it has its transmitter's highest ratio under any of the rules. */
+  /** Whether a row of the calculation is at this point, under any of the rules. */
   isWorst({ transmitter, mode, freq_mhz }: ResultPoint): boolean {
-    return this.result.exposure.some(({ transmitters }) =>
-      transmitters.some((each) => each.name === transmitter && each.mode === mode && each.freq_mhz === freq_mhz),
+    return [...this.rows.values()].some((rows) =>
+      rows.some((each) => each.name === transmitter && each.mode === mode && each.freq_mhz === freq_mhz),
     );
   }
 
-  /** The greatest under any of the rules; undefined unless each of them gives one. */
-  greatest(distance: 'separation_cm' | 'min_distance_cm'): number | undefined {
-    const values = this.result.exposure.map((each) => each[distance]);
-    return values.every((value) => value !== null) ? Math.max(...values) : undefined;
+  private worstOfEachGain({ rules, transmitters }: Exposure): TransmitterExposure[] {
+    if (this.result.monitor) return transmitters;
+    const { profile } = this;
+    const usualKeys = new Map(
+      profile.transmitters.map((each) => [each.name, gainKey(parametersAt(profile, each, { name: '' }))]),
+    );
+    // A mode that sends on one chain combines no gains, so it needs no row of its own.
+    return this.source.evaluation.worstCasesBy(rules, ({ parameters, ref }) =>
+      parameters.chains.length > 1 ? gainKey(parameters) : String(usualKeys.get(ref.transmitter)),
+    );
   }
 }

@@ -79,15 +79,16 @@ function writePlot(writer: Writer, { point, reading, trace }: Plot): void {
   ]);
 }
 
-/** Written only where an analyser took readings. */
+/** It is written in the long form only, and only where an analyser took readings. */
 export function writeTraces(writer: Writer, data: ExhibitData): void {
   const all = data.result.points.flatMap((point) =>
-    data.provenance.traces.of(point).map((each) => ({ ...each, point })),
+    data.source.evaluation.provenance.traces.of(point).map((each) => ({ ...each, point })),
   );
-  if (all.length === 0) return;
+  if (all.length === 0 || !data.full) return;
   const modes = [...groupBy(all, ({ point }) => `${point.transmitter}\n${point.mode}`).values()];
   const drawn = plotsToDraw(all, modes, data);
-  writer.appendix('spectra and duty');
+  writer.endPage();
+  writer.annex('spectra and duty cycle');
   writer.paragraph(
     'Each plot is a chain’s highest reading at one point, at the analyser’s input, before the path loss is added.',
     'Power is summed over the channel.',

@@ -1,41 +1,62 @@
-import { distinct, extent } from '../../common/lists.js';
+import { distinct, extent, groupBy } from '../../common/lists.js';
 import { formatDb } from '../../evaluate/format.js';
-import type { Judgement, ResultPoint } from '../../evaluate/result.js';
-import { routeNamed } from '../../exposure/exemptions.js';
+import type { GainModel } from '../../exposure/gain.js';
 import { RULES, type RulesName } from '../../exposure/limits.js';
+import { NONE } from '../../present/calculation.js';
+import type { Outcome } from '../../present/outcome.js';
+import type { StyledText, Tone } from '../model.js';
 
-export const NONE = '–';
+export { NONE };
 
-/** Short enough for the head of a column. */
-export const RULES_LABELS: Readonly<Record<RulesName, string>> = {
-  'fcc-general': 'FCC general',
-  'fcc-occupational': 'FCC occupational',
-  'ised-general': 'ISED general',
-  'ised-controlled': 'ISED controlled',
-  'icnirp-1998-general': 'ICNIRP 1998 general',
-  'icnirp-1998-occupational': 'ICNIRP 1998 occupational',
-  'icnirp-2020-general': 'ICNIRP 2020 general',
-  'icnirp-2020-occupational': 'ICNIRP 2020 occupational',
+/** The sections that others refer to. They do so by title, since a template or the brief form changes the numbers. */
+export const TITLES = {
+  device: 'Device and antennas',
+  change: 'Permissive change',
+  limits: 'Rules and limits',
+  method: 'Method',
+  power: 'Output power',
+  exposure: 'RF exposure',
+  measurement: 'Measurement',
+  remarks: 'Remarks',
+  conclusion: 'Conclusion',
 };
 
+export function see(section: keyof typeof TITLES): string {
+  return `“${TITLES[section]}”`;
+}
+
 export const BODY_PARTS = { trunk: 'the head or trunk', limb: 'a limb', implant: 'the tissue that it is implanted in' };
+
+export const GAIN_MODELS: Record<GainModel, string> = {
+  correlated: 'correlated',
+  uncorrelated: 'uncorrelated',
+  cdd: 'CDD',
+};
+
+const TONES: Record<Outcome['tone'], Tone> = { pass: 'pass', fail: 'fail', warn: 'caution', open: 'muted' };
+
+export function outcomeCell({ text, tone }: Outcome): StyledText & { tone: Tone } {
+  return { text, tone: TONES[tone], strong: tone !== 'open' };
+}
 
 export function decibels(value: number | null | undefined): string {
   return value == null ? NONE : formatDb(value);
 }
 
-/** Two decimals, and up to four where a calculator needs them to reach the next line. */
-export function fineDecibels(value: number): string {
-  return formatDb(value, 4).replace(/(\.\d\d\d*?)0+$/, '$1');
+/** "±1.5" or "+1.5/−2" */
+export function describeWindow({ lowDb, highDb }: { lowDb: number; highDb: number }): string {
+  return lowDb === -highDb ? `±${highDb}` : `+${highDb}/−${Math.abs(lowDb)}`;
 }
 
-/** The radio says that it applied another power than the one that was set. */
-export function appliedOther({ set_dbm, applied_dbm = set_dbm }: ResultPoint): boolean {
-  return applied_dbm !== set_dbm;
-}
-
-export function hasDoubts(checks: readonly Judgement[]): boolean {
-  return checks.some((check) => check.ratio_with_doubts !== undefined);
+/** The conditions of one run or several, as "temperature_c: -20, 25; supply_v: 3.3". */
+export function describeTags(tags: readonly (Readonly<Record<string, string>> | undefined)[]): string {
+  const byKey = groupBy(
+    tags.flatMap((each) => Object.entries(each ?? {})),
+    ([key]) => key,
+  );
+  return [...byKey]
+    .map(([key, entries]) => `${key}: ${distinct(entries.map(([, value]) => value)).join(', ')}`)
+    .join('; ');
 }
 
 /** "A, B and C" */
@@ -48,13 +69,13 @@ export function formatRange(values: readonly number[], format: (value: number) =
   return values.length === 0 ? NONE : distinct(extent(values).map((value) => format(value))).join(' to ');
 }
 
-const PLAIN_OPENINGS = /^(the|and|a|no|not|left out|it) /;
+const PLAIN_OPENINGS = /^(the|and|a|an|no|not|left out|it|in|under|only|this|with) /;
 
 /** A remark of the result, as a sentence. It may begin with a user's name, whose case must stay. */
 export function sentence(message: string): string {
-  const named = message
-    .replace(/^[\w-]+(?=, )/, (name) => (Object.hasOwn(RULES, name) ? RULES_LABELS[name as RulesName] : name))
-    .replace(/(?<=\b(?:by|nearest is) )[\w-]+(?=:)/, (name) => routeNamed(name)?.title ?? name);
+  const named = message.replace(/(?:fcc|ised|icnirp)-[\w-]+/g, (name) =>
+    Object.hasOwn(RULES, name) ? RULES[name as RulesName].label : name,
+  );
   const capital = PLAIN_OPENINGS.test(named) ? named.charAt(0).toUpperCase() + named.slice(1) : named;
   return /[.!?]$/.test(capital) ? capital : `${capital}.`;
 }

@@ -1,5 +1,5 @@
 import { applicable } from '../../common/lists.js';
-import type { Block, Callout, Cell, Column, Drawing } from '../model.js';
+import type { Block, Callout, Cell, Column, Drawing, Signer } from '../model.js';
 import { showable } from '../text.js';
 
 /** A value that is false or undefined stands for a line or a column that does not apply. */
@@ -32,7 +32,15 @@ export class Writer {
   private sections = 0;
   private tables = 0;
   private charts = 0;
+  private annexes = 0;
+  private chapterNumber = '';
   private pageEnded = false;
+
+  constructor(private readonly style: { numbered: boolean } = { numbered: true }) {}
+
+  letterhead(lines: readonly string[], logoPng: Uint8Array): void {
+    this.blocks.push({ kind: 'letterhead', lines: lines.map(showable), logoPng });
+  }
 
   title(text: string, subtitle: string): void {
     this.blocks.push({ kind: 'title', text, subtitle: showable(subtitle) });
@@ -48,17 +56,16 @@ export class Writer {
   }
 
   chapter(text: string): void {
-    this.sections = 0;
-    this.heading(1, `${++this.chapters}`, text);
+    this.beginChapter(String(++this.chapters), text);
   }
 
-  appendix(text: string): void {
-    this.endPage();
-    this.heading(1, 'A', `Appendix: ${text}`);
+  /** A chapter with a letter for its number. */
+  annex(text: string): void {
+    this.beginChapter(String.fromCharCode('A'.charCodeAt(0) + this.annexes++), `Annex: ${text}`);
   }
 
   section(text: string): void {
-    this.heading(2, `${this.chapters}.${++this.sections}`, text);
+    this.heading(2, `${this.chapterNumber}.${++this.sections}`, text);
   }
 
   paragraph(...sentences: Optional<string>[]): void {
@@ -111,18 +118,29 @@ export class Writer {
     });
   }
 
-  signatures(signers: [role: string, name: string | undefined][]): void {
+  signatures(signers: readonly Signer[]): void {
     this.blocks.push({
       kind: 'signatures',
-      signers: signers.map(([role, name]) => ({ role, name: showable(name ?? '') })),
+      signers: signers.map(({ role, name }) => ({ role: showable(role), name: showable(name) })),
     });
+  }
+
+  /** Marks the end of the document. */
+  ending(text: string): void {
+    this.blocks.push({ kind: 'ending', text });
+  }
+
+  private beginChapter(number: string, text: string): void {
+    this.chapterNumber = number;
+    this.sections = 0;
+    this.heading(1, number, text);
   }
 
   private heading(level: 1 | 2, number: string, text: string): void {
     this.blocks.push({
       kind: 'heading',
       level,
-      text: `${number}\u2002${showable(text)}`,
+      text: `${this.style.numbered ? `${number}\u2002` : ''}${showable(text)}`,
       id: `s${number.replace('.', '_')}`,
       newPage: this.pageEnded,
     });
