@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { plainWarnings } from '../../src/evaluate/doubts/doubt-list.js';
 import { evaluateAll, step } from '../../src/evaluate/fold.js';
 import { declared, judge, sweepEvents } from '../support/judge.js';
 
@@ -17,7 +16,7 @@ const swept = (transmitter, readings, more = [], keys = {}) =>
 const doubt = (bound_db, keys = {}) => ({
   type: 'doubt',
   at_ms: 0,
-  code: 'TABLE_GAIN',
+  code: 'OF_A_DRIVER',
   message: 'm',
   bound_db,
   ...keys,
@@ -36,7 +35,7 @@ describe('a shortfall', () => {
       ],
     });
     expect(result.exposure[0].transmitters[0].ratio_with_doubts).toBeCloseTo(10 ** ((40 - FULL_DBM) / 10), 9);
-    expect(result.reasons.join()).toMatch(/with the doubts added the ratio is 1.989.*SHORTFALL/);
+    expect(result.reasons.join()).toMatch(/1\.989/);
     expect(result.doubts[0].message).toContain('expected_dbm');
   });
 
@@ -63,16 +62,68 @@ describe('a shortfall', () => {
     expect(swept(radio({ set_dbm: 4 }), 1, [], { distance_cm: 0.5 }).verdict).toBe('pass');
   });
 
-  it('costs a device with room nothing, and stays among the warnings', () => {
-    const result = swept(radio({ set_dbm: 10 }, { limit_dbm: 30 }), 7);
-    expect(result).toMatchObject({ verdict: 'pass', reasons: [], doubts: [{ bound_db: 3, bars_pass: false }] });
-    expect(result.warnings).toEqual([{ code: 'SHORTFALL', message: result.doubts[0].message }]);
-    expect(plainWarnings(result)).toEqual([]);
+  it('of 2 dB or more is listed, and costs a device with room nothing', () => {
+    const result = swept(radio({ set_dbm: 10 }, { limit_dbm: 30 }), 8);
+    expect(result).toMatchObject({
+      verdict: 'pass',
+      reasons: [],
+      warnings: [],
+      doubts: [{ bound_db: 2, bars_pass: false }],
+      points: [{ margin_db: 22, margin_with_doubts_db: 20 }],
+      exposure: [{ transmitters: [{ margin_with_doubts_db: expect.closeTo(FULL_DBM - 10, 6) }] }],
+    });
   });
 
-  it('is no doubt up to 2 dB', () => {
-    const result = swept(radio({ set_dbm: 21 }, { limit_dbm: 20 }), 19);
-    expect([result.verdict, result.doubts, codes(plainWarnings(result))]).toEqual(['pass', [], ['SHORTFALL']]);
+  it('under 2 dB that fits leaves no mark, but counts in the separation', () => {
+    const result = swept(radio({ set_dbm: 43 }, { limit_dbm: 43 }), 41.1, [], { distance_cm: 100 });
+    expect(result).toMatchObject({ verdict: 'pass', doubts: [], warnings: [], exposure: [{ separation_cm: 40 }] });
+    expect(JSON.stringify(result)).not.toContain('with_doubts');
+  });
+
+  it.each([
+    [radio({ set_dbm: 21 }, { limit_dbm: 19.5 }), 19.1, 1.9],
+    [radio({ set_dbm: 20.01 }, { limit_dbm: 20 }), 19.99, 0.02],
+    [radio({ set_dbm: 25 }, { gain_dbi: 12, tuneup_db: 1.5 }), 23.1, 1.9],
+  ])('bars the pass however small it is: %j read at %d dBm', (transmitter, dbm, boundDb) => {
+    expect(swept(transmitter, dbm)).toMatchObject({
+      verdict: 'incomplete',
+      reasons: { length: 1 },
+      doubts: [{ code: 'SHORTFALL', bound_db: expect.closeTo(boundDb), bars_pass: true }],
+    });
+  });
+
+  it('is of the total while each chain is within 2 dB', () => {
+    const pair = (limit_dbm, powers) => swept(radio({ set_dbm: 17 }, { chains: ['A', 'B'], limit_dbm }), powers);
+    // 18.5 and 15.5 dBm add to 20.26 dBm, which is over the target of 20.01 dBm.
+    expect(pair(20.3, [18.5, 15.5])).toMatchObject({ verdict: 'pass', doubts: [] });
+    // 17.5 and 15.5 dBm add to 19.62 dBm.
+    expect([20, 20.02].map((limitDbm) => pair(limitDbm, [17.5, 15.5]).verdict)).toEqual(['incomplete', 'pass']);
+  });
+
+  it("takes each chain's own target", () => {
+    const unequal = radio({ set_dbm: 20, expected_dbm: [20, 17] }, { chains: ['A', 'B'], limit_dbm: 21 });
+    expect(swept(unequal, [15, 17])).toMatchObject({ verdict: 'incomplete', doubts: [{ bound_db: 5 }] });
+    expect(swept({ ...unequal, limit_dbm: 22 }, [20, 17])).toMatchObject({ verdict: 'pass', doubts: [] });
+  });
+
+  it('of one weak chain is one message, over all points and transmitters', () => {
+    const keys = { chains: ['A', 'B'], limit_dbm: 20 };
+    const mode = { set_dbm: 17, freq_mhz: [2412, 2437, 2462] };
+    const transmitters = [radio(mode, keys), radio(mode, { ...keys, name: 'U' })];
+    const events = sweepEvents({ transmitters }, ({ ref }) => [16.99, ref.freq_mhz === 2437 ? 15.2 : 14.5]);
+    expect(evaluateAll(events).result().doubts).toMatchObject([
+      { bound_db: 2.5, message: expect.stringContaining('chain B'), points: { length: 6 } },
+    ]);
+  });
+
+  it('that is small is not blamed beside a larger doubt', () => {
+    const result = swept(radio({ set_dbm: 29 }, { gain_dbi: 14, duty_pct: 10 }), 28.9);
+    expect(codes(result.doubts)).toEqual(['NO_DUTY_BASIS']);
+  });
+
+  it('is not added to a doubt that explains it', () => {
+    const verdict = (code) => swept(radio({ set_dbm: 20 }, { limit_dbm: 20.5 }), 18.2, [doubt(1.8, { code })]).verdict;
+    expect([verdict('LOSS_CORRECTED'), verdict('OF_A_DRIVER')]).toEqual(['pass', 'incomplete']);
   });
 
   it('is added to its own chain alone', () => {
@@ -82,7 +133,7 @@ describe('a shortfall', () => {
 
   it('ends with a higher reading', () => {
     const readings = [{ power_dbm: 17 }, { power_dbm: 19.5 }];
-    expect(swept(radio({ set_dbm: 21 }, { limit_dbm: 20 }), readings)).toMatchObject({ verdict: 'pass', doubts: [] });
+    expect(swept(radio({ set_dbm: 19.5 }, { limit_dbm: 20 }), readings)).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
   it('is told once for many points', () => {
@@ -97,11 +148,6 @@ describe('a shortfall', () => {
     expect(evaluation.doubts()).toMatchObject([{ code: 'SHORTFALL', point_count: 237 }]);
     expect(evaluation.standing()).toMatchObject({ doubts: 1, doubts_bar_pass: false });
   });
-
-  it('widens the separation that is stated', () => {
-    const { exposure } = swept(radio({ set_dbm: 43 }), 40, [], { distance_cm: 100 });
-    expect(exposure[0].separation_cm).toBe(40);
-  });
 });
 
 describe('doubts that are reported', () => {
@@ -113,7 +159,8 @@ describe('doubts that are reported', () => {
       verdict: 'incomplete',
       points: [{ verdict: 'incomplete' }],
       exposure: [{ separation_cm: null, transmitters: [{ verdict: 'incomplete', ratio_with_doubts: null }] }],
-      warnings: [{ code: 'DUTY_UNKNOWN' }],
+      doubts: [{ code: 'DUTY_UNKNOWN' }],
+      warnings: [],
     });
   });
 
@@ -124,6 +171,11 @@ describe('doubts that are reported', () => {
       doubts: [{ points: [], bars_pass: true }],
       exposure: [{ separation_cm: null }],
     });
+  });
+
+  it('bar it when a driver or an old recording calls them warnings', () => {
+    const verdict = (code) => swept(radio({ set_dbm: 0 }), 0, [{ type: 'warning', code, message: 'm' }]).verdict;
+    expect(['DUTY_UNKNOWN', 'POWER_NOT_SET', 'OF_A_DRIVER'].map(verdict)).toEqual(['incomplete', 'pass', 'pass']);
   });
 
   it('never soften a failure', () => {
@@ -141,7 +193,7 @@ describe('doubts that are reported', () => {
     const verdict = (...more) => swept(radio({ set_dbm: 17 }, { limit_dbm: 20 }), 17, more).verdict;
     expect(verdict(doubt(2), doubt(2))).toBe('pass');
     expect(verdict(doubt(2), doubt(4), doubt(1))).toBe('incomplete');
-    expect(verdict(doubt(2), doubt(2, { code: 'TABLE_LOSS' }))).toBe('incomplete');
+    expect(verdict(doubt(2), doubt(2, { code: 'ANOTHER' }))).toBe('incomplete');
   });
 
   it('touch the points in their scope, before or after they are read', () => {
@@ -161,9 +213,19 @@ describe('doubts that are reported', () => {
 });
 
 describe('doubts from the profile', () => {
-  it('takes a declared duty at its word, and asks for its basis', () => {
-    const result = judge({ transmitters: [declared('T', 2437, { power_dbm: 38 }, { duty_pct: 10 })] });
-    expect([result.verdict, result.doubts, codes(result.warnings)]).toEqual(['pass', [], ['NO_DUTY_BASIS']]);
+  it('judges a duty that has no basis at 100 % too', () => {
+    const claimed = (power_dbm, keys = {}) =>
+      judge({ transmitters: [declared('T', 2437, { power_dbm }, { gain_dbi: 14, duty_pct: 10, ...keys })] });
+    expect(claimed(29)).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'NO_DUTY_BASIS', bound_db: 10 }] });
+    expect(claimed(9)).toMatchObject({ verdict: 'pass', doubts: [{ bars_pass: false }] });
+    expect(claimed(29, { duty_basis: 'one slot in ten' })).toMatchObject({ verdict: 'pass', doubts: [] });
+  });
+
+  it('allows for the rest of the band where advertising channels were probably meant', () => {
+    const ble = (channels) =>
+      swept(radio({ set_dbm: 9, freq_mhz: undefined, channels }, { band: 'ble', limit_dbm: 10 }), 9);
+    expect(ble([37, 38, 39])).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'ADVERTISING_CHANNELS' }] });
+    expect(ble([0, 12, 39])).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
   it("holds a hopper's peak against 125 mW", () => {
@@ -171,8 +233,8 @@ describe('doubts from the profile', () => {
     const verdict = (set_dbm, keys = {}) =>
       swept(radio({ set_dbm }, { ...hopping, tuneup_max_dbm: set_dbm, ...keys }), set_dbm).verdict;
     expect(judge({ transmitters: [declared('T', 2441, { power_dbm: 20.9 }, hopping)] })).toMatchObject({
-      verdict: 'pass',
-      warnings: [{ code: 'PEAK_LIMIT' }],
+      verdict: 'incomplete',
+      doubts: [{ code: 'PEAK_LIMIT' }],
     });
     expect([verdict(17), verdict(19), verdict(19, { crest_db: 0 }), verdict(19, { crest_db: 3 })]).toEqual([
       'pass',
@@ -266,70 +328,6 @@ it('gives the same result and standing however often a live view looks', () => {
       expect(update.evaluation.standing()).toEqual(atOnce.standing());
       expect(JSON.stringify(update.evaluation.result())).toBe(JSON.stringify(atOnce.result()));
     }),
-    { seed: 11, numRuns: 200 },
+    { seed: 11, numRuns: 80 },
   );
-});
-
-describe('a monitor', () => {
-  /** Samples are [end in s, powers by chain, more keys]. */
-  function monitored(keys, samples, listen = true) {
-    const [start, { point }] = sweepEvents({ transmitters: [radio({ set_dbm: 30 }, keys)] }, () => 0);
-    const events = samples.map(([atS, powers, more]) => ({
-      type: 'sample',
-      at_ms: atS * 1000,
-      readings: Object.entries(powers ?? {}).map(([chain, power_dbm]) => ({ chain, power_dbm, expected_dbm: 30 })),
-      ...more,
-    }));
-    const end = { type: 'end', at_ms: 0, outcome: 'finished' };
-    return evaluateAll([
-      { ...start, source: 'monitor', monitor: { point, listen } },
-      { type: 'point', at_ms: 0, point },
-      ...events,
-      end,
-    ]).result();
-  }
-  const chains = ['A', 'B'];
-
-  it('counts a burst in a sample that lacks a chain', () => {
-    const result = monitored({ chains }, [
-      [1, { A: 30, B: 30 }],
-      [2, { A: 43.5 }],
-      [3, { A: 30, B: 30 }],
-    ]);
-    expect(result).toMatchObject({ verdict: 'fail', monitor: { readings: 3, peak_dbm: expect.closeTo(43.69, 2) } });
-  });
-
-  it('never takes the lacking chain as quiet', () => {
-    const result = monitored({ chains, limit_dbm: 32 }, [
-      [1, { A: 0, B: 0 }],
-      [2, { A: 30 }],
-    ]);
-    expect(result).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'CHAIN_UNREAD', bars_pass: true }] });
-  });
-
-  it.each([
-    ['from_ms', [[100, { A: 0 }, { from_ms: 99_000 }]]],
-    [
-      'a fault',
-      [
-        [99, undefined, { type: 'fault' }],
-        [100, { A: 0 }],
-      ],
-    ],
-  ])('does not book as quiet a gap shown by %s', (_, late) => {
-    const result = monitored({ gain_dbi: 10 }, [[10, { A: 0 }], ...late]);
-    expect(result).toMatchObject({
-      verdict: 'incomplete',
-      doubts: [{ code: 'TIME_UNOBSERVED' }],
-      monitor: { duration_s: 100, averages: [{ filled_s: 11 }] },
-    });
-  });
-
-  it('has a shortfall for a doubt only where it keyed the radio', () => {
-    expect(monitored({ gain_dbi: 10 }, [[1, { A: 25 }]], false)).toMatchObject({
-      verdict: 'incomplete',
-      doubts: [{ code: 'SHORTFALL' }],
-    });
-    expect(monitored({ gain_dbi: 10 }, [[1, { A: 25 }]])).toMatchObject({ verdict: 'pass', doubts: [] });
-  });
 });

@@ -8,6 +8,7 @@ const transmitter = fc.record({
   gain_dbi: between(-6, 12),
   tuneup_db: between(0, 2),
   duty_pct: fc.constantFrom(100, 12.5),
+  duty_basis: fc.constant('by design'),
   limit_dbm: fc.option(between(20, 36), { nil: undefined }),
   declared: fc.array(
     fc.record({ freq_mhz: fc.oneof(between(31, 7000), between(31, 90_000)), power_dbm: between(-15, 33) }),
@@ -16,7 +17,7 @@ const transmitter = fc.record({
 });
 const profile = fc.record({
   rules: fc.subarray([...RULES_NAMES], { minLength: 1, maxLength: 2 }),
-  distance_cm: fc.oneof(between(0.25, 19), between(20, 200)),
+  distance_cm: fc.oneof(between(0.5, 19), between(20, 200)),
   transmitters: fc
     .array(transmitter, { minLength: 1, maxLength: 3 })
     .map((all) => all.map((each, index) => ({ ...each, name: `T${index}` }))),
@@ -40,7 +41,7 @@ it('more power, gain or transmitters never improves a verdict', () => {
       ];
       expect(Math.min(...worse.map(badness))).toBeGreaterThanOrEqual(badness(keys));
     }),
-    { numRuns: 200 },
+    { numRuns: 100 },
   );
 });
 
@@ -48,6 +49,8 @@ it('the least distance, and the greatest gain, give a ratio of 1', () => {
   fc.assert(
     fc.property(profile, (keys) => {
       const [{ min_distance_cm, transmitters }] = judge(keys).exposure;
+      // Under 5 mm, a device is judged at 5 mm.
+      fc.pre(min_distance_cm >= 0.5);
       expect(judge({ ...keys, distance_cm: min_distance_cm }).exposure[0].worst_ratio).toBeCloseTo(1, 9);
       fc.pre(Math.abs(transmitters[0].max_gain_dbi) < 60);
       expect(

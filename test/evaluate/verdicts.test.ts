@@ -32,8 +32,7 @@ describe('at 20 cm or more', () => {
     expect(result.exposure[0].simultaneous[0].ratio).toBeCloseTo(1.1, 9);
     expect(result).toMatchObject({ verdict: 'fail', simultaneous_assumed: true });
     const apart = judge({ transmitters, simultaneous: [] });
-    expect(apart.verdict).toBe('pass');
-    expect(codes(apart.warnings)).toEqual(['NO_GROUP', 'NO_GROUP']);
+    expect(apart).toMatchObject({ verdict: 'pass', warnings: [] });
   });
 
   it('fails a ratio over 1 even where a route exempts', () => {
@@ -76,7 +75,7 @@ describe('under 20 cm', () => {
     expect(transmitter).toMatchObject({
       verdict: 'pass',
       basis: 'exemption',
-      reason: expect.stringContaining('fcc-b'),
+      reason: expect.stringContaining('1.1307(b)(3)(i)(B)'),
     });
   });
 
@@ -121,11 +120,12 @@ describe('under 20 cm', () => {
     });
   });
 
-  it('keeps route A out of that sum, except for a total under 1 mW', () => {
+  it('keeps the 1 mW exemption out of that sum, except for a total under 1 mW', () => {
     const pair = (power_mw) => ['A', 'B'].map((name) => declared(name, 2480, { power_mw }));
-    expect(near(0.1, pair(0.4)).verdict).toBe('pass');
-    expect(near(0.1, pair(0.9)).verdict).toBe('needs-sar');
-    expect(near(0.1, pair(1), { simultaneous: [] }).verdict).toBe('pass');
+    const implant = { body: 'implant' };
+    expect(near(0.5, pair(0.4), implant).verdict).toBe('pass');
+    expect(near(0.5, pair(0.9), implant).verdict).toBe('needs-sar');
+    expect(near(0.5, pair(1), { ...implant, simultaneous: [] }).verdict).toBe('pass');
   });
 
   it('knows the EU exclusion, and no Canadian one', () => {
@@ -208,8 +208,10 @@ it('passes neither a transmitter nor a group that lacks a point', () => {
 });
 
 it.each([
-  ['NO_LIMIT', { device_class: 'dts' }],
-  ['TUNEUP_OVER_LIMIT', { limit_dbm: 30, tuneup_max_dbm: 31 }],
-])('warns %s of a profile with %j', (code, keys) => {
-  expect(codes(judge({ transmitters: [declared('T', 2412, { power_dbm: 20 }, keys)] }).warnings)).toEqual([code]);
+  [{ tuneup_max_dbm: 21.5 }, ['TUNEUP_OVER_LIMIT']],
+  [{ tuneup_db: 1.5 }, ['TUNEUP_OVER_LIMIT']],
+  [{ tuneup_db: 1 }, []],
+])('20 dBm with %j under a limit of 21 dBm has the warnings %j', (keys, expected) => {
+  const result = judge({ transmitters: [declared('T', 2412, { power_dbm: 20 }, { limit_dbm: 21, ...keys })] });
+  expect([result.verdict, codes(result.warnings)]).toEqual(['pass', expected]);
 });

@@ -58,10 +58,10 @@ describe('several sources under 20 cm', () => {
   const AT_5_MM = { distance_cm: 0.5 };
 
   it('are exempt by route A only with a total under 1 mW, under the rules that have it, and with no source unknown', () => {
-    const touching = { distance_cm: 0.1 };
-    expect(verdictOf([mw('A', 0.5), mw('B', 0.49)], touching)).toBe('pass');
-    expect(verdictOf([mw('A', 0.5), mw('B', 0.51)], touching)).toBe('needs-sar');
-    expect(verdictOf([mw('A', 0.5), measured('B', 0.1)], touching)).toBe('needs-sar');
+    const implanted = { distance_cm: 0.5, body: 'implant' };
+    expect(verdictOf([mw('A', 0.5), mw('B', 0.49)], implanted)).toBe('pass');
+    expect(verdictOf([mw('A', 0.5), mw('B', 0.51)], implanted)).toBe('needs-sar');
+    expect(verdictOf([mw('A', 0.5), measured('B', 0.1)], implanted)).toBe('needs-sar');
     const high = { gain_dbi: 6 };
     expect(verdictOf([mw('A', 0.45, high), mw('B', 0.45, high)], { ...AT_5_MM, rules: ['ised-general'] })).toBe(
       'needs-sar',
@@ -150,8 +150,8 @@ describe("a worksheet's rounding never makes the verdict kinder", () => {
     ['a limit', 20.04, { limit_dbm: 20 }, {}, 'fail'],
     ['a limit, rounding up', 19.96, { limit_dbm: 19.98 }, {}, 'fail'],
     ['the density', 37.04, {}, {}, 'fail'],
-    ['an exemption', 0.04, {}, { distance_cm: 0.1 }, 'needs-sar'],
-    ['an exemption, rounding up', -0.04, { tuneup_db: 0.02 }, { distance_cm: 0.1 }, 'needs-sar'],
+    ['an exemption', 0.04, {}, { distance_cm: 0.5, body: 'implant' }, 'needs-sar'],
+    ['an exemption, rounding up', -0.04, { tuneup_db: 0.02 }, { distance_cm: 0.5, body: 'implant' }, 'needs-sar'],
   ])('at %s', (_, dbm, own, keys, verdict) => expect(verdictOf(dbm, own, keys)).toBe(verdict));
 });
 

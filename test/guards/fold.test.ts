@@ -240,7 +240,7 @@ describe('a point', () => {
     const run = fold([radio({ name: 'U' }), radio({ distance_cm: 40 })], [reading(FULL_DBM, { point: 1 })], {
       rules: ['fcc-occupational', 'fcc-general'],
     });
-    expect(run.evaluation.exposureAlone(run.points[0]).marginDb).toBeCloseTo(db(4), 6);
+    expect(run.points[0].exposure).toEqual({ verdict: 'pass', margin_db: near(db(4)), rules: 'fcc-general' });
   });
 });
 
@@ -259,12 +259,7 @@ describe('a doubt', () => {
     ['beside a negative one', [ROOM_1_DB, second(reading(0)), doubt(2), doubt(-2, { code: 'OTHER' })]],
     [
       'in two kinds that only count together',
-      [
-        ROOM_1_DB,
-        second(reading(0)),
-        doubt(0.6, { code: 'TABLE_GAIN', raises: 'exposure' }),
-        doubt(0.6, { raises: 'exposure' }),
-      ],
+      [ROOM_1_DB, second(reading(0)), doubt(0.6, { code: 'TABLE_GAIN' }), doubt(0.6, { raises: 'exposure' })],
     ],
   ])('bars the pass when it comes %s', (_, events) => {
     expect(verdictOf(radio({}, TWO_POINTS), [...events, END])).toBe('incomplete');
@@ -287,12 +282,6 @@ describe('a doubt', () => {
     expect(verdictOf(radio(), [own, END])).toBe('incomplete');
     expect(verdictOf(radio(), [own, END, resume({ uncertainty_db: 0.5 }), END])).toBe('pass');
     expect(verdictOf(radio(), [own, END, resume({ uncertainty_db: 1.5 }), END])).toBe('incomplete');
-  });
-
-  it('of a shortfall begins over 2 dB, and ends with a higher reading', () => {
-    const short = (dbm) => reading(dbm, { expected_dbm: 21 });
-    const verdictAfter = (...powers) => verdictOf(radio({ limit_dbm: 20 }), [...powers.map(short), END]);
-    expect([verdictAfter(19), verdictAfter(18.9), verdictAfter(18.9, 19)]).toEqual(['pass', 'incomplete', 'pass']);
   });
 
   const GAIN = { code: 'TABLE_GAIN', raises: 'exposure' };

@@ -100,9 +100,10 @@ export class PointReadings {
 
   /** The highest reading of each chain is judged, but only a confirmed one makes the chain count as read. */
   add(reading: ChainReading, confirmed: boolean = true): void {
-    const { chain: name, power_dbm: powerDbm, expected_dbm: targetDbm = this.profileTargetDbm(name) } = reading;
+    const { chain: name, power_dbm: powerDbm } = reading;
     const index = this.chains.indexOf(name);
     if (index < 0 || !Number.isFinite(powerDbm)) throw new RangeError(`no place for a reading of chain ${name}`);
+    const targetDbm = reading.expected_dbm ?? this.read[index]?.targetDbm ?? this.profileTargetDbm(name);
     const chain = this.read[index] ?? { name, powerDbm, confirmedDbm: undefined, targetDbm, doubts: [] };
     this.read[index] = chain;
     chain.powerDbm = higher(powerDbm, chain.powerDbm);

@@ -1,0 +1,189 @@
+import { describe, expect, it } from 'vitest';
+import { evaluateAll, step } from '../../src/evaluate/fold.js';
+import { covering, startEvent } from '../../src/events/start.js';
+import { FULL_DBM } from '../guards/events.js';
+import { profileOf } from '../support/files.js';
+import { declared, sweepEvents } from '../support/judge.js';
+
+const ratioOf = (eirpDbm) => expect.closeTo(10 ** ((eirpDbm - FULL_DBM) / 10), 9);
+const mode = (name, set_dbm, keys = {}) => ({ name, freq_mhz: [2437], set_dbm, ...keys });
+const atTarget = (keys, more = []) => sweepEvents(keys, (point) => point.mode.set_dbm, more);
+const sets = (gains) => Object.entries(gains).map(([name, T]) => ({ name, gain_dbi: { T } }));
+
+describe('antenna sets', () => {
+  const antennas = sets({ Dipole: 2, Dish: 18, Panel: 9 });
+  const events = atTarget({ antennas, transmitters: [{ name: 'T', modes: [mode('M', 20)] }] });
+
+  it('are all judged from one sweep, and the worst decides', () => {
+    const evaluation = evaluateAll(events);
+    expect(evaluation.result()).toMatchObject({
+      verdict: 'fail',
+      antenna: 'Dish',
+      antennas: [
+        { name: 'Dipole', verdict: 'pass' },
+        { name: 'Dish', verdict: 'fail' },
+        { name: 'Panel', verdict: 'pass' },
+      ],
+      exposure: [{ worst_ratio: ratioOf(38) }],
+    });
+    expect(evaluation.standing()).toMatchObject({ verdict: 'fail', antenna: 'Dish', done: 1, total: 1 });
+    expect(evaluation.profile.transmitters[0].gain_dbi).toBe(18);
+    expect(evaluation.antennaResults().map(({ result }) => result.exposure[0].worst_ratio)).toEqual(
+      [22, 38, 29].map(ratioOf),
+    );
+    expect(step(step(undefined, events[0]), events[1]).point.exposure.verdict).toBe('fail');
+  });
+
+  it('can be narrowed to one, which the result then says', () => {
+    const result = evaluateAll(events, { antenna: 'Panel' }).result();
+    expect(result).toMatchObject({
+      verdict: 'pass',
+      covers: { antenna: 'Panel' },
+      antennas: [{ name: 'Panel', verdict: 'pass' }],
+    });
+    expect(result.notes.map(({ code }) => code)).toContain('NARROWED');
+    expect(() => evaluateAll(events, { antenna: 'Horn' })).toThrow(expect.objectContaining({ code: 'USAGE' }));
+  });
+
+  const ownModes = {
+    antennas: sets({ Dipole: 2, Dish: 18 }),
+    transmitters: [
+      { name: 'T', modes: [mode('High', 30, { antennas: ['Dipole'] }), mode('Low', 10, { antennas: ['Dish'] })] },
+    ],
+  };
+
+  it('each have only their own modes, and the one with the highest ratio is shown', () => {
+    const evaluation = evaluateAll(atTarget(ownModes));
+    expect(evaluation.result()).toMatchObject({ verdict: 'pass', antenna: 'Dipole', points: [{ mode: 'High' }] });
+    expect(evaluation.standing()).toMatchObject({ done: 2, total: 2 });
+  });
+
+  it('give no pass while a mode of any set is not measured', () => {
+    const some = atTarget(ownModes).filter(({ point }) => point?.mode !== 'Low');
+    expect(evaluateAll(some).result()).toMatchObject({ verdict: 'incomplete', antenna: 'Dish' });
+    expect(evaluateAll(some, { antenna: 'Dipole' }).result().verdict).toBe('pass');
+  });
+
+  it("are not barred by a doubt about another set's mode", () => {
+    const scope = { transmitter: 'T', mode: 'Low' };
+    const all = atTarget(ownModes, [{ type: 'doubt', code: 'SOME', message: 'm', bound_db: null, scope }]);
+    expect(evaluateAll(all).result().antennas).toMatchObject([{ verdict: 'pass' }, { verdict: 'incomplete' }]);
+  });
+
+  it("take a table's rows by the modes of the whole profile", () => {
+    const rows = [30, 10].flatMap((power_dbm, mode_index) => {
+      const point = { transmitter: 'T', mode: 'x', channel: null, freq_mhz: 2437, row: mode_index + 1 };
+      return [
+        { type: 'point', point, chains: ['A'], mode_index },
+        { type: 'reading', point, chain: 'A', power_dbm },
+      ];
+    });
+    const table = [startEvent('table', profileOf(ownModes)), ...rows, { type: 'end', outcome: 'finished' }];
+    expect(evaluateAll(table, { antenna: 'Dish' }).result()).toMatchObject({
+      verdict: 'pass',
+      points: [{ total_dbm: 10 }],
+    });
+  });
+});
+
+describe('markets', () => {
+  const rules = ['fcc-general', 'icnirp-1998-general'];
+  const wifi = (modes) => ({ name: 'T', band: 'wifi-2.4', device_class: 'dts', gain_dbi: 5, modes });
+
+  it('hold a point to the strictest of their limits', () => {
+    const events = atTarget({ rules, transmitters: [wifi([mode('HT20', 20)])] });
+    // EN 300 328 allows 20 dBm EIRP, and 47 CFR 15.247 allows 30 dBm conducted.
+    expect(evaluateAll(events).result()).toMatchObject({ verdict: 'fail', points: [{ limit_dbm: 15 }] });
+    expect(evaluateAll(events.map((event) => covering(event, { market: 'US' }))).result()).toMatchObject({
+      verdict: 'pass',
+      covers: { market: 'us' },
+      points: [{ limit_dbm: 30 }],
+      exposure: [{ rules: 'fcc-general' }],
+    });
+  });
+
+  it("judge the exposure of a mode, and a transmitter's share of a sum, only where it is sold", () => {
+    const transmitters = [
+      wifi([mode('US', 28, { markets: ['us'] }), mode('EU', 14, { markets: ['eu'] })]),
+      { name: 'LoRa', gain_dbi: 0, modes: [mode('CW', 20, { markets: ['us'], freq_mhz: [915] })] },
+    ];
+    expect(evaluateAll(atTarget({ rules, transmitters })).result()).toMatchObject({
+      verdict: 'pass',
+      exposure: [
+        { transmitters: [{ ratio: ratioOf(33) }, {}], simultaneous: [{ transmitters: ['T', 'LoRa'] }] },
+        { transmitters: [{ ratio: ratioOf(19) }], simultaneous: [] },
+      ],
+    });
+  });
+});
+
+describe('the production window', () => {
+  const transmitter = { name: 'T', gain_dbi: 0, chains: ['A', 'B'], tolerance_db: [-2, 1.5], modes: [mode('M', 17)] };
+  const unit = (readings, more = []) =>
+    evaluateAll(sweepEvents({ transmitters: [transmitter] }, () => readings, more)).result();
+
+  it.each([
+    [[15, 18.5], 'pass'],
+    [[17, 14.9], 'fail'],
+    [[18.6, 17], 'fail'],
+  ])('takes the chains %j for a %s', (powers, verdict) => {
+    expect(unit(powers)).toMatchObject({ verdict, points: [{ verdict, tolerance_db: [-2, 1.5] }] });
+  });
+
+  it('names the chain and its figure', () => {
+    const { reasons, points } = unit([17, 14.9]);
+    expect(reasons).toEqual([expect.stringMatching(/chain B.*14\.90/)]);
+    expect(points[0].window[1]).toEqual({ chain: 'B', low_dbm: 15, high_dbm: 18.5, margin_db: expect.closeTo(-0.1) });
+  });
+
+  it('fails a high reading that was not confirmed, but leaves a low one to the bench', () => {
+    const provisional = (power_dbm) => ({ type: 'provisional', power_dbm });
+    expect([unit(provisional(19)).verdict, unit(provisional(5)).verdict]).toEqual(['fail', 'incomplete']);
+  });
+
+  it('gives no pass where a doubt may put a chain over it', () => {
+    const verdict = (bound_db) => unit([18, 17], [{ type: 'doubt', code: 'SOME', message: 'm', bound_db }]).verdict;
+    expect([verdict(0.4), verdict(0.6)]).toEqual(['pass', 'incomplete']);
+  });
+
+  it('has exposure judged at its top, whatever this unit sends', () => {
+    const topDbm = 18.5 + 10 * Math.log10(2);
+    expect(unit([15.5, 15.5]).exposure[0].transmitters).toMatchObject([
+      { max_power_dbm: expect.closeTo(topDbm), tuneup_db: expect.closeTo(3), ratio: ratioOf(topDbm) },
+    ]);
+  });
+});
+
+describe('a run', () => {
+  const keys = { transmitters: [{ name: 'T', gain_dbi: 0, modes: [mode('M', 20)] }] };
+
+  it('carries its unit, firmware and tags into the result', () => {
+    const radio = { type: 'instrument', name: 'dut', role: 'radio', identity: { text: 'x', firmware: '1.2' } };
+    const [start, ...rest] = atTarget(keys, [radio]);
+    const named = { unit: 'U1', tags: { temperature_c: '-20' } };
+    expect(evaluateAll([{ ...start, ...named }, ...rest]).result()).toMatchObject({ ...named, firmware: ['1.2'] });
+  });
+
+  it('cannot be completed by the readings of another', () => {
+    const dead = sweepEvents(keys, () => []);
+    expect(() => evaluateAll([...dead, ...atTarget(keys)])).toThrow(expect.objectContaining({ code: 'USAGE' }));
+  });
+
+  it('lacks a point that was given up after it was read, until it is read again', () => {
+    const [start, reading, end] = atTarget(keys);
+    const givenUp = { type: 'missing', point: reading.point, code: 'PATH_NOT_RECHECKED', reason: 'r' };
+    const verdict = (...events) => evaluateAll([start, ...events, end]).result().verdict;
+    expect([verdict(reading, givenUp), verdict(reading, givenUp, reading)]).toEqual(['incomplete', 'pass']);
+  });
+
+  it("gives a transmitter's worst point for each kind of mode", () => {
+    const modes = [mode('CDD 1', 20), mode('CDD 2', 22), mode('TxBF', 18, { gain_dbi: 3 })];
+    const transmitters = [{ name: 'T', gain_dbi: 0, modes }, declared('U', 2440, { power_dbm: 0 })];
+    const rows = evaluateAll(atTarget({ transmitters })).worstCasesBy('fcc-general', ({ ref }) => ref.mode.slice(0, 3));
+    expect(rows).toMatchObject([
+      { mode: 'CDD 2', ratio: ratioOf(22), verdict: 'pass' },
+      { mode: 'TxBF', ratio: ratioOf(21) },
+      { name: 'U' },
+    ]);
+  });
+});
