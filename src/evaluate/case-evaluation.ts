@@ -108,7 +108,7 @@ export class CaseEvaluation {
     const { withDoubts, unbounded } = this.tally;
     const isSettled = (name: string): boolean =>
       !this.points.lacks(name) && !unbounded.has(name) && missing.every((each) => each.transmitter !== name);
-    return this.monitor ? [] : greatestGains(this.profile, withDoubts as never, this.groups, isSettled);
+    return this.monitor ? [] : greatestGains(this.profile, withDoubts, this.groups, isSettled);
   }
 
   worstCasesBy(rules: RulesName, keyOf: (power: PointPower) => string): TransmitterExposure[] {

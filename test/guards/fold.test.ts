@@ -284,7 +284,7 @@ describe('a doubt', () => {
     expect(verdictOf(radio(), [own, END, resume({ uncertainty_db: 1.5 }), END])).toBe('incomplete');
   });
 
-  const GAIN = { code: 'TABLE_GAIN', raises: 'exposure' };
+  const GAIN = { code: 'TABLE_GAIN' };
   const EXPOSURE = { raises: 'exposure' };
   const LIMITS = {
     'a limit': { limit_dbm: 21 },

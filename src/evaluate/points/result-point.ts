@@ -6,7 +6,6 @@ import type { PointPower } from '../exposure/figures.js';
 import { WorstCase } from '../exposure/worst-case.js';
 import type { PointExposure, ResultPoint } from '../result.js';
 import { judgeAlone, verdictOfPower } from '../verdict.js';
-import type { PointLimitFields } from './limit-fields.js';
 import type { PointReadings } from './point-readings.js';
 
 function exposureAlone(profile: Profile, power: PointPower): PointExposure {
@@ -23,7 +22,7 @@ function leastMarginDb(...marginsDb: (number | null | undefined)[]): number | nu
 
 /** Adds the point's own exposure, and its least margin with the doubts added where one of them is worth a mention. */
 function describeExposure(shown: ResultPoint, doubted: DoubtedPoint, profile: Profile): void {
-  const { point, doubts, power } = doubted;
+  const { point, doubts, power, added } = doubted;
   const asRead = exposureAlone(profile, point.power());
   shown.exposure = asRead;
   if (doubts.length === 0) return;
@@ -31,9 +30,7 @@ function describeExposure(shown: ResultPoint, doubted: DoubtedPoint, profile: Pr
   const raised = exposureAlone(profile, power);
   if (asRead.verdict === 'pass' && (unbounded || raised.verdict !== 'pass')) asRead.verdict = 'incomplete';
   if (doubts.every(isQuiet) && shown.verdict !== 'incomplete' && asRead.verdict !== 'incomplete') return;
-  const limits: PointLimitFields = { limit_dbm: null, margin_db: null };
-  point.limits.describe(limits, power);
-  shown.margin_with_doubts_db = unbounded ? null : leastMarginDb(limits.margin_db, raised.margin_db);
+  shown.margin_with_doubts_db = unbounded ? null : leastMarginDb(point.limits.marginDb(power, added), raised.margin_db);
 }
 
 function describeTargets(shown: ResultPoint, point: PointReadings): void {
