@@ -10,9 +10,9 @@ export interface Band {
   fromMhz: number;
   toMhz: number;
   wifi: boolean;
-  /** Every channel that may be named in this band, one that straddles its edge included. */
+  /** Every channel that may be named in this band, including one that lies across its edge. */
   channels: readonly Channel[];
-  /** Channels that `all` leaves out: they belong first to a neighbour, or to few radios. */
+  /** Channels that `all` leaves out, because they mostly belong to a neighbouring band or few radios have them. */
   onlyByName: readonly number[];
 }
 
@@ -126,7 +126,7 @@ export function resourceUnitMhz(modeName: string, tones?: number): number | unde
   return named ? Number(named[1] ?? named[2]) * OFDMA_TONE_SPACING_MHZ : undefined;
 }
 
-/** The width that a Wi-Fi mode's name gives away, as in HT40, VHT80, "11ax HE160", "11n (40 MHz)" or 11g. */
+/** The width in a Wi-Fi mode's name, as in HT40, VHT80, "11ax HE160", "11n (40 MHz)" or 11g. */
 export function bandwidthFromName(modeName: string): number | undefined {
   const named = /(?:HT|HEW?|BW|11(?:n|ac|ax|be)|\b(?:n|ac|ax|be))[\s_(-]*(20|40|80|160|320)(?!\d)/i.exec(modeName);
   const spelt = named ?? /(?<![\d.])(20|40|80|160|320)\s*MHz/i.exec(modeName);

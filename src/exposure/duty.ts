@@ -2,19 +2,20 @@ import { formulaDecides, type Use } from './exemptions.js';
 import { densityLimitMwCm2, LOCAL_MINUTES, RULES } from './limits.js';
 import { factorToDb } from './units.js';
 
-/** ICNIRP 2020 limits the energy of a brief exposure above this. */
+/** Above this frequency, ICNIRP 2020 also limits the energy of a brief exposure. */
 const BRIEF_ABOVE_MHZ = 400;
+/** Two duties count as different only beyond floating-point noise. */
 const NOISE = 1 + 1e-9;
 
 export interface Duty {
   pct: number;
   /** Why it is higher than the declared one. */
   rule?: 'window' | 'pulse';
-  /** It is that of the short window, and goes with the rules' level for a part of the body. */
+  /** The duty is that of the 6-minute window, and is held against the level for a part of the body. */
   local?: true;
 }
 
-/** With no period, the period is taken as short. */
+/** Without a period, the duty is taken to hold in every averaging window. */
 export interface DeclaredDuty {
   dutyPct: number;
   dutyPeriodS: number | undefined;
@@ -29,14 +30,14 @@ function worstWindow({ dutyPct, dutyPeriodS: periodS }: DeclaredDuty, minutes: n
   return pct > dutyPct * NOISE ? { pct: Math.min(100, pct), rule: 'window' } : { pct: dutyPct };
 }
 
-/** In proportion to the ratio that one power has with this duty. */
-function overLimit({ pct, local }: Duty, { rules }: Use, freqMhz: number): number {
+/** A figure proportional to the exposure ratio that a given power has at this duty. */
+function relativeRatio({ pct, local }: Duty, { rules }: Use, freqMhz: number): number {
   return pct / (densityLimitMwCm2(rules, freqMhz, local) as number);
 }
 
 /**
- * The duty that a set of rules sees: that of its worst averaging window. Of a whole-body and a local level, it is
- * that of the one that is met first; `localOnly` is for a power that was averaged over the local window.
+ * The duty in the worst averaging window of a set of rules. Where the rules have a whole-body and a local level, it is
+ * the duty for whichever gives the higher ratio. `localOnly` is for a power that was averaged over the local window.
  */
 export function dutyUnder(use: Use, freqMhz: number, declared: DeclaredDuty, localOnly: boolean = false): Duty {
   const { rules } = use;
@@ -46,10 +47,10 @@ export function dutyUnder(use: Use, freqMhz: number, declared: DeclaredDuty, loc
   if (duty.pct < leastPct) return { pct: leastPct, rule: 'pulse' };
   if (!RULES[rules].local) return duty;
   const short = worstWindow(declared, LOCAL_MINUTES);
-  // The exclusion that decides in the formula's place comes from the limits on a part of the body.
+  // The low-power exclusion derives from the limits for a part of the body, so it takes their window.
   if (!formulaDecides(use, freqMhz)) return short;
   const local: Duty = { ...short, local: true };
-  return localOnly || overLimit(local, use, freqMhz) > overLimit(duty, use, freqMhz) * NOISE ? local : duty;
+  return localOnly || relativeRatio(local, use, freqMhz) > relativeRatio(duty, use, freqMhz) * NOISE ? local : duty;
 }
 
 /**
@@ -69,7 +70,7 @@ export function briefExposureDb(use: Use, freqMhz: number, declared: DeclaredDut
   });
   // The worst is one burst, or all that fit into the window.
   const worst = Math.max(
-    ...[1, Math.floor((windowS - onS) / periodS) + 1].map((bursts) => overLimit(asDuty(bursts), use, freqMhz)),
+    ...[1, Math.floor((windowS - onS) / periodS) + 1].map((bursts) => relativeRatio(asDuty(bursts), use, freqMhz)),
   );
-  return Math.max(0, factorToDb(worst / overLimit(dutyUnder(use, freqMhz, declared), use, freqMhz)));
+  return Math.max(0, factorToDb(worst / relativeRatio(dutyUnder(use, freqMhz, declared), use, freqMhz)));
 }

@@ -18,7 +18,7 @@ export function sumDbm(powersDbm: readonly number[]): number {
   return mwToDbm(powersDbm.reduce((sumMw, dbm) => sumMw + dbmToMw(dbm), 0));
 }
 
-/** Equal to a limit complies. The allowance covers floating-point noise and nothing that a meter could show. */
+/** A value equal to its limit complies. The allowance covers only floating-point noise, far below what a meter resolves. */
 export function exceeds(value: number, limit: number): boolean {
   return value - limit > 1e-12 * Math.max(1, Math.abs(limit));
 }
@@ -28,7 +28,7 @@ export function marginDb(ratio: number): number {
   return 0 - factorToDb(ratio);
 }
 
-/** ERP is EIRP less this. */
+/** ERP is EIRP less the gain of a half-wave dipole. */
 export const DIPOLE_GAIN_DB = 2.15;
 
 /** In the far field and free space, EIRP = (E·d)²/30. */

@@ -16,7 +16,7 @@ export interface PointRef {
   row?: number;
 }
 
-/** A mode at one of its points, where a power given by channel is a plain number. */
+/** A mode at one of its channels, so that each power is a plain number. */
 export interface PlannedMode extends Mode {
   set_dbm?: number;
   /** Where the chains differ, this is the strongest chain's. */
@@ -38,7 +38,7 @@ export function pointKey({ transmitter, mode, freq_mhz, row }: PointRef): string
   return `${transmitter}\n${mode}\n${freq_mhz}\n${row ?? ''}`;
 }
 
-/** A point, or with nulls a wider gap. */
+/** A point. With nulls it stands for a whole mode or transmitter. */
 export interface Place {
   transmitter: string;
   mode: string | null;
@@ -58,7 +58,7 @@ export function describePoint(point: Place): string {
   return [point.transmitter, point.mode, place].filter((part) => part !== null).join(', ');
 }
 
-/** Wherever a key that modes may override can stand. */
+/** The transmitter and its modes, which are all the places where an overridable key can stand. */
 export function withModes(transmitter: Transmitter): (Transmitter | Mode)[] {
   return [transmitter, ...(transmitter.modes ?? [])];
 }
@@ -90,7 +90,7 @@ export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesNa
   };
 }
 
-/** Of several measurements under one set of rules, such as of E and H, the highest. */
+/** The highest measured ratio under one set of rules, which may have several, such as for E and H. */
 export function evaluatedUnder(
   { evaluated = [] }: Transmitter,
   rules: RulesName,

@@ -169,7 +169,7 @@ function firstFrequencyProblem(
     if (band && !bandHolds(band, freqMhz)) {
       return `${freqMhz} MHz lies outside the transmitter's band (${band.fromMhz} to ${band.toMhz} MHz)`;
     }
-    // A gain that is missing or miscounted is told at its own key.
+    // A missing or miscounted gain is reported at its own key.
     const problem = frequencyProblem(profile, { ...parameters, gainDbi: parameters.gainDbi || 0 }, freqMhz, byDensity);
     if (problem) return problem;
   }
@@ -202,7 +202,7 @@ export function* declaredProblems(
     yield {
       path,
       message:
-        'give exactly one of power_dbm, power_mw and chains_dbm, or radiated, of eirp_dbm, erp_dbm and field_dbuv_m',
+        'give exactly one power: power_dbm, power_mw or chains_dbm if conducted, or eirp_dbm, erp_dbm or field_dbuv_m if radiated',
     };
   if (declared.field_dbuv_m === undefined) {
     for (const key of ['at_m', 'detector'] as const)

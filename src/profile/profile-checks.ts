@@ -12,7 +12,7 @@ import type { Profile, Transmitter } from './profile-schema.js';
 
 export { frequencyProblem } from './point-checks.js';
 
-/** What the schema cannot see: keys that contradict each other, or the rules. */
+/** The faults that the schema cannot see: keys that contradict each other or the rules. */
 export function* profileProblems(profile: Profile): Problems {
   yield* repeats(profile.rules, ['rules']);
   yield* repeats(
@@ -37,7 +37,7 @@ export function* profileProblems(profile: Profile): Problems {
   }
 }
 
-/** A sweep must know what power is due, or it could not tell a dead cable from a quiet radio. */
+/** A sweep must know what power to expect, or it could not tell a broken cable from a weak radio. */
 export function* sweepProblems(profile: Profile): Problems {
   for (const [index, transmitter] of profile.transmitters.entries()) {
     for (const [modeIndex, mode] of (transmitter.modes ?? []).entries()) {
@@ -129,9 +129,9 @@ function* classProblems(transmitter: Transmitter, path: KeyPath): Problems {
     yield { path: [...path, 'device_class'], message };
   }
   if (!deviceClass && !isCellular(band) && withModes(transmitter).some((each) => each.limit_dbm === 'auto')) {
-    yield { path: [...path, 'limit_dbm'], message: 'auto needs device_class beside it' };
+    yield { path: [...path, 'limit_dbm'], message: 'auto needs a device_class, such as dts or ap, or a cellular band' };
   }
   if (transmitter.duty_period_s !== undefined && withModes(transmitter).every((each) => each.duty_pct === undefined)) {
-    yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct beside it' };
+    yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct, the duty that holds in this period' };
   }
 }

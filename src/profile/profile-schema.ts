@@ -34,7 +34,7 @@ function oneOrList<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), list(item));
 }
 
-/** For a list where a lone value has one likely cause. */
+/** A list for which a single value is a known mistake, with a message of its own. */
 function listOr<T>(schema: z.ZodType<T>, message: string): z.ZodType<T> {
   return z.preprocess((value, context) => {
     if (typeof value === 'string' || typeof value === 'number') context.addIssue({ code: 'custom', message });
@@ -116,7 +116,7 @@ const evaluated = mapping({
   basis: text().describe('The report that it comes from.'),
 });
 
-/** Takes "LTE B4" and "NR n77" too. */
+/** Also accepts the spellings "LTE B4" and "NR n77". */
 const cellularBand = z.preprocess(
   (value) =>
     typeof value === 'string' ? value.replace(/^\s*(lte|nr)[\s_-]*(?:band|b|n)?[\s_-]*(\d+)\s*$/i, '$1-$2') : value,
@@ -207,7 +207,7 @@ export const profileSchema = mapping({
   transmitters: z.preprocess(boundListedPoints, list(transmitter, 1000)),
 });
 
-/** Before each is checked, since a few aliases can stand for millions. */
+/** Counts the points before each is checked, because a few YAML aliases can stand for millions. */
 function boundListedPoints(transmitters: unknown, context: z.RefinementCtx): unknown {
   const entriesOf = (value: unknown): (Record<string, unknown> | null)[] => (Array.isArray(value) ? value : []);
   let points = 0;

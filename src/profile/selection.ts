@@ -3,7 +3,7 @@ import { checkNamed } from '../yaml/fields.js';
 import { describePoint, type PlannedPoint, type PointRef, planPoints } from './plan.js';
 import type { Profile } from './profile-schema.js';
 
-/** The planned points of the `only` transmitters, less those that are whole already. */
+/** The planned points of the `only` transmitters, without those whose chains have all been measured. */
 export function pointsToSweep(
   profile: Profile,
   only?: readonly string[],

@@ -6,7 +6,7 @@ import type { Profile, Transmitter } from './profile-schema.js';
 const inUnii = (freqMhz: number): boolean =>
   (freqMhz >= 5150 && freqMhz <= 5350) || (freqMhz >= 5470 && freqMhz <= 5895);
 
-/** At 6 GHz licensed links are as likely, so there only the band's name or the class tells. */
+/** At 6 GHz a licensed link is just as likely, so there only the band's name or the class marks a U-NII device. */
 function isUnii(transmitter: Transmitter): boolean {
   const { band, device_class: deviceClass, modes = [], declared = [] } = transmitter;
   if (transmitter.unii !== undefined) return transmitter.unii;
