@@ -4,6 +4,7 @@ import type { Operator, Station } from '../src/roles/roles.js';
 import { createInstrument, NO_OPERATOR } from './create-instrument.js';
 import { Guardian } from './guardian/guard.js';
 import type { Backends } from './links/address.js';
+import { reserveInstruments } from './reserve-instruments.js';
 
 export interface StationOptions {
   /** Moves cables and works a `manual` radio. Without one, such points are missing. */
@@ -40,6 +41,13 @@ export async function buildStation(
       }),
     ),
   );
+  /** Each closes on its own, so that one that fails cannot keep the others open. */
+  const close = async (entries: typeof created): Promise<void> => {
+    await Promise.allSettled(
+      entries.map(async ({ instrument }) => withDeadline(Promise.resolve(instrument.close?.()), CLOSE_MS)),
+    );
+    await Promise.allSettled(entries.map(({ link }) => link.close()));
+  };
   return {
     bench,
     operator,
@@ -59,12 +67,8 @@ export async function buildStation(
       );
       return guardian;
     },
-    async close() {
-      // Each on its own, so that one that fails cannot keep the others open.
-      await Promise.allSettled(
-        created.map(async ({ instrument }) => withDeadline(Promise.resolve(instrument.close?.()), CLOSE_MS)),
-      );
-      await Promise.allSettled(created.map(({ link }) => link.close()));
-    },
+    reserve: () => reserveInstruments(backends ? {} : bench.instruments),
+    disconnect: (name) => close(created.filter((each) => each.name === name)),
+    close: () => close(created),
   };
 }

@@ -1,3 +1,4 @@
+import { sum } from '../src/common/lists.js';
 import { sleep } from '../src/common/time.js';
 import { bandwidthFromName } from '../src/exposure/bands.js';
 import { dbmToMw, mwToDbm } from '../src/exposure/units.js';
@@ -13,7 +14,34 @@ export interface Signal {
   widthMhz?: number;
   /** From one packet's start to the next (2). */
   periodMs?: number;
+  /** The standard deviation of a reading of it that takes 50 ms. */
+  noiseDb?: number;
+  /** It comes from the room, and is too weak to keep a sensor from being zeroed. */
+  isAmbient?: boolean;
 }
+
+/** The ways in which a real radio and a real room differ from ideal ones. Each is off unless it is given. */
+export interface SimEffects {
+  /** The standard deviation of a reading that takes 50 ms. Longer readings scatter less. */
+  noiseDb?: number;
+  /** How far the power falls after RF comes on, with a time constant of 1 s. */
+  droopDb?: number;
+  /** How far under its final value the power loop starts, and the time constant with which it closes (1500). */
+  riseDb?: number;
+  riseMs?: number;
+  /** How far a chain that is not sending lies under one that is. */
+  leakageDb?: number;
+  /** From the start of one packet to the next, for modes with a test duty (2). */
+  packetPeriodMs?: number;
+  /** The level of other radios at each sensor. With `ambientSpellMs` it is off and on in turn, each for that long. */
+  ambientDbm?: number;
+  ambientSpellMs?: number;
+  /** The most by which a unit sends less than others, by its serial number (0.5). */
+  unitSpreadDb?: number;
+}
+
+const DROOP_MS = 1000;
+const USUAL_RISE_MS = 1500;
 
 /** What can be seen at a connector, now. */
 export type Port = () => Signal[];
@@ -54,10 +82,12 @@ export class SimTransmitter {
   /** What is still on air after a stop that only seemed to work. */
   private leak?: Emission;
   private mishap?: () => void;
+  private keyedAtMs = 0;
 
   constructor(
     readonly chainCount: number,
     private readonly power: PowerModel = aboutAsSet,
+    private readonly effects: SimEffects = {},
   ) {}
 
   /** As the firmware believes. */
@@ -74,6 +104,7 @@ export class SimTransmitter {
   key(emission: Emission, faults?: Faults, reboot?: () => void): void {
     this.emission = emission;
     this.keyings++;
+    this.keyedAtMs = performance.now();
     this.mishap = undefined;
     if (faults?.strikes('stop')) this.mishap = () => {};
     if (faults?.strikes('reboot')) this.mishap = reboot ?? (() => {});
@@ -91,15 +122,41 @@ export class SimTransmitter {
   port(chainIndex: number): Port {
     return () => {
       const { emission = this.leak, mishap } = this;
-      if (!emission || !(emission.chainMask & (1 << chainIndex))) return [];
+      if (!emission) return [];
+      const { noiseDb, leakageDb, packetPeriodMs } = this.effects;
+      const { freqMhz, duty, chainMask, periodMs = packetPeriodMs } = emission;
+      const signalOf = (index: number, underDb: number): Signal[] => {
+        const dbm = this.power(emission, index) - this.unsettledDb() - underDb;
+        return [{ freqMhz, dbm, duty, widthMhz: widthMhzOf(emission), periodMs, noiseDb }];
+      };
+      // The lowest chain that sends is the one that leaks.
+      if (!(chainMask & (1 << chainIndex)))
+        return leakageDb === undefined ? [] : signalOf(Math.log2(chainMask & -chainMask), leakageDb);
       if (mishap) {
         this.unkey();
         mishap();
       }
-      const { freqMhz, duty, periodMs } = emission;
-      return [{ freqMhz, dbm: this.power(emission, chainIndex), duty, widthMhz: widthMhzOf(emission), periodMs }];
+      return signalOf(chainIndex, 0);
     };
   }
+
+  /** How far the power now lies under its nominal value. */
+  private unsettledDb(): number {
+    const { droopDb = 0, riseDb = 0, riseMs = USUAL_RISE_MS } = this.effects;
+    const onMs = performance.now() - this.keyedAtMs;
+    return riseDb * Math.exp(-onMs / riseMs) + droopDb * (1 - Math.exp(-onMs / DROOP_MS));
+  }
+}
+
+/** Adds what the room brings to a sensor. */
+export function inRoom(port: Port, { ambientDbm, ambientSpellMs }: SimEffects): Port {
+  if (ambientDbm === undefined) return port;
+  const startedMs = performance.now();
+  const isOn = (): boolean => !ambientSpellMs || Math.floor((performance.now() - startedMs) / ambientSpellMs) % 2 === 1;
+  return () => [
+    ...port(),
+    ...(isOn() ? [{ freqMhz: 2437, dbm: ambientDbm, duty: 1, widthMhz: 20, isAmbient: true }] : []),
+  ];
 }
 
 export function cable(from: Port, lossDb: number | ((freqMhz: number) => number)): Port {
@@ -126,8 +183,20 @@ export function cableFaultDb(strikes: (kind: FaultKind) => boolean): number {
   return LOSSES_DB.reduce((sumDb, [kind, lossDb]) => sumDb + (strikes(kind) ? lossDb : 0), 0);
 }
 
+/** Faster packets than this fill every reading alike. */
+const SLOW_PACKETS_MS = 20;
+
+/** The share of this stretch of time for which the signal is on air. */
+function shareOnAir({ duty, periodMs = 0 }: Signal, fromMs: number, durationMs: number): number {
+  if (periodMs < SLOW_PACKETS_MS || durationMs === 0) return duty;
+  const onUntil = (ms: number): number =>
+    Math.floor(ms / periodMs) * duty * periodMs + Math.min(ms % periodMs, duty * periodMs);
+  return (onUntil(fromMs + durationMs) - onUntil(fromMs)) / durationMs;
+}
+
 export class SimSensor {
   zeroed = false;
+  private seed = 1_234_567;
 
   constructor(
     readonly model: string,
@@ -137,20 +206,32 @@ export class SimSensor {
 
   /** Fails with RF present. */
   zero(): boolean {
-    this.zeroed = this.port().length === 0;
+    this.zeroed = this.port().every((signal) => signal.isAmbient);
     return this.zeroed;
   }
 
   /** The mean over the reading, in dBm: over the bursts alone, or with the gaps between them. */
   async measure(toldMhz: number, durationMs: number, faults: Faults, burstsOnly: boolean = false): Promise<number> {
     const lostDb = cableFaultDb((kind) => faults.strikes(kind));
+    const fromMs = performance.now();
+    const deviation = this.nextDeviation() * Math.sqrt(50 / (durationMs || 50));
     const sampleMw = (): number =>
-      this.port().reduce((sumMw, { freqMhz, dbm, duty }) => {
-        const errorDb = (SLOPE_DB_PER_GHZ * Math.abs(freqMhz - toldMhz)) / 1000;
-        return sumMw + dbmToMw(dbm - lostDb - errorDb) * (burstsOnly ? 1 : duty);
-      }, 0);
+      sum(this.port(), (signal) => {
+        const errorDb = (SLOPE_DB_PER_GHZ * Math.abs(signal.freqMhz - toldMhz)) / 1000;
+        const dbm = signal.dbm - lostDb - errorDb + deviation * (signal.noiseDb ?? 0);
+        return dbmToMw(dbm) * (burstsOnly ? 1 : shareOnAir(signal, fromMs, durationMs));
+      });
     const firstMw = sampleMw();
     await sleep(durationMs);
     return mwToDbm((firstMw + sampleMw()) / 2 + dbmToMw(this.zeroed ? NOISE_DBM : DRIFT_DBM));
+  }
+
+  /** A normally distributed number, from a sequence that is the same in every run. */
+  private nextDeviation(): number {
+    const uniform = (): number => {
+      this.seed = (this.seed * 48_271) % 2_147_483_647;
+      return this.seed / 2_147_483_647;
+    };
+    return Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
   }
 }

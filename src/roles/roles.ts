@@ -82,6 +82,8 @@ export interface RadioSetting {
   channel: number | null;
   freqMhz: number;
   bandwidthMhz: number | undefined;
+  /** The width of the OFDMA resource unit, where the mode sends only one. */
+  resourceUnitMhz?: number;
   /** Per chain. Undefined where the profile gives `expected_dbm` alone. */
   setDbm: number | undefined;
   /** The chains that send, counted from 0 in the radio's order, and their names. */
@@ -109,7 +111,7 @@ export interface Radio extends Instrument {
   readonly chainsInTurn?: boolean;
   /** Only some of its chips send on all chains at once. A sweep keys them in turn; `monitor` tries them together. */
   readonly prefersChainsInTurn?: boolean;
-  /** `confirm` proves that RF is still on air. Without it each chain is read twice, to see that the signal lasted. */
+  /** The sweep ignores this, since its readings show whether the signal lasted. */
   readonly confirmsRf?: boolean;
   /** A person does the keying, so there is no deadline on it. */
   readonly attended?: boolean;
@@ -119,7 +121,9 @@ export interface Radio extends Instrument {
   check?(setting: RadioSetting): void;
   /** Called with RF off. Resolves once the radio has accepted every part. */
   configure(setting: RadioSetting): Promise<Applied>;
-  key(): Promise<void>;
+  /** Firmware that tells its level only as it starts returns that, in place of what `configure` gave. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: most drivers return nothing
+  key(): Promise<Pick<Applied, 'appliedDbm'> | void>;
   /** Called after the reading. Throws if the radio has rebooted, stopped or changed a setting since `key`. */
   confirm(): Promise<void>;
   /** Sends "off" at once, whatever state the link is in, and resolves only when that is confirmed. */
@@ -177,6 +181,10 @@ export interface Station {
   onTraffic(listener: (instrument: string, direction: WireDirection, data: string) => void): void;
   /** Ends every wait for a reply or for the operator with INTERRUPTED, but for those of the instruments named. */
   interrupt(except?: readonly string[]): void;
+  /** Keeps other runs on this computer away from the instruments, or throws BENCH_IN_USE. Returns the release. */
+  reserve(): () => void;
+  /** Closes one instrument's port. Its `open` connects it again. */
+  disconnect(name: string): Promise<void>;
   /** `onLost` is called if no guardian can be kept standing. */
   guard(radioNames: readonly string[], onLost: (error: Error) => void): Guard;
   close(): Promise<void>;

@@ -45,7 +45,7 @@ export function chainReading(observation: Observation): ChainReading {
       loss_db: path.lossDb,
       set_dbm: job.radio === undefined ? undefined : mode.set_dbm,
       applied_dbm: applied.appliedDbm,
-      expected_dbm: job.expectedDbm,
+      expected_dbm: path.expectedDbm,
       meter: path.meter,
       self_reported: path.selfReported || undefined,
       radio_duty_pct: applied.dutyPct,

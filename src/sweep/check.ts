@@ -33,12 +33,16 @@ export interface BenchCheck {
   alarm?: string;
 }
 
-/** Opens every instrument, tries each route, and zeroes the sensors once they show no RF. Only `withRf` keys a radio. */
+/**
+ * Opens every instrument, tries each route, and zeroes the sensors once they show no RF. Only `withRf` keys a radio.
+ * `passesAtTargets` says that the device would pass with every chain at its target.
+ */
 export async function checkStation(
   station: Station,
   points: readonly PlannedPoint[],
   signal: AbortSignal,
   withRf: boolean = false,
+  passesAtTargets: boolean = false,
 ): Promise<BenchCheck> {
   const jobs = jobsFor(station, points);
   const found: BenchCheck = {
@@ -53,7 +57,7 @@ export async function checkStation(
     if (!withRf || !found.instruments.every(isOk)) return;
     const proofs: Proof[] = [];
     found.proofs = proofs;
-    await proveBench(instruments, (proof) => proofs.push(proof));
+    await proveBench(instruments, passesAtTargets, (proof) => proofs.push(proof));
   };
   await runSession(station, () => ({ jobs, opensAll: false, work }), { signal }).forEach(
     (event) => void note(event, found),
@@ -105,7 +109,7 @@ async function tryWithRfOff(instruments: Instruments, found: BenchCheck): Promis
       [path.meter, path.switch ?? path.meter].every((name) => isOk(checks.get(name))),
     );
   const look = async (when: Parameters<typeof seeRfOff>[2]): Promise<void> => {
-    for (const [path, fault] of await seeRfOff(instruments, usable(), when)) blame(path.meter, fault);
+    for (const [path, fault] of (await seeRfOff(instruments, usable(), when)).unread) blame(path.meter, fault);
   };
   await Promise.all([...checks.keys()].map((name) => instruments.open(name).catch((error) => blame(name, error))));
   await instruments.rf.allOff();

@@ -1,7 +1,7 @@
 import { audit, buffer, concatAll, connect, filter, type MonoTypeOperatorFunction, merge, Observable } from 'rxjs';
 import type { RunEvent } from '../events/events.js';
 
-const CAN_WAIT: readonly RunEvent['type'][] = ['wire', 'provisional', 'reading', 'trial', 'trace', 'point'];
+const CAN_WAIT: readonly RunEvent['type'][] = ['wire', 'provisional', 'reading', 'trial', 'trace', 'point', 'path'];
 
 const nextTurn = new Observable<void>((subscriber) => void setImmediate(() => subscriber.next()));
 

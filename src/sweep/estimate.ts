@@ -1,10 +1,16 @@
 import { groupBy } from '../common/lists.js';
 import type { Meter, Station } from '../roles/roles.js';
-import { type Job, keyingsOf, meterOf, type Path, roundsOf, vouchesForRf } from './wiring.js';
+import { FIRST_READING_MS } from './settling.js';
+import { type Job, keyingsOf, meterOf, type Path, roundsOf } from './wiring.js';
 
 /** Guesses, for where a driver gives no figure. */
 const TUNE_MS = 50;
 const READING_MS = 100;
+
+/** A steady signal takes four short readings, or two of a meter's fixed length. One more sees RF off. */
+function pointMs({ shortestMs, readingMs = READING_MS }: Meter): number {
+  return shortestMs === undefined ? 3 * readingMs : 5 * Math.max(shortestMs, FIRST_READING_MS);
+}
 
 export interface Estimate {
   durationS: number;
@@ -22,14 +28,12 @@ export function estimate(station: Station, jobs: readonly Job[]): Estimate {
     jobs.flatMap((job) => job.paths.map((path) => [`${path.meter}\n${path.input}`, path] as const)),
   );
   let durationMs = busiestMs([...inputs.values()], (meter) => meter.zeroMs ?? 0);
-  for (const job of jobs) {
-    // Where the radio cannot vouch for its RF, the two readings are of half the length.
-    const twice = vouchesForRf(station, job) && station.bench.read_twice;
-    for (const keying of keyingsOf(station, job, job.paths)) {
-      const readingMs = busiestMs(keying, (meter) => meter.readingMs ?? READING_MS);
-      durationMs += TUNE_MS + station.bench.settle_ms + readingMs * (twice ? 2 : 1);
-    }
-  }
+  const repeats = [...groupBy(jobs, ({ point }) => point.transmitter).values()].flatMap(([first, second]) =>
+    second ? first : [],
+  );
+  for (const job of [...jobs, ...repeats])
+    for (const keying of keyingsOf(station, job, job.paths))
+      durationMs += TUNE_MS + station.bench.settle_ms + busiestMs(keying, pointMs);
   return {
     durationS: durationMs / 1000,
     cableMoves: roundsOf(station, jobs).filter((round) => round.plugs.length > 0).length,

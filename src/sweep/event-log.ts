@@ -8,13 +8,15 @@ type Untimed<Event = Timed> = Event extends Timed ? Omit<Event, 'at_ms'> : never
 
 const WIRE_BATCH = 200;
 const SHOWN_BYTES = 80;
-const QUIET_TYPES: readonly string[] = ['point', 'rf', 'provisional'];
+const QUIET_TYPES: readonly string[] = ['point', 'rf', 'provisional', 'path'];
 
 /** Stamps events with the time, and batches the wire traffic so that it stands before the readings that it explains. */
 export class EventLog {
   private readonly startedMs = performance.now();
   private traffic: WireEntry[] = [];
   private readonly exchanges = new Map<string, { sent: string; received: string }>();
+  private readonly heard = new Set<string>();
+  private readonly listeners: ((event: RunEvent) => void)[] = [];
   private readonly said = new Set<string>();
 
   constructor(private readonly send: (event: RunEvent) => void) {}
@@ -26,7 +28,19 @@ export class EventLog {
   emit(event: Untimed): void {
     if (!QUIET_TYPES.includes(event.type)) this.flush();
     // The type leads each line of a recording, for people and for a quick reader.
-    this.send(Object.assign({ type: event.type, at_ms: this.nowMs() }, event));
+    const timed = Object.assign({ type: event.type, at_ms: this.nowMs() }, event);
+    for (const listener of this.listeners) listener(timed);
+    this.send(timed);
+  }
+
+  /** The listener gets every later event except the wire traffic. */
+  listen(listener: (event: RunEvent) => void): void {
+    this.listeners.push(listener);
+  }
+
+  /** Whether a driver has accepted any reply from this instrument. */
+  hasHeard(instrument: string): boolean {
+    return this.heard.has(instrument);
   }
 
   warn(warning: Warning): void {
@@ -43,6 +57,7 @@ export class EventLog {
   }
 
   wire(instrument: string, direction: WireDirection, data: string): void {
+    if (direction === '<') this.heard.add(instrument);
     const last = this.exchanges.get(instrument);
     if (direction === '>' || !last)
       this.exchanges.set(instrument, { sent: direction === '>' ? data : '', received: '' });

@@ -2,18 +2,21 @@ import { type ErrorCode, isInputError, MpeError } from '../common/errors.js';
 import { distinct, entryOf } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import { ASSUMED_MAX_INPUT_DBM } from '../events/corrections.js';
-import type { Identity } from '../events/events.js';
+import type { Identity, ResumeEvent, StartEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
+import { PathHistory } from '../events/path-history.js';
 import { bandwidthMhzOf } from '../profile/plan.js';
 import type { BenchInstrument, Guard, Sensor, Station } from '../roles/roles.js';
 import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
 import type { EventLog } from './event-log.js';
 import { Fault, PORT_CODES } from './fault.js';
+import { Hooks } from './hooks.js';
 import { ReadingsUnderWay } from './readings-under-way.js';
 import { RfInterlock } from './rf-interlock.js';
 import { checkNotSwapped, checkSameInstrument, checkSameKind, checkSameUnit } from './same-bench.js';
+import { SensorLevels } from './sensor-levels.js';
 import { checkRange } from './sensor-range.js';
-import { type Job, jobsOn, meterOf, type Path, switchOf } from './wiring.js';
+import { type Job, jobsOn, meterOf, otherPathsOf, type Path, pathsOf, sharingCable, switchOf } from './wiring.js';
 
 interface Condition {
   ready: boolean;
@@ -25,18 +28,39 @@ interface Condition {
   lastFault?: Fault;
 }
 
+/** What a session has found out about one mode, which then holds for the mode's other points. */
+export interface ModeNotes {
+  signal?: 'steady' | 'rising' | 'slow packets';
+  /** The chains behind a switch that have been looked at while this mode was sending. */
+  lookedBehindSwitch: Set<string>;
+}
+
 /** After these the meter may have been without power, and its zero with it. */
 const ZERO_LOST: readonly ErrorCode[] = ['LINK_LOST', 'METER_STATE_LOST', 'METER_NEEDS_ZERO', ...PORT_CODES];
+
+function isRfSource({ role }: BenchInstrument): boolean {
+  return role === 'radio' || role === 'generator';
+}
 
 /** The instruments of one session: brings each into a known state, and back into it after a fault. */
 export class Instruments {
   readonly rf: RfInterlock;
   readonly underWay = new ReadingsUnderWay();
-  /** Nothing is keyed unless it stands. */
+  readonly levels: SensorLevels = new SensorLevels(this);
+  readonly paths: PathHistory;
+  readonly hooks: Hooks;
+  /** The chains that the operator has been asked to connect, and has not been asked to leave since. */
+  readonly plugged = new Set<string>();
+  /** The latest keying, with the paths that it sent on. */
+  latestKeying?: { radio: string; job: Job; paths: readonly Path[] };
+  /** A monitor sets this, since it reconnects for as long as it runs. */
+  neverGiveUp = false;
+  /** Nothing is keyed until the guardian is standing by. */
   guard?: Guard;
   /** By the bench file's word, or by an instrument's. */
   simulated: boolean;
   private readonly conditions = new Map<string, Condition>();
+  private readonly modeNotes = new Map<string, ModeNotes>();
   private readonly latestJobs = new Map<string, Job>();
 
   constructor(
@@ -46,7 +70,12 @@ export class Instruments {
     public signal: AbortSignal,
     readonly jobs: readonly Job[],
     readonly history?: History,
+    first?: StartEvent | ResumeEvent,
   ) {
+    this.paths = history?.paths ?? new PathHistory();
+    if (first) this.paths.apply(first);
+    log.listen((event) => this.paths.apply(event));
+    this.hooks = new Hooks(this, first && { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
     this.rf = new RfInterlock(station, log, (fault) => this.distrust(fault));
     this.simulated = station.bench.simulated === true;
     for (const name of station.instruments.keys())
@@ -58,7 +87,7 @@ export class Instruments {
     try {
       this.signal.throwIfAborted();
       // A radio's call is never left running: it could turn RF on after we have turned it off.
-      return await (this.entry(name).role === 'radio' ? action() : unlessAborted(action(), this.signal));
+      return await (isRfSource(this.entry(name)) ? action() : unlessAborted(action(), this.signal));
     } catch (error) {
       const fault = Fault.of(name, error);
       const showsExchange = fault !== error && !isInputError(fault) && !this.signal.aborted;
@@ -70,28 +99,53 @@ export class Instruments {
     return this.condition(meter).sensors.get(input);
   }
 
+  notesOn({ point: { ref } }: Job): ModeNotes {
+    return entryOf(this.modeNotes, `${ref.transmitter}\n${ref.mode}`, () => ({ lookedBehindSwitch: new Set() }));
+  }
+
+  isConnected(path: Path): boolean {
+    return this.plugged.has(path.chain) || sharingCable(this.station, path).length === 0;
+  }
+
+  /** One path for each chain that reaches a sensor now, whether or not a point uses it. */
+  connectedPaths(): Path[] {
+    const others = this.jobs.slice(0, 1).map((job) => ({ paths: otherPathsOf(this.station, job) }));
+    return pathsOf([...others, ...this.jobs]).filter((path) => this.isConnected(path));
+  }
+
   isReadyFor(radio: string | undefined, paths: readonly Path[]): boolean {
     const isReady = (name: string | undefined): boolean => name === undefined || this.condition(name).ready;
     return isReady(radio) && paths.every((path) => isReady(path.meter) && isReady(path.switch) && this.isZeroed(path));
   }
 
-  async open(name: string): Promise<void> {
+  async open(name: string): Promise<Identity> {
     const condition = this.condition(name);
-    if (condition.ready) return;
+    if (condition.ready) return condition.identity as Identity;
     const entry = this.entry(name);
     await this.counted(name, async () => {
       let identity: Identity;
       try {
         identity = await this.call(name, () => entry.instrument.open());
       } catch (error) {
-        if (entry.role === 'radio' && !PORT_CODES.includes((error as Fault).code)) this.rf.unknown(name);
+        const { code } = error as Fault;
+        // A radio that is heard but not opened may have been left on by its last user.
+        const isSilent = ['TIMEOUT', 'LINK_LOST', 'INTERRUPTED'].includes(code) && !this.log.hasHeard(name);
+        if (isRfSource(entry) && !PORT_CODES.includes(code)) this.rf.failedToOpen(name, !isSilent);
         throw error;
       }
-      if (entry.role === 'radio') this.rf.opened(name);
+      if (isRfSource(entry)) this.rf.opened(name);
       await this.call(name, async () => this.admit(entry, identity));
     });
     condition.ready = true;
     if (entry.role !== 'meter' || condition.zeroed.size > 0) condition.failures = 0;
+    return condition.identity as Identity;
+  }
+
+  /** Closes a radio's port. It is opened afresh, with a clean count of failures, when it is next needed. */
+  async disconnect(radio: string): Promise<void> {
+    await this.station.disconnect(radio);
+    this.rf.disconnected(radio);
+    Object.assign(this.condition(radio), { ready: false, failures: 0, lastFault: undefined });
   }
 
   async openPath(path: Path): Promise<void> {
@@ -114,20 +168,20 @@ export class Instruments {
   }
 
   /** Tells the meter what is coming, and the switch the route. */
-  async aim({ point, expectedDbm }: Job, path: Path, halfLength: boolean): Promise<void> {
+  async aim({ point }: Job, path: Path): Promise<void> {
     const { station } = this;
-    const { meter, input, switch: name, route = '' } = path;
+    const { meter, input, switch: name, route = '', expectedDbm } = path;
     if (!path.selfReported) {
       const bandwidthMhz = bandwidthMhzOf(point.transmitter, point.mode);
       const levelDbm = Math.max(expectedDbm, point.mode.set_dbm ?? expectedDbm) - path.lossDb;
-      const expected = { bandwidthMhz, levelDbm, halfLength };
+      const expected = { bandwidthMhz, levelDbm };
       await this.call(meter, () => meterOf(station, meter).tune(input, point.ref.freq_mhz, expected));
     }
     if (name !== undefined) await this.call(name, () => switchOf(station, name).select(route));
   }
 
   /** The last gate before RF. */
-  async aboutToKey(radio: string, job: Job): Promise<void> {
+  async aboutToKey(radio: string, job?: Job): Promise<void> {
     try {
       checkSameKind(this.history, this.simulated);
       if (this.guard) await unlessAborted(this.guard.standing(), this.signal);
@@ -135,13 +189,13 @@ export class Instruments {
       throw Fault.final(radio, error);
     }
     this.signal.throwIfAborted();
-    for (const { chain } of job.paths) this.latestJobs.set(chain, job);
-    this.rf.aboutToKey(radio, job.point.ref);
+    for (const { chain } of job?.paths ?? []) this.latestJobs.set(chain, job as Job);
+    this.rf.aboutToKey(radio, job?.point.ref);
   }
 
   /** What a radio that has not stopped would most likely be sending on this path. */
   latestJobOn({ chain }: Path): Job {
-    return this.latestJobs.get(chain) ?? (jobsOn(this.jobs, chain)[0] as Job);
+    return this.latestJobs.get(chain) ?? jobsOn(this.jobs, chain)[0] ?? this.latestKeying?.job ?? (this.jobs[0] as Job);
   }
 
   /** Gives up on an instrument that two points in a row could not use, so that the rest need not wait for it. */
@@ -153,7 +207,7 @@ export class Instruments {
     } catch (error) {
       const fault = Fault.of(name, error);
       fault.final =
-        ++condition.failures > 2 * (this.station.bench.retries + 1) ||
+        (++condition.failures > 2 * (this.station.bench.retries + 1) && !this.neverGiveUp) ||
         isInputError(fault) ||
         fault.code === 'OPERATOR_ABSENT';
       condition.lastFault = fault;

@@ -1,161 +1,207 @@
-import { MpeError } from '../common/errors.js';
 import { sleep } from '../common/time.js';
 import { overloadDoubt } from '../events/corrections.js';
-import { SHORTFALL_TOLERATED_DB, STEADY_DB } from '../events/doubts.js';
 import type { ChainReading } from '../events/events.js';
+import { measureOn } from '../roles/measure-on.js';
 import type { Analysis, Applied } from '../roles/roles.js';
 import { chainReading, settingWarnings } from './chain-reading.js';
+import type { EventLog } from './event-log.js';
 import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
+import { READABLE_DBM } from './look.js';
 import { checkRange } from './sensor-range.js';
-import { seeRfOff } from './verify-rf-off.js';
-import { byMeter, type Job, meterOf, type Path, radioOf, settingFor, switchOf, vouchesForRf } from './wiring.js';
+import { FIRST_READING_MS } from './settling.js';
+import { quickLook, seeRfOff, seeStopped } from './verify-rf-off.js';
+import { byMeter, type Job, meanLevelDbm, meterOf, type Path, radioOf, settingFor, switchOf } from './wiring.js';
 
-function isPower(dbm: unknown): dbm is number {
-  return typeof dbm === 'number' && Math.abs(dbm) < 200;
+export interface OneReading {
+  /** Its `raw_dbm` is -Infinity where the meter says "under range". */
+  reading: ChainReading;
+  /** Absent for an analyser, and for a radio's own figure. */
+  integratedMs?: number;
+  analysis?: Analysis;
+}
+
+export interface Onlookers {
+  /** Further paths whose meters and switches are set, so that their level can be read while RF is on. */
+  watched?: readonly Path[];
+  /** What a radio that keys its chains in turn is to send on, where that is not the paths that are read. */
+  sent?: readonly Path[];
+}
+
+function isLevel(dbm: unknown): dbm is number {
+  return typeof dbm === 'number' && (Math.abs(dbm) < READABLE_DBM || dbm === Number.NEGATIVE_INFINITY);
+}
+
+export function emitTrace(log: EventLog, { point }: Job, { chain, meter }: Path, analysis: Analysis): void {
+  const { spectrum, envelope } = analysis;
+  log.emit({ type: 'trace', point: point.ref, chain, meter, spectrum, envelope });
 }
 
 /** The steps of turning RF on once and reading some chains of one point. The caller turns it off again. */
 export class Keying {
   /** The paths that have dropped out, and why. */
   readonly faults = new Map<Path, Fault>();
-  /** The highest that each path has read in the latest `read`, confirmed or not. */
-  readonly highest = new Map<Path, { reading: ChainReading; analysis?: Analysis }>();
   readonly overloaded = new Set<Path>();
-  private applied: Applied = {};
-  /** The most that each path has read, or was due to. */
-  private readonly topDbm = new Map<Path, number>();
+  /** Gets a reading that was under way when the run was stopped. RF went off during it, so it can only be too low. */
+  onCutShort?: (path: Path, reading: ChainReading) => void;
+  applied: Applied = {};
+  private readonly all: readonly Path[];
+  private readonly sent: readonly Path[];
 
-  /** `sweep` records each reading as it arrives, and reads twice where need be. A `monitor` reads on and on. */
   constructor(
-    private readonly instruments: Instruments,
-    private readonly job: Job,
-    private readonly paths: readonly Path[],
-    private readonly use: 'sweep' | 'monitor' = 'sweep',
-  ) {}
-
-  private get live(): Path[] {
-    return this.paths.filter((path) => !this.faults.has(path));
+    readonly instruments: Instruments,
+    readonly job: Job,
+    readonly paths: readonly Path[],
+    { watched = [], sent = paths }: Onlookers = {},
+  ) {
+    this.all = [...paths, ...watched];
+    this.sent = sent;
   }
 
-  /** All the steps in order. Returns the valid readings, and leaves a fault for each other path. */
-  async measure(): Promise<ChainReading[]> {
-    try {
-      await this.prepare();
-      if (this.live.length === 0) return [];
-      await this.key();
-      return await this.read();
-    } catch (error) {
-      if (!(error instanceof MpeError) && !this.instruments.signal.aborted) throw error;
-      // A radio that failed explains a meter that saw nothing, so its fault replaces that one.
-      for (const path of this.paths) this.faults.set(path, Fault.of(this.job.radio ?? path.meter, error));
-      return [];
-    }
-  }
-
-  /** With RF off: opens what is not open, zeroes, and sets meters and switches while the radio tunes. */
+  /** With RF off: sees that the last keying has stopped, opens and zeroes what needs it, and sets everything. */
   async prepare(): Promise<void> {
     const { instruments, job } = this;
-    if (!instruments.isReadyFor(job.radio, this.paths)) await this.makeReady();
-    if (this.live.length === 0) return;
-    // Both must settle before a failure is acted on, or a command could still be under way.
-    const [configured] = await Promise.allSettled([this.configure(), this.aimAll()]);
-    if (configured.status === 'rejected') throw configured.reason;
+    const keyed = instruments.latestKeying?.paths ?? [];
+    // A radio's own figure cannot be asked for while the radio is being set.
+    const canOverlap =
+      instruments.isReadyFor(job.radio, [...this.all, ...keyed]) && !keyed.some((path) => path.selfReported);
+    if (canOverlap && (await this.setUp(() => quickLook(instruments)))) return;
+    // This comes first, because opening a radio resets it and so hides that it had not stopped.
+    for (const [{ chain }, fault] of await seeStopped(instruments))
+      for (const path of this.paths) if (path.chain === chain) this.faults.set(path, fault);
+    await this.makeReady();
+    if (this.all.some((path) => !this.faults.has(path))) await this.setUp(async () => true);
   }
 
   async key(): Promise<void> {
     const { instruments, job } = this;
+    const { station, log } = instruments;
     const { radio } = job;
     if (radio === undefined) return;
     // Every chain that will send, read or not, must be safe for its sensor at the level that the radio chose.
     for (const path of job.paths) {
       try {
-        checkRange(instruments.station, job, path, instruments.sensorOf(path), this.applied.appliedDbm);
+        checkRange(station, job, path, instruments.sensorOf(path), this.applied.appliedDbm);
       } catch (error) {
         throw Fault.final(path.meter, error);
       }
     }
     await instruments.aboutToKey(radio, job);
-    await instruments.call(radio, () => radioOf(instruments.station, radio).key());
-    await sleep(instruments.station.bench.settle_ms, instruments.signal);
+    instruments.latestKeying = { radio, job, paths: this.sent };
+    const atStart = await instruments.call(radio, () => radioOf(station, radio).key());
+    if (atStart && typeof atStart.appliedDbm === 'number')
+      this.applied = { ...this.applied, appliedDbm: atStart.appliedDbm };
+    for (const warning of settingWarnings(job, this.applied)) log.warn(warning);
+    await sleep(station.bench.settle_ms, instruments.signal);
   }
 
-  /** One checked reading of each live path, with the bench's state confirmed after it. */
-  async read(): Promise<ChainReading[]> {
-    this.highest.clear();
-    await this.eachPath(async (path) => {
-      const first = await this.readOnce(path);
-      if (this.use === 'sweep' && this.isInDoubt(first)) await this.readAgain(path, first);
-    });
-    await this.confirm();
-    return this.live.flatMap((path) => this.highest.get(path)?.reading ?? []);
+  /** Takes one reading of a path. It makes no event, except the doubt that an overload leaves. */
+  async readOnce(path: Path, lengthMs?: number): Promise<OneReading> {
+    const { instruments, job } = this;
+    const { meter } = path;
+    const { dbm, ...more } = await instruments
+      .call(meter, async () => {
+        const answer = await this.ask(path, lengthMs);
+        if (isLevel(answer.dbm)) return { ...answer, dbm: answer.dbm };
+        throw new Fault(meter, 'METER_NO_VALUE', `the driver gave ${answer.dbm}, which is not a power in dBm`);
+      })
+      .catch((error) => {
+        this.doubtIfOverloaded(path, error);
+        throw error;
+      })
+      .finally(() => instruments.signal.aborted || instruments.underWay.end(meter));
+    if (job.radio !== undefined) instruments.levels.noteSignal(path, job.radio, dbm, meanLevelDbm(job, path));
+    return { ...more, reading: this.readingOf(path, dbm, more.analysis) };
   }
 
-  /** What an analyser saw for each path's highest reading. */
-  emitTraces(): void {
-    for (const [{ chain, meter }, { analysis }] of this.highest) {
-      if (!analysis) continue;
-      const { spectrum, envelope } = analysis;
-      this.instruments.log.emit({ type: 'trace', point: this.job.point.ref, chain, meter, spectrum, envelope });
+  readingOf(path: Path, rawDbm: number, analysis?: Analysis): ChainReading {
+    const { instruments, job, applied } = this;
+    const sensor = instruments.sensorOf(path);
+    return chainReading({ station: instruments.station, job, path, sensor, applied, rawDbm, analysis });
+  }
+
+  /** Throws unless the radio is still as it was set. A path whose switch has moved drops out. */
+  async confirm(): Promise<void> {
+    const { instruments } = this;
+    const { station } = instruments;
+    const { radio } = this.job;
+    if (radio !== undefined) await instruments.call(radio, () => radioOf(station, radio).confirm());
+    for (const path of this.all) {
+      const { switch: name, route = '' } = path;
+      if (name !== undefined)
+        await this.eachPath([path], () => instruments.call(name, () => switchOf(station, name).confirm(route)));
     }
+  }
+
+  /** Acts on those of the paths that have not dropped out. One whose action fails drops out. */
+  eachPath(paths: readonly Path[], action: (path: Path) => Promise<unknown>): Promise<void> {
+    return byMeter(paths, async (path) => {
+      if (!this.faults.has(path))
+        await action(path).catch((error) => this.faults.set(path, Fault.of(path.meter, error)));
+    });
+  }
+
+  private async ask(path: Path, lengthMs?: number): Promise<Omit<OneReading, 'reading'> & { dbm: unknown }> {
+    const { station, underWay } = this.instruments;
+    if (path.selfReported) return { dbm: await radioOf(station, path.meter).readOwnPower?.(path.index) };
+    const meter = meterOf(station, path.meter);
+    // Live traffic has no one channel and width to be held to.
+    if (meter.analyse && this.job.radio !== undefined) {
+      const analysis = await meter.analyse(path.input);
+      return { dbm: analysis.dbm, analysis };
+    }
+    return underWay.begin(path.meter, measureOn(meter, path.input, lengthMs), async (late) => {
+      const answer = await late.catch((error) => this.doubtIfOverloaded(path, error));
+      if (answer && isLevel(answer.dbm)) this.onCutShort?.(path, this.readingOf(path, answer.dbm));
+    });
+  }
+
+  /** Sets the radio while the meters and switches are set. Resolves to false if `isOff` does, with nothing set for sure. */
+  private async setUp(isOff: () => Promise<boolean>): Promise<boolean> {
+    const aim = async (): Promise<boolean> => {
+      // One turn later: the radio takes longest, so its command goes first.
+      await new Promise(setImmediate);
+      if (!(await isOff())) return false;
+      await this.eachPath(this.all, (path) => this.instruments.aim(this.job, path));
+      return true;
+    };
+    // Both must end before a failure is acted on, or a command could still be under way.
+    const [configured, aimed] = await Promise.allSettled([this.configure(), aim()]);
+    if (aimed.status === 'rejected' || !aimed.value) return false;
+    if (configured.status === 'rejected') throw configured.reason;
+    return true;
   }
 
   private async makeReady(): Promise<void> {
-    const { instruments, job } = this;
-    if (job.radio !== undefined && !instruments.isReadyFor(job.radio, [])) {
-      // Opening resets it, and with that goes the only sign that it had not been stopping.
-      if (instruments.rf.keyingsSinceSeenOff(job.radio) > 1) await seeRfOff(instruments, this.paths, 'after the stop');
-      await instruments.open(job.radio);
-    }
-    await this.eachPath((path) => instruments.open(path.meter));
-    for (const path of this.live) {
-      const name = path.switch;
-      if (name !== undefined) await this.tryPath(path, () => instruments.open(name));
-    }
+    const { instruments, job, all } = this;
+    if (job.radio !== undefined) await instruments.open(job.radio);
+    await this.eachPath(all, (path) => instruments.open(path.meter));
+    for (const path of all) await this.eachPath([path], () => instruments.openPath(path));
     if (job.radio === undefined) return;
-    const unzeroed = this.live.filter((path) => !instruments.isZeroed(path));
-    for (const [path, fault] of await seeRfOff(instruments, unzeroed, 'before zeroing')) this.faults.set(path, fault);
-    await this.eachPath((path) => instruments.zero(path));
+    const drop = (unread: Iterable<[Path, Fault]>): void => {
+      for (const [{ chain }, fault] of unread)
+        for (const path of all) if (path.chain === chain) this.faults.set(path, fault);
+    };
+    // Before the first keying every sensor is looked at and zeroed, so that each is known as it is without RF.
+    const isFirst = !instruments.rf.everKeyed;
+    const failed = [...this.faults.keys()].map(({ chain }) => chain);
+    const due = (isFirst ? instruments.connectedPaths() : all.filter((path) => !instruments.isZeroed(path))).filter(
+      ({ chain }) => !failed.includes(chain),
+    );
+    const { unread } = await seeRfOff(instruments, due, 'before zeroing');
+    await byMeter(due, async (path) => {
+      if (!unread.has(path))
+        await instruments.zero(path).catch((error) => unread.set(path, Fault.of(path.meter, error)));
+    });
+    drop(unread);
+    const zeroed = due.filter((path) => !unread.has(path));
+    if (isFirst) drop((await seeRfOff(instruments, zeroed, 'after zeroing', FIRST_READING_MS)).unread);
+    // Looking may have had to reset the radio.
+    await instruments.open(job.radio);
   }
 
-  /** Throws unless the radio is still as it was set; drops a path whose switch has moved. */
-  private async confirm(): Promise<void> {
-    const { instruments } = this;
-    const { radio } = this.job;
-    if (radio !== undefined) await instruments.call(radio, () => radioOf(instruments.station, radio).confirm());
-    for (const path of this.live) {
-      const { switch: name, route = '' } = path;
-      if (name !== undefined)
-        await this.tryPath(path, () =>
-          instruments.call(name, () => switchOf(instruments.station, name).confirm(route)),
-        );
-    }
-  }
-
-  private async aimAll(): Promise<void> {
-    const { instruments, job } = this;
-    const halfLength = this.use === 'sweep' && !vouchesForRf(instruments.station, job);
-    // One turn later: the radio takes longest, so its command goes first.
-    await new Promise(setImmediate);
-    await this.eachPath((path) => instruments.aim(job, path, halfLength));
-  }
-
-  private eachPath(action: (path: Path) => Promise<void>): Promise<void> {
-    return byMeter(this.live, (path) => this.tryPath(path, () => action(path)));
-  }
-
-  private async tryPath(path: Path, action: () => Promise<void>): Promise<void> {
-    try {
-      await action();
-    } catch (error) {
-      const fault = Fault.of(path.meter, error);
-      this.faults.set(path, fault);
-      if (this.instruments.rf.isKeyed) this.doubtIfOverloaded(path, fault);
-    }
-  }
-
-  private doubtIfOverloaded(path: Path, { code }: Fault): void {
-    if (code !== 'METER_OVERLOAD') return;
+  private doubtIfOverloaded(path: Path, error: unknown): void {
+    if (Fault.of(path.meter, error).code !== 'METER_OVERLOAD') return;
     this.overloaded.add(path);
     const { transmitter, mode, freq_mhz } = this.job.point.ref;
     this.instruments.log.emit({ type: 'doubt', ...overloadDoubt(path.chain), scope: { transmitter, mode, freq_mhz } });
@@ -166,7 +212,7 @@ export class Keying {
     const { station, log } = instruments;
     const { radio } = job;
     if (radio === undefined) return;
-    const setting = settingFor(station, job, this.paths);
+    const setting = settingFor(station, job, this.sent);
     this.applied = (await instruments.call(radio, () => radioOf(station, radio).configure(setting))) ?? {};
     const { appliedDbm, warnings = [] } = this.applied;
     const { setDbm } = setting;
@@ -176,80 +222,5 @@ export class Keying {
       throw new Fault(radio, 'RADIO_REFUSED', `${found}; give set_dbm a power that it can send`);
     }
     for (const warning of warnings) log.passOnWarning(radio, warning);
-    for (const warning of settingWarnings(job, this.applied)) log.warn(warning);
-  }
-
-  private async readOnce(path: Path): Promise<ChainReading> {
-    const { instruments, job } = this;
-    const { station } = instruments;
-    const { meter, input, chain } = path;
-    let analysis: Analysis | undefined;
-    const rawDbm = await instruments
-      .call(meter, async () => {
-        let dbm: number | undefined;
-        if (path.selfReported) dbm = await radioOf(station, meter).readOwnPower?.(path.index);
-        else {
-          const instrument = meterOf(station, meter);
-          // Live traffic has no one channel and width to be held to.
-          if (instrument.analyse && job.radio !== undefined) analysis = await instrument.analyse(input);
-          dbm =
-            analysis?.dbm ??
-            (await instruments.underWay.begin(meter, instrument.read(input), (late) => this.keepCutShort(path, late)));
-        }
-        if (isPower(dbm)) return dbm;
-        throw new Fault(meter, 'METER_NO_VALUE', `the driver gave ${dbm}, which is no power in dBm`);
-      })
-      .finally(() => instruments.signal.aborted || instruments.underWay.end(meter));
-    const reading = this.readingOf(path, rawDbm, analysis);
-    this.topDbm.set(path, Math.max(reading.power_dbm, this.topDbm.get(path) ?? job.expectedDbm));
-    const shortfallDb = job.expectedDbm - reading.power_dbm;
-    // A radio that we only listen to may well be idle.
-    if (job.radio !== undefined && shortfallDb > station.bench.max_shortfall_db) {
-      const found = `chain ${chain} reads ${reading.power_dbm.toFixed(2)} dBm, ${shortfallDb.toFixed(1)} dB under the expected ${job.expectedDbm} dBm`;
-      throw new Fault(meter, 'NO_SIGNAL', `no signal: ${found}; check the cable, its loss and the test duty`);
-    }
-    if (this.use === 'sweep') instruments.log.emit({ type: 'provisional', point: job.point.ref, ...reading });
-    if (reading.power_dbm > (this.highest.get(path)?.reading.power_dbm ?? Number.NEGATIVE_INFINITY))
-      this.highest.set(path, { reading, analysis });
-    return reading;
-  }
-
-  private readingOf(path: Path, rawDbm: number, analysis?: Analysis): ChainReading {
-    const { instruments, job, applied } = this;
-    const sensor = instruments.sensorOf(path);
-    return chainReading({ station: instruments.station, job, path, sensor, applied, rawDbm, analysis });
-  }
-
-  /** RF went off during this reading, which can only have lowered it. So it counts where it is the highest. */
-  private async keepCutShort(path: Path, answer: Promise<number>): Promise<void> {
-    const { instruments, job } = this;
-    const rawDbm = await answer.catch((error) => this.doubtIfOverloaded(path, Fault.of(path.meter, error)));
-    const reading = isPower(rawDbm) && this.readingOf(path, rawDbm);
-    if (!reading || reading.power_dbm <= (this.topDbm.get(path) ?? job.expectedDbm)) return;
-    this.highest.set(path, { reading });
-    const point = job.point.ref;
-    if (this.use === 'sweep') return instruments.log.emit({ type: 'provisional', point, ...reading });
-    instruments.log.emit({ type: 'sample', readings: [...this.highest.values()].map((each) => each.reading) });
-    // It can show an excess, but alone it earns no pass.
-    const reason = `chain ${path.chain} has only a reading that the stop cut short; monitor for longer`;
-    if (!this.topDbm.has(path)) instruments.log.emit({ type: 'missing', point, code: 'INTERRUPTED', reason });
-  }
-
-  /** A reading that is short is read again, even where the radio vouches for its RF. */
-  private isInDoubt(reading: ChainReading): boolean {
-    const { station } = this.instruments;
-    return (
-      !vouchesForRf(station, this.job) ||
-      station.bench.read_twice === true ||
-      this.job.expectedDbm - reading.power_dbm > SHORTFALL_TOLERATED_DB
-    );
-  }
-
-  private async readAgain(path: Path, first: ChainReading): Promise<void> {
-    const second = await this.readOnce(path);
-    if (Math.abs(first.power_dbm - second.power_dbm) <= STEADY_DB) return;
-    const found = `chain ${path.chain} read ${first.power_dbm.toFixed(2)} and then ${second.power_dbm.toFixed(2)} dBm`;
-    const advice = 'the signal did not last, or needs more averages or a longer settle_ms';
-    throw new Fault(path.meter, 'SIGNAL_UNSTEADY', `${found}; ${advice}`);
   }
 }

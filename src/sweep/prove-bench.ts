@@ -2,13 +2,14 @@ import { hasCode } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
 import { EXCESS_TOLERATED_DB, SHORTFALL_TOLERATED_DB } from '../events/doubts.js';
 import { describePoint } from '../profile/plan.js';
+import { plugIn } from './cable-moves.js';
 import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
+import { lookAtSensors } from './look.js';
 import { type Seen, see, seeLower } from './probe-chain.js';
 import { topDbmOf } from './sensor-range.js';
-import { plugIn } from './sweep.js';
-import { lookAtSensors, verifyRfOff } from './verify-rf-off.js';
-import { type Job, jobsIfOffered, type Path, pathsOf, roundsOf } from './wiring.js';
+import { FULL_LOOK_MS, verifyRfOff } from './verify-rf-off.js';
+import { aloneOn, type Job, type Path, pathsOf, roundsOf } from './wiring.js';
 
 export interface Proof {
   /** The point that was keyed. */
@@ -23,13 +24,16 @@ export interface Proof {
 }
 
 type Finding = Pick<Proof, 'outcome' | 'message'>;
-type Findings = Partial<Record<Proof['test'], Finding>>;
+/** The level at full power is judged once the other chains have been seen too. */
+type Findings = Partial<Record<Proof['test'], Finding>> & { full?: Seen };
 
 /** Chains leak into each other on the board; a cable that is crossed or shared shows far more than this. */
 const ISOLATION_DB = 10;
 /** An amplifier that compresses follows a step by less than its size. */
 const LEAST_FOLLOWED = 1 / 3;
 const PAD_DB = 6;
+/** The chains of a sound radio differ by up to 3 dB. */
+const CHAIN_SPREAD_DB = 3.5;
 
 const proved = (message: string): Finding => ({ outcome: 'proved', message });
 const failed = (message: string): Finding => ({ outcome: 'failed', message });
@@ -40,8 +44,9 @@ function strongestOther({ othersDbm }: Seen): [chain: string, dbm: number] | und
   return [...othersDbm].sort((a, b) => b[1] - a[1])[0];
 }
 
-function levelOf(seen: Seen): Finding {
-  const { expectedDbm } = seen.job;
+/** `isSpread`: its shortfall is no more than the chains of one radio differ by, and does not bar the pass. */
+function levelOf(seen: Seen, isSpread: boolean): Finding {
+  const { expectedDbm } = seen;
   const offDb = seen.dbm - expectedDbm;
   const found = `${dbm(seen.dbm)}, for ${expectedDbm} expected`;
   const doubt = seen.reading?.doubts?.find(({ bound_db }) => bound_db === null);
@@ -51,11 +56,12 @@ function levelOf(seen: Seen): Finding {
     return failed(`${found}: ${cause}, or the radio sends more than it is set to`);
   }
   if (offDb >= -SHORTFALL_TOLERATED_DB) return proved(found);
+  if (isSpread) return proved(`${found}, which is within the spread of a radio's chains`);
   const [other, otherDbm = Number.NEGATIVE_INFINITY] = strongestOther(seen) ?? [];
   if (otherDbm > seen.dbm + ISOLATION_DB) return failed(`${found}: its cable is swapped with that of chain ${other}`);
   if (offDb < -25) return failed(`${found}: a cable is off, or the radio does not send on this chain`);
   return failed(
-    `${found}: a loose connector, an attenuator that the loss lacks, or gaps between packets (test_duty_pct); if the radio is that weak, give expected_dbm`,
+    `${found}: a loose connector, an attenuator that the loss lacks, or gaps between packets (test_duty_pct); if the chain is that weak, give expected_dbm a figure for each chain`,
   );
 }
 
@@ -82,7 +88,7 @@ function isolationOf(seen: Seen, alone: boolean, others: readonly Path[]): Findi
   if (!alone) return notShown('the radio cannot send on this chain alone');
   const [other, otherDbm] = strongestOther(seen) ?? [];
   if (otherDbm === undefined) return notShown('no other chain has a sensor connected meanwhile');
-  if (otherDbm > Math.max(seen.dbm, seen.job.expectedDbm - PAD_DB) - ISOLATION_DB) {
+  if (otherDbm > Math.max(seen.dbm, seen.expectedDbm - PAD_DB) - ISOLATION_DB) {
     const cause =
       otherDbm > seen.dbm + ISOLATION_DB
         ? 'the cables are swapped'
@@ -97,34 +103,33 @@ function isolationOf(seen: Seen, alone: boolean, others: readonly Path[]): Findi
   );
 }
 
-function offOf({ selfReported }: Path, levelDbm: number | undefined): Finding {
-  if (selfReported) return notShown('the chain has no sensor');
-  return levelDbm === undefined ? failed('the sensor could not be read') : proved(`${dbm(levelDbm)} at the sensor`);
+function offOf(instruments: Instruments, { radio = '' }: Job, path: Path, levelDbm: number | undefined): Finding {
+  if (path.selfReported) return notShown('the chain has no sensor');
+  if (levelDbm === undefined) return failed('the sensor could not be read');
+  if (!instruments.levels.hasShown(path, radio)) return notShown('the sensor has not seen this radio');
+  return proved(`${dbm(levelDbm)} at the sensor`);
 }
 
 /** The lower setting goes first, so that a missing attenuator is found before the sensor gets the full power. */
 async function proveChain(instruments: Instruments, planned: Job, path: Path): Promise<Findings> {
   const { chain } = path;
   const others = pathsOf(instruments.jobs).filter((other) => other.chain !== chain);
-  const { point } = planned;
-  const [single] = jobsIfOffered(instruments.station, [
-    { ...point, mode: { ...point.mode, chains: [chain] }, chains: [chain] },
-  ]);
+  const single = aloneOn(instruments.station, planned, chain);
   const attempt = async (job: Job): Promise<Findings> => {
     const alone = job === single;
     const lower = await seeLower(instruments, job, chain);
-    const dueDbm = (lower?.dbm ?? Number.NaN) + job.expectedDbm - (lower?.job.expectedDbm ?? Number.NaN) - path.lossDb;
+    const dueDbm = (lower?.dbm ?? Number.NaN) + path.expectedDbm - (lower?.expectedDbm ?? Number.NaN) - path.lossDb;
     if (
       lower &&
       !path.selfReported &&
       dueDbm > topDbmOf(instruments.station, path, instruments.sensorOf(path)) + EXCESS_TOLERATED_DB
     ) {
       const cause = 'an attenuator is missing, or the radio ignores the setting. The full power was not tried';
-      return { level: failed(`${dbm(lower.dbm)}, for ${lower.job.expectedDbm} expected: ${cause}`) };
+      return { level: failed(`${dbm(lower.dbm)}, for ${lower.expectedDbm} expected: ${cause}`) };
     }
     const full = await see(instruments, job, chain, alone ? others : []);
     return {
-      level: levelOf(full),
+      full,
       step: stepOf(full, lower),
       ...(others.length > 0 && { isolation: isolationOf(full, alone, others) }),
     };
@@ -155,23 +160,47 @@ function chainsToProve(jobs: readonly Job[]): { job: Job; path: Path }[] {
 }
 
 /** Keys each chain of each transmitter, never above the profile's power, and tells what that showed. */
-export async function proveBench(instruments: Instruments, tell: (proof: Proof) => void): Promise<void> {
+export async function proveBench(
+  instruments: Instruments,
+  passesAtTargets: boolean,
+  tell: (proof: Proof) => void,
+): Promise<void> {
   const due = chainsToProve(instruments.jobs);
   const told = ({ job, path }: (typeof due)[number], test: Proof['test'], finding: Finding): void => {
     const { ref } = job.point;
     tell({ point: describePoint(ref), transmitter: ref.transmitter, chain: path.chain, test, ...finding });
   };
-  for (const round of roundsOf(instruments.station, instruments.jobs)) {
-    await plugIn(instruments, round);
-    const plugged = due.filter(({ path }) => round.chains.has(path.chain));
-    for (const each of plugged)
-      for (const [test, finding] of Object.entries(await proveChain(instruments, each.job, each.path)))
-        told(each, test as Proof['test'], finding);
-    await verifyRfOff(instruments);
-    const { levelsDbm } = await lookAtSensors(
-      instruments,
-      pathsOf(instruments.jobs).filter(({ chain }) => round.chains.has(chain)),
+  const proven: ((typeof due)[number] & { findings: Findings })[] = [];
+  const offDbOf = ({ dbm, expectedDbm }: Seen): number => dbm - expectedDbm;
+  const isSpread = (seen: Seen): boolean =>
+    passesAtTargets &&
+    proven.some(
+      ({ job, findings: { full } }) =>
+        full !== undefined &&
+        job.point.transmitter === seen.job.point.transmitter &&
+        offDbOf(full) >= -SHORTFALL_TOLERATED_DB &&
+        offDbOf(full) - offDbOf(seen) <= CHAIN_SPREAD_DB,
     );
-    for (const each of plugged) told(each, 'off', offOf(each.path, levelsDbm.get(each.path.chain)));
+  try {
+    for (const round of roundsOf(instruments.station, instruments.jobs)) {
+      await plugIn(instruments, round);
+      const firstIndex = proven.length;
+      for (const { job, path } of due.filter(({ path }) => round.chains.has(path.chain)))
+        proven.push({ job, path, findings: await proveChain(instruments, job, path) });
+      await verifyRfOff(instruments);
+      const ofRound = proven.slice(firstIndex);
+      const { levelsDbm } = await lookAtSensors(
+        instruments,
+        ofRound.map(({ path }) => path),
+        FULL_LOOK_MS,
+      );
+      for (const { job, path, findings } of ofRound) findings.off = offOf(instruments, job, path, levelsDbm.get(path));
+    }
+  } finally {
+    for (const each of proven) {
+      const { full, ...others } = each.findings;
+      const findings = { ...(full && { level: levelOf(full, isSpread(full)) }), ...others };
+      for (const [test, finding] of Object.entries(findings)) told(each, test as Proof['test'], finding);
+    }
   }
 }

@@ -1,4 +1,5 @@
 import { withDeadline } from '../common/time.js';
+import type { Measurement } from '../roles/roles.js';
 
 /** How long a stopped run waits for them. RF is off by then, so a later answer would show little of it. */
 const WAIT_MS = 1000;
@@ -7,7 +8,7 @@ const WAIT_MS = 1000;
 export class ReadingsUnderWay {
   private readonly byMeter = new Map<
     string,
-    { answer: Promise<number>; keep(answer: Promise<number>): Promise<void> }
+    { answer: Promise<Measurement>; keep(answer: Promise<Measurement>): Promise<void> }
   >();
 
   get meters(): string[] {
@@ -15,7 +16,11 @@ export class ReadingsUnderWay {
   }
 
   /** `keep` is called by `finish`, unless `end` comes first. */
-  begin(meter: string, answer: Promise<number>, keep: (answer: Promise<number>) => Promise<void>): Promise<number> {
+  begin(
+    meter: string,
+    answer: Promise<Measurement>,
+    keep: (answer: Promise<Measurement>) => Promise<void>,
+  ): Promise<Measurement> {
     this.byMeter.set(meter, { answer: Promise.resolve(answer), keep });
     return answer;
   }

@@ -21,6 +21,7 @@ export class RfInterlock {
   private readonly mayBeOn = new Set<string>();
   private readonly notSeenOff = new Set<string>();
   private readonly keyedSinceSeenOff = new Map<string, PointRef[]>();
+  private readonly ignoredStops = new Map<string, number>();
   private readonly alarms = new Map<string, string>();
 
   constructor(
@@ -34,8 +35,12 @@ export class RfInterlock {
     return this.alarms.size > 0 ? [...this.alarms.values()].join('\n') : undefined;
   }
 
-  get isKeyed(): boolean {
-    return this.mayBeOn.size > 0;
+  mayBeSending(radio: string): boolean {
+    return this.mayBeOn.has(radio);
+  }
+
+  hasReached(radio: string): boolean {
+    return this.reached.has(radio);
   }
 
   /** The radios that say they are off, and have been on since the sensors last agreed. */
@@ -58,9 +63,21 @@ export class RfInterlock {
     return this.keyedSinceSeenOff.get(radio)?.length ?? 0;
   }
 
-  /** The point of each keying, in order. Told once. */
+  /** Returns the point of each such keying, in order, and forgets them. */
   takeKeyedSinceSeenOff(radio: string): PointRef[] {
     return this.keyedSinceSeenOff.get(radio)?.splice(0) ?? [];
+  }
+
+  /** Returns how many stops the radio has ignored, with this one. */
+  countIgnoredStop(radio: string): number {
+    const count = (this.ignoredStops.get(radio) ?? 0) + 1;
+    this.ignoredStops.set(radio, count);
+    return count;
+  }
+
+  /** The radio's port has been closed for a hook. If it was off, its silence from now on is no cause for alarm. */
+  disconnected(radio: string): void {
+    if (!this.notSeenOff.has(radio)) this.reached.delete(radio);
   }
 
   /** The radio has just been opened, which confirms that it is off. */
@@ -68,14 +85,15 @@ export class RfInterlock {
     if (this.reached.size < this.reached.add(radio).size) this.log.emit({ type: 'rf', radio, state: 'off' });
   }
 
-  /** The radio's port opened but the radio did not: its last user may have left it on. */
-  unknown(radio: string): void {
+  /** Opening the radio failed. If it `answered`, or an earlier session left it on, it may be sending. */
+  failedToOpen(radio: string, answered: boolean): void {
+    if (!answered && !this.notSeenOff.has(radio)) return;
     if (this.reached.size < this.reached.add(radio).size) this.mayBeOn.add(radio);
   }
 
   /** Called before the command goes out, since one that seems to fail may still have arrived. */
-  aboutToKey(radio: string, point: PointRef): void {
-    entryOf(this.keyedSinceSeenOff, radio, () => []).push(point);
+  aboutToKey(radio: string, point?: PointRef): void {
+    if (point) entryOf(this.keyedSinceSeenOff, radio, () => []).push(point);
     this.everKeyed = true;
     this.mayBeOn.add(radio);
     this.notSeenOff.add(radio);
@@ -94,7 +112,13 @@ export class RfInterlock {
     await Promise.all(due.filter((radio) => !this.alarms.has(radio)).map((radio) => this.turnOff(radio)));
   }
 
-  /** For radios that say they are off while a sensor sees power. */
+  /** For radios that may be the source of weak power at a sensor. */
+  async stopOnceMore(radios: readonly string[]): Promise<void> {
+    for (const name of radios) if (this.reached.has(name)) await this.turnOff(name);
+    await this.allOff();
+  }
+
+  /** For radios that say they are off while a sensor sees their signal. */
   async stopAgain(radios: readonly string[]): Promise<void> {
     for (const name of radios) {
       this.notSeenOff.add(name);

@@ -27,7 +27,7 @@ export function checkRange(
     const where = `${path.meter} input ${path.input}${range ? ` (${sensor.model})` : ''}`;
     throw new MpeError('PLAN_REFUSED', `${describePoint(ref)}, chain ${path.chain} on ${where}: ${cause}`);
   };
-  const sentDbm = Math.max(job.expectedDbm, mode.set_dbm ?? job.expectedDbm, appliedDbm ?? job.expectedDbm);
+  const sentDbm = Math.max(path.expectedDbm, mode.set_dbm ?? path.expectedDbm, appliedDbm ?? path.expectedDbm);
   const arrivingDbm = sentDbm - path.lossDb;
   if (exceeds(arrivingDbm, maxDbm)) {
     const sum = `${sentDbm} dBm less ${path.lossDb.toFixed(2)} dB of loss is ${arrivingDbm.toFixed(2)} dBm`;

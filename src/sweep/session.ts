@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { hasCode, isInputError, MpeError } from '../common/errors.js';
-import { distinct, sum } from '../common/lists.js';
+import { applicable, distinct, sum } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import type { EndEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
@@ -9,10 +9,12 @@ import { deferUntilIdle } from './defer-events.js';
 import { EventLog } from './event-log.js';
 import { Fault } from './fault.js';
 import { Instruments } from './instruments.js';
+import { describeLevel, lookAtSensors } from './look.js';
+import { withRetries } from './retry.js';
 import { checkSameKind } from './same-bench.js';
 import { checkRange } from './sensor-range.js';
-import { lookAtSensors, verifyRfOff } from './verify-rf-off.js';
-import { instrumentsOf, type Job, meterOf, pathsOf } from './wiring.js';
+import { FULL_LOOK_MS, seeRfOff, verifyRfOff } from './verify-rf-off.js';
+import { instrumentsOf, type Job, meterOf } from './wiring.js';
 
 export interface SessionOptions {
   /** Aborting it stops the run: RF goes off, and the stream ends in order. */
@@ -34,6 +36,8 @@ export interface Session {
   /** Radios that an earlier session may have left on. */
   leftOn?: readonly string[];
   history?: History;
+  /** A signal generator that the work keys, and that the guardian must therefore know. */
+  generator?: string;
   work(instruments: Instruments): Promise<void>;
 }
 
@@ -59,22 +63,25 @@ export function runSession(
       subscriber.next(event);
     };
     let rfOff = true;
+    let release: (() => void) | undefined;
 
     for (const each of [signal, left]) each?.addEventListener('abort', stop);
     if (signal?.aborted) stop();
     try {
       // Later than the subscription itself, so that an unsubscribe at the first event finds the teardown in place.
       await Promise.resolve();
-      const { first, jobs, leftOn = [], opensAll = true, history, work } = plan();
+      const { first, jobs, leftOn = [], opensAll = true, history, generator, work } = plan();
+      release = station.reserve();
       const log = new EventLog(send);
-      instruments = new Instruments(station, log, own.signal, jobs, history);
+      instruments = new Instruments(station, log, own.signal, jobs, history, first);
       for (const radio of leftOn) instruments.rf.mustBeSeenOff(radio);
       station.onTraffic((...entry) => log.wire(...entry));
       if (first) send(first);
-      const guard = station.guard(distinct(jobs.flatMap((job) => job.radio ?? [])), stop);
+      const guard = station.guard(distinct(applicable([generator, ...jobs.map((job) => job.radio)])), stop);
       instruments.guard = guard;
       let failure: unknown;
       try {
+        await instruments.hooks.beforeRun(jobs[0]?.point.ref.transmitter);
         if (opensAll) await openAll(instruments);
         await work(instruments);
       } catch (error) {
@@ -85,15 +92,20 @@ export function runSession(
         await instruments.underWay.finish();
         station.interrupt();
       }
-      if (!isInputError(failure) || instruments.rf.everKeyed) await lastLook(instruments);
+      if (!isInputError(failure) || instruments.rf.everKeyed) {
+        const lateFailure = await lastLook(instruments);
+        failure ??= lateFailure;
+      }
       const { alarm } = instruments.rf;
       rfOff = alarm === undefined;
       if (alarm && subscriber.closed) console.error(alarm);
       await station.close();
       await guard.release();
+      await instruments.hooks.afterRun();
       log.emit({ type: 'end', ...endingOf(failure, own.signal, instruments) });
     } finally {
       for (const each of [signal, left]) each?.removeEventListener('abort', stop);
+      release?.();
       onSettled?.({ rfOff });
     }
   }).pipe(deferUntilIdle());
@@ -116,28 +128,33 @@ async function openAll(instruments: Instruments): Promise<void> {
 
 /** An instrument that stays away is no reason to stop: its points will be missing. */
 async function openPatiently(instruments: Instruments, name: string): Promise<boolean> {
-  for (let attempt = 1; attempt <= instruments.station.bench.retries + 1; attempt++) {
+  const faults = await withRetries(instruments, async (attempt) => {
     try {
       await instruments.open(name);
-      return true;
+      return [];
     } catch (error) {
-      if (isInputError(error) || instruments.signal.aborted) throw error;
+      if (instruments.signal.aborted) throw error;
       const fault = Fault.of(name, error);
-      instruments.log.fault(fault, attempt);
-      // For a radio, stopping it comes before any more opening.
-      if (fault.final || instruments.station.instruments.get(name)?.role === 'radio') break;
+      if (!isInputError(fault)) instruments.log.fault(fault, attempt);
+      // A radio that may be sending is stopped before anything else is tried with it.
+      return [
+        instruments.rf.mayBeSending(name)
+          ? Object.assign(new Fault(name, fault.code, fault.detail), { final: true })
+          : fault,
+      ];
     }
-  }
-  return false;
+  });
+  for (const fault of faults) if (isInputError(fault)) throw fault;
+  return faults.length === 0;
 }
 
 /** How long a run that was told to stop still waits for its sensors, beyond the readings themselves. */
 const LAST_LOOK_MS = 5000;
 
-/** After the last stop. With a radio that will not confirm it, what the sensors see goes beside the alarm. */
-async function lastLook(instruments: Instruments): Promise<void> {
+/** Asks the sensors after the last stop. Returns the failure, if stray power lasts. */
+async function lastLook(instruments: Instruments): Promise<MpeError | undefined> {
   const { rf, log, jobs, station, signal } = instruments;
-  const paths = pathsOf(jobs).filter((path) => !path.selfReported);
+  const paths = instruments.connectedPaths().filter((path) => !path.selfReported);
   const readingsMs = sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
   const late = new AbortController();
   let timer: NodeJS.Timeout | undefined;
@@ -149,20 +166,29 @@ async function lastLook(instruments: Instruments): Promise<void> {
   instruments.signal = late.signal;
   try {
     if (rf.alarm && rf.everKeyed) {
-      for (const found of (await lookAtSensors(instruments, paths)).power.values())
-        log.warn({ code: 'RF_OFF_UNCONFIRMED', message: `after the stop that was not confirmed, ${found}` });
+      // The radio will not confirm its stop, so what the sensors see goes beside the alarm.
+      for (const [path, dbm] of (await lookAtSensors(instruments, paths, FULL_LOOK_MS)).levelsDbm) {
+        const message = `after the stop that was not confirmed, ${describeLevel(path, dbm)}`;
+        if (instruments.levels.sourceOf(path, dbm) !== 'nothing') log.warn({ code: 'RF_OFF_UNCONFIRMED', message });
+      }
     }
+    // A radio that never answered raises no alarm by itself, but the sensors may show that it is sending.
+    const silent = jobs.flatMap(({ radio, paths: own }) => (radio === undefined || rf.hasReached(radio) ? [] : own));
+    const unasked = paths.filter(({ chain }) => silent.some((path) => path.chain === chain));
+    if (!signal.aborted && unasked.length > 0) await seeRfOff(instruments, unasked, 'before zeroing');
     await verifyRfOff(instruments);
   } catch (error) {
+    if (hasCode(error, 'STRAY_POWER')) return error;
     // The alarm has been raised, and is the ending.
     if (!hasCode(error, 'RF_OFF_UNCONFIRMED')) throw error;
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', hurry);
   }
+  return undefined;
 }
 
-/** Throws what is no ending: a refusal before any RF, or a bug. */
+/** Rethrows bugs, and input errors that came before any RF. */
 function endingOf(failure: unknown, signal: AbortSignal, instruments: Instruments): Ending {
   const { alarm, everKeyed } = instruments.rf;
   if (alarm) return { outcome: 'broken', message: alarm };

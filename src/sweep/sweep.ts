@@ -1,20 +1,28 @@
 import type { Observable } from 'rxjs';
+import { distinct, groupBy, sum } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
-import type { RunEvent } from '../events/events.js';
+import type { RunEvent, StartEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
-import { startEvent } from '../events/start.js';
+import { covering, startEvent } from '../events/start.js';
+import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import { pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import type { Station } from '../roles/roles.js';
+import { plugIn } from './cable-moves.js';
 import type { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
-import { measurePoint, type PointOutcome, type ReadingType } from './measure-point.js';
+import { measurePoint, type PointOutcome } from './measure-point.js';
+import { recheckFirstPoints, reportUnchecked } from './path-drift.js';
 import { checkSameKind, checkSameUnitName } from './same-bench.js';
 import { runSession, type SessionOptions } from './session.js';
-import { verifyRfOff } from './verify-rf-off.js';
-import { type CableRound, type Job, jobsFor, jobsIfOffered, roundsOf } from './wiring.js';
+import { rfOffInWords } from './verify-rf-off.js';
+import { type Job, jobsFor, jobsIfOffered, roundsOf } from './wiring.js';
 
-export interface SweepOptions extends SessionOptions {
+export { plugIn };
+
+/** `market` and `antenna` narrow the plan and the verdict. The recording keeps the whole profile. */
+export interface SweepOptions extends SessionOptions, CaseChoice, Pick<StartEvent, 'tags'> {
   /** Measures only these transmitters; the others stay missing. */
   only?: readonly string[];
   /** The serial number of the unit under test. */
@@ -25,7 +33,7 @@ export interface SweepOptions extends SessionOptions {
 
 /** Measures every point of the profile on the station. Nothing happens until it is subscribed to. */
 export function sweepStation(profile: Profile, station: Station, options: SweepOptions = {}): Observable<RunEvent> {
-  const { history, only, unit } = options;
+  const { history, only, unit, tags, paused } = options;
   const { bench } = station;
   const simulated = bench.simulated === true;
   return runSession(
@@ -33,86 +41,135 @@ export function sweepStation(profile: Profile, station: Station, options: SweepO
     () => {
       checkSameUnitName(history, unit);
       if (simulated) checkSameKind(history, true);
-      const due = jobsFor(station, pointsToSweep(profile, only, history));
+      const narrowed = narrowProfile(profile, options);
+      const due = jobsFor(station, pointsToSweep(narrowed, only, history)).map((job) => ({
+        job,
+        paths: job.paths.filter((path) => !history?.has(job.point.ref, path.chain)),
+      }));
+      const begun = distinct(due.map(({ job }) => job.point.ref.transmitter));
       // A bench that cannot measure a transmitter cannot see it off either; it then stays as it was.
       const leftOn = (history?.rf.transmittersNotOff ?? []).flatMap((name) =>
-        jobsIfOffered(station, pointsToSweep(profile, [name])),
+        jobsIfOffered(station, pointsToSweep(profile, [name]).slice(0, 1)),
       );
-      const { time, product_version } = startEvent('sweep', profile);
+      // Only a path that has shown a radio's power can see it off, so such a radio is keyed even if nothing is due.
+      for (const job of leftOn) {
+        const { transmitter } = job.point.ref;
+        const isKeyed = due.some((each) => each.job.radio === job.radio);
+        if (begun.includes(transmitter) || (isKeyed && history?.paths.unchecked(transmitter).length === 0)) continue;
+        due.push({ job, paths: job.paths });
+        begun.push(transmitter);
+      }
+      const firstKeys = begun
+        .flatMap((name) => history?.paths.unchecked(name) ?? [])
+        .map(({ first }) => pointKey(first.point));
+      const firstPoints = pointsToSweep(profile).filter(({ ref }) => firstKeys.includes(pointKey(ref)));
+      const start = startEvent('sweep', profile, { bench, simulated, unit, tags });
+      const { time, product_version } = start;
       return {
         first: history
-          ? { type: 'resume', time, product_version, simulated, bench, unit }
-          : startEvent('sweep', profile, { bench, simulated, unit }),
-        jobs: [...due, ...leftOn],
+          ? { type: 'resume', time, product_version, simulated, bench, unit, tags }
+          : (covering(start, options) as StartEvent),
+        jobs: [...due.map(({ job }) => job), ...leftOn, ...jobsIfOffered(station, firstPoints)],
         leftOn: leftOn.flatMap((job) => job.radio ?? []),
         history,
-        work: async (instruments) => void (await measureJobs(instruments, due, options)),
+        work: (instruments) => visitPoints(instruments, due, 'reading', paused),
       };
     },
     options,
   );
 }
 
-/** Measures what the history lacks of these jobs, with as few cable moves as can be. */
+type Visit = Pick<Job, 'paths'> & { job: Job };
+
+/** Measures these jobs, and returns what each read. A `trial` is at another setting than the profile's. */
 export async function measureJobs(
   instruments: Instruments,
   jobs: readonly Job[],
-  { history, paused, as }: Pick<SweepOptions, 'history' | 'paused'> & { as?: ReadingType },
+  { paused, as }: Pick<SessionOptions, 'paused'> & { as: 'reading' | 'trial' },
 ): Promise<Map<Job, PointOutcome>> {
   const outcomes = new Map<Job, PointOutcome>();
-  const unread = jobs.map((job) => ({
-    job,
-    paths: job.paths.filter((path) => !history?.has(job.point.ref, path.chain)),
-  }));
-  const rounds = roundsOf(instruments.station, unread).map((round) => ({
+  const visits = jobs.map((job) => ({ job, paths: job.paths }));
+  await visitPoints(instruments, visits, as, paused, (job, { readings, faults }) => {
+    const before = outcomes.get(job) ?? { readings: [], faults: [] };
+    outcomes.set(job, { readings: [...before.readings, ...readings], faults: [...before.faults, ...faults] });
+  });
+  return outcomes;
+}
+
+/** After trials: measures each transmitter's first point again, and doubts the trials if a path has changed. */
+export async function recheckPaths(instruments: Instruments): Promise<Fault[]> {
+  const faults = await recheckFirstPoints(instruments);
+  for (const round of roundsOf(instruments.station, instruments.jobs)) {
+    const isDue = instruments.paths.unchecked().some(({ first }) => round.chains.has(first.chain));
+    if (!isDue || faults.length > 0) continue;
+    await plugIn(instruments, round);
+    faults.push(...(await recheckFirstPoints(instruments)));
+  }
+  return faults;
+}
+
+/** Goes through the points with as few cable moves as can be, and ends each transmitter with its first point again. */
+async function visitPoints(
+  instruments: Instruments,
+  visits: readonly Visit[],
+  as: 'reading' | 'trial',
+  paused: SessionOptions['paused'],
+  onOutcome?: (job: Job, outcome: PointOutcome) => void,
+): Promise<void> {
+  const { log, station, hooks, signal } = instruments;
+  const transmitterOf = ({ job }: Visit): string => job.point.ref.transmitter;
+  const rounds = roundsOf(station, visits).map((round) => ({
     round,
-    visits: unread
+    due: visits
       .map(({ job, paths }) => ({ job, paths: paths.filter((path) => round.chains.has(path.chain)) }))
       .filter(({ paths }) => paths.length > 0),
   }));
-  let remaining = rounds.reduce((sum, { visits }) => sum + visits.length, 0);
-  for (const { round, visits } of rounds) {
-    await plugIn(instruments, round);
-    for (const { job, paths } of visits) {
-      const pause = paused?.();
-      if (pause) await waitOut(instruments, pause);
-      instruments.signal.throwIfAborted();
-      instruments.log.emit({ type: 'point', point: job.point.ref, remaining: --remaining });
-      const { readings, faults } = await measurePoint(instruments, job, paths, as ?? 'reading');
-      if (as !== 'trial') reportMissing(instruments, job, faults);
-      // Only whoever names the type wants them back; a long sweep would hold them for nothing.
-      if (!as) continue;
-      const before = outcomes.get(job) ?? { readings: [], faults: [] };
-      outcomes.set(job, { readings: [...before.readings, ...readings], faults: [...before.faults, ...faults] });
+  const unread = new Set(rounds.flatMap(({ due }) => due));
+  let remaining = sum(rounds, ({ due }) => due.length);
+  const recheckFaults: Fault[] = [];
+  const recheck = async (transmitter: string): Promise<void> => {
+    if (as === 'reading') recheckFaults.push(...(await recheckFirstPoints(instruments, transmitter)));
+  };
+  try {
+    for (const { round, due } of rounds) {
+      await plugIn(instruments, round);
+      for (const [transmitter, own] of groupBy(due, transmitterOf)) {
+        await hooks.beforeTransmitter(transmitter);
+        // This covers the points of an earlier session that ended before it could do so.
+        await recheck(transmitter);
+        for (const visit of own) {
+          const { job, paths } = visit;
+          const pause = paused?.();
+          if (pause) await waitOut(instruments, pause);
+          signal.throwIfAborted();
+          log.emit({ type: 'point', point: job.point.ref, remaining: --remaining });
+          // The stop may come once the readings are recorded, so the point counts as read from here on.
+          unread.delete(visit);
+          const outcome = await measurePoint(instruments, job, paths, as);
+          if (outcome.faults.length > 0) unread.add(visit);
+          if (as === 'reading') reportMissing(instruments, job, outcome.faults);
+          onOutcome?.(job, outcome);
+        }
+        await recheck(transmitter);
+      }
     }
+  } finally {
+    // A transmitter that lacks a point needs a resume anyway, and that begins with the first point.
+    const lacking = new Set([...unread].map(transmitterOf));
+    for (const transmitter of as === 'reading' ? distinct(visits.map(transmitterOf)) : [])
+      if (!lacking.has(transmitter)) reportUnchecked(instruments, transmitter, recheckFaults);
   }
-  return outcomes;
 }
 
 function reportMissing({ log }: Instruments, { point }: Job, faults: readonly Fault[]): void {
   const [fault] = faults;
   if (!fault) return;
-  const reason = [...new Set(faults.map(({ message }) => message))].join('; ');
+  const reason = distinct(faults.map(({ message }) => message)).join('; ');
   log.emit({ type: 'missing', point: point.ref, code: fault.code, instrument: fault.instrument, reason });
-}
-
-/** Whoever is told that RF is off may touch the cables, so the sensors are asked first. */
-async function rfOffInWords(instruments: Instruments): Promise<string> {
-  await verifyRfOff(instruments);
-  instruments.signal.throwIfAborted();
-  return instruments.rf.unverified.length === 0 ? 'RF is off' : 'RF is reported off, but a sensor could not be read';
 }
 
 async function waitOut(instruments: Instruments, pause: Promise<void>): Promise<void> {
   instruments.log.emit({ type: 'status', message: `paused; ${await rfOffInWords(instruments)}` });
   await unlessAborted(pause, instruments.signal);
   instruments.log.emit({ type: 'status', message: 'continuing' });
-}
-
-export async function plugIn(instruments: Instruments, round: CableRound): Promise<void> {
-  if (round.plugs.length === 0) return;
-  const state = await rfOffInWords(instruments);
-  const moves = round.plugs.map(({ chain, meter, input }) => `chain ${chain} to ${meter} input ${input}`);
-  instruments.log.emit({ type: 'status', message: 'waiting for the cables to be moved' });
-  await instruments.station.operator.ask(`${state}. Connect ${moves.join(', and ')}; terminate the other ports.`);
 }

@@ -1,157 +1,180 @@
-import { hasCode } from '../common/errors.js';
-import { extent } from '../common/lists.js';
+import { MpeError } from '../common/errors.js';
+import { distinct } from '../common/lists.js';
 import { sleep } from '../common/time.js';
+import { doubt } from '../events/codes/registry.js';
 import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
-import { topDbmOf } from './sensor-range.js';
-import { byMeter, jobsOn, meanLevelDbm, meterOf, type Path, pathsOf, radiosOn } from './wiring.js';
+import { describeLevel, type Look, lookAtSensors, lookMsFor, readLevelDbm } from './look.js';
+import { withRetries } from './retry.js';
+import { byMeter, type Path, pathsOf, radiosOn } from './wiring.js';
 
-/** What is weaker than this at a sensor may be its noise, or its drift before zeroing. */
-const NOISE_DBM = -40;
-/** A sensor whose floor is not known may be a thermal one, with noise this far under its top. */
-const THERMAL_SPAN_DB = 40;
-const LOWEST_FLOOR_DBM = -70;
-const UNDER_STRONGEST_DB = 30;
-const UNDER_WEAKEST_DB = 10;
+/** A full look spans several of an access point's beacons. */
+export const FULL_LOOK_MS = 400;
 const STOPS_AGAIN = 2;
 const PAUSE_MS = 300;
+/** Stray power has gone once it has stayed away for this long, and lasts if that has not happened by the second time. */
+const STRAY_GONE_MS = 2000;
+const STRAY_WAIT_MS = 12_000;
 
-/** The level at a path's sensor above which something is sending. */
-function rfThresholdDbm(instruments: Instruments, path: Path): number {
-  const [weakestDbm, strongestDbm] = extent(jobsOn(instruments.jobs, path.chain).map((job) => meanLevelDbm(job, path)));
-  const floorDbm = instruments.sensorOf(path)?.range?.minDbm;
-  const underPlanDbm = weakestDbm - UNDER_WEAKEST_DB;
-  const ownNoiseDbm =
-    floorDbm === undefined
-      ? Math.min(topDbmOf(instruments.station, path, undefined) - THERMAL_SPAN_DB, underPlanDbm)
-      : floorDbm + 10;
-  const unzeroedDbm = Math.max(NOISE_DBM, ownNoiseDbm, strongestDbm - UNDER_STRONGEST_DB);
-  // A radio that may have been left on would be at its planned level, however weak that is.
-  const mayBeOn = radiosOn(instruments.jobs, [path]).some((radio) => instruments.rf.unverified.includes(radio));
-  if (!instruments.isZeroed(path)) return mayBeOn ? Math.min(unzeroedDbm, weakestDbm - 3) : unzeroedDbm;
-  return Math.min(unzeroedDbm, Math.max(underPlanDbm, (floorDbm ?? LOWEST_FLOOR_DBM) + 3));
-}
+type Moment = 'before zeroing' | 'after zeroing' | 'after the stop';
 
-/** The level at a path's sensor where no signal need be: -Infinity for none, Infinity for one that has no figure. */
-export function readLevelDbm(instruments: Instruments, path: Path): Promise<number> {
-  const meter = meterOf(instruments.station, path.meter);
-  const read = async (): Promise<number | undefined> => {
-    try {
-      const dbm = await meter.read(path.input);
-      return dbm > -200 ? dbm : undefined;
-    } catch (error) {
-      const fault = Fault.of(path.meter, error);
-      if (hasCode(fault, 'METER_OVERLOAD', 'WRONG_SIGNAL')) return Number.POSITIVE_INFINITY;
-      // A user's driver has its own word for "no signal".
-      if (hasCode(fault, 'METER_NO_VALUE', 'NO_SIGNAL', 'DRIVER_FAILED')) return undefined;
-      throw fault;
-    }
-  };
-  // A meter also gives no value when it falters, so that is believed only the second time. An analyser shows its trace.
-  return instruments.call(
-    path.meter,
-    async () => (await read()) ?? (meter.analyse ? undefined : await read()) ?? Number.NEGATIVE_INFINITY,
-  );
-}
-
-export interface Look {
-  /** By chain, at the sensor. */
-  levelsDbm: Map<string, number>;
-  /** In words, for each sensor that sees power. */
-  power: Map<Path, string>;
-  unread: Map<Path, Fault>;
-}
-
-/** Reads each path's sensor once. */
-export async function lookAtSensors(instruments: Instruments, paths: readonly Path[]): Promise<Look> {
-  const look: Look = { levelsDbm: new Map(), power: new Map(), unread: new Map() };
-  const lookAt = async (path: Path): Promise<void> => {
-    try {
-      await instruments.openPath(path);
-      await instruments.aim(instruments.latestJobOn(path), path, false);
-      const dbm = await readLevelDbm(instruments, path);
-      look.levelsDbm.set(path.chain, dbm);
-      if (dbm <= rfThresholdDbm(instruments, path)) return;
-      const found = Number.isFinite(dbm) ? `read ${dbm.toFixed(1)} dBm at its sensor` : 'saw a signal';
-      look.power.set(path, `${path.meter} input ${path.input} ${found} (chain ${path.chain})`);
-    } catch (error) {
-      look.unread.set(path, Fault.of(path.meter, error));
-    }
-  };
-  const metered = paths.filter((path) => !path.selfReported);
-  await byMeter(
-    metered.filter((path) => path.switch === undefined),
-    lookAt,
-  );
-  // One at a time, since two meters may share a switch.
-  for (const path of metered) if (path.switch !== undefined) await lookAt(path);
-  return look;
+/** Names the radios that may be sending on these paths. Any of them may, on a chain that no point uses. */
+function suspectsOn({ jobs }: Instruments, paths: readonly Path[]): string[] {
+  const radios = radiosOn(jobs, paths);
+  return radios.length > 0 ? radios : distinct(jobs.flatMap((job) => job.radio ?? []));
 }
 
 /**
- * Firmware may say "off" and send on, so the sensors have the last word. Power there gets the radios stopped again;
- * if it stays, the alarm is raised and this throws. Returns the paths that could not be read.
+ * Firmware may say "off" and go on sending, so the sensors decide. Power near the level of the signal gets the radios
+ * stopped again. If it stays, the alarm is raised and this throws. Returns the last look.
  */
 export async function seeRfOff(
   instruments: Instruments,
   paths: readonly Path[],
-  when: 'before zeroing' | 'after zeroing' | 'after the stop',
-): Promise<Map<Path, Fault>> {
-  const { rf, log } = instruments;
-  const seen = new Map<Path, string>();
+  when: Moment,
+  lengthMs: number = FULL_LOOK_MS,
+): Promise<Look> {
+  const { rf, log, levels } = instruments;
+  const sending = new Map<Path, string>();
   for (let attempt = 0; ; attempt++) {
-    const { power, unread } = await lookAtSensors(instruments, paths);
+    const look = await lookAtSensors(instruments, paths, lengthMs);
     // Power that was seen stands until the same sensor shows that it has gone.
-    for (const path of seen.keys()) if (!unread.has(path)) seen.delete(path);
-    for (const [path, found] of power) seen.set(path, found);
-    if (seen.size === 0) {
-      for (const [path, fault] of unread)
-        if (when === 'before zeroing' && fault.code === 'METER_NEEDS_ZERO') unread.delete(path);
-      return unread;
+    for (const [path, dbm] of look.levelsDbm) {
+      if (levels.sourceOf(path, dbm) === 'radio') sending.set(path, describeLevel(path, dbm));
+      else sending.delete(path);
     }
-    if (attempt === 0) {
-      // A slow sensor may still be falling.
-      await sleep(PAUSE_MS);
-      continue;
+    if (sending.size === 0) {
+      for (const [path, fault] of look.unread)
+        if (when === 'before zeroing' && fault.code === 'METER_NEEDS_ZERO') look.unread.delete(path);
+      // After an earlier session that was not seen off, weak power may be that radio's and is not taken for the room.
+      if (!rf.everKeyed && rf.unverified.length === 0)
+        for (const [path, dbm] of look.levelsDbm) levels.noteAmbient(path, dbm);
+      return look;
     }
-    const radios = radiosOn(instruments.jobs, [...seen.keys()]);
-    const cause = `${when}, with RF reported off, ${[...seen.values()].join(', and ')}`;
-    for (const radio of radios) log.fault(new Fault(radio, 'RF_OFF_UNCONFIRMED', cause), attempt);
-    for (const radio of radios) doubtReadings(instruments, radio);
-    if (attempt <= STOPS_AGAIN) await rf.stopAgain(radios);
-    else for (const radio of radios) rf.raiseAlarm(radio, cause);
-    await rf.allOff();
+    // The first time, a slow sensor may still be falling.
+    if (attempt > 0) {
+      const radios = suspectsOn(instruments, [...sending.keys()]);
+      const cause = `${when}, with RF reported off, ${[...sending.values()].join(', and ')}`;
+      for (const radio of radios) log.fault(new Fault(radio, 'RF_OFF_UNCONFIRMED', cause), attempt);
+      for (const radio of radios) doubtReadings(instruments, radio);
+      if (attempt <= STOPS_AGAIN) await rf.stopAgain(radios);
+      else for (const radio of radios) rf.raiseAlarm(radio, cause);
+      await rf.allOff();
+    }
     await sleep(PAUSE_MS);
   }
 }
 
 /**
- * A radio that does not stop may not have taken its later settings either: those readings could all be of the first.
- * So could those of an earlier session that was cut short, since the reset on resuming hid how it had stopped.
+ * A radio that does not stop may not take its next setting either. That puts in doubt each keying that did not begin
+ * with RF seen off, and those of an earlier session that was cut short, since the reset on resuming hid how it ended.
  */
 function doubtReadings({ rf, log, station, history }: Instruments, radio: string): void {
-  const message = `${radio} went on sending when it reported RF off, so it may not have sent what it was set to; mend its firmware, and run again`;
+  const finding = `${radio} went on sending when it reported RF off, so it may not have sent what it was set to`;
   const keyed = rf.takeKeyedSinceSeenOff(radio);
-  const cutShort = keyed.length > 0 ? (history?.everLeftOn ?? []) : [];
+  if (keyed.length === 0) return;
+  // One stop may be lost on the link. Firmware that ignores a second one is not trusted with its settings either.
+  const trusted = rf.countIgnoredStop(radio) === 1 ? 1 : 0;
   for (const scope of [
-    ...keyed.slice(1).map(({ transmitter, mode, freq_mhz }) => ({ transmitter, mode, freq_mhz })),
-    ...cutShort
+    ...keyed.slice(trusted).map(({ transmitter, mode, freq_mhz }) => ({ transmitter, mode, freq_mhz })),
+    ...(history?.everLeftOn ?? [])
       .filter((name) => station.bench.instruments[radio]?.transmitters?.includes(name) ?? true)
       .map((transmitter) => ({ transmitter })),
   ])
-    log.emit({ type: 'doubt', code: 'RADIO_SENT_ON', message, bound_db: null, scope });
+    log.emit({ type: 'doubt', ...doubt('RADIO_SENT_ON', finding, null), scope });
 }
 
-/** Sees every radio off that has been on since it was last seen so. What cannot be seen stays unverified. */
-export async function verifyRfOff(instruments: Instruments): Promise<void> {
-  const { rf, log, station } = instruments;
-  for (let attempt = 1; rf.unverified.length > 0 && attempt <= station.bench.retries + 1; attempt++) {
-    await sleep(attempt === 1 ? station.bench.settle_ms : PAUSE_MS * (attempt - 1), instruments.signal);
-    const radios = rf.unverified;
-    const unread = await seeRfOff(instruments, pathsOf(instruments.jobs, radios), 'after the stop');
-    const unseen = radiosOn(instruments.jobs, [...unread.keys()]);
-    for (const radio of radios) if (!unseen.includes(radio)) rf.seenOff(radio);
-    if (instruments.signal.aborted) return;
-    for (const fault of new Set(unread.values())) log.fault(fault, attempt);
+/**
+ * Reads the sensors of the latest keying as they are still set, so that the radio can be given its next point
+ * meanwhile. Resolves to false unless they show that it has stopped; `seeStopped` then finds out more.
+ */
+export async function quickLook(instruments: Instruments): Promise<boolean> {
+  const { rf, levels, latestKeying } = instruments;
+  if (!latestKeying || rf.keyingsSinceSeenOff(latestKeying.radio) === 0) return true;
+  let isOff = true;
+  await byMeter(latestKeying.paths, async (path) => {
+    const dbm = await readLevelDbm(instruments, path, lookMsFor(instruments, latestKeying.job)).catch(
+      () => Number.POSITIVE_INFINITY,
+    );
+    if (levels.sourceOf(path, dbm) === 'radio') isOff = false;
+  });
+  if (isOff) rf.takeKeyedSinceSeenOff(latestKeying.radio);
+  return isOff;
+}
+
+/** Sees that the latest keying has stopped, and stops it again if need be. Returns the paths that could not be read. */
+export async function seeStopped(instruments: Instruments): Promise<Look['unread']> {
+  const { rf, latestKeying } = instruments;
+  if (!latestKeying || rf.keyingsSinceSeenOff(latestKeying.radio) === 0) return new Map();
+  const { levelsDbm, unread } = await seeRfOff(
+    instruments,
+    latestKeying.paths,
+    'after the stop',
+    lookMsFor(instruments, latestKeying.job),
+  );
+  if (levelsDbm.size > 0) rf.takeKeyedSinceSeenOff(latestKeying.radio);
+  return unread;
+}
+
+function strayPowerIn({ levels }: Instruments, { levelsDbm }: Look): [Path, number][] {
+  return [...levelsDbm].filter(([path, dbm]) => levels.sourceOf(path, dbm) === 'stray');
+}
+
+/** Gives weak, new power another stop and some seconds to go away, and throws if it lasts. Returns the last look. */
+async function waitOutStrayPower(instruments: Instruments, found: [Path, number][]): Promise<Look> {
+  const { rf, log } = instruments;
+  const strongestDbm = new Map(found);
+  const paths = [...strongestDbm.keys()];
+  log.emit({ type: 'status', message: 'a sensor sees weak power with RF off; waiting for it to go away' });
+  await rf.stopOnceMore(suspectsOn(instruments, paths));
+  const startedMs = log.nowMs();
+  for (let lastSeenMs = startedMs; lastSeenMs - startedMs < STRAY_WAIT_MS; ) {
+    const look = await seeRfOff(instruments, paths, 'after the stop');
+    for (const [path, dbm] of strayPowerIn(instruments, look)) {
+      strongestDbm.set(path, Math.max(dbm, strongestDbm.get(path) ?? dbm));
+      lastSeenMs = log.nowMs();
+    }
+    if (look.unread.size > 0 || log.nowMs() - lastSeenMs >= STRAY_GONE_MS) return look;
+    await sleep(PAUSE_MS / 3);
   }
+  const seen = [...strongestDbm].map(([path, dbm]) => describeLevel(path, dbm)).join(', and ');
+  const statedDbm = Math.ceil(Math.max(...strongestDbm.values()));
+  throw new MpeError(
+    'STRAY_POWER',
+    `with RF reported off, ${seen}. That is far under the signal, but it is new and did not go away. It may be the radio's beacons, leakage, or an ambient signal. Turn its source off and resume; if it is the room, give the meter ambient_dbm: ${statedDbm} and resume with --bench. The readings are kept`,
+  );
+}
+
+/** Sees off every radio that has been on since it was last seen so. A radio that no sensor can vouch for stays unverified. */
+export async function verifyRfOff(instruments: Instruments): Promise<void> {
+  const { rf, log, station, levels, jobs } = instruments;
+  if (rf.unverified.length === 0) return;
+  await sleep(station.bench.settle_ms, instruments.signal);
+  await withRetries(instruments, async (attempt) => {
+    const radios = rf.unverified;
+    const paths = instruments.connectedPaths();
+    const lengthMs = Math.max(
+      FULL_LOOK_MS,
+      instruments.latestKeying ? lookMsFor(instruments, instruments.latestKeying.job) : 0,
+    );
+    const look = await seeRfOff(instruments, paths, 'after the stop', lengthMs);
+    const stray = strayPowerIn(instruments, look);
+    const unread = [...look.unread, ...(stray.length > 0 ? (await waitOutStrayPower(instruments, stray)).unread : [])];
+    const faults: Fault[] = [];
+    for (const radio of radios) {
+      const chains = pathsOf(jobs, [radio]).map(({ chain }) => chain);
+      const own = unread.flatMap(([{ chain }, fault]) => (chains.includes(chain) ? fault : []));
+      faults.push(...own);
+      if (own.length === 0 && paths.some((path) => levels.hasShown(path, radio))) rf.seenOff(radio);
+    }
+    if (!instruments.signal.aborted) for (const fault of new Set(faults)) log.fault(fault, attempt);
+    return faults;
+  });
+}
+
+/** Whoever is told that RF is off may touch the cables, so the sensors are asked first. */
+export async function rfOffInWords(instruments: Instruments): Promise<string> {
+  await verifyRfOff(instruments);
+  instruments.signal.throwIfAborted();
+  return instruments.rf.unverified.length === 0 ? 'RF is off' : 'RF is reported off, but no sensor could confirm it';
 }

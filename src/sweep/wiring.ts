@@ -2,8 +2,9 @@ import { fitProblems, radiosOf, wiringProblems } from '../bench/bench-checks.js'
 import { type ChainConfig, pathLossDb } from '../bench/bench-schema.js';
 import { isInputError, MpeError, messageOf } from '../common/errors.js';
 import { applicable, distinct, groupBy } from '../common/lists.js';
+import { resourceUnitMhz } from '../exposure/bands.js';
 import { factorToDb } from '../exposure/units.js';
-import { bandwidthMhzOf, chainsOf, describePoint, expectedDbmOf, type PlannedPoint } from '../profile/plan.js';
+import { bandwidthMhzOf, chainsOf, describePoint, type PlannedPoint, targetDbmOf } from '../profile/plan.js';
 import type { Meter, Radio, RadioSetting, Station, Switch } from '../roles/roles.js';
 import { formatKeyPath } from '../yaml/problems.js';
 
@@ -13,13 +14,16 @@ export interface Path extends Pick<ChainConfig, 'meter' | 'input' | 'switch' | '
   /** In the radio's order. */
   index: number;
   lossDb: number;
+  /** This chain's target at its port. */
+  expectedDbm: number;
   selfReported: boolean;
 }
 
 export interface Job {
   point: PlannedPoint;
-  /** Undefined where we only listen. */
+  /** Undefined where the transmitter is only listened to. */
   radio: string | undefined;
+  /** The target of the strongest chain. */
   expectedDbm: number;
   paths: Path[];
 }
@@ -36,7 +40,7 @@ export function switchOf(station: Station, name: string): Switch {
   return station.instruments.get(name)?.instrument as Switch;
 }
 
-/** `together`: wherever the radio may be able to. */
+/** With `together`, a radio that only prefers to key its chains in turn is taken to key them at once. */
 export function sendsInTurn(station: Station, radio: string | undefined, together: boolean = false): boolean {
   if (radio === undefined) return false;
   const { chainsInTurn, prefersChainsInTurn } = radioOf(station, radio);
@@ -44,14 +48,9 @@ export function sendsInTurn(station: Station, radio: string | undefined, togethe
   return station.bench.instruments[radio]?.chains_in_turn === true || chainsInTurn === true;
 }
 
-/** Whether the radio can prove, after a reading, that it was still sending. */
-export function vouchesForRf(station: Station, { radio }: Job): boolean {
-  return radio !== undefined && radioOf(station, radio).confirmsRf === true;
-}
-
-/** What is due at a path's sensor, over packets and gaps alike. */
-export function meanLevelDbm({ point, expectedDbm }: Job, path: Path): number {
-  return expectedDbm - path.lossDb + factorToDb((point.mode.test_duty_pct ?? 100) / 100);
+/** The level that this job should give at the path's sensor, averaged over packets and gaps alike. */
+export function meanLevelDbm({ point, expectedDbm }: Job, { chain, lossDb }: Path): number {
+  return (targetDbmOf(point, chain) ?? expectedDbm) - lossDb + factorToDb((point.mode.test_duty_pct ?? 100) / 100);
 }
 
 export function jobsOn(jobs: readonly Job[], chain: string): Job[] {
@@ -86,6 +85,7 @@ export function settingFor(station: Station, { point, radio }: Job, paths: reado
     channel: ref.channel,
     freqMhz: ref.freq_mhz,
     bandwidthMhz: bandwidthMhzOf(transmitter, mode),
+    resourceUnitMhz: resourceUnitMhz(mode.name, mode.ru_tones),
     setDbm: mode.set_dbm,
     chainIndexes: chainNames.map((chain) => chainsOf(transmitter).indexOf(chain)),
     chainNames,
@@ -93,12 +93,24 @@ export function settingFor(station: Station, { point, radio }: Job, paths: reado
   };
 }
 
+/** Two paths cannot be read during one keying if they share a sensor, or need different positions of a switch. */
+function clash(a: Path, b: Path): boolean {
+  return (
+    (!a.selfReported && a.meter === b.meter && a.input === b.input) ||
+    (a.switch !== undefined && a.switch === b.switch && a.route !== b.route)
+  );
+}
+
+/** As many of `others` as can be read during the same keying as `paths`. */
+export function readTogether(paths: readonly Path[], others: readonly Path[]): Path[] {
+  const added: Path[] = [];
+  for (const other of others) if (![...paths, ...added].some((path) => clash(path, other))) added.push(other);
+  return added;
+}
+
 /** Splits a point's paths into keyings: what can be read with RF turned on once. */
 export function keyingsOf(station: Station, job: Job, paths: readonly Path[], together: boolean = false): Path[][] {
   if (sendsInTurn(station, job.radio, together)) return paths.map((path) => [path]);
-  const clash = (a: Path, b: Path): boolean =>
-    (!a.selfReported && a.meter === b.meter && a.input === b.input) ||
-    (a.switch !== undefined && a.switch === b.switch && a.route !== b.route);
   const keyings: Path[][] = [];
   for (const path of paths) {
     const keying = keyings.find((each) => !each.some((other) => clash(path, other)));
@@ -112,6 +124,29 @@ export function instrumentsOf({ radio, paths }: Job): string[] {
   return applicable([radio, ...paths.flatMap((path) => [path.meter, path.switch])]);
 }
 
+function pathOf({ bench, instruments }: Station, point: PlannedPoint, name: string): Path {
+  const chain = bench.chains[name] as ChainConfig;
+  return {
+    chain: name,
+    index: chainsOf(point.transmitter).indexOf(name),
+    meter: chain.meter,
+    input: chain.input,
+    switch: chain.switch,
+    route: chain.route,
+    lossDb: pathLossDb(chain, point.ref.freq_mhz) ?? Number.NaN,
+    expectedDbm: targetDbmOf(point, name) as number,
+    selfReported: instruments.get(chain.meter)?.role === 'radio',
+  };
+}
+
+/** The bench's chains that this point does not name, as far as they have a sensor and a loss at its frequency. */
+export function otherPathsOf(station: Station, { point }: Job): Path[] {
+  return Object.keys(station.bench.chains)
+    .filter((name) => !point.chains.includes(name))
+    .map((name) => pathOf(station, point, name))
+    .filter(({ selfReported, lossDb }) => !selfReported && !Number.isNaN(lossDb));
+}
+
 /** Finds each point's radio and cables. Refuses, before any port is opened, what this bench cannot measure. */
 export function jobsFor(station: Station, points: readonly PlannedPoint[], commanded: boolean = true): Job[] {
   const { bench } = station;
@@ -119,23 +154,11 @@ export function jobsFor(station: Station, points: readonly PlannedPoint[], comma
   const [problem] = [...wiringProblems(bench, roles), ...fitProblems(bench, roles, points, commanded)];
   if (problem) throw new MpeError('PLAN_REFUSED', `the bench's ${formatKeyPath(problem.path)}: ${problem.message}`);
   return points.map((point) => {
-    const expectedDbm = expectedDbmOf(point.mode);
+    const expectedDbm = point.mode.expected_dbm ?? point.mode.set_dbm;
     if (expectedDbm === undefined) {
       throw new MpeError('PLAN_REFUSED', `${describePoint(point.ref)}: give the mode set_dbm or expected_dbm`);
     }
-    const paths = point.chains.map((name): Path => {
-      const chain = bench.chains[name] as ChainConfig;
-      return {
-        chain: name,
-        index: chainsOf(point.transmitter).indexOf(name),
-        meter: chain.meter,
-        input: chain.input,
-        switch: chain.switch,
-        route: chain.route,
-        lossDb: pathLossDb(chain, point.ref.freq_mhz) ?? Number.NaN,
-        selfReported: roles.get(chain.meter) === 'radio',
-      };
-    });
+    const paths = point.chains.map((name) => pathOf(station, point, name));
     const job = {
       point,
       radio: commanded ? radiosOf(bench, roles, point.ref.transmitter)[0] : undefined,
@@ -147,7 +170,7 @@ export function jobsFor(station: Station, points: readonly PlannedPoint[], comma
   });
 }
 
-/** None where this bench cannot measure them. */
+/** The same as `jobsFor`, but gives no jobs where this bench cannot measure the points. */
 export function jobsIfOffered(station: Station, points: readonly PlannedPoint[]): Job[] {
   try {
     return jobsFor(station, points);
@@ -155,6 +178,11 @@ export function jobsIfOffered(station: Station, points: readonly PlannedPoint[])
     if (isInputError(error)) return [];
     throw error;
   }
+}
+
+/** The job with only this chain sending, if the radio's driver takes that. */
+export function aloneOn(station: Station, { point }: Job, chain: string): Job | undefined {
+  return jobsIfOffered(station, [{ ...point, mode: { ...point.mode, chains: [chain] }, chains: [chain] }])[0];
 }
 
 /** The point with another setting. What the radio is known to give moves with it. */
@@ -191,24 +219,29 @@ export interface CableRound {
   chains: Set<string>;
 }
 
-/** Chains that share a meter input, and that no switch tells apart, take turns: one round for each. */
+/** The other chains that share this path's meter input, and that no switch tells from it. */
+export function sharingCable({ bench }: Station, path: Path): string[] {
+  const shares = (other: ChainConfig): boolean =>
+    other.meter === path.meter &&
+    other.input === path.input &&
+    !(path.switch !== undefined && other.switch === path.switch && other.route !== path.route);
+  if (path.selfReported) return [];
+  return Object.entries(bench.chains).flatMap(([name, other]) => (name !== path.chain && shares(other) ? name : []));
+}
+
+/** Chains that share a cable take turns, with one round for each. */
 export function roundsOf(station: Station, jobs: readonly Pick<Job, 'paths'>[]): CableRound[] {
-  const cables = station.bench.chains;
   const rounds: CableRound[] = [];
   for (const path of pathsOf(jobs)) {
-    const needsHand = (other: ChainConfig): boolean =>
-      !path.selfReported &&
-      other.meter === path.meter &&
-      other.input === path.input &&
-      !(path.switch !== undefined && other.switch === path.switch && other.route !== path.route);
-    let round = rounds.find(({ chains }) => ![...chains].some((chain) => needsHand(cables[chain] as ChainConfig)));
+    const sharing = sharingCable(station, path);
+    let round = rounds.find(({ chains }) => !sharing.some((chain) => chains.has(chain)));
     if (!round) {
       round = { plugs: [], chains: new Set() };
       rounds.push(round);
     }
     round.chains.add(path.chain);
-    // Judged by the whole bench: a resumed run cannot know where the cable was left.
-    if (Object.entries(cables).some(([name, other]) => name !== path.chain && needsHand(other))) round.plugs.push(path);
+    // This goes by the whole bench, because a resumed run cannot know where the cable was left.
+    if (sharing.length > 0) round.plugs.push(path);
   }
   return rounds;
 }

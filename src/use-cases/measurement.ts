@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Observable } from 'rxjs';
-import { isInputError } from '../common/errors.js';
+import { hasCode, isInputError } from '../common/errors.js';
 import { observeWork } from '../common/observe-work.js';
 import type { RunEvent } from '../events/events.js';
 import type { Profile } from '../profile/profile-schema.js';
@@ -80,7 +80,7 @@ export function measure(
       try {
         await start({ ...controls, signal, recorder, onSettled }).forEach(forward);
       } catch (error) {
-        await (isInputError(error) ? recorder?.undo() : recorder?.close());
+        await (isInputError(error) || hasCode(error, 'BENCH_IN_USE') ? recorder?.undo() : recorder?.close());
         throw error;
       }
       outcome.sha256 = await recorder?.close();

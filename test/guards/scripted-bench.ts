@@ -131,6 +131,8 @@ export function scriptedBench(script: object = {}, { traits = {}, instruments = 
       instruments: new Map(entries),
       operator: { ask: scripted('operator.ask') },
       onTraffic() {},
+      reserve: () => () => {},
+      disconnect: scripted('station.disconnect'),
       interrupt: scripted('station.interrupt'),
       close: scripted('station.close'),
       guard(radios, onLost) {

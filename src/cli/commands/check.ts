@@ -14,6 +14,7 @@ export function checkCommand(): MpeCommand {
     .argument('<profile>', 'the device')
     .benchOptions()
     .option('--only <transmitter>', 'check the plan of only this transmitter; repeatable', repeatable)
+    .caseOptions()
     .option('--rf', "then key each chain, at no more than the profile's power, to prove the bench")
     .option('--json', 'print the findings as JSON')
     .examples('check profile.yaml --bench bench.yaml', 'check profile.yaml --bench bench.yaml --rf')

@@ -33,10 +33,33 @@ export const BENCH_CODES = {
     cause: "The power sensor's calibration factors were not applied.",
     remedy: "select the sensor's calibration table on the meter",
   },
+  PATH_DRIFT: {
+    raises: 'power',
+    cause: 'The first point read differently when it was measured again at the end, so the path may have changed.',
+    remedy: 'tighten the connectors, let the device warm up, and run again',
+    explainsShortfall: true,
+    quietIfSmall: true,
+  },
   RADIO_SENT_ON: {
     raises: 'power',
     cause: 'The radio went on transmitting after it was stopped, so a reading may belong to another point.',
     remedy: 'find out why the radio does not stop, and run again',
+  },
+  READINGS_SCATTER: {
+    raises: 'power',
+    cause: 'The readings of one point scattered, so their mean is uncertain.',
+    remedy: 'use less attenuation or more frequent packets, or give the meter more averages',
+    quietIfSmall: true,
+  },
+  UNNAMED_CHAIN: {
+    raises: 'power',
+    cause: 'The radio also transmitted on a chain that the mode does not name.',
+    remedy: "add the chain to the mode's chains, or have the firmware turn it off, and run again",
+  },
+  UNNAMED_CHAIN_GAIN: {
+    raises: 'gain',
+    cause: 'A chain that the mode does not name may add to the antenna gain.',
+    remedy: "add the chain to the mode's chains, or have the firmware turn it off, and run again",
   },
   UNKNOWN_SENSOR: {
     raises: 'power',
@@ -46,6 +69,7 @@ export const BENCH_CODES = {
   },
 
   CABLE_MOVES: { harmless: 'it concerns the order of the work only', cause: null },
+  HOOK_FAILED: { harmless: 'it is of the hook that runs after the last reading', cause: null },
   INSTRUMENT_CHANGED: {
     harmless: 'each instrument is checked and zeroed for itself',
     cause: 'An instrument was changed between two sessions of the measurement.',
