@@ -114,6 +114,14 @@ describe('markets', () => {
         { transmitters: [{ ratio: ratioOf(19) }], simultaneous: [] },
       ],
     });
+    const others = ['A', 'B'].map((name) => declared(name, 2440, { power_dbm: 0 }));
+    const simultaneous = [
+      ['T', 'A', 'LoRa'],
+      ['T', 'A', 'B'],
+      ['T', 'A', 'B', 'LoRa'],
+    ];
+    const events = atTarget({ rules, simultaneous, transmitters: [...transmitters, ...others] });
+    expect(evaluateAll(events).result().exposure[1].simultaneous).toMatchObject([{ transmitters: ['T', 'A', 'B'] }]);
   });
 });
 

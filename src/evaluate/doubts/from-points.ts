@@ -9,8 +9,6 @@ import type { Mode, Profile, Transmitter } from '../../profile/profile-schema.js
 import type { PointReadings } from '../points/point-readings.js';
 import { NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
 
-export { readingDoubts } from './from-readings.js';
-
 /** A radio's detector steers its power, so it is trusted no further than the tolerance of that control. */
 const SELF_REPORTED_DB = 2;
 /** Peak over average of 8DPSK, the highest of Bluetooth's hopping modulations, rounded up. */

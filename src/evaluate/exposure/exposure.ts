@@ -83,11 +83,17 @@ function evaluatedExposure(worstCase: WorstCase, context: ExposureContext): Eval
   return [{ name, distance_cm: use.distanceCm, evaluated, ...judgeExposure([worstCase], [name], context) }];
 }
 
-/** The groups as they are under these rules, where some transmitters may not be sold. */
+/** The groups under these rules. One that loses a member that is not sold there is left out if another group holds the rest. */
 function groupsUnder({ groups, rules, tally: { asRead } }: ExposureContext): string[][] {
   const sold = groups.map((names) => names.filter((name) => asRead.isJudged(asRead.of(rules, name))));
-  const byMembers = new Map(sold.map((names) => [names.toSorted().join('\n'), names]));
-  return [...byMembers.values()].filter((names) => names.length > 1);
+  const isWhole = (at: number): boolean => sold[at]?.length === groups[at]?.length;
+  const isHeldByAnother = (names: string[], at: number): boolean =>
+    sold.some(
+      (other, otherAt) =>
+        (other.length > names.length || isWhole(otherAt) || otherAt < at) &&
+        names.every((name) => other.includes(name)),
+    );
+  return sold.filter((names, at) => isWhole(at) || (names.length > 1 && !isHeldByAnother(names, at)));
 }
 
 function groupExposure(names: string[], context: ExposureContext): GroupExposure[] {
