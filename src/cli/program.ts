@@ -12,6 +12,7 @@ import { reportCommand } from './commands/report.js';
 import { resumeCommand } from './commands/resume.js';
 import { runCommand } from './commands/run.js';
 import { simCommand } from './commands/sim.js';
+import { summaryCommand } from './commands/summary.js';
 import { tuneCommand } from './commands/tune.js';
 import { watchCommand } from './commands/watch.js';
 
@@ -27,6 +28,7 @@ const COMMANDS = [
   replayCommand,
   evaluateCommand,
   reportCommand,
+  summaryCommand,
   compareCommand,
   logCommand,
   simCommand,

@@ -1,0 +1,146 @@
+import type { MpeError } from '../common/errors.js';
+import { distinct, entryOf, groupBy } from '../common/lists.js';
+import { quote } from '../common/text.js';
+import type { Evaluation } from '../evaluate/evaluation.js';
+import { type Result, type ResultPoint, VERDICTS } from '../evaluate/result.js';
+import { PointStatistics } from './point-statistics.js';
+import type { LotFigures, Summary, SummaryGroup, SummaryRun } from './summary-result.js';
+import { checkSerialNumbers, disqualify, markRetests, type UnitRun, yieldOf } from './units.js';
+
+/** The runs of one device, either real or simulated. Figures of different populations are never mixed. */
+interface Population {
+  device: Result['device'];
+  simulated: boolean;
+  runs: UnitRun[];
+  all: PointStatistics;
+  byValue: Map<string | null, PointStatistics>;
+}
+
+/** The points that each run has read. */
+export type RunReadings = Map<SummaryRun, readonly ResultPoint[]>;
+
+/** The value by which `--by` sorts a run. The unit and the firmware serve as tags too. */
+export function conditionOf(run: SummaryRun, key: string): string | null {
+  if (Object.hasOwn(run.tags, key)) return run.tags[key] as string;
+  return key === 'unit' || key === 'firmware' ? run[key] : null;
+}
+
+/** Numbers by their size, so that -20 comes before 5 and 25; then the runs without a value. */
+function compareValues(a: string | null, b: string | null): number {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  return Number(a) - Number(b) || a.localeCompare(b, 'en', { numeric: true });
+}
+
+export function unitRunOf(file: string, { provenance }: Evaluation, result: Result): UnitRun {
+  const { verdict, unit = null, tags, reasons } = result;
+  const firmware = result.firmware.join(', ') || null;
+  const instruments = provenance.sessions.flatMap((session) => session.instruments);
+  const serials = instruments.flatMap(({ role, identity }) => (role === 'radio' && identity.serial) || []);
+  const time = provenance.sessions[0]?.time ?? null;
+  return {
+    run: { file, unit, tags, firmware, time, verdict, reason: reasons[0] },
+    board: distinct(serials).sort().join(', ') || undefined,
+  };
+}
+
+function describeDevice({ name, model, fcc_id }: Result['device']): string {
+  return quote([name, model, fcc_id].filter(Boolean).join(', '));
+}
+
+function figuresOf(runs: readonly UnitRun[], statistics: PointStatistics | undefined): LotFigures {
+  const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict);
+  const { verdict, file } = runs.reduce((worst, each) => (rank(each) < rank(worst) ? each : worst)).run;
+  return { verdict, worst_run: file, ...yieldOf(runs), points: statistics?.points() ?? [] };
+}
+
+/** Takes runs one at a time, and keeps of each only its line of the summary. */
+export class Lot {
+  private readonly runs: UnitRun[] = [];
+  private readonly populations = new Map<string, Population>();
+
+  constructor(private readonly by?: string) {}
+
+  add(file: string, evaluation: Evaluation, result: Result): SummaryRun {
+    const { device, simulated } = result;
+    const entry = unitRunOf(file, evaluation, result);
+    const { run } = entry;
+    this.runs.push(entry);
+    if (result.monitor) {
+      run.left_out = true;
+      disqualify(run, 'ONE_POINT_ONLY', "it is a monitor's recording, which covers one point");
+      return run;
+    }
+    const key = JSON.stringify([device.name, device.model, device.fcc_id, simulated]);
+    const population = entryOf(this.populations, key, () => ({
+      device,
+      simulated,
+      runs: [],
+      all: new PointStatistics(),
+      byValue: new Map(),
+    }));
+    population.runs.push(entry);
+    const group =
+      this.by === undefined
+        ? undefined
+        : entryOf(population.byValue, conditionOf(run, this.by), () => new PointStatistics());
+    for (const point of result.points.filter(({ source }) => source !== 'declared')) {
+      population.all.add(point, file);
+      group?.add(point, file);
+    }
+    return run;
+  }
+
+  addUnreadable(file: string, { code, message }: MpeError): void {
+    const problem = { code, message };
+    const run: SummaryRun = { file, unit: null, tags: {}, firmware: null, time: null, verdict: 'incomplete', problem };
+    this.runs.push({ run: { ...run, left_out: true } });
+  }
+
+  /** Called once, after the last run. */
+  summary(): Summary {
+    const main = this.choosePopulation();
+    // Unreadable recordings have no time, and come last.
+    const runs = this.runs.toSorted(({ run: a }, { run: b }) =>
+      a.time === null || b.time === null ? compareValues(a.time, b.time) : Date.parse(a.time) - Date.parse(b.time),
+    );
+    const warnings = checkSerialNumbers(runs);
+    markRetests(runs);
+    const { verdict, points, ...figures } = figuresOf(runs, main?.all);
+    return {
+      format: 1,
+      verdict,
+      device: main?.device ?? null,
+      simulated: main?.simulated ?? false,
+      ...figures,
+      runs: runs.map(({ run }) => run),
+      warnings,
+      points,
+      suggested_tolerances: main?.all.suggestedTolerances() ?? [],
+      ...(this.by !== undefined && { by: this.by, groups: this.groups(this.by, runs, main) }),
+    };
+  }
+
+  /** The lot is the largest population, and a real one if there is any. The runs of the others lose their pass. */
+  private choosePopulation(): Population | undefined {
+    const ranked = [...this.populations.values()].sort(
+      (a, b) => Number(a.simulated) - Number(b.simulated) || b.runs.length - a.runs.length,
+    );
+    const [main] = ranked;
+    for (const population of ranked) {
+      for (const entry of population.runs) {
+        if (population !== main) entry.run.left_out = true;
+        if (main && population !== main && population.simulated === main.simulated) {
+          const devices = `${describeDevice(population.device)}, not of ${describeDevice(main.device)}`;
+          disqualify(entry.run, 'ANOTHER_DEVICE', `it is a recording of ${devices}`);
+        } else if (population.simulated) disqualify(entry.run, 'SIMULATED', 'it was made on a simulated bench');
+      }
+    }
+    return main;
+  }
+
+  private groups(by: string, runs: readonly UnitRun[], main: Population | undefined): SummaryGroup[] {
+    return [...groupBy(runs, ({ run }) => conditionOf(run, by))]
+      .sort(([a], [b]) => compareValues(a, b))
+      .map(([value, ofValue]) => ({ value, runs: ofValue.length, ...figuresOf(ofValue, main?.byValue.get(value)) }));
+  }
+}

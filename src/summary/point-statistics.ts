@@ -1,0 +1,69 @@
+import { entryOf, extent, groupBy } from '../common/lists.js';
+import type { ResultPoint } from '../evaluate/result.js';
+import { sumDbm } from '../exposure/units.js';
+import { RunningStatistics, type WindowDbm } from './statistics.js';
+import type { SuggestedTolerance, SummaryPoint } from './summary-result.js';
+
+interface PointSeries {
+  name: Pick<SummaryPoint, 'transmitter' | 'mode' | 'channel' | 'freq_mhz'>;
+  total: RunningStatistics;
+  chains: Map<string, RunningStatistics>;
+  /** Each chain's power less its target, in dB. */
+  deviations: Map<string, RunningStatistics>;
+}
+
+function windowAround(targetDbm: number | undefined, { tolerance_db }: ResultPoint): WindowDbm | undefined {
+  return tolerance_db && targetDbm !== undefined
+    ? [targetDbm + tolerance_db[0], targetDbm + tolerance_db[1]]
+    : undefined;
+}
+
+/** Away from zero, in the tenths of a dB in which tolerances are written. */
+function roundedUpDb(sizeDb: number): number {
+  return Math.max(0, Math.ceil(sizeDb * 10 - 1e-9) / 10);
+}
+
+/** The statistics of each point and chain. Its size depends on the number of points, and not on that of the runs. */
+export class PointStatistics {
+  private readonly series = new Map<string, PointSeries>();
+
+  add(point: ResultPoint, file: string): void {
+    const { transmitter, mode, channel, freq_mhz, targets_dbm } = point;
+    const { total, chains, deviations } = entryOf(this.series, JSON.stringify([transmitter, mode, freq_mhz]), () => ({
+      name: { transmitter, mode, channel, freq_mhz },
+      total: new RunningStatistics(),
+      chains: new Map(),
+      deviations: new Map(),
+    }));
+    total.add(point.total_dbm, file, windowAround(targets_dbm && sumDbm(Object.values(targets_dbm)), point));
+    for (const [chain, powerDbm] of Object.entries(point.chains_dbm)) {
+      const targetDbm = targets_dbm?.[chain];
+      entryOf(chains, chain, () => new RunningStatistics()).add(powerDbm, file, windowAround(targetDbm, point));
+      if (targetDbm !== undefined)
+        entryOf(deviations, chain, () => new RunningStatistics()).add(powerDbm - targetDbm, file);
+    }
+  }
+
+  points(): SummaryPoint[] {
+    return [...this.series.values()].map(({ name, total, chains }) => ({
+      ...name,
+      ...total.statistics(),
+      chains: Object.fromEntries([...chains].map(([chain, series]) => [chain, series.statistics()])),
+    }));
+  }
+
+  /** For each transmitter that was read more than once. */
+  suggestedTolerances(): SuggestedTolerance[] {
+    return [...groupBy(this.series.values(), ({ name }) => name.transmitter)].flatMap(([transmitter, points]) => {
+      const spreads = points.flatMap(({ deviations }) => [...deviations.values()].map((each) => each.statistics()));
+      if (spreads.every(({ sigma_db }) => sigma_db === null)) return [];
+      const [lowDb, highDb] = extent(
+        spreads.flatMap(({ min_dbm, mean_dbm, max_dbm, sigma_db }) => {
+          const reachDb = 3 * (sigma_db ?? 0);
+          return [min_dbm, max_dbm, mean_dbm - reachDb, mean_dbm + reachDb];
+        }),
+      );
+      return { transmitter, tolerance_db: [0 - roundedUpDb(-lowDb), roundedUpDb(highDb)] };
+    });
+  }
+}
