@@ -1,9 +1,10 @@
-// Writes the JSON Schemas for editors, from the very schemas that check the files.
+// Writes the JSON Schemas: for editors from the very schemas that check the files, and for scripts from the types.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { BUILT_IN, loadDriver } from '../dist/drivers/catalog.js';
 import { benchFileSchema, COMMON_KEYS, ROLE_KEYS } from '../dist/src/bench/bench-schema.js';
 import { profileSchema } from '../dist/src/profile/profile-schema.js';
+import { labSchema } from '../dist/src/report/lab.js';
 
 function toJson(schema) {
   const { $schema: _, ...json } = z.toJSONSchema(schema, { target: 'draft-7', io: 'input', unrepresentable: 'any' });
@@ -20,7 +21,7 @@ const ownModule = z.looseObject({ ...COMMON_KEYS, driver: z.string().regex(/\.[c
 const bench = benchFileSchema.extend({ instruments: z.record(z.string(), z.union([...byDriver, ownModule])) });
 
 mkdirSync('schemas', { recursive: true });
-for (const [kind, schema] of Object.entries({ profile: profileSchema, bench })) {
+for (const [kind, schema] of Object.entries({ profile: profileSchema, bench, lab: labSchema })) {
   const json = { $schema: 'http://json-schema.org/draft-07/schema#', title: `mpe-bench ${kind}`, ...toJson(schema) };
   writeFileSync(`schemas/${kind}.schema.json`, `${JSON.stringify(json, null, 2)}\n`);
 }

@@ -4,6 +4,8 @@ import { refuseOverwriting } from '../common/files.js';
 import { oneLine, port, repeatable, tags } from './option-values.js';
 
 const DEFAULT_PORT = '8750';
+/** The options that name a file, which --junit must not overwrite. */
+const FILE_OPTIONS = 'table simTable profile bench record out font lab template before beforeTable'.split(' ');
 
 export interface ResultOptions {
   json?: boolean;
@@ -93,8 +95,8 @@ export class MpeCommand extends Command {
       .option('--junit <file>', junitHelp)
       .hook('preAction', () => {
         // Now, not after an hour on the bench.
-        const { junit, table, simTable, profile, bench, record, out, font } = this.opts();
-        refuseOverwriting([...this.args, table, simTable, profile, bench, record, out, font].flat(), [junit]);
+        const options = this.opts();
+        refuseOverwriting([...this.args, ...FILE_OPTIONS.flatMap((key) => options[key])], [options.junit]);
       });
   }
 

@@ -1,5 +1,5 @@
-import { catchError, EMPTY, filter, skip, tap, throwError } from 'rxjs';
-import { isInputError, MpeError } from '../common/errors.js';
+import { catchError, EMPTY, skip, tap, throwError } from 'rxjs';
+import { isInputError } from '../common/errors.js';
 import { deferred } from '../common/time.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
@@ -8,6 +8,7 @@ import { alarmLines } from '../live/terminal/style.js';
 import { TerminalView } from '../live/terminal/terminal-view.js';
 import type { Branch, LiveView } from '../live/view.js';
 import { type Measurement, type MeasurementOptions, measure, type Settled } from '../use-cases/measurement.js';
+import { stopOnFailure } from '../use-cases/stop-on-fail.js';
 import { judge } from '../use-cases/stream.js';
 import type { ResultOptions } from './command.js';
 import { EXIT } from './exit-codes.js';
@@ -24,17 +25,20 @@ export interface MeasureOptions extends ResultOptions, LiveOptions {
   only?: readonly string[];
   bench?: string;
   profilePath?: string;
+  /** One unit of many, for an operator with a barcode scanner. */
+  loop?: boolean;
+}
+
+/** How a measurement ended. */
+export interface Measured {
+  evaluation: Evaluation;
+  result: Result;
+  /** False after an RF alarm, a signal or a recording that could not be written. */
+  mayGoOn: boolean;
 }
 
 function stopAtFailure(stop: Stop): Branch {
-  return {
-    follow: (updates) =>
-      updates.pipe(
-        filter(({ event }) => event.type === 'reading' || event.type === 'sample'),
-        filter(({ evaluation }) => evaluation.standing().verdict === 'fail'),
-        tap(() => stop.abort(new MpeError('INTERRUPTED', 'stopped at the first failure'))),
-      ),
-  };
+  return { follow: (updates) => updates.pipe(tap(stopOnFailure((reason) => stop.abort(reason)))) };
 }
 
 /** A resumed run ends with the whole table, of which it measures only a part. */
@@ -52,7 +56,8 @@ async function showLive(
   const print = (line: string): void => screen.print(line);
   const stop = new Stop(print);
   screen.onClosed = () => stop.outputClosed();
-  const pause = measurement.pausable ? new Pause(print, stop.signal) : undefined;
+  // A scanner types on the same keyboard, and a P in a serial number must not pause the sweep.
+  const pause = measurement.pausable && !options.loop ? new Pause(print, stop.signal) : undefined;
   const terminal = new TerminalView(screen, { rows: rowsAreLive(measurement, options), keys: pause?.keys });
   const ofThisSession = [terminal, ...(options.stopOnFail ? [stopAtFailure(stop)] : [])].map(
     (view): Branch => ({ follow: (updates) => view.follow(updates.pipe(skip(measurement.earlier?.length ?? 0))) }),
@@ -85,10 +90,11 @@ export async function measureAndPrint<Work extends Measurement>(
   prepare: (defaults: MeasurementOptions) => Promise<Work>,
   /** In place of printing the result. It sets the exit code. */
   conclude?: (measurement: Work, evaluation: Evaluation) => Promise<void>,
-): Promise<void> {
+): Promise<Measured> {
   const screen = new Screen();
   const print = (line: string): void => screen.print(line);
   let alarm: string | undefined;
+  let measured: Measured | undefined;
   await withLiveViews(options, print, async (views, onResult) => {
     const measurement = await prepare({ ...SIM_DEFAULTS, outFolder: 'runs', operator: terminalOperator(print) });
     const { evaluation, sha256, stopCode } = await showLive(measurement, options, screen, views);
@@ -115,7 +121,10 @@ export async function measureAndPrint<Work extends Measurement>(
       if (options.junit !== undefined) (await import('../use-cases/junit.js')).writeJunitError(failure, options.junit);
     }
     process.exitCode = stopCode ?? process.exitCode;
+    const { rf } = evaluation.standing();
+    measured = { evaluation, result, mayGoOn: rf !== 'on' && rf !== 'unconfirmed' && !failure && !stopCode };
   }).finally(() => screen.flush());
   // Last on the screen, where it cannot be missed.
   if (alarm) say(alarmLines(alarm, screen.style));
+  return measured as Measured;
 }

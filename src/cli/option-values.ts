@@ -13,8 +13,12 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export function isOneLine(text: string): boolean {
+  return /^[^\p{Cc}]{1,200}$/u.test(text);
+}
+
 export function oneLine(text: string): string {
-  if (!/^[^\p{Cc}]{1,200}$/u.test(text)) throw new InvalidArgumentError('It must be one line of 1 to 200 characters.');
+  if (!isOneLine(text)) throw new InvalidArgumentError('It must be one line of 1 to 200 characters.');
   return text;
 }
 

@@ -2,18 +2,21 @@ import { MpeError } from '../common/errors.js';
 import { type Comparison, compareRuns } from '../evaluate/compare.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
+import type { CaseChoice } from '../profile/cases.js';
 import { RecordingReader } from '../recording/reader.js';
-import { recordedEvents } from '../recording/recorded-events.js';
+import { eventsOfRecording } from './replay.js';
 
-export interface CompareOptions {
+export interface CompareOptions extends CaseChoice {
   /** A larger change of a chain or a total, up or down, is drift (0.5). */
   toleranceDb?: number;
 }
 
-/** The drift per point and chain between two recordings, and the change in exposure. */
-export function compare(pathA: string, pathB: string, { toleranceDb = 0.5 }: CompareOptions = {}): Comparison {
+/** The drift of each point and chain between two recordings, and the change in exposure. */
+export function compareRecordings(pathA: string, pathB: string, options: CompareOptions): Comparison {
+  const { toleranceDb = 0.5, market, antenna } = options;
   if (!(Number.isFinite(toleranceDb) && toleranceDb >= 0))
     throw new MpeError('USAGE', 'toleranceDb must be a number, 0 or more');
-  const read = (path: string): Evaluation => evaluateAll(recordedEvents(new RecordingReader(path)));
+  const read = (path: string): Evaluation =>
+    evaluateAll(eventsOfRecording(new RecordingReader(path), { market, antenna }));
   return compareRuns(read(pathA), read(pathB), toleranceDb);
 }

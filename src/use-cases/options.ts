@@ -7,8 +7,15 @@ export type Tags = Readonly<Record<string, string | number | boolean>>;
 
 const MOST_TAGS = 50;
 
+/** Compiles only where the list holds every key of the options, so that a new option cannot be forgotten. */
+type AllNames<Options, Name> = readonly Name[] & ([keyof Options] extends [Name] ? unknown : never);
+
 /** Refuses an option that the function does not take, since a misspelt one would otherwise be dropped in silence. */
-export function checkOptionNames(functionName: string, options: unknown, known: readonly string[]): void {
+export function checkOptionNames<Options extends object, const Name extends keyof Options & string>(
+  functionName: string,
+  options: Options,
+  known: AllNames<Options, Name>,
+): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options))
     throw new MpeError('USAGE', `the options of ${functionName} must be an object, with any of: ${known.join(', ')}`);
   for (const name of Object.keys(options)) checkNamed(name, known, `${functionName} has no option ${quote(name)}`);

@@ -1,13 +1,9 @@
 import { styleFor } from '../../live/terminal/style.js';
-import { MpeCommand } from '../command.js';
+import type { CompareOptions } from '../../use-cases/compare.js';
+import { MpeCommand, type ResultOptions } from '../command.js';
 import { EXIT } from '../exit-codes.js';
 import { numberFrom } from '../option-values.js';
 import { printJson, printText } from '../output.js';
-
-interface CompareOptions {
-  toleranceDb: number;
-  json?: boolean;
-}
 
 const EXIT_CODES = { 'within-tolerance': EXIT.pass, drift: EXIT.fail, incomplete: EXIT.incomplete } as const;
 
@@ -17,16 +13,17 @@ export function compareCommand(): MpeCommand {
     .argument('<a>', 'the earlier recording, or the golden unit')
     .argument('<b>', 'the recording to hold against it')
     .option('--tolerance-db <dB>', 'a larger change of a chain or a total, up or down, is drift', numberFrom(0), 0.5)
-    .option('--json', 'print the comparison alone, as JSON')
+    .caseOptions()
+    .resultOptions('print the comparison alone, as JSON', 'also write a JUnit test case for each point')
     .examples('compare golden.jsonl unit-7.jsonl --tolerance-db 0.3')
     .action(printComparison);
 }
 
-async function printComparison(pathA: string, pathB: string, { toleranceDb, json }: CompareOptions): Promise<void> {
-  const { compare } = await import('../../use-cases/compare.js');
+async function printComparison(pathA: string, pathB: string, options: CompareOptions & ResultOptions): Promise<void> {
+  const { compareRecordings } = await import('../../use-cases/compare.js');
   const { comparisonLines } = await import('../../live/terminal/compare-lines.js');
-  const comparison = compare(pathA, pathB, { toleranceDb });
-  if (json) await printJson(comparison);
+  const comparison = compareRecordings(pathA, pathB, options);
+  if (options.json) await printJson(comparison);
   else printText(comparisonLines(comparison, [pathA, pathB], styleFor(process.stdout)));
   process.exitCode = EXIT_CODES[comparison.verdict];
 }

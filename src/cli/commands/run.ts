@@ -21,10 +21,12 @@ export function runCommand(): MpeCommand {
 async function run(profilePath: string, options: RunOptions & MeasureOptions & { dryRun?: boolean }): Promise<void> {
   const { dryRun, prepareRun } = await import('../../use-cases/run.js');
   const { measureAndPrint } = await import('../measure.js');
-  if (!options.dryRun)
-    return measureAndPrint({ ...options, profilePath }, (defaults) =>
+  if (!options.dryRun) {
+    await measureAndPrint({ ...options, profilePath }, (defaults) =>
       prepareRun(profilePath, { ...defaults, ...options }),
     );
+    return;
+  }
   const { printDryRun } = await import('../print-dry-run.js');
   await printDryRun(await dryRun(profilePath, { ...SIM_DEFAULTS, ...options }), options.json);
 }
