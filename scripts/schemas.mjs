@@ -5,6 +5,7 @@ import { BUILT_IN, loadDriver } from '../dist/drivers/catalog.js';
 import { benchFileSchema, COMMON_KEYS, ROLE_KEYS } from '../dist/src/bench/bench-schema.js';
 import { profileSchema } from '../dist/src/profile/profile-schema.js';
 import { labSchema } from '../dist/src/report/lab.js';
+import { schemasOfTypes } from './type-schemas.mjs';
 
 function toJson(schema) {
   const { $schema: _, ...json } = z.toJSONSchema(schema, { target: 'draft-7', io: 'input', unrepresentable: 'any' });
@@ -20,8 +21,11 @@ const byDriver = await Promise.all(
 const ownModule = z.looseObject({ ...COMMON_KEYS, driver: z.string().regex(/\.[cm]?[jt]s$/) });
 const bench = benchFileSchema.extend({ instruments: z.record(z.string(), z.union([...byDriver, ownModule])) });
 
+const [result, summary] = schemasOfTypes(['Result', 'Summary']);
+const schemas = { profile: toJson(profileSchema), bench: toJson(bench), lab: toJson(labSchema), result, summary };
+
 mkdirSync('schemas', { recursive: true });
-for (const [kind, schema] of Object.entries({ profile: profileSchema, bench, lab: labSchema })) {
-  const json = { $schema: 'http://json-schema.org/draft-07/schema#', title: `mpe-bench ${kind}`, ...toJson(schema) };
+for (const [kind, schema] of Object.entries(schemas)) {
+  const json = { $schema: 'http://json-schema.org/draft-07/schema#', title: `mpe-bench ${kind}`, ...schema };
   writeFileSync(`schemas/${kind}.schema.json`, `${JSON.stringify(json, null, 2)}\n`);
 }

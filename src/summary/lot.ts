@@ -39,7 +39,8 @@ export function unitRunOf(file: string, { provenance }: Evaluation, result: Resu
   const time = provenance.sessions[0]?.time ?? null;
   return {
     run: { file, unit, tags, firmware, time, verdict, reason: reasons[0] },
-    board: distinct(serials).sort().join(', ') || undefined,
+    // A simulated radio has one serial number, whatever unit it stands for.
+    board: result.simulated ? undefined : distinct(serials).sort().join(', ') || undefined,
   };
 }
 
