@@ -7,7 +7,7 @@ export const EVALUATION_CODES = {
     quietIfSmall: true,
     cause: 'The measured power is below the target power, which other production units may reach.',
     remedy:
-      'check the cable, its loss and test_duty_pct, or give expected_dbm (one figure, or one for each chain) if every unit is known to be that weak',
+      'check the cable, its loss and test_duty_pct, or lower set_dbm, or give expected_dbm (one figure, or one for each chain) if every unit is known to be that weak',
   },
   NO_DUTY_BASIS: {
     raises: 'duty',
