@@ -1,4 +1,5 @@
 import { type ChainLoss, chainLosses } from '../bench/chain-losses.js';
+import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import type { PointRef } from '../profile/plan.js';
 import { pointsToSweep } from '../profile/selection.js';
@@ -7,21 +8,25 @@ import { checkRange } from '../sweep/sensor-range.js';
 import { sweepStation } from '../sweep/sweep.js';
 import { jobsFor } from '../sweep/wiring.js';
 import { type Measurement, type MeasurementOptions, newRecorder } from './measurement.js';
+import { checkTags, type Tags } from './options.js';
 import { stationFrom } from './station.js';
 
-export interface RunOptions extends MeasurementOptions {
+export interface RunOptions extends MeasurementOptions, CaseChoice {
+  tags?: Tags;
   /** Measures only these transmitters; the others stay missing. */
   only?: readonly string[];
 }
 
 export async function prepareRun(source: ProfileSource, options: RunOptions): Promise<Measurement> {
-  const { only, unit } = options;
+  const { only, unit, market, antenna } = options;
+  const tags = checkTags(options.tags);
   const profile = profileFrom(source, 'sweep');
-  const station = await stationFrom(options, profile, { points: pointsToSweep(profile, only), commanded: true });
+  const points = pointsToSweep(narrowProfile(profile, options), only);
+  const station = await stationFrom(options, profile, { points, commanded: true });
   return {
     recorder: newRecorder(options, profile),
     pausable: true,
-    start: (session) => sweepStation(profile, station, { ...session, only, unit }),
+    start: (session) => sweepStation(profile, station, { ...session, only, unit, tags, market, antenna }),
   };
 }
 
@@ -37,7 +42,8 @@ export interface DryRun {
 /** What a run would do. Opens no port. */
 export async function dryRun(source: ProfileSource, options: RunOptions): Promise<DryRun> {
   const profile = profileFrom(source, 'sweep');
-  const points = pointsToSweep(profile, options.only);
+  checkTags(options.tags);
+  const points = pointsToSweep(narrowProfile(profile, options), options.only);
   const station = await stationFrom(options, profile, { points, commanded: true });
   const jobs = jobsFor(station, points);
   for (const job of jobs) for (const path of job.paths) checkRange(station, job, path, undefined);

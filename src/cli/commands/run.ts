@@ -12,7 +12,9 @@ export function runCommand(): MpeCommand {
     .recordingOption('--out')
     .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)
     .option('--dry-run', 'list the points and estimate the time; open no port')
+    .caseOptions()
     .unitOption()
+    .tagOption()
     .measureOptions()
     .examples('run profile.yaml --sim', 'run profile.yaml --bench bench.yaml --out unit-7.jsonl')
     .action(run);
