@@ -17,7 +17,10 @@ function look(
 ): Pick<IParagraphStyleOptions, 'run' | 'paragraph'> {
   return {
     run: { size: size * 2, color: colour, bold: lead },
-    paragraph: { spacing: { before: twips(before), after: twips(after), line: SINGLE_SPACING }, keepNext: lead },
+    paragraph: {
+      spacing: { before: twips(before), after: twips(after), line: SINGLE_SPACING, lineRule: 'auto' },
+      keepNext: lead,
+    },
   };
 }
 

@@ -15,7 +15,7 @@ export const LOGO = { width: 150, height: 44 };
 export const SIGNATURE_LINES = ['Name', 'Signature', 'Date'] as const;
 
 /** A table of no more rows than this stays on one page. */
-const ROWS_KEPT_TOGETHER = 14;
+const ROWS_KEPT_TOGETHER = 9;
 const SHORT_CHARACTERS = 1500;
 
 export function sideMargin(paper: Paper): number {
@@ -24,14 +24,14 @@ export function sideMargin(paper: Paper): number {
 
 export function staysWhole({ rows }: Table): boolean {
   const characters = sum(rows.flat(), (cell) => styled(cell).text.length);
-  return rows.length <= ROWS_KEPT_TOGETHER && characters <= 100 * ROWS_KEPT_TOGETHER;
+  return rows.length <= ROWS_KEPT_TOGETHER && characters <= SHORT_CHARACTERS;
 }
 
 /** A short block is kept on one page. A longer one must be free to break, or it could not be printed at all. */
 export function isShort(block: Block): boolean {
   if (block.kind === 'table') return staysWhole(block);
   if (block.kind === 'list') return block.items.join('').length < 400;
-  if (block.kind === 'facts') return block.rows.length < 12 && block.rows.join('').length < SHORT_CHARACTERS;
+  if (block.kind === 'facts') return block.rows.length < 20 && block.rows.join('').length < SHORT_CHARACTERS;
   return block.kind !== 'paragraph' || block.text.length < SHORT_CHARACTERS;
 }
 

@@ -80,10 +80,10 @@ function blockContent(block: Block, document: ReportDocument, text: PdfText): Co
       return chunks(block.signers, 2).map((pair) => ({
         columns: pair.map((signer) => signatureTable(signer, text)),
         columnGap: 30,
-        margin: [0, 8, 0, 0],
+        margin: [0, 6, 0, 8],
       }));
     case 'ending':
-      return { text: block.text, alignment: 'center', color: COLOURS.muted, margin: [0, 12, 0, 0] };
+      return { text: block.text, alignment: 'center', color: COLOURS.muted, margin: [0, 4, 0, 0] };
   }
 }
 

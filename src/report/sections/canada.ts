@@ -54,7 +54,7 @@ export function writeCanadianAnnex(writer: Writer, data: ExhibitData): void {
   ]);
   writer.paragraph(`${NOT_APPLICABLE} means not applicable, and ${NOT_AVAILABLE} not available.`);
   writer.section('Declaration of RF exposure compliance');
-  if (result.verdict !== 'pass' || data.simulated) {
+  if (result.verdict !== 'pass') {
     writer.paragraph(`No declaration can be made, since the result is ${verdictCallout(data).title}.`);
     return;
   }
@@ -67,6 +67,10 @@ export function writeCanadianAnnex(writer: Writer, data: ExhibitData): void {
       ? 'that the device meets the limits of RSS-102 for exemption from routine evaluation, and that this report shows how it does.'
       : 'that the device was evaluated by the methods of RSS-102, and that it meets the RF exposure limits of RSS-102.',
   );
+  if (data.simulated) {
+    writer.paragraph('This declaration is not to be signed, since the readings were simulated.');
+    return;
+  }
   const company = known.get('lab_name');
   writer.signatures(
     data.signers.slice(-1).map(({ name }) => ({ role: company ? `For ${company}` : 'Declared by', name })),

@@ -36,7 +36,11 @@ function writeLimitTable(writer: Writer, rules: RuleSet, data: ExhibitData): voi
       ),
       numberColumn('Averaging time (min)', minutes),
     ],
-    [`From ${citation}.`, rows.some(isPlaneWave) && '* The density of the equivalent plane wave.'],
+    [
+      `From ${citation}.`,
+      unit === 'W/m²' && '1 mW/cm² is 10 W/m².',
+      rows.some(isPlaneWave) && '* The density of the equivalent plane wave.',
+    ],
   );
 }
 
@@ -101,7 +105,6 @@ export function writeLimits(writer: Writer, data: ExhibitData): void {
   if (data.full)
     writer.paragraph(
       'Each point is compared with the limit at its own frequency; where two rows meet, the lower value applies.',
-      profile.rules.some((name) => RULES[name].unit === 'W/m²') && '1 mW/cm² is 10 W/m².',
     );
   for (const exposure of result.exposure) writeLimitTables(writer, exposure, data);
   writeThresholds(writer, data);
