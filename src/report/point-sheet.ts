@@ -2,6 +2,7 @@ import { distinct } from '../common/lists.js';
 import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
 import { chainsOf } from '../profile/plan.js';
+import { fromEachSet } from './all-sets.js';
 import { UNUSED, type Value } from './model.js';
 import type { ExhibitSource, Run } from './sections/exhibit-data.js';
 
@@ -18,7 +19,15 @@ function doubtEntry({ code, bound_db }: Doubt): string {
 
 /** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
 export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
-  const rows = [...result.points, ...result.missing];
+  // Of several runs, `result` also has the doubts of readings that are not in the sheet.
+  const results = [
+    evaluation.result(),
+    ...(result.antennas.length > 1 ? evaluation.antennaResults().map((each) => each.result) : []),
+  ];
+  const resultOf = new Map(
+    fromEachSet<Row>(results, (each) => [...each.points, ...each.missing]).map((each) => [each.point, each.result]),
+  );
+  const rows = [...resultOf.keys()];
   const { source: streamSource } = evaluation.provenance;
   const sourceOf = (row: Row): string => {
     const source = isRead(row) ? row.source : streamSource;
@@ -26,7 +35,7 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     if (isRead(row) && row.self_reported) return 'self-reported';
     return source === 'table' || source === 'declared' ? source : 'measured';
   };
-  const doubtsOf = doubtsByPoint(evaluation.result().doubts);
+  const doubtsOf = new Map(results.map((each) => [each, doubtsByPoint(each.doubts)]));
   const ofPoint = (heading: string, cellOf: (point: ResultPoint) => Value): SheetColumn => [
     heading,
     (row) => (isRead(row) ? cellOf(row) : null),
@@ -43,7 +52,7 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     ['Mode', (row) => row.mode],
     ['Channel', (row) => row.channel],
     ['Frequency (MHz)', (row) => row.freq_mhz],
-    ...distinct(evaluation.profile.transmitters.flatMap(chainsOf)).map(
+    ...distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(chainsOf))).map(
       (chain): SheetColumn => [
         `Chain ${chain} (dBm)`,
         (row) => row.chains_dbm?.[chain] ?? (isRead(row) ? UNUSED : null),
@@ -56,14 +65,21 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     ['Source', sourceOf],
   ];
   const whereKnown: SheetColumn[] = [
-    ofPoint('Doubts', (point) => doubtsOf(point).map(doubtEntry).join('; ') || null),
+    ofPoint(
+      'Doubts',
+      (point) =>
+        doubtsOf
+          .get(resultOf.get(point) ?? result)?.(point)
+          .map(doubtEntry)
+          .join('; ') || null,
+    ),
     ofRun('Unit', (run) => run.unit),
     ofRun('Firmware', (run) => run.firmware.join(', ')),
     ...distinct(runs.flatMap((run) => Object.keys(run.tags))).map((key) =>
       ofRun(`Tag: ${key}`, (run) => run.tags[key]),
     ),
     ofRun('Recording', (run) => runOf && run.name),
-    ['Antenna', () => result.antenna],
+    ['Antenna', (row) => resultOf.get(row)?.antenna],
   ];
   const columns = [...always, ...whereKnown.filter(([, cellOf]) => rows.some(cellOf))];
   return [columns.map(([heading]) => heading), ...rows.map((row) => columns.map(([, cellOf]) => cellOf(row) ?? null))];

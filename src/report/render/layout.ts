@@ -10,7 +10,7 @@ export const PAGES: Readonly<Record<Paper, { width: number; height: number }>> =
 };
 export const MARGIN_TOP = 66;
 export const MARGIN_BOTTOM = 56;
-export const FACT_LABEL_WIDTH = 125;
+export const FACT_LABEL_WIDTH = 130;
 export const LOGO = { width: 150, height: 44 };
 export const SIGNATURE_LINES = ['Name', 'Signature', 'Date'] as const;
 

@@ -43,7 +43,7 @@ export function pageSetup(
       font: text.fonts.faces[0].name,
       fontSize: FONT_SIZES.body,
       color: COLOURS.ink,
-      lineHeight: 1.15,
+      lineHeight: 1.08,
     },
     header: () => ({
       margin: [side, 30, side, 0],

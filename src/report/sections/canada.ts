@@ -7,26 +7,30 @@ import type { ExhibitData } from './exhibit-data.js';
 import { verdictCallout } from './verdict.js';
 import type { Writer } from './writer.js';
 
-/** The cover sheet may have no blank field. */
+/** The cover sheet may have no blank field, and names these abbreviations for them. */
 const NOT_APPLICABLE = 'N/A';
 const NOT_AVAILABLE = 'N/V';
 
 /** The cover sheet asks for the worst case only. */
-function evaluationFacts({ rules, transmitters, evaluated = [], simultaneous }: Exposure): [string, string | false][] {
+function evaluationFacts({
+  rules,
+  transmitters,
+  evaluated = [],
+  simultaneous,
+}: Exposure): [string, string | false | undefined][] {
   const [worst] = transmitters.filter((each) => each.basis === 'formula').sort((a, b) => b.ratio - a.ratio);
   const sums = simultaneous.filter(isByRatio).map((group) => group.ratio);
   const names = (basis: string): string =>
     [...transmitters, ...evaluated].flatMap((each) => (each.basis === basis ? each.name : [])).join(', ');
-  const { density, limit } = worst ? formatDensity(worst, 'W/m²') : { density: '', limit: '' };
+  const figures = worst && formatDensity(worst, 'W/m²');
   return [
-    ['Exposure limits', RULES[rules].title],
-    ['Standard', RULES[rules].citation],
-    ['Exempt from evaluation', names('exemption') || NOT_APPLICABLE],
-    ['SAR or field measurement', names('evaluation') ? `${names('evaluation')}, in a separate report` : NOT_APPLICABLE],
+    ['Standard and limits', `${RULES[rules].citation}; ${RULES[rules].title}`],
+    ['Exempt transmitters', names('exemption')],
+    ['Measured separately', names('evaluation')],
     ['Worst case', worst ? `${worst.name}, ${worst.mode}, ${worst.freq_mhz} MHz` : NOT_APPLICABLE],
-    ['Duty cycle', worst ? `${Number(worst.duty_pct.toPrecision(4))} %` : NOT_APPLICABLE],
-    ['Distance', worst ? `${worst.distance_cm / 100} m` : NOT_APPLICABLE],
-    ['Power density', worst ? `${density} W/m², calculated; the limit is ${limit} W/m²` : NOT_APPLICABLE],
+    ['Duty cycle', worst && `${Number(worst.duty_pct.toPrecision(4))} %`],
+    ['Distance', worst && `${worst.distance_cm / 100} m`],
+    ['Power density', figures && `${figures.density} W/m², calculated; the limit is ${figures.limit} W/m²`],
     ['Highest sum of ratios', sums.length > 0 && formatRatio(Math.max(...sums))],
   ];
 }
@@ -36,24 +40,20 @@ export function writeCanadianAnnex(writer: Writer, data: ExhibitData): void {
   const { canada, result } = data;
   if (canada.length === 0 || result.monitor) return;
   const known = new Map(particularsOf(data).map(({ name, value }) => [name, value]));
-  const identifier = (label: string, name: string): [string, string] => [label, known.get(name) || NOT_AVAILABLE];
+  const field = (name: string): string => known.get(name) || (name === 'hmn' ? NOT_APPLICABLE : NOT_AVAILABLE);
   if (data.full) writer.endPage();
-  writer.annex('RSS-102 cover sheet and declaration');
-  writer.section('RF technical brief cover sheet');
+  writer.annex('RSS-102 technical brief cover sheet and declaration of compliance');
   writer.facts([
-    identifier('Applicant', 'applicant'),
-    ['Company number', result.device.ic?.match(/(\w+)-/)?.[1] ?? NOT_AVAILABLE],
-    identifier('IC certification number', 'ic'),
-    identifier('Model', 'model'),
-    identifier('PMN', 'pmn'),
-    identifier('HVIN', 'hvin'),
-    identifier('FVIN', 'fvin'),
-    ['HMN', known.get('hmn') ?? NOT_APPLICABLE],
+    ['Applicant', field('applicant')],
+    ['IC certification number', `${field('ic')} (company number ${field('ic').match(/(\w+)-/)?.[1] ?? NOT_AVAILABLE})`],
+    ['Model', field('model')],
+    [
+      'Identification',
+      ['pmn', 'hvin', 'fvin', 'hmn'].map((name) => `${name.toUpperCase()}: ${field(name)}`).join('; '),
+    ],
     ['Antenna set', result.antenna],
     ...canada.flatMap(evaluationFacts),
   ]);
-  writer.paragraph(`${NOT_APPLICABLE} means not applicable, and ${NOT_AVAILABLE} not available.`);
-  writer.section('Declaration of RF exposure compliance');
   if (result.verdict !== 'pass') {
     writer.paragraph(`No declaration can be made, since the result is ${verdictCallout(data).title}.`);
     return;

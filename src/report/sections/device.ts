@@ -61,7 +61,7 @@ function describeSimultaneity({ profile, result }: ExhibitData): string | undefi
 
 /** What the applicant states about one transmitter, beyond its row of the table. */
 function statementsOn(transmitter: Transmitter): string[] {
-  const { name, module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
+  const { module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
   const levels = withModes(transmitter);
   const duties = distinct(levels.flatMap(({ duty_pct = 100 }) => (duty_pct < 100 ? `${duty_pct} %` : [])));
   const crests = distinct(levels.flatMap(({ crest_db }) => crest_db ?? []));
@@ -75,16 +75,16 @@ function statementsOn(transmitter: Transmitter): string[] {
       module.source && `figures from ${module.source}`,
     ]);
   return applicable([
-    module && `is part of the module ${module.name}${identifiers?.length ? ` (${identifiers.join('; ')})` : ''}`,
+    module && `part of the module ${module.name}${identifiers?.length ? ` (${identifiers.join('; ')})` : ''}`,
     duties.length > 0 &&
-      `has a duty cycle of at most ${listInWords(duties)}${period}${duty_basis ? ` (${duty_basis})` : ''}`,
-    crests.length > 0 && `has a peak-to-average ratio of at most ${formatRange(crests)} dB`,
-    tpc && 'has transmit power control',
-    radar_detection && 'detects radar',
-    unii === false && 'is not a U-NII device',
+      `a duty cycle of at most ${listInWords(duties)}${period}${duty_basis ? ` (${duty_basis})` : ''}`,
+    crests.length > 0 && `a peak-to-average ratio of at most ${formatRange(crests)} dB`,
+    tpc && 'transmit power control',
+    radar_detection && 'radar detection',
+    unii === false && 'not a U-NII device',
     declared.some(({ detector }) => detector === 'average') &&
-      'has a field strength that was read with an average detector, and so includes its duty cycle',
-  ]).map((statement) => `${name} ${statement}.`);
+      'a field strength read with an average detector, which includes the duty cycle',
+  ]);
 }
 
 function writeAntennaSets(writer: Writer, data: ExhibitData): void {
@@ -145,8 +145,13 @@ export function writeDevice(writer: Writer, data: ExhibitData): void {
       numberColumn('Duty\n(%)', ({ parameters }) => String(parameters.dutyPct)),
     ],
   );
-  const statements = profile.transmitters.flatMap(statementsOn);
-  if (statements.length === 0) return;
-  writer.paragraph('The applicant also states:');
-  writer.list(statements);
+  const statements = groupBy(
+    profile.transmitters.flatMap((transmitter) =>
+      statementsOn(transmitter).map((text) => ({ name: transmitter.name, text })),
+    ),
+    ({ text }) => text,
+  );
+  if (statements.size === 0) return;
+  writer.paragraph('The applicant also states the following:');
+  writer.list([...statements].map(([text, of]) => `${listInWords(of.map(({ name }) => name))}: ${text}.`));
 }

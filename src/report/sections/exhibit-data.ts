@@ -8,6 +8,7 @@ import type { Market } from '../../exposure/markets.js';
 import { marketsOf } from '../../profile/cases.js';
 import { type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
+import { fromEachSet } from '../all-sets.js';
 import type { Lab } from '../lab.js';
 import type { Signer } from '../model.js';
 import type { ExhibitOptions } from '../options.js';
@@ -89,7 +90,8 @@ export class ExhibitData {
     this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
     this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
     this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
-    this.points = groupBy(result.points, (point) => point.transmitter);
+    const points = fromEachSet(this.full ? this.results : [result], (each) => each.points).map(({ point }) => point);
+    this.points = groupBy(points, (point) => point.transmitter);
     this.rows = new Map(result.exposure.map((each) => [each.rules, this.worstOfEachGain(each)]));
   }
 
@@ -132,6 +134,7 @@ export class ExhibitData {
     return distance_cm ?? this.profile.distance_cm;
   }
 
+  /** The long form also has the modes that exist only with other antenna sets. */
   pointsOf(transmitter: string): ResultPoint[] {
     return this.points.get(transmitter) ?? [];
   }

@@ -204,7 +204,7 @@ function writeSteps(writer: Writer, { result }: ExhibitData, name: string): void
 function writeAntennaSets(writer: Writer, { antennaSets, result }: ExhibitData): void {
   if (antennaSets.length < 2) return;
   const rows = antennaSets.flatMap((set) => set.result.exposure.map((exposure) => ({ ...set, exposure })));
-  writer.paragraph(`The worst antenna set is ${result.antenna}. The other tables of this report are for that set.`);
+  writer.paragraph(`The worst antenna set is ${result.antenna}. The calculation below is for that set.`);
   writer.table('Each antenna set', rows, [
     textColumn('Antenna set', ({ name }) => ({ text: name ?? NONE, strong: name === result.antenna })),
     ...summaryColumns(rows),

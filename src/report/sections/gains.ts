@@ -36,7 +36,6 @@ export function writeMaximumGains(writer: Writer, { result, profile, distances, 
     rows,
     [
       textColumn('Transmitter', (row) => row.transmitter),
-      rows.some((row) => row.band) && textColumn('Band', (row) => row.band ?? NONE),
       numberColumn('Exposure\n(dBi)', (row) => gain(row.exposure_dbi)),
       rows.some((row) => row.cap_dbi !== null) && numberColumn('Power limit\n(dBi)', (row) => gain(row.cap_dbi)),
       grouped && numberColumn('In a sum\n(dBi)', (row) => gain(row.groups_dbi, row.group ? 'none' : NONE)),

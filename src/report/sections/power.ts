@@ -18,7 +18,7 @@ const CHANNELS_LISTED = 6;
 const FREQUENCIES_NAMED = 300;
 
 function sourceOf(point: ResultPoint, { result }: ExhibitData): string {
-  if (point.source === 'declared') return 'declared by the applicant';
+  if (point.source === 'declared') return 'declared';
   const kinds = [
     result.simulated && 'simulated',
     point.self_reported && 'self-reported',

@@ -30,9 +30,10 @@ function caveatsOf(data: ExhibitData): string[] {
 }
 
 function statementsOf(data: ExhibitData): string[] {
-  const remarks = [...data.result.warnings, ...data.result.notes].filter(
-    ({ code }) => !STATED_ELSEWHERE.includes(code),
-  );
+  const { warnings, notes, covers } = data.result;
+  // That a document is for one market is plain from its rules. That it is for one antenna set is not.
+  const omitted = covers?.antenna === undefined ? [...STATED_ELSEWHERE, 'NARROWED'] : STATED_ELSEWHERE;
+  const remarks = [...warnings, ...notes].filter(({ code }) => !omitted.includes(code));
   return [...distinct(applicable(remarks.map(causeOf)).map(sentence)), ...caveatsOf(data)];
 }
 
