@@ -1,22 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
-
-/** Decodes a file as editors and spreadsheets save it: UTF-8, UTF-16 or a Windows code page. */
-export function decodeText(bytes: Buffer, codePage: string = 'windows-1252'): string {
-  const encoding = utf16Order(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
-  if (encoding) return new TextDecoder(encoding).decode(bytes);
-  // Node 20 decodes windows-1252 as Latin-1, which loses dashes and quotes.
-  const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
-  return iconv.decode(bytes, codePage);
-}
-
-function utf16Order(bytes: Buffer): string | undefined {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return undefined;
-}
-
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Unlike Number(), refuses "", "0x10" and "Infinity". */

@@ -20,7 +20,7 @@ const role = text().refine(isColumnRole, { error: `must be ${COLUMN_ROLES}; a un
 export const tableSchema = mapping({
   sheets: list(name).optional().describe('Read only these sheets, by name or number.'),
   columns: z.record(text(), role).optional().describe('From a heading or letter to its role.'),
-  skip_rows: list(text()).optional().describe('Rows that hold no power to judge: 7, or Sheet!7.'),
+  skip_rows: list(text()).optional().describe('Rows that hold no power to judge: 7, 1-4 or Sheet!7.'),
   encoding: name.optional().describe('The code page of a file that is not Unicode.'),
   decimal: choice(['point', 'comma']).optional().describe('The decimal mark, where 1,234 mW could mean either.'),
 });

@@ -1,53 +1,108 @@
+import { columnIndex } from '../common/column-letters.js';
 import { MpeError } from '../common/errors.js';
+import { frequencyUnitOf } from '../common/frequency-units.js';
 import { quote } from '../common/text.js';
-import type { Profile } from '../profile/profile-schema.js';
-import type { DecimalMark } from './cells/values.js';
-import { describeRow, type Sheet } from './grid/sheet.js';
-import { type ColumnRole, parseColumnOption } from './table/named-columns.js';
+import { cleanCell, type Sheet } from '../grid/sheet.js';
+import { COLUMN_ROLES, isColumnRole } from '../profile/table-schema.js';
+import { labelOf } from './cells/chain-labels.js';
+import type { Meaning, Role } from './cells/headings.js';
+import { keyOf, powerUnitOf } from './cells/values.js';
 
-type TableKey = NonNullable<Profile['table']>;
-
-/** What the user says of the file: the profile's `table` key, overridden by the options. */
-export interface Settings extends Omit<TableKey, 'columns'> {
-  columns: ColumnRole[];
-  sheetsFromProfile: boolean;
+/** What the user said of one column. */
+interface NamedColumn {
+  column: string;
+  role: string;
+  meaning: Meaning;
+  used?: boolean;
 }
 
-const ONE_OF_A_KIND = /^(?:transmitter|mode|channel|frequency|bandwidth|chain$)/i;
+const ONE_OF_A_KIND = /^(?:transmitter|mode|channel|frequency|bandwidth|chain)$/;
 
-export function settingsOf(
-  table: TableKey = {},
-  options: { sheet?: string[]; column?: string[]; encoding?: string; decimal?: DecimalMark },
-): Settings {
-  const given = (options.column ?? []).map(parseColumnOption);
-  const taken = given.flatMap(({ role }) => ONE_OF_A_KIND.exec(role)?.[0] ?? []);
-  const columns = Object.entries(table.columns ?? {})
-    .filter(([, role]) => !taken.includes(ONE_OF_A_KIND.exec(role)?.[0] ?? ''))
-    .map(([column, role]) => ({ column, role, fromProfile: true }))
-    .concat(given);
-  return {
-    sheets: options.sheet?.length ? options.sheet : table.sheets,
-    sheetsFromProfile: !options.sheet?.length,
-    skip_rows: table.skip_rows,
-    encoding: options.encoding ?? table.encoding,
-    decimal: options.decimal ?? table.decimal,
-    columns,
+function namedColumn(column: string, role: string, named: Meaning['named']): NamedColumn {
+  const [written = '', ...rest] = role.split(':').map((part) => part.trim());
+  const word = written.toLowerCase();
+  const chain = word === 'chain' || (word === 'loss' && !/^db$/i.test(rest[0] ?? '')) ? rest.shift() : undefined;
+  const unit = cleanCell(rest[0] ?? '');
+  const isPower = word === 'per-chain' || (word === 'chain' && chain);
+  const meaning: Meaning = {
+    role: isPower ? 'power' : word === 'ignore' ? 'other' : (word as Role),
+    named,
+    perChain: word === 'per-chain',
+    chain: chain && labelOf(chain),
+    powerUnit: powerUnitOf(unit),
+    frequencyUnit: frequencyUnitOf(unit),
+    dutyUnit: unit || undefined,
   };
+  return { column, role, meaning };
 }
 
-/** Empties the rows that the user says to skip, and tells what stood in each. */
+/** The roles that the profile's `table.columns` and then `--column` give. Of two for one column, the later counts. */
+export class NamedColumns {
+  readonly all: NamedColumn[];
+
+  constructor(fromProfile: Record<string, string> = {}, options: readonly string[] = []) {
+    const given = options.map((option) => {
+      const [, column = '', role = ''] = /^(.+)=(.*)$/.exec(option) ?? [];
+      if (isColumnRole(role)) return namedColumn(column, role, '--column');
+      const advice = `write HEADING=ROLE or LETTER=ROLE, such as D=chain:A:mW. The roles are ${COLUMN_ROLES}`;
+      throw new MpeError('USAGE', `--column ${quote(option)}: ${advice}`);
+    });
+    const taken = given.map(({ meaning }) => meaning.role).filter((role) => ONE_OF_A_KIND.test(role));
+    const stored = Object.entries(fromProfile).map(([column, role]) => namedColumn(column, role, 'the profile'));
+    this.all = [...stored.filter(({ meaning }) => !taken.includes(meaning.role)), ...given];
+  }
+
+  has(...roles: Role[]): boolean {
+    return this.all.some(({ meaning }) => roles.includes(meaning.role));
+  }
+
+  /** One capital always means the column's letter, as in the messages. Two, such as "DF", may be a heading too. */
+  find(headings: readonly string[], sheet?: Sheet, index?: number): Meaning | undefined {
+    const fitting = this.all.filter(({ column }) => {
+      const [, name = sheet?.name, letters] = /^(?:(.+)!)?([A-Z]{1,2})$/.exec(column) ?? [];
+      if (letters && name === sheet?.name && columnIndex(letters) === index) return true;
+      const key = keyOf(cleanCell(column));
+      return !/^[A-Z]$/.test(column) && key !== '' && headings.map(keyOf).includes(key);
+    });
+    for (const each of fitting) each.used = true;
+    return fitting.at(-1)?.meaning;
+  }
+
+  /** Where --sheet leaves out sheets, the profile may speak of columns that were not seen. */
+  checkAllUsed(path: string, someSheets: boolean): void {
+    const unused = this.all.find(({ used, meaning }) => !used && !(someSheets && meaning.named === 'the profile'));
+    if (!unused) return;
+    const source = unused.meaning.named === '--column' ? '--column' : "the profile's table.columns";
+    throw new MpeError(
+      'USAGE',
+      `${path}: ${source} ${quote(unused.column)} fits no column; give its whole heading, or its letter`,
+    );
+  }
+}
+
+export function pickSheets(path: string, sheets: Sheet[], names: readonly string[] | undefined): Sheet[] {
+  const picked = names?.map((name) => {
+    const sheet = sheets.find((each) => each.name?.toLowerCase() === name.toLowerCase()) ?? sheets[Number(name) - 1];
+    if (sheet?.name !== undefined) return sheet;
+    const known = sheets.flatMap((each) => (each.name === undefined ? [] : quote(each.name))).join(', ');
+    throw new MpeError('USAGE', `${path}: no sheet is named ${quote(name)}; it has ${known || 'no sheets'}`);
+  });
+  return sheets.filter((sheet) => picked?.includes(sheet) ?? true);
+}
+
+/** Empties the rows that the user says to skip, and returns a line about each entry. */
 export function skipRows(path: string, sheets: readonly Sheet[], entries: readonly string[] = []): string[] {
   return entries.flatMap((entry) => {
-    const [, name, number] = /^(?:(.+)!)?(\d+)$/.exec(entry) ?? [];
+    const [, name, first, last = first] = /^(?:(.+)!)?(\d+)(?: ?[-–:] ?(\d+))?$/.exec(entry) ?? [];
     const sheet = name === undefined && sheets.length === 1 ? sheets[0] : sheets.find((each) => each.name === name);
-    const cells = sheet?.rows[Number(number) - 1];
+    const [from, to] = [Number(first) - 1, Number(last)];
     if (name !== undefined && !sheet) return [];
-    if (!sheet || !cells)
-      throw new MpeError(
-        'USAGE',
-        `${path}: the profile's table.skip_rows ${quote(entry)} is no row; write 7, or Sheet!7 in a workbook`,
-      );
-    sheet.rows[Number(number) - 1] = [];
-    return `${describeRow(sheet, Number(number) - 1)} is skipped, as declared: ${quote(cells.filter(Boolean).join(' '))}`;
+    if (!sheet?.rows[from] || to <= from) {
+      const advice = 'write 7, 1-4, or Sheet!7 in a workbook';
+      throw new MpeError('USAGE', `${path}: the profile's table.skip_rows ${quote(entry)} is no row; ${advice}`);
+    }
+    const skipped = sheet.rows.slice(from, to).flat().filter(Boolean).join(' ');
+    sheet.rows.fill([], from, to);
+    return `row ${entry} is skipped, as the profile says: ${quote(skipped)}`;
   });
 }

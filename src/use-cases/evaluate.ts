@@ -1,10 +1,10 @@
 import { MpeError } from '../common/errors.js';
-import type { RunEvent } from '../events/events.js';
-import { declaredEvents } from '../events/start.js';
+import { covering, declaredEvents } from '../events/start.js';
+import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
-import type { ReadOptions } from '../tables/read-table.js';
+import type { ReadOptions, TableEvents } from '../tables/read-table.js';
 
-export interface TableOptions extends ReadOptions {
+export interface TableOptions extends ReadOptions, CaseChoice {
   table?: string;
 }
 
@@ -12,10 +12,16 @@ export interface TableOptions extends ReadOptions {
 export const TABLE_FLAGS = ['table', 'sheet', 'column', 'encoding', 'decimal'] as const;
 
 /** The events of a profile with its table, or with its declared powers alone. */
-export async function powerEvents(profile: Profile, options: TableOptions): Promise<Iterable<RunEvent>> {
-  if (options.table !== undefined)
-    return (await import('../tables/read-table.js')).tableEvents(profile, options.table, options);
-  const idle = TABLE_FLAGS.find((key) => options[key] !== undefined);
+export async function powerEvents(profile: Profile, options: TableOptions): Promise<TableEvents> {
+  const { table, unit } = options;
+  const idle = table === undefined && TABLE_FLAGS.find((key) => options[key] !== undefined);
   if (idle) throw new MpeError('USAGE', `--${idle} says how to read a table; add --table FILE`);
-  return declaredEvents(profile, options.unit);
+  // This refuses an unknown market or antenna set before any question is asked.
+  narrowProfile(profile, options);
+  const events =
+    table === undefined
+      ? undefined
+      : await (await import('../tables/read-table.js')).tableEvents(profile, table, options);
+  const covered = [...(events ?? declaredEvents(profile, unit))].map((event) => covering(event, options));
+  return Object.assign(covered, { columns: events?.columns ?? [] });
 }

@@ -73,10 +73,6 @@ function flatten(issue: z.core.$ZodIssue, parent: KeyPath, parentValue: unknown)
 
 export type Checked<T> = { value: T; problems?: undefined } | { value?: undefined; problems: Problem[] };
 
-export function parseOptions(firstOnly: boolean): z.core.ParseContext<z.core.$ZodIssue> & { abortEarly: boolean } {
-  return { error: explainType, abortEarly: firstOnly };
-}
-
 export function checkShape<T>(schema: z.ZodType<T>, data: unknown, at: KeyPath = []): Checked<T> {
   const parsed = schema.safeParse(data, { error: explainType });
   if (parsed.success) return { value: parsed.data };

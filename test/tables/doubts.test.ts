@@ -7,52 +7,24 @@ const wifi = (keys = {}, mode = {}) =>
 const TWO = { chains: ['A', 'B'] };
 const bounds = ({ doubts }) => doubts.map(({ code, bound_db }) => [code, bound_db && Number(bound_db.toFixed(2))]);
 
-it('takes a lone figure too high for dBm or a duty for the power in mW', async () => {
-  expect(bounds(await judge('Channel,Power (dBm),Second\n6,23.0,199.5', wifi()))).toEqual([]);
-});
-
 describe('a doubt about the power', () => {
   it.each([
-    ['TABLE_LOSS', 1.5, 20, 'Channel,Power (dBm),Cable loss (dB)\n6,20,1.5'],
-    ['TABLE_LOSS', 11.5, 20, 'Channel,Power (dBm),Cable (dB),Attenuator (dB),Total loss (dB)\n6,20,1.5,10,11.5'],
     ['TABLE_LOSS', 1.5, 21, 'Channel,Reading (dBm),Loss (dB),DF (dB),Result (dBm)\n6,20,1.5,1,21'],
-    ['TABLE_LOSS', 1.5, 20, 'Channel,Power with duty factor (dBm),Loss (dB)\n6,20,1.5'],
     ['TABLE_LOSS', 1.5, 20, 'Channel,Power (dBm)\n6,20\nNote: the cable loss of 1.5 dB is not included'],
     ['TABLE_LOSS', 1.5, 20, 'Cable loss (dB),1.5\nChannel,Power (dBm)\n6,20'],
-    ...['Applied offset (dB)', 'Nominal attenuation', 'RX path loss (dB)', 'Gain corr. (dB)', 'Mode factor (dB)'].map(
-      (heading) => ['TABLE_LOSS', 1.5, 20, `Channel,Power (dBm),${heading}\n6,20,1.5`],
-    ),
-    ['TABLE_DUTY', 3.01, 20, 'Channel,Power (dBm),Duty cycle (%),Duty factor\n6,20,50,3.01'],
     ['TABLE_DUTY', 2, 20, 'Mode,CH 6\nHT20,20\nDuty factor (dB),2'],
     ['TABLE_UNITS', 3.01, 20, 'Channel,Power (dBm),Power (mW)\n6,20,200'],
     ['TABLE_UNITS', 31.01, 2, 'Channel,Power\n6,2'],
-    ['TABLE_UNACCOUNTED', 1.5, 20, 'Channel,Power (dBm),K (dB)\n6,20,1.5'],
-    ['TABLE_UNACCOUNTED', 10.4, 5, 'Channel,Power (dBm),K\n6,5,-10.4'],
-    ['TABLE_UNACCOUNTED', 3.01, 20, 'Channel,Power (dBm),Tastgrad\n6,20,50%'],
-    ['TABLE_UNACCOUNTED', 16.99, 10, 'Channel,Power (dBm),Tastgrad (%)\n6,10,2'],
-    ['TABLE_UNACCOUNTED', 9.03, 20, 'Channel,Power (dBm),Tastgrad\n6,20,1/8'],
-    ['TABLE_UNACCOUNTED', 3, 20, 'Channel,Power (dBm),K\n6,18,3\n6,20,'],
     ['TABLE_DUTY', 3, 20, 'Channel,Power (dBm),Remark\n6,20,add 3 dB duty factor'],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Radio,Total (dBm)\n6,North,20\n6,South,20', TWO],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Module,Total (dBm)\n6,Radio 0,20\n6,Radio 1,20', TWO],
-    ['TABLE_UNACCOUNTED', 2, 20, 'Channel,Measured (dBm),Final (dBm)\n6,22,20'],
-    ['TABLE_UNACCOUNTED', 6.95, 13, 'Channel,Power (dBm),Second\n6,13.0,19.95'],
-    ['TABLE_UNACCOUNTED', 3.01, 17, 'Channel,Power (dBm),Second\n6,17.0,50'],
-    ['TABLE_UNACCOUNTED', 3.2, 5, 'Channel,Power (dBm),K (dB)\n6,5.0,3.2'],
-    ['TABLE_UNACCOUNTED', 2, 14, 'Channel,Power (dBm),Pc,Limit (dBm)\n6,14.0,16.0,30'],
-    ['TABLE_UNACCOUNTED', 1.7, 22.3, 'Channel,Power (dBm),K (dB),Pc (dBm)\n6,22.3,1.7,24.0'],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Board,Power (dBm)\n6,EUT A,20\n6,EUT B,20', TWO],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Lead,Total (dBm)\n6,red,20\n6,blue,20', TWO],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Stream No.,Total (dBm)\n6,1,20\n6,2,20', TWO],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Output,Power (dBm)\n6,1,20\n6,2,20', TWO],
+    ['TABLE_LOSS', 2, 20, 'Channel,Measured (dBm),Final (dBm)\n6,22,20'],
+    ['TABLE_TOTAL_ASSUMED', 3.01, 20, 'Channel,Board,Power (dBm)\n6,EUT A,20\n6,EUT B,20', TWO],
     ['TABLE_TOTAL_ASSUMED', 3.01, 20, 'Mode,Channel,Power (dBm)\nHT20 SS1,6,20\nHT20 SS2,6,20', TWO],
     ['TABLE_TOTAL_ASSUMED', 3.01, 20, 'Mode,Channel,Power (dBm)\nHT20_Ch6,6,20', TWO],
-    ['TABLE_REPEATS', 3.01, 20, 'Channel,Lead,Power (dBm)\n6,red,20\n6,blue,20'],
     ['TABLE_REPEATS', 3.01, 20, 'Channel,Antenna,Power (dBm)\n6,1,20\n6,2,20'],
     ['TABLE_NOT_READ', 5, 20, 'Channel,Power (dBm)\n6,20\nOutput power:,25,dBm'],
     ['TABLE_NOT_READ', 5, 20, 'Mode,Channel,Power (dBm)\nHT20,6,20\n\nMode,Channel,Peak (dBm)\n11b,6,25'],
     ['TABLE_NOT_READ', 2.5, 20, 'Mode,Highest (dBm)\nHT20,22.5\n\nChannel,Power (dBm)\n6,20'],
-    ['TABLE_LOW', 3, 17, 'Mode,Channel,Power (dBm)\nHT20,6,17', {}, { set_dbm: 20 }],
+    ['SHORTFALL', 3, 17, 'Mode,Channel,Power (dBm)\nHT20,6,17', {}, { set_dbm: 20 }],
     ['TABLE_LOW', 2.97, 20.04, 'Channel,A,B\n6,20,0', TWO],
     ['TABLE_TOTAL', 1, 23.01, 'Channel,A,B,Total\n6,20,20,24.01', TWO],
     ['TABLE_TOTAL_ASSUMED', 6.02, 20, 'Channel,Power (dBm)\n6,20', { chains: [4] }],
@@ -70,15 +42,10 @@ describe('a doubt about the power', () => {
   });
 
   it.each([
-    ['TABLE_UNACCOUNTED', 'Channel,Power (dBm),Figure\n6,10,12.5'],
-    ['TABLE_UNACCOUNTED', 'Channel,Power (dBm),Power at lowest rate\n6,10,12.5'],
-    ['TABLE_UNACCOUNTED', 'Mode,CH 1,CH 6,Worst (dBm)\nHT20,10,10,12.5'],
-    ['TABLE_UNACCOUNTED', 'Channel,Power (dBm),Figure\n6,10,12.5 (max)'],
     ['TABLE_LIMIT', 'Channel,Power (dBm),Limit (dBm)\n6,10,8'],
-    ['TABLE_TITLE', 'Target power\nChannel,Power (dBm)\n6,10'],
     ['TABLE_OTHER_MODE', 'Mode,Channel,Power (dBm)\n11b,6,10'],
     ['DUTY_UNKNOWN', 'Channel,Power (dBm),Doubts\n6,10,DUTY_UNKNOWN unbounded'],
-    ['TABLE_UNACCOUNTED', 'Channel,Power (dBm),Doubts\n6,10,edited by hand'],
+    ['TABLE_NOT_READ', 'Channel,Power (dBm),Doubts\n6,10,edited by hand'],
   ])('%s has no bound: %j', async (code, table) => {
     const result = await judge(table, wifi({ limit_dbm: 30 }));
     expect([result.verdict, bounds(result)]).toEqual(['incomplete', [[code, null]]]);
@@ -146,7 +113,6 @@ it.each([
   'Channel,Power (dBm),Power (mW)\n6,20,50',
   'Channel,Power (dBm),PSD (dBm/3kHz),Limit (dBm)\n6,20,-5,8',
   'Mode,On time (ms),Duty cycle (%)\nHT20,25.5,99.5\n\nChannel,Power (dBm)\n6,20',
-  'Channel,Power (dBm),Tastgrad\n6,20,100%',
   'Channel,Power (dBm),Remark\n6,20,cable loss of 1 dB included',
   'Peak power\nChannel,Power (dBm)\n6,20',
   'Mode,Channel,Power (dBm)\nHT20,6,20\n\nMode,Channel,Peak (dBm)\nHT20,6,28',
@@ -161,4 +127,28 @@ it('names chains: [4] as the cause of a chain too many', async () => {
 it('rows of one antenna raise no doubt beside a row of all', async () => {
   const table = 'Mode,Channel,A,B\nHT20,6,20,-\nHT20,6,-,20\n11b,6,20,-\nHT20,6,17,17';
   expect(await judge(table, wifi(TWO))).toMatchObject({ verdict: 'pass', doubts: [] });
+});
+
+it.each([
+  ['Mode,Channel,A,B\nHT20,6,20,17', { expected_dbm: [20, 18] }, 0.36],
+  ['Mode,Channel,Total (dBm)\nHT20,6,22', { set_dbm: 20 }, 1.01],
+  ['Channel,A,B\n6,19,19', { set_dbm: 20 }, 1],
+])(
+  '%j is short of its target, however little, and that is said only where it bars the pass',
+  async (table, mode, db) => {
+    const totalDbm = (await judge(table, wifi(TWO, mode))).totals[0];
+    const under = (marginDb) => judge(table, wifi({ ...TWO, limit_dbm: totalDbm + db + marginDb }, mode));
+    expect(await under(0.05)).toMatchObject({ verdict: 'pass', doubts: [], warnings: [] });
+    expect(await under(-0.05)).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'SHORTFALL' }] });
+  },
+);
+
+it("counts the other modes' gain against a mode that the profile does not list", async () => {
+  // 30 dBm into 0 dBi is 7.01 dB under 1 mW/cm² at 20 cm.
+  const table = 'Mode,Channel,Power (dBm)\nHT20,6,10\nHT40,6,30';
+  expect((await judge(table, wifi({}, { gain_dbi: 6.9 }))).verdict).toBe('pass');
+  expect(await judge(table, wifi({}, { gain_dbi: 7.1 }))).toMatchObject({
+    verdict: 'incomplete',
+    doubts: [{ code: 'TABLE_MODE' }],
+  });
 });

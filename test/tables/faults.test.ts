@@ -109,15 +109,15 @@ describe('a warning', () => {
 describe('a bad file or option', () => {
   it.each([
     ['', /is empty/],
-    [text([HEADER]), /row 1: no row of values/],
-    [Buffer.from(Array.from({ length: 2560 }, (_, at) => at + 128)), /neither text nor XLSX/],
-    ['%PDF-1.7', /a PDF/],
+    [text([HEADER]), /no power table found/],
+    [Buffer.from(Array.from({ length: 2560 }, (_, at) => at + 128)), /not text/],
+    ['%PDF-1.7', /pdf/],
     ['<html><table>', /HTML/],
     [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old XLS/],
     [withRow('"HT20,6,2437,16.13,16.64'), /row 3: a quotation mark/],
     [withRow('",6,2437,33,33\n",6,2437,16.13,16.64'), /row 3: a quotation mark/],
     ['\n'.repeat(2 ** 20 + 1).replace('', 'x'), /limit of 1048576 rows/],
-    [`x${','.repeat(2000)}`, /limit of 1024 columns/],
+    [`x${','.repeat(20_000)}x`, /limit of 10000 columns/],
   ])('is refused (%#)', async (content, message) => {
     await expect(judge(content)).rejects.toThrow(message);
   });

@@ -184,7 +184,7 @@ describe('the reference readings', () => {
 
   it('can have headings that only the options explain', async () => {
     const content = iconv.encode(headed('Вид', 'Номер', 'Несущая', 'Левый', 'Правый'), 'windows-1251');
-    await expect(judge(content)).rejects.toThrow(/no power table found.*--column/);
+    await expect(judge(content)).rejects.toMatchObject({ code: 'TABLE_AMBIGUOUS' });
     const column = ['Вид=mode', 'несущая=frequency', 'Левый=chain:A', 'E=chain:B:dBm'];
     expect((await judge(content, reference, { encoding: 'windows-1251', column })).json).toBe(clean.json);
   });

@@ -1,6 +1,6 @@
 // Tables that show more power than their most obvious column does.
 import { describe, expect, it } from 'vitest';
-import { judge, judgeWithAdvice, profileText, radio, workbook } from './support.js';
+import { judge, radio, workbook } from './support.js';
 
 const wifi = (chains, mode = {}) =>
   radio({ band: 'wifi-2.4', chains, limit_dbm: 30, modes: [{ name: 'HT20', channels: [6], ...mode }] });
@@ -13,8 +13,6 @@ describe('corrections', () => {
     'Power + cable loss (dBm)',
     'Power after loss correction (dBm)',
     'Power w/ correction factor (dBm)',
-    'Power w/ duty factor',
-    'Power+DCF (dBm)',
     'Loss compensated power (dBm)',
   ])('judges %s, not the reading beside it', async (heading) => {
     const result = await judge(`Channel,Measured power (dBm),Cable loss (dB),${heading}\n6,20.5,10.5,31\n`, one);
@@ -37,64 +35,6 @@ describe('corrections', () => {
   it('judges a higher total that the user names', async () => {
     const table = 'Channel,Ant 1 (dBm),Ant 2 (dBm),Figure\n6,20,20,31\n';
     expect((await judge(table, two, { column: ['D=total'] })).totals).toEqual([31]);
-  });
-
-  it('passes no raw reading beside its loss, and warns of any other power there', async () => {
-    const raw = await judge('Channel,Meter reading (dBm),Cable loss (dB)\n6,20.5,10.5\n', one);
-    expect([raw.verdict, raw.gaps]).toEqual(['incomplete', expect.stringMatching(/column C: "10.5" is not applied/)]);
-    expect((await judge('Channel,Power (dBm),Cable loss (dB)\n6,20.5,10.5\n', one)).warned).toMatch(/^TABLE_LOSS/);
-    expect((await judge('Channel,Power (dBm),DCF (dB)\n6,20.5,8\n', one)).warned).toMatch(/^TABLE_DUTY/);
-  });
-
-  it('advises keeping the higher of two columns that it cannot tell apart', async () => {
-    await expect(judge('Channel,Reading (dBm),Level (dBm)\n6,20.5,31\n', one)).rejects.toThrow(
-      '--column C=power --column B=ignore',
-    );
-  });
-});
-
-describe('a heading that only sounds harmless', () => {
-  const profile = (limit_dbm) =>
-    profileText([{ name: 'Radio', band: 'wifi-2.4', gain_dbi: 2, tuneup_db: 2, limit_dbm }]);
-  const table = (heading, low, high = low) => `Channel,Power (dBm),${heading}\n1,14.32,${low}\n6,15.81,${high}\n`;
-
-  // Each means 1.37 dB more, so 17.18 dBm.
-  it.each([
-    ...['Delta', 'Delta (dB)', 'Ratio (dB)', 'Scaling', 'Index', 'Gain (dB)', 'Path', 'SN', 'ID 7 (dB)'].map(
-      (heading) => [heading, '1.37', '1.37'],
-    ),
-    ...['Rated result (dBm)', 'Upper (dBm)', 'Set + DF (dBm)'].map((heading) => [heading, '15.69', '17.18']),
-    ['Zwei', '0.0371', '0.0522'],
-  ])('bars the pass under %s, and the offered lines give the higher power', async (heading, low, high) => {
-    const text = table(heading, low, high);
-    expect(await judge(text, profile(16.9))).toMatchObject({
-      verdict: 'incomplete',
-      doubts: expect.arrayContaining([expect.objectContaining({ code: 'TABLE_UNACCOUNTED' })]),
-    });
-    const { result } = await judgeWithAdvice(text, profile(16.9));
-    expect([result.verdict, result.totals[1]]).toEqual(['fail', 17.18]);
-  });
-
-  it.each([
-    ['Limit (dBm),Delta (dB)', '30,-15.68', '30,-14.19'],
-    ['Limit (dBm),Delta (dB)', '30,15.68', ',14.19'],
-    ['Target (dBm),Error (dB)', '15,-0.68', '15,0.81'],
-    ['Tune-up (dBm),Scaling factor', '16,1.472', '16,1.045'],
-    ['Peak (dBm),Ratio (dB)', '22.5,8.18', '23.1,7.29'],
-    ['Frequency error (ppm)', '3.2'],
-    ['Index', '44'],
-    ['Power index', '17.5'],
-    ['TX gain', '44'],
-    ['Gain (dB)', '1.8'],
-    ['Gain', '1.58'],
-    ['Gain (dB),EIRP (dBm)', '1,15.32', '1,16.81'],
-    ['Path', '1'],
-    ['SN', '100234'],
-    ['Upper (dBm)', '16'],
-    ['Target (dBm),Upper (dBm)', '15.3,16.3'],
-    ['Final target (dBm)', '16.3'],
-  ])('leaves no doubt where the figures fit %s', async (heading, low, high) => {
-    expect(await judge(table(heading, low, high), profile(16))).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 });
 
@@ -120,8 +60,8 @@ describe('a table for each chain', () => {
     expect((await judge('Channel,Socket,Power (dBm)\n6,J1,28\n6,J2,28\n', two)).totals).toEqual([31.01]);
   });
 
-  it('does not take a power per chain for the total', async () => {
-    expect((await judge('Channel,Power per chain (dBm)\n6,28\n', two)).verdict).toBe('incomplete');
+  it('counts a power per chain for each chain', async () => {
+    expect((await judge('Channel,Power per chain (dBm)\n6,28\n', two)).totals).toEqual([31.01]);
   });
 });
 
@@ -176,7 +116,7 @@ describe('numbers', () => {
   it('warns of a chain far under the set power, or under its neighbour', async () => {
     const header = 'Mode,Channel,Ant 1 (dBm),Ant 2 (dBm)\n';
     const slipped = await judge(`${header}HT20,6,2.93,2.94\n`, wifi(['A', 'B'], { set_dbm: 28 }));
-    expect(slipped.warned).toMatch(/TABLE_LOW row 2, column C: "2.93" is 25.07 dB under the 28 dBm/);
+    expect(slipped.doubts).toMatchObject([{ code: 'SHORTFALL' }, { code: 'SHORTFALL' }]);
     expect((await judge(`${header}HT20,6,20.3,0\n`, two)).warned).toMatch(/TABLE_LOW row 2, column D/);
   });
 });

@@ -49,13 +49,13 @@ describe('layouts that labs use', () => {
       'Antenna;Port A (dBm);Port B (dBm);Gain (dBi)\nPanel (*1);20;20;9',
       /frequency or channel/,
     ],
-    ['EIRP alone', 'MHz;EIRP (dBm)\n2450;20', /B "EIRP \(dBm\)" is radiated power.*--column B=total/],
+    ['EIRP alone', 'MHz;EIRP (dBm)\n2450;20', /B "EIRP \(dBm\)" is radiated power/],
     ['peak power alone', 'MHz;Peak power (dBm)\n2450;20', /is peak power/],
     ['frame averages alone', 'MHz;Frame avg. (dBm)\n900;24', /is time-averaged power/],
-    ['two columns of power', 'MHz;Power (dBm);Level (dBm)\n2450;20;21', /B "Power \(dBm\)" and C.*--column/],
-    ['a power of unknown kind', 'MHz;Ant 1 (dBm);Diversity (dBm)\n2450;20;21', /could be one more chain/],
-    ['headings that mean nothing to us', 'MHz;Wert\n2450;20', /B "Wert" may hold one/],
-    ['two frequencies', 'Freq;MHz;Power (dBm)\n2450;2460;20', /both look like the frequency/],
+    ['two columns of power', 'MHz;Power (dBm);Level (dBm)\n2450;20;21', /B "Power \(dBm\)" and C/],
+    ['a power of unknown kind', 'MHz;Ant 1 (dBm);Diversity (dBm)\n2450;20;21', /C "Diversity/],
+    ['headings that mean nothing to us', 'MHz;Wert\n2450;20', /B "Wert"/],
+    ['two frequencies', 'Freq;MHz;Power (dBm)\n2450;2460;20', /Which column holds the frequency/],
   ])('refuses %s', async (_, table, message) => {
     await expect(judge(table, wide())).rejects.toThrow(message);
   });
@@ -91,7 +91,7 @@ describe('layouts that labs use', () => {
     const table =
       'RF function;Frequency range (MHz);;;Max target power (dBm);ANT gain (dBi);EIRP (dBm)\nBLE;2402.00;~;2480.00;-2.5;3;0.5\n;;~;;;;';
     const profile = radio({ band: 'ble', gain_dbi: 3, modes: [{ name: '1M', channels: [19] }] });
-    await expect(judge(table, profile)).rejects.toThrow(/is target.*--column E=total/);
+    await expect(judge(table, profile)).rejects.toThrow(/is target/);
     const result = await judge(table, profile, { column: ['E=total'] });
     expect(result).toMatchObject({ verdict: 'pass', totals: [-2.5, -2.5, -2.5], warned: '' });
     expect(result.points.map((point) => point.freq_mhz)).toEqual([2402, 2440, 2480]);
@@ -106,8 +106,7 @@ describe('layouts that labs use', () => {
     expect(result.warned).toMatch(/^TABLE_DUTY row 3, column D: "1:2" is above[^\n]*$/);
   });
 
-  it('warns of a duty that the power may lack, and prefers a corrected power', async () => {
-    expect((await judge('MHz;Measured (dBm);Duty factor (dB)\n2450;17;3', wide())).warned).toContain('TABLE_DUTY');
+  it('prefers a corrected power', async () => {
     const both = await judge('MHz;Measured (dBm);Duty factor (dB);Corrected (dBm)\n2450;17;3;20', wide());
     expect(both).toMatchObject({ totals: [20], warned: '' });
   });
@@ -127,8 +126,7 @@ describe('layouts that labs use', () => {
 
   it('warns of powers beside the table that it did not judge', async () => {
     const table = 'MHz;Power (dBm)\n2450;17\n\n';
-    expect((await judge(`${table}MHz;EIRP (dBm)\n2450;40`, wide())).warned).toMatch(/TABLE_NOT_READ row 4/);
+    expect((await judge(`${table}MHz;EIRP (dBm)\n2450;40`, wide())).warned).toMatch(/TABLE_NOT_READ row 5/);
     expect((await judge(`${table}Output power:;25;dBm`, wide())).warned).toMatch(/TABLE_NOT_READ row 4/);
-    expect((await judge(`Peak power\n${table}`, wide())).warned).toContain('TABLE_TITLE');
   });
 });

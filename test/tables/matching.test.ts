@@ -72,9 +72,9 @@ describe('a mode', () => {
     expect(result).toMatchObject({ verdict: 'incomplete', gaps: expect.stringMatching(/row 4.*under mode Near/) });
   });
 
-  it("that is surely another gets the transmitter's keys, but not in silence", async () => {
+  it("that is surely another gets the transmitter's keys", async () => {
     const result = await judge(rows('11b,2437,15', 'HT40,2437,19'), wifi([{ name: '11b', tuneup_max_dbm: 16 }]));
-    expect(result).toMatchObject({ verdict: 'pass', warned: expect.stringContaining("the transmitter's own keys") });
+    expect(result).toMatchObject({ verdict: 'pass', points: [{ tuneup_max_dbm: 16 }, { mode: 'HT40' }] });
   });
 
   it('that is split by channel gets the keys of that channel', async () => {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
 import writeExcelFile from 'write-excel-file/node';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
@@ -31,7 +32,7 @@ export async function judge(
     said: said.join('\n'),
     totals: result.points.map((point) => Number(point.total_dbm.toFixed(2))),
     gaps: result.missing.map((point) => point.reason).join('\n'),
-    warned: result.warnings.map(({ code, message }) => `${code} ${message}`).join('\n'),
+    warned: [...result.warnings, ...result.doubts].map(({ code, message }) => `${code} ${message}`).join('\n'),
   };
 }
 
@@ -39,15 +40,17 @@ export function profileText(transmitters: object[]) {
   return `device: { name: Test }\nrules: [fcc-general]\ndistance_cm: 100\ntransmitters: ${JSON.stringify(transmitters)}\n`;
 }
 
-/** Does as a user would: pastes the offered lines into the profile for as long as there are any. */
-export async function judgeWithAdvice(content: string | Uint8Array, profile: string) {
-  for (let pastes = 0, lines = ''; ; pastes++) {
-    const result = await judge(content, profile + lines).catch((error: Error) => error);
-    const offered = /^table:\n(?: .*\n?)+/m.exec(result instanceof Error ? result.message : result.said)?.[0];
-    if (result instanceof Error && (!offered || pastes === 3)) throw result;
-    if (!(result instanceof Error) && (!offered || pastes === 3)) return { result, pastes };
-    lines = offered ?? '';
-  }
+/** Types these answers at the questions, in turn. */
+export function answering(...answers: string[]) {
+  const ask = async (_, { problem, rolesFor }) => rolesFor(answers.shift() ?? '') ?? Promise.reject(new Error(problem));
+  return { ask: { ask, settled: async () => {} } };
+}
+
+/** The `table` lines of the refusal that a table must get. */
+export async function offeredLines(content: string | Uint8Array, profile: string) {
+  const { code, message } = await judge(content, profile).catch((error) => error);
+  expect(code).toBe('TABLE_AMBIGUOUS');
+  return message.match(/^table: .*$/gm);
 }
 
 /** A profile of one transmitter. */

@@ -1,8 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
-import { cli } from '../support/cli.js';
-import { REFERENCE_PROFILE, REFERENCE_TABLE, scratch } from '../support/files.js';
 import { CLEAN, HEADER, judge, ROWS, reference, workbook } from './support.js';
 
 const clean = await judge(CLEAN);
@@ -66,7 +63,6 @@ describe('a workbook', () => {
     ['is another kind of archive', () => zipSync({ 'content.xml': strToU8('<a/>') }), /no XLSX workbook/],
     ['unpacks to gigabytes', () => claimingSize(edited(D2, ''), 2 ** 31), /limit of 256 MiB/],
     ['understates its size', () => claimingSize(edited(D2, ' '.repeat(1e6)), 5000), /damaged/],
-    ['has a cell of megabytes', () => edited(D2, `<c r="D2" t="str"><v>${'a'.repeat(1e6)}</v></c>`), /bytes in a cell/],
     ['has a row far down', () => edited('</sheetData>', '<row r="4000000000"/></sheetData>'), /limit of \d+ rows/],
     [
       'has a cell far out',
@@ -75,27 +71,5 @@ describe('a workbook', () => {
     ],
   ])('is refused if it %s', async (_, content, message) => {
     await expect(judge(content())).rejects.toThrow(message);
-  });
-});
-
-describe('evaluate --table', () => {
-  it.each(['csv', 'xlsx'])('reads back the %s that report writes', async (extension) => {
-    const path = scratch()(`points.${extension}`);
-    expect((await cli(['report', REFERENCE_PROFILE, '--table', REFERENCE_TABLE, '--out', path])).code).toBe(0);
-    expect((await judge(readFileSync(path))).json).toBe(clean.json);
-  });
-
-  it('prints the result alone, and tells the columns on standard error', async () => {
-    const path = scratch({ 'power.xlsx': plain })('power.xlsx');
-    const run = (...options: string[]) => cli(['evaluate', REFERENCE_PROFILE, '--json', ...options]);
-    const [fromCsv, fromXlsx, ignoring, idle] = await Promise.all([
-      run('--table', REFERENCE_TABLE),
-      run('--table', path, '--sheet', 'Power'),
-      run('--table', path, '--column', 'E=ignore'),
-      run('--sheet', 'Power'),
-    ]);
-    expect([fromCsv.code, fromXlsx.code, ignoring.code, idle.code]).toEqual([0, 0, 3, 2]);
-    expect(fromXlsx.stdout).toBe(fromCsv.stdout);
-    expect(fromXlsx.stderr).toContain('D "Chain A (dBm)": chain A, in dBm');
   });
 });

@@ -8,6 +8,7 @@ export function evaluateCommand(): MpeCommand {
     .argument('<profile>', 'the device')
     .tableOptions()
     .unitOption()
+    .caseOptions()
     .resultOptions()
     .examples('evaluate profile.yaml --table power.xlsx', 'evaluate module.yaml --json')
     .action(evaluate);
@@ -18,6 +19,7 @@ async function evaluate(profilePath: string, options: TableOptions & ResultOptio
   const { powerEvents } = await import('../../use-cases/evaluate.js');
   const { evaluateAll } = await import('../../evaluate/fold.js');
   const { printResult } = await import('../print-result.js');
-  const evaluation = evaluateAll(await powerEvents(profileFrom(profilePath), { ...options, say }));
+  const ask = (await import('../ask-about-table.js')).tableAsker(profilePath);
+  const evaluation = evaluateAll(await powerEvents(profileFrom(profilePath), { ...options, say, ask }));
   await printResult(evaluation.result(), evaluation, { ...options, profile: profilePath }, options);
 }

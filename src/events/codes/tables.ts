@@ -27,13 +27,13 @@ export const TABLE_CODES = {
   },
   TABLE_LOSS: {
     raises: 'power',
+    explainsShortfall: true,
     cause: 'The power table states a loss that may not be included in its powers.',
     remedy: NAME_COLUMNS,
   },
   TABLE_LOW: { raises: 'power', cause: 'A power in the table is unexpectedly low.', remedy: 'check the cell' },
   TABLE_NOT_READ: {
     raises: 'power',
-    harmless: 'a table of other powers is compared with those judged, and a higher power in it is a doubt',
     cause: 'The file holds power figures that were not evaluated.',
     remedy: NAME_COLUMNS,
   },
@@ -47,20 +47,16 @@ export const TABLE_CODES = {
     cause: 'Rows of the power table may be chains that transmit together.',
     remedy: NAME_COLUMNS,
   },
-  TABLE_TITLE: {
-    raises: 'power',
-    harmless: 'a peak or a tune-up maximum is no lower than the average power',
-    cause: 'The title of the power table names another quantity than the average conducted power.',
-    remedy: NAME_COLUMNS,
-  },
   TABLE_TOTAL: {
     raises: 'power',
+    explainsShortfall: true,
     harmless: 'the printed total is the lower figure; a higher one is a doubt',
     cause: 'A total in the power table differs from the sum of its chains.',
     remedy: 'correct the table',
   },
   TABLE_TOTAL_ASSUMED: {
     raises: 'power',
+    explainsShortfall: true,
     cause: 'A power in the table may be that of one chain, not the total.',
     remedy: NAME_COLUMNS,
   },
@@ -69,17 +65,16 @@ export const TABLE_CODES = {
     cause: 'The power table states a higher tune-up maximum than the one evaluated.',
     remedy: 'correct the tune-up in the profile or the table',
   },
-  TABLE_UNACCOUNTED: {
-    raises: 'power',
-    cause: 'The power table states a correction that may not be included in its powers.',
-    remedy: NAME_COLUMNS,
-  },
   TABLE_UNITS: {
     raises: 'power',
-    harmless: 'the column in another unit is the lower figure; a higher one is a doubt',
+    explainsShortfall: true,
     cause: 'The units of the power table are not consistent.',
     remedy: NAME_COLUMNS,
   },
-
-  TABLE_MODE: { harmless: 'the row is judged by the strictest mode that it can be', cause: null },
+  TABLE_MODE: {
+    raises: 'gain',
+    harmless: 'a row that may be several modes is judged by the strictest; a mode that is not listed is a doubt',
+    cause: 'The power table names a mode that could not be matched to one mode of the device.',
+    remedy: 'list the mode in the profile as the table has it',
+  },
 } satisfies CodeTable;

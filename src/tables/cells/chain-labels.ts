@@ -1,8 +1,5 @@
-import { distinct } from '../../common/lists.js';
 import { TOTAL_CHAIN } from '../../events/events.js';
-import { chainsOf } from '../../profile/plan.js';
-import type { Profile } from '../../profile/profile-schema.js';
-import { cleanCell } from '../grid/sheet.js';
+import { cleanCell } from '../../grid/sheet.js';
 import { keyOf, withoutFootnote } from './values.js';
 import { inEnglish } from './words.js';
 
@@ -61,10 +58,6 @@ export function chainInText(written: string): { label: string | undefined; rest:
   const several = CHAIN_IN_TEXT.test(rest) || /[+&]|\b(?:total|sum|combined)\b/i.test(rest);
   if (name === undefined || several) return { label: undefined, rest: written };
   return { label: labelOf(name), rest: rest.replace(/\( *\)|^[ _,/-]+|[ _,/-]+$/g, '').trim() };
-}
-
-export function chainNamesOf(profile: Profile): string[] {
-  return distinct(profile.transmitters.flatMap(chainsOf));
 }
 
 /** The chain that a cell of a chain column names; "0+1" and "Total" name all together. */

@@ -1,82 +1,61 @@
 import { type FrequencyUnit, frequencyUnitOf } from '../../common/frequency-units.js';
+import { entryOf } from '../../common/lists.js';
 import { CHAIN_WORDS, isUsualLabel, labelOf, memberOfSum } from './chain-labels.js';
 import { keyOf, type PowerUnit, powerUnitOf } from './values.js';
 import { wordsOf } from './words.js';
 
 /** Columns that say where a row belongs. */
+// biome-ignore format: a list of words
 export const PLACE_ROLES = [
-  'transmitter',
-  'band',
-  'mode',
-  'modulation',
-  'channel',
-  'frequency',
-  'bandwidth',
-  'chain',
-  'source',
-  'result',
-  'doubts',
+  'transmitter', 'band', 'mode', 'modulation', 'channel', 'frequency', 'bandwidth', 'chain', 'source', 'result', 'doubts',
 ] as const;
 export type PlaceRole = (typeof PLACE_ROLES)[number];
 /** Columns that are compared with the profile or added to a power, and never judged themselves. */
-const STATED_ROLES = ['tune-up', 'target', 'tolerance', 'gain', 'limit', 'duty', 'correction'] as const;
+export const STATED_ROLES = ['tune-up', 'target', 'tolerance', 'gain', 'limit', 'duty', 'loss'] as const;
+/** Powers other than the average conducted one. */
+export const OTHER_POWERS = ['peak power', 'radiated power', 'time-averaged power', 'setting'] as const;
 export type Role =
   | PlaceRole
-  | (typeof STATED_ROLES)[number]
-  | 'power'
-  | 'total'
-  | 'peak power'
-  | 'radiated power'
-  | 'time-averaged power'
-  | 'setting'
-  | 'rate'
-  | 'unit'
-  | 'other'
-  | 'unknown';
-
-/** Powers that are never under the measured conducted one, and all that are not that one. */
-export const NO_LOWER: Role[] = ['peak power', 'tune-up'];
-export const NOT_CONDUCTED: Role[] = [...NO_LOWER, 'target', 'radiated power', 'time-averaged power', 'setting'];
+  | (typeof STATED_ROLES | typeof OTHER_POWERS)[number]
+  | ('power' | 'total' | 'rate' | 'unit' | 'other' | 'unknown');
 
 export interface Meaning {
   role: Role;
   /** The label of the chain that the column is about. */
   chain?: string;
+  /** The profile's own name for that chain, where the heading is that name. */
+  exactChain?: string;
   powerUnit?: PowerUnit;
   frequencyUnit?: FrequencyUnit;
-  /** `dB` or `%`, where the heading does not say. */
+  /** `dB` or `%`, where the user gave it. */
   dutyUnit?: string;
-  /** What its heading says that a power includes. It outranks a plain one beside it. */
-  corrected?: 'correction' | 'duty' | 'both';
-  /** A power with neither a unit nor a word that says so, such as "Ant 1". */
+  /** The corrections that a power includes, according to its heading. */
+  corrected?: 'loss' | 'duty' | 'both';
+  /** A power whose heading has neither a unit nor a word for power, such as "Ant 1". */
   bare?: boolean;
-  /** Has a unit of power, but words that mean nothing here. */
-  doubtful?: boolean;
-  /** Its heading would make it harmless, but does not say of what it is a difference, a number or a gain. */
+  /** The heading does not say enough: "Delta", "Applied (dBm)", or a unit of power beside unknown words. */
   vague?: boolean;
   /** The power of each chain, where all are alike. */
   perChain?: boolean;
   /** Where the user gave the role. */
   named?: '--column' | 'the profile';
-  /** Names a chain just as the profile does. */
-  exact?: boolean;
 }
 
 export function isPlace({ role }: Meaning): boolean {
   return role === 'rate' || PLACE_ROLES.some((each) => each === role);
 }
 
-export function isStated({ role }: Meaning): boolean {
-  return STATED_ROLES.some((each) => each === role);
-}
-
 export function isPower({ role }: Meaning): boolean {
   return role === 'power' || role === 'total';
 }
 
-/** Whether it is a power that the measured conducted one may exceed. */
-export function mayBeLower(role: Role = 'power'): boolean {
-  return NOT_CONDUCTED.includes(role) && !NO_LOWER.includes(role);
+/** Whether a power is headed as what the instrument showed, which may lack the loss of the path. */
+export function isRawReading({ heading, corrected }: Meaning & { heading: string }): boolean {
+  return !corrected && /reading|meter|\braw|读/i.test(heading);
+}
+
+export function includesCorrection({ corrected }: Meaning, role: Role): boolean {
+  return corrected === role || corrected === 'both';
 }
 
 export function having<Each extends Meaning>(all: readonly Each[], ...roles: Role[]): Each[] {
@@ -111,6 +90,7 @@ const PLACES: [RegExp, Role][] = [
     anyWord('rate|mcs|mbps|nss|n ?tx|ru|tones?|rbs?|slots?|packet|subtest|scs|conditions?|position|beamforming'),
     'rate',
   ],
+  [onlyWords('units?|[de]ut|sample|board|serial|sn|s n', 'id'), 'rate'],
   [onlyWords('transmitter|radio|technology|function|module|sender', 'id'), 'transmitter'],
   [onlyWords(`${CHAIN_WORDS}|connector`, 'id|index|s|config|configuration'), 'chain'],
   [/^source$/, 'source'],
@@ -122,7 +102,7 @@ const PLACES: [RegExp, Role][] = [
 const NOT_MEASURED: [RegExp, Role][] = [
   [
     anyWord(
-      'margin|headroom|delta|δ|diff|difference|deviation|error|uncertainty|p?psd|density|evm|sar|rssi|rx|sensitivity|noise|strength|obw|papr|mpr|drift|scaling|par|aclr|ppm',
+      'margin|mask|leakage|headroom|delta|δ|diff|difference|deviation|error|uncertainty|p?psd|density|evm|sar|rssi|rx|sensitivity|noise|strength|obw|papr|mpr|drift|scaling|par|aclr|ppm',
     ),
     'other',
   ],
@@ -149,18 +129,18 @@ const CORRECTED = anyWord(
   `burst|corrected|corr d|compensated|adjusted|final|result|(?:with|after|incl|including|plus) (?:${ADDED})`,
 );
 const OTHER = anyWord(
-  'temp|temperature|voltage|volts?|vdc|vbat|current|ma|humidity|rh|release|date|time|timestamp|period|ms|us|distance|cm|mm|ratio|notes?|remarks?|comments?|serial|sn|s n|batch|lot|version|firmware|fw|plot|count|sample|item|page|row|id|no|bandwidth|[rv]bw|[km]hz',
+  'temp|temperature|voltage|volts?|vdc|vbat|current|ma|humidity|rh|release|date|time|timestamp|period|ms|us|distance|cm|mm|ratio|notes?|remarks?|comments?|serial|sn|s n|batch|lot|calculation(?= results?)|^test$|version|firmware|fw|plot|count|sample|item|page|row|id|no|bandwidth|[rv]bw|[km]hz',
 );
 const VAGUE = onlyWords(
-  'delta|δ|diff|difference|deviation|error|scaling|ratio|index|sn|gain|path|upper',
-  'dbm?|factor|corrected|\\d+',
+  'delta|δ|diff|difference|deviation|error|scaling|ratio|index|gain|upper|applied|declared|expected',
+  'dbm?|factor|corrected|power|\\d+',
 );
 const POWER_WORDS =
   'power|pwr|pout|p|output|conducted|average|avg|av|rms|mean|measured|meas|reading|level|leistung|puissance|potencia|мощность';
 const POWER = anyWord(POWER_WORDS);
 const TOTAL = anyWord('total|sum|summed|combined?|combination|aggregate|mimo|gesamt|summe|all|σ');
 const BESIDE_POWER = new RegExp(
-  `^(?:${POWER_WORDS}|${CHAIN_WORDS}|${CHANNEL}|max|maximum|value|values|in|at|per|of|transmit|test|actual|data|single|siso|maximal)$`,
+  `^(?:${POWER_WORDS}|${CHAIN_WORDS}|${CHANNEL}|max|maximum|min|minimum|meter|sa|raw|vs|rate|band|pcs|br|edr|freq|value|values|in|at|per|of|each|transmit|test|actual|data|single|siso|maximal)$`,
 );
 const CHAIN = new RegExp(`(?:^| )(?:${CHAIN_WORDS}|ch|j) (?:no )?(\\d{1,2}|[a-p]|main|aux)(?= |$)`);
 
@@ -172,14 +152,14 @@ function spellOutPlus(heading: string): string {
 function includedIn(words: string): Meaning['corrected'] {
   const duty = anyWord(`${DUTY_WORDS}|burst`).test(words);
   const loss = anyWord('loss|cable|path|attenuation|offset').test(words);
-  return duty === loss ? 'both' : duty ? 'duty' : 'correction';
+  return duty === loss ? 'both' : duty ? 'duty' : 'loss';
 }
 
 function unitsIn<Unit>(words: string, unitOf: (word: string) => Unit | undefined): Unit[] {
   return words.split(' ').flatMap((word) => unitOf(word) ?? []);
 }
 
-function placeOf(words: string): Meaning | undefined {
+function placeMeaningOf(words: string): Meaning | undefined {
   if (unitsIn(words, powerUnitOf).length > 0 || CHAIN.test(words) || words.endsWith(' db')) return undefined;
   const role = PLACES.find(([pattern]) => pattern.test(words))?.[1];
   if (role === 'mode' && words.split(' ').length > 4) return undefined;
@@ -189,27 +169,32 @@ function placeOf(words: string): Meaning | undefined {
 /** Reads column headings. A heading is the cells of its header rows, from top to bottom. */
 export class Headings {
   readonly profileLabels: ReadonlySet<string>;
-  private readonly exported: Map<string, string>;
+  private readonly known = new Map<string, Meaning>();
 
-  constructor(chainNames: readonly string[]) {
+  constructor(private readonly chainNames: readonly string[]) {
     this.profileLabels = new Set(chainNames.map(labelOf));
-    this.exported = new Map(chainNames.map((name) => [keyOf(`chain ${name} dbm`), labelOf(name)]));
   }
 
   /** `own` are the cells in the column itself; `above` is a heading that may span it from the left. */
   meaningOf(own: readonly string[], above: readonly string[] = []): Meaning {
+    return entryOf(this.known, JSON.stringify([own, above]), () => this.read(own, above));
+  }
+
+  private read(own: readonly string[], above: readonly string[]): Meaning {
     // A chain of the profile may have any name, even "Peak".
-    const chain = above.length === 0 ? this.exported.get(keyOf(own.join(' '))) : undefined;
-    if (chain !== undefined) return { role: 'power', chain, powerUnit: 'dBm', exact: true };
+    const exactChain = this.chainNames.find(
+      (name) => keyOf(`chain ${name} dbm`) === keyOf([...above, ...own].join('')),
+    );
+    if (exactChain !== undefined) return { role: 'power', chain: labelOf(exactChain), exactChain, powerUnit: 'dBm' };
     for (let from = own.length - 1; from >= 0; from--) {
       const words = wordsOf(own.slice(from).join(' '));
-      const place = from > 0 && frequencyUnitOf(words) ? undefined : placeOf(words);
-      if (place) return { ...place, vague: VAGUE.test(words) };
+      const place = from > 0 && frequencyUnitOf(words) ? undefined : placeMeaningOf(words);
+      if (place) return place;
     }
     const alone = this.quantityOf(own);
     const spanned = above.length > 0 && ['power', 'total', 'unknown'].includes(alone.role);
     if (!spanned) return alone;
-    const together = this.quantityOf([...above.filter((cell) => !placeOf(wordsOf(cell))), ...own], own);
+    const together = this.quantityOf([...above.filter((cell) => !placeMeaningOf(wordsOf(cell))), ...own], own);
     return { ...together, powerUnit: alone.powerUnit ?? together.powerUnit };
   }
 
@@ -223,18 +208,18 @@ export class Headings {
     const chain = summed
       ? undefined
       : (member ?? this.chainOf(cells.toReversed().map(wordsOf), powerUnit !== undefined));
-    if (/\/ ?(?:\d+ ?)?(?:[km]hz|c?m)(?![a-z])/i.test(text)) return { role: 'other' };
+    if (text === '#' || /\/ ?(?:\d+ ?)?(?:[km]hz|c?m)(?![a-z])/i.test(text)) return { role: 'other' };
     // The power for a SAR test is a power; a SAR is not in dBm.
     const telling = powerUnit === 'dBm' ? words.replace(/\bsar\b/, 'test') : words;
     const role = NOT_MEASURED.find(([pattern]) => pattern.test(telling))?.[1];
     const isLoss = !powerUnit && !POWER.test(words) && ENDS_IN_LOSS.test(words) && !OF_OTHER_QUANTITY.test(words);
-    if (isLoss && !anyWord(DUTY_WORDS).test(words)) return { role: 'correction', chain };
+    if (isLoss && !anyWord(DUTY_WORDS).test(words)) return { role: 'loss', chain };
     if (role === 'tune-up' && anyWord('db').test(words)) return { role: 'tolerance' };
     if (role === 'tolerance' && powerUnit) return { role: 'tune-up', chain, powerUnit };
     const corrected = CORRECTED.test(words) ? includedIn(words) : undefined;
-    // "Rated result" and "Set + DF" are half a plan and half an outcome.
+    // "Rated result" and "Set + DF" may be a planned power or a measured one.
     const isPlan = role === 'target' || role === 'setting';
-    const vague = VAGUE.test(words) || (corrected && isPlan && !words.includes('final'));
+    const vague = (VAGUE.test(words) && words !== 'power index') || (corrected && isPlan && !words.includes('final'));
     if (role) return { role, chain, powerUnit, vague };
 
     const saysPower = powerUnit !== undefined || POWER.test(words);
@@ -242,7 +227,7 @@ export class Headings {
     if (!(corrected && saysPower) && !(powerUnit && POWER.test(words))) {
       if (anyWord(DUTY_WORDS).test(words)) return { role: 'duty', chain };
       if (anyWord(CORRECTION_WORDS).test(words) && !anyWord('[km]?hz|crest|numeric').test(words))
-        return { role: 'correction', chain };
+        return { role: 'loss', chain };
       if (OTHER.test(wordsOf(own.join(' '))) && !powerUnit && chain === undefined)
         return { role: /\b(?:power|pwr)\b(?! supply)| db$/.test(words) ? 'unknown' : 'other', vague };
     }
@@ -251,15 +236,19 @@ export class Headings {
     if (summed || TOTAL.test(words)) return { role: 'total', powerUnit, corrected, bare };
     if (!saysPower) return { role: 'unknown' };
     const known = (word: string): boolean => BESIDE_POWER.test(word) || powerUnitOf(word) !== undefined;
-    const doubtful = !corrected && !wordsOf(own.join(' ')).split(' ').every(known);
-    return { role: 'power', powerUnit, corrected, doubtful };
+    const isKnown = corrected || wordsOf(own.join(' ')).split(' ').every(known);
+    const perChain = /\b(?:per|each) (?:chain|ant|port|path)/.test(words);
+    return { role: 'power', powerUnit, corrected, perChain, vague: !isKnown };
   }
 
   private chainOf(cellWords: readonly string[], hasUnit: boolean): string | undefined {
     if (TOTAL.test(cellWords.find((words) => !powerUnitOf(words)) ?? '') && !CHAIN.test(cellWords.join(' ')))
       return undefined;
     for (const words of cellWords) {
-      const named = CHAIN.exec(words)?.[1];
+      // A name such as Antenna_port_J100 holds words that would otherwise be read as another chain.
+      const isWhole = (name: string): boolean =>
+        /\D\d{3}|\D_\D/.test(name) && ` ${words} `.includes(` ${wordsOf(name)} `);
+      const named = this.chainNames.find(isWhole) ?? CHAIN.exec(words)?.[1];
       if (named !== undefined) return labelOf(named);
       const rest = words.split(' ').filter((word) => !powerUnitOf(word) && !POWER.test(word));
       const label = labelOf(rest.filter((word) => !BESIDE_POWER.test(word) || word === rest[0]).join(''));

@@ -30,7 +30,7 @@ export function withoutFootnote(cell: string): string {
   return cell.replace(MARKS_AT_END, (mark) => (/^ ?[([]w/i.test(mark) ? mark : '')).replace(/^[*†‡]+ ?(?=.)/, '');
 }
 
-/** Says "not used", unlike an empty cell, which may be an oversight. */
+/** A dash says that a chain is not used, whereas an empty cell may be an oversight. */
 export function isDash(cell: string): boolean {
   return /^(?:[-/\\ ]+|n[/.]?a\.?)\**$/i.test(cell);
 }
@@ -49,7 +49,7 @@ const UNIT = String.raw`[([]?([a-zμ%]+)[)\]]?`;
 const QUANTITY = new RegExp(`^(${NUMBER}) ?(?:${UNIT})?$`, 'i');
 const ANY_MEASURE = new RegExp(`^[<>~]? ?${NUMBER} ?[([]?(?:[kmg]?hz|db[mwid]?|[kmuμ]?w|%)?(?![\\p{L}\\d.,])`, 'iu');
 
-/** Is a figure of some kind, and so no heading. "11b", "802.11n" and "26 dB width" are not. */
+/** Whether a cell starts with a figure, and so is not a heading. "11b", "802.11n" and "26 dB width" do not count. */
 export function isNumeric(cell: string): boolean {
   return ANY_MEASURE.test(cell) && !/[a-z]{5}/i.test(cell);
 }
@@ -88,9 +88,9 @@ function snapped(value: number): number {
 
 export type PowerCell = { dbm: number; problem?: string } | { dbm?: undefined; problem: string };
 const NO_POWER = { problem: 'is not a power; write a number, or a dash for a chain that is not used' };
-const GREATEST_DBM = 100;
-/** A number with no unit that is higher than this is not taken for dBm. */
-export const HIGHEST_PLAUSIBLE_DBM = 45;
+const MAX_DBM = 100;
+/** Half a step of a figure with one decimal, and a little more. */
+export const ROUNDING_DB = 0.06;
 
 function singlePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark | undefined): PowerCell {
   const quantity = quantityOf(cell);
@@ -99,11 +99,11 @@ function singlePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark |
   const [inDecibels, offsetDb] = POWER_UNITS[unit];
   const [asDecimal = Number.NaN, asThousands] = quantity.readings;
   const mark = cell.includes(',') ? 'comma' : 'point';
-  const twofold = !inDecibels && asThousands !== undefined;
-  const value = twofold && decimal !== undefined && decimal !== mark ? asThousands : asDecimal;
+  const isAmbiguous = !inDecibels && asThousands !== undefined;
+  const value = isAmbiguous && decimal !== undefined && decimal !== mark ? asThousands : asDecimal;
   const dbm = unit === 'dBm' ? value : snapped((inDecibels ? value : mwToDbm(value)) + offsetDb);
-  if (!(Math.abs(dbm) <= GREATEST_DBM)) return { problem: `is no possible power in ${unit}; correct it` };
-  if (twofold && decimal === undefined) {
+  if (!(Math.abs(dbm) <= MAX_DBM)) return { problem: `is no possible power in ${unit}; correct it` };
+  if (isAmbiguous && decimal === undefined) {
     return {
       dbm,
       problem: `may be ${asDecimal} or ${asThousands} ${unit}; say which with --decimal comma or --decimal point`,
@@ -128,8 +128,6 @@ export function disagree(aDbm: number, bDbm: number, slackDb: number): boolean {
 
 /** Reads "16.21", "41.8 mW" or "0.44 (26.4 dBm)". A cell can give both a power and a problem. */
 export function powerOf(cell: string, unit: PowerUnit = 'dBm', decimal?: DecimalMark): PowerCell {
-  const plain = unit === 'dBm' ? parseDecimal(cell) : undefined;
-  if (plain !== undefined && Math.abs(plain) <= GREATEST_DBM) return { dbm: plain };
   if (/e\.?i?\.?r\.?p/i.test(cell)) {
     return {
       problem: 'is a radiated power, and a conducted one is due; give the EIRP under declared, with gain_dbi: 0',
@@ -148,7 +146,7 @@ export function powerOf(cell: string, unit: PowerUnit = 'dBm', decimal?: Decimal
 /** A frequency, or the two ends of a range, in MHz. */
 export type Span = readonly [fromMhz: number, toMhz: number];
 
-/** What a cell may mean, the likeliest first. Only the bands can tell 2.412 GHz from 2.412 with a thousands point. */
+/** The frequencies that a cell may mean, likeliest first. Only the profile's bands tell 2.412 GHz from 2,412 MHz. */
 export function spansOf(cell: string, columnUnit?: FrequencyUnit): Span[] {
   const ends = withoutFootnote(cell)
     .split(/(?<=[\dz]) ?(?:-|~|to|\.\.\.?) ?(?=\d)/i)

@@ -1,9 +1,11 @@
+import { applicable, distinct } from '../../common/lists.js';
 import { type Band, bandHolds, channelAt } from '../../exposure/bands.js';
+import { cleanCell } from '../../grid/sheet.js';
 import { bandOf, chainsOf, frequenciesOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { type CellularBand, cellularBandIn, type Uplink, uplinksOf } from '../cells/cellular.js';
+import { Headings } from '../cells/headings.js';
 import { keyOf, type Span, spansOf } from '../cells/values.js';
-import { cleanCell } from '../grid/sheet.js';
 import { ModeMatcher } from './match-mode.js';
 
 const TECHNOLOGIES: [RegExp, string][] = [
@@ -30,7 +32,7 @@ function linkLayerMhz(channel: number): number | undefined {
   return channel < 37 ? 2404 + 2 * channel + (channel > 10 ? 2 : 0) : [2402, 2426, 2480][channel - 37];
 }
 
-/** A transmitter of the profile, as the rows of a table see it. */
+/** Answers what a table's reader needs to know about one transmitter of the profile. */
 export class ProfileTransmitter {
   readonly band: Band | undefined;
   readonly modes: ModeMatcher;
@@ -39,7 +41,11 @@ export class ProfileTransmitter {
   readonly cellular: CellularBand;
   private readonly listedMhz: Set<number>;
 
-  constructor(readonly transmitter: Transmitter) {
+  /** `gains` are its own and those of each antenna set. */
+  constructor(
+    readonly transmitter: Transmitter,
+    readonly gains: (number | number[])[],
+  ) {
     const { name, band, modes = [], declared = [] } = transmitter;
     this.band = bandOf(transmitter);
     this.modes = new ModeMatcher(transmitter);
@@ -93,22 +99,27 @@ export class ProfileTransmitter {
   }
 }
 
-/** The profile, as a table sees it. */
+/** Answers what a table's reader needs to know about the profile. */
 export class Device {
   readonly transmitters: ProfileTransmitter[];
-  /** Those of the transmitter that has the most. */
+  /** The chains of the transmitter that has the most. */
   readonly chainNames: readonly string[];
+  readonly headings: Headings;
   private readonly modeKeys: Set<string>;
 
   constructor(profile: Profile) {
     this.chainNames = profile.transmitters
       .map(chainsOf)
       .reduce((most, each) => (each.length > most.length ? each : most));
+    this.headings = new Headings(distinct(profile.transmitters.flatMap(chainsOf)));
     this.modeKeys = new Set(
       profile.transmitters.flatMap(({ modes = [] }) => modes.map(({ name }) => keyOf(cleanCell(name)))),
     );
     this.modeKeys.delete('');
-    this.transmitters = profile.transmitters.map((transmitter) => new ProfileTransmitter(transmitter));
+    this.transmitters = profile.transmitters.map((each) => {
+      const gains = [each.gain_dbi, ...(profile.antennas ?? []).map((set) => set.gain_dbi[each.name])];
+      return new ProfileTransmitter(each, applicable(gains));
+    });
   }
 
   readonly inBand = (span: Span): boolean => this.transmitters.some((tx) => tx.holds(span));
@@ -127,10 +138,7 @@ export class Device {
     (/802[.,]11 ?[a-z]|(?:HT|HE)[ _-]?\d\d/i.test(title) ||
       this.transmitters.some((tx) => tx.modes.match(title, 0).name !== undefined));
 
-  readonly isChannelAt = (channel: number, freqMhz: number): boolean =>
-    this.transmitters.some((tx) => tx.frequencyOf(channel) === freqMhz);
-
-  /** Whether the text is a mode's very name. */
+  /** Whether the text is exactly the name of a mode. */
   readonly listsMode = (text: string): boolean => this.modeKeys.has(keyOf(text));
 
   /** Whether a mode's name ends in this rate. */

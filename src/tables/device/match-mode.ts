@@ -1,10 +1,9 @@
-import { distinct } from '../../common/lists.js';
+import { distinct, entryOf } from '../../common/lists.js';
 import { bandwidthFromName } from '../../exposure/bands.js';
+import { cleanCell } from '../../grid/sheet.js';
 import { bandOf, frequenciesOf } from '../../profile/plan.js';
 import type { Mode, Transmitter } from '../../profile/profile-schema.js';
 import { keyOf, withoutFootnote } from '../cells/values.js';
-import { Memo } from '../collections.js';
-import { cleanCell } from '../grid/sheet.js';
 
 /** A mode's name, taken apart: "802.11n HT20 (STBC)" has the standard n, the width 20 and one more word. */
 interface Spelling {
@@ -80,7 +79,7 @@ interface Entry {
 export class ModeMatcher {
   private readonly entries: Entry[];
   private readonly wifi: boolean;
-  private readonly matches = new Memo<ModeMatch>();
+  private readonly matches = new Map<string, ModeMatch>();
 
   constructor(transmitter: Transmitter) {
     const band = bandOf(transmitter);
@@ -94,11 +93,12 @@ export class ModeMatcher {
     }));
   }
 
-  plans(freqMhz: number): boolean {
-    return this.entries.some((entry) => entry.frequenciesMhz.has(freqMhz));
+  /** Whether any of the modes with these indexes has a point at the frequency. */
+  plans(freqMhz: number, indexes: Iterable<number> = this.entries.keys()): boolean {
+    return [...indexes].some((index) => this.entries[index]?.frequenciesMhz.has(freqMhz));
   }
 
-  /** Those of the profile's mode that the text surely names, in rising order. */
+  /** The frequencies of the mode that the text names, in rising order. */
   frequenciesOf(text: string): number[] | undefined {
     const { name, indexes } = this.match(text, 0);
     const all = indexes.flatMap((index) => [...(this.entries[index]?.frequenciesMhz ?? [])]);
@@ -107,7 +107,7 @@ export class ModeMatcher {
 
   /** `channelWidthMhz` is the width that the channel plan implies, for a name that gives none. */
   match(text: string, freqMhz: number, statedWidthMhz?: number, channelWidthMhz?: number): ModeMatch {
-    const match = this.matches.get(`${statedWidthMhz} ${channelWidthMhz} ${text}`, () =>
+    const match = entryOf(this.matches, `${statedWidthMhz} ${channelWidthMhz} ${text}`, () =>
       this.matchByName(text, statedWidthMhz, channelWidthMhz),
     );
     if (match.name === undefined || match.indexes.length === 1) return match;

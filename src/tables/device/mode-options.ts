@@ -1,22 +1,24 @@
-import { conductedLimit } from '../../exposure/conducted.js';
-import { exceeds, factorToDb } from '../../exposure/units.js';
-import { emissionOf, highestPowerDbm, type ModeParameters, parametersOf } from '../../profile/mode-parameters.js';
+import { extent, groupBy } from '../../common/lists.js';
+import { bandwidthFromName } from '../../exposure/bands.js';
+import { exceeds, factorToDb, sumDbm } from '../../exposure/units.js';
+import { highestPowerDbm, type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import { statedBandwidthMhz } from '../../profile/plan.js';
-import type { Mode } from '../../profile/profile-schema.js';
+import { conductedLimitDbm } from '../../profile/power-limits.js';
+import type { Mode, Profile } from '../../profile/profile-schema.js';
+import { narrow } from '../narrow.js';
 import type { ProfileTransmitter } from './device.js';
 import type { ModeMatch } from './match-mode.js';
 
-/** What a row says of its point. */
-interface RowMode {
+/** One point that a row stands for. `mode` and `widthMhz` are as the row states them. */
+export interface RowPoint {
   tx: ProfileTransmitter;
   freqMhz: number;
+  mode: string;
+  widthMhz: number | undefined;
   match: ModeMatch;
-  /** Its width, from a column of its own and from the name of its mode. */
-  statedMhz: number | undefined;
-  namedMhz: number | undefined;
 }
 
-/** One way to judge a row: by a mode's keys, or with no index by the transmitter's own. */
+/** One way to judge a row: by a mode's keys or, with no mode, by the transmitter's own. */
 export interface ModeOption {
   modeIndex: number | undefined;
   mode: Mode | undefined;
@@ -26,65 +28,81 @@ export interface ModeOption {
   limitDbm: number;
 }
 
-const NONE = Number.POSITIVE_INFINITY;
-
-function capDbm({ parameters, limitDbm }: ModeOption): number {
-  return Math.min(limitDbm, parameters.tuneupMaxDbm ?? NONE);
+export interface ModeChoice extends ModeOption {
+  /** Another option, under which alone the row would be over a limit. */
+  failsAs?: ModeOption;
+  /** The parameters with the highest target among the modes that the row may be. */
+  target?: ModeParameters;
+  /** The options differ in what they make of a power. */
+  isInDoubt: boolean;
 }
 
-function optionOf({ tx, freqMhz, match, statedMhz, namedMhz }: RowMode, modeIndex: number | undefined): ModeOption {
-  const listed = tx.transmitter.modes?.[modeIndex ?? -1];
-  const mode: Mode = listed ?? { name: '' };
-  const ofMode = statedBandwidthMhz(mode);
-  const ofRow = namedMhz ?? tx.channelWidthMhz(freqMhz);
-  const bandwidthMhz = statedMhz ?? (match.name === undefined ? (ofRow ?? ofMode) : ofMode);
-  const parameters = parametersOf(tx.transmitter, { ...mode, bandwidth_mhz: bandwidthMhz });
-  const emission = emissionOf(parameters, freqMhz);
-  const limitDbm =
-    typeof parameters.limit === 'number'
-      ? parameters.limit
-      : emission && conductedLimit(emission, parameters.gainDbi)?.limitDbm;
-  const name = modeIndex === undefined ? "the transmitter's own keys" : `mode ${mode.name}`;
-  return { modeIndex, mode: listed, name, bandwidthMhz, parameters, limitDbm: limitDbm ?? NONE };
+const NO_LIMIT = Number.POSITIVE_INFINITY;
+
+/** The ways in which a row may be judged. A mode that the profile does not list gets the transmitter's own keys. */
+export function modeOptions(profile: Profile, { tx, freqMhz, mode: text, widthMhz, match }: RowPoint): ModeOption[] {
+  const optionOf = (modeIndex?: number): ModeOption => {
+    const mode = tx.transmitter.modes?.[modeIndex ?? -1];
+    const ofMode = mode && statedBandwidthMhz(mode);
+    const ofRow = match.name === undefined ? (bandwidthFromName(text) ?? tx.channelWidthMhz(freqMhz)) : undefined;
+    const bandwidthMhz = widthMhz ?? ofRow ?? ofMode;
+    const parameters = parametersAt(
+      profile,
+      tx.transmitter,
+      { name: '', ...mode, bandwidth_mhz: bandwidthMhz },
+      freqMhz,
+    );
+    const name = mode ? `mode ${mode.name}` : "the transmitter's own keys";
+    return {
+      modeIndex,
+      mode,
+      name,
+      bandwidthMhz,
+      parameters,
+      limitDbm: conductedLimitDbm(parameters, freqMhz) ?? NO_LIMIT,
+    };
+  };
+  const listed = match.indexes.map((index) => optionOf(index));
+  if (!match.unlisted) return listed;
+  const own = optionOf();
+  if (!own.parameters.conductedUnknown) return [...listed, own];
+  return listed.length > 0 ? listed : (tx.transmitter.modes?.map((_, index) => optionOf(index)) ?? [own]);
 }
 
-/** The ways in which a row may be judged. */
-export class ModeOptions {
-  /** The row's mode is not known, and the profile's modes are not judged alike. */
-  readonly inDoubt: boolean;
-  readonly mostChains: number;
-  private readonly possible: ModeOption[];
+/**
+ * Of the options that have the row's chains, takes the one that gives the highest exposure. Modes of different markets
+ * or antenna sets are not judged together, so there is one choice for each of those.
+ */
+export function chooseModes(
+  { tx, freqMhz }: RowPoint,
+  all: ModeOption[],
+  chains: readonly string[],
+  totalDbm: number,
+): ModeChoice[] {
+  const fitting = narrow(all, [({ parameters }) => chains.every((chain) => parameters.chains.includes(chain))]);
+  const capDbm = ({ parameters, limitDbm }: ModeOption): number =>
+    Math.min(limitDbm, parameters.tuneupMaxDbm ?? NO_LIMIT);
+  const eirpDbm = ({ parameters }: ModeOption): number =>
+    highestPowerDbm(parameters, totalDbm) + factorToDb(parameters.dutyPct / 100) + parameters.gainDbi;
+  const stricterFirst = (a: ModeOption, b: ModeOption): number =>
+    eirpDbm(b) - eirpDbm(a) || capDbm(a) - capDbm(b) || b.parameters.chains.length - a.parameters.chains.length;
+  const fails = (option: ModeOption): boolean => exceeds(totalDbm, capDbm(option));
+  return [...groupBy(fitting, ({ mode }) => `${mode?.markets} ${mode?.antennas}`).values()].map((options) => {
+    const [choice] = options.sort(stricterFirst);
+    const [target] = narrow<ModeOption>(options, [({ modeIndex = -1 }) => tx.modes.plans(freqMhz, [modeIndex])])
+      .map(({ parameters }) => parameters)
+      .filter(({ targetsDbm }) => targetsDbm)
+      .sort((a, b) => sumDbm(b.targetsDbm ?? []) - sumDbm(a.targetsDbm ?? []));
+    const isInDoubt = options.some((each) => eirpDbm(each) !== eirpDbm(choice) || capDbm(each) !== capDbm(choice));
+    return { ...choice, failsAs: fails(choice) ? undefined : options.find(fails), target, isInDoubt };
+  });
+}
 
-  constructor(rowMode: RowMode) {
-    const { match, tx } = rowMode;
-    const every = (tx.transmitter.modes ?? []).map((_, index) => index);
-    const own = match.unlisted && tx.transmitter.gain_dbi !== undefined ? [undefined] : [];
-    const indexes = [...match.indexes, ...own];
-    this.possible = (indexes.length > 0 ? indexes : every).map((index) => optionOf(rowMode, index));
-    const others = match.unlisted ? every.map((index) => optionOf(rowMode, index)) : [];
-    const keys = [...this.possible, ...others].map(({ parameters, limitDbm }) =>
-      [parameters.gainDbi, parameters.tuneupDb, parameters.tuneupMaxDbm, parameters.dutyPct, limitDbm].join(),
-    );
-    this.mostChains = this.possible.reduce((most, { parameters }) => Math.max(most, parameters.chains.length), 0);
-    this.inDoubt = new Set(keys).size > 1;
-  }
-
-  /**
-   * Takes the one that gives the highest exposure, among those that have the chains that the row uses.
-   * `failsAs` is another, under which alone the row would be over a limit.
-   */
-  choose(used: readonly { chain: string }[], totalDbm: number): { choice: ModeOption; failsAs?: ModeOption } {
-    if (this.possible.length === 1) return { choice: this.possible[0] as ModeOption };
-    const fitting = this.possible.filter(({ parameters }) =>
-      used.every(({ chain }) => parameters.chains.includes(chain)),
-    );
-    const options = fitting.length > 0 ? fitting : this.possible;
-    const eirpDbm = ({ parameters }: ModeOption): number =>
-      highestPowerDbm(parameters, totalDbm) + factorToDb(parameters.dutyPct / 100) + parameters.gainDbi;
-    const stricter = (a: ModeOption, b: ModeOption): number =>
-      eirpDbm(b) - eirpDbm(a) || capDbm(a) - capDbm(b) || b.parameters.chains.length - a.parameters.chains.length;
-    const choice = options.reduce((best, each) => (stricter(each, best) < 0 ? each : best));
-    const fails = (option: ModeOption): boolean => exceeds(totalDbm, capDbm(option));
-    return { choice, failsAs: fails(choice) ? undefined : options.find(fails) };
-  }
+/** How much more exposure the keys of a listed mode would make of a row that is judged by the transmitter's own. */
+export function unlistedModeDb(profile: Profile, { tx, freqMhz }: RowPoint, own: ModeParameters): number {
+  const addedDb = ({ gainDbi, tuneupDb, dutyPct }: ModeParameters): number => gainDbi + tuneupDb + factorToDb(dutyPct);
+  const listedDb = (tx.transmitter.modes ?? []).map((mode) =>
+    addedDb(parametersAt(profile, tx.transmitter, mode, freqMhz)),
+  );
+  return extent(listedDb)[1] - addedDb(own);
 }

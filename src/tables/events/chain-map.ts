@@ -1,41 +1,33 @@
 import { distinct, entryOf } from '../../common/lists.js';
 import { chainsOf } from '../../profile/plan.js';
-import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { ALIASES, chainNamesOf, labelOf } from '../cells/chain-labels.js';
+import type { Transmitter } from '../../profile/profile-schema.js';
+import { ALIASES, labelOf } from '../cells/chain-labels.js';
 import { isFiller, keyOf } from '../cells/values.js';
-import { cellOf } from '../table/columns.js';
-import { type Row, withOthers } from '../table/rows.js';
-import type { RowMatch } from './match-profile.js';
+import { cellOf, withOthers } from '../table/model.js';
+import type { RowPlace } from './place-row.js';
 
 /** Tells which of a transmitter's chains a table's label stands for: by name where the names agree, else by order. */
 export class ChainMap {
-  private readonly firstNumber: number;
-  private readonly numbersAreNames: boolean;
-  private readonly names: Set<string>;
   private readonly byTransmitter = new Map<Transmitter, Map<string, string>>();
   /** All labels of the file, and those under which each transmitter has a power. */
   private readonly labels = new Set<string>();
   private readonly used = new Map<Transmitter, Set<string>>();
 
-  constructor(profile: Profile, rows: readonly Row[], rowMatches: readonly RowMatch[]) {
-    const { labels } = this;
-    for (const [at, first] of rows.entries()) {
-      for (const { tx } of rowMatches[at]?.points ?? []) {
-        const used = entryOf(this.used, tx.transmitter, () => new Set<string>());
-        for (const row of withOthers(first)) {
-          if (row.chain) used.add(row.chain);
-          for (const column of row.table.powers) {
-            if (column.chain === undefined || used.has(column.chain)) continue;
-            labels.add(column.chain);
-            if (!isFiller(cellOf(row, column))) used.add(column.chain);
-          }
+  /** `names` are the labels of the profile's own chains. */
+  constructor(
+    private readonly names: ReadonlySet<string>,
+    places: readonly RowPlace[],
+  ) {
+    for (const { row: first, points } of places) {
+      for (const row of withOthers(first)) {
+        for (const column of row.table.powers) {
+          const label = column.chain ?? row.chain;
+          if (label) this.labels.add(label);
+          if (!label || (column.chain && isFiller(cellOf(row, column)))) continue;
+          for (const { tx } of points) entryOf(this.used, tx.transmitter, () => new Set<string>()).add(label);
         }
       }
     }
-    for (const used of this.used.values()) for (const label of used) labels.add(label);
-    this.names = new Set(chainNamesOf(profile).map(labelOf));
-    this.firstNumber = labels.has('0') ? 0 : 1;
-    this.numbersAreNames = [...labels].every((label) => !/^\d+$/.test(label) || this.names.has(label));
   }
 
   of(transmitter: Transmitter): ReadonlyMap<string, string> {
@@ -56,15 +48,16 @@ export class ChainMap {
   private pair(chains: readonly string[], used: string[]): Map<string, string> {
     const map = new Map<string, string>();
     const hasOwnLabel = chains.some((chain) => this.labels.has(labelOf(chain)));
+    const firstNumber = this.labels.has('0') ? 0 : 1;
     // Each kind of label is settled apart, since one file may hold tables of several kinds.
     const kindOf = (label: string): number => (/^\d+$/.test(label) ? 0 : label.length === 1 ? 1 : 2);
     for (const kind of [0, 1, 2]) {
       const labels = [...this.labels].filter((label) => kindOf(label) === kind);
       const named = labels.map((label) => chains.find((chain) => labelOf(chain) === label));
-      const allAreNames = hasOwnLabel && labels.every((label) => this.names.has(label));
-      const byName = allAreNames || ((kind > 0 || this.numbersAreNames) && named.some((chain) => chain !== undefined));
+      const allAreNames = labels.every((label) => this.names.has(label));
+      const byName = (allAreNames && hasOwnLabel) || (kind > 0 && named.some((chain) => chain !== undefined));
       for (const [at, label] of labels.entries()) {
-        const place = [Number(label) - this.firstNumber, label.charCodeAt(0) - 97, ALIASES[label]][kind];
+        const place = [Number(label) - firstNumber, label.charCodeAt(0) - 97, ALIASES[label]][kind];
         const chain = byName ? named[at] : chains[place ?? -1];
         if (chain !== undefined) map.set(label, chain);
       }

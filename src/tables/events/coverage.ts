@@ -3,24 +3,22 @@ import type { DoubtEvent, RunEvent } from '../../events/events.js';
 import { describePoint, type PointRef, planPoints } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { keyOf } from '../cells/values.js';
-import type { ProfileTransmitter } from '../device/device.js';
-import type { PointMatch } from './match-profile.js';
+import type { RowPoint } from '../device/mode-options.js';
 
 interface Place {
   due: PointRef[];
   /** For each mode that is due, whether a row gives it. */
   found: Map<string, boolean>;
-  /** Rows of other modes, or of modes spelt past recognition; with the profile's modes that each may be. */
+  /** Rows whose mode is not one of those, each with the profile's modes that it may be. */
   others: Map<string, string[]>;
 }
 
 /** Keeps count of the profile's points that the table has rows for. */
 export class Coverage {
   private readonly places = new Map<string, Place>();
-
-  /** The frequencies at which a row gives every chain: for its mode, and with no name for any. */
-  private readonly whole = new Map<ProfileTransmitter, Map<string | undefined, Set<number>>>();
-  private readonly partial: [PointMatch, DoubtEvent][] = [];
+  /** The points for which a row gives every chain, by their mode and also with none. */
+  private readonly whole = new Set<string>();
+  private readonly partial: [key: string, doubt: DoubtEvent][] = [];
 
   constructor(profile: Profile) {
     for (const { ref } of planPoints(profile)) {
@@ -31,7 +29,7 @@ export class Coverage {
     }
   }
 
-  add({ tx: { transmitter }, freqMhz, match, mode, widthMhz }: PointMatch, totalDbm: number | undefined): void {
+  add({ tx: { transmitter }, freqMhz, match, mode, widthMhz }: RowPoint, totalDbm: number | undefined): void {
     const place = this.places.get(`${transmitter.name}\n${freqMhz}`);
     if (!place) return;
     if (match.name !== undefined && place.found.has(match.name)) place.found.set(match.name, true);
@@ -43,26 +41,20 @@ export class Coverage {
     }
   }
 
-  /** `doubt` is for a row that leaves out chains of its mode. It falls if another row gives them all. */
-  addChains(pointMatch: PointMatch, doubt: DoubtEvent | undefined): void {
-    const { tx, freqMhz, match } = pointMatch;
-    if (doubt) {
-      this.partial.push([pointMatch, doubt]);
-      return;
-    }
-    const byMode = entryOf(this.whole, tx, () => new Map());
-    for (const name of [match.name, undefined]) entryOf(byMode, name, () => new Set<number>()).add(freqMhz);
+  /** `doubt` is for a row that leaves out chains of its mode. It is dropped if another row gives them all. */
+  addChains({ tx, freqMhz, match }: RowPoint, doubt: DoubtEvent | undefined): void {
+    const keyFor = (mode: string | undefined): string => `${tx.transmitter.name}\n${freqMhz}\n${mode}`;
+    if (doubt) this.partial.push([keyFor(match.name), doubt]);
+    else this.whole.add(keyFor(match.name)).add(keyFor(undefined));
   }
 
   *events(): Generator<RunEvent> {
-    for (const [{ tx, match, freqMhz }, doubt] of this.partial) {
-      if (!this.whole.get(tx)?.get(match.name)?.has(freqMhz)) yield doubt;
-    }
+    for (const [key, doubt] of this.partial) if (!this.whole.has(key)) yield doubt;
     for (const { due, found, others } of this.places.values()) {
       const lacking = due.filter((ref) => !found.get(ref.mode));
       const given = [...found.values()].filter(Boolean).length + others.size;
       const mayBe = new Set([...others.values()].flat());
-      // Those that no row can be come first.
+      // The modes that no row can stand for come first, and are the ones reported as missing.
       lacking.sort((a, b) => Number(mayBe.has(a.mode)) - Number(mayBe.has(b.mode)));
       for (const [at, point] of lacking.entries()) {
         if (at < lacking.length - others.size) {

@@ -1,12 +1,11 @@
 import { TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
-import { having } from '../cells/headings.js';
-import { disagree, isDash, powerOf, quantityOf, roundingDb } from '../cells/values.js';
-import { type Column, cellOf } from '../table/columns.js';
-import { type Addition, additionDb, additionOf, type CorrectionRole } from '../table/corrections.js';
-import { isMissingPoint, type Row, withOthers } from '../table/rows.js';
-import { roleOf, suggestPower } from '../table/suggest-roles.js';
-import { type Finding, type Findings, figure } from './findings.js';
+import { having, includesCorrection } from '../cells/headings.js';
+import { isDash, powerOf, quantityOf, roundingDb } from '../cells/values.js';
+import { addedDb, correctionDb } from '../table/corrections.js';
+import { placeCellsOf } from '../table/find-rows.js';
+import { type Column, cellOf, hasChainColumns, type Row, withOthers } from '../table/model.js';
+import type { Finding, RowDoubt } from './findings.js';
 
 /** One cell that should hold a power. */
 export interface PowerEntry {
@@ -15,34 +14,23 @@ export interface PowerEntry {
   cell: string;
   /** A chain's label; `TOTAL_CHAIN` for a total; undefined where the heading says only "power". */
   label: string | undefined;
-  /** With `appliedDb`: the losses and the duty that the user said to add. */
+  /** With the losses and the duty that the user said to add. */
   dbm: number | undefined;
-  appliedDb?: number;
-  /** Those of its row that it is not shown to include. */
-  lacks?: Record<CorrectionRole, Addition>;
+  /** How much more the other columns of its row make of this power, and the column that shows it. */
+  excess?: { db: number; column: Column };
 }
 
-export interface RowPowers extends Findings {
+export interface RowPowers {
   chains: PowerEntry[];
   total: PowerEntry | undefined;
+  faults: Finding[];
 }
 
 const CELL_LOST = 'has fewer cells than the header, and spaces do not show which is left out; separate by tabs';
 const UNHEADED = 'is a number under no heading; give the column a heading, or check the row for a decimal comma';
-export const ROUNDING_DB = 0.06;
 
 export function hasPower({ dbm }: PowerEntry): boolean {
   return dbm !== undefined;
-}
-
-/** What the total gains if each cell gains as much as `addedDb` says. */
-export function liftDb(entries: readonly PowerEntry[], addedDb: (entry: PowerEntry) => number): number {
-  const sum = (added: typeof addedDb): number => sumDbm(entries.map((entry) => (entry.dbm ?? 0) + added(entry)));
-  return entries.length > 0 ? sum(addedDb) - sum(() => 0) : 0;
-}
-
-export function lackingDb(entries: readonly PowerEntry[], role: CorrectionRole): number {
-  return entries.some(({ lacks }) => lacks) ? liftDb(entries, ({ lacks }) => lacks?.[role].db ?? 0) : 0;
 }
 
 function higher(a: PowerEntry | undefined, b: PowerEntry): PowerEntry {
@@ -50,139 +38,97 @@ function higher(a: PowerEntry | undefined, b: PowerEntry): PowerEntry {
 }
 
 /** The sum of the chains, or the printed total if that is higher. */
-export function totalOf({ chains, total }: RowPowers): number | undefined {
-  const read = chains.flatMap(({ dbm }) => dbm ?? []);
-  return read.length > 0 ? Math.max(sumDbm(read), total?.dbm ?? Number.NEGATIVE_INFINITY) : total?.dbm;
+export function totalOf({ chains, total }: RowPowers): number {
+  return Math.max(sumDbm(chains.flatMap(({ dbm }) => dbm ?? [])), total?.dbm ?? Number.NEGATIVE_INFINITY);
 }
 
-export function dbmIn(row: Row, column: Column): number | undefined {
-  return powerOf(cellOf(row, column), column.powerUnit, row.table.decimal).dbm;
+/** The first number that no heading accounts for. A whole number left of all headings is a running number. */
+function unheadedColumn(row: Row): Column | undefined {
+  const { columns, extent, place } = row.table;
+  const headed = columns.filter(({ heading }) => heading !== '');
+  const rangeEnd =
+    placeCellsOf(row).frequency === cellOf(row, place.frequency) ? -1 : (place.frequency?.index ?? 0) + 2;
+  const unheaded = columns.find(({ index, heading, role }) => {
+    const cell = row.cells[index] ?? '';
+    const isStray = heading === '' && role === 'unknown' && index !== rangeEnd && quantityOf(cell);
+    return isStray && headed[0] && (index > headed[0].index || /[.,]\d/.test(cell));
+  });
+  const width = Math.max(columns.at(-1)?.index ?? 0, ...(row.table.across ?? [])) + 1;
+  const index = extent[1] || row.table.at ? -1 : row.cells.findIndex((cell, at) => at >= width && quantityOf(cell));
+  return unheaded ?? (index < 0 ? undefined : { index, heading: '', key: '', role: 'unknown' });
 }
 
-function hasLostCell({ table: { columns, sheet }, cells }: Row): boolean {
-  if (!sheet.separator?.startsWith(' ')) return false;
-  return cells.length <= (columns.findLast((column) => column.heading !== '')?.index ?? 0);
-}
+function readEntry(row: Row, column: Column, faults: Finding[]): PowerEntry {
+  const { powers, columns, copies, decimal } = row.table;
+  const cell = cellOf(row, column);
+  const read = cell === '' || isDash(cell) ? undefined : powerOf(cell, column.powerUnit, decimal);
+  if (read?.problem) faults.push({ code: 'TABLE_CELL', row, column, text: read.problem });
+  // Under the title of one antenna, or alone in its row, even a "total" is that antenna's.
+  const isTotal =
+    column.role === 'total'
+      ? row.chain === undefined || powers.some(({ role }) => role === 'power')
+      : hasChainColumns(powers) && !column.chain;
+  const entry = { row, column, cell, label: isTotal ? TOTAL_CHAIN : (column.chain ?? row.chain), dbm: read?.dbm };
+  if (read?.dbm === undefined) return entry;
 
-/** The first with a number that no heading accounts for. A whole one left of all headings is a running number. */
-function unheadedColumn({ table: { columns, extent, last }, cells }: Row): Column | undefined {
-  const start = columns.findIndex(({ heading }) => heading !== '');
-  for (let at = 0; start >= 0 && at < columns.length; at++) {
-    const column = columns[at] as Column;
-    const cell = cells[column.index] ?? '';
-    if (column.heading === '' && column.role === 'unknown' && quantityOf(cell) && (at > start || /[.,]\d/.test(cell)))
-      return column;
-  }
-  for (let index = extent[1]; last && index < cells.length; index++) {
-    if (quantityOf(cells[index] ?? '')) return { index, heading: '', key: '', role: 'unknown' };
-  }
-  return undefined;
-}
+  const all = having(columns, 'loss', 'duty');
+  const label = column.chain ?? (all.some(({ chain }) => chain === row.chain) ? row.chain : undefined);
+  const corrections = all.filter(({ chain }) => chain === undefined || label === undefined || chain === label);
+  const named = corrections.filter((each) => each.named);
+  for (const each of named.filter(
+    (each) => correctionDb(cellOf(row, each), each) === undefined && !isDash(cellOf(row, each)),
+  ))
+    if (!faults.some((fault) => fault.column === each))
+      faults.push({ code: 'TABLE_CELL', row, column: each, text: `is no ${each.role} that can be added; correct it` });
+  const dbm = read.dbm + addedDb(row, named);
 
-function checkAddition(row: Row, column: Column, faults: Finding[]): void {
-  const isBad = additionDb(row, column) === undefined && !isDash(cellOf(row, column));
-  if (!isBad || faults.some((fault) => fault.column === column)) return;
-  const text = `is no ${column.role === 'duty' ? 'duty' : 'loss'} that can be added; correct it`;
-  faults.push({ code: 'TABLE_CELL', row, column, text });
-}
-
-/** Adds the corrections that the user named, and notes those that the power may still lack. */
-function correct(entry: PowerEntry, readDbm: number, { faults }: Findings): void {
-  const { row, column } = entry;
-  const { corrections } = row.table;
-  const label = column.chain ?? (corrections.some(({ chain }) => chain === row.chain) ? row.chain : undefined);
-  const own = corrections.filter(({ chain }) => chain === undefined || label === undefined || chain === label);
-  const readings = [...row.table.copies].flatMap(([copy, judged]) =>
-    judged === column && copy.powerUnit === column.powerUnit && !copy.corrected ? (dbmIn(row, copy) ?? []) : [],
-  );
-  const allDb = additionOf(row, own, 'correction').db + additionOf(row, own, 'duty').db;
-  // A heading that says "corrected" is believed only as far as the reading beside it agrees.
-  let shortDb = readings.length > 0 ? Math.min(...readings) + allDb - readDbm : 0;
-  const takeShortfall = (mostDb: number): number => {
-    const db = shortDb > ROUNDING_DB ? Math.min(shortDb, mostDb) : 0;
-    shortDb -= db;
-    return db;
-  };
-  let appliedDb = 0;
-  const settle = (role: CorrectionRole): Addition => {
-    const columns = having(own, role);
-    const proved = columns.filter(({ added }) => added && column.proof);
-    // Losses add up, but of several duties one stands for all.
-    const open = role === 'duty' && proved.length > 0 ? [] : columns.filter((each) => !proved.includes(each));
-    const named = open.filter((each) => each.named);
-    for (const each of named) checkAddition(row, each, faults);
-    const lacking = additionOf(
-      row,
-      role === 'duty' && named.length > 0 ? [] : open.filter((each) => !each.named),
-      role,
-    );
-    const namedDb = additionOf(row, named, role).db;
-    if (column.corrected === role || column.corrected === 'both') {
-      appliedDb += readings.length > 0 ? takeShortfall(namedDb) : namedDb;
-      return { ...lacking, db: takeShortfall(lacking.db) };
-    }
-    appliedDb += namedDb;
-    shortDb -= namedDb;
-    return lacking;
-  };
-  entry.lacks = { correction: settle('correction'), duty: settle('duty') };
-  entry.appliedDb = appliedDb;
-  entry.dbm = readDbm + appliedDb;
-}
-
-/** A column that repeats a power must not hold a higher one. */
-function compareCopies({ row, column, dbm, appliedDb = 0 }: PowerEntry, { doubts, warnings }: Findings): void {
-  for (const [copy, judged] of row.table.copies) {
-    const again = judged === column ? dbmIn(row, copy) : undefined;
-    if (again === undefined || dbm === undefined) continue;
-    const slackDb = roundingDb(cellOf(row, copy), copy.powerUnit) + roundingDb(cellOf(row, column), column.powerUnit);
-    const otherUnit = copy.powerUnit !== column.powerUnit;
-    if (!disagree(again, dbm, slackDb) || !disagree(again, dbm - appliedDb, slackDb)) continue;
-    const fact = `is not the ${figure(dbm)} dBm that is judged; check which is right`;
-    if (again > dbm) {
-      const suggestions = [column, copy].map((each) => suggestPower(each, roleOf(column)));
-      const code = otherUnit ? 'TABLE_UNITS' : 'TABLE_UNACCOUNTED';
-      const text = `${fact}, or have the higher judged with`;
-      doubts.push({ code, row, column: copy, boundDb: again - dbm, text, suggestions });
-    } else if (otherUnit && !copy.raw && copy.corrected === column.corrected && !column.proof)
-      warnings.push({ code: 'TABLE_UNITS', row, column: copy, text: fact });
-  }
+  // A heading that says "corrected" is believed only as far as the reading and the corrections beside it agree.
+  const forms = [column, ...[...copies.keys()].filter((copy) => copies.get(copy) === column)];
+  const [excess] = forms
+    .map((form) => {
+      const lacking = corrections.filter((each) => !includesCorrection(form, each.role));
+      const formDbm = powerOf(cellOf(row, form), form.powerUnit, decimal).dbm ?? Number.NEGATIVE_INFINITY;
+      const slackDb = 0.03 + roundingDb(cellOf(row, form), form.powerUnit) + roundingDb(cell, column.powerUnit);
+      const db = formDbm + addedDb(row, lacking) - dbm;
+      return { db: db > slackDb ? db : 0, column: form };
+    })
+    .sort((a, b) => b.db - a.db);
+  return { ...entry, dbm, excess };
 }
 
 /** Reads the power cells of a point. A cell that cannot be read is a fault, and hides none of the others. */
 export function powersOf(first: Row): RowPowers {
-  const powers: RowPowers = { chains: [], total: undefined, faults: [], doubts: [], warnings: [] };
+  const chains = new Map<string, PowerEntry>();
+  const totals: PowerEntry[] = [];
+  const faults: Finding[] = [];
   for (const row of withOthers(first)) {
-    const { table } = row;
-    if (isMissingPoint(table, row.cells)) {
-      const text = 'marks a point that was not measured; measure it';
-      powers.faults.push({ code: 'NOT_MEASURED', row, column: table.place.result, text });
+    const { place, powers, columns, sheet } = row.table;
+    if (place.chain && row.chain === undefined)
+      faults.push({ code: 'TABLE_CHAIN', row, column: place.chain, text: 'names no chain; correct it' });
+    for (const column of typeof row.alone === 'object' ? [row.alone] : powers) {
+      const entry = readEntry(row, column, faults);
+      const key = `${entry.label} ${column.exactChain}`;
+      if (entry.label) chains.set(key, higher(chains.get(key), entry));
+      else totals.push(entry);
     }
-    if (table.place.chain && row.chain === undefined) {
-      powers.faults.push({ code: 'TABLE_CHAIN', row, column: table.place.chain, text: 'names no chain; correct it' });
-    }
-    for (const column of typeof row.alone === 'object' ? [row.alone] : table.powers) {
-      const cell = cellOf(row, column);
-      const read = cell === '' || isDash(cell) ? undefined : powerOf(cell, column.powerUnit, table.decimal);
-      if (read?.problem) powers.faults.push({ code: 'TABLE_CELL', row, column, text: read.problem });
-      // Under the title of one antenna, or alone in its row, even a "total" is that antenna's.
-      const ofAll = column.role === 'total' && (row.chain === undefined || table.powers.length > 1);
-      const label = ofAll ? TOTAL_CHAIN : (column.chain ?? row.chain);
-      const entry: PowerEntry = { row, column, cell, label, dbm: read?.dbm };
-      if (entry.dbm !== undefined && table.corrections.length > 0) correct(entry, entry.dbm, powers);
-      if (table.copies.size > 0) compareCopies(entry, powers);
-      if (label === undefined || label === TOTAL_CHAIN) powers.total = higher(powers.total, entry);
-      else {
-        const at = powers.chains.findIndex((each) => each.label === label);
-        powers.chains[at < 0 ? powers.chains.length : at] = higher(powers.chains[at], entry);
-      }
-    }
-    if (hasLostCell(row)) powers.faults.push({ code: 'TABLE_CELL', row, text: CELL_LOST });
+    const lastHeaded = columns.findLast(({ heading }) => heading !== '')?.index ?? 0;
+    if (sheet.separator?.startsWith(' ') && row.cells.length <= lastHeaded)
+      faults.push({ code: 'TABLE_CELL', row, text: CELL_LOST });
     const column = unheadedColumn(row);
-    if (column) powers.faults.push({ code: 'TABLE_CELL', row, column, text: UNHEADED });
+    if (column) faults.push({ code: 'TABLE_CELL', row, column, text: UNHEADED });
   }
-  // A total may already hold what is added to its chains, so the chains speak for it.
-  const { total } = powers;
-  if (total?.dbm !== undefined && total.appliedDb && powers.chains.some(hasPower)) total.dbm -= total.appliedDb;
-  return powers;
+  // A total may already hold what is added to its chains, so it is taken as it is printed.
+  if ([...chains.values()].some(hasPower))
+    for (const total of totals) total.dbm = powerOf(total.cell, total.column.powerUnit, total.row.table.decimal).dbm;
+  return { chains: [...chains.values()], total: totals.length > 0 ? totals.reduce(higher) : undefined, faults };
+}
+
+/** The doubt that the other columns of a row make more of these powers than the `totalDbm` that is judged. */
+export function excessDoubt(entries: readonly PowerEntry[], totalDbm: number): RowDoubt[] {
+  const { row, column, excess } = entries.find((entry) => entry.excess?.db) ?? {};
+  const impliedDbm = sumDbm(entries.map((entry) => (entry.dbm ?? 0) + (entry.excess?.db ?? 0)));
+  if (!excess || impliedDbm - totalDbm <= 0.03) return [];
+  const code = excess.column.powerUnit === column?.powerUnit ? 'TABLE_LOSS' : 'TABLE_UNITS';
+  const text = `makes ${impliedDbm.toFixed(2)} dBm with the rest of its row, but ${totalDbm.toFixed(2)} dBm is judged; correct the row, or give the right column the role power`;
+  return [{ code, row, column: excess.column, boundDb: impliedDbm - totalDbm, text }];
 }

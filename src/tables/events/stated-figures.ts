@@ -1,12 +1,11 @@
 import { DIPOLE_GAIN_DB, exceeds, factorToDb, sumDbm } from '../../exposure/units.js';
 import { highestPowerDbm } from '../../profile/mode-parameters.js';
-import { having } from '../cells/headings.js';
+import { having, includesCorrection } from '../cells/headings.js';
 import { figureOf, powerOf, quantityOf, withoutFootnote } from '../cells/values.js';
 import type { ModeOption } from '../device/mode-options.js';
-import { type Column, cellOf } from '../table/columns.js';
-import { additionDb, isInDb } from '../table/corrections.js';
-import { type Row, withOthers } from '../table/rows.js';
-import { figure, type RowDoubt } from './findings.js';
+import { correctionDb } from '../table/corrections.js';
+import { type Column, cellOf, type Row, withOthers } from '../table/model.js';
+import type { RowDoubt } from './findings.js';
 
 /** Half a step of a figure with one decimal. */
 const SLACK_DB = 0.05;
@@ -37,7 +36,7 @@ function topDbm(row: Row, column: Column, totalDbm: number): number | undefined 
 function gainDbi(row: Row, column: Column): number | undefined {
   const cell = cellOf(row, column);
   const { heading, named } = column;
-  const isOfAntenna = named || (/ant|direct|天|^gain\W+db/i.test(heading) && !/numeric|linear/i.test(heading));
+  const isOfAntenna = named || (/ant|direct|天/i.test(heading) && !/numeric|linear/i.test(heading));
   const headingUnit = /db[id]/i.exec(heading)?.[0] ?? (isOfAntenna ? 'dBi' : undefined);
   const [, number = cell, unit = headingUnit] = /(-?[\d.,]+) ?(db[id])/i.exec(cell) ?? [];
   const value = figureOf(number);
@@ -58,7 +57,7 @@ export function totalStatedDbm(powers: readonly StatedPower[]): number {
 }
 
 function tuneUpsIn(row: Row, tolerance: Column | undefined, totalDbm: number): StatedPower[] {
-  return having(row.table.stated, 'tune-up', 'target').flatMap((column) => {
+  return having(row.table.columns, 'tune-up', 'target').flatMap((column) => {
     if (column.chain && typeof row.alone === 'object' && column.chain !== row.alone.chain) return [];
     const dbm = topDbm(row, column, Number.NaN) ?? Number.NaN;
     if (Number.isNaN(dbm)) {
@@ -72,8 +71,7 @@ function tuneUpsIn(row: Row, tolerance: Column | undefined, totalDbm: number): S
 }
 
 function* tuneUpDoubts(row: Row, { parameters }: ModeOption, totalDbm: number): Generator<RowDoubt> {
-  if (having(row.table.stated, 'tune-up', 'target', 'tolerance').length === 0) return;
-  const [tolerance] = having(row.table.stated, 'tolerance');
+  const [tolerance] = having(row.table.columns, 'tolerance');
   const stated = withOthers(row).flatMap((each) => tuneUpsIn(each, tolerance, totalDbm));
   if (tolerance && stated.length === 0)
     stated.push({ column: tolerance, dbm: totalDbm + (toleranceDb(cellOf(row, tolerance)) ?? 0) });
@@ -82,20 +80,8 @@ function* tuneUpDoubts(row: Row, { parameters }: ModeOption, totalDbm: number): 
   const statedDbm = totalStatedDbm(stated);
   const judgedDbm = highestPowerDbm(parameters, totalDbm);
   if (statedDbm <= judgedDbm + SLACK_DB) return;
-  const text = `makes a tune-up maximum of ${figure(statedDbm)} dBm, but the profile evaluates only ${figure(judgedDbm)} dBm; raise its tuneup_max_dbm or tuneup_db${OR_IGNORE}`;
-  yield { code: 'TABLE_TUNEUP', column: top.column, text, boundDb: statedDbm - judgedDbm, raises: 'exposure' };
-}
-
-/** A plain "Gain" is the antenna's if the profile has about that gain, in dB or as a factor, or the table an EIRP. */
-function* pathGainDoubts(row: Row, column: Column, gainsDbi: readonly number[]): Generator<RowDoubt> {
-  const value = column.vague && !column.added && figureOf(cellOf(row, column));
-  if (!value || having(row.table.columns, 'radiated power').length > 0) return;
-  // A whole "TX gain" or "Gain index" is a setting.
-  if (/tx|index/i.test(column.heading) && Number.isInteger(value) && !isInDb(column)) return;
-  if (gainsDbi.some((dbi) => [value, factorToDb(value)].some((db) => Math.abs(db - dbi) <= 0.5))) return;
-  const text = "is not the profile's antenna gain, and may be a correction that the power lacks; give it a role, as in";
-  const suggestions: RowDoubt['suggestions'] = [[column, 'loss', "gain, if it is the antenna's; or ignore"]];
-  yield { code: 'TABLE_UNACCOUNTED', column, text, boundDb: Math.abs(value), suggestions };
+  const text = `makes a tune-up maximum of ${statedDbm.toFixed(2)} dBm, but the profile evaluates only ${judgedDbm.toFixed(2)} dBm; raise its tuneup_max_dbm or tuneup_db${OR_IGNORE}`;
+  yield { code: 'TABLE_TUNEUP', column: top.column, text, boundDb: statedDbm - judgedDbm };
 }
 
 /** The profile alone gives gain, tune-up, duty and limit. Where the table is stricter, that is a doubt. */
@@ -103,24 +89,23 @@ export function* statedFigureDoubts(row: Row, choice: ModeOption, totalDbm: numb
   const { table } = row;
   const { parameters, limitDbm } = choice;
   yield* tuneUpDoubts(row, choice, totalDbm);
-  const gainsDbi = [parameters.gainDbi, ...(parameters.combined?.gainsDbi ?? [])];
-  const highestDbi = Math.max(...gainsDbi);
-  for (const column of having(table.stated, 'gain')) {
-    yield* pathGainDoubts(row, column, gainsDbi);
+  const highestDbi = Math.max(parameters.gainDbi, ...(parameters.combined?.gainsDbi ?? []));
+  for (const column of having(table.columns, 'gain')) {
     const dbi = gainDbi(row, column);
     if (dbi === undefined || dbi <= highestDbi + SLACK_DB) continue;
-    const text = `is ${figure(dbi)} dBi, but the profile's gain of ${figure(parameters.gainDbi)} dBi is used; raise gain_dbi${OR_IGNORE}`;
-    yield { code: 'TABLE_GAIN', column, text, boundDb: dbi - parameters.gainDbi, raises: 'exposure' };
+    const text = `is ${dbi.toFixed(2)} dBi, but the profile's gain of ${parameters.gainDbi.toFixed(2)} dBi is used; raise gain_dbi${OR_IGNORE}`;
+    yield { code: 'TABLE_GAIN', column, text, boundDb: dbi - parameters.gainDbi };
   }
-  for (const column of having(table.stated, 'limit')) {
+  for (const column of having(table.columns, 'limit')) {
     const { dbm } = powerOf(cellOf(row, column).replace(/^(?:<=?|≤) ?/, ''), column.powerUnit, table.decimal);
     if (dbm === undefined || totalDbm <= dbm + 0.005 || exceeds(totalDbm, limitDbm)) continue;
-    const text = `is under the total of ${figure(totalDbm)} dBm, but only the profile's limit is applied; lower limit_dbm${OR_IGNORE}`;
+    const text = `is under the total of ${totalDbm.toFixed(2)} dBm, but only the profile's limit is applied; lower limit_dbm${OR_IGNORE}`;
     yield { code: 'TABLE_LIMIT', column, text, boundDb: null };
   }
-  const corrected = table.powers.some(({ corrected }) => corrected === 'duty' || corrected === 'both');
-  for (const column of having(table.stated, 'duty').filter(({ added, named }) => corrected || added || named)) {
-    const boundDb = factorToDb(100 / parameters.dutyPct) - (additionDb(row, column) ?? Number.POSITIVE_INFINITY);
+  const corrected = table.powers.some((power) => includesCorrection(power, 'duty'));
+  for (const column of having(table.columns, 'duty').filter(({ named }) => corrected || named)) {
+    const boundDb =
+      factorToDb(100 / parameters.dutyPct) - (correctionDb(cellOf(row, column), column) ?? Number.POSITIVE_INFINITY);
     const text = `is above the profile's duty of ${parameters.dutyPct} %, which is used; raise duty_pct${OR_IGNORE}`;
     if (boundDb > SLACK_DB) yield { code: 'TABLE_DUTY', column, text, boundDb, raises: 'exposure' };
   }

@@ -1,9 +1,9 @@
+import type { Cells } from '../../grid/sheet.js';
 import { CELLULAR_BAND } from '../cells/cellular.js';
 import type { Role } from '../cells/headings.js';
 import { channelOf, isFiller, isNumeric } from '../cells/values.js';
 import { inEnglish } from '../cells/words.js';
 import type { Device } from '../device/device.js';
-import type { Cells } from '../grid/sheet.js';
 import { BARE, type HeaderCell, isValue, WIFI_RATES, without } from './positions.js';
 
 const CHANNEL = /(?<![a-z])(?:ch(?:n|nl|an(?:nel)?)?|[ck]anal|канал)[ .:#_-]*(?:n[or]\.? ?)?(\d{1,6})(?![\d.]| ?mhz)/i;

@@ -3,22 +3,7 @@ import { isUsualLabel, labelOf, sendingIn } from '../cells/chain-labels.js';
 import { isNumeric } from '../cells/values.js';
 import { inEnglish } from '../cells/words.js';
 import type { Device } from '../device/device.js';
-
-/** What a heading across the top says of the powers under it. */
-export interface Position {
-  channel?: string;
-  frequency?: string;
-  band?: string;
-  mode?: string;
-  /** A rate, a count of resource blocks, a test condition or a repeat: of these the highest counts. */
-  rate?: string;
-  sending?: 'SISO' | 'MIMO';
-}
-
-/** Whether it stands under a channel or a frequency across the top. */
-export function isAtChannel({ at }: { at?: Position }): boolean {
-  return Boolean(at?.channel || at?.frequency);
-}
+import type { Position } from './model.js';
 
 /** A cell of a header, taken apart. */
 export interface HeaderCell {

@@ -1,175 +1,198 @@
-import { BOUNDS } from '../../common/bounds.js';
 import { columnLetters } from '../../common/column-letters.js';
-import { MpeError } from '../../common/errors.js';
+import { distinct } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
-import type { Warning } from '../../events/doubts.js';
-import { Advice, type Suggestion } from '../advice.js';
-import { having, mayBeLower, NO_LOWER, NOT_CONDUCTED } from '../cells/headings.js';
-import { spansOf } from '../cells/values.js';
-import { describeRow, MOST, type Sheet } from '../grid/sheet.js';
-import type { Settings } from '../settings.js';
-import { type Block, type Column, describeColumn, type Vocabulary } from './columns.js';
-import { describeCells, describeColumns } from './describe-table.js';
-import { rowsOf } from './find-rows.js';
-import { TableFinder } from './find-tables.js';
-import { layOut, type Table } from './layout.js';
-import { fillUnits } from './merged-cells.js';
-import { NamedColumns } from './named-columns.js';
+import type { Sheet } from '../../grid/sheet.js';
+import { labelOf } from '../cells/chain-labels.js';
+import { having, isPlace, isPower, OTHER_POWERS, type Role, STATED_ROLES } from '../cells/headings.js';
+import { type DecimalMark, spansOf, withoutFootnote } from '../cells/values.js';
+import type { Device } from '../device/device.js';
+import type { NamedColumns } from '../settings.js';
+import { HeaderFinder } from './find-headers.js';
+import { isPlaced, placeCellsOf, rowsOf } from './find-rows.js';
+import { layOut } from './layout.js';
+import { type Block, type Column, cellOf, describeColumn, describeRow, type Row, type Table } from './model.js';
 import { Notes } from './notes.js';
-import { hasPowerCells, isPlaced, placeCellsOf, type Row } from './rows.js';
-import { byPosition, turned, withCornerAsTitle } from './split-block.js';
-import { type Ambiguity, suggestPower, suggestPowers } from './suggest-roles.js';
+import { askForSubstitute, type Question, questionAbout, type Roles } from './questions.js';
+import { upright } from './split-block.js';
 
-const DESCRIBED_TABLES = 20;
+/** How one column of a file was read. */
+export interface ColumnUse {
+  sheet?: string;
+  /** The row of the column's header, counted from 1. */
+  row: number;
+  column: string;
+  heading: string;
+  role: Role;
+  /** What was done with the column, in words. */
+  use: string;
+}
+
+const RECEIVER = /^(?!.*(?:\btx|transmit|output)).*\b(?:rx|receiver?|sensitivity)\b/i;
+const EXPORT_HEADER = /^Transmitter,Mode,Channel,Frequency \(MHz\),.*Total \(dBm\),.*,Result,Source(?:,|$)/;
+const DESCRIBED_LINES = 400;
+
+/** An export says what each of its columns is, so what the profile says of the laboratory's file does not apply to it. */
+export function isExport({ rows: [header = []] }: Sheet): boolean {
+  return EXPORT_HEADER.test(header.join());
+}
+
+function exportBlock(sheet: Sheet, { headings }: Device, named: NamedColumns): Block {
+  const [header = [], ...body] = sheet.rows;
+  const columns = header.map((heading, index): Column => {
+    const exactChain = index < header.indexOf('Total (dBm)') ? /^Chain (.+) \(dBm\)$/.exec(heading)?.[1] : undefined;
+    // The columns after Source and Doubts hold the unit, the tags and the like.
+    const isKnown = index <= header.lastIndexOf('Source') || heading === 'Doubts';
+    const meaning = exactChain === undefined ? headings.meaningOf([isKnown ? heading : 'Note']) : undefined;
+    const chain = { role: 'power', chain: labelOf(exactChain ?? ''), exactChain, powerUnit: 'dBm' } as const;
+    return { ...(named.find([heading], sheet, index) ?? meaning ?? chain), index, heading, key: heading };
+  });
+  return {
+    sheet,
+    headerRow: 0,
+    firstRow: 1,
+    endRow: sheet.rows.length,
+    caption: '',
+    columns,
+    body,
+    extent: [0],
+    isExport: true,
+  };
+}
+
+function useOf(column: Column, tables: readonly Table[]): string {
+  const { role, chain, exactChain = chain?.toUpperCase(), powerUnit, perChain, named, at = {} } = column;
+  if (tables.some(({ powers }) => powers.includes(column))) {
+    const what = exactChain === undefined ? `${role}${perChain ? ' of each chain' : ''}` : `chain ${exactChain}`;
+    const position = Object.values(at).join(', ');
+    return `${what}${position && ` at ${position}`}, in ${powerUnit ?? 'dBm unless a cell says otherwise'}`;
+  }
+  if (tables.length === 0 || role === 'unknown') return 'left out';
+  if (isPower(column)) return 'the same power in another form; only compared';
+  if (role === 'loss' || role === 'duty') return `${role}; ${named ? 'added to the powers' : 'not added'}`;
+  if (STATED_ROLES.some((each) => each === role)) return `${role}; only compared with the profile`;
+  return isPlace(column) || role === 'unit' ? role : `not used${role === 'other' ? '' : ` (${role})`}`;
+}
 
 /** Goes through the sheets once, and sorts every line into rows to judge and lines to account for. */
 export class Scan {
   readonly rows: Row[] = [];
-  /** The rows of tables of peaks, targets, gains and the like. */
+  /** The rows of tables that are left out. Their figures are compared with those that are judged. */
   readonly otherRows: Row[] = [];
   readonly notes: Notes;
-  readonly advice: Advice;
-  readonly vocabulary: Vocabulary;
-  readonly warnings: Warning[] = [];
-  /** How the file was read, for the user. */
+  readonly columns: ColumnUse[] = [];
+  /** How the file was read, as lines for the user. */
   readonly account: string[] = [];
-  private readonly ambiguities: [Table, Ambiguity][] = [];
-  /** Why tables of other powers were not read: the refusal, if no table was. */
-  private readonly passedOver: [Table, Ambiguity][] = [];
-  private readonly finder: TableFinder;
-  private firstTable?: Table;
-  private tables = 0;
+  readonly questions: Question[] = [];
+  /** What to ask if no table holds a measured conducted power. */
+  substitute?: Question;
+  /** The roles that keep the tables in use that were read without help, once the user names the power of another. */
+  readonly keptRoles: Roles = {};
+  private readonly finder: HeaderFinder;
   private lastLayout = '';
 
   constructor(
-    private readonly path: string,
     sheets: readonly Sheet[],
-    private readonly settings: Settings,
-    known: Omit<Vocabulary, 'named'>,
+    readonly device: Device,
+    private readonly named: NamedColumns,
+    private readonly decimal: DecimalMark | undefined,
   ) {
-    this.vocabulary = { ...known, named: new NamedColumns(settings.columns) };
-    this.finder = new TableFinder(this.vocabulary);
-    this.notes = new Notes(path, this.vocabulary);
-    this.advice = new Advice(settings);
+    this.finder = new HeaderFinder(device, named);
+    this.notes = new Notes(device);
     for (const sheet of sheets) {
-      const blocks = this.finder.blocksOf(sheet);
-      if (blocks.length > MOST.tables) throw this.tooLarge(`${MOST.tables} tables`);
+      const blocks = isExport(sheet) ? [exportBlock(sheet, device, named)] : this.finder.blocksOf(sheet);
       for (let index = 0; index < (blocks[0]?.headerRow ?? sheet.rows.length); index++) this.notes.add(sheet, index);
       for (const block of blocks) this.read(block);
     }
-    if (this.tables > DESCRIBED_TABLES)
-      this.account.push(`and ${plural(this.tables - DESCRIBED_TABLES, 'more table')}`);
+    this.account.splice(
+      DESCRIBED_LINES,
+      Number.POSITIVE_INFINITY,
+      ...(this.account[DESCRIBED_LINES] ? ['and more tables'] : []),
+    );
     this.account.push(...this.notes.describe());
   }
 
-  /** Refuses columns that could be read in two ways. */
-  checkColumns(reasons = this.ambiguities): void {
-    const { path, advice } = this;
-    for (const [{ titledAs }, { suggestions }] of reasons) if (!mayBeLower(titledAs)) advice.add(suggestions);
-    const [[block, first] = []] = reasons;
-    if (block && first) {
-      const options = first.suggestions.map(([{ index }, role]) => `--column ${columnLetters(index)}=${role}`);
-      const message = `${path}: ${describeRow(block.sheet, block.headerRow)}: ${this.rows.length > 0 || this.firstTable ? '' : 'no power table found: '}${first.problem}; say what each column is, as in ${options.join(' ')}`;
-      throw new MpeError('TABLE_AMBIGUOUS', [message, ...advice.lines()].join('\n'));
-    }
-  }
-
-  /** Also refuses a file with no row of powers. */
-  check(): void {
-    const { path } = this;
-    this.checkColumns();
-    if (this.rows.length > 0) return;
-    this.checkColumns(this.passedOver);
-    const table = this.firstTable;
-    throw new MpeError(
-      'TABLE_INVALID',
-      table
-        ? `${path}: ${describeRow(table.sheet, table.headerRow)}: no row of values follows this header`
-        : `${path}: no power table found. It needs a header, and powers with their frequency or channel. Name other headings with --column, as in --column B=frequency --column C=chain:A, or in the profile: table: { columns: { B: frequency, C: "chain:A" } }. A single power belongs under declared in the profile`,
-    );
-  }
-
-  private tooLarge(limit: string): MpeError {
-    return new MpeError('FILE_TOO_LARGE', `${this.path}: more than the limit of ${limit}; split the file`);
-  }
-
   private read(block: Block): void {
-    const { headings, device } = this.vocabulary;
-    const { sheet, firstRow, endRow } = block;
-    const upright = turned(block, headings);
-    const uprightBlocks = upright ? this.finder.blocksOf(upright) : [];
-    if (upright && uprightBlocks.length > 0) {
-      for (const each of uprightBlocks) this.read(each);
-      for (let index = firstRow; index < endRow; index++) {
-        if (upright.rows.every((cells) => !cells[index - block.headerRow])) this.notes.add(sheet, index);
-      }
+    const { device, notes } = this;
+    const turned = upright(block, device.headings);
+    const turnedBlocks = turned ? this.finder.blocksOf(turned) : [];
+    for (const each of turnedBlocks) this.read(each);
+    if (turned && turnedBlocks.length > 0) {
+      for (let index = block.firstRow; index < block.endRow; index++)
+        if (turned.rows.every((cells) => !cells[index - block.headerRow])) notes.add(block.sheet, index);
       return;
     }
-    const parts = byPosition(withCornerAsTitle(block));
-    if (this.rows.length + parts.length * (endRow - firstRow) > 2 * BOUNDS.points)
-      throw this.tooLarge(`${BOUNDS.points} rows`);
-    const all = parts.map((part) => layOut(part, this.vocabulary, this.settings.decimal));
-    for (const table of all) if (table.powers.length === 0) this.passOver(table, table === all[0]);
-    const tables = all.filter(({ powers }) => powers.length > 0);
-    const rows: Row[] = [];
-    for (const table of tables) {
-      for (const ambiguity of table.ambiguities) this.ambiguities.push([table, ambiguity]);
-      const lines = rowsOf(table, device, (index) => table === tables[0] && this.notes.add(sheet, index, tables));
-      fillUnits(table, lines);
-      for (const row of lines) if (!table.at || hasPowerCells(row)) rows.push(row);
-    }
-    if (this.rows.length + rows.length > BOUNDS.points) throw this.tooLarge(`${BOUNDS.points} rows`);
-    if (tables.length > 1) rows.sort((a, b) => a.index - b.index);
-    for (const row of rows) this.rows.push(row);
-    this.firstTable ??= tables[0];
-    if (tables.length > 0 && ++this.tables <= DESCRIBED_TABLES) this.describe(block, tables, rows);
+    const parts = layOut(block, device, this.decimal);
+    const tables = parts.filter(({ powers }) => powers.length > 0);
+    const isOurs = parts.some((table) => block.body.some((cells) => isPlaced({ table, cells }, device)));
+    const hasPlace = parts.some(({ place }) => place.frequency ?? place.channel);
+    const excluded = block.isExport ? undefined : this.reasonToLeaveOut(block);
+    const mayHoldPowers = !excluded && !block.isExport && (tables.length > 0 || isOurs || !hasPlace);
+    const question = mayHoldPowers ? questionAbout(block, parts, device) : undefined;
+    if (question) this.questions.push(question);
+    else if (excluded || tables.length === 0)
+      this.leaveOut(block, parts, isOurs, excluded ?? 'it has no column of conducted power');
+    else this.use(block, tables);
   }
 
-  private describe({ sheet, headerRow, shifted }: Block, tables: readonly Table[], rows: readonly Row[]): void {
-    const layout = describeColumns(tables);
-    const same = layout.join() === this.lastLayout;
-    this.lastLayout = layout.join();
-    const how = `${shifted ? ', taken one cell to the right' : ''}${sheet.turnedAt === undefined ? '' : ', turned so that its rows are the columns A, B, …'}${same ? '; columns as above' : ''}`;
-    const count = tables.length > 1 ? new Set(rows.map(({ index }) => index)).size : rows.length;
-    this.account.push(
-      `${plural(count, 'row')} under the header in ${describeRow(sheet, headerRow)}${how}`,
-      ...(same ? [] : layout),
-      ...describeCells(rows),
+  private reasonToLeaveOut({ caption, sheet, columns }: Block): string | undefined {
+    const titles = [caption, sheet.name ?? '', ...having(columns, 'mode').map(({ heading }) => heading)];
+    if (titles.some((title) => title.length <= 40 && RECEIVER.test(title))) return 'it is about the receiver';
+    // A column of one chain, or of the total, with a unit of power can be nothing else.
+    const isSure = (column: Column): unknown =>
+      column.named ?? (column.powerUnit && (column.chain ?? column.role === 'total'));
+    if (!this.named.has('power', 'total') || columns.filter(isPower).some(isSure)) return undefined;
+    return 'it lacks the column that is named as the power';
+  }
+
+  private use(block: Block, tables: readonly Table[]): void {
+    const { sheet, headerRow } = block;
+    const skip = (index: number): void => this.notes.add(sheet, index, tables);
+    const rows = tables.flatMap((table, nth) => rowsOf(table, this.device, nth === 0 ? skip : undefined));
+    for (const row of rows.sort((a, b) => a.index - b.index)) this.rows.push(row);
+    for (const { key, role, chain, perChain } of tables.flatMap(({ powers }) => powers.filter(({ named }) => !named)))
+      this.keptRoles[key] = chain ? `chain:${chain.toUpperCase()}` : perChain ? 'per-chain' : role;
+    const count = distinct(rows.map(({ index }) => index)).length;
+    const how = sheet.turnedAt === undefined ? '' : ', transposed so that its rows are the columns A, B, …';
+    this.describe(block, tables, `${plural(count, 'row')} under the header in ${describeRow(sheet, headerRow)}${how}`);
+    const marked = rows.find((row) =>
+      row.table.powers.some((each) => withoutFootnote(cellOf(row, each)) !== cellOf(row, each)),
     );
+    if (marked)
+      this.account.push(
+        `  footnote marks, first in row ${marked.index + 1}, are passed over; check that the notes change no power`,
+      );
   }
 
-  /** A table without conducted powers may be about something else, or hold them under a heading that we do not know. */
-  private passOver(table: Table, first: boolean): void {
-    const { device } = this.vocabulary;
-    const { sheet, columns, sample } = table;
-    const ours = sample.some((cells) => isPlaced({ table, cells }, device));
-    const numeric = ours ? columns.filter((column) => column.numeric) : [];
-    const unknown = having(numeric, 'unknown');
-    const others = having(numeric, ...NOT_CONDUCTED);
-    const suggest = (candidates: Column[]): Suggestion[] => suggestPowers(candidates, table, device.chainNames);
-    const place = describeRow(sheet, table.headerRow);
-    if (unknown[0]) {
-      const problem = `no heading names a power, but column ${describeColumn(unknown[0])} may hold one`;
-      this.ambiguities.push([table, { problem, suggestions: suggest(unknown) }]);
-    } else if (others[0]) {
-      const [likeliest = others[0]] = [...NO_LOWER, 'target' as const].flatMap((role) => having(others, role));
-      const problem = `column ${describeColumn(likeliest)} is ${likeliest.role}, and none is measured conducted power`;
-      const alike = having(others, likeliest.role).filter(({ powerUnit }) => powerUnit === likeliest.powerUnit);
-      const chains = alike.filter(({ chain }) => chain !== undefined).map((column) => suggestPower(column));
-      if (mayBeLower(likeliest.role)) this.advice.withhold(alike);
-      this.passedOver.push([table, { problem, suggestions: chains.length > 0 ? chains : suggest(alike) }]);
-      if (first)
-        this.warnings.push({ code: 'TABLE_NOT_READ', message: `${place}: this table is only compared: ${problem}` });
+  private leaveOut(block: Block, parts: readonly Table[], isOurs: boolean, reason: string): void {
+    const { device } = this;
+    const { sheet, firstRow, endRow } = block;
+    if (isOurs && !RECEIVER.test(reason)) this.substitute ??= askForSubstitute(block, device);
+    for (const table of isOurs ? parts : []) {
+      const powers = having(table.columns, 'power', 'total', 'unknown', ...OTHER_POWERS, ...STATED_ROLES);
+      for (const row of rowsOf({ ...table, powers }, device)) this.otherRows.push(row);
     }
-    const compared = having(numeric, ...NOT_CONDUCTED, 'gain');
-    if (compared.length > 0) for (const row of rowsOf({ ...table, powers: compared }, device)) this.otherRows.push(row);
-    if (!first) return;
-    if (ours) this.notes.addTable(table);
-    this.account.push(`the table at ${place} is left out: it has no column of conducted power`);
-    for (let index = table.firstRow; index < table.endRow; index++) {
-      const row = { table, cells: sheet.rows[index] ?? [] };
-      const isRange = spansOf(placeCellsOf(row).frequency).some(([fromMhz, toMhz]) => fromMhz < toMhz);
-      if (!isRange && !(ours && isPlaced(row, device))) this.notes.add(sheet, index);
+    this.describe(block, [], `the table at ${describeRow(sheet, block.headerRow)} is left out: ${reason}`);
+    for (let index = firstRow; parts[0] && index < endRow; index++) {
+      const line = { table: parts[0], cells: sheet.rows[index] ?? [] };
+      const isRange = spansOf(placeCellsOf(line).frequency).some(([fromMhz, toMhz]) => fromMhz < toMhz);
+      if (!isRange && !(isOurs && isPlaced(line, device))) this.notes.add(sheet, index);
     }
+  }
+
+  private describe({ sheet, headerRow, columns }: Block, tables: readonly Table[], title: string): void {
+    const lines = columns
+      .filter(({ heading, role }) => heading !== '' || role !== 'unknown')
+      .map((column) => {
+        const { index, heading, role, named } = column;
+        const use = `${useOf(column, tables)}${named ? `, as ${named} says` : ''}`;
+        this.columns.push({ sheet: sheet.name, row: headerRow + 1, column: columnLetters(index), heading, role, use });
+        return `  ${describeColumn(column)}: ${use}`;
+      });
+    const isRepeat = lines.join() === this.lastLayout;
+    this.account.push(
+      isRepeat ? `${title}; columns as above` : title,
+      ...(isRepeat || tables.length === 0 ? [] : lines),
+    );
+    if (tables.length > 0) this.lastLayout = lines.join();
   }
 }

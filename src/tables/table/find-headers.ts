@@ -1,17 +1,18 @@
+import { type Cells, widthOf } from '../../grid/sheet.js';
 import { having, type Role } from '../cells/headings.js';
 import { isFiller, isNumeric, quantityOf, spansOf } from '../cells/values.js';
-import { Memo } from '../collections.js';
-import type { Cells, Sheet } from '../grid/sheet.js';
+import type { Device } from '../device/device.js';
+import type { NamedColumns } from '../settings.js';
 import { AxisFinder } from './axes.js';
-import { type Block, columnsOf, SAMPLE_ROWS, type Vocabulary, widthOf } from './columns.js';
-import { type HeaderCell, isAtChannel, isValue, variantIn } from './positions.js';
+import { columnsOf } from './columns.js';
+import { type Block, isAtChannel } from './model.js';
+import { type HeaderCell, isValue, variantIn } from './positions.js';
 import { sideBySide } from './split-block.js';
 
 const HEADER_ROWS = 5;
 
-/** The first rows of a block that hold at least two numbers, or one under channels across the top. */
-function sampleOf(sheet: Sheet, firstRow: number, endRow: number): Cells[] {
-  const rows = sheet.rows.slice(firstRow, Math.min(endRow, firstRow + SAMPLE_ROWS));
+/** The lines that hold at least two numbers or, where none does, a label and a number. */
+function bodyOf(rows: readonly Cells[]): Cells[] {
   const full = rows.filter((cells) => cells.filter(isNumeric).length > 1);
   return full.length > 0 ? full : rows.filter((cells) => cells.filter(Boolean).length > 1 && cells.some(isNumeric));
 }
@@ -37,15 +38,17 @@ interface Header {
 const isAxis = (cells: readonly HeaderCell[]): boolean => cells.some(isAtChannel);
 
 /** Finds the headers in a sheet, and what each column means. */
-export class TableFinder {
-  private readonly roles = new Memo<Role>();
+export class HeaderFinder {
   private readonly axes: AxisFinder;
 
-  constructor(private readonly vocabulary: Vocabulary) {
-    this.axes = new AxisFinder(vocabulary.device, this.roleOf);
+  constructor(
+    private readonly device: Device,
+    private readonly named: NamedColumns,
+  ) {
+    this.axes = new AxisFinder(device, this.roleOf);
   }
 
-  blocksOf(sheet: Sheet): Block[] {
+  blocksOf(sheet: Block['sheet']): Block[] {
     const { rows } = sheet;
     const headers: Header[] = [];
     for (let main = 0; main < rows.length; main++) {
@@ -59,42 +62,25 @@ export class TableFinder {
       const lines = rows.slice(Math.max(headers[at - 1]?.end ?? 0, top - 3), top).map((cells) => cells.filter(Boolean));
       const line = lines.findLast((cells) => cells.length > 0) ?? [];
       const endRow = headers[at + 1]?.top ?? rows.length;
-      const sample = sampleOf(sheet, end, endRow);
+      const body = bodyOf(rows.slice(end, endRow));
       // Rows taken over from the header above come first.
       const written = header.map((cells, row) =>
         end - header.length + row < top ? cells.map(({ text }) => text) : (rows[end - header.length + row] ?? []),
       );
-      let columns = columnsOf(sheet, written, header, sample, this.vocabulary);
-      const shifted = widthOf(sample) === widthOf(written) + 1 && this.isShifted(columns, sample);
-      if (shifted) {
+      let columns = columnsOf(sheet, written, header, body, this.device, this.named);
+      if (widthOf(body) === widthOf(written) + 1 && this.isShifted(columns, body)) {
         const moved = written.map((cells, row) => [row ? '' : 'Mode', ...cells]);
-        columns = columnsOf(sheet, moved, moved.map(asWords), sample, this.vocabulary);
+        columns = columnsOf(sheet, moved, moved.map(asWords), body, this.device, this.named);
       }
       const caption = line.some(isNumeric) && line.length > 1 ? '' : line.join(' ');
-      const body = { sheet, headerRow: top, firstRow: end, endRow, sample };
-      return sideBySide({ ...body, caption, columns, extent: [0, columns.length], shifted, last: true });
+      return sideBySide({ sheet, headerRow: top, firstRow: end, endRow, body, caption, columns, extent: [0] });
     });
   }
 
-  score(rows: Cells[]): number {
-    const known = ({ columns }: Block): number => columns.filter(({ role }) => role !== 'unknown').length;
-    // Rows that split into numbers count even under unknown headings, but for less than any known one.
-    return this.blocksOf({ rows }).reduce((sum, block) => sum + (block.sample.length + 1) * (known(block) || 0.01), 0);
-  }
-
-  countTableRows(rows: Cells[]): number {
-    return this.blocksOf({ rows }).reduce((sum, { columns, firstRow, endRow }) => {
-      const values = columns.filter(({ role }) => /power|total|unknown|tune-up|target/.test(role));
-      const isRow = (cells: Cells): boolean =>
-        values.some(({ index }) => quantityOf(cells[index] ?? '')) && cells.length <= columns.length + 8;
-      return sum + rows.slice(firstRow, endRow).filter(isRow).length;
-    }, 0);
-  }
-
   private readonly roleOf = (cell: string): Role =>
-    this.roles.get(cell, () => (this.vocabulary.named.find([cell]) ?? this.vocabulary.headings.meaningOf([cell])).role);
+    (this.named.find([cell]) ?? this.device.headings.meaningOf([cell])).role;
 
-  private headerAt({ rows, turnedAt }: Sheet, main: number, previous: Header | undefined): Header | undefined {
+  private headerAt({ rows, turnedAt }: Block['sheet'], main: number, previous: Header | undefined): Header | undefined {
     const cells = rows[main] ?? [];
     const across = (at: number): HeaderCell[] | undefined =>
       turnedAt === undefined ? this.axes.channelsAcross(rows, at) : undefined;
@@ -168,30 +154,30 @@ export class TableFinder {
 
   /** Where no heading is known, the header is what stands above the first row with a frequency of the device. */
   private unknownHeader(rows: readonly Cells[]): Header[] {
+    const isPlaceNamed = this.named.has('frequency', 'channel');
     const isRow = (cells: Cells): boolean =>
       hasValues(cells) &&
-      (this.vocabulary.named.placeByLetter ||
-        (cells.filter(isNumeric).length > 1 &&
-          cells.filter((cell) => this.vocabulary.device.isFrequency(cell)).length === 1));
+      (isPlaceNamed ||
+        (cells.filter(isNumeric).length > 1 && cells.filter((cell) => this.device.isFrequency(cell)).length === 1));
     const end = rows.findIndex(isRow);
     if (end < 0) return [];
     const above = rows[end - 1] ?? [];
     const headed = !hasValues(above) && above.filter(Boolean).length > 1;
     const first = rows[end] ?? [];
     const isBare = end === 0 && 2 * first.filter((cell) => quantityOf(cell)).length >= first.length;
-    if (!headed && !isBare && !this.vocabulary.named.placeByLetter) return [];
+    if (!headed && !isBare && !isPlaceNamed) return [];
     return [headed ? { top: end - 1, end, rows: [asWords(above)] } : { top: end, end, rows: [] }];
   }
 
   /** Text copied from a document loses the empty heading over its first column. */
-  private isShifted(columns: Block['columns'], sample: readonly Cells[]): boolean {
+  private isShifted(columns: Block['columns'], body: readonly Cells[]): boolean {
     if (columns.some((column) => column.named || isAtChannel(column))) return false;
     const [frequency] = having(columns, 'frequency');
     if (!frequency)
-      return columns[0]?.role === 'channel' && sample.every(([first = '']) => !/^(?:ch\D*)?\d+$/i.test(first));
+      return columns[0]?.role === 'channel' && body.every(([first = '']) => !/^(?:ch\D*)?\d+$/i.test(first));
     const fits = (shift: number): boolean =>
-      sample.some((cells) =>
-        spansOf(cells[frequency.index + shift] ?? '', frequency.frequencyUnit).some(this.vocabulary.device.inBand),
+      body.some((cells) =>
+        spansOf(cells[frequency.index + shift] ?? '', frequency.frequencyUnit).some(this.device.inBand),
       );
     return !columns.some((column) => column.role === 'mode') && !fits(0) && fits(1);
   }
