@@ -7,6 +7,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import { dueGeneralTier, withDueTiers } from '../profile/tiers.js';
 import { checksInDoubt } from './checks.js';
 import { addDoubts, type DoubtedPoint } from './doubts/add-doubts.js';
+import type { PointDoubt } from './doubts/doubt.js';
 import type { DoubtSummary } from './doubts/doubt-list.js';
 import { EventDoubts } from './doubts/from-events.js';
 import { setupDoubts } from './doubts/from-points.js';
@@ -48,6 +49,8 @@ export class CaseEvaluation {
   private readonly generalTierFor: string[];
   private readonly groups: string[][];
   private readonly eventDoubts = new EventDoubts();
+  /** Those of them that are listed even if they touch no point: all that are not about another market or set. */
+  private readonly listedDoubts: PointDoubt[] = [];
   /** Absent after a change that may lower a figure or touch every point. It is then counted again when needed. */
   private running: Tally | undefined;
 
@@ -125,7 +128,7 @@ export class CaseEvaluation {
   }
 
   private count(points: readonly PointReadings[]): Tally {
-    const tally = new Tally(this.profile, this.eventDoubts.all);
+    const tally = new Tally(this.profile, this.listedDoubts);
     for (const point of points) tally.add(this.doubted(point), this.monitorOf(point));
     return tally;
   }
@@ -178,10 +181,12 @@ export class CaseEvaluation {
 
   private addDoubt(event: DoubtEvent): void {
     const { scope = {} } = event;
-    if (this.points.excludes(scope)) return;
     const doubt = this.eventDoubts.add(event);
+    if (!this.points.excludes(scope)) {
+      this.listedDoubts.push(doubt);
+      this.running?.doubts.expect(doubt);
+    }
     const point = this.monitor ? undefined : this.points.find(scope as PointRef);
-    this.running?.doubts.expect(doubt);
     if (point) this.running?.add(this.doubted(point));
     else this.recount();
   }

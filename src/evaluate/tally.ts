@@ -5,6 +5,16 @@ import { DoubtList } from './doubts/doubt-list.js';
 import { type Averages, WorstCases } from './exposure/worst-cases.js';
 import type { PointReadings } from './points/point-readings.js';
 
+/** A monitor's averages hold the doubts about its samples. This adds those about the point as a whole. */
+function raised(averages: Averages, { power, powerDb }: DoubtedPoint): Averages {
+  return (rules) =>
+    averages(rules).map(({ totalDbm, parameters = power.parameters, ...rest }) => ({
+      ...rest,
+      totalDbm: totalDbm + powerDb,
+      parameters: { ...parameters, dutyPct: power.parameters.dutyPct },
+    }));
+}
+
 /** The running worst figures of the points so far. Adding a point costs the same however many there are. */
 export class Tally {
   readonly asRead: WorstCases;
@@ -30,7 +40,7 @@ export class Tally {
 
   /** A point that was read in part counts too, since its total can only grow. A monitor's averages replace the total. */
   add(doubted: DoubtedPoint, monitor?: { asRead: Averages; withDoubts: Averages }): void {
-    const { point, doubts, power, powerDb, radiatedDb, failure, failureWithDoubts } = doubted;
+    const { point, doubts, power, radiatedDb, failure, failureWithDoubts } = doubted;
     const { transmitter } = point.ref;
     if (!point.hasReading) return;
     // A measured spectrum or a higher reading can clear what an earlier reading of the point broke.
@@ -39,10 +49,8 @@ export class Tally {
     if (failure) this.failed.set(point, failure);
     if (failureWithDoubts) this.inDoubt.set(point, failureWithDoubts);
 
-    const raised: Averages | undefined =
-      monitor && ((rules) => monitor.withDoubts(rules).map((each) => ({ ...each, totalDbm: each.totalDbm + powerDb })));
     this.asRead.add(point.power(), monitor?.asRead);
-    this.withDoubts.add(power, raised);
+    this.withDoubts.add(power, monitor && raised(monitor.withDoubts, doubted));
     if (!point.whole) return;
 
     const { limits } = point;

@@ -106,6 +106,12 @@ describe('a shortfall', () => {
     expect(swept({ ...unequal, limit_dbm: 22 }, [20, 17])).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
+  it('counts from the setting that the radio applied, if that is higher', () => {
+    const verdict = (applied_dbm) =>
+      swept(radio({ set_dbm: 3 }, { limit_dbm: 3.5 }), { power_dbm: 3.1, set_dbm: 3, applied_dbm }).verdict;
+    expect([verdict(3), verdict(4)]).toEqual(['pass', 'incomplete']);
+  });
+
   it('of one weak chain is one message, over all points and transmitters', () => {
     const keys = { chains: ['A', 'B'], limit_dbm: 20 };
     const mode = { set_dbm: 17, freq_mhz: [2412, 2437, 2462] };
@@ -219,6 +225,21 @@ describe('doubts from the profile', () => {
     expect(claimed(29)).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'NO_DUTY_BASIS', bound_db: 10 }] });
     expect(claimed(9)).toMatchObject({ verdict: 'pass', doubts: [{ bars_pass: false }] });
     expect(claimed(29, { duty_basis: 'one slot in ten' })).toMatchObject({ verdict: 'pass', doubts: [] });
+  });
+
+  it('does so for a monitor that keys the radio, and takes no duty off live traffic', () => {
+    const keys = { transmitters: [radio({ set_dbm: 29 }, { gain_dbi: 14, duty_pct: 10 })] };
+    const [start, { point }, end] = sweepEvents(keys, () => 29);
+    const sample = { type: 'sample', at_ms: 1000, readings: [{ chain: 'A', power_dbm: 29, expected_dbm: 29 }] };
+    const monitored = (listen) =>
+      evaluateAll([
+        { ...start, source: 'monitor', monitor: { point, listen } },
+        { type: 'point', at_ms: 0, point },
+        sample,
+        { ...end, at_ms: 1000 },
+      ]).result();
+    expect(monitored(false)).toMatchObject({ verdict: 'incomplete', doubts: [{ code: 'NO_DUTY_BASIS' }] });
+    expect(monitored(true)).toMatchObject({ verdict: 'fail', doubts: [] });
   });
 
   it('allows for the rest of the band where advertising channels were probably meant', () => {

@@ -12,7 +12,6 @@ function valuesOf(keys: readonly Key[], ref: Partial<PointRef>): string {
 
 /** The doubts that arrive as events, indexed by the keys that their scopes give, so that a point finds its own at once. */
 export class EventDoubts {
-  readonly all: PointDoubt[] = [];
   private readonly indexes = new Map<string, { keys: Key[]; byValues: Map<string, PointDoubt[]> }>();
 
   add({ code, message, bound_db, raises, scope = {} }: DoubtEvent): PointDoubt {
@@ -22,7 +21,6 @@ export class EventDoubts {
     // A doubt about many points may need a remedy of its own, so it is never merged with another.
     const doubt: PointDoubt = { code, message, bound_db, raises, subject: ofOnePoint ? undefined : message };
     entryOf(byValues, valuesOf(keys, scope), () => []).push(doubt);
-    this.all.push(doubt);
     return doubt;
   }
 

@@ -5,8 +5,8 @@ import type { CapGain } from '../points/point-limits.js';
 import type { Level, PointPower } from './figures.js';
 import { WorstCase } from './worst-case.js';
 
-/** A monitor's time averages, one for each averaging time of the rules. */
-export type Averages = (rules: RulesName) => Level[];
+/** A monitor's time averages, one for each averaging time of the rules. Each may have a tune-up of its own. */
+export type Averages = (rules: RulesName) => (Level & Partial<Pick<PointPower, 'parameters'>>)[];
 
 /** The worst case of every transmitter under every set of rules. */
 export class WorstCases {

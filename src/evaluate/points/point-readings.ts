@@ -33,6 +33,11 @@ export interface ChainWindow {
 
 const higher = (dbm: number, held: number | undefined): number => Math.max(dbm, held ?? dbm);
 
+/** Where the radio rounded its setting up, every unit will do the same, so the higher setting is the target. */
+function statedTargetDbm({ expected_dbm, set_dbm, applied_dbm }: ChainReading): number | undefined {
+  return expected_dbm !== undefined && expected_dbm === set_dbm ? higher(expected_dbm, applied_dbm) : expected_dbm;
+}
+
 function describeOutside({ chain, lowDbm, highDbm }: ChainWindow, dbm: number): string {
   const subject = chain.name === TOTAL_CHAIN ? 'the total' : `chain ${chain.name}`;
   const place = dbm > highDbm ? `${formatDbmAgainst(dbm, highDbm)} dBm, over` : `${formatDb(dbm)} dBm, under`;
@@ -103,7 +108,7 @@ export class PointReadings {
     const { chain: name, power_dbm: powerDbm } = reading;
     const index = this.chains.indexOf(name);
     if (index < 0 || !Number.isFinite(powerDbm)) throw new RangeError(`no place for a reading of chain ${name}`);
-    const targetDbm = reading.expected_dbm ?? this.read[index]?.targetDbm ?? this.profileTargetDbm(name);
+    const targetDbm = statedTargetDbm(reading) ?? this.read[index]?.targetDbm ?? this.profileTargetDbm(name);
     const chain = this.read[index] ?? { name, powerDbm, confirmedDbm: undefined, targetDbm, doubts: [] };
     this.read[index] = chain;
     chain.powerDbm = higher(powerDbm, chain.powerDbm);
