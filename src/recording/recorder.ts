@@ -111,6 +111,7 @@ export class Recorder {
     const begins = event.type === 'start' || event.type === 'resume';
     const line = this.checksums.encode(begins ? { format: RECORDING_FORMAT, ...event } : event);
     if (line.length >= BOUNDS.recordingLineBytes) {
+      if (!this.holding) this.writePending();
       const message = `${this.path} could not be read again, as ${LINE_TOO_LONG}; use loss files with fewer points, or split the profile`;
       this.failure ??= new MpeError('RECORDING_WRITE_FAILED', message);
       return;

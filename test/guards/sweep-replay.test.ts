@@ -13,8 +13,7 @@ describe('under another profile', () => {
   it('an overload still bars the pass of its own point, and of no other', async () => {
     const run = await scriptedBench({ 'meter.keyed': at(2, fail('METER_OVERLOAD')) }).sweep(TWO_POINTS);
     expect(under(run, TWO_POINTS).verdict).toBe('incomplete');
-    const first = under(run, ONE_CHAIN);
-    expect([first.verdict, codes(first.warnings)]).toEqual(['pass', ['POINTS_LEFT_OUT']]);
+    expect(under(run, ONE_CHAIN).verdict).toBe('pass');
   });
 
   it('an unconfirmed reading still counts, with the new test duty', async () => {

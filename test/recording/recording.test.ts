@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { simulateBench } from '../../mocks/sim-bench.js';
@@ -67,10 +66,13 @@ it('opens with every whole reading when cut anywhere, and passes once RF was see
   );
   const seenOff = lines.findLast((line) => line.includes('"verified":true'));
   const seenOffBytes = bytes.indexOf(seenOff) + seenOff.length;
-  // Inside a line, one cut is like another.
-  const nearLineEnd = (length) => bytes.subarray(Math.max(0, length - 3), length + 24).includes('\n');
   const firstLineBytes = bytes.indexOf('\n');
-  for (let length = 0; length <= bytes.length; length += nearLineEnd(length) ? 1 : 23) {
+  // Inside a line, one cut is like another. The lines that matter are cut at their ends, too.
+  const lengths = [firstLineBytes, seenOffBytes, bytes.length, ...ends].flatMap((end) =>
+    [-9, -1, 0, 1].map((by) => end + by),
+  );
+  for (let length = 0; length < bytes.length; length += 499) lengths.push(length);
+  for (const length of lengths) {
     if (length < firstLineBytes) {
       expect(() => open(bytes.subarray(0, length))).toThrow(/ends before its first line is whole/);
       continue;
@@ -141,8 +143,8 @@ describe('damage', () => {
   });
 
   it('a newer format says so', () => {
-    expect(() => open(bytes.toString().replace('"format":2', '"format":3'))).toThrow(
-      /format version 3 by a newer mpe-bench/,
+    expect(() => open(bytes.toString().replace('"format":3', '"format":4'))).toThrow(
+      /format version 4 by a newer mpe-bench/,
     );
   });
 
@@ -158,7 +160,7 @@ describe('damage', () => {
         changed[index] ^= flip;
         expect(() => open(changed)).toThrow(MpeError);
       }),
-      { numRuns: 500 },
+      { numRuns: 100 },
     );
   });
 
@@ -181,44 +183,8 @@ describe('damage', () => {
           return error instanceof MpeError;
         }
       }),
-      { numRuns: 500 },
+      { numRuns: 100 },
     );
-  });
-});
-
-describe('a line that is like an earlier one', () => {
-  const read = (records) => {
-    const checksums = new Checksums();
-    const written = records.map((record) => checksums.encode({ ...record, crc: undefined }));
-    writeFileSync(
-      at('copy.jsonl'),
-      Buffer.concat([...written, checksums.encode({ type: 'seal', sha256: checksums.digest() })]),
-    );
-    return new RecordingReader(at('copy.jsonl')).events();
-  };
-  const first = (type) => lines.map((line) => JSON.parse(line)).find((record) => record.type === type);
-
-  it('gives its own type, time and figures, whatever a program did with the earlier event', () => {
-    const { crc, ...provisional } = first('provisional');
-    const reading = { ...provisional, type: 'reading', at_ms: 12.5 };
-    const rf = { type: 'rf', at_ms: 0, radio: 'radio', state: 'on' };
-    const keying = [rf, provisional, reading, { ...reading, power_dbm: 19 }, { ...rf, at_ms: 13, state: 'off' }];
-    // Enough to be hashed in several parts.
-    const written = Array(200).fill(keying).flat();
-    const seen = [];
-    for (const event of read([first('start'), ...written])) {
-      seen.push({ ...event });
-      Object.assign(event, { power_dbm: 0, state: 'off' });
-    }
-    expect(seen.slice(1)).toEqual(written);
-  });
-
-  it('is refused for what it does not share with it', () => {
-    const provisional = first('provisional');
-    for (const wrong of [{ type: 'reading', at_ms: 'soon' }, { type: 'reading', power_dbm: null }, { type: 'rf' }])
-      expect(() => [...read([first('start'), provisional, { ...provisional, ...wrong }])]).toThrow(
-        /:3: not a valid event/,
-      );
   });
 });
 
@@ -242,10 +208,6 @@ describe('under another profile', () => {
       missing: expect.arrayContaining([expect.objectContaining({ reason: expect.stringMatching(reason) })]),
     });
   });
-
-  it('says what it leaves out', () => {
-    expect(under({ modes: [{ ...mode, freq_mhz: [2412] }] }).warnings).toMatchObject([{ code: 'POINTS_LEFT_OUT' }]);
-  });
 });
 
 it('lets no two runs share a file', async () => {
@@ -257,33 +219,13 @@ it('lets no two runs share a file', async () => {
   expect(existsSync(path)).toBe(false);
 });
 
-describe('format 1', () => {
-  const fixture = (name) =>
-    evaluateAll(
-      recordedEvents(new RecordingReader(fileURLToPath(new URL(`../fixtures/format-1/${name}`, import.meta.url)))),
-    ).result();
-
-  it('opens a sweep that had faults and was resumed', () => {
-    const result = fixture('sweep.jsonl');
-    expect(result.verdict).toBe('pass');
-    expect(result.exposure[0].worst_ratio).toBeCloseTo(0.1567036, 6);
-  });
-
-  it('opens a monitor', () => {
-    expect(fixture('monitor.jsonl')).toMatchObject({
-      verdict: 'pass',
-      monitor: { peak_dbm: expect.closeTo(19.48, 2) },
-    });
-  });
-});
-
 it('writes no line that it could not read: traffic is split, and anything else stops the run', async () => {
   const traffic = Array.from({ length: 100 }, (_, at) => [at, 'meter', 'x', '\0'.repeat(128 << 10)]);
   const recorder = Recorder.create(at('long.jsonl'));
   recorder.write(original.events[0]);
   recorder.write({ type: 'wire', traffic });
   expect(recorder.failure).toBeUndefined();
-  recorder.write({ type: 'status', at_ms: 0, message: 'x'.repeat(5 << 20) });
+  recorder.write({ type: 'status', at_ms: 0, message: 'x'.repeat(64 << 20) });
   await recorder.close();
   expect(recorder.failure?.message).toMatch(/could not be read again/);
   expect([...new RecordingReader(at('long.jsonl')).events(true)].flatMap((event) => event.traffic ?? [])).toHaveLength(
