@@ -1,9 +1,8 @@
 import { formatTable, widthOf } from '../common/columns.js';
 import { MpeError } from '../common/errors.js';
-import { plural, printable } from '../common/text.js';
-import { formatDb } from '../evaluate/format.js';
+import { printable } from '../common/text.js';
 import { styleFor } from '../live/terminal/style.js';
-import { toneOf } from '../live/wording.js';
+import { presentTuning } from '../present/tuning.js';
 import type { TuneOptions, TuneResult } from '../use-cases/tune.js';
 import { exitCodeOf } from './exit-codes.js';
 import type { MeasureOptions } from './measure.js';
@@ -14,45 +13,44 @@ export interface TuneCommandOptions extends TuneOptions, MeasureOptions {
   bench?: string;
 }
 
-function describe(
-  { verdict, reasons, settings, simulated, margin_db }: TuneResult,
-  options: TuneCommandOptions,
-): string[] {
-  const style = styleFor(process.stdout);
-  const mark = simulated ? ' (SIMULATED)' : '';
-  if (verdict !== 'pass') {
-    const headline = verdict === 'fail' ? `NO SETTING PASSES with a margin of ${margin_db} dB` : 'INCOMPLETE';
-    const told = reasons.map((reason) => printable(`  - ${reason}`));
-    return ['', style.tone(toneOf(verdict), `${headline}${mark}`), ...told, `${options.out} was not written.`];
-  }
-  const rows = settings.map((each) =>
-    [
-      each.transmitter,
-      each.mode,
-      each.channel ?? '-',
-      each.freq_mhz,
-      each.profile_set_dbm ?? '-',
-      each.set_dbm ?? '-',
-      formatDb(each.total_dbm),
-    ].map((cell) => printable(String(cell))),
+function tableLines([titles = [], ...rows]: string[][], columns: number = Number.POSITIVE_INFINITY): string[] {
+  const [heading, ...lines] = formatTable(
+    [titles, ...rows].map((row) => row.slice(0, -1).map(printable)),
+    2,
   );
-  const [heading, ...lines] = formatTable([['Transmitter', 'Mode', 'Ch', 'MHz', 'Was', 'Set', 'Total'], ...rows], 2);
-  const binds = settings.map((each) => printable(each.binds));
-  // Where the rows would wrap, each rule is told once, under the table.
-  const fits = lines.every((line, index) => widthOf(`${line}  ${binds[index]}`) <= (style.columns ?? Infinity));
+  const binds = rows.map((row) => printable(row.at(-1) ?? ''));
+  // Where the rows would wrap, each rule is named once, under the table.
+  const fits = lines.every((line, index) => widthOf(`${line}  ${binds[index]}`) <= columns);
   const notes = fits ? [] : [...new Set(binds)];
   const bound = binds.map((text) => (fits ? text : `(${notes.indexOf(text) + 1})`));
-  const lowered = settings.filter((each) => each.set_dbm !== each.profile_set_dbm).length;
+  return [
+    `${heading}  ${titles.at(-1)}`,
+    ...lines.map((line, index) => `${line}  ${bound[index]}`),
+    ...notes.map((text, index) => `(${index + 1}) ${text}`),
+  ];
+}
+
+function describe(tuned: TuneResult, { out, bench, market, antenna }: TuneCommandOptions): string[] {
+  const style = styleFor(process.stdout);
+  const { words, tone, summary, table } = presentTuning(tuned);
+  const outcome = `${style.tone(tone, `${words}${tuned.simulated ? ' (SIMULATED)' : ''}`)}: ${summary}.`;
+  if (tuned.verdict !== 'pass')
+    return ['', outcome, ...tuned.reasons.map((reason) => printable(`  - ${reason}`)), `${out} was not written.`];
+  const [heading = '', ...lines] = tableLines(table, style.columns);
+  const flags = [
+    ...(bench === undefined ? ['--sim'] : ['--bench', bench]),
+    ...(market === undefined ? [] : ['--market', market]),
+    ...(antenna === undefined ? [] : ['--antenna', antenna]),
+  ];
   return [
     '',
     'Power table in dBm: the setting of each chain, and the total that was measured',
-    style.bold(`${heading}  Bound by`),
-    ...lines.map((line, index) => `${line}  ${bound[index]}`),
-    ...notes.map((text, index) => `(${index + 1}) ${text}`),
+    style.bold(heading),
+    ...lines,
     '',
-    `${style.tone('pass', `TUNED${mark}`)}: ${lowered} of ${plural(settings.length, 'point')} lowered, for a margin of ${margin_db} dB.`,
-    `Wrote ${options.out}. Put the table into the firmware, and prove it:`,
-    `  ${commandLine('run', options.out, ...(options.bench === undefined ? ['--sim'] : ['--bench', options.bench]))}`,
+    outcome,
+    `Wrote ${out}. Put the table into the firmware, and prove it:`,
+    `  ${commandLine('run', out, ...flags)}`,
   ];
 }
 

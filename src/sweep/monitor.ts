@@ -1,52 +1,64 @@
 import type { Observable } from 'rxjs';
 import { MpeError } from '../common/errors.js';
 import { sleep } from '../common/time.js';
-import type { RunEvent } from '../events/events.js';
+import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { describePoint, type PlannedPoint } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
+import { plugIn } from './cable-moves.js';
 import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
-import { Keying } from './keying.js';
+import { emitTrace, Keying } from './keying.js';
 import { runSession, type SessionOptions } from './session.js';
-import { plugIn } from './sweep.js';
-import { type Job, jobsFor, keyingsOf, roundsOf, sendsInTurn } from './wiring.js';
+import { byMeter, type Job, jobsFor, keyingsOf, type Path, roundsOf, sendsInTurn } from './wiring.js';
 
-export interface MonitorOptions extends SessionOptions {
+export interface MonitorOptions extends SessionOptions, Pick<StartEvent, 'unit' | 'tags' | 'covers'> {
   point: PlannedPoint;
-  /** Commands no radio and zeroes no meter: something else has the radio sending. */
+  /** Something else has the radio sending, so no radio is commanded and no meter is zeroed. */
   listen: boolean;
   durationS?: number;
-  unit?: string;
 }
 
-/** Live traffic may be sparse, but a chain that never comes this near its power was not connected. */
+/** Live traffic may be sparse, but a chain that never comes this near its target was not connected. */
 const NEVER_SEEN_DB = 30;
-const RETRY_PAUSE_MS = 250;
+/** Live traffic is read in short pieces, so that a reading can lie wholly inside a burst. */
+const LISTENING_READING_MS = 100;
+/** A reading under the range of a sensor whose range is not known is recorded as this. */
+const ASSUMED_FLOOR_DBM = -60;
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 1000;
 const TRACE_EVERY_MS = 10_000;
 
-/** Reads one point over and over. */
+function checkChainsAtOnce(station: Station, job: Job): void {
+  if (keyingsOf(station, job, job.paths, true).length === 1) return;
+  const byBench = job.radio !== undefined && station.bench.instruments[job.radio]?.chains_in_turn === true;
+  const byFirmware = !byBench && sendsInTurn(station, job.radio, true);
+  const remedy = byFirmware ? '' : `${byBench ? 'remove chains_in_turn from the radio' : 'give each a sensor'}, or `;
+  const message = `${describePoint(job.point.ref)}: this bench reads the chains in turn, and monitor needs them all at once; ${remedy}choose a mode with one chain`;
+  throw new MpeError('PLAN_REFUSED', message);
+}
+
+/** Reads one point over and over, until the duration has passed or the run is stopped. */
 export function monitorStation(profile: Profile, station: Station, options: MonitorOptions): Observable<RunEvent> {
-  const { point, listen, unit, durationS = Number.POSITIVE_INFINITY } = options;
+  const { point, listen, unit, tags, covers, durationS = Number.POSITIVE_INFINITY } = options;
   const { bench } = station;
   return runSession(
     station,
     () => {
       const jobs = jobsFor(station, [point], !listen);
       const job = jobs[0] as Job;
-      if (keyingsOf(station, job, job.paths, true).length > 1) {
-        const byBench = job.radio !== undefined && bench.instruments[job.radio]?.chains_in_turn === true;
-        const byFirmware = !byBench && sendsInTurn(station, job.radio, true);
-        const remedy = byFirmware
-          ? ''
-          : `${byBench ? 'remove chains_in_turn from the radio' : 'give each a sensor'}, or `;
-        const message = `${describePoint(point.ref)}: this bench reads the chains in turn, and monitor needs them all at once; ${remedy}choose a mode with one chain`;
-        throw new MpeError('PLAN_REFUSED', message);
-      }
-      const more = { bench, unit, simulated: bench.simulated === true, monitor: { point: point.ref, listen } };
+      checkChainsAtOnce(station, job);
+      const monitor = { point: point.ref, listen };
       return {
-        first: startEvent('monitor', profile, more),
+        first: startEvent('monitor', profile, {
+          bench,
+          unit,
+          tags,
+          covers,
+          simulated: bench.simulated === true,
+          monitor,
+        }),
         jobs,
         work: (instruments) => new Monitor(instruments, job).run(durationS * 1000),
       };
@@ -56,97 +68,144 @@ export function monitorStation(profile: Profile, station: Station, options: Moni
 }
 
 class Monitor {
-  private readonly keying: Keying;
-  private readonly unseen: Set<string>;
+  /** Absent until the instruments are set up, and again after a fault. */
+  private keying?: Keying;
+  /** The end of the duration, which counts from when the bench is first ready. */
+  private endMs?: number;
+  private readonly neverSeen: Set<string>;
   private nextTraceMs = 0;
 
   constructor(
     private readonly instruments: Instruments,
     private readonly job: Job,
   ) {
-    this.keying = new Keying(instruments, job, job.paths, 'monitor');
-    this.unseen = new Set(job.point.chains);
+    this.neverSeen = new Set(job.point.chains);
   }
 
   async run(durationMs: number): Promise<void> {
-    const { instruments, job, keying } = this;
+    const { instruments, job } = this;
+    const { log, signal } = instruments;
     for (const round of roundsOf(instruments.station, [job])) await plugIn(instruments, round);
     try {
-      await this.patiently(() => keying.prepare());
-      await keying.key();
-      instruments.log.emit({ type: 'point', point: job.point.ref });
-      const endMs = instruments.log.nowMs() + durationMs;
-      do await this.patiently((attempt) => this.sample(attempt));
-      while (instruments.log.nowMs() < endMs);
+      await this.sampleUntilEnd(durationMs);
     } catch (error) {
-      if (error instanceof Fault && !instruments.signal.aborted) {
+      if (error instanceof Fault && !signal.aborted) {
         const { code, instrument, message } = error;
-        instruments.log.emit({ type: 'missing', point: job.point.ref, code, instrument, reason: message });
-        return;
+        return log.emit({ type: 'missing', point: job.point.ref, code, instrument, reason: message });
       }
-      if (!instruments.signal.aborted) throw error;
+      if (!signal.aborted) throw error;
     }
-    if (this.unseen.size === 0) return;
-    const chains = [...this.unseen].join(', ');
-    const reason = `no signal was seen on chain ${chains}; check that the radio is sending, and the cable`;
-    instruments.log.emit({ type: 'missing', point: job.point.ref, code: 'NO_SIGNAL', reason });
+    if (this.neverSeen.size === 0) return;
+    const reason = `no signal was seen on chain ${[...this.neverSeen].join(', ')}; check that the radio is sending, and the cable`;
+    log.emit({ type: 'missing', point: job.point.ref, code: 'NO_SIGNAL', reason });
   }
 
-  /** A meter may falter and recover. A signal that is lost is not brought back: that would hide what happened. */
-  private async patiently(action: (attempt: number) => Promise<void>): Promise<void> {
-    const { instruments, job, keying } = this;
-    for (let attempt = 1; ; attempt++) {
-      keying.faults.clear();
-      let fault: Fault | undefined;
-      try {
-        await action(attempt);
-        [fault] = keying.faults.values();
-      } catch (error) {
-        if (!(error instanceof Fault)) throw error;
-        fault = error;
-      }
-      instruments.signal.throwIfAborted();
-      if (!fault) return;
-      const { instrument, code } = fault;
-      instruments.log.fault(fault, attempt, { point: job.point.ref });
-      const lost =
-        instruments.rf.everKeyed &&
-        (code === 'NO_SIGNAL' || instruments.station.instruments.get(instrument)?.role !== 'meter');
-      // An overload may be a real excess, which no later sample can stand in for.
-      const overloaded = [...keying.faults.values()].find((each) => each.code === 'METER_OVERLOAD');
-      if (overloaded) throw overloaded;
-      if (lost || fault.final || attempt > instruments.station.bench.retries) throw fault;
-      await sleep(RETRY_PAUSE_MS * attempt, instruments.signal);
-    }
+  private async sampleUntilEnd(durationMs: number): Promise<void> {
+    const { log, signal } = this.instruments;
+    let failures = 0;
+    let reported: string | undefined;
+    do {
+      const faults = await this.sampleOnce(durationMs);
+      signal.throwIfAborted();
+      failures = faults.length > 0 ? failures + 1 : 0;
+      const [fault] = faults;
+      // A meter that is away all night fails in the same way every second.
+      if (fault && (fault.code !== reported || !this.instruments.neverGiveUp))
+        log.fault(fault, failures, { point: this.job.point.ref });
+      reported = fault?.code;
+      if (fault) await this.recover(faults, failures);
+    } while (log.nowMs() < (this.endMs ?? Number.POSITIVE_INFINITY));
   }
 
-  private async sample(attempt: number): Promise<void> {
-    const { instruments, job, keying } = this;
-    if (attempt > 1) await this.reopenMeters();
-    const from_ms = instruments.log.nowMs();
-    try {
-      await keying.read();
-    } finally {
-      // Whatever was read counts, even where a chain is lacking or the radio fails right after.
-      const readings = [...keying.highest.values()].map(({ reading }) => reading);
-      for (const { chain, power_dbm } of readings)
-        if (power_dbm > job.expectedDbm - NEVER_SEEN_DB) this.unseen.delete(chain);
-      if (readings.length > 0) instruments.log.emit({ type: 'sample', from_ms, readings });
-    }
-    if (from_ms < this.nextTraceMs) return;
-    this.nextTraceMs = from_ms + TRACE_EVERY_MS;
-    keying.emitTraces();
-  }
-
-  private async reopenMeters(): Promise<void> {
+  /** Sets the bench up if need be, and takes one sample. Returns what failed. */
+  private async sampleOnce(durationMs: number): Promise<Fault[]> {
     const { instruments, job } = this;
-    for (const path of job.paths.filter((each) => !each.selfReported)) {
-      await instruments.open(path.meter);
-      if (job.radio !== undefined && !instruments.isZeroed(path)) {
-        const message = 'the meter was lost, and cannot be zeroed again with RF on; start again';
-        throw Fault.final(path.meter, new MpeError('METER_NEEDS_ZERO', message));
+    const keying = this.keying ?? new Keying(instruments, job, job.paths);
+    try {
+      if (!this.keying) {
+        await keying.prepare();
+        // When listening, a meter that still answers is read while another is away.
+        if (keying.faults.size > 0 && (job.radio !== undefined || this.endMs === undefined))
+          return [...keying.faults.values()];
+        await keying.key();
+        this.keying = keying;
       }
-      await instruments.aim(job, path, false);
+      if (this.endMs === undefined) instruments.log.emit({ type: 'point', point: job.point.ref });
+      this.endMs ??= instruments.log.nowMs() + durationMs;
+      await this.sample(keying);
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      return [error, ...keying.faults.values()];
     }
+    // A meter that never gave a sample is a mistake in the setup, and the user is still there to see it.
+    if (keying.faults.size === 0) instruments.neverGiveUp = true;
+    return [...keying.faults.values()];
+  }
+
+  /** Waits for a lost meter with RF off. Any other fault ends the monitor, since going on would hide what happened. */
+  private async recover(faults: readonly Fault[], failures: number): Promise<void> {
+    const { instruments } = this;
+    const { station, log, rf, signal } = instruments;
+    const isFatal = ({ code, instrument, final }: Fault): boolean =>
+      final ||
+      code === 'METER_OVERLOAD' ||
+      (rf.everKeyed && (code === 'NO_SIGNAL' || station.instruments.get(instrument)?.role !== 'meter'));
+    const fatal =
+      faults.find(isFatal) ?? (instruments.neverGiveUp || failures <= station.bench.retries ? undefined : faults[0]);
+    if (fatal) throw fatal;
+    this.keying = undefined;
+    await rf.allOff();
+    try {
+      await sleep(Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * failures), signal);
+    } finally {
+      // A sample without readings tells the evaluation how long the gap has lasted.
+      if (this.endMs !== undefined) log.emit({ type: 'sample', readings: [] });
+    }
+  }
+
+  private async sample(keying: Keying): Promise<void> {
+    const { log, signal } = this.instruments;
+    const from_ms = log.nowMs();
+    const withTraces = from_ms >= this.nextTraceMs;
+    if (withTraces) this.nextTraceMs = from_ms + TRACE_EVERY_MS;
+    const readings: ChainReading[] = [];
+    keying.onCutShort = (path, reading) =>
+      log.emit({ type: 'sample', readings: [...readings, this.withinRange(reading, path)], cut_short: true });
+    const live = this.job.paths.filter((path) => !keying.faults.has(path));
+    await byMeter(live, async (path) => {
+      try {
+        if (!signal.aborted) readings.push(await this.read(keying, path, withTraces));
+      } catch (error) {
+        keying.faults.set(path, Fault.of(path.meter, error));
+      }
+    });
+    // Whatever was read counts, even where a chain is lacking or the radio fails right after.
+    log.emit({ type: 'sample', from_ms, readings: [...readings], ...(signal.aborted && { cut_short: true }) });
+    if (!signal.aborted) await keying.confirm();
+  }
+
+  private async read(keying: Keying, path: Path, withTrace: boolean): Promise<ChainReading> {
+    const { instruments, job } = this;
+    const isListening = job.radio === undefined;
+    const { reading, integratedMs, analysis } = await keying.readOnce(
+      path,
+      isListening ? LISTENING_READING_MS : undefined,
+    );
+    const targetDbm = reading.expected_dbm ?? job.expectedDbm;
+    const shortfallDb = targetDbm - reading.power_dbm;
+    if (!isListening && shortfallDb > instruments.station.bench.max_shortfall_db) {
+      const found = `chain ${path.chain} reads more than max_shortfall_db under the expected ${targetDbm} dBm`;
+      throw new Fault(path.meter, 'NO_SIGNAL', `no signal: ${found}; check the cable, its loss and the test duty`);
+    }
+    if (shortfallDb < NEVER_SEEN_DB) this.neverSeen.delete(path.chain);
+    if (analysis && withTrace) emitTrace(instruments.log, job, path, analysis);
+    return { ...this.withinRange(reading, path), integrated_ms: integratedMs };
+  }
+
+  /** An idle radio may be under the sensor's range. It then sent no more than the foot of that range. */
+  private withinRange(reading: ChainReading, path: Path): ChainReading {
+    if (Number.isFinite(reading.power_dbm)) return reading;
+    const raw_dbm = this.instruments.sensorOf(path)?.range?.minDbm ?? ASSUMED_FLOOR_DBM;
+    return { ...reading, raw_dbm, power_dbm: raw_dbm + path.lossDb + (reading.duty_correction_db ?? 0) };
   }
 }

@@ -5,6 +5,8 @@ export type BackOff = ReadonlyMap<string, number>;
 
 /** Giving a transmitter back this much shows whether a group holds it down. */
 const PROBE_DB = 0.02;
+/** A member's share is negligible if leaving it alone costs the others no more than this. */
+const NEGLIGIBLE_COST_DB = 0.1;
 
 /** Who gets room in which order: all that are not named in `first`, and then those, from the last. */
 export function tiersOf(names: readonly string[], first: readonly string[]): string[][] {
@@ -15,7 +17,8 @@ export function tiersOf(names: readonly string[], first: readonly string[]): str
 
 /**
  * The least back-off with which the groups pass: equal for all, and then less for whoever no tight group holds.
- * Those named in `first` give way before the others, in that order. `passes` must hold with all fully backed off.
+ * A member with a negligible share is left alone. Those named in `first` give way before the others, in that order.
+ * `passes` must hold with all fully backed off.
  */
 export async function shareBackOff(
   names: readonly string[],
@@ -28,16 +31,25 @@ export async function shareBackOff(
   for (let free of tiersOf(names, first)) {
     while (free.length > 0) {
       const rising = free;
-      const top = backOff.get(rising[0] as string) ?? 0;
       const levelDb = passes(withLevel(rising, 0))
         ? 0
-        : -highestPassing((db) => passes(withLevel(rising, -db)), -top, 0);
+        : -highestPassing((db) => passes(withLevel(rising, -db)), -RANGE_DB, 0);
+      const negligible = rising.find(
+        (name) =>
+          levelDb > NEGLIGIBLE_COST_DB &&
+          passes(new Map([...withLevel(rising, levelDb + NEGLIGIBLE_COST_DB), [name, 0]])),
+      );
+      if (negligible !== undefined) {
+        backOff = withLevel([negligible], 0);
+        free = rising.filter((name) => name !== negligible);
+        continue;
+      }
       backOff = withLevel(rising, levelDb);
       free = levelDb === 0 ? [] : rising.filter((name) => passes(withLevel([name], levelDb - PROBE_DB)));
       // Each may rise a little alone, and not all together: that is as near as it gets.
       if (free.length === rising.length)
         free = withoutTightest(free, (name, db) => passes(withLevel([name], levelDb - db)));
-      // The guardian expects its heartbeat.
+      // A long calculation must not hold up the heartbeat that the guardian expects.
       await new Promise(setImmediate);
     }
   }

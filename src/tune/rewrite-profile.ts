@@ -1,4 +1,4 @@
-import { type Document, isAlias, isMap, isNode, isScalar, type Node, parseDocument, visit } from 'yaml';
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, type Node, parseDocument, visit } from 'yaml';
 import { frequenciesOf } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { TunedPoint } from './tune.js';
@@ -37,7 +37,20 @@ function withoutAliases(text: string, profile: Profile): string {
   return document.toString({ lineWidth: 0 });
 }
 
-/** The profile's own text with each mode's settings put in, by channel. All else stays as it was typed. */
+/** A power, or a list of them, as both YAML and JSON read it. */
+function written(power: TunedPoint['expected_dbm'] | null): string {
+  return Array.isArray(power) ? `[${power.join(', ')}]` : String(power);
+}
+
+/** Replaces a value. A list that was written on lines of its own moves up beside its key. */
+function replaced(text: string, node: Node, value: string): string {
+  const [from = 0, to = 0] = node.range ?? [];
+  if (!isSeq(node) || node.flow) return text.slice(0, from) + value + text.slice(to);
+  const head = text.slice(0, from).replace(/:((?:\s+#.*)*)\s*$/, (_, comments) => `: ${value}${comments}`);
+  return head + (text[to - 1] === '\n' ? '\n' : '') + text.slice(to);
+}
+
+/** The profile's own text with the settings put in, by channel. Everything else stays as it was typed. */
 export function rewriteProfile(original: string, profile: Profile, settings: readonly TunedPoint[]): string {
   const lineEnd = original.includes('\r\n') ? '\r\n' : '\n';
   let text = withoutAliases(original.replace(/\r\n?/g, '\n').replace(/[\u00a0\u202f]/g, ' '), profile);
@@ -50,18 +63,20 @@ export function rewriteProfile(original: string, profile: Profile, settings: rea
       const points = settings.filter(
         (each) => each.transmitter === transmitter.name && each.mode === mode.name && frequencies.has(each.freq_mhz),
       );
-      for (const key of mode.set_dbm === undefined ? [] : POWER_KEYS) {
+      // A mode of another market or antenna set was not tuned.
+      if (mode.set_dbm === undefined || points.length === 0) continue;
+      for (const key of POWER_KEYS) {
         const node = document.getIn(['transmitters', at, 'modes', index, key], true);
         if (isMap(node)) {
           for (const { key: name, value } of node.items) {
             const point = points.find(
               ({ channel, freq_mhz }) => isScalar(name) && [channel, freq_mhz].includes(Number(name.value)),
             );
-            if (point && isNode(value)) edits.push({ node: value, value: String(point[key]) });
+            if (point && isNode(value)) edits.push({ node: value, value: written(point[key]) });
           }
         } else if (isNode(node)) {
           const entries = points.map(
-            (each) => `${quote}${mode.channels ? each.channel : each.freq_mhz}${quote}: ${each[key]}`,
+            (each) => `${quote}${mode.channels ? each.channel : each.freq_mhz}${quote}: ${written(each[key])}`,
           );
           edits.push({ node, value: `{ ${entries.join(', ')} }` });
         }
@@ -69,6 +84,6 @@ export function rewriteProfile(original: string, profile: Profile, settings: rea
     }
   }
   for (const { node, value } of edits.sort((a, b) => (b.node.range?.[0] ?? 0) - (a.node.range?.[0] ?? 0)))
-    text = text.slice(0, node.range?.[0]) + value + text.slice(node.range?.[1]);
+    text = replaced(text, node, value);
   return text.replaceAll('\n', lineEnd);
 }

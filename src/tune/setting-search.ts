@@ -29,7 +29,8 @@ export class SettingSearch<Each extends Trial> {
   private wholeDbOnly = false;
 
   constructor(
-    private readonly top: Each,
+    /** The trial at the profile's own setting. */
+    readonly top: Each,
     private readonly stepDb: number,
     private readonly isOffered: (setDbm: number) => boolean,
     /** A trial passes from 0 up. It moves when the groups share their room anew. */

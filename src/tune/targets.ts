@@ -1,15 +1,13 @@
+import { distinct } from '../common/lists.js';
 import { type Check, checksOf, isWithin, marginDbOf } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { formatGreatestGain, formatLeastDistance } from '../evaluate/format.js';
 import type { Exposure, Result } from '../evaluate/result.js';
-import { SHORTFALL_TOLERATED_DB } from '../events/doubts.js';
-import type { StartEvent } from '../events/events.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
-import { parametersOf } from '../profile/mode-parameters.js';
 import type { PlannedPoint } from '../profile/plan.js';
-import type { Profile } from '../profile/profile-schema.js';
 import { type BackOff, shareBackOff, tiersOf } from './back-off.js';
-import { Headroom, judgeRaised, type Measured, RANGE_DB } from './headroom.js';
+import { Headroom, RANGE_DB, withSet } from './headroom.js';
+import { type Measured, raised, type WhatIf } from './what-if.js';
 
 export interface TuneGoal {
   marginDb: number;
@@ -22,10 +20,8 @@ export interface Assessed extends Measured {
   headroom: Headroom;
 }
 
-/** So that a power exactly at the margin is not lost to the meter's last digit. */
+/** A power exactly at the margin must not be lost to the meter's last digit. */
 const GRACE_DB = 0.002;
-/** A shortfall this near to being a doubt may be one in the next run. */
-const REPEATS_TO_DB = 0.1;
 
 export function isTunable({ mode }: PlannedPoint): boolean {
   return mode.set_dbm !== undefined;
@@ -33,10 +29,10 @@ export function isTunable({ mode }: PlannedPoint): boolean {
 
 /** Under a declared tune-up maximum, exposure is judged at that, whatever the setting. */
 function setsExposure(point: PlannedPoint): boolean {
-  return isTunable(point) && parametersOf(point.transmitter, point.mode).tuneupMaxDbm === undefined;
+  return isTunable(point) && (point.mode.tuneup_max_dbm ?? point.transmitter.tuneup_max_dbm) === undefined;
 }
 
-/** From the readings at the profile's own settings to what each point may send. */
+/** Works out what each point may send, from the readings at the profile's own settings. */
 export class Targets {
   private readonly marginDb: number;
   /** By transmitter: the exposure headroom of its worst point. */
@@ -50,22 +46,14 @@ export class Targets {
   private readonly settled = new Map<PlannedPoint, Measured>();
 
   constructor(
-    private readonly profile: Profile,
+    private readonly whatIf: WhatIf,
     private readonly goal: TuneGoal,
-    private readonly start: Partial<StartEvent>,
   ) {
     this.marginDb = Math.max(0, goal.marginDb - GRACE_DB);
   }
 
   assess(measured: Measured): Assessed {
-    const readings = measured.readings.map((each) => {
-      const { power_dbm, expected_dbm = power_dbm } = each;
-      const toDoubtDb = SHORTFALL_TOLERATED_DB - (expected_dbm - power_dbm);
-      return toDoubtDb >= 0 && toDoubtDb < REPEATS_TO_DB
-        ? { ...each, expected_dbm: expected_dbm + REPEATS_TO_DB }
-        : each;
-    });
-    return { ...measured, headroom: new Headroom(this.profile, { ...measured, readings }, this.marginDb, this.start) };
+    return { ...measured, headroom: new Headroom(this.whatIf, measured, this.marginDb) };
   }
 
   add(measured: Measured): Assessed {
@@ -80,7 +68,7 @@ export class Targets {
   /** Why no settings can pass, however far the transmitters back off. */
   obstaclesAtLowest(): string[] {
     const allOff = new Map([...this.worstDb.keys()].map((name) => [name, RANGE_DB]));
-    const obstacles = this.obstacles(this.judge(allOff, 0).result());
+    const obstacles = this.obstacles(this.judge(allOff, 0).map((each) => each.result()));
     const group = obstacles.length === 0 && this.tightGroup(allOff);
     return group ? [`with its doubts added, the ${group}, lacks the margin even at the lowest settings`] : obstacles;
   }
@@ -106,7 +94,7 @@ export class Targets {
     this.settled.set(point, trial);
   }
 
-  /** Takes note that a point goes no lower. If its groups asked for more, nothing is settled, and it returns true. */
+  /** Notes that a point goes no lower. Returns true if its groups needed more, so that their room must be shared again. */
   metLowest({ point, headroom }: Assessed): boolean {
     const { transmitter } = point.ref;
     const mostDb = Math.max(0, headroom.exposureDb - (this.worstDb.get(transmitter) ?? 0) - 1e-6);
@@ -131,15 +119,19 @@ export class Targets {
   }
 
   /** What fails, or lacks the margin, with the distance or gain that would mend it. */
-  obstacles({ verdict, reasons, exposure }: Result): string[] {
-    const told = exposure.flatMap((each) =>
-      checksOf(each).flatMap((check) => {
-        const passes = isWithin(check) && !check.in_doubt;
-        return passes && !this.lacksMargin(check) ? [] : [this.advise(each, check)];
-      }),
-    );
-    const others = verdict === 'pass' ? [] : reasons.filter((reason) => !told.some((line) => line.startsWith(reason)));
-    return [...others, ...told];
+  obstacles(results: readonly Result[]): string[] {
+    const lines = results.flatMap(({ verdict, reasons, exposure, antenna }) => {
+      const advised = exposure.flatMap((each) =>
+        checksOf(each).flatMap((check) => {
+          const passes = isWithin(check) && !check.in_doubt;
+          return passes && !this.lacksMargin(check) ? [] : [this.advise(each, check)];
+        }),
+      );
+      const others =
+        verdict === 'pass' ? [] : reasons.filter((reason) => !advised.some((line) => line.startsWith(reason)));
+      return [...others, ...advised].map((line) => (antenna === undefined ? line : `with ${antenna}: ${line}`));
+    });
+    return distinct(lines);
   }
 
   private backOffOf(transmitter: string, backOff: BackOff): number {
@@ -174,23 +166,26 @@ export class Targets {
   /** The first group that does not pass with the margin. Raising the readings shows what their doubts do. */
   private tightGroup(backOff: BackOff): string | undefined {
     for (const raiseDb of [0, this.marginDb]) {
-      for (const exposure of this.judge(backOff, raiseDb).standing().exposure) {
-        const tight = checksOf(exposure).find(
-          (check) =>
-            check.members.length > 1 && (check.verdict !== 'pass' || (raiseDb === 0 && this.lacksMargin(check))),
-        );
-        if (tight) return `sum of ${tight.name}, ${exposure.rules}`;
+      for (const evaluation of this.judge(backOff, raiseDb)) {
+        const { exposure, antenna } = evaluation.standing();
+        for (const each of exposure) {
+          const tight = checksOf(each).find(
+            (check) =>
+              check.members.length > 1 && (check.verdict !== 'pass' || (raiseDb === 0 && this.lacksMargin(check))),
+          );
+          if (tight) return withSet(`sum of ${tight.name}, ${each.rules}`, antenna);
+        }
       }
     }
     return undefined;
   }
 
-  private judge(backOff: BackOff, raiseDb: number): Evaluation {
+  private judge(backOff: BackOff, raiseDb: number): Evaluation[] {
     const points = this.measured.map((each) => {
       const settled = this.settled.get(each.point);
       const offsetDb = settled ? 0 : Math.min(0, this.headroomDb(each, backOff));
-      return { ...(settled ?? each), offsetDb: isTunable(each.point) ? offsetDb + raiseDb : 0 };
+      return raised(settled ?? each, isTunable(each.point) ? offsetDb + raiseDb : 0);
     });
-    return judgeRaised(this.profile, points, ({ offsetDb }) => offsetDb, this.start);
+    return this.whatIf.judgeEachSet(points);
   }
 }

@@ -7,7 +7,7 @@ export interface Trial {
 }
 
 /** Noise, whole-dB rounding and a slope a little over 1 explain this much. It is under the default margin. */
-const EXPLAINED_DB = 0.9;
+export const EXPLAINED_DB = 0.9;
 
 /** Whether a chain reads lower than another trial allows: its power falls only as far as its setting does. */
 export function readsTooLow(trial: Trial, other: Trial, roomDb: number = 0): boolean {

@@ -5,22 +5,25 @@ import type { Result, ResultPoint } from '../evaluate/result.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { sumDbm } from '../exposure/units.js';
-import { describePoint, type PlannedPoint, planPoints } from '../profile/plan.js';
+import { narrowProfile } from '../profile/cases.js';
+import { describePoint, type PlannedPoint, planPoints, targetDbmOf } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
 import type { Instruments } from '../sweep/instruments.js';
 import { runSession, type SessionOptions } from '../sweep/session.js';
-import { measureJobs } from '../sweep/sweep.js';
+import { measureJobs, recheckPaths } from '../sweep/sweep.js';
 import { atSetting, type Job, jobsFor, jobsIfOffered } from '../sweep/wiring.js';
-import { judgeRaised, round } from './headroom.js';
+import { round } from './headroom.js';
 import { SettingSearch } from './setting-search.js';
 import { type Assessed, isTunable, Targets, type TuneGoal } from './targets.js';
-import type { Trial } from './trials.js';
+import { EXPLAINED_DB, type Trial } from './trials.js';
+import { type Measured, WhatIf } from './what-if.js';
 
 export interface TunedPoint extends Pick<ResultPoint, 'transmitter' | 'mode' | 'channel' | 'freq_mhz' | 'total_dbm'> {
   /** For each chain; null where the mode sets no power. */
   set_dbm: number | null;
-  expected_dbm?: number;
+  /** Where the profile gives it. A list has one figure for each of the mode's chains. */
+  expected_dbm?: number | number[];
   profile_set_dbm: number | null;
   /** The rule that keeps the setting from being higher. */
   binds: string;
@@ -37,9 +40,8 @@ export interface Tuning {
   result?: Result;
 }
 
-export interface TuneOptions extends SessionOptions {
+export interface TuneOptions extends SessionOptions, Pick<StartEvent, 'unit' | 'tags' | 'covers'> {
   goal: TuneGoal;
-  unit?: string;
   /** Called with RF reported off, unless the work was stopped. The stream's end tells whether it was seen off. */
   onTuned(tuning: Tuning): void;
 }
@@ -55,10 +57,33 @@ function describeLowest({ point, setDbm }: Tried): string {
   return `${describePoint(point.ref)}: the power is least at ${setDbm} dBm, the lowest setting that the radio takes or follows`;
 }
 
-/** An amplifier that was weak for compression is less so lower down. A figure left too low would hide a loose cable. */
-function expectedAt({ point, readings }: Assessed, movedDbm: number): number {
-  const measuredDbm = Math.min(point.mode.set_dbm as number, ...readings.map(({ power_dbm }) => power_dbm));
-  return Math.max(movedDbm, Math.floor(measuredDbm * 10 + 0.01) / 10);
+/**
+ * A stated target moves with the setting, but not below what was measured. An amplifier that compresses is less weak
+ * at a lower setting, and a target left too low would hide a loose cable.
+ */
+function withMeasuredTargets({ point, readings }: Measured): Measured {
+  const { set_dbm = Number.NaN, expected_dbm, chain_offsets_db } = point.mode;
+  if (expected_dbm === undefined) return { point, readings };
+  const targetOf = (chain: string): number => {
+    const own = readings.filter((reading) => !chain_offsets_db || reading.chain === chain);
+    const measuredDbm = Math.min(set_dbm, ...own.map(({ power_dbm }) => power_dbm));
+    return Math.max(targetDbmOf(point, chain) as number, Math.floor(measuredDbm * 10 + 0.01) / 10);
+  };
+  const highestDbm = Math.max(...point.chains.map(targetOf));
+  const offsets =
+    chain_offsets_db && Object.fromEntries(point.chains.map((chain) => [chain, targetOf(chain) - highestDbm]));
+  return {
+    point: { ...point, mode: { ...point.mode, expected_dbm: highestDbm, chain_offsets_db: offsets } },
+    readings,
+  };
+}
+
+function statedTargets(point: PlannedPoint): Pick<TunedPoint, 'expected_dbm'> {
+  const { expected_dbm, chain_offsets_db } = point.mode;
+  if (expected_dbm === undefined) return {};
+  return {
+    expected_dbm: chain_offsets_db ? point.chains.map((chain) => targetDbmOf(point, chain) as number) : expected_dbm,
+  };
 }
 
 /** Sweeps the profile, and then tries lower settings where it must. The recording replays as that first sweep. */
@@ -67,12 +92,14 @@ export function tuneStation(profile: Profile, station: Station, options: TuneOpt
   return runSession(
     station,
     () => {
-      const jobs = jobsFor(station, planPoints(profile));
-      const start = { bench, simulated: bench.simulated === true, unit: options.unit };
+      const { unit, tags, covers } = options;
+      const covered = narrowProfile(profile, covers ?? {});
+      const start = { bench, simulated: bench.simulated === true, unit, tags, covers };
+      const whatIf = new WhatIf(covered, start);
       return {
         first: startEvent('sweep', profile, start),
-        jobs,
-        work: async (instruments) => options.onTuned(await new Tuner(profile, instruments, start, options).run()),
+        jobs: jobsFor(station, planPoints(covered)),
+        work: async (instruments) => options.onTuned(await new Tuner(whatIf, instruments, options).run()),
       };
     },
     options,
@@ -87,12 +114,12 @@ class Tuner {
   private readonly problems = new Set<string>();
 
   constructor(
-    private readonly profile: Profile,
+    private readonly whatIf: WhatIf,
     private readonly instruments: Instruments,
-    private readonly start: Partial<StartEvent>,
     private readonly options: TuneOptions,
   ) {
-    this.targets = new Targets(profile, options.goal, start);
+    this.targets = new Targets(whatIf, options.goal);
+    instruments.log.listen((event) => whatIf.apply(event));
   }
 
   async run(): Promise<Tuning> {
@@ -112,9 +139,22 @@ class Tuner {
     let obstacles: string[];
     do obstacles = targets.obstaclesAtLowest();
     while (obstacles.length === 0 && (await this.searchInTurn()) === 'share again');
+    if (problems.size === 0 && [...searches.values()].some(({ history }) => history.keyings > 1)) await this.recheck();
     if (problems.size > 0) return this.without('incomplete', [...problems]);
     if (obstacles.length === 0) return this.conclude(swept);
     return this.without('fail', [...[...this.atLowest.values()].map(describeLowest), ...obstacles]);
+  }
+
+  /** The first points are measured once more, since a path that lost power meanwhile makes a high setting look safe. */
+  private async recheck(): Promise<void> {
+    for (const { message } of await recheckPaths(this.instruments)) this.problems.add(message);
+    this.noteDoubts();
+  }
+
+  /** No setting settles a doubt without a bound. A path that has lost this much is faulty, and its readings are no guide. */
+  private noteDoubts(): void {
+    for (const { code, message, bound_db } of this.whatIf.doubts)
+      if (bound_db === null || (code === 'PATH_DRIFT' && bound_db > EXPLAINED_DB)) this.problems.add(message);
   }
 
   /** Transmitters take turns, so that what the steps of one leave over goes to those that gave way to it. */
@@ -151,7 +191,10 @@ class Tuner {
       [...due.keys()],
       'trial',
       (job, readings) => {
-        const problem = due.get(job)?.add(tried(this.targets.assess({ point: job.point, readings })));
+        const search = due.get(job) as Search;
+        const measured = { point: job.point, readings };
+        const isLowered = job.point.mode.set_dbm !== search.top.setDbm;
+        const problem = search.add(tried(this.targets.assess(isLowered ? withMeasuredTargets(measured) : measured)));
         if (problem) this.problems.add(`${describePoint(job.point.ref)}: ${problem}`);
       },
       (job) => {
@@ -179,31 +222,34 @@ class Tuner {
       else for (const { message } of faults) this.problems.add(`${describePoint(job.point.ref)}: ${message}`);
       await new Promise(setImmediate);
     }
+    this.noteDoubts();
     return outcomes;
   }
 
   private conclude(swept: readonly Assessed[]): Tuning {
     const { searches, targets } = this;
     const chosen = swept.map((each) => searches.get(each.point)?.chosen ?? each);
-    const result = judgeRaised(this.profile, chosen, () => 0, {
-      ...this.start,
-      simulated: this.instruments.simulated,
-    }).result();
+    const evaluation = this.whatIf.judge(chosen, { simulated: this.instruments.simulated });
+    const result = evaluation.result();
     const stuck = [...searches.values()].flatMap(({ best, chosen: lowest }) => {
       const over = `it is still ${round(-targets.headroomDb(lowest))} dB too high for the ${targets.binding(lowest)}, with the margin`;
       return best ? [] : `${describeLowest(lowest)}; ${over}`;
     });
-    if (stuck.length > 0 || result.verdict !== 'pass')
-      return { ...this.without('fail', [...stuck, ...targets.obstacles(result)]), result };
+    if (stuck.length > 0 || result.verdict !== 'pass') {
+      const obstacles = targets.obstacles(evaluation.antennaResults().map((each) => each.result));
+      // Settings that kept their margin until the last recheck are in doubt, which is not to say that none passes.
+      const verdict = stuck.length === 0 && result.verdict === 'incomplete' ? 'incomplete' : 'fail';
+      return { ...this.without(verdict, [...stuck, ...obstacles]), result };
+    }
     const settings = chosen.map((each, index): TunedPoint => {
       const { point } = swept[index] as Assessed;
-      const { set_dbm = null, expected_dbm } = each.point.mode;
+      const { set_dbm = null } = each.point.mode;
       const isLowered = set_dbm !== (point.mode.set_dbm ?? null);
       const unchanged = set_dbm === null ? 'the mode sets no power' : "the profile's set_dbm";
       return {
         ...point.ref,
         set_dbm,
-        ...(expected_dbm !== undefined && { expected_dbm: isLowered ? expectedAt(each, expected_dbm) : expected_dbm }),
+        ...statedTargets(each.point),
         profile_set_dbm: point.mode.set_dbm ?? null,
         total_dbm: sumDbm(each.readings.map(({ power_dbm }) => power_dbm)),
         binds: isLowered ? targets.binding(each) : unchanged,

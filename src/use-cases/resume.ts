@@ -54,7 +54,7 @@ async function checkBenchFileUnchanged(path: string, recorded: Bench): Promise<v
 /** The bench that is named, or else the recording's own. */
 async function stationToResume(
   path: string,
-  { latest: { bench }, simulated }: Provenance,
+  { latest: { bench }, simulated, unit }: Provenance,
   profile: Profile,
   use: BenchUse,
   options: ResumeOptions,
@@ -64,8 +64,8 @@ async function stationToResume(
   const sim = options.sim ?? (options.bench === undefined && ranInProcess);
   if (sim && !simulated)
     throw new MpeError('USAGE', `${path} holds real readings, and simulated ones must not join them; leave out --sim`);
-  if (sim || options.bench !== undefined || options.fault || !bench)
-    return stationFrom({ ...options, sim }, profile, use);
+  const named: ResumeOptions = { ...options, sim, unit: options.unit ?? unit };
+  if (sim || options.bench !== undefined || options.fault || !bench) return stationFrom(named, profile, use);
   // A recording may come from anywhere, so no program is run and no secret is sent because it says so.
   const hasPassword = Object.values(bench.instruments).some((config) => 'password_env' in config);
   if (hasDriverModule(bench) || bench.hooks || hasPassword)

@@ -2,6 +2,7 @@ import { stringify } from 'yaml';
 import { MpeError } from '../common/errors.js';
 import { refuseOverwriting, writeAtomically } from '../common/files.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
+import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import { checkProfileFile, type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { planPoints } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
@@ -10,13 +11,15 @@ import { rewriteProfile } from '../tune/rewrite-profile.js';
 import { type Tuning, tuneStation } from '../tune/tune.js';
 import { YamlFile } from '../yaml/yaml-file.js';
 import { type Measurement, type MeasurementOptions, newRecorder } from './measurement.js';
+import { checkTags, type Tags } from './options.js';
 import { stationFrom } from './station.js';
 
-export interface TuneOptions extends MeasurementOptions {
+export interface TuneOptions extends MeasurementOptions, CaseChoice {
   /** Where the tuned profile is written. */
   out?: string;
   /** The new recording. */
   record?: string;
+  tags?: Tags;
   marginDb?: number;
   stepDb?: number;
   first?: readonly string[];
@@ -35,11 +38,17 @@ export interface TuneMeasurement extends Measurement {
   conclude(evaluation: Evaluation): TuneResult;
 }
 
-/** What the profile is rewritten with must be what it then plans. */
-function checkedRewrite(text: string, path: string, profile: Profile, { settings }: Tuning): [string, Profile] {
+/** Reads the rewritten profile back, and checks that it plans exactly the settings that were found. */
+function checkedRewrite(
+  text: string,
+  path: string,
+  profile: Profile,
+  { settings }: Tuning,
+  choice: CaseChoice,
+): [string, Profile] {
   const rewritten = rewriteProfile(text, profile, settings);
   const tuned = checkProfileFile(new YamlFile(rewritten, path, 'PROFILE_INVALID'), 'sweep');
-  const planned = planPoints(tuned).map(({ mode }) => mode.set_dbm ?? null);
+  const planned = planPoints(narrowProfile(tuned, choice)).map(({ mode }) => mode.set_dbm ?? null);
   if (planned.length !== settings.length || settings.some(({ set_dbm }, index) => set_dbm !== planned[index]))
     throw new MpeError(
       'FILE_UNWRITABLE',
@@ -49,7 +58,7 @@ function checkedRewrite(text: string, path: string, profile: Profile, { settings
 }
 
 export async function prepareTune(source: ProfileSource, options: TuneOptions): Promise<TuneMeasurement> {
-  const { out, record, unit, marginDb = 1, stepDb = 0.5, first = [] } = options;
+  const { out, record, unit, market, antenna, marginDb = 1, stepDb = 0.5, first = [] } = options;
   if (!(marginDb >= 0 && marginDb <= 20)) throw new MpeError('USAGE', 'the margin must be from 0 to 20 dB');
   if (!(stepDb >= 0.05 && stepDb <= 10)) throw new MpeError('USAGE', 'the step must be from 0.05 to 10 dB');
   const profile = profileFrom(source, 'sweep');
@@ -59,14 +68,17 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
     [path, typeof options.bench === 'string' ? options.bench : undefined, options.simTable, record],
     [out],
   );
-  pointsToSweep(profile, first);
-  const points = pointsToSweep(profile);
+  const tags = checkTags(options.tags);
+  const covers = (market ?? antenna) === undefined ? undefined : { market, antenna };
+  const covered = narrowProfile(profile, options);
+  pointsToSweep(covered, first);
+  const points = pointsToSweep(covered);
   if (points.every(({ mode }) => mode.set_dbm === undefined))
     throw new MpeError(
       'PLAN_REFUSED',
       'no mode has a set_dbm, so there is no setting to lower; give the highest that may be tried',
     );
-  const station = await stationFrom(options, profile, { points, commanded: true });
+  const station = await stationFrom(options, covered, { points, commanded: true });
   const recorder = newRecorder({ ...options, out: record }, profile);
   let found: Tuning | undefined;
   const onTuned = (tuning: Tuning): void => {
@@ -75,7 +87,8 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
   return {
     recorder,
     pausable: true,
-    start: (session) => tuneStation(profile, station, { ...session, unit, goal: { marginDb, stepDb, first }, onTuned }),
+    start: (session) =>
+      tuneStation(profile, station, { ...session, unit, tags, covers, goal: { marginDb, stepDb, first }, onTuned }),
     conclude(evaluation) {
       const stated = { simulated: evaluation.provenance.simulated, margin_db: marginDb, step_db: stepDb };
       const failures = [...evaluation.benchFailures(), ...(recorder?.failure ? [recorder.failure.message] : [])];
@@ -84,7 +97,7 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
       if (!found || failures.length > 0)
         return { verdict: 'incomplete', reasons: [...new Set(failures)], settings: [], ...stated };
       if (found.verdict !== 'pass') return { ...found, ...stated };
-      const [rewritten, tuned] = checkedRewrite(text, out ?? 'the tuned profile', profile, found);
+      const [rewritten, tuned] = checkedRewrite(text, out ?? 'the tuned profile', profile, found, options);
       if (out !== undefined) writeAtomically(out, rewritten);
       return { ...found, ...stated, profile: tuned };
     },

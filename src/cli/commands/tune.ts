@@ -12,7 +12,9 @@ export function tuneCommand(): MpeCommand {
     .option('--step-db <db>', 'between the settings that are tried', numberFrom(0.05), 0.5)
     .option('--first <transmitter>', 'backs off before the others of its groups; repeatable', repeatable)
     .recordingOption('--record')
+    .caseOptions()
     .unitOption()
+    .tagOption()
     .resultOptions(
       'print the settings and their result alone, as JSON',
       'also write the result at the new settings as JUnit',
