@@ -6,7 +6,7 @@ import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
 import { errnoOf, MpeError } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
-import { decodeReply, encodeCall, PORT_MAPPER, WHERE_IS_VXI11 } from '../links/lan/onc-rpc.js';
+import { decodeReply, encodeCall, GET_PORT, PORT_MAPPER, WHERE_IS_VXI11 } from '../links/lan/onc-rpc.js';
 
 interface Destination {
   host: string;
@@ -43,7 +43,7 @@ function destinationOf(written: string): Destination {
 export async function searchLan(named: readonly string[], notes: string[]): Promise<string[]> {
   const destinations = (named.length > 0 ? named : broadcastAddresses(networkInterfaces())).map(destinationOf);
   const id = randomInt(2 ** 32);
-  const question = encodeCall(id, PORT_MAPPER, PORT_MAPPER.getPort, WHERE_IS_VXI11);
+  const question = encodeCall(id, PORT_MAPPER, GET_PORT.number, WHERE_IS_VXI11);
   const found = new Set<string>();
   const failures = new Set<string>();
   const socket = createSocket('udp4').on('error', () => {});

@@ -49,9 +49,13 @@ export class InputBuffer {
     return undefined;
   }
 
-  /** Says whether there was anything but blank space. */
-  discard(): boolean {
+  /** As `Link.discard`. */
+  discard(isHarmless?: (text: string, isWholeLine: boolean) => boolean): boolean {
     if (this.unread.length === 0 && !this.overran && !this.framer?.isMidLine) return false;
+    if (isHarmless && !this.overran) {
+      while (this.unread[0] !== undefined && isHarmless(unpad(this.unread[0]), true)) this.dropFirst();
+      if (this.unread.length === 0 && isHarmless(unpad(this.fragment), false)) return false;
+    }
     const dropped = [...this.unread, this.fragment].filter((data) => data !== '');
     const anything = this.overran || dropped.some((data) => unpad(data) !== '');
     for (const data of dropped) this.log.add('x', data);
@@ -60,6 +64,12 @@ export class InputBuffer {
     this.overran = false;
     this.framer?.reset();
     return anything;
+  }
+
+  private dropFirst(): void {
+    const [data = ''] = this.unread.splice(0, 1);
+    this.unreadBytes -= data.length;
+    this.log.add('x', data);
   }
 
   private add(data: string): void {

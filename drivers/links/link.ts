@@ -1,3 +1,4 @@
+import type { MpeError } from '../../src/common/errors.js';
 import type { LinkKind } from './transport.js';
 
 /** A connection to one instrument. Everything on it has a deadline. Text is bytes, as Latin-1 characters. */
@@ -20,8 +21,13 @@ export interface Link {
    * What `wanted` turns down is discarded, under the one deadline.
    */
   read(timeoutMs?: number, wanted?: (data: string) => boolean): Promise<string>;
-  /** Drops whatever has arrived unread, and says whether there was anything but blank space. */
-  discard(): boolean;
+  /**
+   * Drops whatever has arrived unread, and says whether there was anything but blank space and what `isHarmless`
+   * accepts. If all was harmless, an unfinished line is kept, since its rest is still to come.
+   */
+  discard(isHarmless?: (text: string, isWholeLine: boolean) => boolean): boolean;
+  /** The error for a reply that did not come, with the advice that fits what this link has received so far. */
+  timeoutError(waitedMs: number, what?: string): MpeError;
   /** Device clear where the link has one, then `discard`. */
   clear(): Promise<void>;
   /** Ends a waiting `read` with INTERRUPTED. */

@@ -2,7 +2,7 @@ import { BOUNDS } from '../../src/common/bounds.js';
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import { sleep } from '../../src/common/time.js';
 import { pauseAfter } from './polling.js';
-import type { Transport, TransportListener } from './transport.js';
+import { BOOT_MS, LEAST_OPEN_MS, type Transport, type TransportListener } from './transport.js';
 import { TransportLink } from './transport-link.js';
 
 export interface AdapterAt {
@@ -51,10 +51,18 @@ class Adapter {
     return this.link.exclusive(async () => {
       if (this.link.isOpen) return;
       await this.link.open();
-      await this.link.write(`${SET_UP.join('\n')}\n`);
       const isVersion = (line: string): boolean => VERSION_LINE.test(line) && line.endsWith('\n');
       const findVersion = (heard: string): string | undefined => heard.split(/(?<=\n)/).find(isVersion);
-      this.version = findVersion(await this.askVersion('', (heard) => findVersion(heard) !== undefined)) ?? '';
+      // An adapter built on an Arduino restarts when its port is opened, and is deaf meanwhile.
+      for (let waitedMs = ADAPTER_REPLY_MS; ; waitedMs += ADAPTER_REPLY_MS) {
+        try {
+          await this.link.write(`${SET_UP.join('\n')}\n`);
+          this.version = findVersion(await this.askVersion('', (heard) => findVersion(heard) !== undefined)) ?? '';
+          return;
+        } catch (error) {
+          if (!hasCode(error, 'TIMEOUT') || waitedMs > BOOT_MS) throw await this.givenUp(error);
+        }
+      }
     });
   }
 
@@ -84,24 +92,22 @@ class Adapter {
       }
       if (heard.includes(this.version))
         throw await this.givenUp(new MpeError('LINK_LOST', `the adapter at ${this.link.address} answers out of turn`));
-      heard = await this.askVersion(heard, (all) => all.includes(this.version));
+      heard = await this.askVersion(heard, (all) => all.includes(this.version)).catch(async (error) => {
+        throw await this.givenUp(error);
+      });
       return heard.slice(0, heard.indexOf(this.version));
     });
   }
 
   private async askVersion(earlier: string, isWhole: (heard: string) => boolean): Promise<string> {
     let heard = earlier;
-    try {
-      await this.link.write('++ver\n');
-      await this.link.read(undefined, (piece) => {
-        heard += piece;
-        return isWhole(heard) || heard.length > MOST_BYTES;
-      });
-      if (isWhole(heard)) return heard;
-      throw new MpeError('REPLY_TOO_LONG', `${this.link.address} sends without end; check the instruments on its bus`);
-    } catch (error) {
-      throw await this.givenUp(error);
-    }
+    await this.link.write('++ver\n');
+    await this.link.read(undefined, (piece) => {
+      heard += piece;
+      return isWhole(heard) || heard.length > MOST_BYTES;
+    });
+    if (isWhole(heard)) return heard;
+    throw new MpeError('REPLY_TOO_LONG', `${this.link.address} sends without end; check the instruments on its bus`);
   }
 
   /** What is still on its way could belong to any instrument, so all start afresh. */
@@ -137,6 +143,7 @@ export function gpibTransport(
   let justWritten = false;
   let writtenAtMs = 0;
   const transport: Transport = {
+    longestOpenMs: LEAST_OPEN_MS + BOOT_MS + ADAPTER_REPLY_MS,
     open(newListener) {
       listener = newListener;
       return adapter.join(transport);

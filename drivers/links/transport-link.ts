@@ -25,6 +25,7 @@ interface Reader {
 
 /** A device clear empties the instrument's input too, where an "off" may still be waiting to be parsed. */
 const PARSE_MS = 50;
+const LAN_LINKS: readonly LinkKind[] = ['tcp', 'vxi11', 'hislip', 'ssh'];
 
 /** Opens, closes and reopens a transport, and gives each step on it a deadline. */
 export class TransportLink implements Link {
@@ -37,6 +38,8 @@ export class TransportLink implements Link {
   private heard?: Transport;
   private closing: Promise<void> = Promise.resolve();
   private closes = 0;
+  /** The best that has arrived on this connection. It tells a wiring fault from an instrument that is busy. */
+  private received: 'nothing' | 'corrupt bytes' | 'text' = 'nothing';
   private reader?: Reader;
   private writtenAtMs = Number.NEGATIVE_INFINITY;
   private lossCause = 'it is not open';
@@ -69,10 +72,14 @@ export class TransportLink implements Link {
     const transport = await this.options.connect();
     if (closes !== this.closes) throw this.lost();
     this.heard = transport;
+    this.received = 'nothing';
     this.discard();
     const opening = transport.open({
       data: (bytes, isEnd) => {
-        if (this.heard === transport) this.input.push(bytes, isEnd);
+        if (this.heard !== transport) return;
+        if (this.received !== 'text' && bytes.length > 0)
+          this.received = /^[ -~\s]+$/.test(bytes.toString('latin1')) ? 'text' : 'corrupt bytes';
+        this.input.push(bytes, isEnd);
       },
       lost: (cause) => {
         if (this.transport === transport) void this.drop(cause);
@@ -80,7 +87,7 @@ export class TransportLink implements Link {
     });
     try {
       const late = (): MpeError =>
-        new MpeError('PORT_MISSING', `${this.address} did not open in time; check the address and the cable`);
+        new MpeError('PORT_MISSING', `${this.address} did not open in time; check the address, and that it is on`);
       await withDeadline(opening, Math.max(this.timeoutMs, transport.longestOpenMs ?? LEAST_OPEN_MS), late);
       if (this.heard !== transport) throw this.lost();
       this.transport = transport;
@@ -123,14 +130,21 @@ export class TransportLink implements Link {
           else reject(outcome);
         },
       };
-      const timer = setTimeout(() => reader.settle(this.timedOut(timeoutMs)), timeoutMs);
+      const timer = setTimeout(() => reader.settle(this.timeoutError(timeoutMs)), timeoutMs);
       this.reader = reader;
       if (requests) void this.keepRequesting(transport, requests.signal, performance.now() + timeoutMs);
     });
   }
 
-  discard(): boolean {
-    return this.input.discard();
+  discard(isHarmless?: (text: string, isWholeLine: boolean) => boolean): boolean {
+    return this.input.discard(isHarmless);
+  }
+
+  timeoutError(waitedMs: number, what?: string): MpeError {
+    const { fragment } = this.input;
+    const reply = fragment.trim() ? `only the unfinished line ${quote(this.log.quotable(fragment))}` : 'no reply';
+    const found = `${reply}${what ? ` to ${what}` : ''} from ${this.address} in ${Math.round(waitedMs)} ms`;
+    return new MpeError('TIMEOUT', `timeout: ${found}; ${this.timeoutAdvice()}`);
   }
 
   async clear(): Promise<void> {
@@ -190,10 +204,10 @@ export class TransportLink implements Link {
   }
 
   private lost(): MpeError {
-    return new MpeError(
-      'LINK_LOST',
-      `the link to ${this.address} was lost (${this.lossCause}); check its cable and power`,
-    );
+    const advice = LAN_LINKS.includes(this.kind)
+      ? 'the instrument may have restarted, or another program may have connected to it'
+      : 'check its cable and power';
+    return new MpeError('LINK_LOST', `the link to ${this.address} was lost (${this.lossCause}); ${advice}`);
   }
 
   private tooLong(): MpeError {
@@ -204,10 +218,13 @@ export class TransportLink implements Link {
     );
   }
 
-  private timedOut(timeoutMs: number): MpeError {
-    const { fragment } = this.input;
-    const what = fragment ? `an unfinished reply, ${quote(this.log.quotable(fragment))},` : 'no reply';
-    const advice = `check the cable${this.kind === 'serial' ? ' and the baud rate' : ''}, or raise timeout_ms`;
-    return new MpeError('TIMEOUT', `timeout: ${what} from ${this.address} in ${Math.round(timeoutMs)} ms; ${advice}`);
+  private timeoutAdvice(): string {
+    if (this.received === 'text')
+      return 'the link has worked, so the instrument may be busy, have restarted or not know the command; if it is only slow, raise timeout_ms';
+    if (this.kind === 'serial' && this.received === 'corrupt bytes')
+      return 'only corrupt bytes came; check the baud rate';
+    if (this.kind === 'serial') return 'nothing has come from it; check its power, the cable and the baud rate';
+    if (this.kind === 'gpib') return 'nothing has come from it; check its power, its GPIB address and the cable';
+    return 'the connection is open, but it has not answered; check the address and the driver, and that no other program is using it';
   }
 }

@@ -47,6 +47,9 @@ export interface LinkSettings extends SerialSettings {
 /** Opening can be slow where replies are quick: a driver is loaded, or a name looked up. */
 export const LEAST_OPEN_MS = 3000;
 
+/** How long a device that restarts when its port is opened is given to answer. */
+export const BOOT_MS = 4000;
+
 export const LOOK_AGAIN = 'check the cable, and list the ports with "mpe-bench discover"';
 
 /** Of a call that reports through a callback. */

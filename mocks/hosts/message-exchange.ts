@@ -46,13 +46,15 @@ export class MessageExchange {
   }
 
   /** Up to the end of one reply, as soon as there is any of it; nothing once the time is up, or after a clear. */
-  async take(timeoutMs: number, mostBytes: number = Number.POSITIVE_INFINITY): Promise<string> {
+  async take(timeoutMs: number, mostBytes: number = Number.POSITIVE_INFINITY, stopsAt?: string): Promise<string> {
     if (!this.hasOutput && !this.gone) {
       this.arrival = new AbortController();
       await sleep(timeoutMs, this.arrival.signal);
     }
     const end = replyLength(this.output);
-    const piece = this.output.slice(this.taken, Math.min(this.taken + mostBytes, end || this.output.length));
+    const stop = stopsAt === undefined ? 0 : this.output.indexOf(stopsAt, this.taken) + 1;
+    const limits = [this.taken + mostBytes, end || this.output.length, stop || this.output.length];
+    const piece = this.output.slice(this.taken, Math.min(...limits));
     this.taken += piece.length;
     this.atEnd = end > 0 && this.taken === end;
     if (this.atEnd) [this.output, this.taken] = [this.output.slice(end), 0];

@@ -61,14 +61,21 @@ export async function answerCall(message: Buffer, handle: RpcHandler): Promise<B
   }
 }
 
-/** Answers the calls on a connection, one at a time, in fragments of at most this size. */
-export function serveRpc(socket: Duplex, handle: RpcHandler, fragmentBytes: number = 8192): void {
+export interface RpcOptions {
+  fragmentBytes?: number;
+  /** False for firmware that leaves out the bit that marks a record's last fragment. */
+  marksLastFragment?: boolean;
+}
+
+/** Answers the calls on a connection, one at a time. */
+export function serveRpc(socket: Duplex, handle: RpcHandler, options: RpcOptions = {}): void {
+  const { fragmentBytes = 8192, marksLastFragment = true } = options;
   let fragments: Buffer[] = [];
   let working = Promise.resolve();
   const send = (reply: Buffer): void => {
     for (let start = 0; start < reply.length && socket.writable; start += fragmentBytes) {
       const piece = reply.subarray(start, start + fragmentBytes);
-      const last = start + piece.length === reply.length ? 2 ** 31 : 0;
+      const last = marksLastFragment && start + piece.length === reply.length ? 2 ** 31 : 0;
       socket.write(Buffer.concat([word(last + piece.length), piece]));
     }
   };

@@ -2,9 +2,9 @@ import type { Duplex } from 'node:stream';
 import type { SimInstrument } from '../instrument.js';
 import { hangUp, type LanHost } from './lan.js';
 import { MessageExchange } from './message-exchange.js';
-import { type Results, type RpcCall, serveRpc } from './onc-rpc.js';
+import { type Results, type RpcCall, type RpcOptions, serveRpc } from './onc-rpc.js';
 
-export interface Vxi11Options {
+export interface Vxi11Options extends RpcOptions {
   /** How many links there can be at once (4). */
   mostLinks?: number;
   /** The longest write, as announced (1024), and how much of one is taken at a time. */
@@ -12,12 +12,13 @@ export interface Vxi11Options {
   takenBytes?: number;
   /** A longer reply takes several reads. */
   mostReadBytes?: number;
-  fragmentBytes?: number;
   /** Replies end with END alone. */
   withoutLf?: boolean;
   /** A link outlives its connection, as on some instruments. */
   keepsLinks?: boolean;
   lacksClear?: boolean;
+  /** Whether a read must name a termination character to get anything, or is refused if it does. */
+  terminator?: 'needed' | 'refused';
 }
 
 interface DeviceLink {
@@ -53,7 +54,7 @@ export class Vxi11Host implements LanHost {
   }
 
   accept(socket: Duplex): void {
-    serveRpc(socket, (call) => this.execute(call, socket), this.options.fragmentBytes);
+    serveRpc(socket, (call) => this.execute(call, socket), this.options);
     socket.on('close', () => {
       for (const [id, link] of this.links) {
         if (link.socket !== socket) continue;
@@ -131,15 +132,17 @@ export class Vxi11Host implements LanHost {
   private async read({ exchange, socket }: DeviceLink, { integer }: RpcCall): Promise<Results> {
     const [count, ioMs, _lockMs, flags, terminator] = [integer(), integer(), integer(), integer(), integer()];
     const stopsAt = flags & TERMINATOR_FLAG ? String.fromCharCode(terminator & 0xff) : undefined;
+    if (this.options.terminator === 'needed' && !stopsAt) return [0, BY_END, ''];
+    if (this.options.terminator === 'refused' && stopsAt) return [NOT_SUPPORTED, 0, ''];
     const mostBytes = Math.min(count, this.options.mostReadBytes ?? count);
     const endMs = performance.now() + Math.min(ioMs, 2 ** 31 - 1);
     let data = '';
     for (let reason = 0; socket.writable; ) {
-      const piece = await exchange.take(endMs - performance.now(), stopsAt ? 1 : mostBytes - data.length);
+      const piece = await exchange.take(endMs - performance.now(), mostBytes - data.length, stopsAt);
       if (piece === '') break;
       data += piece;
       if (exchange.atEnd) reason |= BY_END;
-      if (piece === stopsAt) reason |= BY_TERMINATOR;
+      if (piece.at(-1) === stopsAt) reason |= BY_TERMINATOR;
       if (data.length === count) reason |= BY_COUNT;
       if (exchange.atEnd && this.options.withoutLf) data = data.slice(0, -1);
       if (reason !== 0 || data.length === mostBytes) return [0, reason, data];

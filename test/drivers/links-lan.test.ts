@@ -3,6 +3,7 @@ import { onPackets } from '../../mocks/hosts/lan.js';
 import { portMapper, serveRpc } from '../../mocks/hosts/onc-rpc.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
 import { sleep } from '../../src/common/time.js';
+import { inVirtualTime } from '../support/virtual-time.js';
 import { expectTrueReadings } from '../sweep/truth.js';
 import {
   echoRig,
@@ -88,16 +89,28 @@ describe('VXI-11', () => {
     expect([result.verdict, faults]).toEqual(['pass', []]);
   });
 
-  it.each([{ takenBytes: 5 }, { mostReadBytes: 3 }, { fragmentBytes: 1 }, { lacksClear: true }, { withoutLf: false }])(
-    'takes %j in its stride',
-    async (options) => {
-      const rig = benchOver('vxi11');
-      Object.assign(rig.hosts.meter.options, options);
-      const { result, faults, readings } = await sweepPlugs(profile, rig);
-      expectTrueReadings(readings);
-      expect([result.verdict, faults]).toEqual(['pass', []]);
-    },
-  );
+  it.each([
+    { takenBytes: 5 },
+    { mostReadBytes: 3 },
+    { fragmentBytes: 1 },
+    { lacksClear: true },
+    { withoutLf: false },
+    { terminator: 'needed' },
+    { terminator: 'refused' },
+    { marksLastFragment: false, fragmentBytes: 7 },
+  ])('takes %j in its stride', async (options) => {
+    const rig = benchOver('vxi11');
+    Object.assign(rig.hosts.meter.options, options);
+    const { result, faults, readings } = await sweepPlugs(profile, rig);
+    expectTrueReadings(readings);
+    expect([result.verdict, faults]).toEqual(['pass', []]);
+  });
+
+  it('finds its port from a port mapper that does not mark the last fragment', async () => {
+    const rig = benchOver('vxi11');
+    rig.servers['meter:111'].accept = (socket) => serveRpc(socket, portMapper(618), { marksLastFragment: false });
+    await withDrivers(rig, async ({ meter }) => expect((await meter.open()).model).toBe('NRP18SN'));
+  });
 
   it('keeps what a read had when it timed out', async () => {
     const rig = echoRig('vxi11');
@@ -135,6 +148,12 @@ describe('VXI-11', () => {
       'PORT_MISSING',
       /another protocol/,
     ],
+    [
+      'a silent port mapper',
+      (rig) => Object.assign(rig.servers['meter:111'], { accept() {} }),
+      'PORT_MISSING',
+      /TCPIP::meter,PORT::/,
+    ],
     ['silence', (rig) => Object.assign(rig.hosts.meter, { accept() {} }), 'PORT_MISSING', /did not open in time/],
     ['no link left', (rig) => Object.assign(rig.hosts.meter.options, { mostLinks: 0 }), 'PORT_BUSY', /no link left/],
     ['a lock', (rig) => rig.meter.with({ kind: 'port-denied' }), 'PORT_BUSY', /is locked/],
@@ -160,7 +179,8 @@ describe('HiSLIP', () => {
       const { result, faults, readings } = await sweepPlugs(profile, rig);
       expectTrueReadings(readings);
       expect([result.verdict, faults, rig.hosts.meter.interruptions]).toEqual(['pass', [], 0]);
-      await expect.poll(() => rig.hosts.meter.sessions.size, { timeout: 30_000 }).toBe(0);
+      await inVirtualTime(() => sleep(1));
+      expect(rig.hosts.meter.sessions.size).toBe(0);
     },
   );
 
@@ -196,6 +216,16 @@ describe('HiSLIP', () => {
       [7, id - 2, '0.0\n'],
       [6, 0xffff_ffff, '1'],
       [7, id, '2.5\n'],
+    ]);
+    expect(await rig.talk((_, ask) => ask('READ?'))).toBe('12.5');
+  });
+
+  it('drops what comes between AsyncInterrupted and Interrupted', async () => {
+    const rig = scripted((id) => [
+      [14, id, ''],
+      [7, 0xffff_ffff, '-40.0\n'],
+      [13, id, ''],
+      [7, id, '12.5\n'],
     ]);
     expect(await rig.talk((_, ask) => ask('READ?'))).toBe('12.5');
   });

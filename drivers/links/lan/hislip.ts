@@ -8,7 +8,7 @@ import { type ConnectTcp, tcpTransport } from './tcp.js';
 
 const HISLIP_PORT = 4880;
 const HEADER_BYTES = 16;
-const TYPE = { fatalError: 2, error: 3, data: 6, dataEnd: 7, interrupted: 13 } as const;
+const TYPE = { fatalError: 2, error: 3, data: 6, dataEnd: 7, interrupted: 13, asyncInterrupted: 14 } as const;
 /** Each request's type, and that of its response. */
 const INITIALIZE = [0, 1] as const;
 const CLEAR_COMPLETE = [8, 9] as const;
@@ -71,6 +71,8 @@ export class HislipTransport implements Transport {
   /** The next message must say that a reply was taken, or the instrument queues -410. */
   private replyTaken = false;
   private clearing = false;
+  /** An interruption is announced on both connections. Above 0, data before the announcement is still to come. */
+  private interruptionsAhead = 0;
   private isFull = false;
 
   constructor(
@@ -134,6 +136,7 @@ export class HislipTransport implements Transport {
     this.lastId = undefined;
     this.reply = Buffer.alloc(0);
     this.clearing = this.replyTaken = false;
+    this.interruptionsAhead = 0;
   }
 
   async close(): Promise<void> {
@@ -149,8 +152,12 @@ export class HislipTransport implements Transport {
       this.isFull = type === TYPE.fatalError && control === TOO_MANY_CLIENTS;
       throw new Error(`HiSLIP error ${control}, ${quote(message.payload.toString('latin1'))}`);
     }
-    if (type === TYPE.interrupted) this.reply = Buffer.alloc(0);
-    if ((type === TYPE.data || type === TYPE.dataEnd) && !this.clearing) this.addToReply(message);
+    if (type === TYPE.interrupted || type === TYPE.asyncInterrupted) {
+      this.reply = Buffer.alloc(0);
+      this.interruptionsAhead += type === TYPE.asyncInterrupted ? 1 : -1;
+    }
+    const isStale = this.clearing || this.interruptionsAhead > 0;
+    if ((type === TYPE.data || type === TYPE.dataEnd) && !isStale) this.addToReply(message);
     return message;
   }
 

@@ -10,7 +10,15 @@ export interface Program {
 /** An XDR integer, or opaque data of any length. */
 type Field = number | Buffer;
 
-export const PORT_MAPPER = { number: 100_000, version: 2, port: 111, getPort: 3 };
+/** A procedure's number, and what it returns: this many integers, and then perhaps opaque data. */
+export interface Procedure {
+  number: number;
+  integers: number;
+  hasData?: boolean;
+}
+
+export const PORT_MAPPER = { number: 100_000, version: 2, port: 111 };
+export const GET_PORT: Procedure = { number: 3, integers: 1 };
 export const VXI11_CORE: Program = { number: 0x0607af, version: 1 };
 /** The arguments of GETPORT that ask for VXI-11 over TCP. */
 export const WHERE_IS_VXI11 = [VXI11_CORE.number, VXI11_CORE.version, 6, 0];
@@ -50,6 +58,10 @@ export class XdrReader {
     return data;
   }
 
+  get isAtEnd(): boolean {
+    return this.offset === this.bytes.length;
+  }
+
   private next(count: number): Buffer {
     if (this.offset + count > this.bytes.length) throw new Error('an RPC reply was cut short');
     this.offset += count;
@@ -74,10 +86,23 @@ export function decodeReply(message: Buffer): XdrReader {
   return reader;
 }
 
+function holdsAllResults(record: Buffer, { integers, hasData }: Procedure): boolean {
+  try {
+    const reader = decodeReply(record);
+    for (let count = 0; count < integers; count++) reader.integer();
+    if (hasData) reader.opaque();
+    return reader.isAtEnd;
+  } catch {
+    return false;
+  }
+}
+
 export class RpcClient {
   private readonly stream: PacketStream<Buffer>;
   private record: Buffer = Buffer.alloc(0);
   private lastId = 0;
+  /** The calls that have had no reply yet, by id. */
+  private readonly pending = new Map<number, Procedure>();
 
   constructor(
     tcp: Transport,
@@ -92,9 +117,10 @@ export class RpcClient {
     return this.stream.open();
   }
 
-  async call(procedure: number, args: readonly Field[]): Promise<XdrReader> {
+  async call(procedure: Procedure, args: readonly Field[]): Promise<XdrReader> {
     const id = ++this.lastId;
-    const call = encodeCall(id, this.program, procedure, args);
+    const call = encodeCall(id, this.program, procedure.number, args);
+    this.pending.set(id, procedure);
     const record = Buffer.concat([encode([LAST_FRAGMENT + call.length]), call]);
     return decodeReply(await this.stream.request(record, (reply) => new XdrReader(reply).integer() === id));
   }
@@ -106,8 +132,14 @@ export class RpcClient {
   private join(fragment: Buffer): Buffer | undefined {
     const record = Buffer.concat([this.record, fragment.subarray(4)]);
     if (record.length > MOST_PACKET_BYTES) throw new Error('an RPC reply does not end');
-    const isLast = fragment.readUInt32BE() >= LAST_FRAGMENT;
-    this.record = isLast ? Buffer.alloc(0) : record;
-    return isLast ? record : undefined;
+    this.record = record;
+    if (record.length < 4) return undefined;
+    const id = record.readUInt32BE();
+    const procedure = this.pending.get(id);
+    // Some instruments never mark the last fragment, so a reply also ends when all its results have come.
+    if (fragment.readUInt32BE() < LAST_FRAGMENT && !(procedure && holdsAllResults(record, procedure))) return undefined;
+    this.pending.delete(id);
+    this.record = Buffer.alloc(0);
+    return record;
   }
 }

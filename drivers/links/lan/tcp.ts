@@ -26,7 +26,8 @@ export function tcpTransport(host: string, port: number, begin: ConnectTcp = con
           .on('data', listener.data)
           .on('error', (error) =>
             fail(
-              CAUSES[errnoOf(error) ?? ''] ?? `cannot be reached (${errnoOf(error)}); check the address and the cable`,
+              CAUSES[errnoOf(error) ?? ''] ??
+                `cannot be reached (${errnoOf(error)}); check the address and the network`,
             ),
           )
           .on('close', () => {

@@ -3,13 +3,29 @@ import { createMutex } from '../../../src/common/mutex.js';
 import { sleep, withDeadline } from '../../../src/common/time.js';
 import type { LanTarget } from '../address-forms.js';
 import type { Transport, TransportListener } from '../transport.js';
-import { PORT_MAPPER, RpcClient, VXI11_CORE, WHERE_IS_VXI11, type XdrReader } from './onc-rpc.js';
+import {
+  GET_PORT,
+  PORT_MAPPER,
+  type Procedure,
+  RpcClient,
+  VXI11_CORE,
+  WHERE_IS_VXI11,
+  type XdrReader,
+} from './onc-rpc.js';
 import { type ConnectTcp, tcpTransport } from './tcp.js';
 
-const PROCEDURE = { createLink: 10, write: 11, read: 12, clear: 15, destroyLink: 23 } as const;
+const PROCEDURE = {
+  createLink: { number: 10, integers: 4 },
+  write: { number: 11, integers: 2 },
+  read: { number: 12, integers: 2, hasData: true },
+  clear: { number: 15, integers: 1 },
+  destroyLink: { number: 23, integers: 1 },
+} satisfies Record<string, Procedure>;
 const END_FLAG = 8;
+/** Some instruments return nothing from a read unless it names a termination character. */
+const UP_TO_LINE_FEED = [128, 0x0a];
 const END_REASON = 4;
-const [NOT_SUPPORTED, IO_TIMEOUT] = [8, 15];
+const [PARAMETER_ERROR, NOT_SUPPORTED, IO_TIMEOUT] = [5, 8, 15];
 /** We take no lock and wait for none. Some instruments refuse any other lock timeout. */
 const LOCK_WAIT_MS = 0;
 /** The least that the specification lets an instrument announce; used for one that announces nothing. */
@@ -19,6 +35,8 @@ const READ_BYTES = 16 * 1024;
 const SLICE_MS = 500;
 /** Between reads that bring nothing, for an instrument that gives up at once. */
 const PAUSE_MS = 5;
+/** Under the time that the link allows for opening, so that the message can name the port mapper. */
+const PORT_MAPPER_MS = 2500;
 const GIVE_BACK_MS = SLICE_MS + 1000;
 
 const NO_DEVICE = 'check the device name: inst0 as a rule, or gpib0,N behind a gateway';
@@ -48,6 +66,7 @@ export class Vxi11Transport implements Transport {
   private linkId = 0;
   private mostWriteBytes = LEAST_WRITE_BYTES;
   private closed = false;
+  private takesTerminator = true;
 
   constructor(
     private readonly address: string,
@@ -86,8 +105,13 @@ export class Vxi11Transport implements Transport {
     const isEmpty = await this.inTurn(async () => {
       if (signal.aborted) return false;
       const sliceMs = Math.ceil(Math.min(SLICE_MS, this.timeoutMs / 2, waitMs));
-      const reply = await this.call(PROCEDURE.read, READ_BYTES, sliceMs, LOCK_WAIT_MS, 0, 0);
+      const termination = this.takesTerminator ? UP_TO_LINE_FEED : [0, 0];
+      const reply = await this.call(PROCEDURE.read, READ_BYTES, sliceMs, LOCK_WAIT_MS, ...termination);
       const error = reply.integer();
+      if (this.takesTerminator && (error === PARAMETER_ERROR || error === NOT_SUPPORTED)) {
+        this.takesTerminator = false;
+        return false;
+      }
       if (error !== IO_TIMEOUT) this.check(error);
       const isEnd = (reply.integer() & END_REASON) !== 0 && error === 0;
       // A read that times out still brings what had come by then.
@@ -118,7 +142,9 @@ export class Vxi11Transport implements Transport {
   };
 
   private get advice(): string {
-    return `turn VXI-11 on in its LAN settings, or try TCPIP::${this.target.host}::5025::SOCKET`;
+    const { host, port, device } = this.target;
+    const direct = port === undefined ? `name its VXI-11 port as TCPIP::${host},PORT::${device}::INSTR, ` : '';
+    return `turn VXI-11 on in its LAN settings, ${direct}or try TCPIP::${host}::5025::SOCKET`;
   }
 
   private async connect(port: number, program: typeof VXI11_CORE, lost?: (cause: string) => void): Promise<RpcClient> {
@@ -132,7 +158,12 @@ export class Vxi11Transport implements Transport {
     const mapper = await this.connect(PORT_MAPPER.port, PORT_MAPPER).catch((error) => {
       throw new Error(`its port mapper at ${messageOf(error).replace(/; .*/, '')}`);
     });
-    const port = (await mapper.call(PORT_MAPPER.getPort, WHERE_IS_VXI11).finally(() => mapper.close())).integer();
+    const reply = await withDeadline(mapper.call(GET_PORT, WHERE_IS_VXI11), PORT_MAPPER_MS)
+      .catch((error) => {
+        throw new Error(`its port mapper gave no answer: ${messageOf(error)}`);
+      })
+      .finally(() => mapper.close());
+    const port = reply.integer();
     if (port < 1 || port > 65_535) throw new Error('its port mapper knows of none');
     return port;
   }
@@ -148,7 +179,7 @@ export class Vxi11Transport implements Transport {
     this.mostWriteBytes = reply.integer() || LEAST_WRITE_BYTES;
   }
 
-  private call(procedure: number, ...args: (number | Buffer)[]): Promise<XdrReader> {
+  private call(procedure: Procedure, ...args: (number | Buffer)[]): Promise<XdrReader> {
     if (this.closed || !this.rpc) throw new Error('it was closed');
     return this.rpc.call(procedure, [this.linkId, ...args]);
   }
