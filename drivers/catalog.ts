@@ -1,13 +1,14 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { InstrumentConfig } from '../src/bench/bench-schema.js';
+import { type InstrumentConfig, ROLE_KEYS } from '../src/bench/bench-schema.js';
 import type { DriverLookup } from '../src/bench/load-bench.js';
-import { messageOf } from '../src/common/errors.js';
+import { MpeError, messageOf } from '../src/common/errors.js';
 import { nearest } from '../src/yaml/fields.js';
 import { KeyError } from '../src/yaml/key-error.js';
 import { SHIPPED } from './console/shipped.js';
 import type { Driver } from './driver.js';
 import { type Endpoint, parseAddress } from './links/address.js';
+import { SHIPPED_METERS } from './meters/shipped.js';
 
 /** Each is loaded only when a bench names it. */
 export const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
@@ -16,6 +17,13 @@ export const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
   'rs-nrp': () => import('./meters/rs-nrp.js'),
   radipower: () => import('./meters/radipower.js'),
   'mini-circuits-pwr': () => import('./meters/mini-circuits-pwr.js'),
+  'scpi-meter': () => import('./meters/scpi-meter.js'),
+  ...Object.fromEntries(
+    SHIPPED_METERS.map((name) => [
+      name,
+      async () => ({ default: (await import('./meters/scpi-meter.js')).describedMeterDriver(name) }),
+    ]),
+  ),
   'keysight-sa': () => import('./analysers/keysight-sa.js'),
   'rs-sa': () => import('./analysers/rs-sa.js'),
   'scpi-dut': () => import('./radios/scpi-dut.js'),
@@ -29,31 +37,66 @@ export const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
     SHIPPED.map((name) => [name, async () => ({ default: (await import('./radios/console.js')).consoleDriver(name) })]),
   ),
   manual: () => import('./radios/manual.js'),
+  'scpi-generator': () => import('./generators/scpi-generator.js'),
   'scpi-switch': () => import('./switches/scpi-switch.js'),
   'mini-circuits-switch': () => import('./switches/mini-circuits-switch.js'),
 };
 
+const DRIVER_SHAPE = '{ role, create }, with role meter, radio, switch or generator';
+
 export function isBuiltIn(driver: string): boolean {
   return Object.hasOwn(BUILT_IN, driver);
+}
+
+/** The drivers that bench objects have held, by the names that stand for them in a bench and its recording. */
+const inlineDrivers = new Map<string, Driver>();
+
+function isDriver(value: unknown): value is Driver {
+  const { role = '', create } = (value ?? {}) as Partial<Driver>;
+  return typeof create === 'function' && Object.hasOwn(ROLE_KEYS, role);
+}
+
+function nameInlineDriver(instrument: string, driver: unknown): string {
+  const refusal = (cause: string): MpeError =>
+    new MpeError('BENCH_INVALID', `bench: instruments.${instrument}.driver: ${cause}`);
+  if (!isDriver(driver)) throw refusal(`must be a name, a module's path or ${DRIVER_SHAPE}`);
+  if (driver.role === 'radio' || driver.role === 'generator') {
+    const cause = `a ${driver.role}'s driver cannot be inline, because the process that turns RF off after a crash must load it too`;
+    throw refusal(`${cause}; export it as the default of a module, and give that module's path`);
+  }
+  const [name = `inline:${inlineDrivers.size + 1}`] = [...inlineDrivers].find(([, known]) => known === driver) ?? [];
+  inlineDrivers.set(name, driver);
+  return name;
+}
+
+/** A copy of a bench object with a name in place of each inline driver. Anything else is left for the schema. */
+export function withNamedDrivers<T>(bench: T): T {
+  const instruments: unknown = Object(bench).instruments;
+  if (!instruments || typeof instruments !== 'object' || Array.isArray(instruments)) return bench;
+  const named = Object.entries(instruments).map(([name, entry]) => [
+    name,
+    entry?.driver && typeof entry.driver === 'object'
+      ? { ...entry, driver: nameInlineDriver(name, entry.driver) }
+      : entry,
+  ]);
+  return { ...bench, instruments: Object.fromEntries(named) };
 }
 
 /** Runs the user's own code where `driver` is a module's path; so never call it with a name from a recording. */
 export async function loadDriver(driver: string): Promise<Driver> {
   const builtIn = isBuiltIn(driver) ? BUILT_IN[driver] : undefined;
   if (builtIn) return (await builtIn()).default;
+  const inline = inlineDrivers.get(driver);
+  if (inline) return inline;
   const module = await import(pathToFileURL(driver).href).catch((error) => {
     throw new KeyError('driver', `the module cannot be loaded: ${messageOf(error)}`);
   });
-  const exported: Partial<Driver> | undefined = module.default;
-  if (typeof exported?.create === 'function' && ['meter', 'radio', 'switch'].includes(exported.role ?? ''))
-    return exported as Driver;
-  throw new KeyError(
-    'driver',
-    'the module must export as its default { role, create }, with role meter, radio or switch',
-  );
+  if (isDriver(module.default)) return module.default;
+  throw new KeyError('driver', `the module must export as its default ${DRIVER_SHAPE}`);
 }
 
 function locate(driver: string, folder: string): string {
+  if (inlineDrivers.has(driver)) return driver;
   if (/\.[cm]?[jt]s$/i.test(driver)) return resolve(folder, driver.replaceAll('\\', '/'));
   if (isBuiltIn(driver.toLowerCase())) return driver.toLowerCase();
   const known = Object.keys(BUILT_IN);
@@ -67,7 +110,7 @@ function locate(driver: string, folder: string): string {
 export function endpointOf(config: InstrumentConfig, driver: Driver): Endpoint | undefined {
   if (config.address === undefined) return undefined;
   const endpoint = parseAddress(config.address, config.gpib_adapter);
-  // The drivers that can log in are those that know a shell. What another sends, a shell would run.
+  // A shell would run whatever a driver sends, so only drivers that can log in to one may have such an address.
   const knowsShells = !isBuiltIn(config.driver) || driver.keys?.user !== undefined;
   if (knowsShells || (endpoint.kind !== 'ssh' && endpoint.kind !== 'adb')) return endpoint;
   const advice = "give the instrument's own port, or use the console driver";

@@ -1,13 +1,13 @@
 import { MpeError } from '../src/common/errors.js';
 import { quote } from '../src/common/text.js';
 import type { Identity } from '../src/events/events.js';
+import type { Hardware } from './driver.js';
 import type { Link } from './links/link.js';
 
 /** The instruments that a driver is for. */
-export interface Family {
-  /** Tried on the model in upper case. */
+export interface Family extends Hardware {
   models: RegExp;
-  /** The same, for a message. */
+  /** The models in words, for a message. */
   expected: string;
 }
 

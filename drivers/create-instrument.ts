@@ -80,5 +80,6 @@ export async function createInstrument(
 const REQUIRED = {
   meter: ['open', 'sensor', 'zero', 'tune', 'read'],
   radio: ['open', 'configure', 'key', 'confirm', 'unkey'],
+  generator: ['open', 'configure', 'key', 'confirm', 'unkey'],
   switch: ['open', 'select', 'confirm'],
 } as const;

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { InstrumentConfig } from '../src/bench/bench-schema.js';
-import type { Meter, Operator, Radio, Switch } from '../src/roles/roles.js';
+import type { Generator, Meter, Operator, Radio, Switch } from '../src/roles/roles.js';
 import type { Link } from './links/link.js';
 import type { Framing, SerialSettings } from './links/transport.js';
 
@@ -24,8 +24,21 @@ export interface LinkDefaults extends Partial<SerialSettings> {
   framing?: Framing;
 }
 
+/** The devices that a driver is for, so that `discover` can suggest it. */
+export interface Hardware {
+  /** Tried on the model's name in upper case. */
+  models?: RegExp;
+  /** Vendor and product in lower case, as `0957:2b18`, or a vendor alone. */
+  usbIds?: readonly string[];
+  /** Where the device has USB but the driver cannot use it: what to use instead. */
+  noUsb?: string;
+  /** Shown with the suggestion. */
+  note?: string;
+}
+
 interface DriverOf<Role, Instrument, Shape extends z.ZodRawShape> {
   role: Role;
+  hardware?: Hardware;
   /** False for an instrument that has no address. */
   link?: LinkDefaults | false;
   /** Keys that the driver adds to its entry in the bench file, as zod schemas. */
@@ -37,9 +50,12 @@ interface DriverOf<Role, Instrument, Shape extends z.ZodRawShape> {
 }
 
 export type Driver<Shape extends z.ZodRawShape = z.ZodRawShape> =
-  DriverOf<'meter', Meter, Shape> | DriverOf<'radio', Radio, Shape> | DriverOf<'switch', Switch, Shape>;
+  | DriverOf<'meter', Meter, Shape>
+  | DriverOf<'radio', Radio, Shape>
+  | DriverOf<'switch', Switch, Shape>
+  | DriverOf<'generator', Generator, Shape>;
 
-/** Gives a driver its types. A driver's module exports the result as its default. */
+/** Gives a driver its types. A module exports the result as its default, or a bench object holds it. */
 export function defineDriver<Shape extends z.ZodRawShape = Record<never, never>>(driver: Driver<Shape>): Driver {
   return driver as Driver;
 }

@@ -1,3 +1,4 @@
+import type { Role } from '../src/bench/bench-schema.js';
 import { sleep } from '../src/common/time.js';
 import { type Fault, Faults } from './faults.js';
 
@@ -92,7 +93,7 @@ export interface Connection {
 
 /** An instrument as its bytes show it. A host (a mock serial port, a TCP server) carries them. */
 export abstract class SimInstrument {
-  abstract readonly role: 'meter' | 'radio' | 'switch';
+  abstract readonly role: Role;
   readonly faults = new Faults();
   /** Every line received, for tests to read. Off by default, as it grows without end. */
   transcript?: string[];

@@ -3,7 +3,7 @@ import { byLine, SimInstrument, type Wire } from './instrument.js';
 
 type Handler = (...groups: string[]) => string | Promise<string>;
 
-/** An instrument without SCPI: it takes one command at a time, and answers each with one line. */
+/** An instrument without SCPI: it takes one command at a time, and answers with one line, or none if that is empty. */
 export abstract class PlainInstrument extends SimInstrument {
   protected abstract readonly terminator: RegExp;
   protected abstract readonly lineEnd: string;
@@ -22,7 +22,8 @@ export abstract class PlainInstrument extends SimInstrument {
       this.transcript?.push(line);
       this.working = this.working.then(async () => {
         this.replyIsReading = false;
-        this.sendReply(wire, (await answer(line)) + this.lineEnd);
+        const reply = await answer(line);
+        if (reply !== '') this.sendReply(wire, reply + this.lineEnd);
       });
     }, this.terminator);
   }

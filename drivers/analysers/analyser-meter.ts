@@ -1,11 +1,12 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
 import { dbmToMw, dbToFactor, factorToDb, mwToDbm } from '../../src/exposure/units.js';
-import type { Analysis, ExpectedSignal, Meter } from '../../src/roles/roles.js';
+import type { Analysis, ExpectedSignal, Measurement, Meter, Sensor } from '../../src/roles/roles.js';
 import { flag } from '../../src/yaml/fields.js';
 import { type Driver, type DriverContext, defineDriver } from '../driver.js';
-import { averagesFor, averagesKey } from '../meters/keys.js';
-import { OneInputMeter } from '../meters/one-input-meter.js';
+import { averagesKey } from '../meters/keys.js';
+import { noSuchInput } from '../meters/sensors.js';
+import { UNDER_RANGE } from '../scpi/replies.js';
 import { type Capture, type Dialect, ScpiAnalyser } from './scpi-analyser.js';
 import {
   betterWindowMs,
@@ -16,7 +17,16 @@ import {
   spectrumSweep,
   surveySweep,
 } from './sweeps.js';
-import { bandPowerMw, channelDbm, type Emission, findEmission, findTiming, reduce, type Timing } from './traces.js';
+import {
+  bandPowerMw,
+  channelDbm,
+  type Emission,
+  findEmission,
+  findInSurvey,
+  findTiming,
+  reduce,
+  type Timing,
+} from './traces.js';
 import { isAsExpected, wrongSignal } from './wrong-signal.js';
 
 /** The level on air at the mixer: what is aimed at, and the most at which compression is negligible. */
@@ -25,8 +35,9 @@ const MOST_MIXER_DBM = -15;
 /** What is assumed until a signal is announced. */
 const USUAL_LEVEL_DBM = 10;
 const RANGE = { fromMhz: 10, minDbm: -50, maxDbm: 30 };
-/** The zero-span sweep, and a short one for packets too quick for it. No round figures, which packet periods are. */
-const WINDOW_MS = 211;
+const USUAL_AVERAGES = 8;
+/** The zero-span sweep, and a short one for quick packets. Neither is a round number, so as not to lock to a period. */
+const WINDOW_MS = 105.5;
 const SHORT_WINDOW_MS = 21.1;
 const LONGEST_WINDOW_MS = 1000;
 const LONGEST_PERIOD_MS = 150;
@@ -39,6 +50,7 @@ const SOUGHT_MHZ = 200;
 const NARROWEST_MHZ = 2;
 /** Two sweeps of a steady signal differ by less, even at one average. */
 const MOST_DROP_DB = 1;
+const STEADY_SIGNAL: Timing = { duty: 1, meanMw: 0, hasGaps: false };
 const RECORDED_LEVELS = 401;
 const RECORDED_PERIODS = 10;
 
@@ -79,13 +91,16 @@ function checkAgreement({ envelope, timing, spectrum }: View, { dbm }: Emission,
 }
 
 /** A spectrum analyser in the place of a power meter. */
-class AnalyserMeter extends OneInputMeter<Config> implements Meter {
+class AnalyserMeter implements Meter {
+  readonly zeroMs = 0;
   readonly readingMs: number;
   private readonly analyser: ScpiAnalyser;
+  private readonly averages: number;
+  private input: Sensor = { model: '' };
   private target?: Target;
 
   constructor(context: DriverContext<Config>, dialect: Dialect) {
-    super(context);
+    this.averages = context.config.averages ?? USUAL_AVERAGES;
     this.analyser = new ScpiAnalyser(context.link, dialect, context.config.log_traces ?? false);
     this.readingMs = WINDOW_MS + 50 * this.averages;
   }
@@ -95,11 +110,19 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
     const identity = await analyser.open();
     const maxDbm = Math.min(RANGE.maxDbm, analyser.mostAttenuationDb + MOST_MIXER_DBM);
     const range = { ...RANGE, toMhz: analyser.topMhz, maxDbm };
-    this.own = { model: identity.model ?? '', serial: identity.serial, range };
+    this.input = { model: identity.model ?? '', serial: identity.serial, range };
     this.target = undefined;
     await this.attenuateFor(USUAL_LEVEL_DBM);
     return identity;
   }
+
+  sensor(input: number): Sensor {
+    if (input !== 1) throw noSuchInput(this.input.model, 1, input);
+    return this.input;
+  }
+
+  /** An analyser needs no zeroing. */
+  async zero(): Promise<void> {}
 
   async tune(_: number, freqMhz: number, signal?: ExpectedSignal): Promise<void> {
     await this.attenuateFor(signal?.levelDbm ?? USUAL_LEVEL_DBM);
@@ -109,27 +132,37 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
   /** The power of whatever is sending, on any channel. Noise is no reading: over a wide channel it could pass for RF. */
   async read(): Promise<number> {
     const view = this.target && (await this.rangedView(this.target));
-    if (view?.emission) return view.emission.dbm;
-    return view?.timing.hasGaps ? mwToDbm(view.timing.meanMw) : (await this.survey()).dbm;
+    // What runs off the edge of the span may be only a step in the noise floor, which the survey allows for.
+    if (view?.emission && !view.emission.isCutOff) return view.emission.dbm;
+    if (view?.timing.hasGaps) return mwToDbm(view.timing.meanMw);
+    return (await this.survey())?.dbm ?? UNDER_RANGE;
+  }
+
+  /** A short reading is a check that RF is off. It searches the other bands only if the tuned channel is not empty. */
+  async measure(_: number, lengthMs: number = this.readingMs): Promise<Measurement> {
+    const startMs = performance.now();
+    const isEmpty = this.target && lengthMs < WINDOW_MS && (await this.isChannelEmpty(this.target));
+    const dbm = isEmpty ? UNDER_RANGE : await this.read();
+    return { dbm, integratedMs: Math.min(performance.now() - startMs, this.readingMs) };
   }
 
   async analyse(): Promise<Analysis> {
     if (!this.target) throw new MpeError('METER_STATE_LOST', 'the analyser has not been told the frequency');
     const { freqMhz, signal } = this.target;
-    const view = await this.rangedView(this.target);
+    const view = await this.centredView(this.target);
     const { envelope, timing, spectrum, emission } = view;
     if (!emission) {
-      const elsewhere = await this.survey();
+      const elsewhere = await this.findElsewhere();
       // It was here, and too briefly for the spectrum.
       if (timing.hasGaps && !timing.packets) throw unsteady('the packets are too far apart');
       throw wrongSignal(elsewhere, freqMhz, signal?.bandwidthMhz, true);
     }
     if (!isAsExpected(emission, freqMhz, signal?.bandwidthMhz)) {
       const { isCutOff } = emission;
-      throw wrongSignal(isCutOff ? await this.survey() : emission, freqMhz, signal?.bandwidthMhz, isCutOff);
+      throw wrongSignal(isCutOff ? await this.findElsewhere() : emission, freqMhz, signal?.bandwidthMhz, isCutOff);
     }
     checkAgreement(view, emission, freqMhz);
-    const power = await this.power(view, emission, signal);
+    const power = await this.power(view, emission);
     await this.checkLasted(freqMhz, timing);
     const { duty, packets } = timing;
     // A packet of a point or two never shows its full level.
@@ -152,13 +185,28 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
     return this.analyser.setAttenuation(Math.max(10, Math.min(attenuationDb, this.analyser.mostAttenuationDb)));
   }
 
+  private async isChannelEmpty({ freqMhz, signal }: Target): Promise<boolean> {
+    const channelMhz = signal?.bandwidthMhz ?? SOUGHT_MHZ;
+    const spectrum = await this.analyser.sweep(spectrumSweep(this.analyser, freqMhz, channelMhz, STEADY_SIGNAL, 1));
+    return findEmission(spectrum, channelMhz) === undefined;
+  }
+
+  /** A preselector that is off centre makes the level read low, and it can only be centred on a signal. */
+  private async centredView(target: Target): Promise<View> {
+    const before = await this.rangedView(target);
+    if (!before.emission || !(await this.analyser.centrePreselector(target.freqMhz))) return before;
+    const after = await this.rangedView(target);
+    if (onAirDbm(after) >= onAirDbm(before) - MOST_DROP_DB) return after;
+    throw unsteady('the level fell when the preselector was centred');
+  }
+
   /** A radio that sends more than expected must be measured, and without compression; so attenuation is added. */
   private async rangedView(target: Target): Promise<View> {
     const { analyser } = this;
     let overload: { error: MpeError; overDbm: number } | undefined;
     for (;;) {
       const { attenuationDb } = analyser;
-      const mostDbm = attenuationDb + MOST_MIXER_DBM;
+      const mostDbm = Math.min(attenuationDb + MOST_MIXER_DBM, RANGE.maxDbm);
       const view = await this.view(target).catch((error) => {
         if (!hasCode(error, 'METER_OVERLOAD')) throw error;
         overload = { error, overDbm: attenuationDb + MIXER_DBM };
@@ -166,7 +214,6 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
       if (view && onAirDbm(view) <= mostDbm) {
         // An overload that this level does not explain was something stronger, which has gone unmeasured.
         if (overload && onAirDbm(view) < overload.overDbm) throw overload.error;
-        this.unlessOverloaded(onAirDbm(view));
         return view;
       }
       await analyser.setAttenuation(Math.min(attenuationDb + 10, analyser.mostAttenuationDb));
@@ -180,9 +227,9 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
 
   private async view({ freqMhz, signal }: Target): Promise<View> {
     const { analyser } = this;
-    const { envelope, timing } = await this.watch(freqMhz, signal?.halfLength ? WINDOW_MS / 2 : WINDOW_MS);
+    const { envelope, timing } = await this.watch(freqMhz, WINDOW_MS);
     const look = async (channelMhz: number): Promise<View> => {
-      const sweep = spectrumSweep(analyser, freqMhz, channelMhz, timing, averagesFor(this.averages, signal));
+      const sweep = spectrumSweep(analyser, freqMhz, channelMhz, timing, this.averages);
       const spectrum = await analyser.sweep(sweep);
       return { envelope, timing, channelMhz, sweep, spectrum, emission: findEmission(spectrum, channelMhz) };
     };
@@ -197,9 +244,8 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
   private async power(
     view: View,
     { dbm, isCarrier, occupiedMhz }: Emission,
-    signal: ExpectedSignal | undefined,
   ): Promise<{ dbm: number; settings?: Capture['settings'] }> {
-    const sweep = powerSweep(this.analyser, view.sweep, occupiedMhz, view.timing, averagesFor(this.averages, signal));
+    const sweep = powerSweep(this.analyser, view.sweep, occupiedMhz, view.timing, this.averages);
     if (isCarrier || !sweep) return { dbm };
     const spectrum = await this.analyser.sweep(sweep);
     const powerDbm = channelDbm(spectrum, view.channelMhz);
@@ -244,18 +290,21 @@ class AnalyserMeter extends OneInputMeter<Config> implements Meter {
     if (findTiming(after).meanMw < meanMw / 2) throw unsteady('the signal ended during the sweep');
   }
 
-  private async survey(): Promise<Emission> {
-    const spectrum = await this.analyser.sweep(surveySweep(this.analyser, this.target?.freqMhz));
-    const emission = findEmission(spectrum, 0);
+  private async survey(): Promise<Emission | undefined> {
+    return findInSurvey(await this.analyser.sweep(surveySweep(this.analyser, this.target?.freqMhz)));
+  }
+
+  private async findElsewhere(): Promise<Emission> {
+    const emission = await this.survey();
     if (emission) return emission;
-    const range = `${Math.round(spectrum.from)} to ${Math.round(spectrum.to)} MHz`;
-    throw new MpeError('METER_NO_VALUE', `no signal: only noise from ${range}; check the cable and the radio`);
+    throw new MpeError('METER_NO_VALUE', 'no signal: there is only noise in all bands; check the cable and the radio');
   }
 }
 
 export function defineAnalyser(dialect: Dialect): Driver {
   return defineDriver({
     role: 'meter',
+    hardware: dialect,
     link: { timeoutMs: 5000 },
     keys: {
       ...averagesKey(1024),

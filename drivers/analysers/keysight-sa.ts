@@ -1,3 +1,5 @@
+import { type QueuedError, toHz } from '../scpi/replies.js';
+import type { ScpiSession } from '../scpi/session.js';
 import { ANY_BIT } from '../scpi/status.js';
 import { defineAnalyser } from './analyser-meter.js';
 import { OVERLOADED, SLOW_MS, UNALIGNED, UNCALIBRATED } from './scpi-analyser.js';
@@ -7,6 +9,19 @@ const UNDER_RANGE = 1 << 6;
 const ALIGNMENT_SKIPPED = 1 << 11;
 const CXA_OR_EXA = /^N90[01]0/;
 
+/** An unknown command, a conflict of settings or missing hardware. Any other error is a centring that failed. */
+function meansNoPreselector({ code }: QueuedError): boolean {
+  return [-113, -221, -241].includes(code);
+}
+
+async function centrePreselector(session: ScpiSession, freqMhz: number): Promise<boolean> {
+  // It centres at the marker. Without one it would take the highest point, which in OFDM may be at the channel's edge.
+  for (const step of ['CALC:MARK1:MODE POS', `CALC:MARK1:X ${toHz(freqMhz)}`]) await session.optional(step);
+  if (!(await session.optional('POW:PCEN', meansNoPreselector))) return false;
+  await session.checked(['*OPC?'], SLOW_MS);
+  return true;
+}
+
 export default defineAnalyser({
   models: /^N90[0-4]\d[AB]/,
   expected: 'a Keysight X-Series analyser, N9000 to N9042',
@@ -14,6 +29,8 @@ export default defineAnalyser({
   attenuator: 'POW:ATT',
   mostAttenuationDb: () => 50,
   mostReferenceDbm: (model, attenuationDb) => Math.min(CXA_OR_EXA.test(model) ? 23 : 30, attenuationDb - 10),
+  sweepTypeQueries: ['SWE:TYPE?'],
+  preselector: { fromMhz: 3600, centre: centrePreselector },
   status: [
     {
       query: 'STAT:QUES:INT:COND?',
@@ -36,6 +53,7 @@ export default defineAnalyser({
     // The gain, the corrections and the impedance outlast a reset.
     const steps = ['TRAC1:TYPE WRIT', 'DET:TRAC1 AVER', 'AVER:TYPE RMS', 'CORR:SA:GAIN 0', 'CORR:CSET:ALL OFF'];
     for (const step of steps) await session.set(step);
-    await session.optional('CORR:IMP 50');
+    // Noise Floor Extension, which is on where it is fitted, subtracts an estimate of the noise.
+    for (const step of ['CORR:IMP 50', 'CORR:NOIS:FLO OFF']) await session.optional(step);
   },
 });

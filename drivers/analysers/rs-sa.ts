@@ -27,6 +27,7 @@ export default defineAnalyser({
   attenuator: 'INP:ATT',
   mostAttenuationDb: (model) => (model.startsWith('FPL') ? 40 : 50),
   mostReferenceDbm: (model, attenuationDb) => Math.min(30, attenuationDb - (model.startsWith('FPL') ? 13 : 10)),
+  sweepTypeQueries: ['SWE:TYPE:USED?', 'SWE:TYPE?'],
   status: [
     // The first latches an overload that has passed; the second shows one that began before the sweep.
     { query: 'STAT:QUES:POW?', faults: OVERLOADS },
@@ -38,7 +39,6 @@ export default defineAnalyser({
     await session.reset(SLOW_MS);
     await turnOffTransducers(session);
     for (const step of ['DISP:WIND:TRAC1:MODE WRIT', 'DET RMS']) await session.set(step);
-    // Left to itself it may take an FFT, in which the points do not follow each other in time.
-    for (const step of ['SWE:TYPE SWE', 'SWE:COUN 1', 'INP:IMP 50']) await session.optional(step);
+    for (const step of ['SWE:COUN 1', 'INP:IMP 50']) await session.optional(step);
   },
 });

@@ -1,3 +1,4 @@
+import { MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
 import { dbmToMw } from '../../src/exposure/units.js';
 import { checkModel, type Family } from '../check-model.js';
@@ -19,6 +20,10 @@ export interface Dialect extends Family {
   /** The highest reference level that it takes with this attenuation. */
   mostReferenceDbm(model: string, attenuationDb: number): number;
   status: StatusRegister[];
+  /** Queries that answer SWE for a swept sweep. The first that the firmware knows is used. */
+  sweepTypeQueries: string[];
+  /** Where it has one, the preselector's band begins here. `centre` is false if this model has none. */
+  preselector?: { fromMhz: number; centre(session: ScpiSession, freqMhz: number): Promise<boolean> };
   /** Resets it, and sets a detector that averages power, a fresh trace, and no offset or correction. */
   setUp(session: ScpiSession): Promise<void>;
 }
@@ -44,6 +49,8 @@ const USUAL_RBW_MHZ = 3;
 /** As many as fit in one reply line, in ASCII; and as many as any model has. */
 const MOST_POINTS = 2001;
 const USUAL_POINTS = 1001;
+/** The sweep time of an FFT sweep leaves out its processing, which can take many times as long. */
+const FFT_SLOWDOWN = 50;
 const CENTRE_QUERY = 'FREQ:CENT?';
 const READ_BACK = ['FREQ:SPAN?', 'BAND:RES?', 'BAND:VID?', 'SWE:POIN?', 'SWE:TIME?'];
 
@@ -52,7 +59,7 @@ function hertz(hz: number): string {
   return hz >= 1e3 ? `${hz / 1e3} kHz` : `${hz} Hz`;
 }
 
-/** Sets an analyser up and returns its traces. The centre frequency is the witness that nobody has reset it. */
+/** Sets an analyser up and returns its traces. The centre frequency is read back to see that nobody has reset it. */
 export class ScpiAnalyser implements Reach {
   topMhz = HIGHEST_MHZ;
   widestRbwMhz = USUAL_RBW_MHZ;
@@ -63,6 +70,8 @@ export class ScpiAnalyser implements Reach {
   private model = '';
   private referenceDbm = 0;
   private centreMhz = RESTING_MHZ;
+  private sweepTypeQuery: string[] = [];
+  private preselectorMhz?: number;
   private status = new StatusRegisters();
   private readonly session: ScpiSession;
 
@@ -82,7 +91,12 @@ export class ScpiAnalyser implements Reach {
     await dialect.setUp(session);
     const steps = ['INIT:CONT OFF', 'FORM ASC', 'DISP:WIND:TRAC:Y:RLEV:OFFS 0', `${dialect.attenuator}:AUTO OFF`];
     for (const step of steps) await session.set(step);
-    for (const step of ['UNIT:POW DBM', 'FREQ:OFFS 0']) await session.optional(step);
+    // Left to itself it may take an FFT, in which the points do not follow each other in time.
+    for (const step of ['UNIT:POW DBM', 'FREQ:OFFS 0', 'SWE:TYPE SWE']) await session.optional(step);
+    this.sweepTypeQuery = [];
+    for (const query of dialect.sweepTypeQueries)
+      if (this.sweepTypeQuery.length === 0 && (await session.optional(query))) this.sweepTypeQuery = [query];
+    this.preselectorMhz = undefined;
     this.topMhz = await this.findTopMhz();
     await session.set(`FREQ:CENT ${toHz(RESTING_MHZ)}`);
     const hasWidest = await session.optional(`BAND:RES ${toHz(dialect.widestRbwMhz)}`);
@@ -102,22 +116,38 @@ export class ScpiAnalyser implements Reach {
     const steps = [`${attenuator} ${attenuationDb}`, `DISP:WIND:TRAC:Y:RLEV ${referenceDbm}`];
     // In the order in which neither stands in the other's way.
     if (attenuationDb < this.attenuationDb) steps.reverse();
-    const [applied] = await this.witnessed([...(attenuationDb === this.attenuationDb ? [] : steps), `${attenuator}?`]);
+    const [applied] = await this.setAndRead(attenuationDb === this.attenuationDb ? [] : steps, [`${attenuator}?`]);
     this.attenuationDb = parseNumber(applied);
     this.referenceDbm = referenceDbm;
+  }
+
+  /** Says whether that may have changed the level. It is done once for each frequency. */
+  async centrePreselector(freqMhz: number): Promise<boolean> {
+    const { preselector } = this.dialect;
+    if (!preselector || freqMhz < preselector.fromMhz || freqMhz === this.preselectorMhz) return false;
+    const isCentred = await preselector.centre(this.session, freqMhz);
+    this.preselectorMhz = freqMhz;
+    return isCentred;
   }
 
   async sweep(wanted: Sweep): Promise<Capture> {
     const { session, status } = this;
     // The registers are asked now too: that empties those that latch.
-    const replies = await this.witnessed([...this.commandsFor(wanted), CENTRE_QUERY, ...READ_BACK, ...status.queries]);
+    const replies = await this.setAndRead(this.commandsFor(wanted), [
+      CENTRE_QUERY,
+      ...READ_BACK,
+      ...status.queries,
+      ...this.sweepTypeQuery,
+    ]);
+    const isSwept = wanted.spanMhz === 0 || (this.sweepTypeQuery.length > 0 && /^SWE/i.test(replies.at(-1) ?? ''));
     const [centreHz = 0, spanHz = 0, rbwHz = 0, vbwHz = 0, points = 0, timeS = 0] = replies
       .slice(0, 1 + READ_BACK.length)
       .map((reply) => parseNumber(reply));
     if (!(rbwHz > 0 && points > 1 && timeS > 0) || spanHz > 0 !== wanted.spanMhz > 0)
       throw invalidReply(replies.join(';'), 'the settings of the sweep');
     this.centreMhz = centreHz / 1e6;
-    const [centre, ...registers] = await session.completed('INIT:IMM', 1500 * timeS, [CENTRE_QUERY, ...status.queries]);
+    const longestMs = 1000 * timeS * (isSwept ? 1.5 : FFT_SLOWDOWN);
+    const [centre, ...registers] = await session.completed('INIT:IMM', longestMs, [CENTRE_QUERY, ...status.queries]);
     checkTuning(1, parseNumber(centre), this.centreMhz);
     status.check(registers);
     return {
@@ -132,6 +162,7 @@ export class ScpiAnalyser implements Reach {
         VBW: hertz(vbwHz),
         Sweep: `${Number((1000 * timeS).toPrecision(4))} ms`,
         Points: String(points),
+        ...(!isSwept && this.sweepTypeQuery.length > 0 && { 'Sweep type': replies.at(-1) }),
         Detector: 'RMS',
         Attenuation: `${this.attenuationDb} dB`,
         Reference: `${this.referenceDbm} dBm`,
@@ -156,22 +187,29 @@ export class ScpiAnalyser implements Reach {
   /** The recording keeps a reduced trace, and these tens of kilobytes only where it is to be played back. */
   private async fetchTrace(points: number): Promise<number[]> {
     this.link.conceal(!this.logsTraces);
-    const [trace = ''] = await this.witnessed(['TRAC:DATA? TRACE1']).finally(() => this.link.conceal(false));
+    const [trace = ''] = await this.setAndRead([], ['TRAC:DATA? TRACE1']).finally(() => this.link.conceal(false));
     const levels = trace.split(',');
     if (levels.length !== points) throw invalidReply(trace, `a trace of ${points} points`);
-    return levels.map((level) => dbmToMw(parseDbm(level.trim())));
+    const mw = levels.map((level) => dbmToMw(parseDbm(level.trim())));
+    if (!mw.includes(0)) return mw;
+    // A true trace shows noise at least, and a floor of nothing would make any noise a signal.
+    throw new MpeError('METER_NO_VALUE', 'its trace holds markers in place of levels; see whether it shows an error');
   }
 
-  private async witnessed(commands: readonly string[]): Promise<string[]> {
-    const [centre, ...replies] = await this.session.checked([CENTRE_QUERY, ...commands]);
+  /** A query in the same message as a setting may give the value from before or after it, so they go separately. */
+  private async setAndRead(settings: readonly string[], queries: readonly string[]): Promise<string[]> {
+    const [centre, ...replies] = await this.session.checked([CENTRE_QUERY, ...(settings.length > 0 ? [] : queries)]);
     checkTuning(1, parseNumber(centre), this.centreMhz);
-    return replies;
+    if (settings.length === 0) return replies;
+    await this.session.checked(settings);
+    return this.session.checked(queries);
   }
 
   /** After a reset the span is the whole range, which the model's name need not tell. Leaves it in zero span. */
   private async findTopMhz(): Promise<number> {
     const { session } = this;
-    const [centre, span] = await session.checked([CENTRE_QUERY, 'FREQ:SPAN?', 'FREQ:SPAN 0']);
+    const [centre, span] = await session.checked([CENTRE_QUERY, 'FREQ:SPAN?']);
+    await session.set('FREQ:SPAN 0');
     const topMhz = (parseNumber(centre) + parseNumber(span) / 2) / 1e6;
     if (topMhz < LEAST_TOP_MHZ) return HIGHEST_MHZ;
     const beyondMhz = Math.round(1.2 * topMhz);

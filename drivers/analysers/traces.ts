@@ -111,6 +111,28 @@ export function findEmission(spectrum: Levels, channelMhz: number): Emission | u
   };
 }
 
+/** The floor around a point is taken over this span, which the widest channel fills by less than half. */
+const FLOOR_SPAN_MHZ = 800;
+
+/** Searches a sweep over several bands. An analyser's noise floor differs from band to band, by 10 dB or more. */
+export function findInSurvey(survey: Levels): Emission | undefined {
+  const { mw } = survey;
+  const span = Math.min(mw.length, Math.ceil(FLOOR_SPAN_MHZ / stepOf(survey)));
+  const stride = Math.ceil(span / 16);
+  const floorsMw = Array.from({ length: Math.ceil(mw.length / stride) + 1 }, (_, block) => {
+    const start = Math.max(0, Math.min(block * stride - Math.floor(span / 2), mw.length - span));
+    return quantile(mw.slice(start, start + span), 0.5);
+  });
+  // Near a step in the floor, the higher side counts.
+  const floorAt = (at: number): number => {
+    const block = Math.floor(at / stride);
+    return Math.max(...floorsMw.slice(Math.max(0, block - 1), block + 3));
+  };
+  if (!mw.some((each, at) => each >= SIGNAL * floorAt(at))) return undefined;
+  const lowestMw = Math.min(...floorsMw);
+  return findEmission({ ...survey, mw: mw.map((each, at) => (each > SKIRT * floorAt(at) ? each : lowestMw)) }, 0);
+}
+
 export interface Timing {
   /** The share of time on air, 0 to 1. */
   duty: number;

@@ -14,7 +14,7 @@ import {
 } from '../links/usb/usb-host.js';
 import { looksLikeIdentity } from '../scpi/replies.js';
 import { searchLan } from './lan.js';
-import { type Suggestion, suggest, type UsbIdentity } from './suggestions.js';
+import { loadSuggestions, type Suggest, type Suggestion, type UsbIdentity } from './suggestions.js';
 
 export interface Found extends UsbIdentity, Suggestion {
   /** For the bench file; absent where the instrument cannot be driven over this link. */
@@ -79,7 +79,7 @@ async function serialPorts({ backends }: DiscoveryOptions, notes: string[]): Pro
   });
 }
 
-function describeUsb(device: UsbDevice): Found[] {
+function describeUsb(device: UsbDevice, suggest: Suggest): Found[] {
   const { vendorId, productId } = device;
   const usb_id = `${hexOf(vendorId)}:${hexOf(productId)}`;
   if (!COMPOSITE_CLASSES.includes(device.deviceClass)) return [];
@@ -173,13 +173,16 @@ function isNamed(found: Found, addresses: readonly string[]): boolean {
 export async function discover(options: DiscoveryOptions = {}): Promise<Discovery> {
   const { identify: asked = false, lan = false, backends = {} } = options;
   const notes: string[] = [];
+  const suggest = await loadSuggestions();
   const orNoted = (listing: Promise<Found[]>): Promise<Found[]> =>
     listing.catch((error) => {
       notes.push(`Not all was searched: ${messageOf(error)}.`);
       return [];
     });
   const ports = await orNoted(serialPorts(options, notes));
-  const usb = await orNoted(listUsbDevices(backends.usb).then((devices) => devices.flatMap(describeUsb)));
+  const usb = await orNoted(
+    listUsbDevices(backends.usb).then((devices) => devices.flatMap((device) => describeUsb(device, suggest))),
+  );
   const all = [...ports, ...usb.filter((each) => !ports.some((port) => port.usb_id === each.usb_id))];
   for (const file of await orNoted(kernelDevices(options))) {
     const same = usb.find((each) => each.usb_id === file.usb_id && each.serial_number === file.serial_number);

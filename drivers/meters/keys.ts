@@ -1,16 +1,9 @@
 import type { z } from 'zod';
-import type { ExpectedSignal } from '../../src/roles/roles.js';
 import { flag, integer, number } from '../../src/yaml/fields.js';
 
-export const DEFAULT_AVERAGES = 16;
-
-/** The samples in one reading of this signal. */
-export function averagesFor(averages: number, signal: ExpectedSignal | undefined): number {
-  return signal?.halfLength ? Math.ceil(averages / 2) : averages;
-}
-
 export function averagesKey(most: number): { averages: z.ZodOptional<z.ZodType<number>> } {
-  return { averages: integer(1, most).optional().describe(`Samples in one reading (${DEFAULT_AVERAGES}).`) };
+  const meaning = 'A fixed number of samples in each reading. Without it, readings are as long as the signal needs.';
+  return { averages: integer(1, most).optional().describe(meaning) };
 }
 
 export interface BurstConfig {

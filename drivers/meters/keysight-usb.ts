@@ -1,16 +1,8 @@
-import { defineDriver } from '../driver.js';
-import { averagesKey } from './keys.js';
-import { type KeysightFamily, KeysightMeter } from './keysight.js';
+import { defineKeysightMeter } from './keysight.js';
 
-const SENSORS: KeysightFamily = {
+export default defineKeysightMeter({
   models: /^([UL]20\d\d|LB59\d\d)/,
+  usbIds: ['0957:2b18', '2a8d:2b18', '2a8d:7f18', '1a0d:15d8'],
   expected: 'a Keysight U2000 or X-series sensor or a LadyBug LB59xx',
   isSensor: true,
-};
-
-export default defineDriver({
-  role: 'meter',
-  link: { timeoutMs: 5000 },
-  keys: averagesKey(1024),
-  create: (context) => new KeysightMeter(context, SENSORS),
 });

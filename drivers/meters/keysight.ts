@@ -1,14 +1,15 @@
 import type { Identity } from '../../src/events/events.js';
-import type { ExpectedSignal, Meter, Sensor } from '../../src/roles/roles.js';
+import type { Meter } from '../../src/roles/roles.js';
 import { checkModel, type Family } from '../check-model.js';
-import type { DriverContext } from '../driver.js';
+import { type Driver, type DriverContext, defineDriver } from '../driver.js';
 import { parseDbm, parseIdentity, parseNumber, toHz } from '../scpi/replies.js';
 import { ScpiSession } from '../scpi/session.js';
 import { type StatusRegister, StatusRegisters } from '../scpi/status.js';
-import { averagesFor, DEFAULT_AVERAGES } from './keys.js';
+import { AveragingMeter } from './averaging-meter.js';
+import { averagesKey } from './keys.js';
 import { askSensor } from './keysight-sensors.js';
 import { classifyMeterErrors } from './meter-errors.js';
-import { noSuchInput, sensorOf } from './sensors.js';
+import { sensorOf } from './sensors.js';
 import { checkTuning, RESTING_MHZ } from './tuning.js';
 
 export interface KeysightFamily extends Family {
@@ -16,19 +17,18 @@ export interface KeysightFamily extends Family {
   isSensor: boolean;
 }
 
-/** 20 samples a second, at the normal rate. */
-const SAMPLE_MS = 50;
+/** At the normal rate a meter takes 20 samples a second. */
+const TIMING = { sampleMs: 50, mostCount: 1024 };
 /** A filter takes longer to settle than to fill: 57 s for 1024 samples. */
 const SETTLING_SAMPLE_MS = 65;
 const LONGEST_ZERO_MS = 30_000;
-/** Twice, because the first may be glued to half a command that the last user left. */
+/** Sent twice, because the first may be joined to half a command that the last user left. */
 const ECHO_OFF: string[] = Array(2).fill('SYST:COMM:SER:TRAN:ECHO OFF');
 const HAS_RS232 = /^E(44|PM)/;
 const TWO_INPUTS = /^(E4419|EPM-442|N1914)/;
 const X_SERIES = /^[UL]20\d\dX/;
 
-interface Input {
-  sensor: Sensor;
+interface InputState {
   status: StatusRegisters;
   tunedMhz: number;
   count: number;
@@ -44,22 +44,29 @@ function questionablePower(input: number): StatusRegister {
   };
 }
 
-export class KeysightMeter implements Meter {
-  readonly zeroMs = 10_000;
-  readonly readingMs: number;
+const FAILED_SELF_TEST: StatusRegister = {
+  query: 'STAT:QUES:COND?',
+  faults: [[1 << 9, 'INSTRUMENT_ERROR', 'it failed its self-test; restart it, and if that recurs have it serviced']],
+};
+
+function failedCalibration(input: number): StatusRegister {
+  const meaning = `the last calibration or zeroing of input ${input} failed; zero and calibrate it on the meter`;
+  return { query: 'STAT:QUES:CAL:COND?', faults: [[1 << input, 'INSTRUMENT_ERROR', meaning]] };
+}
+
+class KeysightMeter extends AveragingMeter implements Meter {
+  override readonly zeroMs = 10_000;
   private readonly session: ScpiSession;
-  private readonly averages: number;
-  private readonly inputs = new Map<number, Input>();
-  private model = '';
-  private inputCount = 0;
+  private readonly states = new Map<number, InputState>();
+  /** The inputs that this driver has tried to zero. Their calibration bit then tells of that zeroing. */
+  private readonly zeroed = new Set<number>();
 
   constructor(
-    private readonly context: DriverContext,
+    context: DriverContext,
     private readonly family: KeysightFamily,
   ) {
+    super(context, TIMING);
     this.session = new ScpiSession(context.link, { classify: classifyMeterErrors });
-    this.averages = context.config.averages ?? DEFAULT_AVERAGES;
-    this.readingMs = this.averages * SAMPLE_MS;
   }
 
   async open(): Promise<Identity> {
@@ -69,56 +76,57 @@ export class KeysightMeter implements Meter {
     this.inputCount = TWO_INPUTS.test(this.model) ? 2 : 1;
     // These have no LAN port, so this is their RS-232 port behind a terminal server.
     if (link.kind === 'tcp' && HAS_RS232.test(this.model)) await this.session.open(...ECHO_OFF);
-    this.inputs.clear();
     this.session.joins = false;
     await this.session.reset();
     this.session.joins = await this.takesSemicolons();
     await this.session.optional('FORM ASC');
-    for (const input of inputs.filter((each) => each <= this.inputCount)) await this.setUp(input, identity);
+    const used = inputs.filter((input) => input <= this.inputCount);
+    // A good zeroing may clear the bit of a failed calibration, so it is looked at first.
+    const calibrations = used.filter((input) => !this.zeroed.has(input)).map(failedCalibration);
+    await StatusRegisters.checkOnce(this.session, [FAILED_SELF_TEST, ...calibrations]);
+    for (const input of used) await this.setUp(input, identity);
     return identity;
   }
 
-  sensor(input: number): Sensor {
-    return this.input(input).sensor;
-  }
-
-  async zero(input: number): Promise<void> {
+  override async zero(input: number): Promise<void> {
+    this.zeroed.add(input);
     await this.session.completed(`CAL${input}:ZERO:AUTO ONCE`, LONGEST_ZERO_MS);
+    await StatusRegisters.checkOnce(this.session, [failedCalibration(input)]);
   }
 
-  /** `read` checks that it took effect, so on a meter this costs no round trip. */
-  async tune(input: number, freqMhz: number, signal?: ExpectedSignal): Promise<void> {
-    const state = this.input(input);
-    // A meter's defaults still read average dBm; a sensor's need not, so a reset between two points must show.
+  /** The next reading checks that it took effect, so on a meter this costs no round trip. */
+  async tune(input: number, freqMhz: number): Promise<void> {
+    const state = this.stateOf(input);
+    // A meter's defaults still read average dBm. A sensor's need not, so a reset between two points must be noticed.
     if (this.family.isSensor) {
       const [frequency] = await this.session.checked([`SENS${input}:FREQ?`]);
       checkTuning(input, parseNumber(frequency), state.tunedMhz);
     }
-    const count = averagesFor(this.averages, signal);
-    const averaging = count === state.count ? [] : [`SENS${input}:AVER:COUN ${count}`];
-    await this.session.send(`SENS${input}:FREQ ${toHz(freqMhz)}`, ...averaging);
-    Object.assign(state, { tunedMhz: freqMhz, count });
+    await this.session.send(`SENS${input}:FREQ ${toHz(freqMhz)}`);
+    state.tunedMhz = freqMhz;
   }
 
-  async read(input: number): Promise<number> {
+  protected async averageDbm(input: number, count: number): Promise<number> {
     const { session } = this;
-    const { tunedMhz, count, status } = this.input(input);
+    const state = this.stateOf(input);
+    const averaging = count === state.count ? [] : [`SENS${input}:AVER:COUN ${count}`];
+    state.count = count;
     const longestMs = count * SETTLING_SAMPLE_MS;
     // READ's suffix names a display window, which may show either input; only the list in brackets is sure.
     const which = `${input}? DEF,DEF,(@${input})`;
-    const checks = [`SENS${input}:FREQ?`, ...status.queries];
+    const checks = [`SENS${input}:FREQ?`, ...state.status.queries];
     const [power, frequency, ...registers] = await (session.canAwait(longestMs)
-      ? session.checked([`READ${which}`, ...checks], longestMs + this.context.link.timeoutMs)
-      : session.completed(`INIT${input}`, longestMs, [`FETC${which}`, ...checks]));
-    checkTuning(input, parseNumber(frequency), tunedMhz);
-    status.check(registers);
+      ? session.checked([...averaging, `READ${which}`, ...checks], longestMs + this.context.link.timeoutMs)
+      : session.completed([...averaging, `INIT${input}`], longestMs, [`FETC${which}`, ...checks]));
+    checkTuning(input, parseNumber(frequency), state.tunedMhz);
+    state.status.check(registers);
     return parseDbm(power);
   }
 
-  private input(input: number): Input {
-    const state = this.inputs.get(input);
-    if (state) return state;
-    throw noSuchInput(this.model, this.inputCount, input);
+  private stateOf(input: number): InputState {
+    // This throws for an input that the meter lacks.
+    this.sensor(input);
+    return this.states.get(input) as InputState;
   }
 
   /** A LadyBug takes none, and may be set to give another maker's name. The trial has no reply to wait for. */
@@ -130,8 +138,9 @@ export class KeysightMeter implements Meter {
   private async setUp(input: number, { serial }: Identity): Promise<void> {
     const { session, model } = this;
     const { isSensor } = this.family;
+    const count = this.countFor(this.shortestMs);
     const steps = [
-      // First, because it turns automatic averaging back on. It also ends a relative or ratio display.
+      // This goes first, because it turns automatic averaging back on. It also ends a relative or ratio display.
       `CONF${input}:POW:AC DEF,DEF,(@${input})`,
       // The other detector is the peak mode.
       ...(X_SERIES.test(model) ? ['SENS:DET:FUNC AVER'] : []),
@@ -141,7 +150,7 @@ export class KeysightMeter implements Meter {
       `SENS${input}:CORR:GAIN2:STAT OFF`,
       `SENS${input}:CORR:DCYC:STAT OFF`,
       // This ends automatic averaging, which takes up to a minute with no signal.
-      `SENS${input}:AVER:COUN ${this.averages}`,
+      `SENS${input}:AVER:COUN ${count}`,
       `INIT${input}:CONT OFF`,
       `TRIG${input}:SOUR IMM`,
       // Without it a reading may come before the filter has filled.
@@ -153,14 +162,21 @@ export class KeysightMeter implements Meter {
     if (isSensor) {
       // Step detection would restart the average at every packet.
       await session.optional('SENS:AVER:SDET OFF');
-      // RF is off when we zero, and this kind takes in the cable's noise too.
+      // RF is off during our zeroing, and an external zero takes in the cable's noise too.
       await session.optional('CAL:ZERO:TYPE EXT');
     }
-    this.inputs.set(input, {
-      sensor: isSensor ? sensorOf(model, serial) : await askSensor(session, input),
-      status: await StatusRegisters.probe(session, [questionablePower(input)]),
-      tunedMhz: RESTING_MHZ,
-      count: this.averages,
-    });
+    this.sensors.set(input, isSensor ? sensorOf(model, serial) : await askSensor(session, input));
+    const status = await StatusRegisters.probe(session, [questionablePower(input)]);
+    this.states.set(input, { status, tunedMhz: RESTING_MHZ, count });
   }
+}
+
+export function defineKeysightMeter(family: KeysightFamily): Driver {
+  return defineDriver({
+    role: 'meter',
+    hardware: family,
+    link: { baud: 9600, timeoutMs: 5000 },
+    keys: averagesKey(TIMING.mostCount),
+    create: (context) => new KeysightMeter(context, family),
+  });
 }

@@ -1,31 +1,38 @@
-import { type ErrorCode, hasCode, MpeError } from '../../src/common/errors.js';
-import type { QueuedError } from '../scpi/replies.js';
+import { type ErrorCode, MpeError } from '../../src/common/errors.js';
+import { plural } from '../../src/common/text.js';
+import { factorToDb, sumDbm } from '../../src/exposure/units.js';
+import { type QueuedError, UNDER_RANGE } from '../scpi/replies.js';
+import { ReportedError } from '../scpi/session.js';
 
-/** Under this, a sensor that has not been zeroed may be showing its own drift. */
+/** Under this level, a sensor that has not been zeroed may be showing its own drift. */
 export const NOISE_DBM = -35;
 
 export function classifyMeterErrors(errors: readonly QueuedError[]): ErrorCode {
   if (errors.some(({ text }) => /overload|over ?range/i.test(text))) return 'METER_OVERLOAD';
-  if (errors.some(({ text }) => /zero/i.test(text))) return 'METER_NEEDS_ZERO';
-  // Noise can average to less than 0 W, which has no value in dBm.
-  return errors.every(({ text }) => /log error/i.test(text)) ? 'METER_NO_VALUE' : 'INSTRUMENT_ERROR';
+  return errors.some(({ text }) => /zero/i.test(text)) ? 'METER_NEEDS_ZERO' : 'INSTRUMENT_ERROR';
 }
 
-/** For a `catch`: a sensor that has nothing to show reads as no power. */
-export function noPower(error: unknown): number {
-  if (hasCode(error, 'METER_NO_VALUE')) return Number.NEGATIVE_INFINITY;
+/** For a `catch`. Noise can average to less than 0 W, which has no value in dBm, and the meter queues a "log error". */
+export function underRangeOrThrow(error: unknown): number {
+  const saysUnderRange = ({ text }: QueuedError): boolean => /log error|under ?range/i.test(text);
+  if (error instanceof ReportedError && error.errors.every(saysUnderRange)) return UNDER_RANGE;
   throw error;
 }
 
-/** Only the plain average tells silence from a signal that has no bursts, and so whether RF is off. */
-export function noBurst(triggerDbm: number, averageDbm: number): MpeError {
-  const cause = `no burst over ${triggerDbm} dBm was seen`;
-  if (averageDbm < NOISE_DBM)
-    return new MpeError('METER_NO_VALUE', `no signal: ${cause}; check the cable, the radio and trigger_dbm`);
+/** The mean of samples that were read one by one. These are far apart, so they would catch packets unevenly. */
+export function meanOfSamplesDbm(samplesDbm: readonly number[], adviceForPackets: string): number {
+  const gaps = samplesDbm.filter((dbm) => dbm === UNDER_RANGE).length;
+  if (gaps === samplesDbm.length) return UNDER_RANGE;
+  if (gaps === 0 || Math.max(...samplesDbm) < NOISE_DBM) return sumDbm(samplesDbm) - factorToDb(samplesDbm.length);
+  const found = `the signal was under range in ${gaps} of ${plural(samplesDbm.length, 'sample')}`;
+  throw new MpeError('WRONG_SIGNAL', `${found}; for packets, ${adviceForPackets}`);
+}
+
+/** What a burst measurement gives when no burst came. Only the plain average tells silence from an unbroken signal. */
+export function withoutBursts(triggerDbm: number, averageDbm: number): number {
+  if (averageDbm < NOISE_DBM) return UNDER_RANGE;
+  const found = `the average is ${averageDbm.toFixed(1)} dBm, but too few bursts over ${triggerDbm} dBm were seen`;
   const advice =
     'for an unbroken signal remove burst; for weak packets lower trigger_dbm; for sparse ones lower averages';
-  return new MpeError(
-    'WRONG_SIGNAL',
-    `the average is ${averageDbm.toFixed(1)} dBm, but ${cause}, or too few; ${advice}`,
-  );
+  throw new MpeError('WRONG_SIGNAL', `${found}; ${advice}`);
 }

@@ -1,31 +1,34 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
-import type { ExpectedSignal, Meter } from '../../src/roles/roles.js';
+import type { Meter } from '../../src/roles/roles.js';
 import { checkModel } from '../check-model.js';
 import { type DriverContext, defineDriver } from '../driver.js';
-import { parseDbm, parseIdentity, parseNumber, toHz } from '../scpi/replies.js';
+import { parseDbm, parseIdentity, parseNumber, toHz, UNDER_RANGE } from '../scpi/replies.js';
 import { ScpiSession } from '../scpi/session.js';
 import { ANY_BIT, type StatusRegister, StatusRegisters } from '../scpi/status.js';
-import { averagesFor, averagesKey, type BurstConfig, burstKeys } from './keys.js';
-import { classifyMeterErrors, NOISE_DBM, noBurst, noPower } from './meter-errors.js';
-import { OneInputMeter } from './one-input-meter.js';
+import { AveragingMeter } from './averaging-meter.js';
+import { averagesKey, type BurstConfig, burstKeys } from './keys.js';
+import { classifyMeterErrors, NOISE_DBM, underRangeOrThrow, withoutBursts } from './meter-errors.js';
 import { sensorOf } from './sensors.js';
 import { checkTuning, RESTING_MHZ } from './tuning.js';
 
 const APERTURE_MS = 20;
 /** The sensor chops: each sample is two windows, with this pause between them. */
 const CHOP_MS = 0.1;
+const TIMING = { sampleMs: 2 * (APERTURE_MS + CHOP_MS), apertureMs: 2 * APERTURE_MS, mostCount: 65_536 };
 const LONGEST_ZERO_MS = 20_000;
 /** It answers nothing while it zeroes, which takes longer than Linux waits for a reply. */
 const DEAF_ZERO_MS = 6000;
 const DEFAULT_TRIGGER_DBM = -20;
 /** The NRP-Z sensors answer in another way, and are left out. */
-const FAMILY = { models: /^NRP\d+[A-Z]/, expected: 'an R&S NRPxxS or NRPxxSN' };
+const FAMILY = {
+  models: /^NRP\d+[A-Z]/,
+  usbIds: ['0aad:00e2', '0aad:0137', '0aad:0138', '0aad:0139', '0aad:0145', '0aad:0146'],
+  expected: 'an R&S NRPxxS or NRPxxSN',
+};
 const FREQUENCY_QUERY = 'SENS:FREQ?';
 const AVERAGE = 'SENS:FUNC "POW:AVG"';
 const BURST_AVERAGE = 'SENS:FUNC "POW:BURS:AVG"';
-/** The samples of a look at the plain average. */
-const LOOK_COUNT = 8;
 
 const DOUBTFUL = 'its readings are in doubt; plug it in again, and if that stays have it serviced';
 const STATUS: StatusRegister[] = [
@@ -56,38 +59,36 @@ const STATUS: StatusRegister[] = [
 ];
 
 function durationMs(count: number): number {
-  return Math.ceil(2 * count * (APERTURE_MS + CHOP_MS));
+  return Math.ceil(count * TIMING.sampleMs);
 }
 
-class NrpSensor extends OneInputMeter<BurstConfig> implements Meter {
+class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
   override readonly zeroMs = 8000;
-  readonly readingMs: number;
   readonly readsBursts: boolean;
   private readonly session: ScpiSession;
   private readonly triggerDbm: number;
   private status = new StatusRegisters();
-  private count: number;
+  private count = 0;
   private tunedMhz = RESTING_MHZ;
   private tellsFrequency = false;
   private isZeroed = false;
 
   constructor(context: DriverContext<BurstConfig>) {
-    super(context);
+    super(context, TIMING);
     const { link, config } = context;
     this.session = new ScpiSession(link, { classify: classifyMeterErrors });
-    this.readingMs = durationMs(this.averages);
-    this.count = this.averages;
     this.readsBursts = config.burst ?? false;
     this.triggerDbm = config.trigger_dbm ?? DEFAULT_TRIGGER_DBM;
   }
 
   async open(): Promise<Identity> {
     const identity = parseIdentity(await this.session.open());
-    this.own = sensorOf(checkModel(this.context.link, identity, FAMILY), identity.serial);
+    this.model = checkModel(this.context.link, identity, FAMILY);
+    this.sensors.set(1, sensorOf(this.model, identity.serial));
     await this.session.reset();
     await this.session.optional('FORM ASC');
     this.tunedMhz = RESTING_MHZ;
-    this.count = this.averages;
+    this.count = this.countFor(this.shortestMs);
     const measuring = this.readsBursts
       ? [BURST_AVERAGE, 'TRIG:LEV:UNIT DBM', `TRIG:LEV ${this.triggerDbm}`, 'SENS:POW:BURS:DTOL 1e-6']
       : [AVERAGE];
@@ -98,7 +99,7 @@ class NrpSensor extends OneInputMeter<BurstConfig> implements Meter {
       'INIT:CONT OFF',
       'SENS:CORR:OFFS:STAT OFF',
       'SENS:AVER:COUN:AUTO OFF',
-      `SENS:AVER:COUN ${this.averages}`,
+      `SENS:AVER:COUN ${this.count}`,
       'SENS:AVER:STAT ON',
       // A moving average would mix in the point before.
       'SENS:AVER:TCON REP',
@@ -119,55 +120,47 @@ class NrpSensor extends OneInputMeter<BurstConfig> implements Meter {
     this.isZeroed = true;
   }
 
-  async tune(_: number, freqMhz: number, signal?: ExpectedSignal): Promise<void> {
-    const count = averagesFor(this.averages, signal);
-    const averaging = count === this.count ? [] : [`SENS:AVER:COUN ${count}`];
-    const [before] = await this.session.checked([...this.witness(), `SENS:FREQ ${toHz(freqMhz)}`, ...averaging]);
-    this.checkWitness(before);
+  async tune(_: number, freqMhz: number): Promise<void> {
+    if (this.tellsFrequency) this.checkFrequency((await this.session.checked([FREQUENCY_QUERY]))[0]);
+    await this.session.checked([`SENS:FREQ ${toHz(freqMhz)}`]);
     this.tunedMhz = freqMhz;
+  }
+
+  protected async averageDbm(_: number, count: number): Promise<number> {
+    const start = [...(count === this.count ? [] : [`SENS:AVER:COUN ${count}`]), 'INIT:IMM'];
     this.count = count;
-  }
-
-  async read(): Promise<number> {
-    if (!this.readsBursts) return this.averageDbm(this.count);
+    if (!this.readsBursts) return this.plainAverageDbm(start);
     // With RF off no burst ever comes, so the full wait is only for a signal that is there.
-    const dbm = await this.burstsDbm(0);
+    const dbm = await this.burstAverageDbm(start, 0);
     if (dbm !== undefined) return dbm;
-    const averageDbm = await this.lookDbm();
-    const sparseDbm = averageDbm < NOISE_DBM ? undefined : await this.burstsDbm(this.context.link.timeoutMs);
-    if (sparseDbm === undefined) throw noBurst(this.triggerDbm, averageDbm);
-    return sparseDbm;
+    await this.session.checked([AVERAGE]);
+    const plainDbm = await this.plainAverageDbm(['INIT:IMM'])
+      .catch(underRangeOrThrow)
+      .finally(() => this.session.checked([BURST_AVERAGE]));
+    const { timeoutMs } = this.context.link;
+    const sparseDbm = plainDbm < NOISE_DBM ? undefined : await this.burstAverageDbm(['INIT:IMM'], timeoutMs);
+    return sparseDbm ?? withoutBursts(this.triggerDbm, plainDbm);
   }
 
-  private async averageDbm(count: number): Promise<number> {
-    return this.dbmOf(await this.session.completed('INIT:IMM', durationMs(count), this.resultQueries()));
+  private async plainAverageDbm(start: readonly string[]): Promise<number> {
+    return this.dbmOf(await this.session.completed(start, durationMs(this.count), this.resultQueries()));
   }
 
   /** Polled, because with no burst the measurement never ends, and *OPC? would keep the sensor from hearing ABOR. */
-  private async burstsDbm(extraMs: number): Promise<number | undefined> {
-    if (await this.session.polled('INIT:IMM', durationMs(this.count + 1) + extraMs))
+  private async burstAverageDbm(start: readonly string[], extraMs: number): Promise<number | undefined> {
+    if (await this.session.polled(start, durationMs(this.count + 1) + extraMs))
       return this.dbmOf(await this.session.checked(this.resultQueries()));
     await this.session.checked(['ABOR']);
     return undefined;
   }
 
-  /** The plain average, from within the burst mode. */
-  private async lookDbm(): Promise<number> {
-    await this.session.checked([AVERAGE, `SENS:AVER:COUN ${LOOK_COUNT}`]);
-    try {
-      return await this.averageDbm(LOOK_COUNT).catch(noPower);
-    } finally {
-      await this.session.checked([BURST_AVERAGE, `SENS:AVER:COUN ${this.count}`]);
-    }
-  }
-
   private resultQueries(): string[] {
     // The unit again: after a reset it is watts, and 0.004 W would pass for a level in dBm.
-    return ['UNIT:POW DBM', 'FETC?', ...this.status.queries, ...this.witness()];
+    return ['UNIT:POW DBM', 'FETC?', ...this.status.queries, ...this.frequencyQuery()];
   }
 
   private dbmOf([power, ...checks]: string[]): number {
-    this.checkWitness(checks.at(-1));
+    this.checkFrequency(checks.at(-1));
     try {
       this.status.check(checks);
     } catch (error) {
@@ -177,26 +170,25 @@ class NrpSensor extends OneInputMeter<BurstConfig> implements Meter {
       if (isZeroed) throw error;
       // This is the look before a zeroing, which must still tell RF from none.
       const dbm = parseDbm(power);
-      throw new MpeError(
-        dbm < NOISE_DBM ? 'METER_NO_VALUE' : 'WRONG_SIGNAL',
-        `reads ${dbm.toFixed(1)} dBm, and ${error.message}`,
-      );
+      if (dbm < NOISE_DBM) return UNDER_RANGE;
+      throw new MpeError('WRONG_SIGNAL', `reads ${dbm.toFixed(1)} dBm, and ${error.message}`);
     }
-    return this.unlessOverloaded(parseDbm(power));
+    return parseDbm(power);
   }
 
-  private witness(): string[] {
+  private frequencyQuery(): string[] {
     return this.tellsFrequency ? [FREQUENCY_QUERY] : [];
   }
 
-  private checkWitness(frequency: string | undefined): void {
+  private checkFrequency(frequency: string | undefined): void {
     if (this.tellsFrequency) checkTuning(1, parseNumber(frequency), this.tunedMhz);
   }
 }
 
 export default defineDriver({
   role: 'meter',
+  hardware: FAMILY,
   link: { timeoutMs: 5000 },
-  keys: { ...averagesKey(65_536), ...burstKeys(-40, 23, DEFAULT_TRIGGER_DBM) },
+  keys: { ...averagesKey(TIMING.mostCount), ...burstKeys(-40, 23, DEFAULT_TRIGGER_DBM) },
   create: (context) => new NrpSensor(context),
 });

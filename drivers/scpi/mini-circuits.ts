@@ -59,7 +59,7 @@ export class MiniCircuitsSession extends PlainSession {
     super(context.link, {
       terminator: '\r\n',
       identityQuery: `${prefix}MN?`,
-      identity: /^(MN=[ -~]+|(PWR|RC|RCM|ZTM?)-[\w-]+)$/,
+      looksLikeIdentity: (line) => /^(MN=[ -~]+|(PWR|RC|RCM|ZTM?)-[\w-]+)$/.test(line),
       refusal: (reply) =>
         /^-99 +[a-z]{4}/i.test(reply) ? ['INSTRUMENT_ERROR', 'it does not know the command'] : undefined,
       logIn: () => logIn(context.link, context.config),

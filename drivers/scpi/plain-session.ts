@@ -1,13 +1,10 @@
 import { type ErrorCode, hasCode, MpeError } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import type { Link } from '../links/link.js';
-import { Lockstep } from './lockstep.js';
+import { Lockstep, type LockstepOptions } from './lockstep.js';
 import { invalidReply } from './replies.js';
 
-export interface Dialect {
-  terminator: string;
-  identityQuery: string;
-  identity: RegExp;
+export interface Dialect extends LockstepOptions {
   /** What a reply means if it is one of the instrument's own refusals. */
   refusal(reply: string): [code: ErrorCode, meaning: string] | undefined;
   /** Runs first on each new connection. */
@@ -15,8 +12,8 @@ export interface Dialect {
 }
 
 /**
- * For instruments without SCPI, which answer every command with one line. Their replies look alike, and a second
- * "1" could pass for a switch's position; so the identity is asked for after each, and closes the exchange.
+ * For instruments without SCPI. Their replies look alike, and a second "1" could pass for a switch's position. So the
+ * identity is asked for after each command, and marks the end of the exchange.
  */
 export class PlainSession {
   private readonly step: Lockstep;
@@ -25,15 +22,12 @@ export class PlainSession {
     private readonly link: Link,
     private readonly dialect: Dialect,
   ) {
-    this.step = new Lockstep(link, dialect.identityQuery + dialect.terminator, (line) => dialect.identity.test(line));
+    this.step = new Lockstep(link, dialect);
   }
 
   /** Opens the link if need be, and returns the identity. */
   open(): Promise<string> {
-    return this.link.exclusive(async () => {
-      if (await this.step.connect()) await this.dialect.logIn?.();
-      return this.step.resynchronise();
-    });
+    return this.link.exclusive(() => this.step.open([], this.dialect.logIn));
   }
 
   /** The reply's first group, or all of it if `form` has none. */
@@ -44,6 +38,18 @@ export class PlainSession {
     const match = form.exec(reply);
     if (!match) throw invalidReply(reply, `an answer to ${command}`);
     return match[1] ?? match[0];
+  }
+
+  /** For a command that may have no reply. Returns the lines that it brought. */
+  tell(command: string, timeoutMs?: number): Promise<string[]> {
+    const { link, step } = this;
+    return link.exclusive(async () => {
+      await step.begin();
+      await step.send(command);
+      const lines = await step.linesBeforeIdentity(timeoutMs);
+      step.inStep = true;
+      return lines;
+    });
   }
 
   /** For what an instrument may lack: undefined if it refuses. */
@@ -58,13 +64,9 @@ export class PlainSession {
     const { link, step } = this;
     return link.exclusive(async () => {
       await step.begin();
-      await link.write(command + this.dialect.terminator);
-      const reply = await step.reply(timeoutMs, (line) => line !== '' && line !== step.identity);
+      const reply = await step.ask(command, timeoutMs);
       step.answered();
-      let other: string | undefined;
-      await step.landmark((line) => {
-        if (line !== '' && line !== reply) other = line;
-      });
+      const other = (await step.linesBeforeIdentity()).find((line) => line !== reply);
       if (other !== undefined) throw invalidReply(`${reply}\n${other}`, `one answer to ${command}`);
       step.inStep = true;
       return reply;

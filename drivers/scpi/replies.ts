@@ -8,8 +8,11 @@ export interface QueuedError {
 }
 
 export function invalidReply(reply: string, expected: string): MpeError {
-  const what = reply === '' ? 'an empty reply' : `the garbled reply ${quote(reply)}`;
-  return new MpeError('REPLY_INVALID', `${what} where ${expected} was due; check the cable and the link's settings`);
+  // Only bytes that no instrument would send point at the line itself.
+  const advice = /[^ -~\r\n]/.test(reply)
+    ? 'it has corrupt bytes, so check the cable and the baud rate'
+    : 'check that the driver suits this instrument, and that no other program is using it';
+  return new MpeError('REPLY_INVALID', `the reply ${quote(reply)} is not ${expected}; ${advice}`);
 }
 
 /** The answers to a joined query. A semicolon inside quotes separates nothing. */
@@ -38,23 +41,31 @@ export function parseBoolean(reply: string | undefined = ''): boolean {
   throw invalidReply(reply, '1 or 0');
 }
 
-/** Nothing that a sensor reads lies outside these; beyond them are only markers and garbage. */
+/** The reading of a meter that says "under range". */
+export const UNDER_RANGE = Number.NEGATIVE_INFINITY;
+/** No sensor reads beyond this. Some firmware writes a figure such as -200 or -999 for no power. */
 const READABLE_DBM = 200;
+const LOWEST_MARKER_DBM = -1000;
+const SCPI_INFINITY = 9.9e37;
 
 /** A power in dBm. The markers for overload and not-a-number are errors, never values. */
 export function parseDbm(reply: string | undefined = ''): number {
   const dbm = parseNumber(reply);
   if (Math.abs(dbm) < READABLE_DBM) return dbm;
-  if (dbm === 9.9e37)
+  if (dbm === -SCPI_INFINITY || (dbm < 0 && dbm >= LOWEST_MARKER_DBM)) return UNDER_RANGE;
+  if (dbm === SCPI_INFINITY)
     throw new MpeError('METER_OVERLOAD', `overload marker ${reply}; add attenuation before the sensor`);
-  const kind = dbm === -9.9e37 ? 'under-range marker' : 'not-a-number marker';
-  throw new MpeError('METER_NO_VALUE', `${kind} ${reply} in place of a reading; check the sensor and its cable`);
+  const advice = 'see whether the meter shows an error, and that its sensor is plugged in';
+  throw new MpeError('METER_NO_VALUE', `the not-a-number marker ${reply} came in place of a reading; ${advice}`);
 }
 
-export function parseQueuedError(reply: string | undefined = ''): QueuedError {
-  const match = /^([+-]?\d{1,6})\s*,\s*(?:"(.*)"|([a-z][ -~]*))$/i.exec(reply);
+/** Firmware spells an entry in many ways. `mayBeBare` allows a number alone, which any other reply could be too. */
+export function parseQueuedError(reply: string | undefined = '', mayBeBare: boolean = false): QueuedError {
+  if (/^["']?(no errors?|none)\b[ -~]*$/i.test(reply)) return { code: 0, text: reply };
+  if (mayBeBare && /^[+-]?\d{1,6}$/.test(reply)) return { code: Number(reply), text: '' };
+  const match = /^([+-]?\d{1,6})(?:\s*[,:]\s*| +)(?:"(.*)"|'(.*)'|([a-z][ -~]*))$/i.exec(reply);
   if (!match) throw invalidReply(reply, 'an entry of the error queue');
-  return { code: Number(match[1]), text: match[2] ?? match[3] ?? '' };
+  return { code: Number(match[1]), text: match[2] ?? match[3] ?? match[4] ?? '' };
 }
 
 /** Printable, with a maker first and three or four fields: nothing else that we ask for looks like it. */

@@ -4,6 +4,7 @@ import { sleep } from '../../src/common/time.js';
 import type { Link } from '../links/link.js';
 import { pollUntil } from '../links/polling.js';
 import { Lockstep } from './lockstep.js';
+import { Notices } from './notices.js';
 import {
   invalidReply,
   looksLikeIdentity,
@@ -27,6 +28,8 @@ export interface SessionOptions {
   classify?(errors: readonly QueuedError[]): ErrorCode;
   /** Added to every deadline, for an instrument that falls silent now and then. */
   silenceMs?: number;
+  /** For an instrument whose identity may lack the usual fields. */
+  looksLikeIdentity?(line: string): boolean;
 }
 
 interface Outcome {
@@ -34,8 +37,20 @@ interface Outcome {
   errors: QueuedError[];
 }
 
-function isQuery(command: string): boolean {
-  return /^\S*\?/.test(command);
+/** What an instrument's error queue held after a command. */
+export class ReportedError extends MpeError {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    readonly errors: readonly QueuedError[],
+  ) {
+    super(code, message);
+  }
+}
+
+/** A command that a user has written may itself hold several. */
+export function countQueries(...commands: readonly string[]): number {
+  return commands.flatMap(splitReplies).filter((command) => /^\S*\?/.test(command)).length;
 }
 
 /** A command that was mangled on its way gives a syntax error or a serial line's. */
@@ -57,27 +72,38 @@ export class ScpiSession {
   private readonly step: Lockstep;
   /** The line last taken as a reply, and how many answers it held. */
   private last = { line: '', answers: 0 };
+  private readonly notices = new Notices();
+  /** Set once an entry of the error queue has had a text. A bare number is then some other reply. */
+  private errorsHaveText = false;
 
   constructor(
     private readonly link: Link,
     private readonly options: SessionOptions = {},
   ) {
-    this.step = new Lockstep(link, '*IDN?\n', looksLikeIdentity, options.silenceMs && this.deadlineMs());
+    this.step = new Lockstep(link, {
+      terminator: '\n',
+      identityQuery: '*IDN?',
+      looksLikeIdentity: options.looksLikeIdentity ?? looksLikeIdentity,
+      identityTimeoutMs: options.silenceMs && this.deadlineMs(),
+      withoutNotices: (line) => this.notices.strip(line),
+    });
   }
 
   /** Opens the link if need be, sends `first` before anything else, and returns the identity. */
   open(...first: string[]): Promise<string> {
     return this.link.exclusive(async () => {
-      await this.step.connect();
-      for (const command of first) await this.link.write(`${command}\n`);
-      return this.step.resynchronise();
+      // The handshake needs some command before its query, to see whether the firmware takes two lines at once.
+      const needsCommand = first.length === 0 && this.step.isStream && !this.link.isOpen;
+      const identity = await this.step.open(needsCommand ? ['*CLS'] : first);
+      this.notices.takeErrors();
+      return identity;
     });
   }
 
   /** Commands that have no reply. What they queue is seen by the next `checked`. */
   send(...commands: string[]): Promise<void> {
     return this.link.exclusive(async () => {
-      for (const line of this.linesOf(commands)) await this.link.write(`${line}\n`);
+      for (const line of this.linesOf(commands)) await this.step.send(line);
     });
   }
 
@@ -131,10 +157,10 @@ export class ScpiSession {
    * Starts slow work and polls until it is done, leaving the instrument free to listen. False if time ran out.
    * `deafMs` is how long it is known not to listen.
    */
-  async polled(command: string, deadlineMs: number, deafMs: number = 0): Promise<boolean> {
+  async polled(command: string | readonly string[], deadlineMs: number, deafMs: number = 0): Promise<boolean> {
     // Reading the register clears what earlier work left in it.
     await this.checked(['*ESR?']);
-    await this.send(command, '*OPC');
+    await this.send(...[command].flat(), '*OPC');
     await sleep(deafMs);
     // One that works on the command in the foreground answers only afterwards.
     const replyMs = Math.max(deadlineMs, this.link.timeoutMs);
@@ -145,15 +171,19 @@ export class ScpiSession {
 
   /** As `checked`, with the queries asked once slow work has ended. `durationMs` is the most that it should take. */
   async completed(
-    command: string,
+    command: string | readonly string[],
     durationMs: number,
     queries: readonly string[] = [],
     deafMs: number = 0,
   ): Promise<string[]> {
     const deadlineMs = durationMs + this.link.timeoutMs;
-    if (this.canAwait(durationMs)) return (await this.checked([command, '*OPC?', ...queries], deadlineMs)).slice(1);
+    const commands = [command].flat();
+    if (this.canAwait(durationMs)) return (await this.checked([...commands, '*OPC?', ...queries], deadlineMs)).slice(1);
     if (await this.polled(command, deadlineMs, deafMs)) return this.checked(queries);
-    throw new MpeError('TIMEOUT', `timeout: ${quote(command)} did not end in ${deadlineMs} ms; raise timeout_ms`);
+    throw new MpeError(
+      'TIMEOUT',
+      `timeout: ${quote(commands.join('; '))} did not end in ${deadlineMs} ms; raise timeout_ms`,
+    );
   }
 
   /** False after a fault, until the next exchange has resynchronised. */
@@ -167,7 +197,7 @@ export class ScpiSession {
 
   private failure(errors: readonly QueuedError[], after: string): MpeError {
     const code = this.options.classify?.(errors) ?? 'INSTRUMENT_ERROR';
-    return new MpeError(code, `reports ${describeErrors(errors)} after ${after}`);
+    return new ReportedError(code, `reports ${describeErrors(errors)} after ${after}`, errors);
   }
 
   /** A garbled command is refused as an unknown one is, so only a second refusal is believed. */
@@ -211,12 +241,12 @@ export class ScpiSession {
   private linesOf(commands: readonly string[]): readonly string[] {
     if (!this.joins) return commands;
     return [
-      commands.map((command, index) => (index === 0 || command.startsWith('*') ? command : `:${command}`)).join(';'),
+      commands.map((command, index) => (index === 0 || /^[*:]/.test(command) ? command : `:${command}`)).join(';'),
     ];
   }
 
   private async exchangeWithErrors(commands: readonly string[], timeoutMs?: number): Promise<Outcome> {
-    const due = commands.filter(isQuery).length;
+    const due = countQueries(...commands);
     // Two replies in a row never hold as many answers, or a second copy of one reading could pass for the next.
     const filler = this.joins && due > 0 && due + 1 === this.last.answers ? ['*OPC?'] : [];
     let replies: string[] = [];
@@ -224,7 +254,7 @@ export class ScpiSession {
     try {
       replies = await this.exchange([...commands, ...filler, ERROR_QUERY], this.deadlineMs(timeoutMs), true);
       this.step.inStep = false;
-      first = parseQueuedError(replies.at(-1));
+      first = this.parseError(replies.at(-1));
     } catch (error) {
       const isCutShort = replies.length > 0 && replies.length <= due;
       if (!hasCode(error, isCutShort ? 'REPLY_INVALID' : 'TIMEOUT') || !this.link.isOpen) throw error;
@@ -235,36 +265,43 @@ export class ScpiSession {
     }
     replies.pop();
     if (first.code === 0 && replies.length !== due + filler.length) {
-      throw invalidReply(replies.join(';'), `an answer to ${commands.filter(isQuery).join(' ')}`);
+      throw invalidReply(replies.join(';'), `an answer to ${quote(commands.join('; '))}`);
     }
     this.step.inStep = true;
     return {
       replies: replies.slice(0, replies.length - filler.length),
-      errors: first.code === 0 ? [] : [first, ...(await this.drainErrors())],
+      errors: first.code === 0 ? this.notices.takeErrors() : await this.drainErrors(undefined, [first]),
     };
   }
 
-  private async drainErrors(timeoutMs: number = this.deadlineMs()): Promise<QueuedError[]> {
-    const errors: QueuedError[] = [];
+  private async drainErrors(timeoutMs: number = this.deadlineMs(), errors: QueuedError[] = []): Promise<QueuedError[]> {
     while (errors.length < MOST_ERRORS) {
       const [reply] = await this.exchange([ERROR_QUERY], timeoutMs);
-      const error = parseQueuedError(reply);
+      const error = this.parseError(reply);
       if (error.code === 0) break;
       errors.push(error);
     }
-    return errors;
+    return this.notices.takeErrors(errors);
+  }
+
+  private parseError(reply: string | undefined): QueuedError {
+    const error = parseQueuedError(reply, !this.errorsHaveText);
+    this.errorsHaveText ||= error.code === 0 && error.text !== '';
+    return error;
   }
 
   private async exchange(commands: readonly string[], timeoutMs?: number, mayLackReplies = false): Promise<string[]> {
     await this.step.begin();
-    const due = commands.filter(isQuery).length;
+    const due = countQueries(...commands);
     const isCopy = (data: string): boolean =>
       this.joins && data === this.last.line && this.last.answers > 1 && this.last.answers !== due;
     const replies: string[] = [];
     for (const line of this.linesOf(commands)) {
-      await this.link.write(`${line}\n`);
-      if (!(this.joins ? due > 0 : isQuery(line))) continue;
-      const reply = await this.step.reply(timeoutMs, (data) => data !== line && !isCopy(data));
+      if (countQueries(line) === 0) {
+        await this.step.send(line);
+        continue;
+      }
+      const reply = await this.step.ask(line, timeoutMs, (data) => !isCopy(data));
       const answers = splitReplies(reply);
       this.last = { line: reply, answers: answers.length };
       replies.push(...answers);

@@ -22,13 +22,21 @@ export class StatusRegisters {
     return new StatusRegisters(known);
   }
 
+  /** Checks those that this model and firmware have, now. */
+  static async checkOnce(session: ScpiSession, candidates: readonly StatusRegister[]): Promise<void> {
+    for (const register of candidates) {
+      const replies = await session.optional(register.query);
+      if (replies) new StatusRegisters([register]).check(replies);
+    }
+  }
+
   get queries(): string[] {
-    return this.registers.map(({ query }) => query);
+    return [...new Set(this.registers.map(({ query }) => query))];
   }
 
   check(replies: readonly string[]): void {
-    for (const [index, { query, faults }] of this.registers.entries()) {
-      const reply = replies[index] ?? '';
+    for (const { query, faults } of this.registers) {
+      const reply = replies[this.queries.indexOf(query)] ?? '';
       const bits = /^([+-]?\d+)\s*(?:,|$)/.exec(reply)?.[1];
       if (bits === undefined) throw invalidReply(reply, `an answer to ${query}`);
       const [, code, meaning] = faults.find(([mask]) => (Number(bits) & mask) !== 0) ?? [];

@@ -7,6 +7,8 @@ import { checkTelnetEntry, MiniCircuitsSession, TELNET_KEYS, type TelnetConfig }
 import { RELAY_KEYS, type RelayConfig, RelaySwitch } from './relay-switch.js';
 
 const FAMILY = {
+  usbIds: ['20ce'],
+  noUsb: 'use its Ethernet port, as tcp://HOST:23',
   models: /^(RC-\dSP[D46]T|ZTM|RCM)/,
   expected: 'an RC box of SPDT, SP4T or SP6T switches or a ZTM rack',
 };
@@ -123,6 +125,7 @@ class MiniCircuitsSwitch extends RelaySwitch {
 
 export default defineDriver({
   role: 'switch',
+  hardware: FAMILY,
   link: { timeoutMs: 3000 },
   keys: { ...RELAY_KEYS, ...TELNET_KEYS },
   complete: checkTelnetEntry,

@@ -117,6 +117,7 @@ class ScpiSwitch extends RelaySwitch {
 
 export default defineDriver({
   role: 'switch',
+  hardware: { models: /^(3497[02]A|34980A|E1366A|E1472A)$/ },
   link: { baud: 9600, timeoutMs: 5000 },
   keys: RELAY_KEYS,
   create: (context) => new ScpiSwitch(context),

@@ -1,5 +1,6 @@
 import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
 import { EventRegister } from '../event-register.js';
+import type { Signal } from '../rf.js';
 import { booleanArg, choiceArg, numberArg, ScpiError } from '../scpi-instrument.js';
 import { type AnalyserOptions, SimAnalyser } from './scpi-analyser.js';
 import type { Detector } from './sweep-physics.js';
@@ -11,11 +12,15 @@ const FINE_HZ = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((decade) => STEPS.map((
 const FILTERS_HZ = [...FINE_HZ.filter((hz) => hz <= 3e6), 4e6, 5e6, 6e6, 8e6];
 /** What the last user's table of corrections adds. */
 const TABLE_DB = -1.7;
+/** Above its lower edge, the preselector costs this much unless it was centred within this distance of the signal. */
+const PRESELECTOR = { fromMhz: 3600, lossDb: 1.2, withinMhz: 10 };
 
 /** A Keysight X-Series analyser, after the reference of its Spectrum Analyzer mode. */
 export class SimKeysightAnalyser extends SimAnalyser {
   /** A signal at the input has put off the RF part of a self-alignment. */
   skippedAlignment = false;
+  noiseFloorExtension = true;
+  private preselectorMhz = 0;
   /** The integrity register sums up this event, which stays until it is read. */
   private readonly uncalibrated = new EventRegister();
   /** These outlast *RST. */
@@ -32,6 +37,16 @@ export class SimKeysightAnalyser extends SimAnalyser {
       digits: 4,
     });
     const { input } = this;
+    this.on('[:SENSe]:CORRection:NOISe:FLOor', ({ arg }) => {
+      this.noiseFloorExtension = booleanArg(arg);
+    });
+    this.on(':CALCulate:MARKer#:MODE', ({ arg }) => choiceArg(arg, 'POSition', 'OFF'));
+    this.on(':CALCulate:MARKer#:X', ({ arg }) => numberArg(arg, 0, 1e12));
+    this.on('[:SENSe]:POWer[:RF]:PCENter', () => {
+      // The CXA has no preselector in these bands.
+      if (options.model?.startsWith('N9000')) throw new ScpiError(-241, 'Hardware missing');
+      this.preselectorMhz = options.port()[0]?.freqMhz ?? 0;
+    });
     this.on(':INSTrument[:SELect]', ({ arg }) => choiceArg(arg, 'SA'));
     this.on(':CONFigure:SANalyzer', () => this.reset());
     this.defineChoice(':TRACe#:TYPE', 'traceMode', 'WRITe', 'AVERage', 'MAXHold');
@@ -67,6 +82,11 @@ export class SimKeysightAnalyser extends SimAnalyser {
   protected get correctionDb(): number {
     const { gainDb, corrections, ohms } = this.input;
     return -gainDb + (corrections ? TABLE_DB : 0) + 10 * Math.log10(ohms / 50);
+  }
+
+  protected override inputLossDb({ freqMhz }: Signal): number {
+    const isOffCentre = Math.abs(freqMhz - this.preselectorMhz) > PRESELECTOR.withinMhz;
+    return isOffCentre && freqMhz > PRESELECTOR.fromMhz && !this.identity.includes('N9000') ? PRESELECTOR.lossDb : 0;
   }
 
   protected swept(): void {

@@ -1,6 +1,6 @@
 import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
 import { EventRegister } from '../event-register.js';
-import { booleanArg, choiceArg, numberArg, SETTINGS_CONFLICT, stringArg } from '../scpi-instrument.js';
+import { booleanArg, numberArg, SETTINGS_CONFLICT, stringArg } from '../scpi-instrument.js';
 import { type AnalyserOptions, SimAnalyser } from './scpi-analyser.js';
 import type { Detector } from './sweep-physics.js';
 
@@ -33,7 +33,7 @@ export class SimRsAnalyser extends SimAnalyser {
     this.noError = '0,"No error"';
     this.defineChoice(':DISPlay[:WINDow]:TRACe#:MODE', 'traceMode', 'WRITe', 'AVERage', 'MAXHold');
     this.defineChoice('[:SENSe]:DETector[:FUNCtion]', 'detector', 'APEak', 'POSitive', 'SAMPle', 'RMS', 'AVERage');
-    this.on('[:SENSe]:SWEep:TYPE', ({ arg }) => choiceArg(arg, 'AUTO', 'SWEep', 'FFT'));
+    this.on('[:SENSe]:SWEep:TYPE:USED?', () => this.sweepType);
     this.on('[:SENSe]:SWEep:COUNt', ({ arg }) => numberArg(arg, 0, 32_767));
     this.on(':INPut:IMPedance', ({ arg }) => numberArg(arg, 50, 75));
     this.on(':STATus:QUEStionable:POWer:CONDition?', () => this.overloads);

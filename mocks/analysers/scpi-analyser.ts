@@ -18,6 +18,10 @@ export interface AnalyserOptions {
   pace?: number;
   /** Of its noise, and of where in a packet each sweep begins. */
   seed?: number;
+  /** Added to the noise floor at a frequency. */
+  extraNoiseDb?(freqMhz: number): number;
+  /** It takes FFT sweeps whatever it is told, and they last this many times their sweep time. */
+  fftSlowdown?: number;
 }
 
 /** What a model has. A setting between two values goes to the nearer. */
@@ -70,6 +74,8 @@ export abstract class SimAnalyser extends ScpiMeter {
   protected settings: Settings = { ...DEFAULTS };
   /** Of the last sweep. */
   protected flags = { mixerOverload: false, ifOverload: false, uncalibrated: false };
+  /** The settings when the present message began. A query need not see a setting of the same message. */
+  private settled: Settings = this.settings;
   private trace?: number[];
   private sweptSpanHz = 0;
   private aligning?: Promise<void>;
@@ -112,6 +118,19 @@ export abstract class SimAnalyser extends ScpiMeter {
   protected abstract get correctionDb(): number;
   protected abstract swept(): void;
 
+  /** What a signal loses on its way to the mixer, apart from the attenuator. */
+  protected inputLossDb(_signal: Signal): number {
+    return 0;
+  }
+
+  protected get sweepType(): string {
+    return this.options.fftSlowdown ? 'FFT' : 'SWE';
+  }
+
+  protected override onMessage(): void {
+    this.settled = { ...this.settings };
+  }
+
   protected reset(): void {
     const [fromHz, toHz] = [this.hardware.fromHz, this.topHz];
     const whole = { centreHz: (fromHz + toHz) / 2, spanHz: toHz - fromHz, points: this.hardware.points.usual };
@@ -152,7 +171,7 @@ export abstract class SimAnalyser extends ScpiMeter {
         if (key === 'spanHz')
           this.settings.centreHz = Math.max(spanHz / 2, Math.min(centreHz, this.topHz - spanHz / 2));
       });
-      this.on(`${header}?`, () => (key === 'points' ? this.settings.points : exponential(this.settings[key])));
+      this.on(`${header}?`, () => (key === 'points' ? this.settled.points : exponential(this.settled[key])));
     };
     const filter = (arg: string): number => nearest(filtersHz, numberArg(arg, 1, Math.max(...filtersHz)));
     setting('[:SENSe]:FREQuency:CENTer', 'centreHz', (arg) => numberArg(arg, 0, this.topHz));
@@ -174,6 +193,8 @@ export abstract class SimAnalyser extends ScpiMeter {
     );
     this.on(`${attenuator.header}:AUTO`, ({ arg }) => booleanArg(arg));
     this.on('[:SENSe]:FREQuency:OFFSet', ({ arg }) => numberArg(arg, 0, 0));
+    this.on('[:SENSe]:SWEep:TYPE', ({ arg }) => choiceArg(arg, 'AUTO', 'SWEep', 'FFT'));
+    this.on('[:SENSe]:SWEep:TYPE?', () => this.sweepType);
     this.on(':INITiate:CONTinuous', ({ arg }) => booleanArg(arg));
     this.defineChoice(':UNIT:POWer', 'unit', 'DBM', 'W');
   }
@@ -189,7 +210,8 @@ export abstract class SimAnalyser extends ScpiMeter {
     const { centreHz, spanHz, rbwHz, points, timeS, attenuationDb, referenceDbm, offsetDb, traceMode } = this.settings;
     const strikes = (kind: FaultKind): boolean => (this.isReading ? faults.strikes(kind) : faults.lasts(kind));
     const lostDb = cableFaultDb(strikes);
-    const arriving = (): Signal[] => options.port().map((signal) => ({ ...signal, dbm: signal.dbm - lostDb }));
+    const arriving = (): Signal[] =>
+      options.port().map((signal) => ({ ...signal, dbm: signal.dbm - lostDb - this.inputLossDb(signal) }));
     const sweep = {
       centreMhz: centreHz / 1e6,
       spanMhz: spanHz / 1e6,
@@ -198,9 +220,10 @@ export abstract class SimAnalyser extends ScpiMeter {
       timeMs: 1000 * timeS,
       attenuationDb,
       detector: this.detector,
+      extraNoiseDb: options.extraNoiseDb,
     };
     const first = arriving();
-    await sleep(sweep.timeMs * (options.pace ?? 1));
+    await sleep(sweep.timeMs * (options.pace ?? 1) * ((spanHz > 0 && options.fftSlowdown) || 1));
     const last = arriving();
     const fresh = sweepTrace(sweep, (share) => (share < 0.5 ? first : last), this.clockMs, this.random);
     this.clockMs += sweep.timeMs + SETUP_MS * this.random();

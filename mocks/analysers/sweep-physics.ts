@@ -12,6 +12,8 @@ export interface SweepSettings {
   timeMs: number;
   attenuationDb: number;
   detector: Detector;
+  /** Added to the noise floor at a frequency. */
+  extraNoiseDb?(freqMhz: number): number;
 }
 
 /** At the mixer. */
@@ -97,7 +99,8 @@ export function sweepTrace(
   return Array.from({ length: points }, (_, point) => {
     const signals = signalsAt(point / points);
     const drive = dbmToMw(mixerDbm(signals, attenuationDb) - COMPRESSION_1_DB_DBM);
-    let mw = noiseMw * detected(detector, samples, random);
+    const extraNoiseDb = settings.extraNoiseDb?.(centreMhz + spanMhz * (point / (points - 1) - 0.5)) ?? 0;
+    let mw = noiseMw * dbToFactor(extraNoiseDb) * detected(detector, samples, random);
     for (const signal of signals) {
       let [level, share] = [0, 0];
       for (let slice = 0; slice < slices; slice++) {

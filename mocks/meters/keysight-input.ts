@@ -55,6 +55,7 @@ export class KeysightInput {
   /** Survives *RST. */
   offsetTableOn = false;
   overloaded = false;
+  failedCalibration = false;
 
   constructor(
     private readonly plugged: SimSensor | undefined,

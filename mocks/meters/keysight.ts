@@ -15,6 +15,8 @@ import { ScpiMeter } from './scpi-meter.js';
 const INPUTS = {
   E4418B: 1,
   E4419B: 2,
+  N1911A: 1,
+  N1912A: 2,
   N1913A: 1,
   N1914A: 2,
   N1913B: 1,
@@ -31,7 +33,7 @@ export interface KeysightOptions {
   serial?: string;
   /** By input; an input may be left without one. */
   sensors: (SimSensor | undefined)[];
-  /** How long a reading takes at the first count that is set; at another, in proportion (0). */
+  /** How long a reading of 16 samples takes (0). */
   readingMs?: number;
   /** What each average adds to a reading (0). */
   sampleMs?: number;
@@ -61,10 +63,10 @@ function makerOf(model: string): string {
 
 /** An EPM series power meter or a USB sensor of the same command set, after their programming guides. */
 export class SimKeysightMeter extends ScpiMeter {
+  failedSelfTest = false;
   private readonly hasPeakMode: boolean;
   private detector = 'AVER';
-  private readonly inputs: KeysightInput[];
-  private firstCount?: number;
+  readonly inputs: KeysightInput[];
   private windows: Window[] = [];
 
   constructor(private readonly options: KeysightOptions) {
@@ -126,7 +128,6 @@ export class SimKeysightMeter extends ScpiMeter {
       this.on(header, ({ suffix, arg }) => {
         const { settings } = this.input(suffix);
         Object.assign(settings, also, { [key]: parse(arg), fetchableDbm: undefined });
-        if (key === 'count') this.firstCount ??= settings.count;
       });
       this.on(`${header}?`, ({ suffix }) => {
         const value = this.input(suffix).settings[key];
@@ -149,10 +150,11 @@ export class SimKeysightMeter extends ScpiMeter {
       if (this.input(suffix).is8480) throw HARDWARE_MISSING;
       return `"${this.options.serial ?? 'SIM00001'}-${suffix}"`;
     });
-    this.on(
-      ':STATus:QUEStionable:POWer[:SUMMary]:CONDition?',
-      () => `+${this.inputs.reduce((bits, { overloaded }, at) => bits | (overloaded ? 2 << at : 0), 0)}`,
-    );
+    const bitsOf = (condition: 'overloaded' | 'failedCalibration'): string =>
+      `+${this.inputs.reduce((bits, input, at) => bits | (input[condition] ? 2 << at : 0), 0)}`;
+    this.on(':STATus:QUEStionable:POWer[:SUMMary]:CONDition?', () => bitsOf('overloaded'));
+    this.on(':STATus:QUEStionable:CALibration[:SUMMary]:CONDition?', () => bitsOf('failedCalibration'));
+    this.on(':STATus:QUEStionable:CONDition?', () => (this.failedSelfTest ? '+512' : '+0'));
     this.on(':SYSTem:PRESet', () => {
       this.reset();
       for (const { settings } of this.inputs) settings.continuous = true;
@@ -214,7 +216,10 @@ export class SimKeysightMeter extends ScpiMeter {
     this.on(':ABORt#', ({ suffix }) => this.input(suffix));
     this.on(':CALibration#:ZERO:AUTO', ({ suffix, arg }) => {
       choiceArg(arg, 'ONCE');
-      this.zero(this.input(suffix).sensor, this.options.zeroMs, this.questionable('ZERO ERROR', suffix));
+      const input = this.input(suffix);
+      this.zero(input.sensor, this.options.zeroMs, this.questionable('ZERO ERROR', suffix));
+      // The bit tells of the last zeroing or calibration only, so a good zeroing hides a bad calibration.
+      void this.pending?.then(() => Object.assign(input, { failedCalibration: !input.sensor.zeroed }));
     });
   }
 
@@ -231,7 +236,7 @@ export class SimKeysightMeter extends ScpiMeter {
     const input = this.input(number);
     const { settings, sensor } = input;
     const { readingMs = 0, sampleMs = 0 } = this.options;
-    const durationMs = settings.count * (readingMs / (this.firstCount ?? settings.count) + sampleMs);
+    const durationMs = settings.count * (readingMs / 16 + sampleMs);
     let dbm = await sensor.measure(settings.freqHz / 1e6, durationMs, this.faults);
     const compressed = this.faults.strikes('queued-error');
     input.overloaded = compressed || dbm > sensor.maxDbm;

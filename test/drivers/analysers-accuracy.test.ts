@@ -37,7 +37,7 @@ describe.each(Object.keys(MAKERS))('%s is within 0.1 dB', (driver) => {
         for (const [index, [duty, periodMs]] of TIMINGS.entries()) {
           const dbm = -25 + ((13.7 * (seed + index)) % 45);
           rig.signal = { freqMhz: 5500, dbm, duty, periodMs, widthMhz };
-          await rig.tune(meter, { bandwidthMhz, levelDbm: dbm, halfLength: (seed + index) % 2 === 0 });
+          await rig.tune(meter, { bandwidthMhz, levelDbm: dbm });
           const found = await meter.analyse(1);
           const errorsDb = {
             mean: Math.abs(found.dbm - dbm - 10 * Math.log10(duty)),

@@ -25,7 +25,6 @@ export function analyserRig(
       meter.tune(1, freqMhz, {
         bandwidthMhz: (rig.signal ?? OFDM).widthMhz,
         levelDbm: OFDM.dbm,
-        halfLength: false,
         ...expected,
       }),
     analyse: (expected = {}) => rig.use((meter) => rig.tune(meter, expected).then(() => meter.analyse(1))),

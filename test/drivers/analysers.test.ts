@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { UNDER_RANGE } from '../../drivers/scpi/replies.js';
 import { SimKeysightAnalyser } from '../../mocks/analysers/keysight-sa.js';
 import { SimRsAnalyser } from '../../mocks/analysers/rs-sa.js';
 import { sweepTrace } from '../../mocks/analysers/sweep-physics.js';
@@ -72,7 +73,7 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
   function saggingBy(sagDb: number) {
     const rig = analyserRig(driver, {});
     rewriting(rig.sim, (data) => {
-      if (/BAND:RES/.test(data)) rig.signal.dbm = OFDM.dbm - (/BAND:RES 1000000;/.test(data) ? sagDb : 0);
+      if (/BAND:RES /.test(data)) rig.signal.dbm = OFDM.dbm - (/BAND:RES 1000000;/.test(data) ? sagDb : 0);
       return data;
     });
     return rig.analyse();
@@ -129,10 +130,26 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
       await rig.tune(meter, { bandwidthMhz: 20 });
       expect(await meter.read(1)).toBeGreaterThan(-17);
       rig.signal = undefined;
-      await expectCode(meter.read(1), 'METER_NO_VALUE');
+      expect(await meter.read(1)).toBe(UNDER_RANGE);
       await rig.tune(meter, { bandwidthMhz: 160, levelDbm: 28 });
-      await expectCode(meter.read(1), 'METER_NO_VALUE');
+      expect(await meter.read(1)).toBe(UNDER_RANGE);
     });
+  });
+
+  it('takes no step in its noise floor for a radio, and still sees one above the step', () => {
+    const extraNoiseDb = (freqMhz) => (freqMhz >= 6000 && freqMhz < 7000 ? 12 : 0);
+    const rig = analyserRig(driver, undefined, { options: { extraNoiseDb } });
+    return rig.use(async (meter) => {
+      await rig.tune(meter, { freqMhz: 5985, bandwidthMhz: 80 });
+      for (const lengthMs of [50, 800]) expect((await meter.measure(1, lengthMs)).dbm).toBe(UNDER_RANGE);
+      rig.signal = { ...OFDM, freqMhz: 6905, widthMhz: 160 };
+      expect(await meter.read(1)).toBeGreaterThan(OFDM.dbm - 3);
+    });
+  });
+
+  it('waits for an FFT sweep that it could not turn off, and records its type', async () => {
+    const rig = analyserRig(driver, { duty: 0.1, periodMs: 10 }, { options: { fftSlowdown: 20 } });
+    expect((await rig.analyse()).spectrum.settings['Sweep type']).toBe('FFT');
   });
 
   it('sees a radio before it has been told a frequency', () =>
@@ -186,8 +203,24 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
   it('knows the top of its range', () =>
     analyserRig(driver, undefined, { options: { topMhz: 3600 } }).use(async (meter) => {
       expect(meter.sensor(1).range.toMhz).toBe(3600);
-      await expectCode(meter.read(1), 'METER_NO_VALUE');
+      expect(await meter.read(1)).toBe(UNDER_RANGE);
     }));
+});
+
+it('centres the preselector of an X-Series once for each frequency above 3.6 GHz, and subtracts no noise', () => {
+  const rig = analyserRig('keysight-sa', {});
+  rig.sim.transcript = [];
+  return rig.use(async (meter) => {
+    for (const freqMhz of [2412, 5180, 5180, 5825]) {
+      rig.signal.freqMhz = freqMhz;
+      await rig.tune(meter, { freqMhz });
+      expectDbm(await meter.analyse(1), OFDM.dbm);
+    }
+    expect([rig.sim.transcript.filter((line) => /PCEN/.test(line)).length, rig.sim.noiseFloorExtension]).toEqual([
+      2,
+      false,
+    ]);
+  });
 });
 
 it.each([

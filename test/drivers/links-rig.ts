@@ -29,16 +29,22 @@ export const WIRE_FAULTS = ['late', 'lost', 'cut', 'garbled', 'empty', 'unplug',
 
 const ANY_MOMENT = [...WIRE_FAULTS, 'doubled', 'silent'] as const;
 
-/** Strikes the first reply, then the second, and so on to the last, with each kind of fault in turn. */
-export async function expectWholeAtAnyMoment(sweepWith: (fault: Fault) => Promise<{ struck; result }>) {
-  let at = 1;
-  for (let struck = true; struck; at++) {
-    const kind = ANY_MOMENT[at % ANY_MOMENT.length];
-    const run = await sweepWith({ kind, at, anyReply: true });
-    expect({ kind, at, verdict: run.result.verdict }).toEqual({ kind, at, verdict: 'pass' });
-    struck = run.struck;
+/**
+ * Strikes every `step`th reply from the first to the last, with each kind of fault in turn. `runWith` says whether the
+ * fault struck, or returns that with the result of a sweep, which must pass.
+ */
+export async function expectWholeAtAnyMoment(
+  runWith: (fault: Fault) => Promise<boolean | { struck; result }>,
+  step = 1,
+) {
+  let runs = 0;
+  for (let struck = true; struck; runs++) {
+    const [kind, at] = [ANY_MOMENT[(runs + 1) % ANY_MOMENT.length], 1 + runs * step];
+    const run = await runWith({ kind, at, anyReply: true });
+    struck = run.struck ?? run;
+    if (run.result) expect({ kind, at, verdict: run.result.verdict }).toEqual({ kind, at, verdict: 'pass' });
   }
-  expect(at).toBeGreaterThan(ANY_MOMENT.length);
+  expect(runs * step).toBeGreaterThan(ANY_MOMENT.length);
 }
 
 export type Over = 'serial' | 'tcp' | 'usb' | 'usbtmc-file' | 'gpib' | 'vxi11' | 'hislip' | 'visa';

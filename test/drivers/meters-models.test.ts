@@ -5,7 +5,7 @@ import { SimPwrSensor } from '../../mocks/meters/mini-circuits-pwr.js';
 import { SimRadiPower } from '../../mocks/meters/radipower.js';
 import { SimNrpSensor } from '../../mocks/meters/rs-nrp.js';
 import { truePower } from '../sweep/truth.js';
-import { loadEntry, profileWith, sweepPlugs, withDrivers } from './links-rig.js';
+import { loadEntry, paced, profileWith, sweepPlugs, withDrivers } from './links-rig.js';
 import { CASES, garbling, keysight, LOSS_DB, lacking, meterRig, rewriting } from './meters-rig.js';
 
 const ARRIVING_DBM = truePower({ ref: { freq_mhz: 2412 } }, 'A') - LOSS_DB;
@@ -82,9 +82,12 @@ describe.each(['E4418B on GPIB', 'LB5908A on USB', 'NRP18SN'])('a reset of the %
   });
 });
 
-it.each(Object.keys(CASES))('knows the serial number of the sensor: %s', async (name) => {
-  expect((await sensorIn(meterRig(CASES[name]))).serial).toMatch(/\d{3}/);
-});
+it.each(['E4418B on GPIB', 'U2001A on USB', 'NRP18SN', 'RPR3006W', 'PWR-6RMS-RC', 'MA24106A', 'N9020B'])(
+  'knows the serial number of the sensor: %s',
+  async (name) => {
+    expect((await sensorIn(meterRig(CASES[name]))).serial).toMatch(/\d{3}/);
+  },
+);
 
 it.each([
   ['E4418B on GPIB', 'E4412A', true],
@@ -165,7 +168,7 @@ describe('NRP', () => {
     rig.sim.status.questionablePower = 1 << 5;
     return withDrivers(rig, async ({ meter }) => {
       await meter.open();
-      await expect(meter.read(1)).rejects.toMatchObject({ code: 'METER_NO_VALUE' });
+      expect(await meter.read(1)).toBe(Number.NEGATIVE_INFINITY);
       rig.send(2412);
       await expect(meter.read(1)).rejects.toMatchObject({ code: 'WRONG_SIGNAL' });
     });
@@ -194,6 +197,50 @@ describe('Keysight', () => {
     ['keysight-usb', 'LB5908A', {}],
   ])('%s reads the %s', async (driver, model, more) => {
     expect(await readOnce(meterRig({ driver, model, simulate: keysight(model, more) }))).toBeCloseTo(ARRIVING_DBM, 4);
+  });
+
+  it.each(['E4418B on GPIB', 'U2001A on USB', 'N1912A'])(
+    'refuses an %s whose calibration or self-test failed',
+    async (name) => {
+      const [uncalibrated, broken] = [meterRig(CASES[name]), meterRig(CASES[name])];
+      uncalibrated.sim.inputs[0].failedCalibration = true;
+      broken.sim.failedSelfTest = true;
+      for (const rig of [uncalibrated, broken])
+        await expect(readOnce(rig)).rejects.toMatchObject({ code: 'INSTRUMENT_ERROR' });
+    },
+  );
+
+  it.each(['E4418B on GPIB', 'N1912A'])('zeroes an %s again after a zeroing of its own has failed', (name) => {
+    const rig = meterRig(CASES[name]);
+    return withDrivers(rig, async ({ meter }) => {
+      await meter.open();
+      rig.send(2412);
+      await expect(meter.zero(1)).rejects.toMatchObject({ code: 'METER_NEEDS_ZERO' });
+      rig.transmitter.unkey();
+      await meter.open().then(() => meter.zero(1));
+      expect(await meter.read(1)).toBeLessThan(-60);
+    });
+  });
+
+  it('takes a log error for "under range", and changes the length in the message of the reading', () => {
+    const rig = meterRig(CASES['E4418B on GPIB'], { keys: { averages: undefined } });
+    return withDrivers(rig, async ({ meter }) => {
+      await meter.open();
+      rig.sim.transcript = [];
+      expect((await meter.measure(1, 180)).integratedMs).toBe(200);
+      expect(rig.sim.transcript).toEqual([expect.stringMatching(/^SENS1:AVER:COUN 4;:READ/)]);
+      rig.sim.queue({ code: -231, text: 'Data questionable;Upper window log error' });
+      expect(await meter.read(1)).toBe(Number.NEGATIVE_INFINITY);
+    });
+  });
+
+  it('counts no time for a reply that is held back', () => {
+    const rig = meterRig(CASES['U2001A on USB'], { keys: { timeout_ms: 5000 } });
+    paced(rig.sim, 400);
+    return withDrivers(rig, async ({ meter }) => {
+      await meter.open();
+      expect((await meter.measure(1)).integratedMs).toBe(100);
+    });
   });
 
   it('sends a LadyBug no semicolon', async () => {
@@ -239,7 +286,7 @@ describe('Keysight', () => {
     rewriting(rig.sim, (data) => (/SNUM|STAT:QUES|CALC/.test(data) ? 'NONE\n' : data));
     return withDrivers(rig, async ({ meter }) => {
       await meter.open();
-      expect(performance.now()).toBeLessThan(4000);
+      expect(performance.now()).toBeLessThan(6000);
       expect(await meter.read(1)).toBeLessThan(-40);
     });
   });

@@ -1,6 +1,8 @@
 import { SimKeysightAnalyser } from '../../mocks/analysers/keysight-sa.js';
 import { SimRsAnalyser } from '../../mocks/analysers/rs-sa.js';
 import type { SimInstrument } from '../../mocks/instrument.js';
+import { SimMa241xx } from '../../mocks/meters/anritsu-ma241xx.js';
+import { SimMl249x } from '../../mocks/meters/anritsu-ml249x.js';
 import { SimKeysightMeter } from '../../mocks/meters/keysight.js';
 import { SimPwrSensor } from '../../mocks/meters/mini-circuits-pwr.js';
 import { SimRadiPower } from '../../mocks/meters/radipower.js';
@@ -25,6 +27,16 @@ export function keysight(model, more = {}) {
 
 const nrp = (sensor: SimSensor) => new SimNrpSensor({ sensor, zeroMs: 50 });
 const radiPower = (sensor: SimSensor) => new SimRadiPower({ sensor });
+
+/** A description with only the keys that every one needs. */
+export const SIX_LINES = {
+  name: 'PM-6',
+  range: { from_mhz: 10, to_mhz: 6000, min_dbm: -60, max_dbm: 20 },
+  setup: ['*RST', 'UNIT{input}:POW DBM', 'SENS{input}:CORR:CSET2:STAT OFF'],
+  zero: 'CAL{input}:ZERO:AUTO ONCE',
+  tune: 'SENS{input}:FREQ {freq_hz}',
+  read: 'READ{input}?',
+};
 
 export const CASES = {
   'E4418B, echoing, on RS-232': {
@@ -58,6 +70,26 @@ export const CASES = {
     driver: 'mini-circuits-pwr',
     model: 'PWR-6RMS-RC',
     simulate: (sensor) => new SimPwrSensor({ sensor, sampleMs: 80 }),
+  },
+  N1912A: { driver: 'keysight-p-series', model: 'N1921A', over: 'tcp', simulate: keysight('N1912A') },
+  'E4418B in six lines': {
+    driver: 'scpi-meter',
+    model: 'E4418B',
+    keys: { description: SIX_LINES, averages: undefined },
+    simulate: keysight('E4418B'),
+  },
+  MA24106A: {
+    driver: 'anritsu-ma241xx',
+    model: 'MA24106A',
+    keys: { averages: 1 },
+    simulate: (sensor) => new SimMa241xx({ sensor }),
+  },
+  ML2496A: {
+    driver: 'anritsu-ml249x',
+    model: 'MA2491A',
+    over: 'gpib',
+    keys: { averages: 1 },
+    simulate: (sensor) => new SimMl249x({ sensors: [sensor] }),
   },
   N9020B: { driver: 'keysight-sa', model: 'N9020B', simulate: (_, port) => new SimKeysightAnalyser({ port }) },
   'FSW-26 on USB': {

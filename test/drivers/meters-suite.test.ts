@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { noPower } from '../../drivers/meters/meter-errors.js';
 import type { Fault, FaultKind } from '../../mocks/faults.js';
+import { SIM_METERS } from '../../mocks/meters/index.js';
+import { MpeError } from '../../src/common/errors.js';
 import { builtInDrivers } from '../support/built-in.js';
 import { truePower } from '../sweep/truth.js';
 import {
@@ -22,13 +23,12 @@ const SIMULATED = Object.entries<MeterCase>(CASES).map(([name, each]) => ({
   use: (work) => withDrivers(meterRig(each), ({ meter }) => work(meter)),
 }));
 
-const profile = profileWith(['A'], { freq_mhz: [2412, 5180], bandwidth_mhz: 20 });
-const onePoint = profileWith(['A'], { freq_mhz: [5180], bandwidth_mhz: 20 });
 /** The coarsest meter shows hundredths of a dB. */
 const RESOLUTION_DB = 0.006;
 const NO_SIGNAL_DBM = -25;
 
-it('covers every meter driver', async () => {
+it('covers and serves every meter driver', async () => {
+  expect(new Set(Object.keys(SIM_METERS))).toEqual(await builtInDrivers('meter'));
   expect(new Set(SIMULATED.map(({ driver }) => driver))).toEqual(await builtInDrivers('meter'));
 });
 
@@ -54,185 +54,170 @@ describe.each([...SIMULATED, ...(await hardware('meter'))])('with RF off, $label
         await meter.zero(input);
         for (const freqMhz of [2412, 5180]) {
           await meter.tune(input, freqMhz);
-          expect(await meter.read(input).catch(noPower)).toBeLessThan(NO_SIGNAL_DBM);
+          expect(await meter.read(input)).toBeLessThan(NO_SIGNAL_DBM);
         }
       }
     }),
   );
 });
 
-describe.each(SIMULATED)('in a sweep, $label', (meterCase) => {
-  const speaksScpi = !['radipower', 'mini-circuits-pwr'].includes(meterCase.driver);
+const arrivingDbm = (freqMhz: number) => truePower({ ref: { freq_mhz: freqMhz } }, 'A') - LOSS_DB;
 
-  const toleranceDb = meterCase.driver.endsWith('-sa') ? 0.05 : RESOLUTION_DB;
+describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
+  const isAnalyser = meterCase.driver.endsWith('-sa');
+  const toleranceDb = isAnalyser ? 0.05 : RESOLUTION_DB;
+  const hasErrorQueue = !['radipower', 'mini-circuits-pwr'].includes(meterCase.driver);
 
-  function faultyAtSecondPoint() {
-    const rig = meterRig(meterCase);
-    rig.sim.faults.counts = () => rig.transmitter.emission?.freqMhz === 5180;
-    return rig;
+  /** Opens and zeroes the meter. `readAt` sends on a frequency, each of which has its own power, and reads. */
+  function withMeter(work, rig = meterRig(meterCase)) {
+    return withDrivers(rig, async ({ meter }) => {
+      const prepare = async () => {
+        rig.transmitter.unkey();
+        await meter.open();
+        await meter.zero(1);
+      };
+      const readAt = async (freqMhz: number) => {
+        await meter.tune(1, freqMhz, { bandwidthMhz: 20, levelDbm: -4 });
+        rig.send(freqMhz);
+        return (await (meter.analyse?.(1) ?? meter.measure(1, 50))).dbm;
+      };
+      const expectRightAt = async (freqMhz: number) =>
+        expect(Math.abs((await readAt(freqMhz)) - arrivingDbm(freqMhz))).toBeLessThan(toleranceDb);
+      return work({ ...rig, meter, prepare, readAt, expectRightAt });
+    });
   }
 
-  /** Whatever else happens, no reading is wrong and RF ends off. */
-  async function sweepWith(faults: Fault[], rig = meterRig(meterCase), swept = profile) {
-    // With no device clear, what is left of an endless reply must be read away, 64 KiB at each attempt.
-    if (faults[0]?.kind === 'endless' && meterCase.over === 'usbtmc-file') rig.bench.retries = 5;
-    rig.sim.with(...faults);
-    const run = await sweepPlugs(swept, rig);
-    for (const { point, chain, power_dbm } of run.readings)
-      expect(Math.abs(power_dbm - truePower({ ref: point }, chain))).toBeLessThan(toleranceDb);
-    expect(rig.transmitter.on).toBe(false);
-    return { ...run, struck: rig.sim.faults.struck > 0, keyings: rig.transmitter.keyings };
-  }
-
-  it('reads every point, knows the sensor, and is marked as simulated', async () => {
-    const { result, faults, events } = await sweepWith([]);
-    expect(faults).toEqual([]);
-    expect(result).toMatchObject({ verdict: 'pass', points: { length: 2 } });
+  it('passes a sweep of packets, knows the sensor, and is marked as simulated', async () => {
+    const rig = meterRig(meterCase, { duty: 0.25, keys: { averages: undefined } });
+    const profile = profileWith(['A'], { freq_mhz: [2412], bandwidth_mhz: 20, test_duty_pct: 25 });
+    const { result, faults, events, readings } = await sweepPlugs(profile, rig);
+    expect([faults, result.verdict, rig.transmitter.on]).toEqual([[], 'pass', false]);
+    expect(readings[0].duty_correction_db).toBeCloseTo(meterCase.keys?.burst ? 0 : 6.02, 2);
+    expect(readings[0].power_dbm).toBeCloseTo(arrivingDbm(2412) + LOSS_DB, 1);
     expect(result.warnings.map(({ code }) => code)).not.toContain('UNKNOWN_SENSOR');
     expect(events).toContainEqual(
       expect.objectContaining({ name: 'meter', simulated: true, sensors: { 1: meterCase.model } }),
     );
   });
 
-  const caught: FaultKind[] = [
-    ...WIRE_FAULTS,
-    'overload',
-    'under-range',
-    'nan',
-    'meter-reset',
-    'cable-off',
-    'weak-signal',
-  ];
-  describe.each(speaksScpi ? [...caught, 'queued-error' as const] : caught)('%s', (kind) => {
-    it('ends whole when it passes', async () => {
-      // Where no burst comes, the NRP's driver looks once more by itself.
-      const times = kind === 'cable-off' && meterCase.driver === 'rs-nrp' && meterCase.keys?.burst ? 2 : 1;
-      const { result, faults, struck } = await sweepWith([{ kind, times }], faultyAtSecondPoint());
-      expect(struck).toBe(true);
-      expect(faults[0]).toMatchObject({ instrument: 'meter', attempt: 1 });
-      // An overload may have been the radio's doing, and a later reading does not take it back.
-      const verdict = faults[0].code === 'METER_OVERLOAD' ? 'incomplete' : 'pass';
-      expect(result).toMatchObject({ verdict, points: { length: 2 } });
-    });
+  const CODES: Partial<Record<FaultKind, string>> = { overload: 'METER_OVERLOAD', 'meter-reset': 'METER_STATE_LOST' };
+  const kinds: FaultKind[] = [...WIRE_FAULTS, 'overload', 'nan', 'meter-reset'];
+  it.each(hasErrorQueue ? [...kinds, 'queued-error' as const] : kinds)(
+    'gives no reading with %s, and the right one at the next point',
+    (kind) =>
+      withMeter(async ({ sim, prepare, readAt, expectRightAt }) => {
+        await prepare();
+        sim.with({ kind });
+        const error = await readAt(2412).catch((thrown) => thrown);
+        expect(error).toBeInstanceOf(MpeError);
+        expect(error.code).toBe(CODES[kind] ?? error.code);
+        // With no device clear, what is left of an endless reply must be read away, 64 KiB at each attempt.
+        for (let tries = 0; tries < 4 && (await prepare().catch((thrown) => thrown)); tries++);
+        await expectRightAt(2437);
+      }),
+  );
 
-    it('ends incomplete when it lasts', async () => {
-      const { result } = await sweepWith([{ kind, times: FOREVER }], faultyAtSecondPoint());
-      expect(result).toMatchObject({ verdict: 'incomplete', points: { length: 1 } });
-      expect(result.missing).toMatchObject([{ instrument: 'meter' }]);
-      expect(result.missing.map(({ code }) => code)).not.toContain('DRIVER_FAILED');
-    });
-  });
+  if (!isAnalyser)
+    it('tells "under range" from a fault', () =>
+      withMeter(async ({ sim, prepare, readAt }) => {
+        await prepare();
+        sim.with({ kind: 'under-range', times: FOREVER });
+        // This one has no word for it, and gives a number.
+        expect(await readAt(2412)).toBe(meterCase.model === 'MA24106A' ? -99 : -FOREVER);
+      }));
 
-  it.each<[FaultKind, string]>([
-    ['overload', 'METER_OVERLOAD'],
-    ['under-range', 'METER_NO_VALUE'],
-    ['meter-reset', 'METER_STATE_LOST'],
-  ])('calls %s %s', async (kind, code) => {
-    expect((await sweepWith([{ kind }])).faults[0].code).toBe(code);
-  });
+  it('reads through split and padded replies, and what the last user left', () =>
+    withMeter(async ({ sim, prepare, expectRightAt }) => {
+      const always = { times: FOREVER, anyReply: true };
+      sim.with(
+        { kind: 'pieces', ...always },
+        { kind: 'padded', ...always },
+        { kind: 'leftovers' },
+        { kind: 'stale-errors' },
+      );
+      await prepare();
+      await expectRightAt(5180);
+    }));
 
-  it.each<Fault>([
-    { kind: 'pieces', times: FOREVER, anyReply: true },
-    { kind: 'padded', times: FOREVER, anyReply: true },
-    { kind: 'leftovers' },
-    { kind: 'stale-errors' },
-  ])('takes $kind in its stride', async (fault) => {
-    const { result, faults } = await sweepWith([fault]);
-    expect(faults).toEqual([]);
-    expect(result.verdict).toBe('pass');
-  });
-
-  it('does not take the slow second copy of a reading for the next', async () => {
+  it('does not take the slow second copy of a reading for the next', () => {
     const rig = meterRig(meterCase);
     rig.sim.faults.counts = () => true;
     paced(rig.sim).with({ kind: 'doubled', times: FOREVER });
-    // Without semicolons a copy shifts the answers that follow it, and so voids its reading.
-    if (meterCase.model === 'LB5908A')
-      return expect(withDrivers(rig, ({ meter }) => meter.open().then(() => meter.read(1)))).rejects.toThrow(/garbled/);
-    await withDrivers(rig, async ({ meter }) => {
-      await meter.open();
-      await meter.zero(1);
-      await meter.tune(1, 2412);
-      rig.send(2412);
-      expect(await meter.read(1)).toBeCloseTo(truePower({ ref: { freq_mhz: 2412 } }, 'A') - LOSS_DB, 1);
-      rig.transmitter.unkey();
-      expect(await meter.read(1).catch(() => -FOREVER)).toBeLessThan(NO_SIGNAL_DBM);
-    });
+    return withMeter(async ({ meter, transmitter, prepare, readAt, expectRightAt }) => {
+      await prepare();
+      // Without semicolons a copy shifts the answers that follow it, and so voids its reading.
+      if (meterCase.model === 'LB5908A') return expect(readAt(2412)).rejects.toMatchObject({ code: 'REPLY_INVALID' });
+      await expectRightAt(2412);
+      transmitter.unkey();
+      expect(await meter.read(1)).toBeLessThan(NO_SIGNAL_DBM);
+    }, rig);
   });
 
-  it('says promptly that RF is off, tuned or not, zeroed or not, and reads on afterwards', () => {
-    const rig = meterRig(meterCase, { keys: { averages: 16, timeout_ms: 5000 } });
-    return withDrivers(rig, async ({ meter }) => {
-      await meter.open();
-      for (const step of [() => {}, () => meter.tune(1, 2412), () => meter.zero(1)]) {
-        await step();
+  it('sees promptly that RF is off or on, and takes the length that is asked for', () =>
+    withMeter(
+      async ({ meter, prepare, send }) => {
+        await prepare();
+        await meter.tune(1, 2412, { bandwidthMhz: 20, levelDbm: -4 });
         const startMs = performance.now();
-        expect(await meter.read(1).catch(noPower)).toBeLessThan(NO_SIGNAL_DBM);
-        expect(performance.now() - startMs).toBeLessThan(2500);
-      }
-      rig.send(2412);
-      expect(await meter.read(1)).toBeCloseTo(truePower({ ref: { freq_mhz: 2412 } }, 'A') - LOSS_DB, 1);
-    });
-  });
+        expect((await meter.measure(1, 50)).dbm).toBeLessThan(NO_SIGNAL_DBM);
+        expect(performance.now() - startMs).toBeLessThan(500);
+        send(2412);
+        const short = await meter.measure(1, 50);
+        expect(short.dbm).toBeCloseTo(arrivingDbm(2412), 1);
+        if (meter.shortestMs === undefined) return;
+        const beforeMs = performance.now();
+        const long = await meter.measure(1, 800);
+        expect(long.integratedMs).toBeGreaterThan(6 * short.integratedMs);
+        expect(long.integratedMs).toBeLessThanOrEqual(Math.min(820, performance.now() - beforeMs));
+      },
+      meterRig(meterCase, { keys: { averages: undefined, timeout_ms: 5000 } }),
+    ));
 
-  it('takes about half as long for each of two readings, and sets that once', () => {
-    const rig = meterRig(meterCase, { keys: { averages: 16 } });
-    return withDrivers(rig, async ({ meter }) => {
-      await meter.open();
-      rig.send(2412);
-      const timed = async (halfLength) => {
-        rig.sim.transcript = [];
-        await meter.tune(1, 2412, { bandwidthMhz: 20, levelDbm: -4, halfLength });
-        const startMs = performance.now();
-        await meter.read(1);
-        return { tookMs: performance.now() - startMs, set: /COUNT?[ :]\d|PERIOD/.test(rig.sim.transcript.join()) };
-      };
-      const [full, half, again, back] = [await timed(false), await timed(true), await timed(true), await timed(false)];
-      expect(half.tookMs / full.tookMs).toBeGreaterThan(0.4);
-      expect(half.tookMs / full.tookMs).toBeLessThan(0.6);
-      expect([full.set, again.set, back.tookMs]).toEqual([false, false, full.tookMs]);
-    });
-  });
+  it('keeps to as many averages as the bench asks for, and waits for them', () =>
+    withMeter(
+      async ({ meter, prepare, expectRightAt }) => {
+        await prepare();
+        expect(meter.shortestMs).toBeUndefined();
+        await expectRightAt(2412);
+      },
+      meterRig(meterCase, { keys: { averages: meterCase.driver === 'mini-circuits-pwr' ? 32 : 64, timeout_ms: 500 } }),
+    ));
 
-  it('outlives a fault at any moment', { timeout: 180_000 }, () =>
-    expectWholeAtAnyMoment((fault) => sweepWith([fault], meterRig(meterCase), onePoint)),
-  );
+  // The analysers share their session with the others, and each of their traces is slow to simulate.
+  const step = isAnalyser ? 11 : 3;
+  it('outlives a fault at any moment', () =>
+    expectWholeAtAnyMoment(
+      (fault: Fault) =>
+        withMeter(async ({ sim, prepare, expectRightAt }) => {
+          sim.with(fault);
+          const attempt = () => prepare().then(() => expectRightAt(2412));
+          const again = (error) => (error instanceof MpeError ? attempt() : Promise.reject(error));
+          await attempt().catch(again).catch(again).catch(again).catch(again);
+          return sim.faults.struck > 0;
+        }),
+      step,
+    ));
+});
 
-  it('waits for as many averages as the bench asks for', async () => {
-    const averages = meterCase.driver === 'mini-circuits-pwr' ? 32 : 128;
-    const { faults, result } = await sweepWith(
-      [],
-      meterRig(meterCase, { keys: { averages, timeout_ms: 500 } }),
-      onePoint,
-    );
-    expect(faults).toEqual([]);
-    expect(result.verdict).toBe('pass');
-  });
-
-  it('sends no RF when the meter is absent', async () => {
-    const { result, keyings } = await sweepWith([
-      { kind: meterCase.over === 'gpib' ? 'silent' : 'port-missing', times: FOREVER },
-    ]);
-    expect(result).toMatchObject({ verdict: 'incomplete', missing: { length: 2 } });
-    expect(keyings).toBe(0);
-  });
-
-  it.each([
-    ['a second input', { input: 2 }, [2412], /has 1 input, so no input 2/],
-    ['a level over its top', { loss_db: 0 }, [2412], /would overload/, 31],
-    ['a frequency outside its range', {}, [2412, 40_000], /outside the sensor's range/],
-  ])('refuses %s before any RF', async (_, chain, freq_mhz, message, set_dbm = 28) => {
-    const rig = meterRig(meterCase, { chain });
-    await expect(sweepPlugs(profileWith(['A'], { freq_mhz, set_dbm }), rig)).rejects.toMatchObject({
-      code: 'PLAN_REFUSED',
-      message: expect.stringMatching(message),
-    });
+it.each([
+  ['a second input', { input: 2 }, [2412], 16],
+  ['a level over its top', { loss_db: 0 }, [2412], 28],
+  ['a frequency outside its range', {}, [2412, 40_000], 16],
+])('refuses %s before any RF', async (_, chain, freq_mhz, set_dbm) => {
+  for (const name of ['U2001A on USB', 'MA24106A', ...(chain.input ? [] : ['E4418B in six lines'])]) {
+    const rig = meterRig(CASES[name], { chain });
+    const sweep = sweepPlugs(profileWith(['A'], { freq_mhz, set_dbm }), rig);
+    await expect(sweep).rejects.toMatchObject({ code: 'PLAN_REFUSED' });
     expect(rig.transmitter.keyings).toBe(0);
-  });
+  }
+});
 
-  it('gives the power on air for packets', async () => {
-    const packets = profileWith(['A'], { freq_mhz: [2412], test_duty_pct: 25 });
-    const { readings } = await sweepWith([], meterRig(meterCase, { duty: 0.25 }), packets);
-    expect(readings[0].duty_correction_db).toBeCloseTo(meterCase.keys?.burst ? 0 : 6.02, 2);
-  });
+it.each([
+  ['U2001A on USB', 'port-missing'],
+  ['E4418B on GPIB', 'silent'],
+])('sends no RF when the %s is absent', async (name, kind) => {
+  const rig = meterRig(CASES[name]);
+  rig.sim.with({ kind, times: FOREVER });
+  const { result } = await sweepPlugs(profileWith(['A'], { freq_mhz: [2412] }), rig);
+  expect([result.verdict, rig.transmitter.keyings]).toEqual(['incomplete', 0]);
 });

@@ -68,10 +68,15 @@ describe('the reply parsers', () => {
     ['', 'REPLY_INVALID'],
     ['0x10', 'REPLY_INVALID'],
     ['+9.90000000E+037', 'METER_OVERLOAD'],
-    ['-9.90000000E+037', 'METER_NO_VALUE'],
+    ['-9.91000000E+037', 'METER_NO_VALUE'],
+    ['-1.2E+101', 'METER_NO_VALUE'],
     ['+9.91000000E+037', 'METER_NO_VALUE'],
   ])('take %j for no level', (reply, code) => {
     expect(() => parseDbm(reply)).toThrow(expect.objectContaining({ code }));
+  });
+
+  it.each(['-9.90000000E+037', '-200', '-999.99'])('take %j for "under range"', (reply) => {
+    expect(parseDbm(reply)).toBe(Number.NEGATIVE_INFINITY);
   });
 
   it('split joined answers again, whatever the strings among them hold', () => {

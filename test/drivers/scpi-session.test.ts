@@ -26,7 +26,7 @@ class Scripted extends SimInstrument {
     return byLine((line) => {
       if (line === '*IDN?') wire.reply(IDENTITY);
       else if (line === 'SYST:ERR?') wire.reply(this.queued.shift() ?? NO_ERROR);
-      else this.play((data) => wire.send(data));
+      else if (line !== '*CLS') this.play((data) => wire.send(data));
     });
   }
 }
@@ -47,7 +47,7 @@ function twoInputs(more = {}) {
   const sensors = [10, -3].map((dbm) =>
     Object.assign(new SimSensor('E9300A', () => [{ freqMhz: 50, dbm, duty: 1 }]), { zeroed: true }),
   );
-  return new SimKeysightMeter({ sensors, readingMs: 200, ...more });
+  return new SimKeysightMeter({ sensors, sampleMs: 50, ...more });
 }
 
 const read = async (session: ScpiSession, input: number) =>
@@ -55,7 +55,7 @@ const read = async (session: ScpiSession, input: number) =>
 
 describe('a late reply', () => {
   it.each([1, 2])('is never taken for the next answer, even with %i late in a row', (times) =>
-    withSession(twoInputs().with({ kind: 'late', at: 2, times, anyReply: true }), async (session) => {
+    withSession(twoInputs().with({ kind: 'late', at: 3, times, anyReply: true }), async (session) => {
       await expect(read(session, 1)).rejects.toMatchObject({ code: 'TIMEOUT' });
       await session.open();
       expect(await read(session, 2)).toBeCloseTo(-3);
@@ -63,7 +63,7 @@ describe('a late reply', () => {
   );
 
   it('is dropped when it comes before the next message', () =>
-    withSession(twoInputs({ readingMs: 1500 }), async (session) => {
+    withSession(twoInputs({ sampleMs: 375 }), async (session) => {
       await expect(read(session, 1)).rejects.toMatchObject({ code: 'TIMEOUT' });
       await sleep(3000);
       await session.checked(['*CLS']);
@@ -122,7 +122,7 @@ it.each([
 
 it.each([
   ['-1.2345', 'TIMEOUT'],
-  ['\n', 'REPLY_INVALID'],
+  ['\n', 'TIMEOUT'],
   ['', 'TIMEOUT'],
 ])('makes no value of %j', (reply, code) =>
   withSession(new Scripted((send) => send(reply)), (session) =>

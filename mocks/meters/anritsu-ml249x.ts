@@ -1,0 +1,111 @@
+import { sleep } from '../../src/common/time.js';
+import { dbmToMw } from '../../src/exposure/units.js';
+import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
+import { EventRegister } from '../event-register.js';
+import { PlainInstrument } from '../plain-instrument.js';
+import type { SimSensor } from '../rf.js';
+
+export interface Ml249xOptions {
+  /** On inputs A and B. */
+  sensors: SimSensor[];
+  serial?: string;
+  zeroMs?: number;
+}
+
+/** Each command's value after a reset, for both channels or sensors. */
+const DEFAULTS = {
+  CHCFG: 'A',
+  CHMODE: 'PMOD',
+  CHUNIT: 'DBM',
+  CWAVG: 'AUTO',
+  SNOFTYP: 'OFF',
+  SNCFSRC: 'MAN',
+  SNCFRQ: '5.0E+07',
+};
+const [DEVICE_ERROR, EXECUTION_ERROR, COMMAND_ERROR] = [8, 16, 32];
+const LEFT_OFFSET_DB = -3;
+const RESULT_MS = 2;
+
+/** An Anritsu ML2496A, after other people's drivers. It reports errors in the event status register only. */
+export class SimMl249x extends PlainInstrument {
+  readonly role = 'meter';
+  protected readonly terminator = /\r?\n/;
+  protected readonly lineEnd = '\n';
+  /** By command and channel or sensor, as `CHMODE 1`. */
+  private settings = new Map<string, string>();
+  private readonly events = new EventRegister();
+
+  constructor(private readonly options: Ml249xOptions) {
+    super();
+    this.on(/\*IDN\?/, () => `ANRITSU,ML2496A,${options.serial ?? '1300001'},${SIMULATOR_MARK}`);
+    this.on(/\*RST/, () => this.reset());
+    this.on(/\*CLS/, () => {
+      this.events.read();
+      return '';
+    });
+    this.on(/\*ESR\?/, () => String(this.events.read()));
+    this.on(/\*OPC\?/, () => '1');
+    this.on(/((?:CHCFG|CHMODE|CHUNIT|CWAVG) [12]|(?:SNOFTYP|SNCFSRC|SNCFRQ) [AB]),(\S+)/, (key = '', value = '') => {
+      if (value === 'CW' && this.sensorOf(this.setting('CHCFG', key.slice(-1)))?.model === 'MA2411B')
+        return this.fail(EXECUTION_ERROR);
+      this.settings.set(key, value);
+      return '';
+    });
+    this.on(/SNCFRQ\? ([AB])/, (letter = '') => `SNCFRQ ${letter},${this.setting('SNCFRQ', letter)}`);
+    this.on(/SNTYPE ([AB])/, (letter = '') => `${this.sensorOf(letter)?.model ?? 'NONE'},14000${letter.charCodeAt(0)}`);
+    this.on(/SNZERO ([AB])/, async (letter = '') => {
+      await sleep(options.zeroMs ?? 0);
+      return this.sensorOf(letter)?.zero() ? '' : this.fail(DEVICE_ERROR);
+    });
+    this.on(/CWO ([12])/, (channel = '') => this.power(channel));
+  }
+
+  protected unknownCommand(): string {
+    return this.fail(COMMAND_ERROR);
+  }
+
+  protected override start(): void {
+    super.start();
+    if (this.faults.has('stale-errors')) this.fail(COMMAND_ERROR);
+  }
+
+  protected override takeLeftovers(): void {
+    this.settings.set('CHUNIT 1', 'W').set('SNOFTYP A', 'FIXED').set('CHCFG 1', 'B');
+  }
+
+  private reset(): string {
+    this.settings.clear();
+    return '';
+  }
+
+  private fail(bit: number): string {
+    this.events.bits |= bit;
+    return '';
+  }
+
+  private setting(command: keyof typeof DEFAULTS, of: string): string {
+    return this.settings.get(`${command} ${of}`) ?? DEFAULTS[command];
+  }
+
+  private sensorOf(letter: string): SimSensor | undefined {
+    return this.options.sensors['AB'.indexOf(letter)];
+  }
+
+  private async power(channel: string): Promise<string> {
+    const { faults } = this;
+    this.replyIsReading = true;
+    const letter = this.setting('CHCFG', channel);
+    const sensor = this.sensorOf(letter);
+    if (!sensor || this.setting('CHMODE', channel) !== 'CW') return this.fail(EXECUTION_ERROR);
+    if (faults.strikes('meter-reset')) this.reset();
+    const toldHz = Number(
+      this.setting('SNCFSRC', letter) === 'FREQ' ? this.setting('SNCFRQ', letter) : DEFAULTS.SNCFRQ,
+    );
+    let dbm = await sensor.measure(toldHz / 1e6, RESULT_MS, faults);
+    if (this.setting('SNOFTYP', letter) !== 'OFF') dbm += LEFT_OFFSET_DB;
+    if (faults.strikes('overload')) dbm = sensor.maxDbm + 2;
+    if (faults.strikes('under-range')) dbm = -200;
+    if (faults.strikes('nan') || faults.strikes('queued-error')) this.fail(DEVICE_ERROR);
+    return `CWO ${channel},${this.setting('CHUNIT', channel) === 'W' ? dbmToMw(dbm) / 1000 : dbm.toFixed(3)}`;
+  }
+}
