@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-const PARTS = ['sweep', 'start', 'scale', 'input', 'exhibit', 'monitor', 'live'];
+const PARTS = ['sweep', 'start', 'scale', 'input', 'exhibit', 'monitor', 'summary', 'live'];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = wanted.find((part) => !PARTS.includes(part));
 if (unknown) {

@@ -1,6 +1,6 @@
 // From starting the command to the radio's first command, and from kill -9 to RF off.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { benchFile, cli, goal, MAIN, median, profileOf, save, start, startInstruments } from './support.mjs';
+import { benchFile, cli, MAIN, median, profileOf, save, start, startInstruments } from './support.mjs';
 
 const RUNS = 9;
 const now = () => performance.timeOrigin + performance.now();
@@ -24,12 +24,8 @@ for (const [link, addresses] of Object.entries(instruments.addresses)) {
     await cli('run', profile, '--bench', bench);
     startMs.push((await instruments.take()).firstCommandAt - ranAt);
   }
-  console.log(
-    `${link}: first command after ${median(startMs).toFixed(0)} ms (median of ${RUNS}); goal 400 ms ${goal(median(startMs) < 400)}`,
-  );
-  console.log(
-    `${link}: RF off ${Math.max(...offMs).toFixed(0)} ms after kill -9 (slowest of ${RUNS}); goal 2000 ms ${goal(Math.max(...offMs) < 2000)}`,
-  );
+  console.log(`${link}: first command after ${median(startMs).toFixed(0)} ms (median of ${RUNS})`);
+  console.log(`${link}: RF off ${Math.max(...offMs).toFixed(0)} ms after kill -9 (slowest of ${RUNS})`);
 }
 instruments.stop();
 

@@ -32,10 +32,10 @@ export function start(program, args) {
   return { child, ended: once(child, 'close').then(([code]) => ({ code, tail })) };
 }
 
-export async function succeed(program, args) {
+export async function succeed(program, args, expectedCode = 0) {
   const startedMs = performance.now();
   const { code, tail } = await start(program, args).ended;
-  if (code !== 0) throw new Error(`${args.join(' ')} exited ${code}:\n${tail}`);
+  if (code !== expectedCode) throw new Error(`${args.join(' ')} exited ${code}:\n${tail}`);
   return { seconds: (performance.now() - startedMs) / 1000, tail };
 }
 

@@ -1,3 +1,5 @@
+import { exceeds } from '../exposure/units.js';
+
 /** The production window of one power, in dBm. */
 export type WindowDbm = readonly [lowest: number, highest: number];
 
@@ -47,7 +49,8 @@ export class RunningStatistics {
       mean_dbm: mean,
       max_dbm: this.max,
       sigma_db: sigmaDb,
-      cpk: window && sigmaDb ? Math.min(mean - window[0], window[1] - mean) / (3 * sigmaDb) : null,
+      cpk:
+        window && sigmaDb && exceeds(sigmaDb, 0) ? Math.min(mean - window[0], window[1] - mean) / (3 * sigmaDb) : null,
       max_file: this.maxFile,
     };
   }

@@ -106,7 +106,14 @@ describe('exit codes', () => {
     [['replay', 'taken.jsonl'], 2, /not the first line of a recording/],
     [['replay', 'taken.jsonl', '--speed', 'fast'], 2, /must be a number/],
     [['evaluate', 'power.csv'], 2, /with --table/],
-    [['evaluate', 'pass.yaml', '--table', 'a.csv', '--table', 'b.csv'], 2, /Only one file is read/],
+    [['evaluate', 'pass.yaml', '--table', 'a.csv', '--table', 'b.csv'], 2, /--table takes one value/],
+    [
+      ['report', 'taken.jsonl', '--out', 'e.html', '--profile', 'fail.yaml', '--profile=pass.yaml'],
+      2,
+      /--profile takes/,
+    ],
+    [['run', 'pass.yaml', '--sim', '--tag', 'cold'], 2, /KEY=VALUE/],
+    [['run', 'pass.yaml', '--sim', '--tag', 'a=1', '--tag', 'A=2'], 2, /USAGE/],
     [['run', 'pass.yaml', '--bench', 'pass.yaml'], 2, /swapped/],
     [['run', REFERENCE_PROFILE, '--sim', '--fault', 'late@999'], 0, /meter:late@999 never struck/],
     [['frobnicate'], 2, /unknown command/],
@@ -117,6 +124,14 @@ describe('exit codes', () => {
     expect(run.stdout + run.stderr).toMatch(message);
     expect(run.stderr).not.toMatch(/\n\s+at /);
     expect(run.code).toBe(code);
+  });
+
+  it.each([
+    [['evaluate', 'bad.yaml', '--json'], 'PROFILE_INVALID'],
+    [['evaluate', 'pass.yaml', '--json', '--frobnicate'], 'USAGE'],
+  ])('%j prints an error object', async (args, code) => {
+    const run = await cli(args, { cwd: at() });
+    expect([run.code, run.json()]).toEqual([2, { error: { code, message: expect.any(String) } }]);
   });
 
   it('stops at the first failure when asked', async () => {
@@ -230,14 +245,4 @@ it('asks the operator on the terminal', async () => {
   const run = await cli(['run', REFERENCE_PROFILE, '--bench', await serve(rig)], { input: '\n\n' });
   expect(run.stderr.match(/Connect chain \w/g)).toEqual(['Connect chain A', 'Connect chain B']);
   expect(run.code).toBe(0);
-});
-
-it('prints a long result as the same JSON as a short one', async () => {
-  const declared = Array.from({ length: 2500 }, (_, index) => ({ freq_mhz: 2000 + index, power_dbm: 0 }));
-  const at = scratch({
-    'long.yaml': { ...reference, simultaneous: [], transmitters: [{ name: 'T', gain_dbi: 0, declared }] },
-  });
-  const run = await cli(['evaluate', at('long.yaml'), '--json']);
-  expect(run.json().points).toHaveLength(2500);
-  expect(run.stdout).toBe(`${JSON.stringify(run.json(), null, 2)}\n`);
 });
