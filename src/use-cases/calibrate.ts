@@ -1,0 +1,128 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { type Bench, pathLossDb } from '../bench/bench-schema.js';
+import { MpeError } from '../common/errors.js';
+import { isSameFile, refuseOverwriting, writeAtomically } from '../common/files.js';
+import { distinct } from '../common/lists.js';
+import { formatLossFile, type LossProvenance, readLossProvenance } from '../loss/loss-file.js';
+import type { LossPoint } from '../loss/path-loss.js';
+import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import { planPoints } from '../profile/plan.js';
+import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
+import { measureLoss, refuseCalibration } from '../sweep/measure-loss.js';
+import { checkNamed } from '../yaml/fields.js';
+import { spelledAs } from '../yaml/spelling.js';
+import { type StationOptions, stationFrom } from './station.js';
+
+export interface CalibrateOptions extends StationOptions {
+  /** The chain whose path is measured. */
+  chain: string;
+  /** The loss file to write. Without it nothing is written. */
+  out?: string;
+  levelDbm?: number;
+  signal?: AbortSignal;
+}
+
+export interface Calibration extends LossProvenance {
+  chain: string;
+  file: string | null;
+  simulated: boolean;
+  level_dbm: number;
+  /** `in_use_db` is the loss that the bench file gave before, where it gave one. */
+  points: { freq_mhz: number; loss_db: number; in_use_db: number | null; change_db: number | null }[];
+}
+
+/** A loss that is closer to zero than this is the noise of two readings. */
+const NO_LOSS_DB = 0.05;
+/** Between neighbouring frequencies, ripple moves a loss by up to 1 dB, and a long cable adds up to 6 dB an octave. */
+const [RIPPLE_DB, RISE_DB_PER_OCTAVE, FALL_DB_PER_OCTAVE] = [1, 6, 1];
+
+const rounded = (db: number): number => Number(db.toFixed(3));
+
+function checkCurve(points: readonly LossPoint[]): void {
+  for (const [freqMhz, lossDb] of points) {
+    if (lossDb >= -NO_LOSS_DB) continue;
+    const causes =
+      'the path holds an amplifier, a connector was loose in the first step, or the two steps were swapped';
+    refuseCalibration(`the path shows a gain of ${(-lossDb).toFixed(2)} dB at ${freqMhz} MHz; ${causes}`);
+  }
+  if (points.every(([, lossDb]) => lossDb <= NO_LOSS_DB))
+    refuseCalibration(
+      'the path shows no loss, so the generator was probably still straight on the sensor; put the path in at the second request',
+    );
+  for (const [nth, [freqMhz, lossDb]] of points.entries()) {
+    const [beforeMhz, beforeDb] = points[nth - 1] ?? [freqMhz, lossDb];
+    const allowedDb =
+      RIPPLE_DB + Math.log2(freqMhz / beforeMhz) * (lossDb > beforeDb ? RISE_DB_PER_OCTAVE : FALL_DB_PER_OCTAVE);
+    if (Math.abs(lossDb - beforeDb) <= allowedDb) continue;
+    const jump = `from ${beforeDb.toFixed(2)} dB at ${beforeMhz} MHz to ${lossDb.toFixed(2)} dB at ${freqMhz} MHz`;
+    refuseCalibration(`the loss jumps ${jump}; look for a loose connector, a damaged cable, or a filter in the path`);
+  }
+}
+
+/** The new file holds one chain's loss, so it must not replace another chain's, nor a simulation replace a real one. */
+function checkReplaceable(out: string, bench: Bench, chain: string, isSimulated: boolean): void {
+  if (!existsSync(out)) return;
+  const folder = dirname(bench.file ?? '.');
+  const [user] =
+    Object.entries(bench.chains).find(
+      ([name, { loss_file }]) => name !== chain && loss_file && isSameFile(resolve(folder, loss_file), out),
+    ) ?? [];
+  if (user) throw new MpeError('USAGE', `${out}: this holds the loss of chain ${user}; name another file`);
+  if (isSimulated && !readLossProvenance(out)?.instruments.join().includes(SIMULATOR_MARK))
+    throw new MpeError(
+      'USAGE',
+      `${out}: this file exists, and a simulated loss must not replace it; name another file`,
+    );
+}
+
+/** Measures the loss of one chain's path at the profile's frequencies, and writes it as a loss file. */
+export async function calibrate(source: ProfileSource, options: CalibrateOptions): Promise<Calibration> {
+  const { out, levelDbm, signal } = options;
+  if (levelDbm !== undefined && !Number.isFinite(levelDbm))
+    throw new MpeError('USAGE', 'the level must be a number of dBm');
+  const planned = planPoints(profileFrom(source, 'sweep'));
+  const chains = distinct(planned.flatMap((point) => point.chains));
+  if (options.chain === undefined) throw new MpeError('USAGE', `name the chain to measure: ${chains.join(', ')}`);
+  const chain = spelledAs(String(options.chain), chains);
+  checkNamed(chain, chains, `the profile measures no chain named ${chain}`);
+  const points = planned.filter((point) => point.chains.includes(chain));
+  const freqsMhz = distinct(points.map(({ ref }) => ref.freq_mhz)).sort((a, b) => a - b);
+  refuseOverwriting(
+    [source, options.bench, options.simTable].filter((each) => typeof each === 'string'),
+    [out],
+  );
+
+  const station = await stationFrom(options, profileFrom(source, 'sweep'), {
+    points,
+    commanded: false,
+    calibrate: chain,
+  });
+  const { bench } = station;
+  if (out !== undefined) checkReplaceable(out, bench, chain, bench.simulated === true);
+  const measured = await measureLoss(station, { chain, freqsMhz, levelDbm }, { signal });
+  const curve = freqsMhz.map((freqMhz, nth): LossPoint => [freqMhz, measured.lossesDb[nth] ?? Number.NaN]);
+  checkCurve(curve);
+
+  const losses = curve.map(([freqMhz, lossDb]): LossPoint => [freqMhz, rounded(Math.max(0, lossDb))]);
+  const instruments = measured.instruments.map(
+    ({ name, identity, sensor }) => `${name}: ${identity.text}${sensor ? ` with sensor ${sensor}` : ''}`,
+  );
+  const provenance = { date: new Date().toLocaleDateString('sv'), instruments };
+  if (out !== undefined) writeAtomically(out, formatLossFile(losses, provenance));
+  const config = bench.chains[chain];
+  return {
+    chain,
+    file: out ?? null,
+    simulated: bench.simulated === true || instruments.join().includes(SIMULATOR_MARK),
+    ...provenance,
+    level_dbm: measured.levelDbm,
+    points: losses.map(([freq_mhz, loss_db]) => {
+      const inUseDb =
+        config && (config.loss_db ?? config.loss_points) !== undefined ? pathLossDb(config, freq_mhz) : undefined;
+      const [in_use_db, change_db] =
+        inUseDb === undefined ? [null, null] : [rounded(inUseDb), rounded(loss_db - inUseDb)];
+      return { freq_mhz, loss_db, in_use_db, change_db };
+    }),
+  };
+}
