@@ -12,11 +12,14 @@ import { covering } from './events/start.js';
 import type { CaseChoice } from './profile/cases.js';
 import { type ProfileSource, profileFrom } from './profile/load-profile.js';
 import type { Summary } from './summary/summary-result.js';
+import { type Calibration, calibrate as calibratePath } from './use-cases/calibrate.js';
 import { type CheckResult, check as checkBench } from './use-cases/check.js';
 import { type CompareOptions, compareRecordings } from './use-cases/compare.js';
 import { powerEvents, type TableOptions } from './use-cases/evaluate.js';
 import {
+  CALIBRATE_OPTIONS,
   CASE_OPTIONS,
+  type CalibrateOptions,
   CHECK_OPTIONS,
   type CheckOptions,
   EXHIBIT_OPTIONS,
@@ -31,7 +34,7 @@ import {
   TUNE_OPTIONS,
   type TuneOptions,
 } from './use-cases/library-options.js';
-import { type Measurement, measure } from './use-cases/measurement.js';
+import { measure, type Measurement as PreparedWork } from './use-cases/measurement.js';
 import { prepareMonitor } from './use-cases/monitor.js';
 import { checkOptionNames } from './use-cases/options.js';
 import { type ReplayOptions, replay as replayRecording } from './use-cases/replay.js';
@@ -44,7 +47,7 @@ import { fold, judge } from './use-cases/stream.js';
 import { type SummaryOptions, summarise } from './use-cases/summary.js';
 import type { TuneResult } from './use-cases/tune.js';
 
-export { type DriverContext, defineDriver } from '../drivers/driver.js';
+export { type DriverContext, defineDriver, type Hardware } from '../drivers/driver.js';
 export type { Link } from '../drivers/links/link.js';
 export { type ErrorCode, MpeError } from './common/errors.js';
 export type {
@@ -61,9 +64,20 @@ export type { ChainReading, Identity, ReadingEvent, Remark } from './events/even
 export { loadProfile } from './profile/load-profile.js';
 export type { PointRef } from './profile/plan.js';
 export type { Profile } from './profile/profile-schema.js';
-export type { Applied, Meter, Operator, Radio, RadioSetting, Sensor, Switch } from './roles/roles.js';
+export type {
+  Applied,
+  Generator,
+  Measurement,
+  Meter,
+  Operator,
+  Radio,
+  RadioSetting,
+  Sensor,
+  Switch,
+} from './roles/roles.js';
 export type { Statistics } from './summary/statistics.js';
 export type { SummaryGroup, SummaryPoint, SummaryRun } from './summary/summary-result.js';
+export type { ColumnUse } from './tables/read-table.js';
 export { writeJunit } from './use-cases/junit.js';
 export type {
   Bench,
@@ -104,7 +118,7 @@ function on(bench: BenchSource | undefined): StationOptions {
   return bench === 'sim' ? { sim: true } : { bench };
 }
 
-function measured(prepare: () => Promise<Measurement>, options: SweepOptions): Observable<RunEvent> {
+function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): Observable<RunEvent> {
   return defer(() => {
     const failure = new AbortController();
     let earlierEvents = 0;
@@ -175,6 +189,16 @@ export async function check(
 ): Promise<CheckResult> {
   checkOptionNames('check', options, CHECK_OPTIONS);
   return checkBench(profile, { ...options, ...on(bench) });
+}
+
+/** Measures the loss of one chain's path with the bench's signal generator. Resolves with RF off. */
+export async function calibrate(
+  profile: ProfileSource,
+  bench: BenchSource,
+  options: CalibrateOptions,
+): Promise<Calibration> {
+  checkOptionNames('calibrate', options, CALIBRATE_OPTIONS);
+  return calibratePath(profile, { ...options, ...on(bench) });
 }
 
 /** The events of a recording, at once or at a multiple of their recorded pace. */

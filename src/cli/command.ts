@@ -55,7 +55,7 @@ export class MpeCommand extends Command {
         'say what a column holds, by heading or letter: D=chain:A, E=total:mW, Kanal=channel, F=ignore; repeatable',
         repeatable,
       )
-      .option('--encoding <name>', 'the code page of a table that is not Unicode (windows-1252)')
+      .option('--encoding <name>', 'the code page of a table that is not Unicode, where it is not detected')
       .addOption(
         new Option('--decimal <mark>', 'the decimal mark, where 1,234 mW could mean either').choices([
           'point',

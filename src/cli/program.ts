@@ -1,5 +1,6 @@
 import { PRODUCT_VERSION } from '../common/version.js';
 import { MpeCommand } from './command.js';
+import { calibrateCommand } from './commands/calibrate.js';
 import { checkCommand } from './commands/check.js';
 import { compareCommand } from './commands/compare.js';
 import { discoverCommand } from './commands/discover.js';
@@ -20,6 +21,7 @@ import { watchCommand } from './commands/watch.js';
 const COMMANDS = [
   initCommand,
   discoverCommand,
+  calibrateCommand,
   checkCommand,
   runCommand,
   resumeCommand,

@@ -41,6 +41,15 @@ export interface CheckOptions extends BenchOptions, Pick<SweepOptions, 'only'> {
   rf?: boolean;
 }
 
+export interface CalibrateOptions extends BenchOptions {
+  /** The chain whose path is measured. */
+  chain: string;
+  /** The loss file to write. Without it, nothing is written. */
+  out?: string;
+  /** The generator's level. The default is 0 dBm, or less where the sensor needs it. */
+  levelDbm?: number;
+}
+
 /** The first planned point that fits the choice is monitored. */
 export interface MonitorOptions extends Omit<SweepOptions, 'only'>, PointChoice {
   /** Without it, the monitor runs until it is stopped. */
@@ -73,6 +82,7 @@ const MEASURE_OPTIONS = [...BENCH_OPTIONS, 'unit', 'tags', 'onSettled'] as const
 export const RESUME_OPTIONS = [...MEASURE_OPTIONS, 'only', 'stopOnFail'] as const;
 export const SWEEP_OPTIONS = [...RESUME_OPTIONS, 'out'] as const;
 export const CHECK_OPTIONS = [...BENCH_OPTIONS, 'only', 'rf'] as const;
+export const CALIBRATE_OPTIONS = [...BENCH_OPTIONS, 'chain', 'out', 'levelDbm'] as const;
 export const TUNE_OPTIONS = [...MEASURE_OPTIONS, 'out', 'record', 'marginDb', 'stepDb', 'first'] as const;
 export const MONITOR_OPTIONS = [
   ...MEASURE_OPTIONS,
