@@ -1,6 +1,7 @@
+import { applicable } from '../common/lists.js';
 import { checksOf } from '../evaluate/checks.js';
 import { formatLeastDistance } from '../evaluate/format.js';
-import type { Result, Standing } from '../evaluate/result.js';
+import type { Result, ResultPoint, Standing } from '../evaluate/result.js';
 import { TABLE_FLAGS, type TableOptions } from '../use-cases/evaluate.js';
 import { commandLine } from './output.js';
 
@@ -21,69 +22,101 @@ function argumentsOf(origin: Origin): string[] {
   ];
 }
 
-/** What to do about a result, the most pressing first. Each command stands on a line of its own, to be copied. */
-export function nextSteps(result: Result, origin: Origin, rf?: Standing['rf']): string[] {
+/** One piece of advice, and the arguments of the command that goes with it, if any. */
+type Step = [advice: string, ...command: string[]];
+
+type Commands = Record<'judgeAgain' | 'resume' | 'run' | 'tune' | 'report', string[]>;
+
+/** The commands that the advice may name, each for the same files, market and antenna set as the result. */
+function commandsFor({ simulated, monitor, covers = {} }: Result, origin: Origin): Commands {
   const { recording, swept, profile = swept?.profile ?? 'PROFILE' } = origin;
-  const { verdict, monitor, simulated } = result;
+  const narrowing = Object.entries(covers).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : []));
   const bench = simulated && swept?.bench === undefined ? ['--sim'] : ['--bench', swept?.bench ?? 'BENCH'];
-  const checks = result.exposure.flatMap(checksOf);
-  const steps: string[] = [];
-  const step = (advice: string, ...words: string[]): void => {
-    steps.push(...(words.length > 0 ? [`${advice}:`, `  ${commandLine(...words)}`] : [`${advice}.`]));
-  };
-  const judgeAgain =
+  const judged =
     recording === undefined ? ['evaluate', ...argumentsOf(origin)] : ['replay', recording, '--profile', profile];
-  const resume = recording === undefined || monitor ? [] : ['resume', recording];
-  const rfNotOff = rf === 'on' || rf === 'unconfirmed';
+  return {
+    judgeAgain: [...judged, ...narrowing],
+    resume: recording === undefined || monitor ? [] : ['resume', recording, ...narrowing],
+    run: ['run', profile, ...bench, ...narrowing],
+    tune: ['tune', profile, ...bench, ...narrowing, '--out', 'tuned.yaml'],
+    report: ['report', ...argumentsOf(origin), ...narrowing, '--out', 'exhibit.pdf'],
+  };
+}
 
-  if (rfNotOff)
-    step(
-      `A radio may still be sending: cut its power${resume.length > 0 ? '. Then let the bench see it off' : ''}`,
-      ...resume,
-    );
-  if (verdict === 'fail') {
-    if (recording === undefined) step('Lower the powers that are over a limit, alone or in a sum');
-    else step('Find the highest settings that pass', 'tune', profile, ...bench, '--out', 'tuned.yaml');
-    const distancesCm = checks.flatMap((check) =>
-      check.verdict === 'fail' && check.basis === 'formula' ? check.min_distance_cm : [],
-    );
-    if (distancesCm.length > 0)
-      step(
-        `Or give less gain, or a distance of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
-        ...judgeAgain,
-      );
-  }
-  if (checks.some((check) => check.verdict === 'needs-sar'))
-    step('Lower the power until it is exempt; or have it evaluated, and give the ratio as evaluated in the profile');
-  if (result.doubts.some((doubt) => doubt.bars_pass)) {
-    step(
-      'Settle each doubt that bars the pass, as its message says. A key in the profile needs no new readings',
-      ...judgeAgain,
-    );
-    if (recording !== undefined) step('If you mend the bench instead, start a new run');
-  }
-  if (result.missing.length > 0 && !rfNotOff) {
-    if (recording === undefined)
-      step(
-        origin.table === undefined
-          ? 'Measure the missing points with run, or give their powers with --table'
-          : 'Give the table what is missing',
-      );
-    else if (monitor || result.missing.some(({ code }) => code === 'NOT_MEASURED' && origin.profile !== undefined))
-      step('What is missing needs a new run');
-    else step('Mend what is named under Missing, and measure only that', ...resume);
-  } else if (verdict === 'incomplete' && steps.length === 0) step('Mend what is named above, and go on', ...resume);
-  if (verdict !== 'pass') return steps;
+function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: Origin, commands: Commands): Step[] {
+  const failedChecks = exposure.flatMap(checksOf).filter((check) => check.verdict === 'fail');
+  const failedPoints = points.filter((point) => point.verdict === 'fail');
+  const isOutsideWindow = ({ window = [] }: ResultPoint): boolean => window.some((each) => each.margin_db < 0);
+  const needsLessPower =
+    failedChecks.length > 0 ||
+    failedPoints.length === 0 ||
+    failedPoints.some((point) => !point.not_allowed && (!isOutsideWindow(point) || (point.margin_db ?? 0) < 0));
+  const distancesCm = failedChecks.filter((check) => check.basis === 'formula').map((check) => check.min_distance_cm);
+  return applicable<Step>([
+    failedChecks.some((check) => check.members.length > 1) &&
+      notes.some(({ code }) => code === 'SIMULTANEOUS_ASSUMED') && [
+        'If these transmitters cannot all send at once, list those that can under simultaneous',
+        ...commands.judgeAgain,
+      ],
+    failedPoints.some((point) => point.not_allowed) && [
+      'No power makes a point pass that is not allowed. Remove its channel or antenna from that market',
+    ],
+    failedPoints.some(isOutsideWindow) && [
+      'A chain is outside its production window. Check its cable and path loss, and then recalibrate or reject the unit',
+    ],
+    needsLessPower &&
+      (origin.recording === undefined || monitor?.listen
+        ? ['Lower the powers that are over a limit, alone or in a sum']
+        : ['Find the highest settings that pass', ...commands.tune]),
+    distancesCm.length > 0 && [
+      `Or use less antenna gain, or a separation of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
+      ...commands.judgeAgain,
+    ],
+  ]);
+}
 
-  if (result.doubts.length > 0) step('The doubts fit in the margin, and need no action; the exhibit lists them');
-  if (monitor) step('This is one point; sweep them all', 'run', profile, ...bench);
-  else
-    step(
-      `Write the exhibit${simulated ? ', which will be marked as simulated' : ''}`,
-      'report',
-      ...argumentsOf(origin),
-      '--out',
-      'exhibit.pdf',
-    );
-  return steps;
+function stepForMissing({ missing, monitor }: Result, { recording, table, profile }: Origin, commands: Commands): Step {
+  if (recording === undefined && table !== undefined) return ['Add the missing points to the table'];
+  if (recording === undefined) return ['Measure the missing points with run, or give their powers with --table'];
+  const isNewToRecording = profile !== undefined && missing.some(({ code }) => code === 'NOT_MEASURED');
+  if (monitor || isNewToRecording) return ['The missing points need a new run'];
+  return ['Fix the causes listed under Missing, and measure only those points', ...commands.resume];
+}
+
+function stepsForPass({ doubts, monitor, simulated }: Result, commands: Commands): Step[] {
+  return applicable<Step>([
+    doubts.length > 0 && ['The doubts fit in the margin, and need no action'],
+    monitor
+      ? ['This verdict is for one point. Sweep them all', ...commands.run]
+      : [`Write the exhibit${simulated ? ', which will be marked as simulated' : ''}`, ...commands.report],
+  ]);
+}
+
+/** What to do about a result, the most urgent first. Each command stands on a line of its own, to be copied. */
+export function nextSteps(result: Result, origin: Origin, rf?: Standing['rf']): string[] {
+  const { verdict, exposure, doubts, missing } = result;
+  const commands = commandsFor(result, origin);
+  const mayBeSending = rf === 'on' || rf === 'unconfirmed';
+  const isInDoubt = doubts.some((doubt) => doubt.bars_pass);
+  const steps = applicable<Step>([
+    mayBeSending && [
+      `A radio may still be sending: cut its power${commands.resume.length > 0 ? '. Then let the bench confirm that RF is off' : ''}`,
+      ...commands.resume,
+    ],
+    ...(verdict === 'fail' ? stepsForFailure(result, origin, commands) : []),
+    exposure.flatMap(checksOf).some((check) => check.verdict === 'needs-sar') && [
+      'Lower the power until it is exempt, or have it evaluated and give that ratio under evaluated in the profile',
+    ],
+    isInDoubt && [
+      'Settle each doubt that bars the pass, as its message says. A change to the profile needs no new readings',
+      ...commands.judgeAgain,
+    ],
+    isInDoubt && origin.recording !== undefined && ['If you correct the bench instead, start a new run'],
+    missing.length > 0 && !mayBeSending && stepForMissing(result, origin, commands),
+    ...(verdict === 'pass' ? stepsForPass(result, commands) : []),
+  ]);
+  if (steps.length === 0) steps.push(['Fix the cause named above, and continue', ...commands.resume]);
+  return steps.flatMap(([advice, ...command]) =>
+    command.length > 0 ? [`${advice}:`, `  ${commandLine(...command)}`] : `${advice}.`,
+  );
 }

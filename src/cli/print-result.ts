@@ -2,7 +2,7 @@ import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
 import { isInteractive, styleFor } from '../live/terminal/style.js';
 import { section, summaryLines } from '../live/terminal/summary.js';
-import { doubtLines } from '../live/wording.js';
+import { doubtLines } from '../present/remarks.js';
 import type { ResultOptions } from './command.js';
 import { exitCodeOf } from './exit-codes.js';
 import { nextSteps, type Origin } from './next-steps.js';

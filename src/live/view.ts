@@ -1,13 +1,19 @@
 import type { Observable } from 'rxjs';
 import type { Update } from '../evaluate/fold.js';
-import type { Result } from '../evaluate/result.js';
+import type { Lot } from '../present/run-facts.js';
+import type { Ending, RunKind } from './status.js';
 
 export interface Branch {
   /** Its branch of the run's stream. Updates come with RF on, so nothing in it may block or wait for a reader. */
   follow(updates: Observable<Update>): Observable<unknown>;
 }
 
+/** A view that outlives a run: the page, or the connection to a broker. It shows one run after another. */
 export interface LiveView extends Branch {
-  /** Called once, with RF off. There is no result if the run was refused or the input was bad. */
-  finish(result: Result | undefined): Promise<void>;
+  /** Forgets the run before. */
+  begin(kind: RunKind): void;
+  /** Called once for each run, with RF off. */
+  finish(ending: Ending): Promise<void>;
+  showLot(lot: Lot): void;
+  close(): Promise<void>;
 }

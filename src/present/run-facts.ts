@@ -1,4 +1,5 @@
 import { applicable } from '../common/lists.js';
+import { plural } from '../common/text.js';
 
 /** What tells one run of a device from another. */
 export interface RunFacts {
@@ -14,4 +15,17 @@ export function describeRunFacts({ unit, firmware = [], tags = {} }: RunFacts): 
     firmware.length > 0 && `firmware ${firmware.join(' and ')}`,
     ...Object.entries(tags).map(([key, value]) => `${key}=${value}`),
   ]);
+}
+
+/** The units that `run --loop` has tested so far. */
+export interface Lot {
+  units: number;
+  passed: number;
+  /** From 0 to 1. */
+  yield: number;
+}
+
+/** The percentage is rounded down, so that a lot with a failure never shows 100 %. */
+export function describeLot(lot: Lot): string {
+  return `Yield ${Math.floor(lot.yield * 1000 + 1e-9) / 10} %: ${lot.passed} of ${plural(lot.units, 'unit')} passed`;
 }

@@ -1,13 +1,13 @@
 import { plural } from '../common/text.js';
 import { formatDb } from '../evaluate/format.js';
-import type { Result, ResultPoint } from '../evaluate/result.js';
+import type { Result, ResultPoint, Verdict } from '../evaluate/result.js';
+import type { TrialEvent } from '../events/events.js';
+import { describePoint } from '../profile/plan.js';
 import { type Tone, toneOf } from './outcome.js';
-
-export const TUNING_VERDICTS = ['pass', 'fail', 'incomplete'] as const;
 
 /** What the views need of the result of `tune`. */
 export interface TuningOutcome {
-  verdict: (typeof TUNING_VERDICTS)[number];
+  verdict: 'pass' | 'fail' | 'incomplete';
   reasons: string[];
   margin_db: number;
   settings: (Pick<ResultPoint, 'transmitter' | 'mode' | 'channel' | 'freq_mhz' | 'total_dbm'> & {
@@ -20,9 +20,10 @@ export interface TuningOutcome {
 }
 
 /** None of these is PASS: a tuned device passes only once a run has proved its new settings. */
-export const TUNING_WORDS: Record<TuningOutcome['verdict'], string> = {
+export const TUNING_WORDS: Record<Verdict, string> = {
   pass: 'TUNED',
   fail: 'NO SETTING PASSES',
+  'needs-sar': 'NOT TUNED',
   incomplete: 'NOT TUNED',
 };
 
@@ -54,4 +55,8 @@ export function presentTuning({ verdict, settings, margin_db }: TuningOutcome): 
     summary: summaries[verdict],
     table: rows.length > 0 ? [TITLES, ...rows] : [],
   };
+}
+
+export function describeTrial({ point, set_dbm, chain, power_dbm }: TrialEvent): string {
+  return `${describePoint(point)}: set to ${set_dbm} dBm, chain ${chain} reads ${formatDb(power_dbm)} dBm`;
 }

@@ -1,14 +1,16 @@
 import * as z from 'zod';
 import { shortened } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
-import { type Result, RF_STATES, VERDICTS } from '../../evaluate/result.js';
+import { RF_STATES, VERDICTS } from '../../evaluate/result.js';
 import { RULES_NAMES } from '../../exposure/limits.js';
-import { PHASES, type Status } from '../status.js';
+import { MARKETS } from '../../exposure/markets.js';
+import { PHASES, type RunSoFar, resultOf, type Status } from '../status.js';
 
 const STATE_BYTES = 32 * 1024;
 const RESULT_BYTES = 256 * 1024;
 const TEXT_LENGTH = 200;
 const MOST_NAMES = 20;
+const MOST_TAGS = 50;
 /** A running station repeats its state this often, so that silence means something. */
 export const HEARTBEAT_MS = 3000;
 
@@ -54,7 +56,22 @@ const stateSchema: z.ZodType<State> = z
     done: count,
     given_up: count,
     total: count,
-    // A station of the first release sends none of these.
+    // A station that runs an earlier release lacks the keys that have a default.
+    firmware: z
+      .array(text)
+      .max(MOST_NAMES + 1)
+      .default([]),
+    tags: z.record(text, text).default({}),
+    antenna: text.nullable().default(null),
+    covers: z
+      .object({ market: z.enum(MARKETS).optional(), antenna: text.optional() })
+      .nullable()
+      .default(null),
+    tuning: z.boolean().default(false),
+    lot: z
+      .object({ units: count, passed: count, yield: z.number().min(0).max(1) })
+      .nullable()
+      .default(null),
     doubts: count.default(0),
     doubts_bar_pass: z.boolean().default(false),
     doubt: text.nullable().default(null),
@@ -65,6 +82,9 @@ const stateSchema: z.ZodType<State> = z
         present_dbm: z.number().nullable(),
         average_dbm: z.number().nullable(),
         duration_s: z.number().min(0),
+        observed_duty_pct: z.number().nullable().default(null),
+        declared_duty_pct: z.number().nullable().default(null),
+        unobserved_s: z.number().default(0),
         not_measured: z.array(text).max(MOST_NAMES + 1),
       })
       .nullable(),
@@ -106,16 +126,28 @@ export function encodeState(envelope: Envelope, status: Status): string {
     ...status.monitor,
     not_measured: shortened(status.monitor.not_measured, MOST_NAMES),
   };
-  return JSON.stringify({ ...envelope, ...status, monitor }, (_, value) =>
+  const firmware = shortened(status.firmware, MOST_NAMES);
+  const tagEntries = Object.entries(status.tags).slice(0, MOST_TAGS);
+  const tags = Object.fromEntries(tagEntries.map(([key, value]) => [fitForState(key), value]));
+  return JSON.stringify({ ...envelope, ...status, monitor, firmware, tags }, (_, value) =>
     typeof value === 'string' ? fitForState(value) : value,
   );
 }
 
-/** Brokers hang up on a message that is too large, so a large result goes without its lists. */
-export function encodeResult(envelope: Envelope, replay: boolean, result: Result): string {
+/**
+ * Empty while the run has no result. Brokers hang up on a message that is too large, so a large result goes without
+ * its lists.
+ */
+export function encodeResult(envelope: Envelope, run: RunSoFar): string {
+  const result = resultOf(run);
+  if (!result) return '';
+  const { replay, ending } = run;
+  const { settings, margin_db } = ending?.tuned ?? {};
+  const tuning = (abridged: boolean): object | undefined =>
+    run.tuning ? { verdict: result.verdict, margin_db, settings: abridged ? undefined : settings } : undefined;
   const { points, missing, exposure, warnings, notes, monitor, doubts: allDoubts, ...brief } = result;
   const encode = (abridged: boolean, body: object): string =>
-    JSON.stringify({ ...envelope, replay, abridged, result: body });
+    JSON.stringify({ ...envelope, replay, abridged, tuning: tuning(abridged), result: body });
   const fits = (payload: string): boolean => Buffer.byteLength(payload) <= RESULT_BYTES;
   // No point takes under 64 bytes, so a million need not be encoded to find that out.
   const whole = 64 * (points.length + missing.length) < RESULT_BYTES && encode(false, result);
@@ -124,9 +156,9 @@ export function encodeResult(envelope: Envelope, replay: boolean, result: Result
   const withoutPoints = encode(true, { ...brief, doubts, exposure, warnings, notes, monitor });
   if (fits(withoutPoints)) return withoutPoints;
   const reasons = shortened(brief.reasons, MOST_NAMES).map(fitForState);
-  const gravest = doubts
+  const mostSerious = doubts
     .toSorted((a, b) => Number(b.bars_pass) - Number(a.bars_pass))
     .slice(0, MOST_NAMES)
     .map((doubt) => ({ ...doubt, message: fitForState(doubt.message) }));
-  return encode(true, { ...brief, reasons, doubts: gravest, monitor: monitor && { point: monitor.point } });
+  return encode(true, { ...brief, reasons, doubts: mostSerious, monitor: monitor && { point: monitor.point } });
 }

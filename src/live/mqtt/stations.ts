@@ -1,8 +1,10 @@
+import { applicable, shortened } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { formatDb, formatDuration, formatRatio } from '../../evaluate/format.js';
-import { formatLocalTime, headlineOf } from '../status.js';
-import type { StationCard, StationsFrame, Tone } from '../web/protocol.js';
-import { RF_WORDS } from '../wording.js';
+import { formatDutyPct } from '../../present/monitor.js';
+import { describeLot, describeRunFacts } from '../../present/run-facts.js';
+import { formatLocalTime, headlineOf, RF_WORDS } from '../status.js';
+import type { Headline, StationCard, StationsFrame, Tone } from '../web/protocol.js';
 import { decodeState, HEARTBEAT_MS, isTopicLevel, type State } from './messages.js';
 
 const MOST_STATIONS = 1000;
@@ -63,7 +65,11 @@ export class Stations {
     let station: Omit<Station, 'heardMs'>;
     if (typeof state === 'string') station = { outage: { words: 'INVALID', note: `message refused: ${state}` } };
     else if (state.phase !== 'offline') station = { state };
-    else station = { state: known?.state?.run === state.run ? known.state : state, outage: LOST };
+    else {
+      // The will is written when the station connects, so in a lot it names the first run.
+      const isOfKnownRun = known?.state?.run === state.run || Boolean(known?.state?.lot);
+      station = { state: isOfKnownRun ? known?.state : state, outage: LOST };
+    }
     this.stations.set(name, { ...station, heardMs: nowMs });
   }
 
@@ -75,17 +81,22 @@ export class Stations {
         const silent = state?.phase === 'running' && nowMs - heardMs > SILENT_MS;
         return cardOf(name, state, trouble === undefined ? (outage ?? (silent ? SILENT : undefined)) : NO_BROKER);
       });
+    const sending = cards.filter((card) => card.rf === RF_WORDS.unconfirmed).map((card) => card.name);
     const tallies = TALLIES.flatMap(([tone, words]) => {
-      const { length } = cards.filter((card) => card.headline.tone === tone);
+      const { length } = cards.filter((card) => card.headline.tone === tone && card.rf !== RF_WORDS.unconfirmed);
       return length > 0 ? `${length} ${words}` : [];
     });
+    if (sending.length > 0) tallies.unshift(`${sending.length} with ${RF_WORDS.unconfirmed}`);
     const simulated = cards.filter((card) => card.headline.labels.includes('SIMULATED')).length;
     const count = `${plural(cards.length, 'station')}${simulated > 0 ? ` (${simulated} simulated)` : ''}`;
     return {
       kind: 'stations',
       broker: brokerName,
       summary: tallies.length > 0 ? `${count}: ${tallies.join(', ')}` : count,
-      alarm: trouble === undefined ? [...this.ignored].join('; ') : `NO BROKER: ${trouble}`,
+      alarm: applicable([
+        sending.length > 0 && `${RF_WORDS.unconfirmed}: cut the device's power at ${shortened(sending, 10).join(', ')}`,
+        ...(trouble === undefined ? this.ignored : [`NO BROKER: ${trouble}`]),
+      ]).join('; '),
       stations: cards,
     };
   }
@@ -96,12 +107,16 @@ function progressOf({ monitor, done, total }: State): string {
   return total > 0 ? `${done}/${total}` : '';
 }
 
-function noteOf({ phase, time, monitor, doubt }: State): string {
+function noteOf({ phase, time, monitor, doubt, lot, firmware, tags }: State): string {
   const power = (name: string, dbm: number | null | undefined): string | false =>
     typeof dbm === 'number' && `${name} ${formatDb(dbm)} dBm`;
   return [
     phase === 'running' ? power('now', monitor?.present_dbm) : `ended ${formatLocalTime(new Date(time))}`,
     power('average', monitor?.average_dbm),
+    monitor?.observed_duty_pct != null &&
+      `duty ${formatDutyPct(monitor.observed_duty_pct)} % observed, ${monitor.declared_duty_pct} % declared`,
+    lot && describeLot(lot),
+    ...describeRunFacts({ firmware, tags }),
     monitor?.point,
     monitor?.not_measured.length && `not measured: ${monitor.not_measured.join(', ')}`,
     doubt && `doubt ${doubt}`,
@@ -112,6 +127,8 @@ function noteOf({ phase, time, monitor, doubt }: State): string {
 
 function rfOf(state: State | undefined, outage: Outage | undefined): string {
   if (!state || state.replay) return '';
+  // An alarm outlasts an outage. The will only says that the station could not confirm anything.
+  if (state.rf === 'unconfirmed' && state.phase !== 'offline') return RF_WORDS.unconfirmed;
   if (outage && (state.phase === 'running' || state.phase === 'offline')) return RF_WORDS.unknown;
   return state.rf === 'off' ? '' : RF_WORDS[state.rf];
 }
@@ -120,15 +137,17 @@ function cardOf(name: string, state: State | undefined, outage: Outage | undefin
   const headline = state ? headlineOf(state) : { words: '', tone: 'lost' as const, labels: [] };
   // A failure is worth remembering; a pass that cannot be confirmed is not.
   const remembered = headline.tone === 'fail' ? `; last seen: ${headline.words}` : '';
+  const shown: Headline = outage ? { ...headline, words: outage.words, tone: 'lost' } : headline;
+  const rf = rfOf(state, outage);
   return {
     name,
-    headline: outage ? { ...headline, words: outage.words, tone: 'lost' } : headline,
+    headline: rf === RF_WORDS.unconfirmed ? { words: rf, tone: 'fail', labels: [shown.words, ...shown.labels] } : shown,
     unit: state?.unit ?? '',
     device: state?.device ?? '',
     progress: state ? progressOf(state) : '',
     share: state?.total && !state.monitor ? state.done / state.total : 0,
     worst: state?.worst && !outage ? formatRatio(state.worst.ratio) : '',
-    rf: rfOf(state, outage),
+    rf,
     note: outage ? `${outage.note}${remembered}` : state ? noteOf(state) : '',
   };
 }

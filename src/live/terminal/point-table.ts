@@ -2,9 +2,11 @@ import { formatRow, widthOf } from '../../common/columns.js';
 import { distinct } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { ResultPoint } from '../../evaluate/result.js';
+import type { Finding } from '../../present/findings.js';
+import { describePointOutcome, pointCells, pointTitles } from '../../present/point-rows.js';
+import { marketsOf } from '../../profile/cases.js';
 import { chainsOf, frequenciesOf } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import { pointCells, pointTitles, pointWord, toneOf } from '../wording.js';
 import type { Style } from './style.js';
 
 const GAP = 2;
@@ -48,7 +50,7 @@ export class PointTable {
   }
 
   /** The point's row, after a heading where one is due. */
-  lines(point: ResultPoint): string[] {
+  lines(point: ResultPoint, finding: Finding): string[] {
     const { style, present } = this;
     const { transmitter } = point;
     const goesOn = present && (this.whole || present.transmitter === transmitter);
@@ -57,8 +59,8 @@ export class PointTable {
     const { chains, whole, widths } = layout;
     const format = (cells: string[]): string =>
       formatRow(cells.slice(whole ? 0 : 1).map(printable), widths, whole ? 2 : 1);
-    const word = pointWord(point);
-    const row = `${format(pointCells(point, chains))}  ${style.tone(toneOf(word), word)}`;
+    const outcome = style.outcome(finding.outcome, printable(describePointOutcome(point, finding)));
+    const row = `${format(pointCells(point, chains))}  ${outcome}`;
     if (goesOn) return [row];
     return ['', ...(whole ? [] : [style.bold(transmitter)]), style.dim(`${format(pointTitles(chains))}  (dBm)`), row];
   }
@@ -74,6 +76,7 @@ export class PointTable {
     const widths = pointTitles(chains).map((title, index) =>
       Math.max(widthOf(title), this.placeWidths[index] ?? figureWidth),
     );
+    if (marketsOf(this.profile).length > 1) widths.splice(-2, 1, 'EU 20.00'.length);
     return { chains, whole, widths: widths.slice(whole ? 0 : 1) };
   }
 

@@ -1,6 +1,7 @@
 import { formatTable, widthOf } from '../../common/columns.js';
+import { withLabels } from '../../present/verdict.js';
+import { RF_WORDS } from '../status.js';
 import type { StationCard, StationsFrame, Tone } from '../web/protocol.js';
-import { RF_WORDS } from '../wording.js';
 import { Screen } from './screen.js';
 import { isInteractive, type Style } from './style.js';
 
@@ -45,7 +46,7 @@ export function clipToColumns(line: string, columns: number): string {
 }
 
 function verdictOf({ headline: { words, labels } }: StationCard): string {
-  return labels.length > 0 ? `${words} (${labels.join(', ')})` : words;
+  return withLabels(words, labels);
 }
 
 export function tableLines({ broker, summary, alarm, stations }: StationsFrame, style: Style, rows: number): string[] {

@@ -1,4 +1,5 @@
 import { printable } from '../../common/text.js';
+import type { Outcome } from '../../present/outcome.js';
 import type { Tone } from '../web/protocol.js';
 
 export interface Style {
@@ -10,6 +11,8 @@ export interface Style {
   dim(text: string): string;
   /** `open`, where nothing is wrong so far, stays plain. */
   tone(tone: Tone, text: string): string;
+  /** For a row of a table, where only trouble is coloured. */
+  outcome(outcome: Outcome, text: string): string;
 }
 
 const COLOURS = { pass: 32, fail: 31, warn: 33, lost: 33 };
@@ -30,6 +33,7 @@ export function styleFor(stream: { isTTY?: boolean; columns?: number }): Style {
     bold: (text) => paint('1', text),
     dim: (text) => paint('2', text),
     tone: (tone, text) => (tone === 'open' ? text : paint(`1;${COLOURS[tone]}`, text)),
+    outcome: ({ tone }, text) => (tone === 'open' || tone === 'pass' ? text : paint(`1;${COLOURS[tone]}`, text)),
   };
 }
 

@@ -1,84 +1,50 @@
 import { formatTable } from '../../common/columns.js';
 import { shortened } from '../../common/lists.js';
-import { plural, printable } from '../../common/text.js';
-import { checksOf, worstOf } from '../../evaluate/checks.js';
-import { plainWarnings } from '../../evaluate/doubts/doubt-list.js';
-import { formatDb, formatDuration, formatMinutes, formatRatio, verdictWord } from '../../evaluate/format.js';
-import type { MonitorSummary, Result } from '../../evaluate/result.js';
+import { printable } from '../../common/text.js';
+import type { Result } from '../../evaluate/result.js';
+import { pointJudge, WorstPoints } from '../../present/findings.js';
+import { describeReadings, monitorLines } from '../../present/monitor.js';
+import { toneOf } from '../../present/outcome.js';
+import { WORST_POINT_TITLES, worstPointCells } from '../../present/point-rows.js';
+import { antennaLines, doubtLines, messagesOf, missingLines } from '../../present/remarks.js';
+import { describeRunFacts, type RunFacts } from '../../present/run-facts.js';
+import { describeGrounds, verdictTitle } from '../../present/verdict.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import { describeReadings, describeWorst, doubtLines, messagesOf, missingLines, toneOf } from '../wording.js';
-import { cellsOf, WORST_POINT_TITLES, WorstPoints } from '../worst-points.js';
-import { calculationLines, capLines, greatestGainLines } from './calculation-lines.js';
+import { calculationLines, maximumGainLines, powerLimitLines } from './calculation-lines.js';
 import { PointTable } from './point-table.js';
 import type { Style } from './style.js';
 
-const LISTED = 25;
-const ROWS_LISTED = 1000;
+const MOST_LINES = 25;
+const MOST_ROWS = 1000;
 
 export function section(title: string, lines: readonly string[]): string[] {
-  return lines.length === 0 ? [] : ['', title, ...shortened(lines, LISTED).map((line) => `  ${printable(line)}`)];
+  return lines.length === 0 ? [] : ['', title, ...shortened(lines, MOST_LINES).map((line) => `  ${printable(line)}`)];
 }
 
-export function averageLines({ averages }: MonitorSummary): string[] {
-  return averages.map(
-    ({ rules, average_dbm, filled_s, window_s, ratio }) =>
-      `${rules}: ${formatDb(average_dbm)} dBm over ${formatDuration(filled_s)} of a ${formatMinutes(window_s)} min window, ratio ${formatRatio(ratio)}`,
-  );
-}
-
-function verdictLine(result: Result, style: Style): string {
-  const worst = worstOf(result.exposure);
-  const labels = [
-    result.marginal && 'marginal',
-    result.monitor && 'this point only',
-    result.simulated && 'SIMULATED',
-  ].filter(Boolean);
-  const word = `${verdictWord(result.verdict)}${labels.length > 0 ? ` (${labels.join(', ')})` : ''}`;
-  const figure = worst ? `  worst ${describeWorst(worst)}: ${worst.name}, ${worst.rules}` : '';
-  const doubts = result.doubts.length > 0 ? `  with ${plural(result.doubts.length, 'doubt')};` : '';
-  return `${style.tone(toneOf(result.verdict), word)}${doubts}${groundsOf(result)}${figure}`;
-}
-
-/** Said where the worst ratio is not what decided. */
-function groundsOf({ verdict, points, exposure }: Result): string {
-  const checks = exposure.flatMap(checksOf);
-  if (verdict === 'pass' && checks.some(({ basis }) => basis === 'exemption'))
-    return '  by exemption; for information,';
-  if (verdict !== 'fail' || checks.some((check) => check.verdict === 'fail')) return '';
-  const capped = points.some((point) => point.cap && point.verdict === 'fail');
-  return capped ? '  on a limit on power;' : '  on conducted power;';
-}
-
-export function titleLine(
-  device: Result['device'],
-  unit: string | undefined,
-  simulated: boolean,
-  style: Style,
-): string {
-  const title = style.bold(printable(`${device.name}${unit === undefined ? '' : `, unit ${unit}`}`));
+export function titleLine(deviceName: string, facts: RunFacts, simulated: boolean, style: Style): string {
+  const title = style.bold(printable([deviceName, ...describeRunFacts(facts)].join(', ')));
   return simulated ? `${title}  ${style.tone('warn', '[SIMULATED]')}` : title;
 }
 
 function worstPointLines({ points, exposure }: Result, style: Style): string[] {
   const worst = new WorstPoints(points).list(exposure);
   if (worst.length === 0) return [];
-  const rows = worst.slice(0, LISTED).map((point) =>
-    cellsOf(point)
-      .map(printable)
-      .with(-1, style.tone(toneOf(point.word), point.word)),
-  );
+  const rows = worst.slice(0, MOST_LINES).map((finding) => {
+    const cells = worstPointCells(finding).map(printable);
+    return cells.with(-1, style.outcome(finding.outcome, cells.at(-1) ?? ''));
+  });
   const [titles = '', ...lines] = formatTable([WORST_POINT_TITLES, ...rows], 2, 2).map((line) => `  ${line}`);
   return [
     '',
     style.bold('Worst point of each transmitter'),
     style.dim(titles),
-    ...shortened(lines, LISTED, worst.length),
+    ...shortened(lines, MOST_LINES, worst.length),
   ];
 }
 
 /**
- * The result for people: the workings first, and last what fits one screen. `withPoints` is false where the table has
- * just filled in above it.
+ * The result for people: the calculation first, and the conclusions last, where they stay on the screen. `withPoints`
+ * is false where the table of points has just been printed live.
  */
 export function summaryLines(
   result: Result,
@@ -87,27 +53,29 @@ export function summaryLines(
   withPoints: boolean,
   nextSteps: readonly string[],
 ): string[] {
-  const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, ROWS_LISTED);
+  const { monitor, device, simulated, exposure } = result;
+  const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, MOST_ROWS);
   const table = new PointTable(profile, style, points);
+  const judge = pointJudge(exposure);
   const unlisted = withPoints ? result.points.length - points.length : 0;
-  const { monitor } = result;
-  const whose = points.length > 0 ? 'the table has the peak, the figures below' : 'the figures below are for';
   return [
-    ...(withPoints ? [titleLine(result.device, result.unit, result.simulated, style)] : []),
-    ...points.flatMap((point) => table.lines(point)),
+    ...(withPoints ? [titleLine(device.name, result, simulated, style)] : []),
+    ...points.flatMap((point) => table.lines(point, judge(point))),
     ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
-    ...(monitor ? section(`${describeReadings(monitor)}; ${whose} the highest average`, averageLines(monitor)) : []),
-    ...result.exposure.flatMap((exposure) => calculationLines(exposure, result, style)),
-    ...section('Caps on radiated power', capLines(result)),
-    ...section('Greatest antenna gain, array gain included, with the others as they are', greatestGainLines(result)),
+    ...(monitor && points.length > 0 ? ['The table shows the peak. Exposure is judged on the time average.'] : []),
+    ...(monitor ? section(describeReadings(monitor), monitorLines(monitor)) : []),
+    ...exposure.flatMap((each) => calculationLines(each, result, style)),
+    ...section('Power limits, at the point nearest to each', powerLimitLines(result)),
+    ...section('Maximum antenna gain, with array gain, if the other antennas stay', maximumGainLines(result)),
     ...section('Notes', messagesOf(result.notes)),
-    ...section('Warnings', messagesOf(plainWarnings(result))),
+    ...section('Warnings', messagesOf(result.warnings)),
     ...section('Missing', missingLines(result.missing)),
     ...section('Doubts', doubtLines(result.doubts)),
     ...section('Why it does not pass', result.reasons),
+    ...section('Antenna sets', antennaLines(result)),
     ...worstPointLines(result, style),
     ...section(style.bold('What to do next'), nextSteps),
     '',
-    verdictLine(result, style),
+    `${style.tone(toneOf(result.verdict), printable(verdictTitle(result)))}  ${printable(describeGrounds(result))}`.trimEnd(),
   ];
 }

@@ -1,19 +1,27 @@
 import { EMPTY, filter, merge, type Observable, tap } from 'rxjs';
-import { plural, printable } from '../../common/text.js';
+import { applicable } from '../../common/lists.js';
+import { printable } from '../../common/text.js';
 import type { Evaluation } from '../../evaluate/evaluation.js';
 import type { Update } from '../../evaluate/fold.js';
-import { formatDb, formatRatio } from '../../evaluate/format.js';
-import type { ResultPoint, Standing } from '../../evaluate/result.js';
+import { formatDb } from '../../evaluate/format.js';
+import type { MonitorSummary, ResultPoint, Standing } from '../../evaluate/result.js';
 import type { RfEvent, RunEvent } from '../../events/events.js';
+import { pointJudge } from '../../present/findings.js';
+import { describeChains, monitorLines } from '../../present/monitor.js';
+import { IN_DOUBT } from '../../present/outcome.js';
+import { describePointOutcome } from '../../present/point-rows.js';
+import { doubtLines } from '../../present/remarks.js';
+import { describeTrial } from '../../present/tuning.js';
+import { describeExposure, withLabels } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
 import { paced } from '../pace.js';
-import type { LiveView } from '../view.js';
-import { describeChains, describeWorst, doubtLines, pointWord, RF_WORDS, standingWords, toneOf } from '../wording.js';
+import { headlineOf, RF_WORDS, statusOf } from '../status.js';
+import type { Branch } from '../view.js';
 import { PointTable } from './point-table.js';
 import { Progress } from './progress.js';
 import { Screen } from './screen.js';
 import { alarmLines, type Style } from './style.js';
-import { averageLines, titleLine } from './summary.js';
+import { titleLine } from './summary.js';
 
 const REDRAW_MS = 50;
 /** How often a monitor prints a plain line. */
@@ -23,18 +31,21 @@ const BELL = '\x07';
 export interface TerminalOptions {
   /** The table of points fills in as they come. Without it, only the points that are in trouble are named. */
   rows: boolean;
+  /** The rows are then at the profile's own settings, and no verdict is shown. */
+  tuning?: boolean;
   /** The keys that work now, for the footer. */
   keys?(): string;
 }
 
 /** Lines as things happen, and under them, on a terminal, the progress and the verdict so far. */
-export class TerminalView implements LiveView {
+export class TerminalView implements Branch {
   private readonly style: Style;
   private table?: PointTable;
   private activity = '';
   private lastSampleMs = Number.NEGATIVE_INFINITY;
   private readonly alarms = new Map<string, string>();
   private readonly doubtsTold = new Set<string>();
+  private readonly judge = pointJudge();
   private readonly progress = new Progress();
 
   constructor(
@@ -53,7 +64,7 @@ export class TerminalView implements LiveView {
     );
     const footer = updates.pipe(
       paced(REDRAW_MS),
-      tap(({ evaluation }) => this.drawFooter(evaluation.standing())),
+      tap(({ evaluation }) => this.drawFooter(evaluation)),
     );
     return merge(lines, doubts, this.screen.interactive ? footer : EMPTY);
   }
@@ -67,7 +78,8 @@ export class TerminalView implements LiveView {
     const { screen, style } = this;
     if (!this.table) {
       this.table = new PointTable(evaluation.profile, style);
-      screen.print(titleLine(evaluation.profile.device, evaluation.unit, evaluation.provenance.simulated, style));
+      screen.print(titleLine(evaluation.profile.device.name, evaluation, evaluation.provenance.simulated, style));
+      if (this.options.tuning) screen.print("First, each point is measured at the profile's own setting.");
     }
     this.noteProgress(event);
     if (point) this.printPoint(point, this.table, evaluation);
@@ -80,7 +92,7 @@ export class TerminalView implements LiveView {
     }
     if (event.type === 'sample' && !screen.interactive && event.at_ms - this.lastSampleMs >= PLAIN_SAMPLE_MS) {
       this.lastSampleMs = event.at_ms;
-      screen.print(this.monitorLines(evaluation.standing()).join('; '));
+      screen.print(this.footerLines(evaluation, evaluation.standing()).join('; '));
     }
   }
 
@@ -91,19 +103,21 @@ export class TerminalView implements LiveView {
     } else if (event.type === 'point') {
       this.activity = describePoint(event.point);
       this.progress.visit(event);
-    }
+    } else if (event.type === 'trial') this.activity = describeTrial(event);
   }
 
   private printPoint(point: ResultPoint, table: PointTable, evaluation: Evaluation): void {
     const { screen, style } = this;
     const { rows } = this.options;
-    if (rows) screen.print(table.lines(point).join('\n'));
-    else if (point.verdict !== 'pass')
-      screen.print(`${style.tone(toneOf(point.verdict), pointWord(point))}: ${printable(describePoint(point))}`);
+    const finding = this.judge(point);
+    if (rows) screen.print(table.lines(point, finding).join('\n'));
+    else if (finding.outcome.severity >= IN_DOUBT.severity) {
+      const outcome = style.outcome(finding.outcome, printable(describePointOutcome(point, finding)));
+      screen.print(`${outcome}: ${printable(describePoint(point))}`);
+    }
     if (screen.interactive || !this.progress.takeLogLine()) return;
     const standing = evaluation.standing();
-    const worst = formatRatio(standing.worst?.ratio ?? 0);
-    screen.print(`[${standing.done}/${standing.total}] worst ${worst}, ${standingWords(standing)}`);
+    screen.print(`[${standing.done}/${standing.total}] ${this.verdictSoFar(evaluation, standing)}`);
   }
 
   private printRf({ radio, state, message }: RfEvent): void {
@@ -127,37 +141,35 @@ export class TerminalView implements LiveView {
     }
   }
 
-  private drawFooter(standing: Standing): void {
-    const { style } = this;
-    const words = RF_WORDS[standing.rf];
-    const rf = style.tone(standing.rf === 'off' ? 'open' : 'fail', words);
-    const lines = standing.monitor
-      ? this.monitorLines(standing)
-      : [`${this.progress.bar(standing)}  ${style.dim(this.options.keys?.() ?? '')}`, this.verdictSoFar(standing)];
+  private drawFooter(evaluation: Evaluation): void {
+    const { style, alarms } = this;
+    const standing = evaluation.standing();
+    const rf = style.tone(standing.rf === 'off' ? 'open' : 'fail', RF_WORDS[standing.rf]);
     const alarm = style.alarm(
-      ` ${RF_WORDS.unconfirmed}: cut the power of ${printable([...this.alarms.keys()].join(', '))} `,
+      ` ${RF_WORDS.unconfirmed}: cut the power of ${printable([...alarms.keys()].join(', '))} `,
     );
-    this.screen.setFooter([
-      '',
-      ...lines,
-      this.alarms.size > 0 ? alarm : `${rf}  ${style.dim(printable(this.activity))}`,
-    ]);
+    const activity = alarms.size > 0 ? alarm : `${rf}  ${style.dim(printable(this.activity))}`;
+    this.screen.setFooter(['', ...this.footerLines(evaluation, standing), activity]);
   }
 
-  private verdictSoFar(standing: Standing): string {
-    const { worst, verdict, simulated, doubts } = standing;
-    const doubted = doubts > 0 ? `, ${plural(doubts, 'doubt')}` : '';
-    const figure = worst ? `, worst ${describeWorst(worst)} (${worst.name})` : '';
-    return `${this.style.tone(toneOf(verdict), standingWords(standing))}${doubted}${figure}${simulated ? ' [SIMULATED]' : ''}`;
-  }
-
-  private monitorLines(standing: Standing): string[] {
+  private footerLines(evaluation: Evaluation, standing: Standing): string[] {
     const { monitor } = standing;
-    if (!monitor || monitor.present_dbm === null) return [this.verdictSoFar(standing)];
-    return [
-      `now ${formatDb(monitor.present_dbm)} dBm (${describeChains(monitor.present_chains_dbm)}), peak ${formatDb(monitor.peak_dbm ?? monitor.present_dbm)} dBm`,
-      ...averageLines(monitor),
-      `${this.verdictSoFar(standing)}, for this point only`,
-    ];
+    const progress = monitor
+      ? [describePresentPower(monitor), ...monitorLines(monitor)]
+      : [`${this.progress.bar(standing)}  ${this.style.dim(this.options.keys?.() ?? '')}`];
+    return [...progress, this.verdictSoFar(evaluation, standing)];
   }
+
+  private verdictSoFar(evaluation: Evaluation, standing: Standing): string {
+    const { tuning } = this.options;
+    const { words, tone, labels } = headlineOf(statusOf({ replay: false, tuning, evaluation }, standing));
+    const figure = !tuning && describeExposure(standing.exposure);
+    return applicable([this.style.tone(tone, withLabels(words, labels)), figure && printable(figure)]).join(', ');
+  }
+}
+
+function describePresentPower({ in_gap, present_dbm, present_chains_dbm, peak_dbm }: MonitorSummary): string {
+  if (in_gap || present_dbm === null) return 'no readings are arriving';
+  const chains = printable(describeChains(present_chains_dbm));
+  return `now ${formatDb(present_dbm)} dBm (${chains}), peak ${formatDb(peak_dbm ?? present_dbm)} dBm`;
 }

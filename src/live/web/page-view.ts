@@ -8,22 +8,33 @@ import { type PageAddress, PageServer } from './server.js';
 const LEAVE_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const FIRST_SIGNAL_EXIT = 128;
 
-/** The page of one run. */
-export async function pageView(address: PageAddress, replay: boolean, say: (line: string) => void): Promise<LiveView> {
-  const feed = new RunFeed(replay);
+/** The page, which shows the latest run. */
+export async function pageView(address: PageAddress, say: (line: string) => void): Promise<LiveView> {
+  const feed = new RunFeed();
   const server = await PageServer.start(address, feed, say);
   return {
+    begin(kind) {
+      feed.begin(kind);
+      server.clients.changed();
+    },
     follow: (updates) =>
       updates.pipe(
         tap((update) => feed.update(update)),
         tap(() => server.clients.changed()),
       ),
-    async finish(result) {
-      feed.finish(result);
+    async finish(ending) {
+      feed.finish(ending);
       server.clients.changed();
+    },
+    showLot(lot) {
+      feed.showLot(lot);
+      server.clients.changed();
+    },
+    async close() {
       await server.waitForReturningPages();
+      const { phase, rf, lot } = feed.status;
       // An open page keeps the result by itself, and nothing may stand between the user and an RF alarm.
-      if (result && server.clients.size === 0 && feed.status.rf !== 'unconfirmed' && someoneIsWaiting()) {
+      if (phase === 'finished' && !lot && server.clients.size === 0 && rf !== 'unconfirmed' && someoneIsWaiting()) {
         const left = enterOrSignal();
         say(`The result stays at ${server.url} until you press Enter.`);
         await left;

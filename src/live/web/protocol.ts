@@ -47,8 +47,20 @@ export interface PointRow {
   chainsDbm: Record<string, number>;
   totalDbm: number;
   limitDbm: number | null;
-  /** The point's least margin, to its conducted limit or its own exposure. `none`: it has neither. */
-  margin: { figure: string; note: string; room: 'over' | 'doubt' | 'tight' | 'near' | 'fair' | 'wide' | 'none' };
+  /** The point's least margin, with the doubts added if it is `doubted`. `none`: it has no margin. */
+  margin: {
+    figure: string;
+    note: string;
+    room: 'over' | 'doubt' | 'tight' | 'near' | 'fair' | 'wide' | 'none';
+    doubted: boolean;
+  };
+}
+
+/** A point that the sweep could not measure. */
+export interface GivenUp {
+  transmitter: string;
+  mode: string | null;
+  freqMhz: number | null;
 }
 
 export interface WorstRow {
@@ -87,24 +99,30 @@ export interface Layout {
 
 /** One stretch of a monitor's time. */
 export interface HistoryStep {
-  atS: number;
-  lowDbm: number;
-  highDbm: number;
+  fromS: number;
+  toS: number;
+  lowDbm: number | null;
+  highDbm: number | null;
   averageDbm: number | null;
+  /** Some of it was not observed. */
+  gap: boolean;
 }
 
 export interface RunFrame {
   kind: 'run';
-  /** Nothing follows: the page keeps this when the stream ends. */
+  /** The run is over: the page keeps this when the stream ends. */
   final: boolean;
   title: string;
-  unit: string | null;
+  /** Unit, firmware, tags and antenna set. */
+  subtitle: string;
+  /** The yield of `run --loop`, or empty. */
+  lot: string;
   headline: Headline;
   rf: { words: string; tone: Tone };
   /** Empty unless a radio may still be sending. */
   alarm: string;
   activity: string;
-  /** What a monitor's verdict leaves out. */
+  /** What a monitor's verdict leaves out, or which settings a tuning's figures are for. */
   scope: string;
   progress: { words: string; done: number; givenUp: number; total: number };
   figures: Figure[];
@@ -112,6 +130,9 @@ export interface RunFrame {
   worst: WorstRow[];
   exposure: BarGroup[];
   lists: TextList[];
+  /** The power table that a tuning found, titles first. */
+  settings: string[][];
+  givenUp: GivenUp[];
   /** Where present, the page drops its points and starts again. */
   layout?: Layout;
   /** The points that this page has not had yet. */
@@ -119,7 +140,8 @@ export interface RunFrame {
   rowsNote: string;
   /** Present where this page has not had it yet. */
   analyser?: AnalyserView;
-  history?: { steps: HistoryStep[]; limitDbm: number | null };
+  /** The average fails above `limitDbm`, and a single reading above `peakLimitDbm`. */
+  history?: { steps: HistoryStep[]; limitDbm: number | null; peakLimitDbm: number | null };
 }
 
 export interface StationCard {

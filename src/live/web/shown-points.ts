@@ -1,26 +1,20 @@
 import { distinct, extent } from '../../common/lists.js';
-import { doubtsByPoint } from '../../evaluate/doubts/doubt-list.js';
-import type { Evaluation } from '../../evaluate/evaluation.js';
 import { formatDb, limitOf } from '../../evaluate/format.js';
-import type { Doubt, ResultPoint, Verdict } from '../../evaluate/result.js';
+import type { Exposure, ResultPoint } from '../../evaluate/result.js';
+import { decidingMarginDb, type Finding, pointJudge, WorstPoints } from '../../present/findings.js';
+import { IN_DOUBT, isPass } from '../../present/outcome.js';
+import { dbOrDash, describePointOutcome, pointCells, pointTitles } from '../../present/point-rows.js';
 import { chainsOf, describePoint, frequenciesOf } from '../../profile/plan.js';
-import type { Transmitter } from '../../profile/profile-schema.js';
-import { type CheckWord, dbOrDash, pointCells, pointTitles, pointWord, toneOf } from '../wording.js';
-import { WorstPoints } from '../worst-points.js';
+import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { gridOf, MOST_GRID_CELLS } from './grid-layout.js';
+import { powerMarginWithDoubtsDb, rowToneOf } from './panels.js';
 import type { Layout, PointRow } from './protocol.js';
 
-/** More than a browser can usefully show. Points that fail get room beyond it. */
-const MOST_POINTS = 3000;
+/** More than a browser can usefully show. Points that are in trouble get room beyond it. */
+export const MOST_POINTS = 3000;
 const MOST_WITH_FAILURES = 4000;
 const MOST_CHARTS = 24;
 /** The page's legend names these. */
-const ROOMS: Partial<Record<CheckWord, PointRow['margin']['room']>> = {
-  FAIL: 'over',
-  'NEEDS SAR': 'over',
-  'in doubt': 'doubt',
-  marginal: 'tight',
-};
 const ROOM_UNDER_DB = [
   [1, 'tight'],
   [2, 'near'],
@@ -35,16 +29,11 @@ export class ShownPoints {
   tightest?: ResultPoint;
   readonly worst = new WorstPoints([]);
   private count = 0;
-  private readonly barringDoubtsOf: (point: ResultPoint) => Doubt[];
+  private readonly judge: (point: ResultPoint) => Finding;
 
-  /** Only a result says which points its `doubts` touch, so until then a point shows just a doubt about its power. */
-  constructor(
-    private readonly evaluation: Evaluation,
-    known: readonly ResultPoint[],
-    doubts: readonly Doubt[] = [],
-  ) {
-    this.barringDoubtsOf = doubtsByPoint(doubts.filter((doubt) => doubt.bars_pass));
-    const { transmitters } = evaluation.profile;
+  /** A row is sent once, so a sum marks its points only in the final result, which brings its `exposure`. */
+  constructor({ transmitters }: Profile, known: readonly ResultPoint[], exposure: readonly Exposure[] = []) {
+    this.judge = pointJudge(exposure);
     const chains = distinct(transmitters.flatMap(chainsOf));
     const declared = known.filter((point) => point.source === 'declared');
     const declaredOf = (name: string): ResultPoint[] => declared.filter((point) => point.transmitter === name);
@@ -65,9 +54,10 @@ export class ShownPoints {
   add(point: ResultPoint): void {
     this.count++;
     this.worst.add(point);
-    if (this.kept.length < (point.verdict === 'pass' ? MOST_POINTS : MOST_WITH_FAILURES)) this.kept.push(point);
-    if (point.margin_db !== null && point.margin_db < (this.tightest?.margin_db ?? Number.POSITIVE_INFINITY))
-      this.tightest = point;
+    const { length } = this.kept;
+    if (length < MOST_POINTS || (length < MOST_WITH_FAILURES && !isPass(this.judge(point).outcome)))
+      this.kept.push(point);
+    if (!this.tightest || powerMarginDbOf(point) < powerMarginDbOf(this.tightest)) this.tightest = point;
   }
 
   from(index: number): PointRow[] {
@@ -88,19 +78,16 @@ export class ShownPoints {
   }
 
   private rowOf(point: ResultPoint): PointRow {
-    // A monitor's point is its peak, and its exposure is judged on the average.
-    const alone = this.evaluation.provenance.source === 'monitor' ? undefined : this.evaluation.exposureAlone(point);
-    const exposureMarginDb = alone?.marginDb ?? null;
-    const word = wordOf(point, alone?.verdict, this.barringDoubtsOf(point).length > 0);
-    const check = [word, point.source === 'declared' && 'declared', point.self_reported && 'self-reported'];
+    const finding = this.judge(point);
+    const exposureMarginDb = point.exposure?.margin_db ?? (finding.kind === 'exposure' ? finding.marginDb : null);
     return {
       cells: [
-        ...pointCells(point, this.layout.chains, '–'),
-        dbOrDash(exposureMarginDb, '–'),
-        check.filter(Boolean).join(', '),
+        ...pointCells(point, this.layout.chains),
+        dbOrDash(exposureMarginDb),
+        describePointOutcome(point, finding),
       ],
-      tone: toneOf(word),
-      margin: marginOf(point, exposureMarginDb, word),
+      tone: rowToneOf(finding),
+      margin: gridCellOf(point, finding),
       transmitter: point.transmitter,
       mode: point.mode,
       freqMhz: point.freq_mhz,
@@ -111,24 +98,25 @@ export class ShownPoints {
   }
 }
 
-function wordOf(point: ResultPoint, exposure: Verdict | undefined, barred: boolean): CheckWord {
-  if (point.verdict === 'fail' || exposure === 'fail') return 'FAIL';
-  if (exposure === 'needs-sar') return 'NEEDS SAR';
-  return barred ? 'in doubt' : pointWord(point);
+function powerMarginDbOf(point: ResultPoint): number {
+  return powerMarginWithDoubtsDb(point) ?? point.margin_db ?? Number.POSITIVE_INFINITY;
 }
 
-function marginOf(point: ResultPoint, exposureMarginDb: number | null, word: CheckWord): PointRow['margin'] {
-  const margins = [point.margin_db, exposureMarginDb].filter((each) => each !== null);
-  if (margins.length === 0)
-    return { figure: '–', note: `${describePoint(point)}: no margin can be given`, room: ROOMS[word] ?? 'none' };
-  const leastDb = Math.min(...margins);
-  const against = leastDb === point.margin_db ? 'its power limit' : 'its own exposure limit';
+function gridCellOf(point: ResultPoint, finding: Finding): PointRow['margin'] {
+  const { outcome, against, marginWithDoubtsDb } = finding;
+  const marginDb = decidingMarginDb(finding);
+  const trouble =
+    outcome.tone === 'fail' ? 'over' : outcome === IN_DOUBT ? 'doubt' : isPass(outcome) ? undefined : 'tight';
+  const doubted = marginWithDoubtsDb !== undefined;
+  const place = describePoint(point);
+  if (marginDb === null) return { figure: '-', note: `${place}: no margin`, room: trouble ?? 'none', doubted };
   // Rounded down, so that a cell never shows more room than there is.
-  const decimals = Math.abs(leastDb) < 10 ? 1 : 0;
+  const decimals = Math.abs(marginDb) < 10 ? 1 : 0;
   return {
-    figure: (Math.floor(leastDb * 10 ** decimals + 1e-9) / 10 ** decimals).toFixed(decimals),
-    note: `${describePoint(point)}: ${formatDb(leastDb)} dB to ${against}`,
-    room: ROOMS[word] ?? ROOM_UNDER_DB.find(([underDb]) => leastDb < underDb)?.[1] ?? 'wide',
+    figure: (Math.floor(marginDb * 10 ** decimals + 1e-9) / 10 ** decimals).toFixed(decimals),
+    note: `${place}: ${formatDb(marginDb)} dB${marginWithDoubtsDb == null ? '' : ' with doubts'}, against ${against}`,
+    room: trouble ?? ROOM_UNDER_DB.find(([underDb]) => marginDb < underDb)?.[1] ?? 'wide',
+    doubted,
   };
 }
 

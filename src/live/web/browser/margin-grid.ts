@@ -1,4 +1,4 @@
-import type { GridLayout, PointRow } from '../protocol.js';
+import type { GivenUp, GridLayout, PointRow } from '../protocol.js';
 import { make } from './dom.js';
 
 /** The least width of a cell, and what it takes where there is room. */
@@ -30,7 +30,16 @@ export class MarginGrid {
     const cell = this.cells.get(`${mode}\n${freqMhz}`);
     if (!cell) return;
     cell.dataset.room = margin.room;
+    cell.classList.toggle('doubted', margin.doubted);
     cell.title = margin.note;
     cell.lastElementChild?.replaceChildren(margin.figure);
+  }
+
+  markGivenUp({ mode, freqMhz }: GivenUp): void {
+    const cell = this.cells.get(`${mode}\n${freqMhz}`);
+    if (!cell || cell.dataset.room) return;
+    cell.dataset.room = 'given-up';
+    cell.title = 'This point was given up.';
+    cell.lastElementChild?.replaceChildren('×');
   }
 }

@@ -31,7 +31,8 @@ export function clearRun(): void {
 export function showRun(frame: RunFrame): void {
   const { progress, lists } = frame;
   setText('title', frame.title);
-  setText('subtitle', frame.unit === null ? '' : `Unit ${frame.unit}`);
+  setText('subtitle', frame.subtitle);
+  setText('lot', frame.lot);
   showHeadline(frame.headline, frame.title);
   showRf(frame.rf);
   setText('rf-alarm', frame.alarm);
@@ -60,6 +61,9 @@ export function showRun(frame: RunFrame): void {
     powerCharts.get(row.transmitter)?.data.push(row);
     powerCharts.get(row.transmitter)?.redraw();
   }
+  for (const point of frame.givenUp) grids.get(point.transmitter)?.markGivenUp(point);
+  byId('settings-card').hidden = frame.settings.length === 0;
+  showAll('settings', frame.settings, (cells) => make('div', '', ...cells.map((cell) => make('span', '', cell))));
   if (frame.analyser) showAnalyser(frame.analyser);
   if (frame.history) monitorChart?.show(frame.history);
 }

@@ -1,0 +1,38 @@
+import { printable } from '../../common/text.js';
+import type { Result, Verdict } from '../../evaluate/result.js';
+import { toneOf } from '../../present/outcome.js';
+import { describeLot, describeRunFacts, type Lot } from '../../present/run-facts.js';
+import { verdictTitle } from '../../present/verdict.js';
+import type { Style } from './style.js';
+
+const PASS = [
+  '###   ##   ###  ###',
+  '#  # #  # #    #   ',
+  '###  ####  ##   ## ',
+  '#    #  #    #    #',
+  '#    #  # ###  ### ',
+];
+const FAIL = [
+  '####  ##  ### #   ',
+  '#    #  #  #  #   ',
+  '###  ####  #  #   ',
+  '#    #  #  #  #   ',
+  '#    #  # ### ####',
+];
+const RETEST = [
+  '###  ### ### ###  ## ###',
+  '#  # #    #  #   #    # ',
+  '###  ##   #  ##   #   # ',
+  '# #  #    #  #     #  # ',
+  '#  # ###  #  ### ##   # ',
+];
+/** An incomplete run says nothing against the unit, so the operator is not told that it failed. */
+const BANNERS: Record<Verdict, string[]> = { pass: PASS, fail: FAIL, 'needs-sar': FAIL, incomplete: RETEST };
+
+/** One unit's verdict, to be read from across a production line, with the yield so far. */
+export function largeVerdictLines(result: Result, lot: Lot, style: Style): string[] {
+  const tone = toneOf(result.verdict);
+  const banner = BANNERS[result.verdict].map((row) => row.replaceAll(' ', '  ').replaceAll('#', '██').trimEnd());
+  const title = [verdictTitle(result), ...describeRunFacts({ unit: result.unit })].join(', ');
+  return ['', ...[...banner, '', printable(title)].map((row) => style.tone(tone, row)), describeLot(lot)];
+}

@@ -1,0 +1,63 @@
+import { applicable } from '../common/lists.js';
+import { formatDb, formatDbmAgainst, limitOf } from '../evaluate/format.js';
+import type { ResultPoint } from '../evaluate/result.js';
+import { bindingMarketOf, type Finding } from './findings.js';
+import { isPass } from './outcome.js';
+
+export function dbOrDash(value: number | null | undefined): string {
+  return value == null ? '-' : formatDb(value);
+}
+
+/** The columns that the terminal's table of points and the page's have in common. */
+export function pointTitles(chains: readonly string[]): string[] {
+  return ['Transmitter', 'Mode', 'Ch', 'MHz', ...chains, 'Total', 'Limit', 'Margin'];
+}
+
+export function pointCells(point: ResultPoint, chains: readonly string[]): string[] {
+  const limitDbm = limitOf(point);
+  return [
+    point.transmitter,
+    point.mode,
+    String(point.channel ?? '-'),
+    String(point.freq_mhz),
+    ...chains.map((chain) => dbOrDash(point.chains_dbm[chain])),
+    formatDbmAgainst(point.total_dbm, limitDbm),
+    `${bindingMarketOf(point)} ${dbOrDash(limitDbm)}`.trim(),
+    dbOrDash(point.margin_db),
+  ];
+}
+
+function describeDoubtedMargin({ marginWithDoubtsDb, outcome }: Finding): string | false {
+  return (
+    typeof marginWithDoubtsDb === 'number' &&
+    outcome.tone !== 'fail' &&
+    `${formatDb(marginWithDoubtsDb)} dB with doubts`
+  );
+}
+
+export function describeNotJudged({ not_judged = [] }: ResultPoint): string | false {
+  return not_judged.length > 0 && `${not_judged.join(' and ').toUpperCase()} not judged`;
+}
+
+/** The last cell of a point's row: its outcome, and whatever the figures beside it do not show. */
+export function describePointOutcome(point: ResultPoint, finding: Finding): string {
+  const { kind, outcome } = finding;
+  const cause = { power: '', window: '', exposure: ' on exposure', sum: ' in a sum' }[kind];
+  return applicable([
+    `${outcome.brief}${isPass(outcome) ? '' : cause}`,
+    (kind === 'window' || point.not_allowed !== undefined) && point.breach,
+    describeDoubtedMargin(finding),
+    describeNotJudged(point),
+    point.source === 'declared' && 'declared',
+    point.self_reported && 'self-reported',
+  ]).join(', ');
+}
+
+export const WORST_POINT_TITLES = ['Transmitter', 'Mode', 'Ch', 'dBm', 'Margin', 'Against', ''];
+
+export function worstPointCells(finding: Finding): string[] {
+  const { transmitter, mode, channel, freqMhz, totalDbm, marginDb, against, outcome } = finding;
+  const place = String(channel ?? (freqMhz === undefined ? '-' : `${freqMhz} MHz`));
+  const words = applicable([outcome.brief, describeDoubtedMargin(finding)]).join(', ');
+  return [transmitter, mode, place, dbOrDash(totalDbm), dbOrDash(marginDb), against, words];
+}
