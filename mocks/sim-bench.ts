@@ -1,16 +1,29 @@
+import { createHash } from 'node:crypto';
 import type { Bench } from '../src/bench/bench-schema.js';
 import { MpeError } from '../src/common/errors.js';
-import { entryOf, groupBy } from '../src/common/lists.js';
+import { chunks, entryOf, groupBy } from '../src/common/lists.js';
 import { factorToDb } from '../src/exposure/units.js';
-import { chainsOf, expectedDbmOf, type PlannedPoint, planPoints } from '../src/profile/plan.js';
+import { chainsOf, expectedDbmOf, type PlannedPoint, planPoints, targetDbmOf } from '../src/profile/plan.js';
 import type { Profile } from '../src/profile/profile-schema.js';
 import { FAULTS, type Fault } from './faults.js';
+import { SimGenerator } from './generator.js';
 import type { SimInstrument } from './instrument.js';
+import type { SimMeterKind } from './meters/index.js';
 import { SimKeysightMeter } from './meters/keysight.js';
 import { chainMaskOf, firmwareModeOf, pointOnAir } from './point-on-air.js';
 import type { SimRadio, SimRadioMaker } from './radios/index.js';
 import { SimScpiRadio } from './radios/scpi-radio.js';
-import { aboutAsSet, cable, type Emission, type Port, SimSensor, SimTransmitter } from './rf.js';
+import {
+  aboutAsSet,
+  cable,
+  type Emission,
+  inRoom,
+  type Port,
+  type PowerModel,
+  type SimEffects,
+  SimSensor,
+  SimTransmitter,
+} from './rf.js';
 
 /** The power that a chain is to send at a point; undefined leaves it at about its setting. */
 export type PowerTable = (point: PlannedPoint, chain: string) => number | undefined;
@@ -18,12 +31,17 @@ export type PowerTable = (point: PlannedPoint, chain: string) => number | undefi
 export interface SimOptions {
   faults?: readonly Fault[];
   powers?: PowerTable;
-  /** How long a reading takes (0). */
+  effects?: SimEffects;
+  /** The unit's serial number, by which it sends a little less than its target. */
+  unit?: string;
+  /** How long a reading of the usual 16 samples takes (0). */
   readingMs?: number;
   /** The firmware that sends a transmitter, where it is not scpi-dut. */
   vendorOf?(transmitter: string): { driver: string; make: SimRadioMaker } | undefined;
-  /** One for each chain, in place of the meters. */
-  analyser?: { driver: string; make(port: Port, serial: string): SimInstrument };
+  /** In place of the usual two-input meters. */
+  meter?: SimMeterKind;
+  /** Adds a signal generator named "generator". */
+  generator?: boolean;
 }
 
 export interface SimBench {
@@ -33,10 +51,21 @@ export interface SimBench {
   transmitters: SimTransmitter[];
   /** Sets a radio going, as a vendor's own tool would, for a monitor that only listens. */
   startSending(point: PlannedPoint): void;
+  /** Connects the generator to a chain's sensor in place of the radio, either straight or through that chain's path. */
+  connectGenerator(chain: string, way: 'direct' | 'path'): void;
 }
 
 /** The pad is chosen so that the strongest point arrives at about this level. */
 const ARRIVING_DBM = 6;
+const USUAL_SAMPLES = 16;
+const USUAL_UNIT_SPREAD_DB = 0.5;
+
+/** How far this unit sends under the others. It is the same in every run. */
+function unitShortfallDb({ unit, effects }: SimOptions): number {
+  if (unit === undefined) return 0;
+  const share = createHash('sha256').update(unit).digest().readUInt16BE() / 0xffff;
+  return share * (effects?.unitSpreadDb ?? USUAL_UNIT_SPREAD_DB);
+}
 
 function numbered(name: string, index: number): string {
   return index === 0 ? name : `${name}${index + 1}`;
@@ -46,8 +75,10 @@ function simulateRadio(
   points: readonly PlannedPoint[],
   chains: readonly string[],
   serial: string,
-  { powers, vendorOf }: SimOptions,
+  options: SimOptions,
 ): SimRadio & { transmitter: SimTransmitter } {
+  const { powers, vendorOf, effects } = options;
+  const shortfallDb = unitShortfallDb(options);
   const vendor = vendorOf?.(points[0]?.ref.transmitter ?? '');
   // A vendor's firmware has its own names for the modes.
   const keyOf = (mode: unknown, freqMhz: number): string => `${vendor ? '' : mode}\n${Math.round(freqMhz * 1e6)}`;
@@ -56,38 +87,41 @@ function simulateRadio(
   );
   const pointOf = (emission: Emission): PlannedPoint | undefined =>
     pointOnAir(known.get(keyOf(emission.mode, emission.freqMhz)) ?? [], emission);
-  const transmitter = new SimTransmitter(chains.length, (emission, chainIndex) => {
+  const powerOf: PowerModel = (emission, chainIndex) => {
     const point = pointOf(emission);
-    const { set_dbm: plannedDbm = emission.setDbm, expected_dbm: setDbm = plannedDbm } = point?.mode ?? {};
+    const chain = chains[chainIndex] ?? '';
+    const plannedDbm = point?.mode.set_dbm ?? emission.setDbm;
+    const setDbm = (point && targetDbmOf(point, chain)) ?? plannedDbm;
     const plannedPowerDbm =
-      (point && powers?.(point, chains[chainIndex] ?? '')) ?? aboutAsSet({ ...emission, setDbm }, chainIndex);
+      (point && powers?.(point, chain)) ?? aboutAsSet({ ...emission, setDbm }, chainIndex) - shortfallDb;
     // The profile and a table say what it gives at the profile's own setting; it follows any other.
     return plannedPowerDbm + (emission.setDbm - plannedDbm);
-  });
+  };
+  const transmitter = new SimTransmitter(chains.length, powerOf, effects);
   if (vendor) return { transmitter, ...vendor.make(transmitter) };
   const dutyOf = (settings: Emission): number => (pointOf(settings)?.mode.test_duty_pct ?? 100) / 100;
   const instrument = new SimScpiRadio(transmitter, { serial, dutyOf });
   return { transmitter, instrument, entry: { driver: 'scpi-dut', timeout_ms: 1000 } };
 }
 
-/** A pad and a sensor that suit these points: a real model where one does, else a wideband one. */
-function simulatePath(
-  points: readonly PlannedPoint[],
-  port: Port,
-  index: number,
-): { lossDb: number; sensor: SimSensor } {
+/** A pad that brings the strongest of these points down to `arrivingDbm`, and a cable that differs for each chain. */
+function lossDbFor(points: readonly PlannedPoint[], arrivingDbm: number, index: number): number {
   const topDbm = points.reduce((top, { mode }) => Math.max(top, mode.set_dbm ?? -100, mode.expected_dbm ?? -100), -100);
-  const lossDb = Math.round(10 * Math.max(0, Math.ceil(topDbm - ARRIVING_DBM)) + 4 + 2 * index) / 10;
+  return Math.round(10 * Math.max(0, Math.ceil(topDbm - arrivingDbm)) + 4 + 2 * index) / 10;
+}
+
+/** A real model where one suits these points, and otherwise a wideband sensor. */
+function sensorModelFor(points: readonly PlannedPoint[], lossDb: number): string {
   const fits = points.every(({ ref, mode }) => {
     const arrivingDbm = (expectedDbmOf(mode) ?? 0) - lossDb + factorToDb((mode.test_duty_pct ?? 100) / 100);
     return ref.freq_mhz >= 10 && ref.freq_mhz <= 18_000 && arrivingDbm >= -60;
   });
-  return { lossDb, sensor: new SimSensor(fits ? 'E9300A' : 'WIDEBAND', cable(port, lossDb)) };
+  return fits ? 'E9300A' : 'WIDEBAND';
 }
 
 /** A bench that can measure this profile: radios, a cable for each chain, and two-input meters. */
 export function simulateBench(profile: Profile, options: SimOptions = {}): SimBench {
-  const { faults = [], readingMs, vendorOf, analyser } = options;
+  const { faults = [], effects = {}, readingMs = 0, vendorOf, meter } = options;
   const points = planPoints(profile);
   const bench: Bench = { simulated: true, instruments: {}, chains: {}, settle_ms: 0, retries: 2, max_shortfall_db: 6 };
   const instruments = new Map<string, SimInstrument>();
@@ -109,28 +143,40 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
     for (const [at, chain] of chains.entries()) entryOf(ports, chain, () => []).push(radio.transmitter.port(at));
   }
 
-  const sensors = [...ports].flatMap(([chain, sources], index) => {
+  const generator = new SimGenerator();
+  let generatorAt: { chain: string; way: 'direct' | 'path' } | undefined;
+  if (options.generator) {
+    instruments.set('generator', generator);
+    bench.instruments.generator = { driver: 'scpi-generator', address: 'generator' };
+  }
+  const paths = [...ports].map(([chain, sources], index) => {
     const using = points.filter((point) => point.chains.includes(chain));
-    const port: Port = () => sources.flatMap((source) => source());
-    const { lossDb, sensor } = simulatePath(using, port, index);
-    const meter = numbered('meter', analyser ? index : index >> 1);
-    bench.chains[chain] = { meter, input: analyser ? 1 : (index % 2) + 1, loss_db: lossDb };
-    if (!analyser) return [sensor];
-    instruments.set(meter, analyser.make(cable(port, lossDb), `SIM3000${index + 1}`));
-    bench.instruments[meter] = { driver: analyser.driver, address: meter };
-    return [];
+    const lossDb = lossDbFor(using, meter?.topDbm ?? ARRIVING_DBM, index);
+    const fromRadios = cable(() => sources.flatMap((source) => source()), lossDb);
+    const fromGenerator = cable(generator.port, () => (generatorAt?.way === 'direct' ? 0 : lossDb));
+    const port = inRoom(() => (generatorAt?.chain === chain ? fromGenerator() : fromRadios()), effects);
+    return { chain, lossDb, port, model: sensorModelFor(using, lossDb) };
   });
-  for (let index = 0; 2 * index < sensors.length; index++) {
+  const sampleMs = readingMs / USUAL_SAMPLES;
+  for (const [index, inputs] of chunks(paths, meter?.inputs ?? 2).entries()) {
     const name = numbered('meter', index);
-    instruments.set(
-      name,
-      new SimKeysightMeter({
-        serial: `SIM0000${index + 1}`,
-        sensors: sensors.slice(2 * index, 2 * index + 2),
-        readingMs,
+    const serial = `SIM0000${index + 1}`;
+    const { instrument, entry } = meter?.make(
+      inputs.map(({ port }) => port),
+      serial,
+      sampleMs,
+    ) ?? {
+      instrument: new SimKeysightMeter({
+        serial,
+        sampleMs,
+        sensors: inputs.map(({ model, port }) => new SimSensor(model, port)),
       }),
-    );
-    bench.instruments[name] = { driver: 'keysight-epm', address: name, timeout_ms: 1000, averages: 4 };
+      entry: { driver: 'keysight-epm', timeout_ms: 1000 },
+    };
+    instruments.set(name, instrument);
+    bench.instruments[name] = { ...entry, address: name };
+    for (const [at, { chain, lossDb }] of inputs.entries())
+      bench.chains[chain] = { meter: name, input: at + 1, loss_db: lossDb };
   }
 
   for (const { role, faults } of instruments.values())
@@ -156,5 +202,8 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
     };
     transmitters[byRadio.findIndex(([key]) => key === radioOf(point))]?.key(emission);
   };
-  return { bench, instruments, transmitters, startSending };
+  const connectGenerator: SimBench['connectGenerator'] = (chain, way) => {
+    generatorAt = { chain, way };
+  };
+  return { bench, instruments, transmitters, startSending, connectGenerator };
 }

@@ -28,8 +28,6 @@ export interface ExpectedSignal {
   bandwidthMhz: number | undefined;
   /** At the meter's input, while on air. */
   levelDbm: number;
-  /** No longer set by the sweep. */
-  halfLength?: boolean;
 }
 
 /** One average taken by a meter. */

@@ -97,7 +97,7 @@ export class Keying {
 
   /** Takes one reading of a path. It makes no event, except the doubt that an overload leaves. */
   async readOnce(path: Path, lengthMs?: number): Promise<OneReading> {
-    const { instruments, job } = this;
+    const { instruments } = this;
     const { meter } = path;
     const { dbm, ...more } = await instruments
       .call(meter, async () => {
@@ -110,7 +110,7 @@ export class Keying {
         throw error;
       })
       .finally(() => instruments.signal.aborted || instruments.underWay.end(meter));
-    if (job.radio !== undefined) instruments.levels.noteSignal(path, job.radio, dbm, meanLevelDbm(job, path));
+    this.noteSignal(path, dbm);
     return { ...more, reading: this.readingOf(path, dbm, more.analysis) };
   }
 
@@ -152,7 +152,9 @@ export class Keying {
     }
     return underWay.begin(path.meter, measureOn(meter, path.input, lengthMs), async (late) => {
       const answer = await late.catch((error) => this.doubtIfOverloaded(path, error));
-      if (answer && isLevel(answer.dbm)) this.onCutShort?.(path, this.readingOf(path, answer.dbm));
+      if (!answer || !isLevel(answer.dbm)) return;
+      this.noteSignal(path, answer.dbm);
+      this.onCutShort?.(path, this.readingOf(path, answer.dbm));
     });
   }
 
@@ -198,6 +200,11 @@ export class Keying {
     if (isFirst) drop((await seeRfOff(instruments, zeroed, 'after zeroing', FIRST_READING_MS)).unread);
     // Looking may have had to reset the radio.
     await instruments.open(job.radio);
+  }
+
+  private noteSignal(path: Path, dbm: number): void {
+    const { instruments, job } = this;
+    if (job.radio !== undefined) instruments.levels.noteSignal(path, job.radio, dbm, meanLevelDbm(job, path));
   }
 
   private doubtIfOverloaded(path: Path, error: unknown): void {

@@ -17,7 +17,8 @@ export function lookMsFor(instruments: Instruments, job: Job): number {
 /** Firmware that is not sending has no figure for its power, and says so in its own way. */
 async function ownLevelDbm({ station }: Instruments, { meter, index }: Path): Promise<number> {
   try {
-    return (await radioOf(station, meter).readOwnPower?.(index)) ?? NO_POWER;
+    const dbm = await radioOf(station, meter).readOwnPower?.(index);
+    return typeof dbm === 'number' ? dbm : NO_POWER;
   } catch (error) {
     const fault = Fault.of(meter, error);
     if (hasCode(fault, 'METER_NO_VALUE', 'RADIO_REFUSED', 'INSTRUMENT_ERROR', 'DRIVER_FAILED')) return NO_POWER;

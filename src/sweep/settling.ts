@@ -19,8 +19,9 @@ const HIDDEN_RISE_DB_PER_S = 0.5;
 const HIDDEN_RISE_MS = 3000;
 /** A steady fall of up to this much within the window is droop, and is not waited for. */
 const MOST_DROOP_DB = 1;
-/** Readings within this of the highest are of the same level, and differ by noise. */
-const SAME_LEVEL_DB = 1;
+/** Readings that differ by less than the first are of one level. With noise that extends up to the second. */
+const SAME_LEVEL_DB = 0.25;
+const SAME_NOISY_LEVEL_DB = 1;
 /** A step of this size between two readings is taken for a gap between packets. */
 const GAP_STEP_DB = 0.3;
 /** Small relative changes of power, in dB. */
@@ -86,7 +87,11 @@ export class Settling {
 
   /** The highest level that was read, with the noise on it averaged out. */
   get topDbm(): number {
-    const leastMw = Math.max(...this.samples.map(({ mw }) => mw)) / dbmToMw(SAME_LEVEL_DB);
+    const window = this.samples.slice(-WINDOW);
+    // The first readings were shorter than the latest, and so had more noise.
+    const noiseDb = spreadOf(window.map(({ mw }) => mwToDbm(mw))) * Math.sqrt(this.nextLengthMs / FIRST_READING_MS);
+    const sameLevelDb = Math.min(SAME_NOISY_LEVEL_DB, SAME_LEVEL_DB + 4 * (noiseDb || 0));
+    const leastMw = Math.max(...this.samples.map(({ mw }) => mw)) / dbmToMw(sameLevelDb);
     return mwToDbm(meanOf(this.samples.filter(({ mw }) => mw >= leastMw)) || 0);
   }
 

@@ -1,4 +1,4 @@
-import { lookUpDriver } from '../../drivers/catalog.js';
+import { lookUpDriver, withNamedDrivers } from '../../drivers/catalog.js';
 import { buildStation } from '../../drivers/station.js';
 import { type BenchUse, checkBenchObject, readBenchFile } from '../bench/load-bench.js';
 import { MpeError } from '../common/errors.js';
@@ -17,13 +17,13 @@ export interface StationOptions extends SimulationOptions {
 export async function stationFrom(options: StationOptions, profile: Profile, use: BenchUse): Promise<Station> {
   const { bench, operator } = options;
   if (options.sim) return (await import('./simulation.js')).simulatedStation(profile, options, use);
-  if (options.simTable !== undefined || options.fault)
-    throw new MpeError('USAGE', '--sim-table and --fault go with --sim');
+  if (options.simTable !== undefined || options.fault || options.simEffects)
+    throw new MpeError('USAGE', '--sim-table, --fault and simEffects go with --sim');
   if (bench === undefined)
     throw new MpeError('USAGE', 'name the bench with --bench FILE, or try it without hardware with --sim');
   const checked =
     typeof bench === 'string'
       ? readBenchFile(bench, lookUpDriver, use)
-      : checkBenchObject(bench, '.', lookUpDriver, use);
+      : checkBenchObject(withNamedDrivers(bench), '.', lookUpDriver, use);
   return buildStation(await checked, { operator });
 }

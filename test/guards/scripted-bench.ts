@@ -96,7 +96,7 @@ export function scriptedBench(script: object = {}, { traits = {}, instruments = 
       },
       confirm() {},
       unkey: () => void on.delete(name),
-      readOwnPower: () => settings.get(name).setDbm,
+      readOwnPower: () => (on.has(name) ? settings.get(name).setDbm : -99),
     }),
     meter: (name) => ({ open: () => ({ text: name }), zero() {}, tune() {} }),
     switch: (name) => ({ open: () => ({ text: name }), select: (route) => void routes.set(name, route), confirm() {} }),
@@ -104,7 +104,7 @@ export function scriptedBench(script: object = {}, { traits = {}, instruments = 
   const entries = Object.entries(bench.instruments).map(([name, config]) => {
     const [role] = config.driver.split('-');
     const own = Object.entries(methods[role](name)).map(([key, usual]) => [key, scripted(`${name}.${key}`, usual)]);
-    const instrument = { confirmsRf: true, sensor: () => SENSOR, ...Object.fromEntries(own), ...traits[name] };
+    const instrument = { sensor: () => SENSOR, ...Object.fromEntries(own), ...traits[name] };
     const { unkey } = instrument;
     instrument.unkey = () => {
       keyed.delete(name);

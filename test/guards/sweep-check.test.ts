@@ -77,7 +77,7 @@ it.each([
   [8.9, 'proved'],
   [9.1, 'failed'],
 ])('a step of 6 dB that the power follows by %d dB is %s', async (fellDb, outcome) => {
-  const found = await check(scriptedBench({ 'meter.keyed': at(1, () => 10 - fellDb) }), true);
+  const found = await check(scriptedBench({ 'meter.keyed': (usual) => (usual() < 10 ? 10 - fellDb : 10) }), true);
   expect(outcomes(found, 'step')).toEqual([outcome]);
 });
 
@@ -120,7 +120,19 @@ it('isolation is judged by the strongest of the other sensors, and not by a radi
   const found = await check(scriptedBench(leaking, { chains: { C: { input: 3 } } }), true, three);
   expect(outcomes(found, 'isolation')).toEqual(['failed', 'failed', 'proved']);
   const stopping = scriptedBench({
-    'radio.confirm': (usual, count) => (count % 2 ? usual() : fail('RADIO_STATE_LOST')()),
+    'radio.confirm': from(2, fail('RADIO_STATE_LOST')),
   });
   expect((await check(stopping, true, TWO_CHAINS)).ready).toBe(false);
+});
+
+it.each([
+  [3, true, 'proved'],
+  [3, false, 'failed'],
+  [4, true, 'failed'],
+])('a chain %d dB under the other, where passing at the targets is %s, is %s', async (underDb, passes, outcome) => {
+  const bench = scriptedBench({ 'meter.keyed': (usual, _, input) => usual() - (input === 1 ? underDb : 0) });
+  const found = await inVirtualTime(() =>
+    checkStation(bench.station, planPoints(TWO_CHAINS), bench.stop.signal, true, passes),
+  );
+  expect(outcomes(found, 'level')).toEqual([outcome, 'proved']);
 });

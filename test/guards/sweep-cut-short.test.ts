@@ -59,7 +59,7 @@ describe('a reading that is under way at Ctrl-C', () => {
     expect((await stoppedIn(1, () => 19).bench.sweep(LIMITED, MONITOR)).verdict).toBe('fail');
   });
 
-  it('is no sample of a monitor that has seen as much', async () => {
+  it('changes nothing for a monitor that has seen as much', async () => {
     const bench = scriptedBench({
       'meter.keyed': (_, count) => {
         if (count === 3) bench.stop.abort();
@@ -67,6 +67,6 @@ describe('a reading that is under way at Ctrl-C', () => {
       },
     });
     const run = await bench.sweep(LIMITED, MONITOR);
-    expect([run.verdict, run.ofType('sample').length]).toEqual(['pass', 2]);
+    expect([run.verdict, run.result.doubts]).toEqual(['pass', []]);
   });
 });

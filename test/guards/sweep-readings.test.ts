@@ -10,7 +10,6 @@ import {
   device,
   fail,
   from,
-  inTurn,
   meter,
   ONE_CHAIN,
   scriptedBench,
@@ -19,7 +18,6 @@ import {
   transmitter,
 } from './scripted-bench.js';
 
-const UNVOUCHED = { traits: { radio: { confirmsRf: false } } };
 const powersOf = ({ result }) => result.points.map((point) => point.chains_dbm);
 
 describe('a reading', () => {
@@ -35,32 +33,40 @@ describe('a reading', () => {
     expect(powersOf(await scriptedBench(script, { settle_ms: 700 }).sweep())).toEqual([{ A: 11 }]);
   });
 
-  it.each([
-    ['the radio cannot vouch for its RF', 10, UNVOUCHED],
-    ['the bench says read_twice', 10, { read_twice: true }],
-    ['it is over 2 dB short', 7.5, {}],
-  ])('is taken twice where %s, and the higher counts', async (_, dbm, keys) => {
-    for (const answers of [inTurn(dbm, dbm + 1), inTurn(dbm + 0.25, dbm - 0.5)]) {
-      const bench = scriptedBench({ 'meter.keyed': answers }, keys);
-      const run = await bench.sweep();
-      const highest = Math.max(answers(undefined, 1), answers(undefined, 2));
-      expect([bench.count('meter.keyed'), run.ofType('reading')]).toMatchObject([2, [{ power_dbm: highest }]]);
-    }
-  });
-
-  it('is taken once, at full length, where the radio vouches for it and it is 2 dB short at most', async () => {
+  it("tells the meter the level and width to expect, and is held to its own chain's target", async () => {
     const expected = [];
-    const bench = scriptedBench({ 'meter.keyed': () => 8, 'meter.tune': (...call) => expected.push(call.at(-1)) });
-    await bench.sweep(device(transmitter('T', ['A'], { set_dbm: 13, expected_dbm: 10, bandwidth_mhz: 40 })));
-    expect([bench.count('meter.keyed'), expected[1]]).toEqual([
-      1,
-      { bandwidthMhz: 40, levelDbm: 3, halfLength: false },
-    ]);
+    const bench = scriptedBench({
+      'meter.keyed': (_, __, input) => (input === 1 ? 10 : 3),
+      'meter.tune': (...call) => expected.push(call.at(-1)),
+    });
+    const mode = { set_dbm: 13, expected_dbm: [10, 3], bandwidth_mhz: 40 };
+    const run = await bench.sweep(device(transmitter('T', ['A', 'B'], mode)));
+    expect(expected[0]).toEqual({ bandwidthMhz: 40, levelDbm: 3 });
+    expect([run.ofType('reading').map((each) => each.expected_dbm), run.result.doubts]).toEqual([[10, 3], []]);
+  });
+
+  it('of a weak chain fails its tolerance, while no signal still blames the bench', async () => {
+    const windowed = device(transmitter('T', ['A'], { tolerance_db: 1.5 }));
+    const sweepAt = (dbm) => scriptedBench({ 'meter.keyed': () => dbm }).sweep(windowed);
+    expect((await sweepAt(1)).result).toMatchObject({ verdict: 'fail', points: [{ total_dbm: expect.closeTo(1) }] });
+    expect((await sweepAt(-11)).result).toMatchObject({ verdict: 'incomplete', missing: [{ code: 'NO_SIGNAL' }] });
+  });
+
+  it('that is too weak names the key that admits it, and that key works', async () => {
+    const sweepWith = (keys) => scriptedBench({ 'meter.keyed': () => 3.7 }, keys).sweep();
+    const [, stated] = /max_shortfall_db: (\d+)/.exec((await sweepWith({})).result.missing[0].reason);
+    expect((await sweepWith({ max_shortfall_db: Number(stated) })).verdict).toBe('pass');
+  });
+
+  it("takes the level that a radio tells only as it starts, and the mode's resource unit", async () => {
+    const bench = scriptedBench({ 'radio.key': (usual) => ({ ...usual(), appliedDbm: 8 }) });
+    const run = await bench.sweep(device(transmitter('T', ['A'], { name: 'HE20 RU26' })));
+    expect([run.ofType('reading')[0].applied_dbm, codes(run.result.warnings)]).toEqual([8, ['POWER_SUBSTITUTED']]);
+    expect(bench.settings.get('radio').resourceUnitMhz).toBeCloseTo(2, 0);
   });
 
   it.each([
-    ['falls by over 1 dB when read again', { 'meter.keyed': (_, count) => (count % 2 ? 10 : 8.9) }, UNVOUCHED],
-    ['rises by over 1 dB when read again', { 'meter.keyed': (_, count) => (count % 2 ? 8.9 : 10) }, UNVOUCHED],
+    ['ends after its first reading', { 'meter.keyed': (_, count) => (count % 5 === 1 ? 10 : -60) }, { retries: 0 }],
     ['is over 6 dB short', { 'meter.keyed': () => 3.9 }, {}],
     ['is no number', { 'meter.keyed': () => Number.NaN }, {}],
     ['is no power', { 'meter.keyed': () => 9.91e37 }, {}],
@@ -83,13 +89,16 @@ describe('a reading', () => {
   });
 
   it('is tried as often as the bench says, and only for the chain that lacks one', async () => {
-    const failing = (times) =>
-      scriptedBench({
-        'meter.keyed': (usual, count) => (count > 1 && count <= times + 1 ? fail('TIMEOUT')() : usual()),
+    const failing = async (times) => {
+      const bench = scriptedBench({
+        'meter.keyed': (usual, _, input) =>
+          input === 2 && bench.count('radio.key') <= times ? fail('TIMEOUT')() : usual(),
       });
-    const [twice, thrice] = [failing(2), failing(3)];
-    expect([(await twice.sweep(TWO_CHAINS)).verdict, twice.count('meter.keyed')]).toEqual(['pass', 4]);
-    expect([(await thrice.sweep(TWO_CHAINS)).verdict, thrice.count('meter.keyed')]).toEqual(['incomplete', 4]);
+      const run = await bench.sweep(TWO_CHAINS);
+      return [run.verdict, bench.count('radio.key'), run.ofType('reading').map(({ chain }) => chain)];
+    };
+    expect(await failing(2)).toEqual(['pass', 3, ['A', 'B']]);
+    expect(await failing(3)).toEqual(['incomplete', 3, ['A']]);
   });
 
   it('after an overload gives no pass, and one after another fault does', async () => {
@@ -104,7 +113,7 @@ describe('a reading', () => {
     async (code) => {
       const bench = scriptedBench({ 'meter.keyed': at(1, fail(code)) });
       expect((await bench.sweep()).verdict).toBe('pass');
-      expect([bench.count('meter.open'), bench.count('meter.zero')]).toEqual([2, 2]);
+      expect([bench.count('meter.open'), bench.count('meter.zero')]).toEqual([2, 4]);
     },
   );
 
@@ -115,7 +124,7 @@ describe('a reading', () => {
     });
     expect([codes((await bench.sweep()).result.warnings), bench.count('meter.zero')]).toEqual([
       ['INSTRUMENT_CHANGED'],
-      2,
+      4,
     ]);
   });
 
@@ -140,9 +149,9 @@ describe('a reading', () => {
   });
 
   it('of an analyser is its channel power, and keeps the trace of the highest', async () => {
-    const levelsDbm = [0.5, 0];
-    const analyse = async () => ({ dbm: levelsDbm[0], spectrum: { levels_dbm: [levelsDbm.shift()] } });
-    const run = await scriptedBench({}, { traits: { meter: { analyse } }, read_twice: true }).sweep();
+    const levelsDbm = [0.5];
+    const analyse = async () => ({ dbm: levelsDbm[0] ?? 0, spectrum: { levels_dbm: [levelsDbm.shift() ?? 0] } });
+    const run = await scriptedBench({}, { traits: { meter: { analyse, readingMs: 500 } } }).sweep();
     expect([powersOf(run), run.ofType('trace')]).toMatchObject([[{ A: 10.5 }], [{ spectrum: { levels_dbm: [0.5] } }]]);
   });
 
@@ -157,7 +166,8 @@ describe('a reading', () => {
 
   it('that is a trial is handed back as the highest of all attempts, with the doubt of an overload', async () => {
     const script = {
-      'meter.keyed': inTurn(fail('METER_OVERLOAD'), 11, 12, 10),
+      'meter.keyed': (usual, _, input) =>
+        input === 2 ? usual() : [fail('METER_OVERLOAD'), () => 11, () => 12, usual][bench.count('radio.key') - 1](),
       'radio.confirm': at([2, 3], fail('TIMEOUT')),
     };
     const outcomes = [];
@@ -167,9 +177,10 @@ describe('a reading', () => {
         void outcomes.push(...(await measureJobs(instruments, jobs, { as: 'trial' })).values());
       return runSession(station, () => ({ first: startEvent('sweep', profile), jobs, work }), options);
     };
-    const run = await scriptedBench(script, { retries: 3 }).sweep(ONE_CHAIN, { source });
+    const bench = scriptedBench(script, { retries: 3 });
+    const run = await bench.sweep(ONE_CHAIN, { source });
     expect(outcomes).toMatchObject([
-      { readings: [{ power_dbm: 12, doubts: [{ code: 'METER_OVERLOAD' }] }], faults: [] },
+      { readings: [{ power_dbm: expect.closeTo(12), doubts: [{ code: 'METER_OVERLOAD' }] }], faults: [] },
     ]);
     expect(run.ofType('reading')).toEqual([]);
   });
@@ -287,7 +298,7 @@ describe('chains', () => {
   it("are sent together with the mode's settings, unless the driver takes them in turn", async () => {
     const profile = device(transmitter('T', ['A', 'B'], { settings: { rate: 6 } }));
     const lastSetting = async (traits) => {
-      const bench = scriptedBench({ 'meter.keyed': at(2, fail('TIMEOUT')) }, { traits });
+      const bench = scriptedBench({}, { traits });
       await bench.sweep(profile);
       return bench.settings.get('radio');
     };

@@ -36,9 +36,9 @@ describe('the stop', () => {
     const bench = scriptedBench();
     const run = await bench.sweep(TWO_POINTS);
     const steps = bench.calls.filter((call) => /key$|close|guard/.test(call)).map((call) => call.split('.')[1]);
-    expect(steps.join(' ')).toBe('standing key unkey standing key unkey unkey close release');
+    expect(steps.join(' ')).toBe(`${'standing key unkey '.repeat(3)}unkey close release`);
     expect([run.verdict, run.rfOff, bench.guarded, seenOff(run)]).toEqual(['pass', true, ['radio'], ['radio']]);
-    expect(run.ofType('rf').map(({ state }) => state)).toEqual(['off', 'on', 'off', 'on', 'off', 'off', 'off']);
+    expect(run.ofType('rf').map(({ state }) => state)).toEqual('off on off on off on off off off'.split(' '));
   });
 
   it('follows a key command that seemed to fail, before anything else is set', async () => {
@@ -127,17 +127,25 @@ describe('the stop', () => {
     expect([bench.count('other.key'), bench.count('other.unkey'), bench.guarded]).toEqual([0, 1, ['radio', 'other']]);
   });
 
-  it('goes to a radio that did not open, before any other is keyed, unless its port was never there', async () => {
-    const mute = scriptedBench({ 'other.open': fail('TIMEOUT'), 'other.unkey': fail('TIMEOUT') }, TWO_RADIOS);
-    expect([(await mute.sweep(TWO_TRANSMITTERS)).end.message, mute.count('radio.key')]).toEqual([ALARM, 0]);
-    const absent = scriptedBench({ 'other.open': fail('PORT_MISSING') }, TWO_RADIOS);
-    const run = await absent.sweep(TWO_TRANSMITTERS);
-    expect([run.verdict, run.rfOff, run.result.points.length, absent.count('other.unkey')]).toEqual([
-      'incomplete',
-      true,
-      1,
-      0,
-    ]);
+  it('goes to a radio that answered but did not open, before any other is keyed', async () => {
+    const stuck = scriptedBench({ 'other.open': fail('RADIO_REFUSED'), 'other.unkey': fail('TIMEOUT') }, TWO_RADIOS);
+    expect([(await stuck.sweep(TWO_TRANSMITTERS)).end.message, stuck.count('radio.key')]).toEqual([ALARM, 0]);
+  });
+
+  it.each(['PORT_MISSING', 'TIMEOUT'])('is not due to a radio that never answered (%s)', async (code) => {
+    const absent = scriptedBench({ 'other.open': fail(code) }, TWO_RADIOS);
+    const { result, rfOff } = await absent.sweep(TWO_TRANSMITTERS);
+    expect([rfOff, absent.count('other.unkey')]).toEqual([true, 0]);
+    expect(result).toMatchObject({ verdict: 'incomplete', points: [{}], missing: [{ code, instrument: 'other' }] });
+  });
+
+  it('is due to a radio that never answered, if the sensor sees it sending', async () => {
+    const bench = scriptedBench({
+      'radio.open': fail('TIMEOUT'),
+      'radio.unkey': fail('TIMEOUT'),
+      'meter.quiet': () => 0,
+    });
+    expect((await bench.sweep()).end.message).toEqual(ALARM);
   });
 
   it('by a person has no deadline, and is asked for once', async () => {
@@ -243,9 +251,12 @@ describe('the sensors', () => {
 
   it.each([
     ['noise', 'pass', () => -50],
-    ['no value', 'pass', fail('METER_NO_VALUE')],
-    ["a driver's own word for nothing", 'pass', () => Promise.reject(new Error('under range'))],
-    ['25 dB less than was sent', 'alarm', () => -25],
+    ['"under range"', 'pass', () => Number.NEGATIVE_INFINITY],
+    ['no value', 'incomplete', fail('METER_NO_VALUE')],
+    ['no number', 'incomplete', () => Number.NaN],
+    ['an error of its driver', 'incomplete', () => Promise.reject(new Error('no power in the reply'))],
+    ['9 dB less than was sent', 'alarm', () => -9],
+    ['11 dB less than was sent', 'incomplete', () => -11],
     ['an overload', 'alarm', fail('METER_OVERLOAD')],
     ['another signal', 'alarm', fail('WRONG_SIGNAL')],
     ['no answer', 'incomplete', fail('TIMEOUT')],
@@ -253,6 +264,26 @@ describe('the sensors', () => {
     ['a hang', 'incomplete', () => sleep(60_000).then(fail('TIMEOUT'))],
   ])('that show %s after the stop: %s', async (_, outcome, answer) => {
     expect(await verdictWith(answer)).toBe(outcome);
+  });
+
+  it('may say "under range" with an error, in a user\'s driver that did so before any RF', async () => {
+    const script = { 'meter.quiet': (_, count) => Promise.reject(new Error(`no power in the reply LOW #${count}`)) };
+    expect((await scriptedBench(script).sweep()).verdict).toBe('pass');
+    const measure = async (input) => ({ dbm: await bench.station.instruments.get('meter').instrument.read(input) });
+    const bench = scriptedBench({ 'meter.quiet': fail('METER_NO_VALUE') }, { traits: { meter: { measure } } });
+    expect((await bench.sweep()).verdict).toBe('incomplete');
+  });
+
+  it("include a radio's own figure", async () => {
+    const own = { chains: { A: { meter: 'radio', loss_db: 0 } } };
+    const bench = scriptedBench({ 'radio.readOwnPower': () => (bench.count('radio.key') ? 10 : -99) }, own);
+    expect((await bench.sweep()).end.message).toEqual(ALARM);
+    const quiet = scriptedBench({ 'radio.readOwnPower': () => (quiet.on.size ? 10 : fail('RADIO_REFUSED')()) }, own);
+    expect((await quiet.sweep()).verdict).toBe('pass');
+  });
+
+  it('include a chain that no mode uses', async () => {
+    expect(await verdictWith((usual, input) => (input === 2 ? 0 : usual()))).toBe('alarm');
   });
 
   it('see the weakest mode of a plan that has strong ones too, and packets with gaps', async () => {
@@ -274,21 +305,33 @@ describe('the sensors', () => {
       return bench.count('meter.zero');
     };
     expect([await zeroings(() => -30), await zeroings(() => -40), await zeroings(fail('METER_NEEDS_ZERO'))]).toEqual([
-      0, 1, 1,
+      0, 2, 2,
     ]);
   });
 
+  /** A bench with one chain, whose sensor gives these answers in turn once the radio has been keyed. */
+  function answeringAfterRf(answers, keys = {}) {
+    const bench = scriptedBench(
+      {
+        'meter.quiet': afterRf(
+          () => bench,
+          (usual, input) => (input === 1 ? (answers.shift() ?? usual) : usual)(),
+        ),
+      },
+      keys,
+    );
+    return bench;
+  }
+
   it('that saw power and then fail have not seen it go', async () => {
-    const run = await scriptedBench({
-      'meter.quiet': (usual, count) => (count < 2 ? usual() : count === 2 ? 0 : fail('TIMEOUT')()),
-    }).sweep();
+    const run = await answeringAfterRf([() => 0, ...Array(9).fill(fail('TIMEOUT'))]).sweep();
     expect([run.verdict, run.end.message]).toEqual(['incomplete', ALARM]);
   });
 
   it('are read again after a passing fault, as often as the bench retries', async () => {
     const verdictAfter = async (faults) =>
-      (await scriptedBench({ 'meter.quiet': at(faults, fail('TIMEOUT')) }).sweep()).verdict;
-    expect([await verdictAfter([2, 3]), await verdictAfter([2, 3, 4])]).toEqual(['pass', 'incomplete']);
+      (await answeringAfterRf(Array(faults).fill(fail('TIMEOUT'))).sweep()).verdict;
+    expect([await verdictAfter(2), await verdictAfter(3)]).toEqual(['pass', 'incomplete']);
   });
 
   it('are read on every chain, behind a switch too', async () => {
@@ -331,12 +374,13 @@ describe('the sensors', () => {
 
   it('are tuned to what was sent last', async () => {
     const tunedMhz = [];
-    await scriptedBench({ 'meter.tune': (_, __, _input, mhz) => tunedMhz.push(mhz) }).sweep(TWO_POINTS);
-    expect(tunedMhz).toEqual([2412, 2412, 2462, 2462]);
+    const run = scriptedBench({ 'meter.tune': (_, __, input, mhz) => input === 1 && tunedMhz.push(mhz) });
+    await run.sweep(device(transmitter('T'), transmitter('U', ['A'], { freq_mhz: [5180] })));
+    expect(tunedMhz.slice(-2)).toEqual([5180, 5180]);
   });
 
   it('vouch only for the radio that they are cabled to', async () => {
-    const run = await scriptedBench({ 'second.quiet': from(2, fail('TIMEOUT')) }, TWO_RADIOS).sweep(TWO_TRANSMITTERS);
+    const run = await scriptedBench({ 'second.quiet': from(3, fail('TIMEOUT')) }, TWO_RADIOS).sweep(TWO_TRANSMITTERS);
     expect([run.verdict, seenOff(run)]).toEqual(['incomplete', ['radio']]);
   });
 
@@ -349,13 +393,8 @@ describe('the sensors', () => {
   });
 
   it('give a slow sensor a second look before they blame the radio', async () => {
-    const run = await scriptedBench({ 'meter.quiet': at(2, () => 0) }).sweep(TWO_POINTS);
+    const run = await answeringAfterRf([() => 0, () => 0]).sweep(TWO_POINTS);
     expect([run.verdict, run.ofType('fault')]).toEqual(['pass', []]);
-  });
-
-  it('that give no value once are asked again', async () => {
-    const faltering = (usual, count) => (count === 1 ? usual() : count % 2 ? 0 : fail('METER_NO_VALUE')());
-    expect((await scriptedBench({ 'meter.quiet': faltering }).sweep()).end.message).toEqual(ALARM);
   });
 
   it('of unknown range are allowed the noise of a thermal sensor, unless the plan is that weak', async () => {
@@ -365,7 +404,7 @@ describe('the sensors', () => {
       await bench.sweep(device(transmitter('T', ['A'], { set_dbm })));
       return bench.count('meter.zero');
     };
-    expect([await zeroings(-21, 10), await zeroings(-19, 10), await zeroings(-21, -10)]).toEqual([1, 0, 0]);
+    expect([await zeroings(-21, 10), await zeroings(-19, 10), await zeroings(-21, -10)]).toEqual([2, 2, 0]);
     const weak = device(transmitter('T', ['A'], { set_dbm: -40 }));
     expect([await verdictWith(() => -55, weak, unknown), await verdictWith(() => -65, weak, unknown)]).toEqual([
       'alarm',
@@ -373,21 +412,34 @@ describe('the sensors', () => {
     ]);
   });
 
-  it('put every reading but the first in doubt where the radio sent on, since they were last seen quiet', async () => {
-    const profile = device(transmitter('T', ['A'], { freq_mhz: [2412, 2437, 2462] }));
-    const doubtedMhz = async (options, script) => {
-      const { verdict, result } = await scriptedBench(script).sweep(profile, options);
-      return [verdict, result.doubts.flatMap(({ points }) => points.map((point) => point.freq_mhz))];
-    };
-    expect(await doubtedMhz({}, { 'radio.unkey': ignored })).toEqual(['incomplete', [2437, 2462]]);
-    let points = 0;
-    const paused = () => (++points === 2 ? Promise.resolve() : undefined);
-    expect(await doubtedMhz({ paused }, { 'radio.unkey': from(2, ignored) })).toEqual(['incomplete', [2462]]);
+  /** Firmware that keeps its old setting for as long as it is sending. The second point is 3 dB over its limit. */
+  function losingStops(script) {
+    const bench = scriptedBench({ 'radio.configure': (usual) => (bench.on.size ? undefined : usual()), ...script });
+    const modes = [10, 13, 9].map((set_dbm) => ({ name: `M${set_dbm}`, freq_mhz: [2412], set_dbm, expected_dbm: 9 }));
+    return bench.sweep(device(transmitter('T', ['A'], {}, { modes, limit_dbm: 12 })));
+  }
+
+  it('see a lost stop before the next point, which is then set again and read truly', async () => {
+    const { result } = await losingStops({ 'radio.unkey': at(1, ignored) });
+    expect([result.verdict, result.points[1].total_dbm, result.doubts]).toEqual(['fail', expect.closeTo(13), []]);
   });
 
-  it('are read before a reset would hide that the radio had not been stopping', async () => {
-    const script = { 'radio.unkey': at([1, 2], ignored), 'radio.confirm': at(2, fail('TIMEOUT')) };
-    expect((await scriptedBench(script).sweep(TWO_POINTS)).verdict).toBe('incomplete');
+  it('are read before a reset would hide a lost stop, and again if they could not be read', async () => {
+    for (const script of [
+      { 'radio.confirm': at(1, fail('TIMEOUT')) },
+      { 'meter.quiet': at([5, 6], fail('TIMEOUT')) },
+    ]) {
+      const run = await losingStops({ 'radio.unkey': at(1, ignored), ...script });
+      expect([run.verdict, run.ofType('fault').map(({ code }) => code)]).toEqual([
+        'fail',
+        expect.arrayContaining(['RF_OFF_UNCONFIRMED']),
+      ]);
+    }
+  });
+
+  it('put the readings in doubt where the radio ignores a second stop', async () => {
+    const { verdict, result } = await scriptedBench({ 'radio.unkey': ignored }).sweep(TWO_POINTS);
+    expect([verdict, result.doubts[0].code]).toEqual(['incomplete', 'RADIO_SENT_ON']);
   });
 
   it('have a person told that the radio still sends', async () => {
@@ -400,18 +452,17 @@ describe('the sensors', () => {
     expect([(await bench.sweep()).verdict, asked]).toEqual(['pass', [expect.stringContaining('still sending')]]);
   });
 
-  it('find a radio sending before the run, which must then be seen off even if it is never keyed', async () => {
+  it('find a radio sending before the run, which no sensor can see off if it is never keyed', async () => {
     const script = {
-      'meter.quiet': (usual, count) => (count <= 2 ? 0 : usual()),
+      'meter.quiet': (usual, count) => (count <= 4 ? 0 : usual()),
       'radio.configure': fail('RADIO_REFUSED'),
     };
     const run = await scriptedBench(script).sweep();
-    expect(run.ofType('rf').map(({ state }) => state)).toContain('on');
-    expect(seenOff(run)).toEqual(['radio']);
+    expect([run.ofType('rf').some(({ state }) => state === 'on'), seenOff(run)]).toEqual([true, []]);
   });
 
   it.each([
-    ['before', 'radio.key'],
+    ['before', 'radio.confirm'],
     ['during', 'meter.quiet'],
   ])('get their reading time and 5 s more, with Ctrl-C %s the last look', async (_, call) => {
     async function seenOffIn(readingMs) {
@@ -419,16 +470,13 @@ describe('the sensors', () => {
       const stopIf = (name) => name === call && keyed() && bench.stop.abort();
       const bench = scriptedBench(
         {
-          'radio.key': (usual) => {
-            stopIf('radio.key');
-            return usual();
-          },
-          'meter.quiet': (usual) => {
+          'radio.confirm': () => stopIf('radio.confirm'),
+          'meter.quiet': (usual, _, input) => {
             stopIf('meter.quiet');
-            return sleep(keyed() ? readingMs : 0).then(usual);
+            return sleep(keyed() && input === 1 ? readingMs : 0).then(usual);
           },
         },
-        { traits: { meter: { readingMs: 4000 } } },
+        { traits: { meter: { readingMs: 2000 } } },
       );
       return seenOff(await bench.sweep());
     }
@@ -437,7 +485,7 @@ describe('the sensors', () => {
 
   it('that cannot be read keep the operator from being told that RF is off', async () => {
     const asked = [];
-    const script = { 'meter.quiet': from(2, fail('TIMEOUT')), 'operator.ask': (_, __, request) => asked.push(request) };
+    const script = { 'meter.quiet': from(4, fail('TIMEOUT')), 'operator.ask': (_, __, request) => asked.push(request) };
     await scriptedBench(script, { chains: { B: {} } }).sweep(TWO_CHAINS);
     expect(asked).toEqual([
       expect.stringMatching(/^RF is off.*chain A/),
@@ -449,10 +497,20 @@ describe('the sensors', () => {
 describe('a radio that an earlier session left on', () => {
   const leftOn = async () => (await scriptedBench(deaf).sweep()).events;
 
-  it('is seen off by a resume that has nothing to measure', async () => {
+  it('is keyed once by a resume that has nothing to measure, so that the sensor can vouch for it', async () => {
     const bench = scriptedBench();
     const run = await bench.sweep(ONE_CHAIN, { after: await leftOn() });
-    expect([run.verdict, bench.count('radio.key'), bench.count('meter.quiet')]).toEqual(['pass', 0, 1]);
+    expect([run.verdict, bench.count('radio.key')]).toEqual(['pass', 1]);
+  });
+
+  it('is not seen off on an input that has nothing connected', async () => {
+    const run = await scriptedBench({ 'meter.keyed': () => -60 }).sweep(ONE_CHAIN, { after: await leftOn() });
+    expect([run.verdict, seenOff(run)]).toEqual(['incomplete', []]);
+  });
+
+  it('gets no pass where only a reset stops it', async () => {
+    const run = await scriptedBench({ 'radio.unkey': ignored }).sweep(ONE_CHAIN, { after: await leftOn() });
+    expect([run.verdict, run.result.doubts[0].code]).toEqual(['incomplete', 'RADIO_SENT_ON']);
   });
 
   it('is seen at its planned level by a sensor that is not zeroed, however weak that is', async () => {
