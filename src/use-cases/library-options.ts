@@ -8,7 +8,7 @@ import type { SimulationOptions } from './simulation.js';
 /** The options of the library's functions, and their names, by which a misspelt one is refused. */
 
 /** For every function that uses a bench. The simulator's options go with the bench `'sim'`. */
-export interface BenchOptions extends CaseChoice, Pick<SimulationOptions, 'simTable' | 'fault'> {
+export interface BenchOptions extends CaseChoice, Pick<SimulationOptions, 'simTable' | 'fault' | 'simEffects'> {
   /** Moves cables and works a `manual` radio. */
   operator?: Operator;
   /** Aborting it turns RF off, and the work then ends in order. */
@@ -76,7 +76,7 @@ export type ExhibitOptions = Omit<ReportOptions, 'onWritten' | 'onAdvice' | 'say
 
 export const CASE_OPTIONS = ['market', 'antenna'] as const;
 export const TABLE_OPTIONS = ['sheet', 'column', 'encoding', 'decimal'] as const;
-const BENCH_OPTIONS = [...CASE_OPTIONS, 'simTable', 'fault', 'operator', 'signal'] as const;
+const BENCH_OPTIONS = [...CASE_OPTIONS, 'simTable', 'fault', 'simEffects', 'operator', 'signal'] as const;
 const MEASURE_OPTIONS = [...BENCH_OPTIONS, 'unit', 'tags', 'onSettled'] as const;
 
 export const RESUME_OPTIONS = [...MEASURE_OPTIONS, 'only', 'stopOnFail'] as const;
