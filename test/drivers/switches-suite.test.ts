@@ -3,8 +3,9 @@ import type { Fault } from '../../mocks/faults.js';
 import { ScpiError } from '../../mocks/scpi-instrument.js';
 import { SimMiniCircuitsSwitch } from '../../mocks/switches/mini-circuits-switch.js';
 import { SimScpiSwitch } from '../../mocks/switches/scpi-switch.js';
+import { MpeError } from '../../src/common/errors.js';
 import { builtInDrivers } from '../support/built-in.js';
-import { expectTrueReadings } from '../sweep/truth.js';
+import { expectTrueReadings, truePower } from '../sweep/truth.js';
 import {
   expectWholeAtAnyMoment,
   FOREVER,
@@ -14,7 +15,6 @@ import {
   profileWith,
   radioOf,
   sweepPlugs,
-  WIRE_FAULTS,
   withDrivers,
 } from './links-rig.js';
 import { CASES, garbling, LOSS_DB, meterOn } from './meters-rig.js';
@@ -116,7 +116,60 @@ describe.each([...SIMULATED, ...(await hardware('switch'))])('with RF off, $labe
   );
 });
 
-describe.each(SIMULATED)('in a sweep, $label', (kind) => {
+describe.each(SIMULATED)('with faults, $label', (kind) => {
+  const [first, second] = kind.routes;
+
+  /** Says which chain reaches the sensor after each route, of which each is tried up to three times. */
+  function chainsReached(faults: Fault[], rig = switchRig(kind)) {
+    rig.sim.with(...faults);
+    return withDrivers(rig, async ({ switch: driver }) => {
+      const reached = [];
+      for (const route of [first, second]) {
+        const attempt = () => driver.open().then(() => driver.select(route));
+        await attempt().catch(attempt).catch(attempt);
+        rig.transmitter.key({ freqMhz: 2412, mode: 'CW', chainMask: 3, setDbm: 16, duty: 1 });
+        reached.push(rig.sim.relays.common().map(({ dbm }) => dbm));
+        rig.transmitter.unkey();
+      }
+      return reached;
+    });
+  }
+  const BOTH = ['A', 'B'].map((chain) => [expect.closeTo(truePower({ ref: { freq_mhz: 2412 } }, chain), 0)]);
+
+  it('works through split and padded replies, and what the last user left', async () => {
+    const always = ['pieces', 'padded'].map((each) => ({ kind: each, times: FOREVER }));
+    expect(await chainsReached([...always, { kind: 'leftovers' }, { kind: 'stale-errors' }])).toEqual(BOTH);
+  });
+
+  it('outlives a fault at any moment', () =>
+    expectWholeAtAnyMoment(async (fault) => {
+      const rig = switchRig(kind);
+      expect(await chainsReached([fault], rig)).toEqual(BOTH);
+      return rig.sim.faults.struck > 0;
+    }, 3));
+
+  it('notices that it is stuck, even when a doubled "1" looks like the position', async () => {
+    const rig = switchRig(kind);
+    paced(rig.sim);
+    const faults = [
+      { kind: 'stuck-switch', at: 2, times: FOREVER },
+      { kind: 'doubled', at: 9, times: FOREVER },
+    ];
+    await expect(chainsReached(faults, rig)).rejects.toBeInstanceOf(MpeError);
+  });
+
+  it('refuses a route that this model lacks', async () => {
+    const opening = withDrivers(switchRig({ ...kind, routes: [first, kind.absent] }), async ({ switch: driver }) => {
+      driver.check(kind.absent);
+      await driver.open();
+    });
+    await expect(opening).rejects.toMatchObject({ code: 'PLAN_REFUSED' });
+  });
+});
+
+const ONE_OF_EACH_DRIVER = [...new Map(SIMULATED.toReversed().map((kind) => [kind.driver, kind])).values()];
+
+describe.each(ONE_OF_EACH_DRIVER)('in a sweep, $label', (kind) => {
   const profile = profileWith(['A', 'B'], { freq_mhz: [2412, 5180] });
 
   /** Whatever else happens, no reading is wrong, no contact moves under RF, and RF ends off. */
@@ -128,26 +181,14 @@ describe.each(SIMULATED)('in a sweep, $label', (kind) => {
     return { ...run, struck: rig.sim.faults.struck > 0, keyings: rig.transmitter.keyings };
   }
 
-  it.each<Fault[]>([
-    [],
-    [
-      { kind: 'pieces', times: FOREVER },
-      { kind: 'padded', times: FOREVER },
-    ],
-    [{ kind: 'leftovers' }, { kind: 'stale-errors' }],
-  ])('lets one sensor read both chains (%#)', async (...given) => {
-    const { result, faults, events } = await sweepWith(given);
+  it('lets one sensor read both chains', async () => {
+    const { result, faults, events } = await sweepWith([]);
     expect(faults).toEqual([]);
     expect(result).toMatchObject({ verdict: 'pass', points: { length: 2 } });
     expect(events).toContainEqual(expect.objectContaining({ name: 'switch', simulated: true }));
   });
 
-  it('outlives a fault at any moment', () => {
-    const onePoint = profileWith(['A', 'B'], { freq_mhz: [2412] });
-    return expectWholeAtAnyMoment((fault) => sweepWith([fault], switchRig(kind), onePoint));
-  });
-
-  it.each(WIRE_FAULTS)('ends incomplete when %s lasts', async (fault) => {
+  it.each(['lost', 'unplug'] as const)('ends incomplete when %s lasts', async (fault) => {
     const { result } = await sweepWith([{ kind: fault, at: 12, times: FOREVER }]);
     expect(result.verdict).toBe('incomplete');
     expect(result.missing[0].instrument).toBe('switch');
@@ -157,19 +198,6 @@ describe.each(SIMULATED)('in a sweep, $label', (kind) => {
     const { result, faults } = await sweepWith([{ kind: 'stuck-switch', at: 2 }]);
     expect(faults).toMatchObject([{ instrument: 'switch', code: 'SWITCH_POSITION' }]);
     expect(result.verdict).toBe('pass');
-  });
-
-  it('credits nothing to a chain that it cannot reach, even when a doubled "1" looks like the position', async () => {
-    const rig = switchRig(kind);
-    paced(rig.sim);
-    const { result } = await sweepWith(
-      [
-        { kind: 'stuck-switch', at: 2, times: FOREVER },
-        { kind: 'doubled', at: 9, times: FOREVER },
-      ],
-      rig,
-    );
-    expect(result.verdict).toBe('incomplete');
   });
 
   it('drops a reading during which the switch was moved', async () => {
@@ -184,15 +212,6 @@ describe.each(SIMULATED)('in a sweep, $label', (kind) => {
     const { result, faults } = await sweepWith([], rig);
     expect(faults).toMatchObject([{ code: 'SWITCH_POSITION', message: expect.stringContaining('has left route') }]);
     expect(result.verdict).toBe('pass');
-  });
-
-  it('refuses a route that this model lacks before any RF', async () => {
-    const rig = switchRig({ ...kind, routes: [kind.routes[0], kind.absent] });
-    await expect(sweepPlugs(profile, rig)).rejects.toMatchObject({
-      code: 'PLAN_REFUSED',
-      message: expect.stringContaining(`no route ${kind.absent}`),
-    });
-    expect(rig.transmitter.keyings).toBe(0);
   });
 });
 

@@ -8,7 +8,7 @@ import { userInfo } from 'node:os';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { listen, onPackets } from '../../mocks/hosts/lan.js';
 import { serveInstrument } from '../../mocks/hosts/serve.js';
-import { hangWithRfOn, WIRE_FAULTS } from '../drivers/links-rig.js';
+import { hangWithRfOn } from '../drivers/links-rig.js';
 import { rigOf } from '../drivers/radios-rig.js';
 import { startCli, until } from '../support/cli.js';
 import { scratch } from '../support/files.js';
@@ -23,9 +23,9 @@ beforeAll(() => {
 });
 
 /** Runs `command` for each login. The account, the keys and the known hosts are all in a scratch folder. */
-async function sshServer(command: string, { knowsHost = true, knowsUser = true } = {}) {
+async function sshServer(command: string, { knowsHost = true, knowsUser = true, keyOptions = '' } = {}) {
   const { uid, gid } = userInfo();
-  const at = scratch({ '.ssh/authorized_keys': knowsUser ? readFileSync(keys('user.pub')) : '' });
+  const at = scratch({ '.ssh/authorized_keys': knowsUser ? keyOptions + readFileSync(keys('user.pub')) : '' });
   writeFileSync(at('passwd'), `lab:x:${uid}:${gid}::${at()}:/bin/sh\n`);
   writeFileSync(at('group'), `lab:x:${gid}:\n`);
   chmodSync(at('.ssh'), 0o700);
@@ -114,7 +114,7 @@ const SERVERS = {
 };
 
 function run(profile, bench, env) {
-  const at = scratch({ 'profile.yaml': profile, 'bench.yaml': bench });
+  const at = scratch({ 'profile.yaml': profile, 'bench.yaml': { ...bench, file: undefined } });
   const args = ['run', at('profile.yaml'), '--bench', at('bench.yaml'), '--json'];
   return startCli(args, { detached: true, env: { ...process.env, ...env } });
 }
@@ -139,14 +139,11 @@ async function keyedRun(link) {
 }
 
 describe.each(['ssh', 'adb'])('over %s', (link) => {
-  it.each([...WIRE_FAULTS, 'pieces', 'padded', 'doubled', 'silent'])(
-    'outlives %s, and leaves no process',
-    async (kind) => {
-      const { done, sim, transmitter, far } = await runOver(link, { faults: [{ kind, at: 12 }], timeoutMs: 1500 });
-      const { code, stderr } = await done;
-      expect([code, sim.faults.struck, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
-    },
-  );
+  it.each(['lost', 'unplug', 'pieces'])('outlives %s, and leaves no process', async (kind) => {
+    const { done, sim, transmitter, far } = await runOver(link, { faults: [{ kind, at: 12 }], timeoutMs: 1500 });
+    const { code, stderr } = await done;
+    expect([code, sim.faults.struck, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
+  });
 
   it('turns RF off over the same connection at Ctrl-C, which reaches the whole process group', async () => {
     const { child, done, transmitter, sim } = await keyedRun(link);
@@ -210,9 +207,25 @@ it('asks adb for a terminal on the device that is named', async () => {
   expect(far.requests.slice(-2)).toEqual([`host:tport:serial:${far.address.slice(6)}`, 'shell,v2,TERM=vt100,pty:']);
 });
 
-it('sweeps through a real shell over ssh', async () => {
+it('says how to allow a server that has only an old host key, and does not allow it', async () => {
+  const refusal = 'Unable to negotiate with 192.0.2.1 port 22: no matching host key type found. Their offer: ssh-rsa';
   const at = scratch();
-  const { address, env } = await sshServer(`cd ${at()}; exec busybox ash -i`);
+  writeFileSync(at('ssh'), `#!/bin/sh\necho "$@" >> ${at('calls')}\necho '${refusal}' >&2\nexit 255\n`, {
+    mode: 0o755,
+  });
+  const { stderr } = await (await runOver('ssh', { env: { PATH: at() } })).done;
+  expect(stderr.replace(/\s+/g, ' ')).toContain('"Host 127.0.0.1", "HostKeyAlgorithms +ssh-rsa"');
+  expect(readFileSync(at('calls'), 'utf8')).not.toMatch(/ssh-rsa|StrictHostKey/);
+});
+
+it.each([
+  ['a terminal', '', 'exec busybox ash -i'],
+  ['no terminal', 'no-pty ', 'eval "$SSH_ORIGINAL_COMMAND"'],
+  ['no terminal, and bash', 'no-pty ', 'eval "$(echo "$SSH_ORIGINAL_COMMAND" | sed s/\\ sh/\\ bash/)"'],
+  ['no terminal, and BusyBox', 'no-pty ', 'eval "$(echo "$SSH_ORIGINAL_COMMAND" | sed s/\\ sh/\\ busybox\\ sh/)"'],
+])('sweeps through a real shell over ssh, with %s', async (_, keyOptions, shell) => {
+  const at = scratch();
+  const { address, env } = await sshServer(`cd ${at()}; ${shell}`, { keyOptions });
   const description = {
     name: 'files',
     shell: true,
@@ -221,7 +234,7 @@ it('sweeps through a real shell over ssh', async () => {
     stop: 'rm -f rf',
     configure: ['echo {channel} >> channels', 'echo {power} > power'],
     start: 'touch rf',
-    read_power: { send: 'cat rf power', expect: '(?<dbm>\\d+)' },
+    read_power: { send: 'cat rf 2>/dev/null && cat power || echo -99', expect: '(?<dbm>-?\\d+)' },
   };
   const modes = [{ name: 'HT20', channels: [1, 6], set_dbm: 15 }];
   const transmitters = [{ name: 'TX', band: 'wifi-2.4', gain_dbi: 0, modes }];

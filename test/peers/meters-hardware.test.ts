@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { SimMiniCircuitsSwitch } from '../../mocks/switches/mini-circuits-switch.js';
 import { SimScpiSwitch } from '../../mocks/switches/scpi-switch.js';
+import { CASES, meterOn } from '../drivers/meters-rig.js';
 import { serve } from '../support/bench.js';
 import { start } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';
-import { CASES, meterOn } from './meters-rig.js';
 
 it('runs the suites on the instruments of the bench file in MPE_BENCH_HARDWARE', { timeout: 180_000 }, async () => {
   const dark = () => [];
