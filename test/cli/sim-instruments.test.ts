@@ -1,7 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { SIM_METERS } from '../../mocks/meters/index.js';
+import { otherInstruments } from '../../mocks/other-instruments.js';
+import { simulateBench } from '../../mocks/sim-bench.js';
+import { sweepOn } from '../support/bench.js';
 import { cli, startCli, until } from '../support/cli.js';
-import { scratch } from '../support/files.js';
+import { profileOf, scratch } from '../support/files.js';
 
 const wifi = { name: 'Wi-Fi', band: 'wifi-2.4', chains: ['A', 'B'], gain_dbi: 2, limit_dbm: 19 };
 const PROFILE = {
@@ -13,21 +17,23 @@ const PROFILE = {
   ],
 };
 
-it("goes from check --rf to a pass on analysers over VXI-11 and vendors' firmware", async () => {
+it.each(Object.keys(SIM_METERS))('simulates a bench with %s, on which a good device passes', async (meter) => {
+  const profile = profileOf({ transmitters: [{ ...PROFILE.transmitters[0], limit_dbm: 23 }] });
+  const { result, faults } = await sweepOn(profile, simulateBench(profile, otherInstruments(profile, meter)));
+  expect([result.verdict, result.doubts, faults]).toEqual(['pass', [], []]);
+});
+
+it("serves a described meter and a generator over VXI-11, and vendors' firmware, to other processes", async () => {
   const cwd = scratch({ 'profile.yaml': PROFILE })();
-  const served = ['--meter', 'keysight-sa', '--link', 'vxi11', '--radio', 'mt76', '--radio', 'BLE=ble-dtm'];
-  startCli(['sim', 'profile.yaml', '--write-bench', 'bench.yaml', ...served], { cwd });
+  const served = ['--meter', 'keysight-p-series', '--link', 'vxi11', '--radio', 'mt76', '--radio', 'BLE=ble-dtm'];
+  const sim = startCli(['sim', 'profile.yaml', '--write-bench', 'bench.yaml', '--generator', ...served], { cwd });
   await until(() => existsSync(`${cwd}/bench.yaml`));
-  expect(readFileSync(`${cwd}/bench.yaml`, 'utf8')).toMatch(/mt76.*ble-dtm.*keysight-sa\s+address: TCPIP/s);
-  const on = (...args) => cli([...args, '--bench', 'bench.yaml'], { cwd });
-  expect(await on('check', 'profile.yaml', '--rf')).toMatchObject({
-    code: 0,
-    stdout: expect.stringContaining('step down'),
-  });
-  expect((await on('run', 'profile.yaml')).code).toBe(1);
-  expect((await on('tune', 'profile.yaml', '--out', 'tuned.yaml')).code).toBe(0);
-  expect((await on('run', 'tuned.yaml', '--json')).json()).toMatchObject({ verdict: 'pass', doubts: [] });
-}, 180_000);
+  expect(readFileSync(`${cwd}/bench.yaml`, 'utf8')).toMatch(/mt76.*ble-dtm.*scpi-generator\s+address: TCPIP/s);
+  const run = await cli(['run', 'profile.yaml', '--bench', 'bench.yaml', '--json'], { cwd });
+  expect(run.json()).toMatchObject({ verdict: 'fail', missing: [], points: { length: 2 } });
+  sim.child.stdin.write('direct B\n');
+  await until(() => /Connected: direct B/.test(sim.output.stderr + sim.output.stdout), 'the cable move');
+});
 
 it('names the simulators that there are', async () => {
   const at = scratch({ 'profile.yaml': PROFILE });

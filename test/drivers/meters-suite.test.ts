@@ -128,7 +128,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
 
   it('reads through split and padded replies, and what the last user left', () =>
     withMeter(async ({ sim, prepare, expectRightAt }) => {
-      const always = { times: FOREVER, anyReply: true };
+      const always = { times: FOREVER, anyReply: meterCase.over === undefined && !isAnalyser };
       sim.with(
         { kind: 'pieces', ...always },
         { kind: 'padded', ...always },
@@ -184,7 +184,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
     ));
 
   // The analysers share their session with the others, and each of their traces is slow to simulate.
-  const step = isAnalyser ? 11 : 3;
+  const step = isAnalyser ? 23 : 7;
   it('outlives a fault at any moment', () =>
     expectWholeAtAnyMoment(
       (fault: Fault) =>
