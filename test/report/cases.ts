@@ -1,10 +1,11 @@
 import type { Bench } from '../../src/bench/bench-schema.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import type { ChainReading, RunEvent } from '../../src/events/events.js';
+import type { ChainReading, RunEvent, StartEvent } from '../../src/events/events.js';
 import { declaredEvents, startEvent } from '../../src/events/start.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { type PlannedPoint, type PointRef, planPoints } from '../../src/profile/plan.js';
 import type { Profile } from '../../src/profile/profile-schema.js';
+import { Recorder } from '../../src/recording/recorder.js';
 import { profileOf, REFERENCE_PROFILE } from '../support/files.js';
 import { declared as transmitter } from '../support/judge.js';
 
@@ -112,12 +113,13 @@ interface Run {
   simulated?: boolean;
   time?: string;
   end?: RunEvent[];
+  start?: Partial<StartEvent>;
 }
 
-/** A sweep as its events would be, with the filed readings wherever the profile has their frequencies. */
-export function swept(
+/** A sweep's events, with the filed readings wherever the profile has their frequencies. */
+export function sweepEvents(
   profile: Profile,
-  { read, traced, simulated = false, time = '2026-11-05T09:30:00.000Z', end = [END] }: Run = {},
+  { read, traced, simulated = false, time = '2026-11-05T09:30:00.000Z', end = [END], start }: Run = {},
 ) {
   const readings = planPoints(profile).flatMap((point) =>
     point.chains.flatMap((chain, index): RunEvent[] => {
@@ -137,12 +139,24 @@ export function swept(
       return traced?.(point) ? [traceOf(point.ref, chain), { ...reading, ...measured, ...changed }] : [reading];
     }),
   );
-  return evaluateAll([
-    startEvent('sweep', profile, { bench: BENCH, unit: 'SN-0007', simulated, time }),
+  return [
+    startEvent('sweep', profile, { bench: BENCH, unit: 'SN-0007', simulated, time, ...start }),
     ...INSTRUMENTS,
     ...readings,
     ...end,
-  ]);
+  ];
+}
+
+export function swept(profile: Profile, run: Run = {}) {
+  return evaluateAll(sweepEvents(profile, run));
+}
+
+/** Writes such a sweep as a recording, and returns its path. */
+export async function recorded(path: string, profile: Profile, run: Run = {}) {
+  const recorder = Recorder.create(path);
+  for (const event of sweepEvents(profile, run)) recorder.write(event);
+  await recorder.close();
+  return path;
 }
 
 export function declared(keys: object) {

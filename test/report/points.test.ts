@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import type { Evaluation } from '../../src/evaluate/evaluation.js';
-import { cli } from '../support/cli.js';
-import { profileOf, scratch } from '../support/files.js';
+import { evaluateAll } from '../../src/evaluate/fold.js';
+import { powerEvents } from '../../src/use-cases/evaluate.js';
+import { profileOf } from '../support/files.js';
 import { CASES, lowReading, reference, swept } from './cases.js';
 import { partsOf, written } from './read-back.js';
 
@@ -33,23 +34,23 @@ async function csvLines(evaluation: Evaluation) {
 
 it('writes CSV with unrounded numbers, dashes for unused chains and inert text', async () => {
   expect(await csvLines(mixed())).toEqual([
-    '\ufeffTransmitter,Mode,Channel,Frequency (MHz),Chain A (dBm),Chain B (dBm),Chain BT (dBm),Total (dBm),Limit (dBm),Margin (dB),Result,Source',
-    `"'=Wi-Fi, ""main""",'+11b,1,2412,-,16.21,-,16.21,19,${19 - 16.21},pass,measured`,
-    expect.stringMatching(/,'@Größe,1,2412,16\.21,16\.72,-,19\.4827\d{8,},19,-0\.4827\d+,fail,measured$/),
-    "'-蓝牙,declared,,2480,-,-,-1.25,-1.25,,,pass,declared",
+    '\ufeffTransmitter,Mode,Channel,Frequency (MHz),Chain A (dBm),Chain B (dBm),Chain BT (dBm),Total (dBm),Limit (dBm),Margin (dB),Result,Source,Unit,Firmware',
+    `"'=Wi-Fi, ""main""",'+11b,1,2412,-,16.21,-,16.21,19,${19 - 16.21},pass,measured,SN-0007,1.4.2`,
+    expect.stringMatching(/,'@Größe,1,2412,16\.21,16\.72,-,19\.4827\d{8,},19,-0\.4827\d+,fail,measured,/),
+    "'-蓝牙,declared,,2480,-,-,-1.25,-1.25,,,pass,declared,SN-0007,1.4.2",
     '',
   ]);
 });
 
 it('writes a missing point with the chains that were read', async () => {
-  expect(await csvLines(CASES.incomplete())).toContain('U-NII-1,HT20,48,5240,17.45,,,,,missing,measured');
+  expect(await csvLines(CASES.incomplete())).toContain('U-NII-1,HT20,48,5240,17.45,,,,,missing,measured,SN-0007,1.4.2');
 });
 
 it('adds a column for doubts only where there are some', async () => {
   const [head, row] = await csvLines(lowReading({ gain_dbi: 0, limit_dbm: 24 }));
-  expect(head).toMatch(/,Result,Source,Doubts$/);
-  expect(row).toBe('Radio,CW,,2440,23,23,24,1,incomplete,measured,SHORTFALL +3 dB');
-  expect(await csvLines(CASES.doubtful())).toContainEqual(expect.stringMatching(/,149,.*,DUTY_UNKNOWN unbounded$/));
+  expect(head).toMatch(/,Result,Source,Doubts,/);
+  expect(row).toContain('Radio,CW,,2440,23,23,24,1,incomplete,measured,SHORTFALL +3 dB');
+  expect(await csvLines(CASES.doubtful())).toContainEqual(expect.stringMatching(/,149,.*,DUTY_UNKNOWN unbounded,/));
 });
 
 it('writes XLSX without a formula', async () => {
@@ -91,9 +92,7 @@ describe.each(['csv', 'xlsx'])('evaluate --table reads %s back', (extension) => 
   )('to the same result: %s', async (_, evaluate) => {
     const evaluation = evaluate();
     const { path } = await written(evaluation, extension);
-    const again = (
-      await cli(['evaluate', scratch({ 'p.yaml': evaluation.profile })('p.yaml'), '--table', path, '--json'])
-    ).json();
+    const again = evaluateAll(await powerEvents(evaluation.profile, { table: path })).result();
     const essence = ({ verdict, simulated, points, missing, exposure }: ReturnType<Evaluation['result']>) => ({
       verdict,
       simulated,

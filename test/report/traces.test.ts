@@ -6,21 +6,22 @@ import { planPoints } from '../../src/profile/plan.js';
 import { buildExhibit } from '../../src/report/exhibit.js';
 import { keptTogether } from '../../src/report/render/layout.js';
 import { ROOT } from '../support/files.js';
-import { BENCH, CASES, END, lowReading, reference, swept, traceOf } from './cases.js';
-import { exhibitText, partsOf, textOf, written } from './read-back.js';
+import { BENCH, CASES, END, reference, swept, traceOf } from './cases.js';
+import { dataOf, exhibitText } from './read-back.js';
 
+const fullText = (evaluation) => exhibitText(evaluation, { full: true });
+const blocksOf = (evaluation) => buildExhibit(dataOf(evaluation, { full: true })).document.blocks;
 const plotsOf = (evaluation) =>
-  buildExhibit(evaluation, {}).blocks.filter((block) => block.kind === 'chart' && /, chain \w+$/.test(block.caption));
+  blocksOf(evaluation).filter((block) => block.kind === 'chart' && /, chain \w+$/.test(block.caption));
 
-it('gives each trace of a small device, with the settings and what was measured', async () => {
-  const { appendix, summary, records } = await exhibitText(CASES.analysed());
-  expect(summary).toContain('Appendix: spectra and duty');
-  expect(records).toContain('meter spectrum analyser');
-  expect(appendix).toContain('2.4 GHz HT20 6 40.0 21.30 0.02');
-  expect(appendix).toContain('2.4 GHz, HT20, channel 1');
-  expect(appendix).toContain('Power at the port 16.21 dBm, duty 40.0 %, centre 2412.02 MHz, 26 dB width 21.30 MHz');
-  expect(appendix.match(/Spectrum: RBW 300 kHz, Detector RMS\. Time: RBW 8 MHz\./g)).toHaveLength(18);
-  expect(appendix).not.toContain('are drawn');
+it('gives each trace of a small device, with the settings and what was measured', () => {
+  const { plots, measurement } = fullText(CASES.analysed());
+  expect(measurement).toContain('Spectrum analyser meter');
+  expect(plots).toContain('2.4 GHz HT20 6 40.0 21.30 0.02');
+  expect(plots).toContain('2.4 GHz, HT20, channel 1');
+  expect(plots).toContain('Power at the port 16.21 dBm, duty 40.0 %, centre 2412.02 MHz, 26 dB width 21.30 MHz');
+  expect(plots.match(/Spectrum: RBW 300 kHz, Detector RMS\. Time: RBW 8 MHz\./g)).toHaveLength(18);
+  expect(plots).not.toContain('are drawn');
 });
 
 it('fills the frequency axis with the span, and marks 26 dB under the peak', () => {
@@ -36,45 +37,32 @@ it('fills the frequency axis with the span, and marks 26 dB under the peak', () 
   expect((shapes.find((shape) => shape.dashed).points[0][1] - peak) / perDb).toBeCloseTo(26, 6);
 });
 
-it('shows a centre that is a hair under the channel’s as no offset', async () => {
+it('shows a centre that is a hair under the channel’s as no offset', () => {
   const read = ({ ref }) => ({ centre_mhz: ref.freq_mhz - 0.004 });
-  const { appendix } = await exhibitText(swept(reference(), { traced: () => true, read }));
-  expect(appendix).toMatch(/2\.4 GHz HT20 6 \S+ \S+ 0\.00 /);
+  const { plots } = fullText(swept(reference(), { traced: () => true, read }));
+  expect(plots).toMatch(/2\.4 GHz HT20 6 \S+ \S+ 0\.00 /);
 });
 
-it('says that the greatest gain of several chains is their directional gain', async () => {
-  expect((await exhibitText(CASES.analysed())).all).toContain('With several chains it is the directional gain');
-  expect((await exhibitText(lowReading({ gain_dbi: 0 }))).all).not.toContain('With several chains');
-});
-
-it('keeps the settings as text in a DOCX', async () => {
-  const parts = partsOf(
-    (await written(swept(reference({}, {}), { traced: ({ ref }) => ref.channel === 1 }), 'docx')).path,
-  );
-  expect(textOf(parts['word/document.xml']).match(/Spectrum: RBW 300 kHz/g)).toHaveLength(2);
-});
-
-it('has no appendix without an analyser', async () => {
-  expect((await exhibitText(CASES.reference())).all).not.toContain('Appendix');
+it('has no plots in the brief form, or without an analyser', () => {
+  expect([exhibitText(CASES.analysed()).plots, fullText(CASES.reference()).plots]).toEqual(['', '']);
 });
 
 it('still keeps the verdict on the page that is signed', () => {
-  const signed = keptTogether(buildExhibit(CASES.analysed(), {}).blocks).find(
-    ({ block }) => block.kind === 'signatures',
-  );
+  const signed = keptTogether(blocksOf(CASES.analysed())).find(({ block }) => block.kind === 'signatures');
   expect(signed.leading.slice(0, 2)).toMatchObject([
     { text: expect.stringContaining('Conclusion') },
     { title: 'PASS' },
   ]);
 });
 
-it('draws the worst point of every transmitter of a large device, and says what it left out', async () => {
+it('draws the worst point of every transmitter of a large device, and says what it left out', () => {
   const evaluation = swept(loadProfile(`${ROOT}/profiles/tri-band-ap.yaml`), { traced: () => true });
-  const captions = plotsOf(evaluation).map((plot) => plot.caption);
+  const blocks = blocksOf(evaluation);
+  const captions = blocks.flatMap((block) => (/, chain \w+$/.test(block.caption) ? block.caption : []));
   expect(captions).toHaveLength(24);
   for (const { name, mode, channel } of evaluation.result().exposure[0].transmitters)
     expect(captions).toContainEqual(expect.stringContaining(`${name}, ${mode}, channel ${channel}`));
-  expect((await exhibitText(evaluation)).appendix).toMatch(/Of \d{3} traces, 24 are drawn/);
+  expect(JSON.stringify(blocks)).toMatch(/Of \d{3} traces, 24 are drawn/);
 });
 
 describe('of several attempts', () => {

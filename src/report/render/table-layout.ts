@@ -18,6 +18,7 @@ interface Need {
 }
 
 const PADDING_EM = 0.4;
+const PHRASE_EM = 7;
 const LONGEST_LINE_EM = 40;
 /** How much wider a font's bold is than Arial, which the estimate of a text's width is for. */
 export const FONT_WIDTHS = {
@@ -77,6 +78,14 @@ function divide(table: Table, needs: readonly Need[], pageEm: number): Table[] {
   });
 }
 
+/** The words must fit. The font is also made a little smaller where that keeps a short phrase on one line. */
+function fontSizeFor(needs: readonly Need[], pageWidth: number): number {
+  const withPhrasesEm = sum(needs, ({ leastEm, mostEm }) => Math.min(mostEm, leastEm + PHRASE_EM));
+  const preferred = Math.max(FONT_SIZES.table - 1, pageWidth / withPhrasesEm);
+  // Word takes font sizes in half points.
+  return Math.max(1, Math.floor(2 * Math.min(FONT_SIZES.table, preferred, pageWidth / leastEmOf(needs))) / 2);
+}
+
 /** Each column gets room for its widest word. Those that need little more to stay on one line get that first. */
 function shareOut(needs: readonly Need[], pageEm: number): number[] {
   const widthsEm = needs.map((need) => need.leastEm);
@@ -117,8 +126,7 @@ export function fitTable(table: Table, fontWidth: number, pageWidth: number = TE
   const textWidthEm: Measure = (text) => fontWidth * widthEm(text.trimEnd());
   return divide(table, needsOf(table, textWidthEm), pageWidth / SMALLEST_FONT_SIZE).map((part) => {
     const needs = needsOf(part, textWidthEm);
-    // Word takes font sizes in half points.
-    const fontSize = Math.min(FONT_SIZES.table, Math.max(1, Math.floor((2 * pageWidth) / leastEmOf(needs)) / 2));
+    const fontSize = fontSizeFor(needs, pageWidth);
     const widthsEm = shareOut(needs, pageWidth / fontSize);
     return {
       ...mapCells(part, (text, index) =>

@@ -40,7 +40,7 @@ function resultCell(row: Row, exposure: Exposure): Cell {
   const { transmitter, exempt, route } = row;
   const decides = decidingExemptions(transmitter, exposure).some((each) => each.route === route);
   if (decides && transmitter.basis !== 'formula') return outcomeCell(outcomeOfCheck(transmitter));
-  return { text: `${exempt ? 'Met' : 'Not met'}${decides ? '' : ', not relied on'}`, tone: 'muted' };
+  return { text: exempt ? 'Met' : 'Not met', tone: 'muted' };
 }
 
 function testCell({ test_value, test_limit, exempt }: Row): Cell {
@@ -82,6 +82,7 @@ export function writeExemptions(writer: Writer, exposure: Exposure, data: Exhibi
     ],
     [
       'Each row is at the channel nearest to its threshold. The power compared is time-averaged and includes the tune-up tolerance.',
+      data.full && 'Every exemption whose range applies is listed, whether or not the result rests on it.',
       isTested && 'Where P/d × √F is given, that rounded figure decides.',
     ],
   );

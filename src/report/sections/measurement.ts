@@ -184,14 +184,20 @@ function writeRecords(writer: Writer, { sessions, source: { inputs, runs } }: Ex
       textColumn('End', (each) => ENDINGS[each.end?.outcome ?? 'cut']),
     ],
   );
-  writer.facts([
-    ...inputs.flatMap(({ role, name, sha256, seal }): [string, string | false][] => [
-      [role, name],
-      ['SHA-256 of the file', sha256],
-      ['SHA-256 in its seal', role === 'Recording' && (seal ?? 'none: the recording was not closed in order')],
-    ]),
-    ['Exhibit written by', `mpe-bench ${PRODUCT_VERSION}`],
-  ]);
+  const records = [
+    ...inputs.flatMap(({ role, name, sha256, seal }) =>
+      applicable([
+        { item: role, value: name },
+        { item: 'SHA-256 of the file', value: sha256 },
+        role === 'Recording' && {
+          item: 'SHA-256 in its seal',
+          value: seal ?? 'none: the recording was not closed in order',
+        },
+      ]),
+    ),
+    { item: 'Exhibit written by', value: `mpe-bench ${PRODUCT_VERSION}` },
+  ];
+  writer.table('Records', records, [textColumn('Item', (row) => row.item), textColumn('Value', (row) => row.value)]);
   const account = inputs.flatMap((input) => input.account ?? []);
   if (account.length === 0) return;
   writer.section('How the table was read');

@@ -136,6 +136,8 @@ function notesOn(points: readonly ResultPoint[], data: ExhibitData): (string | f
   return [
     total > 1 && 'A figure in bold gives the highest exposure.',
     points.length < total && `Of the ${total} points evaluated, ${points.length} are listed.`,
+    points.some((point) => point.limit_dbm !== null && (point.tuneup_max_dbm ?? point.cap) !== undefined) &&
+      'The margin is to the nearest limit or maximum.',
     points.some((point) => point.radiated) &&
       'Beside a radiated power, the conducted power is the one that would give it.',
     bases.length > 0 && `Each limit is given as a conducted total, and follows from: ${bases.join('; ')}.`,
