@@ -63,7 +63,7 @@ async function resultBefore(
     profileFrom(profile).transmitters.every((each) => !each.modes && (each.declared ?? each.evaluated));
   if (earlier.recordings || table !== undefined || isDeclared(earlier.profile))
     return (await read(earlier, { table, market }, lab)).result;
-  const same = { ...options, antenna: undefined, say: undefined };
+  const same = { ...options, antenna: undefined, say: undefined, ask: undefined };
   return (await (present.recordings ? read(present, { ...same, profile: before }, lab) : read(earlier, same, lab)))
     .result;
 }

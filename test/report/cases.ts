@@ -211,7 +211,7 @@ export const CASES = {
         ),
         transmitter('Wi-Fi', 2412, { power_mw: 800 * Math.PI }),
       ],
-      simultaneous: [['Wi-Fi', ['B4', 'B5']]],
+      simultaneous: [['Wi-Fi', ['B4', 'B5']], ['B13']],
     }),
   measured: () =>
     declared({

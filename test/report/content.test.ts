@@ -3,7 +3,7 @@ import { evaluateAll } from '../../src/evaluate/fold.js';
 import type { RunEvent } from '../../src/events/events.js';
 import { startEvent } from '../../src/events/start.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
-import { planPoints } from '../../src/profile/plan.js';
+import { planPoints, targetDbmOf } from '../../src/profile/plan.js';
 import { profileOf, ROOT } from '../support/files.js';
 import { BENCH, CASES, END, INSTRUMENTS, lowReading, REFERENCE_FIGURES, reference, swept } from './cases.js';
 import { exhibitText } from './read-back.js';
@@ -72,6 +72,7 @@ it('has a row for beamforming beside CDD, and the channels of those modes only',
 });
 
 describe('a passing exhibit', () => {
+  const atTarget = (point, chain) => ({ power_dbm: targetDbmOf(point, chain) });
   const examples = [
     'reference',
     'ble-wearable',
@@ -83,7 +84,9 @@ describe('a passing exhibit', () => {
     'wifi-6e-router',
   ];
   it.each([
-    ...examples.map((name) => [name, () => swept(loadProfile(`${ROOT}/profiles/${name}.yaml`))] as const),
+    ...examples.map(
+      (name) => [name, () => swept(loadProfile(`${ROOT}/profiles/${name}.yaml`), { read: atTarget })] as const,
+    ),
     ['a doubt that fits in the margin', () => lowReading({ gain_dbi: 0 })] as const,
   ])('has no key, code, flag or word of the tool: %s', (_, evaluate) => {
     const evaluation = evaluate();

@@ -76,11 +76,14 @@ async function writeReport(inputs: string[], options: Flags): Promise<void> {
   const { verdictWord } = await import('../../evaluate/format.js');
   const { verdictLabels } = await import('../../present/verdict.js');
   const { nextSteps } = await import('../next-steps.js');
+  const { tableAsker } = await import('../ask-about-table.js');
+  const [input = ''] = inputs;
   const result = await report(inputs, options.out, {
     ...options,
     details: options.detail,
     fonts: options.font,
     say,
+    ask: tableAsker(input),
     onAdvice: (advice) => say(`note: ${advice}`),
     onWritten(path, warnings, written) {
       for (const warning of warnings) say(`warning: ${path}: ${warning}`);
@@ -90,7 +93,6 @@ async function writeReport(inputs: string[], options: Flags): Promise<void> {
     },
   });
   // The next steps are commands for one recording or profile.
-  const [input = ''] = inputs;
   const isOneFile = inputs.length === 1 && statSync(input).isFile();
   const origin = isOneFile && (holdsRecording(input) ? { recording: input } : { profile: input });
   sayBarringDoubts(result, origin ? nextSteps(result, { ...options, ...origin }) : []);

@@ -28,8 +28,8 @@ export const FONT_WIDTHS = {
 };
 /** A table that would need a smaller font than this is divided into several. */
 const SMALLEST_FONT_SIZE = 6;
-/** The first columns say what a row is, so each part of a divided table repeats up to this many of them. */
-const KEY_COLUMNS = 3;
+/** The columns before the first figure in dB say what a row is, so each part of a divided table repeats them. */
+const DECIBELS = /\(dB/;
 
 /** A line may end after a space that does not join a figure to its unit, or after an ideographic comma or full stop. */
 const WORD_END = /(?<= )(?!(?:[kMG]Hz|dB[mi]?|[cm]m|mW|%)(?![\p{L}\d]))|(?<=[、。，])/u;
@@ -59,7 +59,11 @@ function leastEmOf(needs: readonly Need[]): number {
 /** The table itself where its words fit side by side, and otherwise several tables with some of its columns each. */
 function divide(table: Table, needs: readonly Need[], pageEm: number): Table[] {
   if (leastEmOf(needs) <= pageEm) return [table];
-  const keys = needs.filter(({ index }) => index < KEY_COLUMNS && leastEmOf(needs.slice(0, index + 1)) < pageEm / 2);
+  const keyCount = Math.max(
+    1,
+    table.columns.findIndex(({ title }) => DECIBELS.test(title)),
+  );
+  const keys = needs.filter(({ index }) => index < keyCount && leastEmOf(needs.slice(0, index + 1)) < pageEm / 2);
   const parts: Need[][] = [];
   for (const need of needs.slice(keys.length)) {
     const last = parts.at(-1);
