@@ -9,9 +9,13 @@ import { parseTouchstone } from './touchstone.js';
 export interface LossProvenance {
   date: string;
   instruments: string[];
+  /** The loss comes from simulated instruments, so no real result may rest on it. */
+  simulated: boolean;
 }
 
-const [MEASURED_ON, INSTRUMENT] = ['# Measured by mpe-bench calibrate on ', '# Instrument: '];
+const MEASURED_ON = '# Measured by mpe-bench calibrate on ';
+const INSTRUMENT = '# Instrument: ';
+const SIMULATED = '# SIMULATED: not the loss of a real path';
 
 /** Reads a Touchstone file or a table of frequency and loss, whichever it is. */
 export async function readLossFile(path: string, use: LossFileUse = {}): Promise<LossPoint[]> {
@@ -33,13 +37,15 @@ export function readLossProvenance(path: string): LossProvenance | undefined {
   const after = (start: string): string[] =>
     lines.flatMap((line) => line.split(start)[1]?.replace(/["',;\s]+$/, '') ?? []);
   const [date] = after(MEASURED_ON).filter((text) => /^\d{4}-\d\d-\d\d$/.test(text));
-  return date === undefined ? undefined : { date, instruments: after(INSTRUMENT) };
+  const simulated = lines.some((line) => line.includes(SIMULATED));
+  return date === undefined ? undefined : { date, instruments: after(INSTRUMENT), simulated };
 }
 
-export function formatLossFile(points: readonly LossPoint[], { date, instruments }: LossProvenance): string {
+export function formatLossFile(points: readonly LossPoint[], { date, instruments, simulated }: LossProvenance): string {
   const oneCell = (text: string): string => text.replace(/[^!-~]+|[",;|]/g, ' ').replace(/ +/g, ' ');
   return [
     MEASURED_ON + date,
+    ...(simulated ? [SIMULATED] : []),
     ...instruments.map((instrument) => INSTRUMENT + oneCell(instrument)),
     'Frequency (MHz),Loss (dB)',
     ...points.map(([freqMhz, lossDb]) => `${freqMhz},${lossDb.toFixed(3)}`),

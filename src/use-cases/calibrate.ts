@@ -26,7 +26,6 @@ export interface CalibrateOptions extends StationOptions {
 export interface Calibration extends LossProvenance {
   chain: string;
   file: string | null;
-  simulated: boolean;
   level_dbm: number;
   /** `in_use_db` is the loss that the bench file gave before, where it gave one. */
   points: { freq_mhz: number; loss_db: number; in_use_db: number | null; change_db: number | null }[];
@@ -69,7 +68,7 @@ function checkReplaceable(out: string, bench: Bench, chain: string, isSimulated:
       ([name, { loss_file }]) => name !== chain && loss_file && isSameFile(resolve(folder, loss_file), out),
     ) ?? [];
   if (user) throw new MpeError('USAGE', `${out}: this holds the loss of chain ${user}; name another file`);
-  if (isSimulated && !readLossProvenance(out)?.instruments.join().includes(SIMULATOR_MARK))
+  if (isSimulated && !readLossProvenance(out)?.simulated)
     throw new MpeError(
       'USAGE',
       `${out}: this file exists, and a simulated loss must not replace it; name another file`,
@@ -81,7 +80,8 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
   const { out, levelDbm, signal } = options;
   if (levelDbm !== undefined && !Number.isFinite(levelDbm))
     throw new MpeError('USAGE', 'the level must be a number of dBm');
-  const planned = planPoints(profileFrom(source, 'sweep'));
+  const profile = profileFrom(source, 'sweep');
+  const planned = planPoints(profile);
   const chains = distinct(planned.flatMap((point) => point.chains));
   if (options.chain === undefined) throw new MpeError('USAGE', `name the chain to measure: ${chains.join(', ')}`);
   const chain = spelledAs(String(options.chain), chains);
@@ -93,13 +93,13 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
     [out],
   );
 
-  const station = await stationFrom(options, profileFrom(source, 'sweep'), {
+  const station = await stationFrom(options, profile, {
     points,
     commanded: false,
     calibrate: chain,
   });
   const { bench } = station;
-  if (out !== undefined) checkReplaceable(out, bench, chain, bench.simulated === true);
+  if (out !== undefined) checkReplaceable(out, bench, chain, options.sim === true);
   const measured = await measureLoss(station, { chain, freqsMhz, levelDbm }, { signal });
   const curve = freqsMhz.map((freqMhz, nth): LossPoint => [freqMhz, measured.lossesDb[nth] ?? Number.NaN]);
   checkCurve(curve);
@@ -108,13 +108,14 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
   const instruments = measured.instruments.map(
     ({ name, identity, sensor }) => `${name}: ${identity.text}${sensor ? ` with sensor ${sensor}` : ''}`,
   );
-  const provenance = { date: new Date().toLocaleDateString('sv'), instruments };
+  const simulated = options.sim === true || instruments.join().includes(SIMULATOR_MARK);
+  // The Swedish locale writes the local date as ISO 8601 does.
+  const provenance = { date: new Date().toLocaleDateString('sv'), instruments, simulated };
   if (out !== undefined) writeAtomically(out, formatLossFile(losses, provenance));
   const config = bench.chains[chain];
   return {
     chain,
     file: out ?? null,
-    simulated: bench.simulated === true || instruments.join().includes(SIMULATOR_MARK),
     ...provenance,
     level_dbm: measured.levelDbm,
     points: losses.map(([freq_mhz, loss_db]) => {

@@ -158,7 +158,7 @@ function modeOf(row: Row, device: Device): string {
   const cell = row.mode ?? cellOf(row, place.mode);
   const corner = columns[0]?.heading ?? '';
   const titles = [row.section, at && corner.length > 2 ? corner : '', sheet.name ?? ''];
-  const text = cell === '' || isDash(cell) ? titles.find(device.namesMode) : cell;
+  const text = cell === '' || (isDash(cell) && !row.table.isExport) ? titles.find(device.namesMode) : cell;
   return [text, at?.mode].filter(Boolean).join(' ').slice(0, BOUNDS.nameLength);
 }
 
