@@ -131,7 +131,9 @@ async function readLossFiles(bench: Bench, input: Input, folder: string, mayBeMi
       const hasFixedLoss = chain.loss_db !== undefined;
       chain.loss_points = await readLossFile(path, { columns, block: chain.loss_block, hasFixedLoss });
       const measured = readLossProvenance(path);
-      if (measured) chain.loss_measured = measured;
+      if (measured) chain.loss_measured = { date: measured.date, instruments: measured.instruments };
+      // A loss from a rehearsal of calibrate says nothing of a real path.
+      if (measured?.simulated) bench.simulated = true;
     } catch (error) {
       if (!isInputError(error)) throw error;
       throw input.refusal([{ path: ['chains', key, 'loss_file'], message: error.message }], error.code);
