@@ -1,7 +1,7 @@
 import { distinct, entryOf, groupBy, sum } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { type PointRef, placeOf, pointKey } from '../../profile/plan.js';
-import type { Doubt, Result } from '../result.js';
+import type { Doubt } from '../result.js';
 import { boundOf, isQuiet, type PointDoubt, raisedBy } from './doubt.js';
 
 /** With more wordings than this, a transmitter's doubts of one code are listed as one. */
@@ -136,10 +136,6 @@ export class DoubtList {
 
 function pointCount(entries: readonly Entry[]): number {
   return sum(entries, ({ points }) => points.size);
-}
-
-export function plainWarnings({ warnings }: Pick<Result, 'warnings' | 'doubts'>): Result['warnings'] {
-  return warnings;
 }
 
 /** Finds the doubts that touch a point. */
