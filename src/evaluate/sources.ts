@@ -2,7 +2,6 @@ import { applicable, entryOf } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
 import { routeNamed } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
-import type { PointLimitFields } from './points/limit-fields.js';
 import type { Result, TransmitterExposure } from './result.js';
 
 function gainSource({ gain_model, chain_gains_dbi = [] }: TransmitterExposure): SourceId | undefined {
@@ -29,10 +28,7 @@ function exposureSources(rules: RulesName, transmitter: TransmitterExposure): So
 }
 
 /** The documents that a result rests on, each with the names of the transmitters that it was used for. */
-export function sourcesUsed({
-  exposure,
-  points,
-}: Pick<Result, 'exposure'> & { points: (PointLimitFields & { transmitter: string })[] }): Map<SourceId, Set<string>> {
+export function sourcesUsed({ exposure, points }: Pick<Result, 'exposure' | 'points'>): Map<SourceId, Set<string>> {
   const used = new Map<SourceId, Set<string>>();
   const add = (sources: readonly SourceId[], name: string): void => {
     for (const source of sources) entryOf(used, source, () => new Set()).add(name);

@@ -177,8 +177,3 @@ export function spareGainDb({ rule, beforeGainDbm, gainDbi }: AppliedLimit, tota
   if (rule.gain === 'eirp') return spareDb - gainDbi;
   return spareDb < 0 ? Number.POSITIVE_INFINITY : rule.gain.freeDbi + spareDb / rule.gain.slope - gainDbi;
 }
-
-export function conductedLimit(emission: Emission, gainDbi: number): AppliedLimit | undefined {
-  const gains = { powerDbi: gainDbi, eirpDbi: gainDbi, densityDbi: gainDbi };
-  return marketLimits('us', emission, gains).limits.sort((a, b) => a.limitDbm - b.limitDbm)[0];
-}

@@ -1,6 +1,6 @@
 import { lookUp, type Row, type RuleSet as Tier } from './authorities/authority.js';
 import { ABOVE_30_MHZ } from './authorities/icnirp.js';
-import { AUTHORITIES, type AuthorityName, type RulesName, SOURCES, type SourceId } from './authorities/index.js';
+import { AUTHORITIES, type AuthorityName, type RulesName, type SourceId } from './authorities/index.js';
 import { W_M2_PER_MW_CM2 } from './units.js';
 
 export { LOCAL_MINUTES, type Row } from './authorities/authority.js';
@@ -8,16 +8,12 @@ export type { AuthorityName as Authority, RulesName } from './authorities/index.
 
 export interface RuleSet extends Tier<SourceId> {
   authority: AuthorityName;
-  provenance: string;
 }
 
 /** The exposure limits of all authorities, by the name that a profile gives under `rules`. */
 export const RULES = Object.fromEntries(
   Object.entries(AUTHORITIES).flatMap(([authority, { rules }]) =>
-    Object.entries<Tier<SourceId>>(rules).map(([name, tier]) => [
-      name,
-      { ...tier, authority, provenance: SOURCES[tier.source].standing },
-    ]),
+    Object.entries<Tier<SourceId>>(rules).map(([name, tier]) => [name, { ...tier, authority }]),
   ),
 ) as Readonly<Record<RulesName, RuleSet>>;
 

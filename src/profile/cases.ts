@@ -18,11 +18,6 @@ export interface AntennaCase {
   profile: Profile;
 }
 
-/** One antenna set in one market. */
-export interface Case extends AntennaCase {
-  market: Market;
-}
-
 /** The markets whose power limits apply. */
 export function marketsOf(profile: Profile): Market[] {
   return profile.markets ?? distinct(profile.rules.map(marketOfRules));
@@ -153,14 +148,5 @@ export function antennaCasesOf(profile: Profile): AntennaCase[] {
   if (!profile.antennas) return [{ antenna: undefined, profile }];
   return profile.antennas
     .map((set) => ({ antenna: set.name, profile: withAntennaSet(profile, set) }))
-    .filter((each) => each.profile.transmitters.length > 0);
-}
-
-/** Every antenna set in every market where it has a mode. */
-export function casesOf(profile: Profile): Case[] {
-  return antennaCasesOf(profile)
-    .flatMap(({ antenna, profile: withSet }) =>
-      marketsOf(profile).map((market) => ({ antenna, market, profile: inMarket(withSet, market) })),
-    )
     .filter((each) => each.profile.transmitters.length > 0);
 }

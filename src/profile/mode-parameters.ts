@@ -173,17 +173,6 @@ export function parametersAt(
   };
 }
 
-export function parametersOf(transmitter: Transmitter, mode: JudgedMode): ModeParameters {
-  const profile: Profile = {
-    device: { name: '' },
-    rules: ['fcc-general'],
-    distance_cm: 20,
-    reflection: 1,
-    transmitters: [],
-  };
-  return parametersAt(profile, transmitter, mode);
-}
-
 /** The powers between which one chain must lie; undefined without `tolerance_db` or without a target. */
 export function chainWindowDbm(
   { chains, targetsDbm, window }: ModeParameters,
@@ -201,8 +190,6 @@ export function modeOfDeclared(declared: Declared): JudgedMode {
   const radiated = (eirp_dbm ?? erp_dbm ?? field_dbuv_m) !== undefined;
   return { name, bandwidth_mhz, radiated, ...(detector === 'average' && { duty_pct: 100 }) };
 }
-
-export { emissionOf } from './power-limits.js';
 
 /**
  * The highest total that a unit from production may send, from which exposure is worked out. A declared maximum, or

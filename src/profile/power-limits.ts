@@ -13,11 +13,7 @@ export interface MeasuredSpectrum {
 }
 
 /** Of the widths that were stated and measured, the narrowest holds. */
-export function emissionOf(
-  parameters: ModeParameters,
-  freqMhz: number,
-  measured: MeasuredSpectrum = {},
-): Emission | undefined {
+function emissionOf(parameters: ModeParameters, freqMhz: number, measured: MeasuredSpectrum): Emission | undefined {
   const { limit, deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
   if (limit !== 'auto' || deviceClass === undefined || isStationClass(deviceClass)) return undefined;
   const narrowest = (...widthsMhz: (number | undefined)[]): number | undefined =>

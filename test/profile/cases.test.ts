@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { casesOf, narrowProfile } from '../../src/profile/cases.js';
+import { narrowProfile } from '../../src/profile/cases.js';
 import { loadProfile, profileFrom } from '../../src/profile/load-profile.js';
 import { chainWindowDbm, highestPowerDbm, parametersAt } from '../../src/profile/mode-parameters.js';
 import { groupsOf, planPoints, targetDbmOf } from '../../src/profile/plan.js';
@@ -29,7 +29,8 @@ describe('a narrowed profile', () => {
   });
 
   it('is valid as it stands, in each of the nine cases', () => {
-    const profiles = [router, ...casesOf(router).map(({ profile }) => profile)];
+    const choices = router.markets.flatMap((market) => router.antennas.map(({ name }) => ({ market, antenna: name })));
+    const profiles = [router, ...choices.map((choice) => narrowProfile(router, choice))];
     expect(profiles).toHaveLength(10);
     for (const profile of profiles) expect(profileFrom(profile, 'sweep')).toEqual(profile);
   });

@@ -4,7 +4,7 @@ import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
 import { evaluatedUnder, useOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { type Figures, figuresOf, type Level, type PointPower } from './figures.js';
+import { type Figures, figuresOf, type PointPower } from './figures.js';
 
 export interface RouteWorst {
   route: Route;
@@ -166,9 +166,6 @@ export class WorstCase {
     return { alone, inGroup, shown: use.assessmentDue ? informative : alone };
   }
 }
-
-/** A monitor's time averages, one for each averaging time of the rules. */
-export type Averages = (rules: RulesName) => Level[];
 
 /** Under a declared tune-up maximum many points have the same ratio. This picks one, whatever their order. */
 function winsTie(power: PointPower, held: PointPower): boolean {

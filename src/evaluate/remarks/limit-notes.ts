@@ -8,17 +8,10 @@ import { authorityOf } from '../../exposure/markets.js';
 import { withModes } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { formatSignificant } from '../format.js';
-import type { PointLimitFields } from '../points/limit-fields.js';
-import type { Exposure } from '../result.js';
+import type { Exposure, Result, ResultPoint } from '../result.js';
 import { sourcesUsed } from '../sources.js';
 
-type Point = PointLimitFields & { transmitter: string; freq_mhz: number };
-
-interface Judged {
-  profile: Profile;
-  points: Point[];
-  exposure: Exposure[];
-}
+type Judged = Pick<Result, 'points' | 'exposure'> & { profile: Profile };
 
 /** The notes on which limits were applied, which were not, and how well they are known. */
 export function* limitNotes(judged: Judged): Generator<Remark> {
@@ -34,7 +27,7 @@ export function* limitNotes(judged: Judged): Generator<Remark> {
   }
 }
 
-function namesOf(points: readonly Point[]): string {
+function namesOf(points: readonly ResultPoint[]): string {
   return distinct(points.map(({ transmitter }) => transmitter)).join(', ');
 }
 
@@ -59,7 +52,7 @@ function* notJudgedNotes({ profile, points }: Judged): Generator<Remark> {
   if (names) yield remark('POWER_LIMIT_NOT_STATED', `${names}: the output power was not judged against any limit`);
 }
 
-function* automaticLimitNotes(points: readonly Point[]): Generator<Remark> {
+function* automaticLimitNotes(points: readonly ResultPoint[]): Generator<Remark> {
   const unmeasured = namesOf(points.filter(({ limits, density }) => limits && !density?.measured));
   if (unmeasured) {
     const finding = `${unmeasured}: a total within the automatic limit does not prove spectral density, peak power or EIRP at high elevation, which an average power cannot show`;

@@ -117,7 +117,7 @@ const TABLE_11: NonNullable<Route['table']> = {
 };
 
 /** For the trunk and the general public. The table is linear in frequency, and is read at the next smaller distance. */
-export function isedSarTableMw(freqMhz: number, distanceCm: number): number {
+function isedSarTableMw(freqMhz: number, distanceCm: number): number {
   const column = distanceCm > 5 ? 9 : Math.min(8, Math.max(0, Math.floor(distanceCm * 2 + 1e-9) - 1));
   let below: { mhz: number; mw: number } | undefined;
   for (const [mhz, cells] of TABLE_11.rows) {

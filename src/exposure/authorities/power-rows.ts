@@ -16,7 +16,7 @@ export interface GainRule {
   slope: number;
 }
 
-export const OVER_6_DBI: GainRule = { freeDbi: 6, slope: 1 };
+const OVER_6_DBI: GainRule = { freeDbi: 6, slope: 1 };
 export const ANY_GAIN: GainRule = { freeDbi: Number.POSITIVE_INFINITY, slope: 1 };
 
 /** One limit on the sum of all chains. */

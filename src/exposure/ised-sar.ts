@@ -1,1 +1,0 @@
-export { isedSarTableMw } from './authorities/ised.js';
