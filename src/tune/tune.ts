@@ -1,12 +1,12 @@
 import type { Observable } from 'rxjs';
-import { distinct } from '../common/lists.js';
+import { applicable, distinct } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import type { Result, ResultPoint } from '../evaluate/result.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { sumDbm } from '../exposure/units.js';
 import { narrowProfile } from '../profile/cases.js';
-import { describePoint, type PlannedPoint, planPoints, targetDbmOf } from '../profile/plan.js';
+import { describePoint, type PlannedPoint, type PointRef, planPoints, targetDbmOf } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
 import type { Instruments } from '../sweep/instruments.js';
@@ -153,8 +153,14 @@ class Tuner {
 
   /** No setting settles a doubt without a bound. A path that has lost this much is faulty, and its readings are no guide. */
   private noteDoubts(): void {
-    for (const { code, message, bound_db } of this.whatIf.doubts)
-      if (bound_db === null || (code === 'PATH_DRIFT' && bound_db > EXPLAINED_DB)) this.problems.add(message);
+    for (const { code, message, bound_db, scope } of this.whatIf.doubts)
+      if (bound_db === null || (code === 'PATH_DRIFT' && bound_db > EXPLAINED_DB)) this.addDoubt(message, scope);
+  }
+
+  private addDoubt(message: string, { transmitter, mode }: Partial<PointRef> = {}): void {
+    if ([...this.problems].some((problem) => problem.endsWith(message))) return;
+    const isNamed = transmitter === undefined || message.startsWith(transmitter);
+    this.problems.add(isNamed ? message : `${applicable([transmitter, mode]).join(', ')}: ${message}`);
   }
 
   /** Transmitters take turns, so that what the steps of one leave over goes to those that gave way to it. */
@@ -215,8 +221,7 @@ class Tuner {
     const outcomes: T[] = [];
     for (const [job, { readings, faults }] of await measureJobs(this.instruments, jobs, { ...this.options, as })) {
       const unbounded = readings.flatMap(({ doubts = [] }) => doubts.filter(({ bound_db }) => bound_db === null));
-      for (const { message } of unbounded)
-        this.problems.add(`${job.point.ref.transmitter}, ${job.point.ref.mode}: ${message}`);
+      for (const { message } of unbounded) this.addDoubt(message, job.point.ref);
       if (faults.length === 0) outcomes.push(onRead(job, readings));
       else if (onRefused && faults.every(({ code }) => code === 'RADIO_REFUSED')) onRefused(job);
       else for (const { message } of faults) this.problems.add(`${describePoint(job.point.ref)}: ${message}`);

@@ -7,7 +7,6 @@ import {
   at,
   device,
   fail,
-  from,
   inTurn,
   ONE_CHAIN,
   scriptedBench,
@@ -41,17 +40,51 @@ describe('a monitor', () => {
     ],
     ['a signal that goes for a moment', { 'meter.keyed': at(3, () => -20) }],
     ['a radio that falters once', { 'radio.confirm': at(2, fail('TIMEOUT')) }],
-    ['a meter that loses its zero', { 'meter.keyed': at(3, fail('LINK_LOST')) }],
-    ['a meter that stays away', { 'meter.keyed': from(3, fail('TIMEOUT')) }],
   ])('gives no pass after %s, and leaves RF off', async (_, script) => {
     const bench = scriptedBench(script);
     expect([(await monitor(bench)).verdict, bench.count('radio.key'), bench.on.size]).toEqual(['incomplete', 1, 0]);
   });
 
-  it('opens and tunes a meter again after a fault', async () => {
-    const bench = scriptedBench({ 'meter.keyed': at(2, fail('TIMEOUT')) });
-    expect((await monitor(bench, {}, ONE_CHAIN)).verdict).toBe('pass');
-    expect(bench.calls.join()).toContain('meter.open,meter.tune,meter.keyed');
+  it('waits for a lost meter with RF off, zeroes it, and goes on until the duration ends', async () => {
+    const sendingWhileAway = [];
+    const bench = scriptedBench({
+      'meter.keyed': at(3, fail('LINK_LOST')),
+      'meter.open': (usual, count) => {
+        if (count === 1 || count > 30) return usual();
+        sendingWhileAway.push(bench.on.size);
+        return fail('PORT_MISSING')();
+      },
+    });
+    const { result, ofType } = await monitor(bench, { durationS: 40 }, ONE_CHAIN);
+    expect(result).toMatchObject({
+      verdict: 'pass',
+      monitor: { gap_count: 1, in_gap: false, duration_s: expect.closeTo(40, 1) },
+    });
+    expect(result.monitor.unobserved_s).toBeGreaterThan(5);
+    expect([Math.max(...sendingWhileAway), bench.count('radio.key'), bench.on.size]).toEqual([0, 2, 0]);
+    expect([
+      bench.calls.lastIndexOf('meter.zero') > bench.calls.indexOf('radio.key'),
+      ofType('fault').length < 5,
+    ]).toEqual([true, true]);
+  });
+
+  it('that listens counts a meter that stays away as unobserved, up to the end', async () => {
+    const bench = scriptedBench({
+      'meter.quiet': (_, count) => (count > 5 ? fail('TIMEOUT')() : count === 1 ? 0 : -50),
+    });
+    const profile = device(transmitter('T', ['A'], {}, { gain_dbi: 30 }));
+    const { result } = await monitor(bench, { listen: true, durationS: 60 }, profile);
+    expect(result).toMatchObject({
+      verdict: 'incomplete',
+      doubts: [{ code: 'TIME_UNOBSERVED' }],
+      monitor: { in_gap: true },
+    });
+    expect(result.monitor.unobserved_s).toBeGreaterThan(59);
+  });
+
+  it('does not wait for a meter that never gave a sample', async () => {
+    const run = await monitor(scriptedBench({ 'meter.quiet': fail('TIMEOUT') }), { listen: true, durationS: 3600 });
+    expect([run.verdict, run.end.at_ms < 5000]).toEqual(['incomplete', true]);
   });
 
   it.each([

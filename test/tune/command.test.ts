@@ -71,6 +71,28 @@ transmitters:
   expect(readFileSync(at('out.yaml'), 'utf8')).toContain('# shared');
 });
 
+it("keeps each chain's target, the window, and the modes of another market", async () => {
+  const text = (set, expected) => `device: { name: D }
+rules: [fcc-general, ised-general]
+transmitters:
+  - name: T
+    chains: [A, B]
+    gain_dbi: 0
+    limit_dbm: 21
+    tolerance_db: [-2, 1.5]
+    modes:
+      - name: M
+        freq_mhz: [2412]
+        set_dbm: ${set}
+        expected_dbm:${expected}
+        markets: [us]
+      - { name: N, freq_mhz: [2412], set_dbm: 20, markets: [ca] }
+`;
+  const at = scratch({ 'in.yaml': text(20, '\n        - 20\n        - 19') });
+  await tune(at('in.yaml'), 'sim', { out: at('out.yaml'), market: 'us' });
+  expect(readFileSync(at('out.yaml'), 'utf8')).toBe(text('{ 2412: 17.5 }', ' { 2412: [17.5, 16.5] }'));
+});
+
 it('takes an object or JSON, and keeps JSON', async () => {
   const at = scratch({ 'in.yaml': PROFILE });
   const object = loadProfile(at('in.yaml'));

@@ -14,7 +14,10 @@ export function transmitter(name, keys, mode = {}) {
   return { name, gain_dbi: 0, modes: [{ name: 'HT20', freq_mhz: [2412], set_dbm: 24, ...mode }], ...keys };
 }
 
-export async function tune(keys, { amplifier = exact, faults = [], adapt = (_station) => {}, ...goal } = {}) {
+export async function tune(
+  keys,
+  { amplifier = exact, faults = [], adapt = (_station) => {}, covers = undefined, ...goal } = {},
+) {
   const profile = profileOf(keys);
   const rig = simulateBench(profile, { faults });
   const sent = [];
@@ -28,7 +31,7 @@ export async function tune(keys, { amplifier = exact, faults = [], adapt = (_sta
     tuning = found;
   };
   const run = await collect(() =>
-    tuneStation(profile, station, { goal: { marginDb: 1, stepDb: 0.5, first: [], ...goal }, onTuned }),
+    tuneStation(profile, station, { goal: { marginDb: 1, stepDb: 0.5, first: [], ...goal }, covers, onTuned }),
   );
   expect(rig.transmitters[0].sending).toBe(false);
   return { ...tuning, sent, swept: run.result, events: run.events, set: tuning?.settings.map((each) => each.set_dbm) };

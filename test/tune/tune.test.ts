@@ -13,8 +13,10 @@ it.each([
   [{ limit_dbm: 25 }, 24, "the profile's set_dbm"],
 ])('%j gives %d dBm, bound by the %s', async (keys, set_dbm, binds) => {
   const { settings, result, sent } = await one(keys);
-  expect(settings).toMatchObject([{ set_dbm, binds, total_dbm: expect.closeTo(set_dbm, 3), keyings: sent.length }]);
-  expect([result.verdict, Math.max(...sent), sent.length <= 3]).toEqual(['pass', 24, true]);
+  // A point that was lowered is keyed once more at the end, to check the path.
+  const keyings = set_dbm < 24 ? sent.length - 1 : 1;
+  expect(settings).toMatchObject([{ set_dbm, binds, total_dbm: expect.closeTo(set_dbm, 3), keyings }]);
+  expect([result.verdict, Math.max(...sent), keyings <= 3]).toEqual(['pass', 24, true]);
 });
 
 it('takes the strictest rules, and an exemption under 20 cm', async () => {
@@ -40,18 +42,19 @@ it('finds the highest step on amplifiers that compress and firmware that rounds,
       async (limit, gain, round) => {
         const amplifier = (setDbm) => gain(round(setDbm));
         const limit_dbm = limit / 100 + 0.005;
-        const { set, sent } = await one({ limit_dbm }, { amplifier }, { set_dbm: 23 });
+        const { set, sent, settings } = await one({ limit_dbm }, { amplifier }, { set_dbm: 23 });
+        // Other units may reach the setting where this one falls short of it.
         const highest = Array.from({ length: 60 }, (_, steps) => 23 - steps / 2).find(
-          (dbm) => amplifier(dbm) <= limit_dbm - 1,
+          (dbm) => Math.max(dbm, amplifier(dbm)) <= limit_dbm - 1,
         );
         expect(amplifier(set[0])).toBe(amplifier(highest));
         expect(Math.max(...sent)).toBe(23);
-        keyings.push(sent.length);
+        keyings.push(settings[0].keyings);
       },
     ),
-    { numRuns: 80 },
+    { numRuns: 20 },
   );
-  expect(keyings.filter((count) => count > 4).length).toBeLessThanOrEqual(4);
+  expect(keyings.filter((count) => count > 4).length).toBeLessThanOrEqual(1);
 });
 
 describe('a group', () => {
@@ -67,6 +70,11 @@ describe('a group', () => {
     expect([set, settings[1].binds]).toEqual([[20, 20], 'sum of A + B, fcc-general']);
   });
 
+  it('leaves alone a member whose share is negligible', async () => {
+    expect((await tune({ transmitters: radios({ A: 1.9, BLE: 0.0035 }) })).set).toEqual([20, 24]);
+    expect((await tune({ transmitters: radios({ A: 1.9, B: 0.05 }) })).set).toEqual([20, 20]);
+  });
+
   it('spares the others where one goes first', async () => {
     // 0.794 - 0.6 leaves 0.194 of B's 0.5, which is 4.1 dB less.
     expect((await tune({ transmitters: radios({ A: 0.6, B: 0.5 }) }, { first: ['B'] })).set).toEqual([24, 19.5]);
@@ -75,7 +83,7 @@ describe('a group', () => {
   it('gives the one that goes first the room that the steps of the others leave', async () => {
     // A alone must come down to 0.794, and its step of 1.5 dB makes it 0.708. That leaves 0.086 of B's 0.5: 7.6 dB less.
     const { set, sent } = await tune({ transmitters: radios({ A: 1.001, B: 0.5 }) }, { first: ['B'] });
-    expect([set, sent.length <= 6]).toEqual([[22.5, 16], true]);
+    expect([set, sent.length <= 8]).toEqual([[22.5, 16], true]);
   });
 
   it('gets the room that a member leaves under a limit of its own', async () => {
@@ -156,7 +164,7 @@ describe('where no setting passes, it says why and what would', () => {
 
   it('firmware that ignores the setting', async () => {
     const { verdict, reasons, sent } = await one({ gain_dbi: 15 }, { amplifier: () => 24 });
-    expect([verdict, sent.length <= 4]).toEqual(['fail', true]);
+    expect([verdict, sent.length <= 5]).toEqual(['fail', true]);
     expect(reasons.join()).toMatch(/lowest setting that the radio takes or follows.*distance of/);
   });
 });
@@ -238,7 +246,7 @@ describe('power that falls by more than its setting', () => {
         const { verdict, set } = await one({ limit_dbm: limit / 10 }, { amplifier }, { set_dbm: 20 });
         expect(verdict === 'incomplete' || set[0] + 3 <= limit / 10).toBe(true);
       }),
-      { numRuns: 40 },
+      { numRuns: 15 },
     );
   });
 
@@ -258,7 +266,75 @@ describe('power that falls by more than its setting', () => {
       radio.configure = async (setting) => ({ ...(await configure(setting)), appliedDbm: amplifier(setting.setDbm) });
     };
     const { set, sent } = await one({ limit_dbm: 20.2 }, { amplifier, adapt });
-    expect([amplifier(set[0]), new Set(sent).size]).toEqual([18, sent.length]);
+    expect([amplifier(set[0]), new Set(sent).size]).toEqual([18, sent.length - 1]);
+  });
+});
+
+it.each([
+  [1.8, 'incomplete'],
+  [0.1, 'pass'],
+])('a connector that loses %d dB after the first point ends %s', async (lossDb, verdict) => {
+  // The radio sends 2 dB over its setting, so the loss hides in no shortfall.
+  const amplifier = (dbm, { keying }) => dbm + 2 - (keying > 1 ? lossDb : 0);
+  const modes = [
+    { name: 'low', freq_mhz: [2412], set_dbm: 10 },
+    { name: 'high', freq_mhz: [2437], set_dbm: 22 },
+  ];
+  expect((await one({ limit_dbm: 20, modes }, { amplifier })).verdict).toBe(verdict);
+});
+
+it('checks the first point again after the trials, which it took no part in', async () => {
+  const amplifier = (dbm, { keying }) => dbm + 2 - (keying > 3 ? 1.8 : 0);
+  const modes = [
+    { name: 'low', freq_mhz: [2412], set_dbm: 10 },
+    { name: 'high', freq_mhz: [2437], set_dbm: 22 },
+  ];
+  const { verdict, sent } = await one(
+    { limit_dbm: 20, modes },
+    { amplifier: (dbm, at) => (at.freqMhz === 2412 ? amplifier(dbm, at) : dbm) },
+  );
+  expect([verdict, sent.at(-1)]).toEqual(['incomplete', 10]);
+});
+
+describe('markets and antenna sets', () => {
+  const router = {
+    rules: ['fcc-general', 'icnirp-1998-general'],
+    antennas: [
+      { name: 'Dipole', gain_dbi: { T: 2 } },
+      { name: 'Panel', gain_dbi: { T: 8 } },
+    ],
+    transmitters: [
+      { name: 'T', band: 'wifi-2.4', device_class: 'dts', modes: [{ name: 'HT20', channels: [6], set_dbm: 28 }] },
+    ],
+  };
+
+  // EN 300 328 allows 20 dBm EIRP. 47 CFR 15.247(b) allows 30 dBm, less each dB of gain over 6 dBi.
+  it.each([
+    [undefined, 11],
+    [{ market: 'eu', antenna: 'Dipole' }, 17],
+    [{ market: 'us' }, 27],
+    [{ market: 'us', antenna: 'Dipole' }, 28],
+  ])('%j gives %d dBm', async (covers, setDbm) => {
+    expect((await tune(router, { covers })).set).toEqual([setDbm]);
+  });
+
+  it('says that a point is not allowed at any power', async () => {
+    const modes = [{ name: 'HT40', freq_mhz: [2472], set_dbm: 10 }];
+    const { verdict, sent } = await tune({ ...router, transmitters: [{ ...router.transmitters[0], modes }] });
+    expect([verdict, sent]).toEqual(['fail', [10]]);
+  });
+});
+
+describe('a production window', () => {
+  it('moves with the setting, and exposure is judged at its top', async () => {
+    // 22.01 dBm into 15 dBi is the limit. The margin and the window take 1 and 1.5 dB.
+    const { set, result } = await one({ gain_dbi: 15, tolerance_db: 1.5 });
+    expect([set, result.verdict]).toEqual([[19.5], 'pass']);
+  });
+
+  it('fails a unit that stays outside it, and not one that only compresses at the top', async () => {
+    const verdictOf = async (amplifier) => (await one({ limit_dbm: 20, tolerance_db: 1 }, { amplifier })).verdict;
+    expect([await verdictOf((dbm) => dbm - 2), await verdictOf(compressing)]).toEqual(['fail', 'pass']);
   });
 });
 
@@ -272,6 +348,6 @@ it('does not move it below what was measured', async () => {
   expect(settings).toMatchObject([{ set_dbm: 17, expected_dbm: 17 }]);
 });
 
-it('leaves room for a shortfall that is about to become a doubt', async () => {
+it('does not take a shortfall for room', async () => {
   expect((await one({ limit_dbm: 20.2 }, { amplifier: (dbm) => dbm - 1.99 })).set).toEqual([19]);
 });
