@@ -26,8 +26,7 @@ antennas:
     gain_dbi: { 2.4 GHz: 6, U-NII-1: 8, U-NII-2C: 8, U-NII-3: 8, U-NII-5: 8, U-NII-7: 8 }
 
 transmitters:
-  - &radio
-    name: 2.4 GHz
+  - name: 2.4 GHz
     band: wifi-2.4
     chains: [A, B]
     gain_model: cdd # with a model, a single gain is that of each antenna
@@ -36,37 +35,47 @@ transmitters:
     modes:
       - { name: HE20, markets: [us, ca], channels: [1, 6, 11], set_dbm: { 1: 17, 6: 20, 11: 17 } }
       - { name: HE20, markets: [eu], channels: [1, 7, 13], set_dbm: 9.5 }
-  - <<: *radio
-    name: U-NII-1
+  - name: U-NII-1
     band: unii-1
+    chains: [A, B]
+    gain_model: cdd
+    tolerance_db: [-2, 1]
     device_class: ap
     modes:
       - { name: HE20, markets: [us], channels: [36, 48], set_dbm: 19 }
       - { name: HE20, markets: [ca, eu], channels: [36, 48], set_dbm: 7.5 }
-  - <<: *radio
-    name: U-NII-2C
+  - name: U-NII-2C
     band: unii-2c
+    chains: [A, B]
+    gain_model: cdd
+    tolerance_db: [-2, 1]
     device_class: ap
     tpc: true
     modes:
       - { name: HE80, channels: [106, 122], set_dbm: 17 }
-  - <<: *radio
-    name: U-NII-3
+  - name: U-NII-3
     band: unii-3
+    chains: [A, B]
+    gain_model: cdd
+    tolerance_db: [-2, 1]
     device_class: ap
     modes:
       - { name: HE80, markets: [us, ca], channels: [155], set_dbm: 20 }
   # At 6 GHz the limit is on EIRP per MHz, so the firmware sends less into the panel.
-  - <<: *radio
-    name: U-NII-5
+  - name: U-NII-5
     band: unii-5
+    chains: [A, B]
+    gain_model: cdd
+    tolerance_db: [-2, 1]
     device_class: lpi-ap
     modes:
       - { name: HE160, antennas: [Internal, Dipole], channels: [15, 47, 79], set_dbm: 14 }
       - { name: HE160, antennas: [Panel], channels: [15, 47, 79], set_dbm: 10.5 }
-  - <<: *radio
-    name: U-NII-7
+  - name: U-NII-7
     band: unii-7
+    chains: [A, B]
+    gain_model: cdd
+    tolerance_db: [-2, 1]
     device_class: lpi-ap
     modes:
       - { name: HE160, markets: [us, ca], channels: [143], set_dbm: 11.5 }
