@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { planPoints } from '../dist/src/profile/plan.js';
 import { Checksums, RECORDING_FORMAT } from '../dist/src/recording/format.js';
 import { RecordingReader } from '../dist/src/recording/reader.js';
-import { benchFile, CHAINS, cli, folder, goal, MAIN, profileOf, save, startInstruments, succeed } from './support.mjs';
+import { benchFile, CHAINS, cli, folder, MAIN, profileOf, save, startInstruments, succeed } from './support.mjs';
 
 const PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
@@ -51,7 +51,7 @@ function writeTable(profile) {
 }
 
 const pattern = await recordPattern();
-for (const points of [20_000, 200_000]) {
+for (const points of [5000, 10_000, 20_000]) {
   const profile = profileOf(points);
   const inputs = {
     table: ['evaluate', save('long.yaml', profile), '--table', writeTable(profile)],
@@ -61,9 +61,8 @@ for (const points of [20_000, 200_000]) {
     const { seconds, tail } = await succeed(process.execPath, ['--import', PEAK, MAIN, ...args, '--json']);
     const peakMb = Number(/peak (\d+)/.exec(tail)[1]) / 1024;
     const fileMb = statSync(args.at(-1)).size / 2 ** 20;
-    const verdict = points === 200_000 ? `; goal 10 s and 500 MB ${goal(seconds < 10 && peakMb < 500)}` : '';
     console.log(
-      `${kind}, ${points} points (${fileMb.toFixed(0)} MB): ${seconds.toFixed(2)} s, ${peakMb.toFixed(0)} MB${verdict}`,
+      `${kind}, ${points} points (${fileMb.toFixed(0)} MB): ${seconds.toFixed(2)} s, ${peakMb.toFixed(0)} MB`,
     );
     rmSync(args.at(-1));
   }

@@ -104,8 +104,7 @@ class LevelReader {
     };
     const probeDbm = levelDbm - PROBE_BACKOFF_DB;
     const probedDbm = await keyed(probeDbm, this.readOrNothing);
-    const offDbm = await this.readWithRfOff(probedDbm);
-    if (probedDbm > probeDbm + REFERENCE_TOLERANCE_DB && probedDbm > offDbm + REFERENCE_TOLERANCE_DB) {
+    if (probedDbm > Math.max(probeDbm + REFERENCE_TOLERANCE_DB, SIGNAL_DBM)) {
       const gain = `${(probedDbm - probeDbm).toFixed(1)} dB more than the generator sends at ${freqMhz} MHz`;
       refuseCalibration(
         `the sensor reads ${gain}; take any amplifier out of the path, and any offset out of the meter`,
@@ -113,7 +112,7 @@ class LevelReader {
     }
     const readingsDbm = await keyed(levelDbm, async () => [await this.readOrNothing(), await this.readOrNothing()]);
     const [lowDbm, highDbm] = [Math.min(...readingsDbm), Math.max(...readingsDbm)];
-    const noiseDbm = Math.max(offDbm, await this.readWithRfOff(highDbm));
+    const noiseDbm = await this.readWithRfOff(highDbm);
     if (!(lowDbm > noiseDbm + OVER_NOISE_DB) || lowDbm < (meter.sensor(input).range?.minDbm ?? lowDbm))
       refuseCalibration(
         `too little of the generator's signal reaches the sensor at ${freqMhz} MHz; check each connector and the switch, or raise --level`,

@@ -93,9 +93,9 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
     [out],
   );
 
-  const station = await stationFrom(options, profile, {
+  const station = await stationFrom({ ...options, calibrate: chain }, profile, {
     points,
-    commanded: false,
+    commanded: true,
     calibrate: chain,
   });
   const { bench } = station;
