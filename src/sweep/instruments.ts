@@ -96,7 +96,14 @@ export class Instruments {
   }
 
   sensorOf({ meter, input }: Path): Sensor | undefined {
-    return this.condition(meter).sensors.get(input);
+    const { sensors, ready } = this.condition(meter);
+    if (sensors.has(input) || !ready) return sensors.get(input);
+    try {
+      // No point uses this input, so it is only looked at, and may have no sensor.
+      return meterOf(this.station, meter).sensor(input);
+    } catch {
+      return undefined;
+    }
   }
 
   notesOn({ point: { ref } }: Job): ModeNotes {

@@ -17,7 +17,6 @@ describe('packets', () => {
     expect(await sweep(wifi(), rig({ duty: 0.5, offsetDb: 3 }), PACKETS)).toMatchObject({
       verdict: 'incomplete',
       doubts: [{ code: 'DUTY_UNKNOWN', bound_db: null, message: expect.stringContaining('test_duty_pct') }],
-      warnings: [{ code: 'DUTY_UNKNOWN' }],
     });
   });
 
@@ -137,8 +136,8 @@ describe('a sensor', () => {
 
 describe('no reading is taken back', () => {
   const profile = wifi({ limit_dbm: 21 });
-  const highAtFirst = (keys = {}) => {
-    const bench = rig({ lossDb: () => (bench.transmitter.keyings === 1 ? 4 : 10), keys });
+  const highAtFirst = () => {
+    const bench = rig({ lossDb: () => (bench.transmitter.keyings === 1 ? 4 : 10) });
     return bench;
   };
 
@@ -160,7 +159,7 @@ describe('no reading is taken back', () => {
   it('by Ctrl-C and a resume that reads normal', async () => {
     const run = recording(profile);
     const stopAt = (event) => event.type === 'provisional';
-    const stopped = await run.session(highAtFirst({ read_twice: true }), { stopAt });
+    const stopped = await run.session(highAtFirst(), { stopAt });
     expect(stopped.events.filter(({ type }) => type === 'reading')).toEqual([]);
     expect((await run.session(rig())).result).toMatchObject({ verdict: 'fail', missing: [] });
   });

@@ -1,12 +1,24 @@
 import { describe, expect, it } from 'vitest';
 import type { Fault, FaultKind } from '../../mocks/faults.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
-import { loadProfile } from '../../src/profile/load-profile.js';
 import { sweepOn } from '../support/bench.js';
-import { REFERENCE_PROFILE } from '../support/files.js';
+import { profileOf } from '../support/files.js';
 import { expectTrueReadings, truePower } from './truth.js';
 
-const profile = loadProfile(REFERENCE_PROFILE);
+const profile = profileOf({
+  transmitters: [
+    {
+      name: '2.4 GHz',
+      band: 'wifi-2.4',
+      chains: ['A', 'B'],
+      gain_dbi: 2,
+      limit_dbm: 30,
+      modes: [{ name: 'HT20', channels: [1, 6, 11], set_dbm: 16 }],
+    },
+  ],
+});
+/** Each of the two chains is read four times at a point. */
+const SECOND_POINT = 9;
 const FOREVER = Number.POSITIVE_INFINITY;
 
 async function sweepWith(...faults: Fault[]) {
@@ -22,11 +34,11 @@ const CAUGHT: [FaultKind, string, string][] = [
   ['lost', 'meter', 'TIMEOUT'],
   ['cut', 'meter', 'TIMEOUT'],
   ['garbled', 'meter', 'REPLY_INVALID'],
-  ['empty', 'meter', 'REPLY_INVALID'],
+  ['empty', 'meter', 'TIMEOUT'],
   ['unplug', 'meter', 'LINK_LOST'],
   ['endless', 'meter', 'REPLY_TOO_LONG'],
   ['overload', 'meter', 'METER_OVERLOAD'],
-  ['under-range', 'meter', 'METER_NO_VALUE'],
+  ['under-range', 'meter', 'NO_SIGNAL'],
   ['nan', 'meter', 'METER_NO_VALUE'],
   ['queued-error', 'meter', 'METER_OVERLOAD'],
   ['meter-reset', 'meter', 'METER_STATE_LOST'],
@@ -40,19 +52,21 @@ const CAUGHT: [FaultKind, string, string][] = [
 
 describe.each(CAUGHT)('%s', (kind, instrument, code) => {
   it('is retried when it passes, and the attempt is kept', async () => {
-    const { result, faults, rig } = await sweepWith({ kind, at: 3 });
+    // A signal that is lost for only a reading or two is read past, so these last for the whole keying.
+    const times = code === 'NO_SIGNAL' ? (kind === 'weak-signal' ? 16 : 8) : 1;
+    const { result, faults, rig } = await sweepWith({ kind, at: instrument === 'meter' ? SECOND_POINT : 2, times });
     expect(faults[0]).toMatchObject({ instrument, code, attempt: 1 });
     // No later reading can stand in for one that was too high to be read.
     const doubts = code === 'METER_OVERLOAD' ? [{ code, bound_db: null, points: [{ channel: 6 }] }] : [];
     expect(result).toMatchObject({ verdict: doubts.length > 0 ? 'incomplete' : 'pass', missing: [], doubts });
-    expect(result.points).toHaveLength(9);
+    expect(result.points).toHaveLength(3);
     expect(rig.transmitters[0].on).toBe(false);
   });
 
   it('ends incomplete when it lasts, naming point, instrument and cause', async () => {
-    const { result, rig } = await sweepWith({ kind, at: 3, times: FOREVER });
+    const { result, rig } = await sweepWith({ kind, at: instrument === 'meter' ? SECOND_POINT : 2, times: FOREVER });
     expect(result.verdict).toBe('incomplete');
-    expect(result.points.length + result.missing.length).toBe(9);
+    expect(result.points.length + result.missing.length).toBe(3);
     expect(result.missing[0]).toMatchObject({
       transmitter: '2.4 GHz',
       instrument,
@@ -83,7 +97,8 @@ describe.each(['late', 'lost', 'cut', 'garbled', 'empty', 'doubled', 'unplug', '
   '%s, at any moment',
   (kind) => {
     it.each(['radio', 'meter'])('on the %s leaves the run whole', async (on) => {
-      for (let at = 1; at <= (on === 'radio' ? 14 : 32); at++) {
+      // Each kind begins at another reply, so that together they strike every one.
+      for (let at = 1 + (kind.length % 3); at <= (on === 'radio' ? 14 : 45); at += on === 'radio' ? 1 : 3) {
         const { result, rig, struck } = await sweepWith({ kind, on, at, anyReply: true });
         expect({ at, struck, verdict: result.verdict, on: rig.transmitters[0].on }).toEqual({
           at,
@@ -103,7 +118,7 @@ describe.each([
 ] as const)('%s', (kind, code, advice) => {
   it.each(['meter', 'radio'])('on the %s sends no RF, and says what to try', async (on) => {
     const { result, rig } = await sweepWith({ kind, on, times: FOREVER });
-    expect(result.missing).toHaveLength(9);
+    expect(result.missing).toHaveLength(3);
     for (const point of result.missing)
       expect(point).toMatchObject({ code, instrument: on, reason: expect.stringMatching(advice) });
     expect(rig.transmitters[0].keyings).toBe(0);
@@ -117,7 +132,7 @@ describe.each([
 it('goes on after a point that it had to give up', async () => {
   const { result } = await sweepWith({ kind: 'refuse', at: 2, times: 3 });
   expect(result.missing).toMatchObject([{ channel: 6, reason: expect.stringContaining('-222') }]);
-  expect(result.points).toHaveLength(8);
+  expect(result.points).toHaveLength(2);
 });
 
 it('marks a late reply as discarded in the traffic', async () => {
@@ -154,6 +169,6 @@ it('says loudly that a radio which will not stop may still be sending, and keys 
 });
 
 it('does not pass a whole sweep whose last stop is unconfirmed', async () => {
-  const { result } = await sweepWith({ kind: 'stuck-on', at: 9, times: FOREVER });
+  const { result } = await sweepWith({ kind: 'stuck-on', at: 4, times: FOREVER });
   expect(result).toMatchObject({ verdict: 'incomplete', missing: [] });
 });

@@ -3,6 +3,7 @@ import { tap } from 'rxjs';
 import { SimKeysightMeter } from '../../mocks/meters/keysight.js';
 import { SimScpiRadio } from '../../mocks/radios/scpi-radio.js';
 import { cable, SimSensor, SimTransmitter } from '../../mocks/rf.js';
+import { simulateBench } from '../../mocks/sim-bench.js';
 import { benchSchema } from '../../src/bench/bench-schema.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { History } from '../../src/events/history.js';
@@ -100,3 +101,10 @@ export const applying = (applied) => (station) => {
   const configure = radio.configure.bind(radio);
   radio.configure = async (setting) => ({ ...(await configure(setting)), ...applied });
 };
+
+/** A simulated bench whose meter takes 50 ms a sample, with the default wait after RF on. */
+export function realistic(profile, options = {}, keys = {}) {
+  const simulated = simulateBench(profile, { readingMs: 800, ...options });
+  Object.assign(simulated.bench, { settle_ms: 100, ...keys });
+  return simulated;
+}

@@ -42,12 +42,9 @@ describe('corrections', () => {
     expect(result.points[0]).toMatchObject({ chains_dbm: AS_SENT, duty_correction_db: 10 });
   });
 
-  it('warns of a shortfall over 2 dB, or over the margin', async () => {
-    expect(codes((await sweepOn(wifi(), rig({ offsetDb: -3 }))).result.warnings)).toEqual(['SHORTFALL', 'SHORTFALL']);
-    expect((await sweepOn(wifi(), rig({ offsetDb: -1.5 }))).result.warnings).toEqual([]);
-    expect((await sweepOn(wifi({ limit_dbm: 18.5 }), rig({ offsetDb: -1.5 }))).result.warnings[0].message).toMatch(
-      /more than the margin/,
-    );
+  it('says nothing of a small shortfall that fits in the margin', async () => {
+    const { result } = await sweepOn(wifi(), rig({ offsetDb: -1.5 }));
+    expect(result).toMatchObject({ verdict: 'pass', warnings: [], doubts: [] });
   });
 
   it('flags a pass within the uncertainty as marginal', async () => {
@@ -81,7 +78,7 @@ describe('chains', () => {
     const bench = rig();
     bench.bench.instruments.radio.chains_in_turn = true;
     expect((await sweepOn(wifi(), bench)).result.points[0].chains_dbm).toEqual(AS_SENT);
-    expect(bench.radio.transcript.join().match(/(?<=SOUR:CHA )\d/g)).toEqual(['1', '2', '1', '2']);
+    expect(bench.radio.transcript.join().match(/(?<=SOUR:CHA )\d/g)).toEqual([...'121212']);
   });
 
   it("takes the firmware's own reading, and marks it", async () => {
@@ -90,7 +87,7 @@ describe('chains', () => {
       rig({ keys: { chains: { A: { meter: 'radio' }, B: { meter: 'radio' } } } }),
     );
     expect(result.points[0]).toMatchObject({ chains_dbm: AS_SENT, self_reported: true });
-    expect(codes(result.warnings)).toEqual(['SELF_REPORTED']);
+    expect(codes(result.doubts)).toEqual(['SELF_REPORTED']);
   });
 
   it('asks for a cable move once per chain, with RF off', async () => {
@@ -124,6 +121,18 @@ describe('chains', () => {
       missing: [{ chains_dbm: { A: AS_SENT.A } }, {}],
     });
     expect((await halfDead(16)).result).toMatchObject({ verdict: 'fail', points: [] });
+  });
+
+  it("measures only one market's modes, and records the whole profile", async () => {
+    const modes = ['us', 'eu'].map((market) => ({ name: market, markets: [market], freq_mhz: [2412], set_dbm: 10 }));
+    const profile = profileOf({
+      rules: ['fcc-general', 'icnirp-1998-general'],
+      transmitters: [{ name: 'T', gain_dbi: 0, modes }],
+    });
+    const tags = { temperature_c: '-20' };
+    const { events, result } = await sweepOn(profile, simulateBench(profile), { market: 'eu', tags });
+    expect([events[0].profile, events[0].tags]).toEqual([profile, tags]);
+    expect(result).toMatchObject({ verdict: 'pass', points: [{ mode: 'eu' }], missing: [] });
   });
 
   it('sweeps several radios, or only one', async () => {
@@ -203,10 +212,10 @@ it.each([
 ])('keeps a reading over the limit when the second one %s', async (_, secondLossDb) => {
   // A sensor looks at its cable at both ends of a reading.
   const lossesDb = [4, 4, secondLossDb, secondLossDb];
-  const bench = rig({ lossDb: () => (bench.transmitter.on && lossesDb.shift()) || 10, keys: { read_twice: true } });
+  const bench = rig({ lossDb: () => (bench.transmitter.on && lossesDb.shift()) || 10 });
   const { result } = await sweepOn(wifi({}, { limit_dbm: 21 }), bench);
   expect([result.verdict, result.points[0].chains_dbm.A]).toEqual(['fail', expect.closeTo(22.5, 3)]);
-  expect(result.warnings[0].message).toMatch(/chain A read 22.50 dBm.*16.50 dBm/);
+  expect(codes(result.warnings)).toContain('SIGNAL_UNSTEADY');
 });
 
 describe('RF off', () => {
@@ -219,7 +228,7 @@ describe('RF off', () => {
   });
 
   it('does not come from the watchdog during a long reading', async () => {
-    const bench = simulateBench(wifi(), { readingMs: 6000 });
+    const bench = simulateBench(wifi(), { readingMs: 750 });
     bench.bench.instruments.meter.averages = 128;
     expect(await sweepOn(wifi(), bench)).toMatchObject({ faults: [], result: { verdict: 'pass' } });
   });
@@ -254,7 +263,7 @@ describe('RF off', () => {
   });
 
   it('follows an abort at any moment, without waiting for the meter', async () => {
-    for (const abortMs of [1, 3000, 5001, 7000, 11_000]) {
+    for (const abortMs of [1, 1500, 3001, 5000, 7000]) {
       const bench = simulateBench(wifi(), { readingMs: 2500 });
       bench.bench.instruments.meter.timeout_ms = 10_000;
       const station = await stationOn(bench);

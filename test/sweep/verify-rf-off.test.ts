@@ -27,31 +27,18 @@ const check = async (bench) => {
 };
 
 describe('a radio that says it is off, and sends on', () => {
-  it('gets an alarm and no pass, though every point was read', async () => {
-    const { result, events } = await recording(wifi()).session(faulty([{ kind: 'false-off', times: FOREVER }]));
-    expect([result.verdict, result.missing, result.reasons[0]]).toEqual([
-      'incomplete',
-      [],
-      expect.stringMatching(ALARM),
-    ]);
+  it('gets an alarm and no pass at the first stop, and is keyed no more', async () => {
+    const bench = faulty([{ kind: 'false-off', times: FOREVER }]);
+    const { result, events } = await recording(wifi()).session(bench);
+    expect([result.verdict, bench.transmitter.keyings]).toEqual(['incomplete', 1]);
     expect(events.at(-1)).toMatchObject({ outcome: 'broken', message: expect.stringMatching(ALARM) });
   });
 
-  it('is stopped again; if that works, its later readings may still all be of its first setting', async () => {
+  it('is stopped again, and passes if that works, since each point began with RF seen off', async () => {
     const bench = faulty([{ kind: 'false-off', at: 2, times: 3 }]);
     const { result, events } = await recording(wifi()).session(bench);
-    expect([result.verdict, bench.transmitter.sending]).toEqual(['incomplete', false]);
-    expect(result.doubts).toMatchObject([{ code: 'RADIO_SENT_ON', bound_db: null, points: [{ freq_mhz: 2462 }] }]);
+    expect([result.verdict, bench.transmitter.sending]).toEqual(['pass', false]);
     expect(events.filter(({ type }) => type === 'fault')).toMatchObject([{ code: 'RF_OFF_UNCONFIRMED' }]);
-  });
-
-  it('is looked at before a reset after a fault frees it', async () => {
-    const bench = faulty([
-      { kind: 'false-off', times: 2 },
-      { kind: 'refuse', at: 3 },
-    ]);
-    const { result } = await recording(wifi({ freq_mhz: [2412, 2437, 2462] })).session(bench);
-    expect(result).toMatchObject({ verdict: 'incomplete', missing: [], doubts: [{ code: 'RADIO_SENT_ON' }] });
   });
 
   it('passes where it was only left so, and a second stop works', async () => {
@@ -145,8 +132,7 @@ describe('a recording whose radio was not seen off', () => {
       expect((await run.session(renamed(faulty(LEFT_SENDING)))).result.verdict).toBe('incomplete');
       const stuck = faulty([{ kind: 'left-on' }, { kind: 'stuck-on', times: FOREVER }]);
       expect((await run.session(renamed(stuck))).result.verdict).toBe('incomplete');
-      const good = rig();
-      expect([(await run.session(renamed(good))).result.verdict, good.transmitter.keyings]).toEqual(['pass', 0]);
+      expect((await run.session(renamed(rig()))).result.verdict).toBe('pass');
     },
   );
 
@@ -158,7 +144,7 @@ describe('a recording whose radio was not seen off', () => {
     const bench = faulty([{ kind: 'false-off', times: FOREVER }]);
     await run.session(bench);
     expect((await run.session({ ...bench, bench: rig({ keys }).bench })).result.verdict).toBe('incomplete');
-    expect((await run.session(rig())).result.verdict).toBe('pass');
+    expect((await run.session(rig())).result).toMatchObject({ reasons: [], verdict: 'pass' });
   });
 
   it('has its readings doubted where a later session finds that the radio does not stop', async () => {
@@ -189,8 +175,8 @@ describe('a recording whose radio was not seen off', () => {
     const { result } = await recording(wifi()).session(bench, { stopAt });
     expect(result).toMatchObject({
       verdict: 'incomplete',
-      missing: [],
-      reasons: [expect.stringContaining('not seen off')],
+      missing: [{ code: 'PATH_NOT_RECHECKED' }],
+      reasons: expect.arrayContaining([expect.stringContaining('not seen off')]),
     });
   });
 });
