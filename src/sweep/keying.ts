@@ -64,7 +64,9 @@ export class Keying {
     const keyed = instruments.latestKeying?.paths ?? [];
     // A radio's own figure cannot be asked for while the radio is being set.
     const canOverlap =
-      instruments.isReadyFor(job.radio, [...this.all, ...keyed]) && !keyed.some((path) => path.selfReported);
+      instruments.rf.everKeyed &&
+      instruments.isReadyFor(job.radio, [...this.all, ...keyed]) &&
+      !keyed.some((path) => path.selfReported);
     if (canOverlap && (await this.setUp(() => quickLook(instruments)))) return;
     // This comes first, because opening a radio resets it and so hides that it had not stopped.
     for (const [{ chain }, fault] of await seeStopped(instruments))

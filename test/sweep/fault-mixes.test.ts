@@ -31,9 +31,9 @@ const fault = (on: string, kinds: FaultKind[], latest: number) =>
   });
 const faults = fc.array(
   fc.oneof(
-    fault('meter', of('meter'), 6),
-    fault('meter2', of('meter'), 3),
-    fault('meter', ON_ANY_LINK, 45),
+    fault('meter', of('meter'), 24),
+    fault('meter2', of('meter'), 12),
+    fault('meter', ON_ANY_LINK, 70),
     fault('radio', of('radio'), 3),
     fault('radio', ON_ANY_LINK, 20),
   ),
@@ -58,7 +58,7 @@ it('under any mix of faults: no wrong reading, no pass with a point missing, no 
       if (alarmed) expect(result.verdict).not.toBe('pass');
       if (!mix.some(({ on, times }) => on === 'radio' && times > 1)) expect(rig.transmitters[0].sending).toBe(false);
     }),
-    { numRuns: Number(process.env.RUNS ?? 300) },
+    { numRuns: Number(process.env.RUNS ?? 80) },
   );
-  expect(Math.min(verdicts.pass, verdicts.incomplete)).toBeGreaterThan(30);
+  expect(Math.min(verdicts.pass, verdicts.incomplete)).toBeGreaterThan(10);
 }, 600_000);

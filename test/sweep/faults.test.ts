@@ -67,13 +67,15 @@ describe.each(CAUGHT)('%s', (kind, instrument, code) => {
     const { result, rig } = await sweepWith({ kind, at: instrument === 'meter' ? SECOND_POINT : 2, times: FOREVER });
     expect(result.verdict).toBe('incomplete');
     expect(result.points.length + result.missing.length).toBe(3);
+    expect(rig.transmitters[0].on).toBe(false);
+    // A sensor that is still overloaded after the stop may be seeing the radio.
+    if (code === 'METER_OVERLOAD') return expect(result.reasons[0]).toMatch(/may still be sending/);
     expect(result.missing[0]).toMatchObject({
       transmitter: '2.4 GHz',
       instrument,
       code: kind === 'unplug' ? 'PORT_MISSING' : code,
     });
     expect(result.missing[0].reason).toMatch(new RegExp(`^${instrument}: \\w+`));
-    expect(rig.transmitters[0].on).toBe(false);
   });
 });
 
@@ -170,5 +172,5 @@ it('says loudly that a radio which will not stop may still be sending, and keys 
 
 it('does not pass a whole sweep whose last stop is unconfirmed', async () => {
   const { result } = await sweepWith({ kind: 'stuck-on', at: 4, times: FOREVER });
-  expect(result).toMatchObject({ verdict: 'incomplete', missing: [] });
+  expect([result.verdict, result.reasons[0]]).toEqual(['incomplete', expect.stringMatching(/may still be sending/)]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { device, meter, ONE_CHAIN, scriptedBench, transmitter } from '../guards/scripted-bench.js';
+import { device, meter, scriptedBench, transmitter } from '../guards/scripted-bench.js';
 
 /** The signal is -14 dBm at the sensor. */
 const WEAK = device(transmitter('T', ['A'], { set_dbm: -4, freq_mhz: [2412, 2462] }));
@@ -35,7 +35,10 @@ describe('weak power that is new', () => {
 
   it('gets another stop', async () => {
     const bench = room((sinceMs) => (sinceMs && bench.count('radio.unkey') < 3 ? -35 : undefined));
-    expect([(await bench.sweep(ONE_CHAIN)).verdict, bench.count('radio.unkey')]).toEqual(['pass', 3]);
+    expect([
+      (await bench.sweep(device(transmitter('T', ['A'], { set_dbm: -4 })))).verdict,
+      bench.count('radio.unkey'),
+    ]).toEqual(['pass', 3]);
   });
 
   it('has not gone between two beacons', async () => {

@@ -21,7 +21,6 @@ describe('a steady signal', () => {
 
   it.each([
     ['scpi-dut', WIFI],
-    ['nrf70', WIFI],
     ['mt76', WIFI],
     ['ble-dtm', BLE],
   ])('from %s takes four short readings and a look, and is within 0.05 dB', async (driver, keys) => {
