@@ -6,11 +6,12 @@ import { serveInstrument } from '../dist/mocks/hosts/serve.js';
 import { SimKeysightMeter } from '../dist/mocks/meters/keysight.js';
 import { SIM_RADIOS } from '../dist/mocks/radios/index.js';
 import { SimScpiRadio } from '../dist/mocks/radios/scpi-radio.js';
-import { cable, SimSensor, SimTransmitter } from '../dist/mocks/rf.js';
+import { aboutAsSet, cable, SimSensor, SimTransmitter } from '../dist/mocks/rf.js';
 
-const { tuneMs, readingMs, vendor } = JSON.parse(process.argv[2]);
+const { tuneMs, readingMs, noiseDb, vendor } = JSON.parse(process.argv[2]);
 const ptys = JSON.parse(process.argv[3]);
-let seen = { keyedMs: [], readings: 0 };
+const nothingSeen = () => ({ keyedMs: [], readings: 0, meanDbm: {} });
+let seen = nothingSeen();
 
 /** A timer alone is up to 2 ms late, which would be charged to the client; so the last stretch is polled. */
 function take(durationMs) {
@@ -23,14 +24,18 @@ function take(durationMs) {
 }
 
 class TimedTransmitter extends SimTransmitter {
-  key(...args) {
+  key(emission, ...more) {
     seen.keyedMs.push(performance.now());
-    super.key(...args);
+    seen.meanDbm[emission.freqMhz] = [0, 1, 2, 3].map(
+      (chain) => aboutAsSet(emission, chain) + 10 * Math.log10(emission.duty),
+    );
+    super.key(emission, ...more);
   }
 
   unkey(...args) {
     seen.firstCommandAt ??= performance.timeOrigin + performance.now();
     seen.offAt = this.on ? performance.timeOrigin + performance.now() : seen.offAt;
+    if (this.on) seen.lastStopMs = performance.now();
     return super.unkey(...args);
   }
 }
@@ -43,7 +48,7 @@ class CountedSensor extends SimSensor {
   }
 }
 
-const transmitter = new TimedTransmitter(4);
+const transmitter = new TimedTransmitter(4, aboutAsSet, { noiseDb });
 const meters = [0, 1, 2, 3].map(
   (chain) =>
     new SimKeysightMeter({
@@ -65,7 +70,7 @@ for (const [index, instrument] of [radio, ...meters].entries()) {
 
 process.on('message', (request) => {
   process.send(seen);
-  if (request === 'take') seen = { keyedMs: [], readings: 0 };
+  if (request === 'take') seen = nothingSeen();
 });
 process.on('disconnect', () => process.exit());
 process.send(addresses);

@@ -14,17 +14,19 @@ def connect(address):
         name = f"TCPIP::{host}::{port}::SOCKET"
     else:
         name = f"ASRL{address}::INSTR"
-    return manager.open_resource(name, read_termination="\n", write_termination="\n")
+    return manager.open_resource(name, timeout=5000, read_termination="\n", write_termination="\n")
 
 
 manager = pyvisa.ResourceManager("@py")
 points, settle_s = int(sys.argv[1]), float(sys.argv[2]) / 1000
 radio, *meters = map(connect, sys.argv[3:])
+for meter in meters:
+    meter.write("SENS:AVER:COUN 16")
 for point in range(points):
     hz = (5000 + point % 1000) * 1_000_000
     radio.write(f'SOUR:MODE "M{point // 1000}"')
     radio.write(f"SOUR:FREQ {hz}")
-    radio.write("SOUR:CHA 15")
+    radio.write(f"SOUR:CHA {2 ** len(meters) - 1}")
     radio.write("SOUR:POW 16")
     radio.write("OUTP ON")
     radio.query("*OPC?")
@@ -37,3 +39,4 @@ for point in range(points):
     radio.write("OUTP OFF")
     assert min(powers) > 15, powers
     print(hz, *powers)
+radio.query("*OPC?")

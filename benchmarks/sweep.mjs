@@ -1,71 +1,76 @@
-// Time per point, ours beside a plain PyVISA script, with every check and the recording on.
-import {
-  benchFile,
-  beside,
-  cli,
-  goal,
-  median,
-  PYTHON,
-  profileOf,
-  save,
-  startInstruments,
-  succeed,
-} from './support.mjs';
+// Time per point beside a plain PyVISA script, with every check and the recording on.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { beside, CHAINS, folder, goal, MAIN, PYTHON, profileOf, save, startInstruments, succeed } from './support.mjs';
 
-/** On TCP the script waits 40 ms for acknowledgements, several times a point, so it gets fewer points. */
-const SCRIPT_TCP_POINTS = 10;
-const CASES = [
-  { title: '20 ms to tune, 30 to settle, 50 to read', tuneMs: 20, settleMs: 30, readingMs: 50, points: 40, rounds: 5 },
-  { title: 'answering at once', tuneMs: 0, settleMs: 0, readingMs: 0, points: 500, rounds: 5 },
-  // Long enough for the JavaScript compiler's warm-up to count little.
-  { title: 'answering at once', tuneMs: 0, settleMs: 0, readingMs: 0, points: 10_000, rounds: 1 },
-];
+/** The meter takes 50 ms a sample, and the script averages 16. */
+const TIMING = { tuneMs: 20, readingMs: 800, noiseDb: 0.01 };
+const SETTLE_MS = 100;
+const POINTS = 11;
+/** The script takes the same time at every point, so a few are enough. */
+const SCRIPT_POINTS = 4;
 
-async function perPointMs(instruments, run) {
-  await run;
-  const { keyedMs } = await instruments.take();
-  return (keyedMs.at(-1) - keyedMs[0]) / (keyedMs.length - 1);
-}
-
-/** The default 16 averages at 50 ms, and the default wait after RF on. */
-const VENDOR = { readingMs: 800, settleMs: 100 };
 const wifi = {
   band: 'wifi-2.4',
-  modes: [{ name: 'HT20', channels: [1, 3, 5, 7, 9, 11], set_dbm: 12, test_duty_pct: 90 }],
+  modes: [{ name: 'HT20', channels: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], set_dbm: 12, test_duty_pct: 90 }],
 };
-const ble = { band: 'ble', modes: [{ name: '1M', channels: [0, 8, 16, 24, 32, 39], set_dbm: 0 }] };
-console.log(
-  `Vendors' firmware, 1 chain on a pty, ${VENDOR.settleMs} ms to settle, ${VENDOR.readingMs} to read; ms a point over 6 points`,
-);
-for (const [vendor, keys] of Object.entries({ nrf70: wifi, mt76: wifi, 'ble-dtm': ble })) {
-  const instruments = await startInstruments({ tuneMs: 0, readingMs: VENDOR.readingMs, vendor });
-  const profile = save('profile.yaml', { ...profileOf(1), transmitters: [{ name: 'Radio', gain_dbi: 0, ...keys }] });
-  const bench = benchFile(instruments.addresses.pty, VENDOR.settleMs, vendor);
-  const ours = await perPointMs(instruments, cli('run', profile, '--bench', bench, '--json'));
-  const floorMs = VENDOR.settleMs + VENDOR.readingMs;
-  console.log(
-    `  ${vendor}: ${ours.toFixed(1)}; floor ${floorMs}: ${(ours / floorMs).toFixed(3)} ×; goal 1.1 × ${goal(ours <= 1.1 * floorMs)}`,
-  );
-  instruments.stop();
+const channels = Array.from({ length: POINTS }, (_, index) => 3 * index);
+const ble = { band: 'ble', modes: [{ name: '1M', channels, set_dbm: 0 }] };
+const CASES = [
+  { radio: 'scpi-dut', link: 'pty', chains: 1 },
+  { radio: 'scpi-dut', link: 'tcp', chains: 1 },
+  { radio: 'scpi-dut', link: 'pty', chains: 4 },
+  { radio: 'nrf70', link: 'pty', chains: 1, keys: wifi },
+  { radio: 'mt76', link: 'pty', chains: 1, keys: wifi },
+  { radio: 'ble-dtm', link: 'pty', chains: 1, keys: ble },
+];
+
+/** From the first keying to the last stop, so that the repeat of the first point is shared among the points. */
+function perPointMs({ keyedMs, lastStopMs }, points) {
+  return (lastStopMs - keyedMs[0]) / points;
 }
 
-for (const { title, tuneMs, settleMs, readingMs, points, rounds } of CASES) {
-  const instruments = await startInstruments({ tuneMs, readingMs });
-  const floorMs = tuneMs + settleMs + readingMs;
-  console.log(`4 chains on 4 meters, ${title}; ms a point, median of ${rounds} runs of ${points} points`);
-  for (const [link, addresses] of Object.entries(instruments.addresses)) {
-    const files = [save('profile.yaml', profileOf(points)), '--bench', benchFile(addresses, settleMs)];
-    const scriptArgs = [beside('plain_sweep.py'), link === 'tcp' ? SCRIPT_TCP_POINTS : points, settleMs, ...addresses];
-    const times = { ours: [], script: [] };
-    for (let round = 0; round < rounds; round++) {
-      times.ours.push(await perPointMs(instruments, cli('run', ...files, '--json')));
-      times.script.push(await perPointMs(instruments, succeed(PYTHON, scriptArgs)));
-    }
-    const [ours, script] = [median(times.ours), median(times.script)];
-    const verdict = floorMs
-      ? `floor ${floorMs}: ours ${(ours / floorMs).toFixed(3)} ×, script ${(script / floorMs).toFixed(2)} ×; goal 1.03 × ${goal(ours <= 1.03 * floorMs)}`
-      : `ours ${(ours / script).toFixed(2)} × the script${link === 'pty' ? `; goal 1.25 × ${goal(ours <= 1.25 * script)}` : ''}`;
-    console.log(`  ${link}: ours ${ours.toFixed(2)}, script ${script.toFixed(2)}; ${verdict}`);
-  }
+async function timeScript(link, chains) {
+  const instruments = await startInstruments(TIMING);
+  const addresses = instruments.addresses[link].slice(0, chains + 1);
+  await succeed(PYTHON, [beside('plain_sweep.py'), SCRIPT_POINTS, SETTLE_MS, ...addresses]);
+  const ms = perPointMs(await instruments.take(), SCRIPT_POINTS);
   instruments.stop();
+  return ms;
+}
+
+async function timeSweep({ radio, link, chains, keys }) {
+  const instruments = await startInstruments({ ...TIMING, vendor: keys && radio });
+  const [radioAddress, ...meters] = instruments.addresses[link];
+  const names = CHAINS.slice(0, chains);
+  const planned = profileOf(POINTS, names);
+  const profile = keys ? { ...planned, transmitters: [{ name: 'Radio', gain_dbi: 0, ...keys }] } : planned;
+  const bench = {
+    instruments: {
+      radio: { driver: radio, address: radioAddress },
+      ...Object.fromEntries(names.map((name, index) => [name, { driver: 'keysight-epm', address: meters[index] }])),
+    },
+    chains: Object.fromEntries(names.map((name) => [name, { meter: name, loss_db: 10 }])),
+    settle_ms: SETTLE_MS,
+  };
+  const args = [MAIN, 'run', save('profile.yaml', profile), '--bench', save('bench.yaml', bench), '--json'];
+  const { points } = JSON.parse((await promisify(execFile)(process.execPath, args, { cwd: folder })).stdout);
+  const seen = await instruments.take();
+  instruments.stop();
+  const errorsDb = points.flatMap(({ freq_mhz, chains_dbm, duty_correction_db = 0 }) =>
+    names.map((name, index) => Math.abs(chains_dbm[name] - duty_correction_db - seen.meanDbm[freq_mhz][index])),
+  );
+  return { ms: perPointMs(seen, points.length), errorDb: Math.max(...errorsDb) };
+}
+
+console.log(`ms a point over ${POINTS} points; 50 ms a sample, ${SETTLE_MS} ms to settle. The script drives scpi-dut.`);
+const scriptMs = new Map();
+for (const each of CASES) {
+  const { radio, link, chains } = each;
+  const key = `${link}, ${chains} chain${chains > 1 ? 's' : ''}`;
+  if (!scriptMs.has(key)) scriptMs.set(key, await timeScript(link, chains));
+  const { ms, errorDb } = await timeSweep(each);
+  const ratio = ms / scriptMs.get(key);
+  const figures = `${ms.toFixed(0)}, script ${scriptMs.get(key).toFixed(0)}: ${ratio.toFixed(2)} ×, within ${errorDb.toFixed(3)} dB`;
+  console.log(`  ${radio}, ${key}: ${figures}; goal 0.5 × and 0.05 dB ${goal(ratio <= 0.5 && errorDb <= 0.05)}`);
 }
