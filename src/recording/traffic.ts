@@ -12,11 +12,11 @@ export interface TrafficFilter extends PointChoice {
 
 type Timed = Extract<RunEvent, { at_ms: number }>;
 
-/** Events with the traffic among them, in the order of time. Traffic is written in batches, some events behind. */
+/** Sorts the traffic in among the events by time. It is written in batches, so it lags behind some types of event. */
 function* inOrder(events: Iterable<RunEvent>): Generator<RunEvent | WireEntry> {
   let early: Timed[] = [];
   for (const event of events) {
-    if (event.type === 'point' || event.type === 'rf' || event.type === 'provisional') {
+    if (event.type === 'point' || event.type === 'rf' || event.type === 'provisional' || event.type === 'path') {
       early.push(event);
       continue;
     }
@@ -32,7 +32,7 @@ function* inOrder(events: Iterable<RunEvent>): Generator<RunEvent | WireEntry> {
   yield* early;
 }
 
-/** A built-in driver never logs a password. A user's may send one from its `settings`, and not say so. */
+/** A built-in driver never logs a password, but a user's driver may send one from its `settings`. */
 function secretsOf(bench: Bench | undefined): string[] {
   return Object.values(bench?.instruments ?? {})
     .flatMap((config) => Object.entries({ ...config, ...config.settings }))
@@ -57,6 +57,10 @@ function describe(event: RunEvent): [instrument: string | undefined, text: strin
       return [event.instrument, `attempt ${event.attempt} failed [${event.code}]: ${event.message}`];
     case 'missing':
       return [event.instrument, `given up: ${event.reason}`];
+    case 'hook':
+      return [undefined, `hook ${event.name} exited ${event.exit_code ?? 'without a code'}: ${event.output}`];
+    case 'status':
+      return [undefined, event.message];
     case 'end':
       return [undefined, `${event.outcome}${event.message ? `: ${event.message}` : ''}`];
     default:
@@ -70,6 +74,7 @@ export function* trafficLines(path: string, { instrument: only, ...choice }: Tra
   const names = new Set<string>();
   const secrets: string[] = [];
   let point: PointRef | undefined;
+  let isRead = false;
   let width = 0;
   const line = (atMs: number, instrument: string | undefined, mark: string, text: string): string[] => {
     if (byPoint && !(point && fitsChoice(point, choice))) return [];
@@ -97,7 +102,10 @@ export function* trafficLines(path: string, { instrument: only, ...choice }: Tra
       if (each.type === 'start')
         yield '# seconds, instrument, and > sent, < received, x discarded, or - what came of it';
     } else {
-      if (each.type === 'point') point = each.point;
+      if (each.type === 'point' || each.type === 'provisional') point = each.point;
+      // Once a point has been read, a status announces other work, such as measuring the first point again.
+      if (each.type === 'status' && isRead) point = undefined;
+      if (each.type === 'point' || each.type === 'reading') isRead = each.type === 'reading';
       const told = describe(each);
       if (told && 'at_ms' in each) yield* line(each.at_ms, told[0], '-', hidden(told[1]));
     }

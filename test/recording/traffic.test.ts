@@ -18,6 +18,8 @@ it('prints times, instruments, directions and control bytes, among what came of 
   const { path, events } = await recorded([{ kind: 'garbled', at: 3 }]);
   const { code, stdout } = await cli(['log', path]);
   expect([code, stdout]).toEqual([0, expect.not.stringMatching(/[^\P{Cc}\n]/u)]);
+  const times = stdout.match(/^ +[\d.]+/gm).map(Number);
+  expect(times).toEqual(times.toSorted((a, b) => a - b));
   expect(stdout).toMatch(/^ +0\.0000 {2}radio > OUTP OFF\\n$/m);
   expect(stdout).toMatch(/meter < \+\\xfe\\x07.*attempt 1 failed \[REPLY_INVALID\]/s);
   const entries = events.flatMap((event) => event.traffic ?? []);
