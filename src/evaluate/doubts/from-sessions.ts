@@ -1,9 +1,9 @@
 import { type Bench, type ChainConfig, pathLossDb } from '../../bench/bench-schema.js';
-import { entryOf } from '../../common/lists.js';
+import { entryOf, extent, groupBy } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
 import { doubt } from '../../events/codes/registry.js';
 import type { DoubtEvent, InstrumentEvent, ReadingEvent, RunEvent } from '../../events/events.js';
-import { describePoint, type PointRef, pointKey } from '../../profile/plan.js';
+import { type PointRef, pointKey } from '../../profile/plan.js';
 import { formatDb } from '../format.js';
 import { NEGLIGIBLE_DB } from './doubt.js';
 
@@ -68,16 +68,25 @@ export class SessionDoubts {
 
   /** A path that now has a higher loss may always have had it, and its earlier readings are then low by the difference. */
   private correctedLosses(bench: Bench): DoubtEvent[] {
-    const doubts: DoubtEvent[] = [];
-    for (const { point, readings } of this.points.values()) {
-      for (const taken of readings.filter((each) => describesSamePath(bench, point, each))) {
+    const corrections = [...this.points.values()].flatMap(({ point, readings }) =>
+      readings.flatMap((taken) => {
         const { chain, loss_db: thenDb = 0 } = taken.reading;
-        const nowDb = pathLossDb(bench.chains[chain] ?? {}, point.freq_mhz) ?? thenDb;
-        if (nowDb - thenDb < NEGLIGIBLE_DB) continue;
-        const finding = `${describePoint(point)}: chain ${chain} was read with a path loss of ${formatDb(thenDb)} dB, and the bench now gives ${formatDb(nowDb)} dB`;
-        doubts.push({ type: 'doubt', at_ms: 0, ...doubt('LOSS_CORRECTED', finding, nowDb - thenDb), scope: point });
-      }
-    }
-    return doubts;
+        const db = (pathLossDb(bench.chains[chain] ?? {}, point.freq_mhz) ?? thenDb) - thenDb;
+        return db >= NEGLIGIBLE_DB && describesSamePath(bench, point, taken) ? { point, chain, db } : [];
+      }),
+    );
+    // One message serves all points of a chain, and each point keeps its own bound.
+    return [...groupBy(corrections, ({ chain }) => chain)].flatMap(([chain, ofChain]) => {
+      const [, mostDb] = extent(ofChain.map(({ db }) => db));
+      const finding = `the bench now gives chain ${chain} up to ${formatDb(mostDb)} dB more path loss than its earlier readings were taken with`;
+      return ofChain.map(
+        ({ point, db }): DoubtEvent => ({
+          type: 'doubt',
+          at_ms: 0,
+          ...doubt('LOSS_CORRECTED', finding, db),
+          scope: point,
+        }),
+      );
+    });
   }
 }
