@@ -8,6 +8,16 @@ import { declared, sweepEvents } from '../support/judge.js';
 const ratioOf = (eirpDbm) => expect.closeTo(10 ** ((eirpDbm - FULL_DBM) / 10), 9);
 const mode = (name, set_dbm, keys = {}) => ({ name, freq_mhz: [2437], set_dbm, ...keys });
 const atTarget = (keys, more = []) => sweepEvents(keys, (point) => point.mode.set_dbm, more);
+/** A monitor of the first point that hears one sample. */
+function listening(keys, readings) {
+  const [start, { point }] = sweepEvents(keys, () => 0);
+  return [
+    { ...start, source: 'monitor', monitor: { point, listen: true } },
+    { type: 'point', at_ms: 0, point },
+    { type: 'sample', at_ms: 1000, readings },
+    { type: 'end', at_ms: 1000, outcome: 'finished' },
+  ];
+}
 const sets = (gains) => Object.entries(gains).map(([name, T]) => ({ name, gain_dbi: { T } }));
 
 describe('antenna sets', () => {
@@ -68,6 +78,12 @@ describe('antenna sets', () => {
     const scope = { transmitter: 'T', mode: 'Low' };
     const all = atTarget(ownModes, [{ type: 'doubt', code: 'SOME', message: 'm', bound_db: null, scope }]);
     expect(evaluateAll(all).result().antennas).toMatchObject([{ verdict: 'pass' }, { verdict: 'incomplete' }]);
+  });
+
+  it("are left out of a monitor's verdict where its point does not exist", () => {
+    const heard = listening(ownModes, [{ chain: 'A', power_dbm: 30, expected_dbm: 30 }]);
+    expect(evaluateAll(heard).result().antennas).toEqual([{ name: 'Dipole', verdict: 'pass' }]);
+    expect(() => evaluateAll(heard, { antenna: 'Dish' })).toThrow(expect.objectContaining({ code: 'USAGE' }));
   });
 
   it("take a table's rows by the modes of the whole profile", () => {
@@ -152,6 +168,31 @@ describe('the production window', () => {
   it('gives no pass where a doubt may put a chain over it', () => {
     const verdict = (bound_db) => unit([18, 17], [{ type: 'doubt', code: 'SOME', message: 'm', bound_db }]).verdict;
     expect([verdict(0.4), verdict(0.6)]).toEqual(['pass', 'incomplete']);
+    expect(unit([18, 17], [{ type: 'doubt', code: 'SOME', message: 'm', bound_db: 0.6 }]).doubts).toMatchObject([
+      { bars_pass: true },
+    ]);
+  });
+
+  it('does not fail live traffic for its pauses', () => {
+    const quiet = ['A', 'B'].map((chain) => ({ chain, power_dbm: 5, expected_dbm: 17 }));
+    expect(evaluateAll(listening({ transmitters: [transmitter] }, quiet)).result().verdict).toBe('pass');
+  });
+
+  it('is no longer broken once a higher reading of the chain lies inside it', () => {
+    const readings = [{ power_dbm: 14 }, { power_dbm: 17 }];
+    const [start, ...rest] = sweepEvents({ transmitters: [transmitter] }, () => readings);
+    const { evaluation } = step(undefined, start);
+    const verdicts = rest.slice(0, 2).map((event) => {
+      evaluation.apply(event);
+      return evaluation.standing().verdict;
+    });
+    expect(verdicts).toEqual(['fail', 'incomplete']);
+  });
+
+  it('does not give its top the gain of the one chain that has been read', () => {
+    const unequal = { ...transmitter, gain_dbi: [16, 0], gain_model: 'uncorrelated' };
+    // The top is 21.5 dBm. It is 34.6 dBm EIRP with both antennas, and would be 37.5 dBm with the better one alone.
+    expect(evaluateAll(sweepEvents({ transmitters: [unequal] }, () => [17])).result().verdict).toBe('incomplete');
   });
 
   it('has exposure judged at its top, whatever this unit sends', () => {
@@ -170,6 +211,11 @@ describe('a run', () => {
     const [start, ...rest] = atTarget(keys, [radio]);
     const named = { unit: 'U1', tags: { temperature_c: '-20' } };
     expect(evaluateAll([{ ...start, ...named }, ...rest]).result()).toMatchObject({ ...named, firmware: ['1.2'] });
+  });
+
+  it("does not show RF as off when it ends on the firmware's word alone", () => {
+    const rf = (state) => ({ type: 'rf', radio: 'dut', state });
+    expect(evaluateAll(atTarget(keys, [rf('on'), rf('off')])).standing().rf).toBe('unconfirmed');
   });
 
   it('cannot be completed by the readings of another', () => {

@@ -100,6 +100,17 @@ describe('a shortfall', () => {
     expect([20, 20.02].map((limitDbm) => pair(limitDbm, [17.5, 15.5]).verdict)).toEqual(['incomplete', 'pass']);
   });
 
+  it('of 2 dB or more on one chain counts even where the other chain makes up the total', () => {
+    // 19.5 and 14 dBm add to 20.58 dBm, and with chain B at its target to 21.44 dBm.
+    const verdict = (limit_dbm) => swept(radio({ set_dbm: 17 }, { chains: ['A', 'B'], limit_dbm }), [19.5, 14]).verdict;
+    expect([verdict(21.4), verdict(21.5)]).toEqual(['incomplete', 'pass']);
+  });
+
+  it("is from the profile's target where a reading names none", () => {
+    const reading = { power_dbm: 19, expected_dbm: undefined };
+    expect(swept(radio({ set_dbm: 20 }, { limit_dbm: 19.5 }), reading).verdict).toBe('incomplete');
+  });
+
   it("takes each chain's own target", () => {
     const unequal = radio({ set_dbm: 20, expected_dbm: [20, 17] }, { chains: ['A', 'B'], limit_dbm: 21 });
     expect(swept(unequal, [15, 17])).toMatchObject({ verdict: 'incomplete', doubts: [{ bound_db: 5 }] });
