@@ -1,8 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { from, lastValueFrom, take, toArray } from 'rxjs';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { z } from 'zod';
 // As built, since the guardian is a program of its own.
 import * as library from '../dist/src/index.js';
 import { serve } from './support/bench.js';
@@ -11,12 +12,14 @@ import { expectReferenceFigures, referenceRig } from './support/reference.js';
 
 const { evaluate, loadProfile, readPowers, replay, standings, sweep, writeExhibit } = library;
 const { check, compare, loadBench, MpeError, monitor, resume, writeJunit } = library;
+const { calibrate, summary, tune } = library;
 const RELEASED = join(ROOT, 'test/fixtures/format-1/sweep.jsonl');
 const profile = loadProfile(REFERENCE_PROFILE);
 
 it('exports what it has promised', () => {
   expect(Object.keys(library).sort()).toEqual([
     'MpeError',
+    'calibrate',
     'check',
     'compare',
     'defineDriver',
@@ -28,6 +31,7 @@ it('exports what it has promised', () => {
     'replay',
     'resume',
     'standings',
+    'summary',
     'sweep',
     'tune',
     'writeExhibit',
@@ -126,4 +130,48 @@ it('writes JUnit that is green only once the work has passed, and over no record
   for (const write of [() => writeJunit(result, at('old.html')), () => writeExhibit(profile, at('old.html'))])
     await expect(write()).rejects.toMatchObject({ code: 'RECORDING_EXISTS' });
   expect(readFileSync(at('old.html'))).toEqual(readFileSync(RELEASED));
+});
+
+it('refuses a misspelt option, at every entry', async () => {
+  const typo = { stopOnFial: true };
+  const entries = [
+    () => evaluate(sweep(profile, 'sim', typo)),
+    () => evaluate(resume(RELEASED, 'sim', typo)),
+    () => evaluate(monitor(profile, 'sim', typo)),
+    () => evaluate(replay(RELEASED, typo)),
+    () => evaluate(replay(RELEASED), typo),
+    () => tune(profile, 'sim', typo),
+    () => check(profile, 'sim', typo),
+    () => calibrate(profile, 'sim', typo),
+    () => readPowers(profile, REFERENCE_TABLE, typo),
+    () => summary(RELEASED, typo),
+    () => writeExhibit(RELEASED, scratch()('e.html'), typo),
+    async () => compare(RELEASED, RELEASED, typo),
+  ];
+  for (const entry of entries)
+    await expect(entry()).rejects.toMatchObject({ code: 'USAGE', message: expect.stringContaining('stopOnFial') });
+});
+
+it("stops at the first failure when asked, and takes the simulator's options", async () => {
+  const failing = { ...profile, transmitters: profile.transmitters.map((each) => ({ ...each, limit_dbm: 10 })) };
+  const stopped = await evaluate(sweep(failing, 'sim', { stopOnFail: true }));
+  expect([stopped.verdict, stopped.points.length]).toEqual(['fail', 1]);
+  expectReferenceFigures(await evaluate(sweep(profile, 'sim', { simTable: REFERENCE_TABLE, fault: ['garbled@3'] })));
+});
+
+it('gives results and summaries that fit the published schemas', async () => {
+  const problemsOf = (kind, value) =>
+    z
+      .fromJSONSchema(JSON.parse(readFileSync(join(ROOT, `schemas/${kind}.schema.json`), 'utf8')))
+      .safeParse(JSON.parse(JSON.stringify(value))).error?.issues;
+  const fixtures = join(ROOT, 'test/fixtures');
+  const lot = await summary(fixtures, { by: 'unit' });
+  const examples = readdirSync(join(ROOT, 'profiles')).filter((name) => name.endsWith('.yaml'));
+  const streams = [
+    ...lot.runs.map(({ file }) => replay(file)),
+    ...(await Promise.all(examples.map((name) => readPowers(join(ROOT, 'profiles', name))))),
+  ];
+  for (const events of streams) expect(problemsOf('result', await evaluate(events))).toBeUndefined();
+  expect(problemsOf('summary', lot)).toBeUndefined();
+  expect(problemsOf('summary', { ...lot, verdict: 'fine' })).toHaveLength(1);
 });

@@ -7,6 +7,7 @@ import { Screen } from '../live/terminal/screen.js';
 import { alarmLines } from '../live/terminal/style.js';
 import { TerminalView } from '../live/terminal/terminal-view.js';
 import type { Branch, LiveView } from '../live/view.js';
+import type { TuningOutcome } from '../present/tuning.js';
 import { type Measurement, type MeasurementOptions, measure, type Settled } from '../use-cases/measurement.js';
 import { stopOnFailure } from '../use-cases/stop-on-fail.js';
 import { judge } from '../use-cases/stream.js';
@@ -58,7 +59,11 @@ async function showLive(
   screen.onClosed = () => stop.outputClosed();
   // A scanner types on the same keyboard, and a P in a serial number must not pause the sweep.
   const pause = measurement.pausable && !options.loop ? new Pause(print, stop.signal) : undefined;
-  const terminal = new TerminalView(screen, { rows: rowsAreLive(measurement, options), keys: pause?.keys });
+  const terminal = new TerminalView(screen, {
+    rows: rowsAreLive(measurement, options),
+    keys: pause?.keys,
+    tuning: options.tuning,
+  });
   const ofThisSession = [terminal, ...(options.stopOnFail ? [stopAtFailure(stop)] : [])].map(
     (view): Branch => ({ follow: (updates) => view.follow(updates.pipe(skip(measurement.earlier?.length ?? 0))) }),
   );
@@ -88,16 +93,17 @@ function describeRecording({ recorder, start }: Measurement, result: Result, sha
 export async function measureAndPrint<Work extends Measurement>(
   options: MeasureOptions,
   prepare: (defaults: MeasurementOptions) => Promise<Work>,
-  /** In place of printing the result. It sets the exit code. */
-  conclude?: (measurement: Work, evaluation: Evaluation) => Promise<void>,
+  /** For a tuning: prints its outcome in place of the result, and sets the exit code. */
+  conclude?: (measurement: Work, evaluation: Evaluation) => Promise<TuningOutcome>,
 ): Promise<Measured> {
   const screen = new Screen();
   const print = (line: string): void => screen.print(line);
   let alarm: string | undefined;
   let measured: Measured | undefined;
-  await withLiveViews(options, print, async (views, onResult) => {
+  const shown = { ...options, tuning: conclude !== undefined };
+  await withLiveViews(shown, print, async (views, onResult) => {
     const measurement = await prepare({ ...SIM_DEFAULTS, outFolder: 'runs', operator: terminalOperator(print) });
-    const { evaluation, sha256, stopCode } = await showLive(measurement, options, screen, views);
+    const { evaluation, sha256, stopCode } = await showLive(measurement, shown, screen, views);
     const result = evaluation.result();
     onResult(result);
     if (evaluation.standing().rf === 'unconfirmed') alarm = evaluation.provenance.latest.end?.message;
@@ -106,7 +112,7 @@ export async function measureAndPrint<Work extends Measurement>(
     // Piped, a run prints the same bytes as its replay, which does not know these names.
     const swept = showsRowsLive(options) ? { profile: options.profilePath, bench: options.bench } : undefined;
     try {
-      if (conclude) await conclude(measurement, evaluation);
+      if (conclude) onResult(result, await conclude(measurement, evaluation));
       else
         await printResult(result, evaluation, { recording: measurement.recorder?.path, swept }, options, !tableShown);
     } catch (error) {

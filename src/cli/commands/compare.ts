@@ -1,3 +1,4 @@
+import { writeAtomically } from '../../common/files.js';
 import { styleFor } from '../../live/terminal/style.js';
 import type { CompareOptions } from '../../use-cases/compare.js';
 import { MpeCommand, type ResultOptions } from '../command.js';
@@ -23,6 +24,8 @@ async function printComparison(pathA: string, pathB: string, options: CompareOpt
   const { compareRecordings } = await import('../../use-cases/compare.js');
   const { comparisonLines } = await import('../../live/terminal/compare-lines.js');
   const comparison = compareRecordings(pathA, pathB, options);
+  if (options.junit !== undefined)
+    writeAtomically(options.junit, (await import('../../report/junit.js')).comparisonToJunit(comparison));
   if (options.json) await printJson(comparison);
   else printText(comparisonLines(comparison, [pathA, pathB], styleFor(process.stdout)));
   process.exitCode = EXIT_CODES[comparison.verdict];

@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import type { RunOptions } from '../../use-cases/run.js';
 import { MpeCommand } from '../command.js';
 import type { MeasureOptions } from '../measure.js';
@@ -12,15 +13,26 @@ export function runCommand(): MpeCommand {
     .recordingOption('--out')
     .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)
     .option('--dry-run', 'list the points and estimate the time; open no port')
+    .addOption(
+      new Option(
+        '--loop',
+        'ask for a serial number, sweep, show the verdict, and ask again; --out names a folder',
+      ).conflicts(['unit', 'junit', 'dryRun']),
+    )
     .caseOptions()
     .unitOption()
     .tagOption()
     .measureOptions()
-    .examples('run profile.yaml --sim', 'run profile.yaml --bench bench.yaml --out unit-7.jsonl')
+    .examples(
+      'run profile.yaml --sim',
+      'run profile.yaml --bench bench.yaml --out unit-7.jsonl --tag temperature_c=-20',
+      'run profile.yaml --bench bench.yaml --loop --out lot-42',
+    )
     .action(run);
 }
 
 async function run(profilePath: string, options: RunOptions & MeasureOptions & { dryRun?: boolean }): Promise<void> {
+  if (options.loop) return (await import('../loop.js')).runLoop(profilePath, options);
   const { dryRun, prepareRun } = await import('../../use-cases/run.js');
   const { measureAndPrint } = await import('../measure.js');
   if (!options.dryRun) {
