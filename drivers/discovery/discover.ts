@@ -12,6 +12,7 @@ import {
   usbtmcConfiguration,
   usbtmcInterfaces,
 } from '../links/usb/usb-host.js';
+import { Lockstep } from '../scpi/lockstep.js';
 import { looksLikeIdentity } from '../scpi/replies.js';
 import { searchLan } from './lan.js';
 import { loadSuggestions, type Suggest, type Suggestion, type UsbIdentity } from './suggestions.js';
@@ -127,12 +128,15 @@ async function askIdentity(address: string, baud: number, backends: Backends): P
     framing: 'lines',
     connect: () => connect({ baud, timeoutMs: IDENTIFY_MS }, backends),
   });
+  // A RadiPower waits for the CR, and SCPI for the LF.
+  const terminator = kind === 'serial' ? '\r\n' : '\n';
+  const step = new Lockstep(link, { terminator, identityQuery: '*IDN?', looksLikeIdentity });
   try {
+    if (step.isStream) return await step.open();
     await link.open();
     // On the LAN someone else may be in the middle of a measurement.
     if (kind === 'usbtmc') await link.clear();
-    // A RadiPower waits for the CR, and SCPI for the LF.
-    await link.write(kind === 'serial' ? '*IDN?\r\n' : '*IDN?\n');
+    await link.write('*IDN?\n');
     return await link.read(undefined, looksLikeIdentity);
   } catch (error) {
     if (hasCode(error, 'TIMEOUT', 'REPLY_TOO_LONG')) return undefined;

@@ -195,9 +195,13 @@ describe.each(ONE_OF_EACH_DRIVER)('in a sweep, $label', (kind) => {
   });
 
   it('tries a stuck switch again', async () => {
-    const { result, faults } = await sweepWith([{ kind: 'stuck-switch', at: 2 }]);
-    expect(faults).toMatchObject([{ instrument: 'switch', code: 'SWITCH_POSITION' }]);
-    expect(result.verdict).toBe('pass');
+    const codes = [];
+    for (const at of [2, 4, 6, 7, 8]) {
+      const { result, faults } = await sweepWith([{ kind: 'stuck-switch', at }]);
+      expect(result.verdict).toBe('pass');
+      codes.push(...faults.map(({ code }) => code));
+    }
+    expect(new Set(codes)).toEqual(new Set(['SWITCH_POSITION']));
   });
 
   it('drops a reading during which the switch was moved', async () => {
