@@ -29,10 +29,10 @@ import {
 } from './traces.js';
 import { isAsExpected, wrongSignal } from './wrong-signal.js';
 
-/** The level on air at the mixer: what is aimed at, and the most at which compression is negligible. */
+/** The target level at the mixer during a packet, and the highest level at which compression is negligible. */
 const MIXER_DBM = -20;
 const MOST_MIXER_DBM = -15;
-/** What is assumed until a signal is announced. */
+/** The input level that is assumed until the sweep says what to expect. */
 const USUAL_LEVEL_DBM = 10;
 const RANGE = { fromMhz: 10, minDbm: -50, maxDbm: 30 };
 const USUAL_AVERAGES = 8;
@@ -42,15 +42,15 @@ const SHORT_WINDOW_MS = 21.1;
 const LONGEST_WINDOW_MS = 1000;
 const LONGEST_PERIOD_MS = 150;
 const MOST_WINDOWS = 5;
-/** From this duty up, the gaps' period is of no account; and from this one, the gaps themselves. */
-const NEARLY_UNBROKEN = 0.98;
-const UNBROKEN = 0.995;
-/** With no stated width, a signal is sought within this one, and measured in no less than that one. */
-const SOUGHT_MHZ = 200;
+/** Above the first duty the packet period is ignored. Above the second the signal counts as continuous. */
+const NEARLY_CONTINUOUS_DUTY = 0.98;
+const CONTINUOUS_DUTY = 0.995;
+/** For a mode with no bandwidth: the bandwidth that is searched, and the narrowest that is measured in. */
+const SEARCHED_MHZ = 200;
 const NARROWEST_MHZ = 2;
-/** Two sweeps of a steady signal differ by less, even at one average. */
+/** Two sweeps of a steady signal differ by less than this, even at one average. */
 const MOST_DROP_DB = 1;
-const STEADY_SIGNAL: Timing = { duty: 1, meanMw: 0, hasGaps: false };
+const CONTINUOUS_SIGNAL: Timing = { duty: 1, meanMw: 0, hasGaps: false };
 const RECORDED_LEVELS = 401;
 const RECORDED_PERIODS = 10;
 
@@ -83,7 +83,7 @@ function onAirDbm({ emission, timing }: View): number {
 
 /** The two traces are of one signal only if they agree on its power at the centre. The filters' shapes are not known well. */
 function checkAgreement({ envelope, timing, spectrum }: View, { dbm }: Emission, freqMhz: number): void {
-  if (timing.hasGaps && !timing.packets && timing.duty < NEARLY_UNBROKEN)
+  if (timing.hasGaps && !timing.packets && timing.duty < NEARLY_CONTINUOUS_DUTY)
     throw unsteady('the packets are too far apart');
   const atCentreMw = bandPowerMw(spectrum, freqMhz, envelope.rbwMhz);
   if (dbmToMw(dbm + 2) < timing.meanMw || timing.meanMw < atCentreMw * dbToFactor(-6))
@@ -129,9 +129,9 @@ class AnalyserMeter implements Meter {
     this.target = { freqMhz, signal };
   }
 
-  /** The power of whatever is sending, on any channel. Noise is no reading: over a wide channel it could pass for RF. */
+  /** The power of any signal on any channel. Noise reads as under range, since its sum over a channel looks like RF. */
   async read(): Promise<number> {
-    const view = this.target && (await this.rangedView(this.target));
+    const view = this.target && (await this.autorangedView(this.target));
     // What runs off the edge of the span may be only a step in the noise floor, which the survey allows for.
     if (view?.emission && !view.emission.isCutOff) return view.emission.dbm;
     if (view?.timing.hasGaps) return mwToDbm(view.timing.meanMw);
@@ -153,7 +153,7 @@ class AnalyserMeter implements Meter {
     const { envelope, timing, spectrum, emission } = view;
     if (!emission) {
       const elsewhere = await this.findElsewhere();
-      // It was here, and too briefly for the spectrum.
+      // The signal was on this channel, but too briefly to appear in the spectrum.
       if (timing.hasGaps && !timing.packets) throw unsteady('the packets are too far apart');
       throw wrongSignal(elsewhere, freqMhz, signal?.bandwidthMhz, true);
     }
@@ -169,7 +169,7 @@ class AnalyserMeter implements Meter {
     const isResolved = !packets || packets.onPoints >= 4;
     return {
       dbm: power.dbm,
-      dutyPct: isResolved ? (duty >= UNBROKEN ? 100 : 100 * duty) : undefined,
+      dutyPct: isResolved ? (duty >= CONTINUOUS_DUTY ? 100 : 100 * duty) : undefined,
       centreMhz: emission.centreMhz,
       width26dbMhz: emission.width26dbMhz,
       spectrum: { ...reduce(spectrum, RECORDED_LEVELS), settings: { ...spectrum.settings, ...power.settings } },
@@ -186,22 +186,22 @@ class AnalyserMeter implements Meter {
   }
 
   private async isChannelEmpty({ freqMhz, signal }: Target): Promise<boolean> {
-    const channelMhz = signal?.bandwidthMhz ?? SOUGHT_MHZ;
-    const spectrum = await this.analyser.sweep(spectrumSweep(this.analyser, freqMhz, channelMhz, STEADY_SIGNAL, 1));
+    const channelMhz = signal?.bandwidthMhz ?? SEARCHED_MHZ;
+    const spectrum = await this.analyser.sweep(spectrumSweep(this.analyser, freqMhz, channelMhz, CONTINUOUS_SIGNAL, 1));
     return findEmission(spectrum, channelMhz) === undefined;
   }
 
   /** A preselector that is off centre makes the level read low, and it can only be centred on a signal. */
   private async centredView(target: Target): Promise<View> {
-    const before = await this.rangedView(target);
+    const before = await this.autorangedView(target);
     if (!before.emission || !(await this.analyser.centrePreselector(target.freqMhz))) return before;
-    const after = await this.rangedView(target);
+    const after = await this.autorangedView(target);
     if (onAirDbm(after) >= onAirDbm(before) - MOST_DROP_DB) return after;
     throw unsteady('the level fell when the preselector was centred');
   }
 
   /** A radio that sends more than expected must be measured, and without compression; so attenuation is added. */
-  private async rangedView(target: Target): Promise<View> {
+  private async autorangedView(target: Target): Promise<View> {
     const { analyser } = this;
     let overload: { error: MpeError; overDbm: number } | undefined;
     for (;;) {
@@ -227,20 +227,20 @@ class AnalyserMeter implements Meter {
 
   private async view({ freqMhz, signal }: Target): Promise<View> {
     const { analyser } = this;
-    const { envelope, timing } = await this.watch(freqMhz, WINDOW_MS);
-    const look = async (channelMhz: number): Promise<View> => {
+    const { envelope, timing } = await this.findPackets(freqMhz, WINDOW_MS);
+    const sweepChannel = async (channelMhz: number): Promise<View> => {
       const sweep = spectrumSweep(analyser, freqMhz, channelMhz, timing, this.averages);
       const spectrum = await analyser.sweep(sweep);
       return { envelope, timing, channelMhz, sweep, spectrum, emission: findEmission(spectrum, channelMhz) };
     };
-    if (signal?.bandwidthMhz !== undefined) return look(signal.bandwidthMhz);
-    const wide = await look(SOUGHT_MHZ);
+    if (signal?.bandwidthMhz !== undefined) return sweepChannel(signal.bandwidthMhz);
+    const wide = await sweepChannel(SEARCHED_MHZ);
     if (!wide.emission || Math.abs(wide.emission.centreMhz - freqMhz) > Math.max(NARROWEST_MHZ, wide.spectrum.rbwMhz))
       return wide;
-    return look(Math.max(NARROWEST_MHZ, 1.1 * wide.emission.occupiedMhz));
+    return sweepChannel(Math.max(NARROWEST_MHZ, 1.1 * wide.emission.occupiedMhz));
   }
 
-  /** With less scatter than the fine spectrum's. A carrier has none. */
+  /** Measures the channel power again with a wider RBW, which scatters less. A carrier needs no second sweep. */
   private async power(
     view: View,
     { dbm, isCarrier, occupiedMhz }: Emission,
@@ -250,33 +250,33 @@ class AnalyserMeter implements Meter {
     const spectrum = await this.analyser.sweep(sweep);
     const powerDbm = channelDbm(spectrum, view.channelMhz);
     if (powerDbm < dbm - MOST_DROP_DB) throw unsteady('the level changed between two sweeps');
-    // A drop that scatter cannot explain was the signal's, or the cable's, and the higher level stands.
+    // A drop that scatter cannot explain was real, so the higher of the two levels is kept.
     if (powerDbm < dbm - mostScatterDb(view.sweep, occupiedMhz, view.timing)) return { dbm };
     const { RBW, Sweep, Points } = spectrum.settings;
     return { dbm: powerDbm, settings: { 'Power summed at': `RBW ${RBW}, ${Sweep}, ${Points} points` } };
   }
 
   /** Sweeps in zero span, longer or shorter, until the trace shows whole packets or no gap at all. */
-  private async watch(freqMhz: number, firstMs: number): Promise<Pick<View, 'envelope' | 'timing'>> {
-    const look = async (windowMs: number): Promise<Pick<View, 'envelope' | 'timing'>> => {
+  private async findPackets(freqMhz: number, firstMs: number): Promise<Pick<View, 'envelope' | 'timing'>> {
+    const sweepEnvelope = async (windowMs: number): Promise<Pick<View, 'envelope' | 'timing'>> => {
       const envelope = await this.analyser.sweep(envelopeSweep(this.analyser, freqMhz, windowMs));
       const timing = findTiming(envelope);
       if ((timing.packets?.periodMs ?? 0) > LONGEST_PERIOD_MS) timing.packets = undefined;
       return { envelope, timing };
     };
-    const isUnbroken = ({ hasGaps, duty, packets }: Timing): boolean =>
-      !hasGaps || (!packets && duty >= NEARLY_UNBROKEN);
-    let seen = await look(firstMs);
-    if (isUnbroken(seen.timing)) {
-      const short = await look(SHORT_WINDOW_MS);
-      if (isUnbroken(short.timing)) return seen;
+    const isContinuous = ({ hasGaps, duty, packets }: Timing): boolean =>
+      !hasGaps || (!packets && duty >= NEARLY_CONTINUOUS_DUTY);
+    let seen = await sweepEnvelope(firstMs);
+    if (isContinuous(seen.timing)) {
+      const short = await sweepEnvelope(SHORT_WINDOW_MS);
+      if (isContinuous(short.timing)) return seen;
       seen = short;
     }
     for (let windows = 1; windows < MOST_WINDOWS; windows++) {
       const windowMs = betterWindowMs(seen.timing, seen.envelope.to);
       if (windowMs === undefined || windowMs > LONGEST_WINDOW_MS) break;
-      const next = await look(windowMs);
-      // Gaps that were seen stand, even where the next sweep has missed them.
+      const next = await sweepEnvelope(windowMs);
+      // The earlier trace is kept if this sweep has missed its gaps.
       if (!next.timing.hasGaps) break;
       seen = next;
     }

@@ -41,12 +41,12 @@ export const UNALIGNED = ['INSTRUMENT_ERROR', 'it is not aligned; run its self-a
 export const SLOW_MS = 30_000;
 /** An analyser aligns itself when it sees fit, and answers nothing meanwhile. */
 const ALIGNMENT_MS = 15_000;
-/** Taken for the top of an analyser that does not show its own; it then refuses by itself what it cannot reach. */
+/** The highest frequency assumed for an analyser that does not show its own. It then refuses what it cannot reach. */
 const HIGHEST_MHZ = 110_000;
 const LEAST_TOP_MHZ = 2900;
 /** The widest filter that every model has. */
 const USUAL_RBW_MHZ = 3;
-/** As many as fit in one reply line, in ASCII; and as many as any model has. */
+/** The most trace points that fit in one ASCII reply, and the number that every model supports. */
 const MOST_POINTS = 2001;
 const USUAL_POINTS = 1001;
 /** The sweep time of an FFT sweep leaves out its processing, which can take many times as long. */
@@ -109,12 +109,12 @@ export class ScpiAnalyser implements Reach {
     return identity;
   }
 
-  /** The reference level goes with it, as high as it may, to leave room for the peaks of OFDM. */
+  /** Also sets the highest reference level that is allowed, to leave room for the peaks of OFDM. */
   async setAttenuation(attenuationDb: number): Promise<void> {
     const { attenuator } = this.dialect;
     const referenceDbm = this.dialect.mostReferenceDbm(this.model, attenuationDb);
     const steps = [`${attenuator} ${attenuationDb}`, `DISP:WIND:TRAC:Y:RLEV ${referenceDbm}`];
-    // In the order in which neither stands in the other's way.
+    // Each setting limits the other, so the order depends on the direction of the change.
     if (attenuationDb < this.attenuationDb) steps.reverse();
     const [applied] = await this.setAndRead(attenuationDb === this.attenuationDb ? [] : steps, [`${attenuator}?`]);
     this.attenuationDb = parseNumber(applied);
@@ -172,7 +172,7 @@ export class ScpiAnalyser implements Reach {
 
   private commandsFor({ centreMhz, spanMhz, rbwMhz, points, timeMs }: Sweep): string[] {
     return [
-      // So that no step on the way is too fast to be calibrated, or reaches beyond the analyser's range.
+      // These two keep the intermediate settings calibrated and inside the analyser's range.
       'SWE:TIME 100',
       'FREQ:SPAN 0',
       `FREQ:CENT ${toHz(centreMhz)}`,
@@ -184,7 +184,7 @@ export class ScpiAnalyser implements Reach {
     ];
   }
 
-  /** The recording keeps a reduced trace, and these tens of kilobytes only where it is to be played back. */
+  /** A raw trace takes tens of kilobytes, so the traffic log holds it only with `log_traces`. */
   private async fetchTrace(points: number): Promise<number[]> {
     this.link.conceal(!this.logsTraces);
     const [trace = ''] = await this.setAndRead([], ['TRAC:DATA? TRACE1']).finally(() => this.link.conceal(false));

@@ -17,7 +17,7 @@ export interface Reach {
   mostPoints: number;
 }
 
-/** For each of a reading's averages. */
+/** The independent samples to collect, and the most time to spend, for each of a reading's averages. */
 interface Effort {
   samples: number;
   mostMs: number;
@@ -25,16 +25,16 @@ interface Effort {
 
 const USUAL_POINTS = 401;
 const FEWEST_POINTS = 201;
-/** Slow packets get fewer points, and so a wider filter, sooner than a longer sweep. */
+/** With slow packets, a sweep gets fewer points and a wider filter rather than growing longer than this. */
 const LONG_SWEEP_MS = 12_000;
 /** A modulated signal is noise to a narrow filter: n samples of it scatter by 1/√n, which is 0.011 dB at 16 averages. */
 const FOR_POWER: Effort = { samples: 10_000, mostMs: 600 };
 const FOR_SHAPE: Effort = { samples: 1500, mostMs: 150 };
-/** ANSI C63.10's most, for a sum over a channel. */
+/** The widest RBW that ANSI C63.10 allows for integrating channel power. */
 const WIDEST_RBW_MHZ = 1;
-/** So that no point of plain noise stands out as a signal. */
+/** With this many samples in each point, no point of noise stands out as a signal. */
 const SAMPLES_PER_POINT = 30;
-/** More points follow a signal's edges better. They are taken, up to this many, while each still sees this much. */
+/** More points resolve a signal's edges better. They are added while each still gets these samples and periods. */
 const AMPLE = { points: 1001, samples: 300, periods: 4 };
 const SURVEY = { fromMhz: 300, toMhz: 7200, timeMs: 1000 };
 
@@ -49,7 +49,7 @@ export function betterWindowMs({ packets }: Timing, windowMs: number): number | 
   if (!packets) return 4 * windowMs;
   const { periodMs, onPoints, offPoints } = packets;
   if (onPoints >= 12 && offPoints >= 3) return undefined;
-  // No whole number of periods, or every packet would meet the points alike.
+  // These are not whole numbers, so that the trace points do not lock to the packet period.
   const finerMs = Math.max(3.37 * periodMs, windowMs * Math.min(onPoints / 23.7, offPoints / 6.7));
   return finerMs < 0.9 * windowMs ? finerMs : undefined;
 }
@@ -57,7 +57,7 @@ export function betterWindowMs({ packets }: Timing, windowMs: number): number | 
 interface Band {
   centreMhz: number;
   spanMhz: number;
-  /** Of the signal in it. */
+  /** The bandwidth of the signal in the span. */
   widthMhz: number;
 }
 
@@ -92,13 +92,13 @@ function sweepOver(
   const points = Math.min(wanted, affordable, reach.mostPoints);
   const rbwMhz = Math.max(fineMhz, FILTERS_MHZ.find((each) => each >= (2 * spanMhz) / (points - 1)) ?? 5);
   const leastMs = Math.max(msFor(rbwMhz), (SAMPLES_PER_POINT * points) / (1000 * rbwMhz));
-  // A quarter of a period more is not worth a whole one.
+  // This rounds down when the excess is under a quarter of a period.
   const periods = Math.max(1, Math.ceil(leastMs / points / (periodMs ?? 1) - 0.25));
   const timeMs = periodMs === undefined ? leastMs : points * periods * periodMs;
   return { centreMhz, spanMhz, rbwMhz, points, timeMs };
 }
 
-/** Fine enough for the centre and the width. */
+/** A sweep with enough resolution to find the centre frequency and the bandwidth. */
 export function spectrumSweep(
   reach: Reach,
   centreMhz: number,

@@ -13,7 +13,7 @@ export interface Levels {
 const NOISE_BANDWIDTH = 1.06;
 /** 99 % of a carrier's trace lies within this many resolution bandwidths. */
 const FILTER_WIDTH = 2.19;
-/** Over the floor: a peak that is a signal, and a point that belongs to it. */
+/** How far above the noise floor a peak counts as a signal, and a point as part of that signal. */
 const SIGNAL = dbToFactor(10);
 const SKIRT = dbToFactor(6);
 const DOWN_26_DB = dbToFactor(-26);
@@ -50,7 +50,7 @@ function floorOf({ mw }: Levels, channelMhz: number): number {
   return quantile(mw, channelMhz > 0 ? 0.05 : 0.5);
 }
 
-/** With the skirts, and with the noise of the channel, which errs high. */
+/** The channel power, including the signal's skirts and the noise in the channel, so that it errs high. */
 export function channelDbm(spectrum: Levels, channelMhz: number): number {
   const centreMhz = (spectrum.from + spectrum.to) / 2;
   return mwToDbm(bandPowerMw(spectrum, centreMhz, channelMhz, SKIRT * floorOf(spectrum, channelMhz)));
@@ -59,7 +59,7 @@ export function channelDbm(spectrum: Levels, channelMhz: number): number {
 export interface Emission {
   dbm: number;
   centreMhz: number;
-  /** What holds 99 % and 95 % of the power, less the filter's own width. */
+  /** The bandwidths that hold 99 % and 95 % of the power, less the filter's own width. */
   occupiedMhz: number;
   coreMhz: number;
   isCarrier: boolean;

@@ -1,10 +1,10 @@
 import { MpeError } from '../../src/common/errors.js';
 import type { Emission } from './traces.js';
 
-/** Under half the spacing of Bluetooth's channels, and of Wi-Fi's. */
+/** The centre frequency's tolerance stays under half the channel spacing of Bluetooth and of Wi-Fi. */
 const LEAST_OFFSET_MHZ = 0.7;
 const MOST_OFFSET_MHZ = 2.4;
-/** Of the nominal width. Half of it fills at most 0.49, and 802.11b's 22 MHz hold 99 % within about 0.7 of 20. */
+/** Shares of the nominal bandwidth. A signal of half the bandwidth occupies at most 0.49, and 802.11b about 0.7. */
 const NARROWEST = 0.55;
 const WIDEST = 1.35;
 /** Bluetooth and 802.15.4 fill about half of the channel's spacing, which a profile may give as the width. */
@@ -20,7 +20,7 @@ export function isAsExpected(emission: Emission, freqMhz: number, widthMhz: numb
   return occupiedMhz >= narrowest * widthMhz && coreMhz <= WIDEST * widthMhz;
 }
 
-/** `rough`: from a survey, which places a signal to a few megahertz. */
+/** `rough` marks a result of the survey sweep, which is only accurate to a few megahertz. */
 export function wrongSignal(found: Emission, freqMhz: number, widthMhz: number | undefined, rough: boolean): MpeError {
   const mhz = (value: number): string => (rough ? `about ${Math.round(value)} MHz` : `${value.toFixed(1)} MHz`);
   const what = found.isCarrier ? (rough ? 'a signal' : 'a carrier') : `a signal ${mhz(found.occupiedMhz)} wide`;

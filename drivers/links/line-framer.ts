@@ -74,7 +74,7 @@ export class LineFramer {
       }
       if (!this.skipping) this.parser.write(piece);
       if (lineEnd < 0) return;
-      // Pulled, not left to flow, so that a line is known before the next command can go out.
+      // The parser is read synchronously, so that a line is known before the next command is sent.
       this.held += this.parser.read() ?? '';
       if (this.hasBlocks && !this.skipping && blocksEnd(this.held) >= this.held.length) continue;
       const line = this.held;

@@ -24,7 +24,7 @@ const MOST_BYTES = BOUNDS.replyLineBytes;
 const VERSION_LINE = /prologix|gpib|version/i;
 
 const SET_UP = [
-  // First, or each change of address would be written to the adapter's EEPROM.
+  // This goes first, or each change of address would be written to the adapter's EEPROM.
   '++savecfg 0',
   '++mode 1',
   // Reading after every write would make the instrument queue -420.
@@ -77,7 +77,7 @@ class Adapter {
 
   /**
    * All that a command brought, which may be nothing. The adapter marks neither the end nor the source of what it
-   * passes on, so its version is asked for as a full stop: no byte can then be credited to the next instrument.
+   * passes on, so its version is asked for as an end marker. No byte can then be credited to the next instrument.
    */
   ask(gpibAddress: string, command: string): Promise<string> {
     return this.link.exclusive(async () => {

@@ -2,7 +2,7 @@ import { SerialPort } from 'serialport';
 import { MpeError, messageOf } from '../../src/common/errors.js';
 import { plural } from '../../src/common/text.js';
 import { isPolled, useDirectly } from './serial-direct.js';
-import { LOOK_AGAIN, type SerialSettings, settled, type Transport } from './transport.js';
+import { CHECK_PORT_ADVICE, type SerialSettings, settled, type Transport } from './transport.js';
 
 export type SerialBinding = typeof SerialPort.binding;
 
@@ -22,7 +22,7 @@ function explainOpenFailure(path: string, error: unknown): MpeError {
     );
   }
   const cause = /no such file|not exist|not found/i.test(words) ? 'does not exist' : `cannot be opened (${text})`;
-  return new MpeError('PORT_MISSING', `${path} ${cause}; ${LOOK_AGAIN}`);
+  return new MpeError('PORT_MISSING', `${path} ${cause}; ${CHECK_PORT_ADVICE}`);
 }
 
 export type ListedPort = Awaited<ReturnType<SerialBinding['list']>>[number];
@@ -48,7 +48,7 @@ export async function findPort(serialNumber: string, nth?: number, binding?: Ser
   const path = paths[(nth ?? 1) - 1];
   if (path !== undefined) return path;
   const cause = paths.length > 0 ? `only ${plural(paths.length, 'port')} with` : 'no serial port with';
-  throw new MpeError('PORT_MISSING', `found ${cause} the USB serial number ${serialNumber}; ${LOOK_AGAIN}`);
+  throw new MpeError('PORT_MISSING', `found ${cause} the USB serial number ${serialNumber}; ${CHECK_PORT_ADVICE}`);
 }
 
 export function serialTransport(path: string, settings: SerialSettings, binding?: SerialBinding): Transport {

@@ -34,7 +34,7 @@ export class TransportLink implements Link {
   readonly timeoutMs: number;
   readonly exclusive = createMutex();
   private transport?: Transport;
-  /** Whose bytes count: a greeting may arrive before `open` returns, and none may after a close. */
+  /** The transport whose bytes are accepted. A greeting may arrive before `open` returns, but nothing after a close. */
   private heard?: Transport;
   private closing: Promise<void> = Promise.resolve();
   private closes = 0;
@@ -93,7 +93,7 @@ export class TransportLink implements Link {
       this.transport = transport;
     } catch (error) {
       if (this.heard === transport) this.heard = undefined;
-      // Closed now, and again should the opening still succeed.
+      // It is closed now, and again if the opening succeeds later.
       for (const ready of [Promise.resolve(), opening]) ready.then(() => transport.close()).catch(() => {});
       throw error;
     }

@@ -50,9 +50,9 @@ export const LEAST_OPEN_MS = 3000;
 /** How long a device that restarts when its port is opened is given to answer. */
 export const BOOT_MS = 4000;
 
-export const LOOK_AGAIN = 'check the cable, and list the ports with "mpe-bench discover"';
+export const CHECK_PORT_ADVICE = 'check the cable, and list the ports with "mpe-bench discover"';
 
-/** Of a call that reports through a callback. */
+/** Turns a call that reports through a callback into a promise. */
 export function settled(start: (done: (error?: Error | null) => void) => void): Promise<void> {
   return new Promise((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
 }

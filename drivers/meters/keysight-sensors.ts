@@ -3,7 +3,7 @@ import { parseBoolean, unquoteString } from '../scpi/replies.js';
 import type { ScpiSession } from '../scpi/session.js';
 import { sensorOf } from './sensors.js';
 
-/** Of a sensor of the 8480 series the meter knows only the kind, a letter. */
+/** For a sensor of the 8480 series the meter reports only a type letter. */
 const KIND_ONLY = /^[ABDH]$/;
 const SERIES_8480 = /^(HP ?)?[QRVW]?848\d/;
 

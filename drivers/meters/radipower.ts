@@ -95,7 +95,7 @@ class RadiPower extends AveragingMeter<Config> implements Meter {
       : ['MODE 0', 'FILTER 7'];
     for (const command of ['RESET', 'POWER_UNIT 0', 'POWER_OFFSET 0', ...measuring]) await this.set(command);
     await this.setFrequency(RESTING_MHZ);
-    // Its own identity names no unit, and the sweep tells one sensor from another by this text.
+    // Its identity has no serial number, and the sweep tells one sensor from another by this text.
     return { text: serial ? `${text} (${serial})` : text, model, serial, firmware: rest.at(-1) };
   }
 
@@ -129,7 +129,7 @@ class RadiPower extends AveragingMeter<Config> implements Meter {
     return samplesDbm;
   }
 
-  /** The plain power, from within the burst mode. */
+  /** Leaves the burst mode for a few plain samples. */
   private async highestPlainDbm(): Promise<number> {
     await this.set('MODE 0');
     try {

@@ -108,7 +108,9 @@ it('asks each who it is with --identify, but neither a GPIB adapter nor a built-
 it('asks only those that are named, and tries the slower rate too', async () => {
   const { serial, usbOpened } = machine();
   const silent = mockSerialBinding(
-    new Map([['/dev/ttyS0', meterOn(() => [], CASES.NRP18SN).sim.with({ kind: 'silent', times: Number.POSITIVE_INFINITY })]]),
+    new Map([
+      ['/dev/ttyS0', meterOn(() => [], CASES.NRP18SN).sim.with({ kind: 'silent', times: Number.POSITIVE_INFINITY })],
+    ]),
   );
   const { open } = serial;
   serial.open = (options) => (options.baudRate === 9600 ? open(options) : silent.open(options));

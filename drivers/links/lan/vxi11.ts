@@ -31,7 +31,7 @@ const LOCK_WAIT_MS = 0;
 /** The least that the specification lets an instrument announce; used for one that announces nothing. */
 const LEAST_WRITE_BYTES = 1024;
 const READ_BYTES = 16 * 1024;
-/** A read holds the link, and a gateway's whole bus, while a radio may have "off" to hear. So it waits in slices. */
+/** A read blocks the link and a gateway's whole bus, so it waits in slices to let a radio's "off" through. */
 const SLICE_MS = 500;
 /** Between reads that bring nothing, for an instrument that gives up at once. */
 const PAUSE_MS = 5;
@@ -131,7 +131,7 @@ export class Vxi11Transport implements Transport {
 
   async close(): Promise<void> {
     this.closed = true;
-    // Not in turn: behind a read that hangs, the call must still be on its way before the connection closes.
+    // This skips the queue, so that it is sent before the connection closes even if a read hangs.
     const givenBack = this.creating?.then(this.giveBack) ?? Promise.resolve();
     await withDeadline(givenBack, GIVE_BACK_MS).catch(() => {});
     this.rpc?.close();

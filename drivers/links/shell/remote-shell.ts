@@ -8,9 +8,9 @@ import { lineDiscipline } from './line-discipline.js';
 
 const SUPERVISOR = fileURLToPath(new URL('./supervisor.js', import.meta.url));
 const KEPT_ERROR_CHARACTERS = 2000;
-/** For the program's last words, which may still be in their pipe when it has ended. */
-const LAST_WORDS_MS = 200;
-/** For the programs to start, on top of the time to connect. */
+/** The wait for error output that is still in the pipe when the program has ended. */
+const ERROR_OUTPUT_MS = 200;
+/** The time allowed for the programs to start, on top of the time to connect. */
 const START_MS = 2000;
 
 const SSH_OPTIONS = [
@@ -101,7 +101,7 @@ export function remoteShellTransport(address: string, target: ShellTarget, timeo
     const { stdin, stdout } = child;
     stdin.on('error', () => {});
     stdout.on('data', listener.data);
-    ended = lastWordsOf(child, target.form);
+    ended = errorOutputOf(child, target.form);
     return new Promise((resolve, reject) => {
       // A shell's prompt shows that it is there. A console behind a terminal server may say nothing.
       const silence = setTimeout(resolve, connectMs + START_MS);
@@ -142,7 +142,7 @@ export function remoteShellTransport(address: string, target: ShellTarget, timeo
 }
 
 /** Resolves once the program has ended. */
-function lastWordsOf(child: ChildProcessWithoutNullStreams, program: string): Promise<string> {
+function errorOutputOf(child: ChildProcessWithoutNullStreams, program: string): Promise<string> {
   let said = '';
   child.stderr.setEncoding('utf8').on('data', (text) => {
     said = (said + text).slice(-KEPT_ERROR_CHARACTERS);
@@ -153,7 +153,7 @@ function lastWordsOf(child: ChildProcessWithoutNullStreams, program: string): Pr
       // The supervisor was killed, and its program is still there.
       if (signal && child.pid) endGroup(child.pid);
       // A helper that the program left running, such as adb's server, may hold the pipes open.
-      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), LAST_WORDS_MS).unref();
+      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), ERROR_OUTPUT_MS).unref();
     });
     child.on('close', () => {
       const lines = said.split(/[\r\n]+/).filter((line) => line.trim() !== '');

@@ -2,7 +2,7 @@
 // their input, so without this they would stay behind a run that was killed.
 import { spawn } from 'node:child_process';
 
-/** For the last bytes to go out. */
+/** The wait for the last bytes to be sent. */
 const LINGER_MS = 150;
 const KILL_MS = 1000;
 const NOT_FOUND = 127;

@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import { errnoOf, MpeError, messageOf } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
-import { LOOK_AGAIN, type Transport, type TransportListener } from '../transport.js';
+import { CHECK_PORT_ADVICE, type Transport, type TransportListener } from '../transport.js';
 import { UDEV_ADVICE } from './usb-host.js';
 
 interface DeviceFile {
@@ -30,7 +30,7 @@ function explainOpenFailure(path: string, error: unknown): MpeError {
     return new MpeError('PORT_DENIED', `permission to use ${path} is denied; ${UDEV_ADVICE}`);
   if (errno === 'EBUSY') return new MpeError('PORT_BUSY', `${path} is busy; close the program that has it open`);
   const cause = errno === 'ENOENT' ? 'does not exist' : `cannot be opened (${messageOf(error)})`;
-  return new MpeError('PORT_MISSING', `${path} ${cause}; ${LOOK_AGAIN}`);
+  return new MpeError('PORT_MISSING', `${path} ${cause}; ${CHECK_PORT_ADVICE}`);
 }
 
 /** Linux's /dev/usbtmcN, which does the framing: one write for each command, and one read for each reply. */

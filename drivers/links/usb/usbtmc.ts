@@ -1,7 +1,7 @@
 import { MpeError, messageOf } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
 import type { UsbTarget } from '../address-forms.js';
-import { LOOK_AGAIN, type Transport, type TransportListener } from '../transport.js';
+import { CHECK_PORT_ADVICE, type Transport, type TransportListener } from '../transport.js';
 import {
   activeConfiguration,
   listUsbDevices,
@@ -21,7 +21,7 @@ function explainOpenFailure(address: string, error: unknown): MpeError {
     return new MpeError('PORT_BUSY', `${address} is busy; close the other program or run that has it open`);
   if (/permission|denied|not permitted/i.test(text))
     return new MpeError('PORT_DENIED', `permission to use ${address} is denied; ${UDEV_ADVICE}`);
-  const advice = process.platform === 'win32' ? 'on Windows it needs VISA, or the WinUSB driver' : LOOK_AGAIN;
+  const advice = process.platform === 'win32' ? 'on Windows it needs VISA, or the WinUSB driver' : CHECK_PORT_ADVICE;
   return new MpeError('PORT_MISSING', `${address} cannot be opened (${text}); ${advice}`);
 }
 
@@ -33,7 +33,7 @@ async function findDevice(address: string, target: UsbTarget, host?: UsbHost): P
       each.productId === target.productId &&
       (serial === undefined || each.serialNumber?.toLowerCase() === serial),
   );
-  if (!device) throw new MpeError('PORT_MISSING', `${address} is not attached; ${LOOK_AGAIN}`);
+  if (!device) throw new MpeError('PORT_MISSING', `${address} is not attached; ${CHECK_PORT_ADVICE}`);
   if (others.length === 0) return device;
   throw new MpeError('PLAN_REFUSED', `${address} fits ${others.length + 1} instruments; add the serial number`);
 }
@@ -79,7 +79,7 @@ export function usbtmcTransport(address: string, target: UsbTarget, timeoutMs: n
     request: (signal) =>
       inTurn(async () => {
         const part = signal.aborted ? undefined : await pipes.receive(signal);
-        // What comes after its deadline is nobody's reply.
+        // Data that arrives after the deadline is dropped.
         if (part && !signal.aborted) listener.data(part.payload, part.isEnd);
       }),
     clear: () => inTurn(() => pipes.clear(timeoutMs / 2)),

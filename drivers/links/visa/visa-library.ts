@@ -30,7 +30,7 @@ export type LoadVisa = (lost: (cause: string) => void) => VisaLibrary;
 
 const PROCESS = fileURLToPath(new URL('./visa-process.js', import.meta.url));
 
-/** In a process of its own, so that a vendor's code that hangs or crashes cannot keep us from turning RF off. */
+/** The library runs in a process of its own, so that a vendor's code that hangs or crashes cannot keep us from turning RF off. */
 export const loadVisa: LoadVisa = (lost) => {
   // Detached, or Ctrl-C would end it before "off" has gone through it. It ends when its channel closes.
   const child = spawn(process.execPath, [PROCESS], {

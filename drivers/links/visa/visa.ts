@@ -112,7 +112,7 @@ export class VisaTransport implements Transport {
       signal.addEventListener('abort', terminate);
       const { status, data = [] } = await this.call({ name: 'read', count: READ_BYTES });
       signal.removeEventListener('abort', terminate);
-      // Still in turn, or it could end the next call.
+      // This holds the queue, or it could end the next call.
       await terminated;
       if (![TIMEOUT, ABORTED].includes(status >>> 0)) this.check(status);
       this.listener?.data(Buffer.from(data), status === SUCCESS && !stream);
