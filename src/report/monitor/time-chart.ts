@@ -5,7 +5,7 @@ import type { Drawing, Place, Shape, Stroke } from '../model.js';
 import { COLOURS, TEXT_WIDTH, TONES } from '../theme.js';
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [34, TEXT_WIDTH - 14, 20, 150];
-const POWER_COLOUR = '#9cc3e0';
+const POWER_COLOUR = '#b7d4ea';
 const GAP_COLOUR = '#f3d9a4';
 const AVERAGE: Stroke = { colour: COLOURS.accent, width: 1.2 };
 const LIMIT: Stroke = { colour: TONES.fail.ink, width: 1, dashed: true };
@@ -69,9 +69,10 @@ export function timeChart(steps: readonly HistoryStep[], index: number, limitDbm
         ...(limitDbm === null ? [] : [['Limit on the average', LIMIT] as [string, Stroke]]),
         ...(gaps.length > 0 ? [['Gap in the readings', GAP_COLOUR] as [string, string]] : []),
       ]),
+      ...bands,
+      // A gap that is shorter than a step must not be hidden by that step's power.
       ...gaps,
       ...dbmFrame(x, y, `Time (${unit})`),
-      ...bands,
       ...lines.filter((points) => points.length > 1).map((points): Shape => ({ kind: 'line', points, ...AVERAGE })),
       ...(limitDbm === null ? [] : [rule([LEFT, yAt(limitDbm)], [RIGHT, yAt(limitDbm)], LIMIT)]),
     ],
