@@ -16,10 +16,10 @@ export function transmitter(name, keys, mode = {}) {
 
 export async function tune(
   keys,
-  { amplifier = exact, faults = [], adapt = (_station) => {}, covers = undefined, ...goal } = {},
+  { amplifier = exact, faults = [], adapt = (_station) => {}, covers = undefined, meter = undefined, ...goal } = {},
 ) {
   const profile = profileOf(keys);
-  const rig = simulateBench(profile, { faults });
+  const rig = simulateBench(profile, { faults, meter });
   const sent = [];
   rig.transmitters[0].power = ({ setDbm, freqMhz }) => amplifier(setDbm, { keying: sent.length, freqMhz });
   const key = rig.transmitters[0].key.bind(rig.transmitters[0]);

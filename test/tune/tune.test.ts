@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { SIM_METERS } from '../../mocks/meters/index.js';
 import { applying } from '../sweep/rig.js';
 import { compressing, exact, LIMIT_DBM, refusing, transmitter, tune } from './rig.js';
 
@@ -316,6 +317,16 @@ describe('markets and antenna sets', () => {
     [{ market: 'us', antenna: 'Dipole' }, 28],
   ])('%j gives %d dBm', async (covers, setDbm) => {
     expect((await tune(router, { covers })).set).toEqual([setDbm]);
+  });
+
+  it('holds the density that an analyser measures', async () => {
+    // 47 CFR 15.407(a)(2) allows 11 dBm/MHz. The power of HT20 lies in about 17.8 MHz of its 20, so 24 dBm is too much.
+    const modes = [{ name: 'HT20', channels: [60], set_dbm: 25 }];
+    const keys = { transmitters: [{ name: 'T', band: 'unii-2a', device_class: 'client', gain_dbi: 0, modes }] };
+    const { result } = await tune(keys, { meter: SIM_METERS['keysight-sa'], stepDb: 0.1 });
+    expect(result.points).toMatchObject([
+      { binds: 'spectral density', density: { measured: true, value_dbm: expect.closeTo(9.95, 0.8) } },
+    ]);
   });
 
   it('says that a point is not allowed at any power', async () => {

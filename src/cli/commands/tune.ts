@@ -34,6 +34,10 @@ async function tune(path: string, options: TuneCommandOptions): Promise<void> {
   await measureAndPrint(
     options,
     (defaults) => prepareTune(path, { ...defaults, ...options }),
-    (measurement, evaluation) => printTuning(measurement.conclude(evaluation), options),
+    async (measurement, evaluation) => {
+      const tuned = measurement.conclude(evaluation);
+      await printTuning(tuned, options);
+      return tuned;
+    },
   );
 }
