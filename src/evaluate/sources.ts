@@ -20,7 +20,7 @@ function exemptionSource({ basis, exemptions }: TransmitterExposure): SourceId |
 
 function exposureSources(rules: RulesName, transmitter: TransmitterExposure): SourceId[] {
   return applicable([
-    RULES[rules].source,
+    transmitter.basis !== 'exemption' && RULES[rules].source,
     transmitter.duty_rule === 'pulse' && RULES[rules].pulse?.source,
     exemptionSource(transmitter),
     gainSource(transmitter),

@@ -69,8 +69,16 @@ export interface ModeParameters extends Gains {
   resourceUnitMhz: number | undefined;
 }
 
-/** A mode, or a declared power in its form. Only a declared power has `radiated`, and where that is true it needs no gain. */
-type JudgedMode = Mode & { radiated?: boolean };
+interface JudgedMode extends Mode {
+  /** Only a declared power has this. Where it is true, the power needs no gain. */
+  radiated?: boolean;
+  /** What a table's row calls the mode, which may give a width that the profile's mode does not. */
+  rowName?: string;
+}
+
+function namesOf({ rowName = '', name }: JudgedMode): string {
+  return `${rowName} / ${name}`;
+}
 
 export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): Gains {
   const allChains = chainsOf(transmitter);
@@ -101,8 +109,8 @@ function gainsOf(profile: Profile, transmitter: Transmitter, mode: JudgedMode): 
 }
 
 function channelMhzOf(transmitter: Transmitter, mode: JudgedMode): number | undefined {
-  const statedMhz = statedBandwidthMhz(mode) ?? narrowWidthFromName(mode.name);
-  if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(mode.name) ? 2 : 1);
+  const statedMhz = statedBandwidthMhz(mode) ?? narrowWidthFromName(namesOf(mode));
+  if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(namesOf(mode)) ? 2 : 1);
   if (transmitter.band === '802.15.4') return statedMhz ?? 2;
   // A power is often declared at the very edge of its band, which is no channel's centre.
   const isDeclared = mode.radiated !== undefined;
@@ -169,7 +177,7 @@ export function parametersAt(
     channelMhz: channelMhzOf(transmitter, mode),
     bandwidth26dbMhz: mode.bandwidth_26db_mhz,
     bandwidth99Mhz: mode.bandwidth_99_mhz,
-    resourceUnitMhz: resourceUnitMhz(mode.name, mode.ru_tones),
+    resourceUnitMhz: resourceUnitMhz(mode.rowName ?? '') ?? resourceUnitMhz(mode.name, mode.ru_tones),
   };
 }
 

@@ -204,18 +204,8 @@ export const profileSchema = mapping({
     .optional()
     .describe('Groups of transmitters that can send at once. A transmitter in no group may send with all of them.'),
   table: tableSchema.optional().describe('How to read the power table.'),
-  transmitters: z.preprocess(boundListedPoints, list(transmitter, 1000)),
+  transmitters: list(transmitter, 1000),
 });
-
-/** Counts the points before each is checked, because a few YAML aliases can stand for millions. */
-function boundListedPoints(transmitters: unknown, context: z.RefinementCtx): unknown {
-  const entriesOf = (value: unknown): (Record<string, unknown> | null)[] => (Array.isArray(value) ? value : []);
-  let points = 0;
-  for (const each of entriesOf(transmitters))
-    for (const listed of entriesOf(each?.modes)) points += entriesOf(listed?.freq_mhz ?? listed?.channels).length;
-  if (points > BOUNDS.points) context.addIssue(`more than the limit of ${BOUNDS.points} points; split the profile`);
-  return transmitters;
-}
 
 export type Profile = z.output<typeof profileSchema>;
 export type Transmitter = Profile['transmitters'][number];

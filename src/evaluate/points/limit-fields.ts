@@ -19,6 +19,8 @@ export interface Density {
   limit_dbm: number;
   /** The bandwidth in which both are stated. */
   in_khz: number;
+  /** The directional gain that the limit counts. With cyclic delay it may be higher than the gain for power. */
+  gain_dbi: number;
   /** False where no analyser measured it: the value is then the least that the total and the width allow. */
   measured: boolean;
 }

@@ -174,6 +174,7 @@ export class PointLimits {
         value_dbm: density.ruleDbm + level.totalDbm - density.limitDbm,
         limit_dbm: density.ruleDbm,
         in_khz: (density.rule.inMhz as number) * 1000,
+        gain_dbi: density.gainDbi,
         measured: this.measured.shape !== undefined,
       };
     }
