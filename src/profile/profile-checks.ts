@@ -129,7 +129,7 @@ function* classProblems(transmitter: Transmitter, path: KeyPath): Problems {
     yield { path: [...path, 'device_class'], message };
   }
   if (!deviceClass && !isCellular(band) && withModes(transmitter).some((each) => each.limit_dbm === 'auto')) {
-    yield { path: [...path, 'limit_dbm'], message: 'auto needs a device_class, such as dts or ap, or a cellular band' };
+    yield { path: [...path, 'limit_dbm'], message: 'auto needs device_class, such as dts or ap, or a cellular band' };
   }
   if (transmitter.duty_period_s !== undefined && withModes(transmitter).every((each) => each.duty_pct === undefined)) {
     yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct, the duty that holds in this period' };

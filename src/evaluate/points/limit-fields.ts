@@ -33,10 +33,9 @@ export interface PointLimitFields {
   margin_db: number | null;
   /** The limit that `margin_db` is the distance to. */
   binds?: Binding;
-  /** The market and the rule behind an automatic limit, and whether it is that rule's limit on spectral density. */
+  /** The market and the rule behind an automatic limit. */
   limit_market?: Market;
   limit_basis?: string;
-  limit_by_density?: true;
   /** The automatic limit in each market that has one. */
   limits?: MarketLimit[];
   density?: Density;

@@ -160,7 +160,6 @@ export class PointLimits {
     point.limit_dbm = binding.limitDbm;
     point.limit_market = binding.market;
     point.limit_basis = basisOf(binding, crestDb);
-    if (binding.rule.inMhz !== undefined) point.limit_by_density = true;
     point.limits = applicable(markets.map(({ limits }) => strictest(limits))).map((each) => ({
       market: each.market,
       limit_dbm: each.limitDbm,
