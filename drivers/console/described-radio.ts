@@ -4,12 +4,12 @@ import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import type { Link } from '../links/link.js';
-import { LinkedRadio, stateLost } from '../radios/linked-radio.js';
+import { LinkedRadio, type Started, stateLost } from '../radios/linked-radio.js';
 import { stableAddress } from '../radios/stable-address.js';
 import type { Description, Step } from './description.js';
 import { anyOf, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
 import { pointValuesOf, sendsCarrier } from './point-values.js';
-import { fill, type Values } from './template.js';
+import { fill, namesIn, type Values } from './template.js';
 import { type Reply, refusedCommand, Terminal } from './terminal.js';
 
 const LINE_ENDS = { cr: '\r', lf: '\n', crlf: '\r\n' };
@@ -17,7 +17,7 @@ const LINE_ENDS = { cr: '\r', lf: '\n', crlf: '\r\n' };
 const POWER_POLLS = 10;
 const POWER_POLL_MS = 100;
 
-function commandOf({ send }: Step, values: Values): string {
+function commandOf({ send = '' }: Step, values: Values): string {
   return fill(send, (name) => String(values[name]))
     .replace(/ +/g, ' ')
     .trim();
@@ -28,11 +28,23 @@ function patternOf(source: string | undefined, values: Values): RegExp | undefin
 }
 
 function dialectOf(description: Description, values: Values): Dialect {
-  const { shell, prompt, line_end, echo, ctrl_c = shell, noise = [], errors = [], reboot = [], stop } = description;
+  const {
+    shell,
+    prompt,
+    reply_end,
+    line_end,
+    echo,
+    ctrl_c = shell,
+    noise = [],
+    errors = [],
+    reboot = [],
+    stop,
+  } = description;
   const lineEnd = LINE_ENDS[line_end ?? (shell ? 'lf' : 'cr')];
   return {
     shell,
-    prompt: prompt === undefined ? LINUX_SHELL.prompt : new RegExp(`(?:${prompt}) *$`),
+    prompt: prompt === undefined ? (shell ? LINUX_SHELL.prompt : undefined) : new RegExp(`(?:${prompt}) *$`),
+    replyEnd: anyOf([reply_end]),
     lineEnd,
     // Enter alone would run a half-typed start; with the stop typed after it, it is no command at all.
     clearLine: ctrl_c ? CTRL_C : commandOf(stop[0] as Step, values) + lineEnd,
@@ -109,13 +121,9 @@ export class DescribedRadio extends LinkedRadio<Plan> {
   }
 
   protected async apply({ values, carrier }: Plan): Promise<Applied> {
-    const { configure = [], power, packets, channels_by_build } = this.description;
+    const { configure = [], packets, channels_by_build } = this.description;
     const applied: Applied = carrier ? { carrier } : packets ? { dutyPct: 'unknown' } : {};
-    for (const step of configure) {
-      const { power: steps, dbm } = (await this.run(step, values)).match?.groups ?? {};
-      if (steps !== undefined && power) applied.appliedDbm = Number((numberIn(steps) * power.step_db).toFixed(4));
-      if (dbm !== undefined) applied.appliedDbm = numberIn(dbm);
-    }
+    Object.assign(applied, await this.runReadingPower(configure, values));
     if (channels_by_build && values.channel_0_mhz === undefined) {
       const message =
         "a channel's frequency depends on the firmware's build, and the profile's channel numbers were sent unchecked, so the reading may be of another frequency; give settings.channel_0_mhz and settings.channel_spacing_mhz";
@@ -124,9 +132,21 @@ export class DescribedRadio extends LinkedRadio<Plan> {
     return applied;
   }
 
-  protected async start({ values }: Plan): Promise<void> {
+  protected async start({ values }: Plan): Promise<Started> {
     this.sending = values;
-    for (const step of this.description.start) await this.run(step, values);
+    return this.runReadingPower(this.description.start, values);
+  }
+
+  /** Runs the steps, and gives the last applied power that a reply has named. */
+  private async runReadingPower(steps: readonly Step[], values: Values): Promise<Pick<Applied, 'appliedDbm'>> {
+    const stepDb = this.description.power?.step_db;
+    const said: Pick<Applied, 'appliedDbm'> = {};
+    for (const step of steps) {
+      const { power, dbm } = (await this.run(step, values)).match?.groups ?? {};
+      if (power !== undefined && stepDb) said.appliedDbm = Number((numberIn(power) * stepDb).toFixed(4));
+      if (dbm !== undefined) said.appliedDbm = numberIn(dbm);
+    }
+    return said;
   }
 
   protected async verify({ values }: Plan): Promise<void> {
@@ -142,12 +162,18 @@ export class DescribedRadio extends LinkedRadio<Plan> {
   }
 
   private async readPower(step: Step, chainIndex: number): Promise<number> {
-    const forOneChain = this.description.chains === 1 || step.send.includes('{chain_index}');
+    const forOneChain = this.description.chains === 1 || namesIn(step.send ?? '').includes('chain_index');
+    const values: Values = { ...this.ofBench, ...this.sending, chain_index: chainIndex };
+    const template = `${step.send} ${step.expect}`;
+    if (namesIn(template).some((name) => values[name] === undefined))
+      throw new MpeError('METER_NO_VALUE', 'reports no power before it has sent a point');
+    // With RF off the sweep asks only in order to see that there is no power, so a zero is the answer.
+    const polls = this.rf === 'keyed' ? POWER_POLLS : 1;
     for (let poll = 1; ; poll++) {
-      const said = (await this.run(step, { ...this.sending, chain_index: chainIndex })).match?.groups?.dbm ?? '';
+      const said = (await this.run(step, values)).match?.groups?.dbm ?? '';
       const dbm = parseDecimal(said.trim().split(/[\s,]+/)[forOneChain ? 0 : chainIndex] ?? '');
       if (dbm) return dbm;
-      if (poll === POWER_POLLS)
+      if (poll === polls)
         throw new MpeError('METER_NO_VALUE', `reports no power for this chain, only ${quote(said)}; use a meter`);
       await sleep(POWER_POLL_MS);
     }
@@ -159,6 +185,12 @@ export class DescribedRadio extends LinkedRadio<Plan> {
   }
 
   private async run(step: Step, values: Values): Promise<Reply> {
+    const reply = step.send === undefined ? { output: '' } : await this.send(step, values);
+    if (step.wait_ms) await this.terminal.wait(step.wait_ms);
+    return reply;
+  }
+
+  private async send(step: Step, values: Values): Promise<Reply> {
     const reply = await this.ask(step, values);
     if (reply.refusal === undefined || patternOf(step.tolerate, values)?.test(reply.refusal)) return reply;
     const second = step.otherwise ? await this.ask({ ...step, send: step.otherwise }, values) : reply;

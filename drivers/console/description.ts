@@ -1,45 +1,37 @@
 import * as z from 'zod';
-import { messageOf } from '../../src/common/errors.js';
+import { sum } from '../../src/common/lists.js';
 import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
-import { fill, isPlainWord, namesIn } from './template.js';
+import { asciiLine as line, oneOrMore, pattern } from '../descriptions.js';
+import { isPlainWord, namesIn } from './template.js';
 
 /** What every point offers to the commands that set it up. */
 export const POINT_VALUES = [
   ...['mode', 'channel', 'primary_channel', 'freq_mhz', 'freq_khz', 'freq_hz', 'bandwidth_mhz'],
   ...['power', 'power_dbm', 'chain_mask', 'chain_index', 'chain_letters', 'rate_mbps', 'mcs'],
 ];
+/** The guardian has little time for the stop. */
+const LONGEST_STOP_WAIT_MS = 1000;
 
-/** Kept as typed: a prompt's last space matters. */
-const line = z
-  .string()
-  .max(1000)
-  .refine((value) => /^[ -~]*$/.test(value), { error: 'must be one line of plain ASCII' });
-
-const pattern = line.superRefine((source, context) => {
-  try {
-    const compiled = new RegExp(fill(source, () => '0'));
-    if (compiled.test('')) context.addIssue({ code: 'custom', message: 'matches anything, even an empty line' });
-  } catch (error) {
-    context.addIssue({ code: 'custom', message: `is no regular expression: ${messageOf(error)}` });
-  }
-});
-
-function oneOrMore<T>(item: z.ZodType<T>): z.ZodType<T[]> {
-  return z.preprocess((value) => (value === undefined || Array.isArray(value) ? value : [value]), list(item, 200));
-}
-
-const step = z.preprocess(
-  (value) => (typeof value === 'string' ? { send: value } : value),
-  mapping({
-    send: line.refine((value) => value.trim() !== '', { error: 'must not be empty' }),
-    expect: pattern.optional(),
-    tolerate: pattern.optional(),
-    otherwise: line.optional(),
-    timeout_ms: integer(1, 25_000).optional(),
-  }),
+const command = line.refine((value) => value.trim() !== '', { error: 'must not be empty' });
+const stepKeys = {
+  expect: pattern.optional(),
+  tolerate: pattern.optional(),
+  otherwise: line.optional(),
+  timeout_ms: integer(1, 25_000).optional(),
+  wait_ms: integer(1, 25_000).optional(),
+};
+const asMapping = (value: unknown): unknown => (typeof value === 'string' ? { send: value } : value);
+const step = z.preprocess(asMapping, mapping({ send: command, ...stepKeys }));
+/** In a list, a step may only wait. */
+const listedStep = z.preprocess(
+  asMapping,
+  mapping({ send: command.optional(), ...stepKeys }).refine(
+    ({ send, ...rest }) => send !== undefined || Object.keys(rest).join() === 'wait_ms',
+    { error: 'is missing; only a step with wait_ms alone needs none', path: ['send'] },
+  ),
 );
-const steps = oneOrMore(step);
+const steps = oneOrMore(listedStep);
 
 const valueName = z.string().regex(/^[a-z][a-z0-9_]*$/, { error: 'must be lower-case letters, digits and _' });
 const values = z.record(valueName, z.union([line, z.number()], { error: 'must be a text or a number' }));
@@ -51,6 +43,7 @@ const shape = mapping({
   name,
   shell: flag.optional(),
   prompt: pattern.optional(),
+  reply_end: pattern.optional(),
   line_end: choice(['cr', 'lf', 'crlf']).optional(),
   echo: flag.optional(),
   ctrl_c: flag.optional(),
@@ -79,6 +72,9 @@ const shape = mapping({
     200,
   ).optional(),
   modes: z.record(name, values).optional(),
+  rate_codes: z
+    .record(z.string().regex(/^(\d+(\.\d)?M|MCS\d+)$/, { error: 'must be like 5.5M or MCS7' }), word)
+    .optional(),
   stop: steps,
   identify: step.optional(),
   setup: steps.optional(),
@@ -90,7 +86,7 @@ const shape = mapping({
 });
 
 export type Description = z.output<typeof shape>;
-export type Step = z.output<typeof step>;
+export type Step = z.output<typeof listedStep>;
 
 type Section = 'stop' | 'identify' | 'setup' | 'serial' | 'configure' | 'start' | 'confirm' | 'read_power';
 /** These run with no point in hand, the stop even in another process. */
@@ -111,7 +107,19 @@ export function templatesOf(description: Description, sections: readonly Section
 }
 
 function* problemsOf(description: Description): Generator<[KeyPath, string]> {
-  const { bands = [], modes = {}, power, settings, shell, prompt, read_power, serial, chains } = description;
+  const {
+    bands = [],
+    modes = {},
+    power,
+    settings,
+    shell,
+    prompt,
+    reply_end,
+    stop,
+    read_power,
+    serial,
+    chains,
+  } = description;
   const tables = [
     ...bands.map((band, index) => [['bands', index, 'values'], band.values] as const),
     ...Object.entries(modes).map(([mode, table]) => [['modes', mode], table] as const),
@@ -121,11 +129,13 @@ function* problemsOf(description: Description): Generator<[KeyPath, string]> {
   );
   const ofBench = Object.keys(settings);
   const required = Object.keys(description.required_settings ?? {});
-  const ofPoint = [...ofBench, ...required, ...POINT_VALUES];
+  const ofPoint = [...ofBench, ...required, ...POINT_VALUES, ...(description.rate_codes ? ['rate_code'] : [])];
+  const ofBands = bands.flatMap((band) => Object.keys(band.values));
   const derivedNames = derived.map(([path]) => String(path.at(-1)));
   const scopes: [[KeyPath, string][], string[]][] = [
     [templatesOf(description, BENCH_SECTIONS), ofBench],
-    [derived, ofPoint],
+    [derived.filter(([path]) => path[0] === 'bands'), ofPoint],
+    [derived.filter(([path]) => path[0] === 'modes'), [...ofPoint, ...ofBands]],
     [templatesOf(description, POINT_SECTIONS), [...ofPoint, ...derivedNames]],
   ];
   for (const [templates, known] of scopes) {
@@ -154,7 +164,14 @@ function* problemsOf(description: Description): Generator<[KeyPath, string]> {
     yield [['chains_in_turn'], 'must be true, since {chain_index} names one chain'];
   if (!sends('channel', 'primary_channel', 'freq_mhz', 'freq_khz', 'freq_hz') && bands.length === 0)
     yield [['start'], 'no command sets the frequency; use {channel} or {freq_mhz}, or give the one frequency in bands'];
-  if (!shell && prompt === undefined) yield [['prompt'], 'is missing; give a pattern, or shell: true'];
+  if (!shell && (prompt ?? reply_end) === undefined)
+    yield [['prompt'], 'is missing; give a pattern, or shell: true, or reply_end for a console that has no prompt'];
+  if (reply_end !== undefined && (shell || prompt !== undefined))
+    yield [['reply_end'], 'is for a console without a prompt; remove it, or remove prompt and shell'];
+  if (stop[0]?.send === undefined) yield [['stop', 0], 'must send a command; a wait may follow it'];
+  if (sum(stop, (each) => each.wait_ms ?? 0) > LONGEST_STOP_WAIT_MS)
+    yield [['stop'], `may wait for ${LONGEST_STOP_WAIT_MS} ms in all`];
+  if (!description.start.some((each) => each.send)) yield [['start'], 'must send a command'];
   if (serial && !serial.expect?.includes('(?<serial>'))
     yield [['serial', 'expect'], 'must capture the number as (?<serial>...)'];
   if (read_power && !read_power.expect?.includes('(?<dbm>'))

@@ -4,7 +4,9 @@ import { integer, name, text } from '../../src/yaml/fields.js';
 /** How one kind of console behaves. */
 export interface Dialect {
   /** Matches the unfinished last line when a command may be sent. */
-  prompt: RegExp;
+  prompt?: RegExp;
+  /** For a console without a prompt: matches the whole line that ends each reply. So does an `error`. */
+  replyEnd?: RegExp;
   lineEnd: string;
   /** Harmless input that leads back to a prompt without running a half-typed line. */
   clearLine: string;

@@ -1,17 +1,28 @@
 import * as z from 'zod';
 import { quote } from '../../src/common/text.js';
+import { bandwidthFromName } from '../../src/exposure/bands.js';
 import type { RadioSetting } from '../../src/roles/roles.js';
 import { integer, number, positive } from '../../src/yaml/fields.js';
 import { bleFamilyOf } from '../radios/ble.js';
 import {
+  cannotSend,
   chainMaskOf,
+  KEY_BY_HAND,
   modeNameOf,
   powerStepsOf,
   refuse,
   requireNoSetPower,
   settingsOf,
 } from '../radios/setting-checks.js';
-import { namesBareCarrier, WIFI_SETTINGS, wifiFamilyOf, wifiModeOf } from '../radios/wifi.js';
+import {
+  NAMED_MCS,
+  NAMED_RATE,
+  namesBareCarrier,
+  resourceUnitOf,
+  WIFI_SETTINGS,
+  wifiFamilyOf,
+  wifiModeOf,
+} from '../radios/wifi.js';
 import { BENCH_SECTIONS, type Description, POINT_SECTIONS, templatesOf } from './description.js';
 import { fill, isPlainWord, namesIn, type Values } from './template.js';
 
@@ -43,31 +54,67 @@ function channelOf({ channel, freqMhz }: RadioSetting, given: Values): number | 
   return Math.round(steps);
 }
 
+interface ModeEntry {
+  table: Values;
+  /** What a Wi-Fi family's name says of the rate and the channel. */
+  wifi?: Values;
+  /** How the entry was found. `none`: the description has no entry for this kind of signal. */
+  foundBy: 'name' | 'family' | 'none';
+}
+
 /** The description's entry for the mode: by its name, else by its family, else the one named `other`. */
-function modeValuesOf({ modes }: Description, setting: RadioSetting, given: Values): [table: Values, rate: Values] {
+function modeEntryOf({ modes, rate_codes }: Description, setting: RadioSetting, given: Values): ModeEntry {
   const name = modeNameOf(setting);
   const entry = (key: string | undefined): Values | undefined =>
     Object.entries(modes ?? {}).find(([each]) => each.toLowerCase() === key?.toLowerCase())?.[1];
-  const family = wifiFamilyOf(name);
-  const ofFamily = family === 'cw' ? undefined : entry(family);
-  if (ofFamily && (entry(name) ?? ofFamily) === ofFamily) {
+  const wifiFamily = wifiFamilyOf(name);
+  const ofFamily = entry(wifiFamily ?? (IEEE_802_15_4.test(name) ? 'ieee802154' : bleFamilyOf(name)));
+  const ofName = entry(name);
+  if (ofName && ofName !== ofFamily) return { table: ofName, foundBy: 'name' };
+  if (ofFamily && wifiFamily && wifiFamily !== 'cw') {
     const { rate, widthMhz, channel, primaryChannel } = wifiModeOf(setting, given);
-    const rateKey = family === 'dsss' || family === 'ofdm' ? 'rate_mbps' : 'mcs';
-    return [ofFamily, { [rateKey]: rate, bandwidth_mhz: widthMhz, channel, primary_channel: primaryChannel }];
+    const isLegacy = wifiFamily === 'dsss' || wifiFamily === 'ofdm';
+    const wifi = {
+      [isLegacy ? 'rate_mbps' : 'mcs']: rate,
+      rate_code: rate_codes?.[isLegacy ? `${rate}M` : `MCS${rate}`],
+      bandwidth_mhz: widthMhz,
+      channel,
+      primary_channel: primaryChannel,
+    };
+    return { table: ofFamily, wifi, foundBy: 'family' };
   }
-  const otherFamily = IEEE_802_15_4.test(name) ? 'ieee802154' : bleFamilyOf(name);
-  const table = modes ? (entry(name) ?? entry(family ?? otherFamily) ?? entry('other')) : {};
-  if (table) return [table, {}];
+  if (ofFamily) return { table: ofFamily, foundBy: 'family' };
+  const table = modes ? entry('other') : {};
+  if (table) return { table, foundBy: 'none' };
   const known = Object.keys(modes ?? {}).join(', ');
-  return refuse(`the mode ${quote(name)} is unknown; name it, or settings.mode, after one of ${known}`);
+  return refuse(
+    `the mode ${quote(name)} is unknown; name it, or settings.mode, after one of ${known}; or, ${KEY_BY_HAND}`,
+  );
 }
 
-function bandValuesOf({ bands }: Description, freqMhz: number, widthMhz: number): Values {
+type Band = NonNullable<Description['bands']>[number];
+
+function bandOf({ bands }: Description, freqMhz: number, widthMhz: number): Band | undefined {
   const band = bands?.find(
     (each) => freqMhz >= each.from_mhz && freqMhz <= each.to_mhz && (each.bandwidths_mhz?.includes(widthMhz) ?? true),
   );
-  if (bands && !band) refuse(`the console's description has no band for ${freqMhz} MHz at this width`);
-  return band?.values ?? {};
+  if (bands && !band) cannotSend(`the console's description has no band for ${freqMhz} MHz at this width`);
+  return band;
+}
+
+/**
+ * What the mode asks for that no command carries. The firmware would send its default in its place, and the reading
+ * would be recorded under the wrong mode.
+ */
+function unsentPartOf(setting: RadioSetting, { foundBy }: ModeEntry, sent: ReadonlySet<string>): string | undefined {
+  const name = modeNameOf(setting);
+  if (foundBy === 'name' || sent.has('mode')) return undefined;
+  if (!wifiFamilyOf(name)) return foundBy === 'none' && (bleFamilyOf(name) ?? 'le_1m') !== 'le_1m' ? 'rate' : undefined;
+  if (resourceUnitOf(setting) !== undefined) return 'resource unit';
+  // 802.11b is often written down with its 22 MHz.
+  if ((setting.bandwidthMhz ?? bandwidthFromName(name) ?? 20) > 22 && !sent.has('bandwidth_mhz')) return 'width';
+  const sendsRate = ['rate_mbps', 'mcs', 'rate_code'].some((key) => sent.has(key));
+  return (NAMED_RATE.test(name) || NAMED_MCS.test(name)) && !sendsRate ? 'rate' : undefined;
 }
 
 function powerOf({ power }: Description, setting: RadioSetting): string | number | undefined {
@@ -96,12 +143,12 @@ export function pointValuesOf(description: Description, ofBench: Values, setting
   if (!description.power) requireNoSetPower(setting);
 
   const given = { ...ofBench, ...ofMode };
-  const [modeTable, rate] = modeValuesOf(description, setting, given);
+  const entry = modeEntryOf(description, setting, given);
   const name = modeNameOf(setting);
   const plain: Values = {
     ...given,
     mode: isPlainWord(name) ? name : undefined,
-    channel: channelOf(setting, { ...given, ...modeTable }),
+    channel: channelOf(setting, { ...given, ...entry.table }),
     freq_mhz: freqMhz,
     freq_khz: Math.round(freqMhz * 1e3),
     freq_hz: Math.round(freqMhz * 1e6),
@@ -111,7 +158,7 @@ export function pointValuesOf(description: Description, ofBench: Values, setting
     chain_mask: chainMaskOf(setting, description.chains),
     chain_index: chainIndexes[0],
     chain_letters: chainIndexes.map((index) => String.fromCharCode(97 + index)).join(''),
-    ...rate,
+    ...entry.wifi,
   };
   const used = new Set<string>();
   const need = (values: Values, key: string): string => {
@@ -122,13 +169,26 @@ export function pointValuesOf(description: Description, ofBench: Values, setting
       refuse(
         `settings.${key} is missing; this radio has no default for it, so give each mode settings: { ${key}: N } with its firmware's number`,
       );
-    return refuse(`the console's commands need {${key}}, which this mode does not have`);
+    return cannotSend(`the console's commands need {${key}}, which this mode does not have`);
   };
-  const derived = Object.entries({ ...bandValuesOf(description, freqMhz, Number(plain.bandwidth_mhz)), ...modeTable });
+  const band = bandOf(description, freqMhz, Number(plain.bandwidth_mhz));
   const values = { ...plain };
-  for (const [key, template] of derived) values[key] = fill(String(template), (inner) => need(plain, inner));
-  for (const key of namesOf(POINT_SECTIONS)) need(values, key);
-  const ignored = ['rate_mbps', 'mcs'].find((key) => key in ofMode && !used.has(key));
+  for (const [key, template] of [...Object.entries(band?.values ?? {}), ...Object.entries(entry.table)])
+    values[key] = fill(String(template), (inner) => need(values, inner));
+  for (const [, template] of templatesOf(description, POINT_SECTIONS)) fill(template, (key) => need(values, key));
+
+  // A band with one width says that the firmware sends that width there.
+  if (band?.bandwidths_mhz?.length === 1) used.add('bandwidth_mhz');
+  // The rate is the user's to state where the mode has a setting for it, or where the firmware's build fixes it.
+  const statesRate =
+    Object.keys(ofMode).some((key) => /rate|mcs/.test(key) && used.has(key)) ||
+    (description.channels_by_build && !wifiFamilyOf(name));
+  const ignored = ['rate_mbps', 'mcs'].find((key) => key in ofMode && !used.has(key) && !used.has('rate_code'));
   if (ignored) refuse(`settings.${ignored} is used by none of the console's commands; remove it`);
+  const unsent = unsentPartOf(setting, entry, used);
+  if (unsent && !(unsent === 'rate' && statesRate))
+    refuse(
+      `no command of the description sends the ${unsent} of ${quote(name)}; add a placeholder for it, or an entry of that name under modes; or, ${KEY_BY_HAND}`,
+    );
   return values;
 }

@@ -79,10 +79,10 @@ export class PromptFinder {
   }
 
   private async requestPrompt(afterSilence: boolean, atLogin: boolean): Promise<void> {
-    const { clearLine, lineEnd, needsCursor } = this.screen.dialect;
+    const { clearLine, lineEnd, needsCursor, replyEnd } = this.screen.dialect;
     if (atLogin) this.promptRequests = Math.max(1, this.promptRequests);
     // Silence may be a cursor query that the last host left unanswered: it swallows all input up to the answer.
-    const second = needsCursor ? (afterSilence ? CURSOR_REPORT : clearLine) : lineEnd;
+    const second = needsCursor ? (afterSilence ? CURSOR_REPORT : clearLine) : replyEnd ? clearLine : lineEnd;
     const waitMs = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS + 100 * this.promptRequests);
     await this.send(this.promptRequests++ % 2 === 1 || atLogin ? second : clearLine, waitMs);
   }

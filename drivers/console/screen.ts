@@ -59,8 +59,12 @@ export class Screen {
     return end.split(/[\r\n]/).at(-1) ?? '';
   }
 
+  /** Whether the text after `from` shows that the console takes a command. */
   atPrompt(from: number = 0): boolean {
-    return this.dialect.prompt.test(this.lastLine(from));
+    const { prompt, replyEnd, error } = this.dialect;
+    if (prompt) return prompt.test(this.lastLine(from));
+    const lines = withoutMask(this.masked.slice(from)).split('\n').slice(0, -1);
+    return lines.some((line) => replyEnd?.test(line) || error?.test(line));
   }
 
   isRed(line: string): boolean {

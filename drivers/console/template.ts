@@ -1,7 +1,23 @@
+import { MpeError } from '../../src/common/errors.js';
+
 export type Values = Record<string, string | number | undefined>;
 
-/** `{name}`, or `{-i name}` for an option that is left out when its value is empty. `${name}` and `\{` are not. */
-const PLACEHOLDER = /(?<![$\\])\{(-[\w-]+ )?([a-z][a-z0-9_]*)\}/g;
+/**
+ * `{name}`; `{name:x}` or `{name:04X}` for hexadecimal; `{-i name}` for an option that is left out when its value is
+ * empty. `${name}` and `\{` are no placeholders.
+ */
+const PLACEHOLDER = /(?<![$\\])\{(-[\w-]+ )?([a-z][a-z0-9_]*)(?::((?:0[1-9]\d?)?[xX]))?\}/g;
+
+/** With a number of digits, a negative value is written as its two's complement, as firmware takes a signed byte. */
+function asHexadecimal(name: string, text: string, format: string): string {
+  const digits = Number.parseInt(format, 10) || 0;
+  const range = digits > 0 ? 16n ** BigInt(digits) : undefined;
+  const value = /^-?\d+$/.test(text) ? BigInt(text) : undefined;
+  if (value === undefined || (range ? value >= range || value < -range / 2n : value < 0n))
+    throw new MpeError('PLAN_REFUSED', `{${name}:${format}} needs a whole number that fits, and ${name} is ${text}`);
+  const written = (range && value < 0n ? value + range : value).toString(16).padStart(digits, '0');
+  return format.endsWith('X') ? written.toUpperCase() : written;
+}
 
 /** Nothing that a shell or a firmware's parser could take for a separator, a quote or an option. */
 export function isPlainWord(value: string): boolean {
@@ -13,8 +29,8 @@ export function namesIn(template: string): string[] {
 }
 
 export function fill(template: string, valueFor: (name: string) => string): string {
-  return template.replace(PLACEHOLDER, (_, option: string | undefined, name: string) => {
+  return template.replace(PLACEHOLDER, (_, option: string | undefined, name: string, format: string | undefined) => {
     const value = valueFor(name);
-    return value === '' ? '' : (option ?? '') + value;
+    return value === '' ? '' : (option ?? '') + (format ? asHexadecimal(name, value, format) : value);
   });
 }

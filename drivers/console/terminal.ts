@@ -45,8 +45,11 @@ function oneLine(text: string): string {
   return text.trim().replace(/\s+/g, ' ');
 }
 
-export function refusedCommand(command: string, refusal: string): MpeError {
-  const advice = 'check that the firmware supports it';
+export function refusedCommand(
+  command: string,
+  refusal: string,
+  advice: string = 'check that the firmware supports it',
+): MpeError {
   return new MpeError('RADIO_REFUSED', `${quote(command)} is refused with ${quote(refusal)}; ${advice}`);
 }
 
@@ -92,7 +95,15 @@ export class Terminal {
 
   /** Throws unless the console still answers, and has shown no sign of a reboot. */
   async ping(): Promise<void> {
-    await this.ask('');
+    // A UART without a prompt need not answer an empty line.
+    if (!this.dialect.replyEnd) return void (await this.ask(''));
+    await this.screen.catchUp();
+    this.throwIfRebooted();
+  }
+
+  /** Listens meanwhile, so that a stop cuts the wait short and a reboot is noticed. */
+  async wait(waitMs: number): Promise<void> {
+    await this.waitFor(() => false, waitMs);
   }
 
   /** Leaves a refusal to the caller. */
@@ -173,7 +184,7 @@ export class Terminal {
     const known = linesOf(screen.text).find((each) => dialect.error?.test(each));
     // A kernel's log speaks of the whole device, and a firmware's of the radio.
     const reply = dialect.shell ? withoutMask(screen.masked.slice(from)) : screen.text;
-    const isOurs = (each: string): boolean => each.endsWith(typed || MASK) || dialect.prompt.test(each);
+    const isOurs = (each: string): boolean => each.endsWith(typed || MASK) || dialect.prompt?.test(each) === true;
     return (
       known ??
       linesOf(reply).find((each) => (screen.isRed(each) || FAILED.test(each)) && !isOurs(each) && !expect?.test(each))
@@ -200,7 +211,8 @@ export class Terminal {
     if (harmless && screen.text.length > from) return from;
     const echoed = oneLine(withoutMask(screen.masked.slice(from)));
     if (echoed === '') throw radioLink.silence(quote(line), radioLink.link.timeoutMs);
-    const advice = 'if the console drops fast input, set byte_gap_ms';
+    const advice =
+      'set byte_gap_ms if the console drops fast input, or echo: false in its description if it has no echo';
     throw new MpeError('REPLY_INVALID', `${quote(line)} was echoed as ${quote(echoed)}; ${advice}`);
   }
 

@@ -147,6 +147,7 @@ class DtmRadio extends BleRadio {
 
 export default defineDriver({
   role: 'radio',
+  hardware: { usbIds: ['1366', '1915'], note: 'if it runs that firmware' },
   link: { baud: 19_200, timeoutMs: 500, framing: 'bytes' },
   create: ({ link }) => new DtmRadio(link),
 });

@@ -171,6 +171,7 @@ class HciRadio extends BleRadio {
 
 export default defineDriver({
   role: 'radio',
+  hardware: { usbIds: ['1366', '1915'], note: 'if it runs that firmware' },
   link: { baud: 115_200, flowControl: 'rtscts', timeoutMs: 2000, framing: 'bytes' },
   create: ({ link }) => new HciRadio(link),
 });

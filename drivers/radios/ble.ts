@@ -3,7 +3,7 @@ import { BANDS, channelAt } from '../../src/exposure/bands.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import { integer, text } from '../../src/yaml/fields.js';
 import { LinkedRadio } from './linked-radio.js';
-import { chainMaskOf, modeNameOf, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
+import { cannotSend, chainMaskOf, modeNameOf, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
 
 /** `code` as DTM and HCI both number them; a packet lasts `fixedUs` and `byteUs` for each byte of payload. */
 const PHYS = {
@@ -51,7 +51,7 @@ export function bleFamilyOf(name: string): keyof typeof PHYS | undefined {
 function bleTestOf(setting: RadioSetting): BleTest {
   const given = settingsOf(setting, SETTINGS);
   const name = modeNameOf(setting);
-  if (CLASSIC.test(name)) refuse(`${quote(name)} is classic Bluetooth, which Direct Test Mode cannot send`);
+  if (CLASSIC.test(name)) cannotSend(`${quote(name)} is classic Bluetooth, which Direct Test Mode cannot send`);
   const family = bleFamilyOf(name);
   if (!family) refuse(`the mode ${quote(name)} is unknown; name it, or settings.mode, like 1M, 2M, S8 or S2`);
   const phy = PHYS[family];

@@ -1,12 +1,9 @@
-import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import type { InstrumentConfig } from '../../src/bench/bench-schema.js';
-import { isInputError, MpeError } from '../../src/common/errors.js';
-import { mapping, nearest, text } from '../../src/yaml/fields.js';
+import { MpeError } from '../../src/common/errors.js';
+import { mapping, text } from '../../src/yaml/fields.js';
 import { KeyError } from '../../src/yaml/key-error.js';
 import { checkShape } from '../../src/yaml/problems.js';
-import { YamlFile } from '../../src/yaml/yaml-file.js';
 import { DescribedRadio } from '../console/described-radio.js';
 import { type Description, descriptionSchema } from '../console/description.js';
 import { CONSOLE_KEYS, LOGIN_KEYS } from '../console/dialect.js';
@@ -14,25 +11,15 @@ import { checkPassword } from '../console/login.js';
 import { settingsShapeOf } from '../console/point-values.js';
 import { SHIPPED } from '../console/shipped.js';
 import type { Values } from '../console/template.js';
+import { readDescription } from '../descriptions.js';
 import { type Driver, defineDriver } from '../driver.js';
 import { describeProblems } from './setting-checks.js';
 
-function pathOf(written: string, folder: string): string {
-  if (/[./\\]/.test(written)) return resolve(folder, written.replaceAll('\\', '/'));
-  const name = written.toLowerCase();
-  if (SHIPPED.includes(name)) return fileURLToPath(new URL(`../console/descriptions/${name}.yaml`, import.meta.url));
-  const advice = `did you mean ${nearest(written, SHIPPED)}? Name your own file with its extension`;
-  throw new KeyError('description', `none named ${written} is shipped; ${advice}`);
-}
-
-function readDescription(written: string, folder: string): Description {
-  const path = pathOf(written, folder);
-  try {
-    return YamlFile.read(path, 'BENCH_INVALID').check(descriptionSchema);
-  } catch (error) {
-    throw isInputError(error) ? new KeyError('description', error.message.replaceAll('\n', '; ')) : error;
-  }
-}
+const CONSOLES = {
+  schema: descriptionSchema,
+  shipped: SHIPPED,
+  folder: new URL('../console/descriptions/', import.meta.url),
+};
 
 /** The description's settings, with those of the bench file over them. */
 function benchValuesOf(description: Description, { settings = {} }: InstrumentConfig): Values {
@@ -55,7 +42,7 @@ export function consoleDriver(shipped?: string): Driver {
     keys: { ...CONSOLE_KEYS, ...LOGIN_KEYS, description: shipped ? description.optional() : description },
     complete(config, folder) {
       const written = (config.description ?? shipped) as string | Description;
-      const read = typeof written === 'string' ? readDescription(written, folder) : written;
+      const read = typeof written === 'string' ? readDescription(CONSOLES, written, folder) : written;
       benchValuesOf(read, config);
       return { ...checkPassword(config), description: read };
     },

@@ -8,7 +8,7 @@ import { refusedCommand, Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
 import type { Link } from '../links/link.js';
 import { LinkedRadio, stateLost } from './linked-radio.js';
-import { chainMaskOf, refuse, requireNoSetPower, settingsOf } from './setting-checks.js';
+import { cannotSend, chainMaskOf, KEY_BY_HAND, refuse, requireNoSetPower, settingsOf } from './setting-checks.js';
 import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, type WifiMode, wifiModeOf } from './wifi.js';
 
 const STOP = 'cmdstop';
@@ -39,7 +39,7 @@ const ESP_CONSOLE: Dialect = {
 };
 
 const OFDM_CODES = [0xb, 0xf, 0xa, 0xe, 0x9, 0xd, 0x8, 0xc];
-const MCS_CODES = { ht: { first: 0x10, topMcs: 7 }, he: { first: 0x20, topMcs: 9 }, vht: { first: 0x30, topMcs: 8 } };
+const MCS_CODES = { ht: { first: 0x10, topMcs: 7 }, he: { first: 0x20, topMcs: 9 } };
 
 const SETTINGS = {
   ...WIFI_SETTINGS,
@@ -61,7 +61,8 @@ interface Plan {
 function rateCodeOf({ family, rate }: WifiMode): number {
   if (family === 'dsss') return DSSS_RATES.indexOf(rate);
   if (family === 'ofdm') return OFDM_CODES[OFDM_RATES.indexOf(rate)] as number;
-  if (family === 'eht' || family === 'cw') refuse('cert_test sends no 802.11be; leave this mode out');
+  // The console takes VHT rates on any chip, but only the C5 sends them, and only at 5 GHz.
+  if (family !== 'ht' && family !== 'he') cannotSend('cert_test sends no 802.11ac or 802.11be at 2.4 GHz');
   const { first, topMcs } = MCS_CODES[family];
   return rate <= topMcs ? first + rate : refuse(`cert_test has MCS 0 to ${topMcs} in this mode, not ${rate}`);
 }
@@ -89,8 +90,8 @@ class EspRadio extends LinkedRadio<Plan> {
     const given = settingsOf(setting, SETTINGS);
     const mode = wifiModeOf(setting, given);
     const { family, widthMhz, bandGhz, channel } = mode;
-    if (bandGhz !== 2.4) refuse('cert_test takes channels 1 to 14 only; leave this mode out');
-    if (widthMhz !== 20 && family !== 'ht') refuse('cert_test sends only HT at 40 MHz; leave this mode out');
+    if (bandGhz !== 2.4) cannotSend('cert_test takes only channels 1 to 14');
+    if (widthMhz !== 20 && family !== 'ht') cannotSend('at 40 MHz, cert_test sends only HT');
     chainMaskOf(setting, 1);
     requireNoSetPower(setting, ', and lower the power with settings.attenuation_db');
     const quarters = given.attenuation_db * 4;
@@ -140,7 +141,7 @@ class EspRadio extends LinkedRadio<Plan> {
     const he = mode.family === 'he';
     if ((he || this.inHeFormat) && !(await this.setHeFormat(he))) {
       const cause = 'this chip or build has no 802.11ax (phy_11ax_tx_set is not recognised)';
-      throw new MpeError('RADIO_REFUSED', `${cause}; leave the mode out, or build with a newer ESP-IDF`);
+      throw new MpeError('RADIO_REFUSED', `${cause}; build with a newer ESP-IDF, or, ${KEY_BY_HAND}`);
     }
     return packets ? { dutyPct: 'unknown' } : {};
   }
@@ -189,6 +190,7 @@ class EspRadio extends LinkedRadio<Plan> {
 
 export default defineDriver({
   role: 'radio',
+  hardware: { usbIds: ['303a'], note: 'if it runs that firmware' },
   // With both lines released the chip runs, and releasing RTS first, as Windows does, is no reset.
   link: { baud: 115_200, dtr: false, rts: false, timeoutMs: 2000, framing: 'bytes' },
   keys: CONSOLE_KEYS,

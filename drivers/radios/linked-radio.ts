@@ -2,15 +2,15 @@ import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, Radio, RadioSetting } from '../../src/roles/roles.js';
 import type { Link } from '../links/link.js';
+import { BOOT_MS } from '../links/transport.js';
 import { RadioLink } from './radio-link.js';
 
 /** `keyed` runs from before the start is sent, or from a refused stop, until a stop is confirmed. */
 export type RfState = 'unknown' | 'keyed' | 'off';
 
-/**
- * What the drivers of vendors' firmware share: the stop goes first, and waits for nothing.
- * None of them sets `confirmsRf`, because such firmware reports what it was told, not what is on air.
- */
+export type Started = Awaited<ReturnType<Radio['key']>>;
+
+/** What the drivers of vendors' firmware share: the stop is sent first, and waits for no other command. */
 export abstract class LinkedRadio<Plan> implements Radio {
   protected readonly radioLink: RadioLink;
   protected rf: RfState = 'unknown';
@@ -27,7 +27,8 @@ export abstract class LinkedRadio<Plan> implements Radio {
   /** With RF off, brings the firmware into a known state. */
   protected abstract prepare(): Promise<Identity>;
   protected abstract apply(plan: Plan): Promise<Applied>;
-  protected abstract start(plan: Plan): Promise<void>;
+  /** Resolves with the applied power, where the firmware tells it only at the start. */
+  protected abstract start(plan: Plan): Promise<Started>;
   protected abstract verify(plan: Plan): Promise<void>;
 
   check(setting: RadioSetting): void {
@@ -52,7 +53,7 @@ export abstract class LinkedRadio<Plan> implements Radio {
     });
   }
 
-  key(): Promise<void> {
+  key(): Promise<Started> {
     return this.radioLink.exclusive(() => {
       const plan = this.current();
       this.rf = 'keyed';
@@ -70,11 +71,16 @@ export abstract class LinkedRadio<Plan> implements Radio {
 
   private async turnOff(opening: boolean): Promise<void> {
     await this.radioLink.connect();
-    await this.stop(opening).catch((error) => {
+    try {
+      await this.stop(opening);
+    } catch (error) {
       // No later attempt may take silence or a refusal for the sign of an idle radio.
       if (hasCode(error, 'RADIO_REFUSED')) this.rf = 'keyed';
+      // Some boards restart whenever their port is opened, and hear nothing meanwhile.
+      const mayBeRestarting = performance.now() - this.radioLink.openedAtMs < BOOT_MS;
+      if (hasCode(error, 'TIMEOUT') && mayBeRestarting) return this.turnOff(opening);
       throw error;
-    });
+    }
     this.rf = 'off';
   }
 

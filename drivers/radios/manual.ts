@@ -43,7 +43,7 @@ class ManualRadio implements Radio {
     await this.operator.ask(`Start ${this.name} sending ${this.wanted}.`);
   }
 
-  /** There is nothing to ask: the sweep reads each chain twice to see that the signal lasted. */
+  /** There is nothing to ask: the sweep reads each chain more than once, to see that the signal lasted. */
   async confirm(): Promise<void> {}
 
   unkey(): Promise<void> {

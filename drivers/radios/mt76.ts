@@ -2,6 +2,7 @@ import { type ErrorCode, MpeError } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
+import { resourceUnitMhz } from '../../src/exposure/bands.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import { integer, text } from '../../src/yaml/fields.js';
 import { CONSOLE_KEYS, type ConsoleOptions, LINUX_SHELL, LOGIN_KEYS } from '../console/dialect.js';
@@ -10,14 +11,16 @@ import { type Reply, refusedCommand, Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
 import type { Link } from '../links/link.js';
 import { LinkedRadio, stateLost } from './linked-radio.js';
-import { chainMaskOf, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
+import { cannotSend, chainMaskOf, KEY_BY_HAND, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
 import { stableAddress } from './stable-address.js';
-import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, wifiModeOf } from './wifi.js';
+import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, type WifiMode, wifiModeOf } from './wifi.js';
 
 /** From 0.5, because 0 means the chip's default power. */
 const POWER = { min_dbm: 0.5, max_dbm: 31.5, step_db: 0.5 };
 const CHAINS = 4;
-const RATE_MODES = { dsss: 'cck', ofdm: 'ofdm', ht: 'ht', vht: 'vht', he: 'he_su' };
+const RATE_MODES = { dsss: 'cck', ofdm: 'ofdm', ht: 'ht', vht: 'vht', he: 'he_su', eht: 'eht_su' };
+/** The last RU index of each size, as 802.11ax numbers resource units. */
+const LAST_RU_INDEXES = { 26: 36, 52: 52, 106: 60, 242: 64, 484: 66, 996: 67 };
 const IW_WIDTHS: Record<number, string> = { 20: 'HT20', 40: 'HT40+', 80: '80MHz', 160: '160MHz' };
 const FRAMES = 10_000_000;
 /** A change of state may spend 10 s draining the queue. */
@@ -28,7 +31,12 @@ const PROGRESS_POLL_MS = 50;
 const NOT_A_DEVICE = 'must be a name such as phy0 or mon0';
 const DEVICE_NAME = /^[a-z][\w.-]{0,14}$/i;
 
-const SETTINGS = { ...WIFI_SETTINGS, length_bytes: integer(64, 2304).default(1024) };
+const SETTINGS = {
+  ...WIFI_SETTINGS,
+  length_bytes: integer(64, 2304).default(1024),
+  ru_alloc: integer(0, 255).optional(),
+  ru_idx: integer(0, 67).optional(),
+};
 
 type Fields = Record<string, string | number>;
 
@@ -38,6 +46,29 @@ interface Plan {
   output: { tx_antenna: number; tx_power: string };
   frames: Fields;
   powerDbm: number;
+  /** EHT and resource units are only in MediaTek's own build of the tool and driver. */
+  needsVendorBuild: boolean;
+}
+
+/** The arguments of `iw dev MONITOR set`. At 6 GHz a channel number would be taken for one of another band. */
+function tuningOf({ bandGhz, widthMhz, primaryChannel }: WifiMode, centreMhz: number): string {
+  if (bandGhz !== 6) return `channel ${primaryChannel} ${IW_WIDTHS[widthMhz]}`;
+  return `freq ${centreMhz - (widthMhz - 20) / 2} ${IW_WIDTHS[widthMhz] ?? `${widthMhz} ${centreMhz}`}`;
+}
+
+/** One user in a multi-user frame. No source gives a default allocation, so the mode must state it. */
+function resourceUnitFields(mode: WifiMode, { ru_alloc, ru_idx }: { ru_alloc?: number; ru_idx?: number }): Fields {
+  if (mode.resourceUnitMhz === undefined) {
+    if ((ru_alloc ?? ru_idx) === undefined) return {};
+    refuse('settings.ru_alloc and ru_idx send a resource unit, so the mode must state its size, as in "HE20 RU26"');
+  }
+  if (mode.family !== 'he') cannotSend('mt76-test sends resource units only in 802.11ax frames');
+  if (ru_alloc === undefined || ru_idx === undefined)
+    refuse(`a resource unit needs settings.ru_alloc and settings.ru_idx, as mt76-test takes them; or, ${KEY_BY_HAND}`);
+  const [tones] = Object.entries(LAST_RU_INDEXES).find(([, last]) => ru_idx <= last) ?? [];
+  if (resourceUnitMhz('', Number(tones)) !== mode.resourceUnitMhz)
+    refuse(`settings.ru_idx ${ru_idx} is a resource unit of ${tones} tones, which is not the mode's size; correct it`);
+  return { tx_rate_mode: 'he_mu', tx_rate_sgi: 0, tx_ltf: 0, ru_alloc, aid: 1, ru_idx };
 }
 
 function fieldsOf({ output }: Reply): Map<string, string> {
@@ -49,6 +80,8 @@ class Mt76Radio extends LinkedRadio<Plan> {
   private readonly terminal: Terminal;
   /** What the device said to the stop, where it has shown no test mode that could be on. */
   private lacksTestMode?: string;
+  /** The last point has left fields set that an ordinary point does not overwrite. */
+  private needsReset = false;
 
   constructor(
     link: Link,
@@ -63,21 +96,26 @@ class Mt76Radio extends LinkedRadio<Plan> {
 
   protected plan(setting: RadioSetting): Plan {
     const given = settingsOf(setting, SETTINGS);
-    const { family, rate, widthMhz, bandGhz, primaryChannel } = wifiModeOf(setting, given);
-    if (family === 'cw' || family === 'eht' || bandGhz === 6)
-      refuse('mt76-test sends 802.11a/b/g/n/ac/ax frames at 2.4 and 5 GHz; leave this mode out');
+    const mode = wifiModeOf(setting, given, true);
+    const { family, rate } = mode;
+    if (family === 'cw') cannotSend('mt76-test sends no unmodulated carrier');
+    const needsVendorBuild = family === 'eht' || mode.resourceUnitMhz !== undefined;
     const steps = powerStepsOf(setting, POWER);
     const legacyRates = { dsss: DSSS_RATES, ofdm: OFDM_RATES }[family as string];
     return {
-      tuning: `${primaryChannel} ${IW_WIDTHS[widthMhz]}`,
+      tuning: tuningOf(mode, setting.freqMhz),
       rate: {
         tx_rate_mode: RATE_MODES[family],
         ...(legacyRates ? { tx_rate_idx: legacyRates.indexOf(rate) } : { tx_rate_idx: rate, tx_rate_nss: 1 }),
+        // The standard demands LDPC above 20 MHz and at the top rates. A user's length is stored with its RU.
+        ...(needsVendorBuild && { tx_rate_ldpc: 1, tx_length: given.length_bytes }),
+        ...resourceUnitFields(mode, given),
       },
       // For every chain: one that is left at 0 may send at its default power.
       output: { tx_antenna: chainMaskOf(setting, CHAINS), tx_power: Array(CHAINS).fill(steps).join(',') },
       frames: { tx_length: given.length_bytes, tx_count: FRAMES },
       powerDbm: steps * POWER.step_db,
+      needsVendorBuild,
     };
   }
 
@@ -106,7 +144,8 @@ class Mt76Radio extends LinkedRadio<Plan> {
     const dump = await this.tool('dump');
     if (!fieldsOf(dump).has('state')) {
       const said = dump.refusal ?? this.lacksTestMode ?? 'nothing';
-      const needs = 'it needs an MT7615 or MT7915 whose driver was built with CONFIG_NL80211_TESTMODE';
+      const needs =
+        'it needs an MT7615, MT7915 or MT7996 family chip whose driver was built with CONFIG_NL80211_TESTMODE';
       throw new MpeError(
         'WRONG_INSTRUMENT',
         `mt76-test finds no test mode on ${phy} and says ${quote(said)}; ${needs}`,
@@ -121,8 +160,10 @@ class Mt76Radio extends LinkedRadio<Plan> {
     return { text: `mt76-test on ${phy}`, serial: stableAddress(address.output) };
   }
 
-  protected async apply({ tuning, rate, output, frames, powerDbm }: Plan): Promise<Applied> {
-    await this.terminal.run(`iw dev ${this.monitor} set channel ${tuning}`);
+  protected async apply({ tuning, rate, output, frames, powerDbm, needsVendorBuild }: Plan): Promise<Applied> {
+    if (this.needsReset) await this.set({ reset: 1 });
+    this.needsReset = needsVendorBuild;
+    await this.terminal.run(`iw dev ${this.monitor} set ${tuning}`);
     if ((await this.tool('set state=idle')).refusal !== undefined) {
       // An antenna mask that was refused stays stored, and fails everything until it is corrected.
       await this.setChain(output.tx_antenna);
@@ -160,7 +201,11 @@ class Mt76Radio extends LinkedRadio<Plan> {
       .map((field) => field.join('='))
       .join(' ')}`;
     const { refusal } = await this.tool(command);
-    if (refusal !== undefined) throw refusedCommand(`mt76-test ${this.phy} ${command}`, refusal);
+    if (refusal === undefined) return;
+    const advice = /Unknown field|Invalid value/.test(refusal)
+      ? `this build of mt76-test lacks the mode, so use MediaTek's own; or, ${KEY_BY_HAND}`
+      : undefined;
+    throw refusedCommand(`mt76-test ${this.phy} ${command}`, refusal, advice);
   }
 
   private async setChain(mask: number): Promise<void> {

@@ -7,7 +7,7 @@ import { Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
 import type { Link } from '../links/link.js';
 import { LinkedRadio } from './linked-radio.js';
-import { chainMaskOf, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
+import { cannotSend, chainMaskOf, powerStepsOf, refuse, settingsOf } from './setting-checks.js';
 import { WIFI_SETTINGS, wifiModeOf } from './wifi.js';
 
 const ZEPHYR_SHELL: Dialect = {
@@ -53,7 +53,7 @@ class Nrf70Radio extends LinkedRadio<Plan> {
     const given = settingsOf(setting, SETTINGS);
     const { family, rate, widthMhz, bandGhz, channel } = wifiModeOf(setting, given);
     if (widthMhz !== 20 || bandGhz === 6 || family === 'eht')
-      refuse('the nRF70 sends 802.11a/b/g/n/ac/ax, 20 MHz wide, at 2.4 and 5 GHz; leave this mode out');
+      cannotSend('the nRF70 sends only 802.11a/b/g/n/ac/ax, 20 MHz wide, at 2.4 and 5 GHz');
     if (family === 'vht' && bandGhz === 2.4) refuse('the nRF70 sends no VHT at 2.4 GHz; use HT20 or HE20');
     if (family === 'he' && rate > 7) refuse(`the nRF70 has HE MCS 0 to 7, not ${rate}`);
     chainMaskOf(setting, 1);
@@ -123,6 +123,7 @@ class Nrf70Radio extends LinkedRadio<Plan> {
 
 export default defineDriver({
   role: 'radio',
+  hardware: { usbIds: ['1366', '1915'], note: 'if it runs that firmware' },
   link: { baud: 115_200, dtr: true, rts: true, timeoutMs: 3000, framing: 'bytes' },
   keys: CONSOLE_KEYS,
   create: ({ link, config }) => new Nrf70Radio(link, config),

@@ -8,6 +8,7 @@ const BACKLOG_MS = 50;
 export class RadioLink {
   /** How often the link has been opened. Behind a new connection, nothing is known of the radio. */
   connections = 0;
+  openedAtMs = 0;
   private stops = 0;
   private stopsAtStart = 0;
 
@@ -30,8 +31,10 @@ export class RadioLink {
   }
 
   async connect(): Promise<void> {
-    if (!this.link.isOpen) this.connections++;
+    if (this.link.isOpen) return;
+    this.connections++;
     await this.link.open();
+    this.openedAtMs = performance.now();
   }
 
   async write(data: string): Promise<void> {
@@ -62,9 +65,7 @@ export class RadioLink {
   }
 
   silence(what: string, waitedMs: number): MpeError {
-    const { address, kind } = this.link;
-    const advice = `check the cable${kind === 'serial' ? ', the baud rate' : ''} and the firmware, or raise timeout_ms`;
-    return new MpeError('TIMEOUT', `timeout: no reply to ${what} from ${address} in ${waitedMs} ms; ${advice}`);
+    return this.link.timeoutError(waitedMs, what);
   }
 
   private throwIfCancelled(): void {

@@ -39,7 +39,6 @@ interface Configured {
 }
 
 class ScpiRadio implements Radio {
-  readonly confirmsRf = true;
   private readonly session: ScpiSession;
   private hasWatchdog = false;
   private queries?: string[];

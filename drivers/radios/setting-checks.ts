@@ -8,6 +8,14 @@ export function refuse(cause: string): never {
   throw new MpeError('PLAN_REFUSED', cause);
 }
 
+/** Leaving a mode out would leave its exposure unmeasured, so the advice is always to key it by hand. */
+export const KEY_BY_HAND =
+  'to key it by hand, move the mode to a transmitter of its own, and give that a radio with driver: manual';
+
+export function cannotSend(cause: string): never {
+  refuse(`${cause}; ${KEY_BY_HAND}`);
+}
+
 export function describeProblems(problems: readonly Problem[]): string {
   return problems.map(({ path, message }) => `${formatKeyPath(path)}: ${message}`).join('; ');
 }
@@ -27,7 +35,7 @@ export function modeNameOf(setting: RadioSetting): string {
   return String(setting.settings.mode ?? setting.mode);
 }
 
-/** A "26-tone" resource unit is none. */
+/** Whether the name asks for an unmodulated carrier. A "26-tone" resource unit does not. */
 export function isToneName(name: string): boolean {
   return /\b(cw|(?<!\d[\s-]?)tone|unmodulated)\b/i.test(name);
 }

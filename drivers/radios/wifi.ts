@@ -1,8 +1,8 @@
 import { quote } from '../../src/common/text.js';
-import { BANDS, bandwidthFromName } from '../../src/exposure/bands.js';
+import { BANDS, bandwidthFromName, resourceUnitMhz } from '../../src/exposure/bands.js';
 import type { RadioSetting } from '../../src/roles/roles.js';
 import { integer, number, text } from '../../src/yaml/fields.js';
-import { isToneName, modeNameOf, refuse } from './setting-checks.js';
+import { cannotSend, isToneName, modeNameOf, refuse } from './setting-checks.js';
 
 /** In the order in which a name is tried: "11a/n/ac VHT20" is VHT. */
 const FAMILY_NAMES = {
@@ -37,6 +37,8 @@ export interface WifiMode {
   /** The centre, and the lowest 20 MHz channel within the width. */
   channel: number;
   primaryChannel: number;
+  /** Where only one OFDMA resource unit of the channel is sent. */
+  resourceUnitMhz?: number;
 }
 
 export function wifiFamilyOf(name: string): WifiFamily | undefined {
@@ -50,6 +52,14 @@ export function namesBareCarrier(name: string): boolean {
   return isToneName(name) && ![/\bmodulated/i, ...Object.values(FAMILY_NAMES)].some((each) => each.test(name));
 }
 
+/** The rate in a name such as "11g 54M", and the MCS in one such as "HT20 MCS7". */
+export const NAMED_RATE = /(\d+(?:\.\d)?)\s*M(?:b|\b)/i;
+export const NAMED_MCS = /MCS[\s_-]*(\d+)/i;
+
+export function resourceUnitOf(setting: RadioSetting): number | undefined {
+  return setting.resourceUnitMhz ?? resourceUnitMhz(modeNameOf(setting));
+}
+
 /** The lowest rate, at which radios send the most power, unless the settings or the name give another. */
 function rateOf(family: WifiFamily, name: string, given: { rate_mbps?: number; mcs?: number }): number {
   if (family === 'cw') {
@@ -59,24 +69,30 @@ function rateOf(family: WifiFamily, name: string, given: { rate_mbps?: number; m
   if (family === 'dsss' || family === 'ofdm') {
     if (given.mcs !== undefined) refuse(`${quote(name)} has no MCS; give settings.rate_mbps`);
     const rates = family === 'dsss' ? DSSS_RATES : OFDM_RATES;
-    const rate = Number(given.rate_mbps ?? /(\d+(?:\.\d)?)\s*M(?:b|\b)/i.exec(name)?.[1] ?? rates[0]);
+    const rate = Number(given.rate_mbps ?? NAMED_RATE.exec(name)?.[1] ?? rates[0]);
     return rates.includes(rate) ? rate : refuse(`${quote(name)} has no rate of ${rate} Mb/s, only ${rates.join(', ')}`);
   }
   if (given.rate_mbps !== undefined) refuse(`${quote(name)} has no rate in Mb/s; give settings.mcs`);
-  const mcs = Number(given.mcs ?? /MCS[\s_-]*(\d+)/i.exec(name)?.[1] ?? 0);
+  const mcs = Number(given.mcs ?? NAMED_MCS.exec(name)?.[1] ?? 0);
   if (mcs > TOP_MCS[family]) refuse(`${quote(name)} has MCS 0 to ${TOP_MCS[family]} on one stream, not ${mcs}`);
   return mcs;
 }
 
-/** Reads a mode as labs name it, and refuses what no Wi-Fi radio can send. */
-export function wifiModeOf(setting: RadioSetting, given: { rate_mbps?: number; mcs?: number }): WifiMode {
+/** Reads a mode as labs name it. Refuses what no Wi-Fi radio can send, and a resource unit unless the driver `sendsRu`. */
+export function wifiModeOf(
+  setting: RadioSetting,
+  given: { rate_mbps?: number; mcs?: number },
+  sendsRu: boolean = false,
+): WifiMode {
   const { freqMhz } = setting;
   const name = modeNameOf(setting);
   const family =
     wifiFamilyOf(name) ??
     refuse(`the mode ${quote(name)} is unknown; name it, or settings.mode, like 11b, 11g, 11a, HT20, VHT80 or HE40`);
-  if (/80\s*[+p]\s*80|(?<![a-z])(ru|tb|mu|er)(?![a-z])/i.test(name))
-    refuse(`${quote(name)} cannot be sent: only single-user frames that fill one channel can`);
+  const ruMhz = resourceUnitOf(setting);
+  const isMultiUser = ruMhz !== undefined || /(?<![a-z])(m?ru|mu)(?![a-z])/i.test(name);
+  if (/80\s*[+p]\s*80|(?<![a-z])(tb|er)(?![a-z])/i.test(name) || (isMultiUser && !(sendsRu && ruMhz)))
+    cannotSend(`${quote(name)} cannot be sent: this driver sends single-user frames that fill one channel`);
   const namedMhz = bandwidthFromName(name);
   // 802.11b is often written down with its 22 MHz.
   const widthMhz = family === 'dsss' ? 20 : (setting.bandwidthMhz ?? namedMhz ?? 20);
@@ -96,5 +112,6 @@ export function wifiModeOf(setting: RadioSetting, given: { rate_mbps?: number; m
     bandGhz,
     channel: found.number,
     primaryChannel: found.number - (widthMhz - 20) / 10,
+    resourceUnitMhz: ruMhz,
   };
 }

@@ -160,8 +160,9 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
   private sendPackets({ n = 1, r = 0, p = 0, l, d, c }: Record<string, number>, gavePower: boolean): string[] {
     const legacy = LEGACY_RATES.dsss[r] ?? LEGACY_RATES.ofdm[OFDM_CODES.indexOf(r)];
     const format = ['legacy', 'ht', 'he', 'vht'][r >> 4];
-    // HE frames need their format set, and other frames need it cleared.
-    const mode = (format === 'he') === (this.modes.he === 1) ? `${format} ${legacy ?? r & 15}` : 'garbage';
+    // HE frames need their format set, and other frames need it cleared. No chip has VHT at 2.4 GHz.
+    const isValid = format !== 'vht' && (format === 'he') === (this.modes.he === 1);
+    const mode = isValid ? `${format} ${legacy ?? r & 15}` : 'garbage';
     this.radiate('packets', n, p, `${mode}/${this.modes.cbw40m_en ? 40 : 20}`, this.modes.tx_contin_en ? 1 : 0.4);
     const sent = `${n}, rate=0x${r.toString(16)}, BK=${p}`;
     if (this.modes.tx_contin_en) this.logLater(`Wifi tx out: channel=${sent}, length=4095, delay=0`);

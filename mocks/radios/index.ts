@@ -5,6 +5,7 @@ import { SimBleDtm } from './ble-dtm.js';
 import { SimBleHci } from './ble-hci.js';
 import { SimEspCertTest } from './esp-cert-test.js';
 import { SimMt76 } from './mt76.js';
+import { SimMyftm } from './myftm.js';
 import { SimNrfRadioTest } from './nrf-radio-test.js';
 import { SimNrf70 } from './nrf70.js';
 import { SimNxpRfTest } from './nxp-rf-test.js';
@@ -41,6 +42,7 @@ export const SIM_RADIOS: Record<string, SimRadioMaker> = {
   'ble-dtm': maker(SimBleDtm, { driver: 'ble-dtm' }),
   'ble-hci': maker(SimBleHci, { driver: 'ble-hci' }),
   'nrf-radio-test': maker(SimNrfRadioTest, { driver: 'nrf-radio-test' }),
+  myftm: maker(SimMyftm, { driver: 'myftm' }),
   rtwpriv: maker(SimRtwpriv, { driver: 'rtwpriv' }),
   'nxp-rf-test': maker(SimNxpRfTest, { driver: 'nxp-rf-test' }),
   wl: maker(SimWl, { driver: 'console', description: 'wl' }),

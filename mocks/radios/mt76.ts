@@ -9,6 +9,8 @@ export interface Mt76Quirks extends ShellQuirks {
   mt7615?: boolean;
   /** The second band of an MT7915 under a kernel driver from before October 2022: its mask begins at bit 2. */
   shiftedMask?: boolean;
+  /** OpenWrt's own build, which lacks the EHT modes and resource units of MediaTek's. */
+  upstream?: boolean;
   /** `wifi down` fails. */
   wifiStaysUp?: boolean;
 }
@@ -17,6 +19,9 @@ const CHOICES: Record<string, string[]> = {
   state: ['off', 'idle', 'tx_frames', 'rx_frames'],
   tx_rate_mode: ['cck', 'ofdm', 'ht', 'vht', 'he_su', 'he_ext_su', 'he_tb', 'he_mu'],
 };
+const EHT_MODES = ['eht_su', 'eht_tb', 'eht_mu'];
+const RU_FIELDS = ['aid', 'ru_alloc', 'ru_idx'];
+const OPTIONAL_FIELDS = ['tx_power', 'tx_antenna', 'tx_rate_ldpc', 'tx_rate_sgi', 'tx_ltf'];
 const DEFAULTS: Record<string, string> = {
   state: 'off',
   tx_count: '1',
@@ -31,6 +36,7 @@ const WIDTHS: Record<string, [mhz: number, offset: number]> = {
   'HT40+': [40, 2],
   '80MHz': [80, 6],
   '160MHz': [160, 14],
+  320: [320, 30],
 };
 /** The MT7915's spatial extension index for each antenna mask. */
 const SPE_INDEXES = [0, 0, 1, 0, 3, 2, 4, 0, 9, 8, 6, 10, 16, 12, 18, 0];
@@ -46,7 +52,7 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
   /** Overrides the antenna mask. Only MediaTek's own build of the tool can set or show it. */
   speIndex = 0;
   private monitor: 'absent' | 'down' | 'up' = 'absent';
-  private tuned = { channel: 1, widthMhz: 20 };
+  private tuned = { freqMhz: 2412, widthMhz: 20 };
   private framesDone = 0;
 
   protected resetRadio(): void {
@@ -71,7 +77,9 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
       () => (this.monitor === 'absent' ? this.setMonitor('down') : EXISTS),
     ],
     [/^ip link set mon0 up$/, () => (this.monitor === 'absent' ? NO_DEVICE : this.setMonitor('up'))],
-    [/^iw dev mon0 set channel (\d+) (\S+)$/, (lowest, width) => this.tune(Number(lowest), width)],
+    [/^iw dev mon0 set channel (\d+) (\S+)$/, (lowest, width) => this.tune(wifiMhz(Number(lowest)), width)],
+    [/^iw dev mon0 set freq (\d+) (HT20|HT40\+|\d+MHz)$/, (lowestMhz, width) => this.tune(Number(lowestMhz), width)],
+    [/^iw dev mon0 set freq \d+ 320 (\d+)$/, (centreMhz) => this.tune(Number(centreMhz) - 150, '320')],
   ];
 
   private setMonitor(state: 'down' | 'up'): Outcome {
@@ -79,11 +87,11 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     return [0];
   }
 
-  private tune(lowest: number, width: string): Outcome {
+  private tune(lowestMhz: number, width: string): Outcome {
     if (this.monitor === 'absent') return NO_DEVICE;
     const [widthMhz, offset = 0] = WIDTHS[width] ?? [];
     if (!widthMhz || this.faults.strikes('refuse')) return [234, 'command failed: Invalid argument (-22)'];
-    this.tuned = { channel: lowest + offset, widthMhz };
+    this.tuned = { freqMhz: lowestMhz + 5 * offset, widthMhz };
     return [0];
   }
 
@@ -106,13 +114,15 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
   }
 
   private set(args: string[]): Outcome {
+    const { upstream } = this.quirks;
     const given: Record<string, string> = {};
     for (const arg of args) {
       const [name = '', value] = arg.split('=');
       if (value === undefined) return [1, `Invalid argument: ${arg}`];
-      if (![...Object.keys(DEFAULTS), 'tx_power', 'tx_antenna'].includes(name)) return [1, `Unknown field: ${name}`];
+      if (![...Object.keys(DEFAULTS), ...OPTIONAL_FIELDS, ...(upstream ? [] : RU_FIELDS)].includes(name))
+        return [1, `Unknown field: ${name}`];
       if (name in given) return [1, `Duplicate field '${name}'`];
-      const choices = CHOICES[name];
+      const choices = CHOICES[name]?.concat(name === 'tx_rate_mode' && !upstream ? EHT_MODES : []);
       if (choices && !choices.includes(value))
         return [1, `Invalid value for parameter '${name}': ${value}`, `Possible values: ${choices.join(' ')}`];
       given[name] =
@@ -136,10 +146,12 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
 
   private sendFrames(): Outcome {
     const { tx_rate_mode: mode = '', tx_rate_idx, tx_antenna, tx_power = '0', tx_count } = this.fields;
-    const { channel, widthMhz } = this.tuned;
+    const { freqMhz, widthMhz } = this.tuned;
     const index = Number(tx_rate_idx);
-    const legacy = { cck: channel <= 14 ? LEGACY_RATES.dsss : [], ofdm: LEGACY_RATES.ofdm }[mode];
+    const legacy = { cck: freqMhz < 2500 ? LEGACY_RATES.dsss : [], ofdm: LEGACY_RATES.ofdm }[mode];
     if (legacy ? index >= legacy.length : mode === 'vht' && index > 9) return INVALID;
+    // Frames go to the user that `aid` names, who needs a multi-user format, and the other way round.
+    if ((mode === 'he_mu') !== Boolean(Number(this.fields.aid))) return INVALID;
     // A few frames are over before any meter has looked.
     if (Number(tx_count) < 1000) return [0];
     const mask = Number(tx_antenna ?? 2 ** this.transmitter.chainCount - 1);
@@ -148,8 +160,8 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     const chainMask = this.quirks.mt7615 ? mask : ranked & -ranked;
     const halves = Number(tx_power.split(',')[this.quirks.mt7615 ? Math.floor(Math.log2(chainMask)) : 0]);
     this.key({
-      freqMhz: wifiMhz(channel),
-      mode: `${legacy ? `legacy ${legacy[index]}` : `${mode.replace('_su', '')} ${index}`}/${widthMhz}`,
+      freqMhz,
+      mode: `${legacy ? `legacy ${legacy[index]}` : `${mode.replace(/_[sm]u/, '')} ${index}`}/${widthMhz}`,
       chainMask,
       setDbm: halves / 2 || DEFAULT_DBM,
       duty: MT76_DUTY,

@@ -6,6 +6,8 @@ export interface NrfRadioTestQuirks extends ConsoleQuirks {
   levelsDbm?: number[];
   /** Built for a front-end module with automatic power control. */
   frontEnd?: boolean;
+  /** The most that the front-end module gives. The firmware takes a higher request, and sends this. */
+  maxDbm?: number;
 }
 
 const LEVELS_DBM = [-40, -30, -20, -16, -12, -8, -4, 0, 2, 3, 4, 5, 6, 7, 8];
@@ -93,8 +95,10 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
     const is154 = rate === 'ieee802154_250Kbit';
     const outside = is154 && (channel < 11 || channel > 26);
     const freqMhz = outside ? 2405 : is154 ? 2405 + 5 * (channel - 11) : 2400 + channel;
-    this.key({ freqMhz, mode, chainMask: 1, setDbm: dbm, duty: 1 });
-    if (!outside) return [];
-    return ['For NRF_RADIO_MODE_IEEE802154_250KBIT config.mode channel must be between 11 and 26', 'Channel set to 11'];
+    const setDbm = Math.min(dbm, this.quirks.maxDbm ?? dbm);
+    this.key({ freqMhz, mode, chainMask: 1, setDbm, duty: 1 });
+    const powers = [`Requested tx output power: ${dbm} dBm`, `Tx output power set to: ${setDbm} dBm`];
+    if (!outside) return powers;
+    return ['For NRF_RADIO_MODE_IEEE802154_250KBIT config.mode channel must be between 11 and 26', ...powers];
   }
 }

@@ -6,6 +6,10 @@ export interface NxpQuirks extends ShellQuirks {
   quietKernel?: boolean;
   /** The firmware has no calibration data, and so takes no power. */
   uncalibrated?: boolean;
+  /** The firmware has no such radio mode. */
+  lacksRadioMode?: number;
+  /** The firmware sends at this rate index, whichever is asked for. */
+  onlyRate?: number;
 }
 
 const CONFIG = '/proc/mwlan/adapter0/config';
@@ -18,6 +22,7 @@ const DEFAULTS = {
   band: '0',
   bw: '0',
   channel: '',
+  'radio_mode[0]': '',
   tx_power: '',
   tx_continuous: '0',
   tx_frame: '0',
@@ -82,9 +87,13 @@ export class SimNxpRfTest extends SimLinuxShell<NxpQuirks> {
     if (name === 'tx_power' && this.quirks.uncalibrated) return false;
     if (name === 'tx_continuous' && value === '0' && !this.unkey()) return false;
     if (name === 'band') Object.assign(config, { bw: '0', channel: value === '0' ? '6' : '36' });
-    if (name !== 'radio_mode') config[name] = value;
+    if (name === 'radio_mode' && Number.parseInt(value, 10) === this.quirks.lacksRadioMode) return false;
+    if (name === 'radio_mode') config['radio_mode[0]'] = value.replace(/ .*/, '');
+    else config[name] = value;
     if (name !== 'tx_continuous' || value === '0') return true;
-    const [, tone, , , , rate] = value.split(' ');
+    const [, tone, , , , askedRate] = value.split(' ');
+    const rate = this.quirks.onlyRate ?? askedRate;
+    config.tx_continuous = value.replace(/\w+$/, String(rate));
     const [dbm, , path] = (config.tx_power ?? '').split(' ').map(Number);
     const chainMask = Number(config.tx_antenna);
     this.key({

@@ -5,6 +5,8 @@ export interface RtwprivQuirks extends ShellQuirks {
   /** The widest channel that the chip has (80). A wider one is narrowed, and the reply says so. */
   topWidthMhz?: number;
   lacksIfconfig?: boolean;
+  /** The gain that a warm chip loses, and that thermal tracking makes up for in ordinary use (0). */
+  warmDroopDb?: number;
 }
 
 /** What the calibration in the efuse gives, and its index. An index is half a dB. */
@@ -26,6 +28,7 @@ export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
   /** By path. Undefined: as calibrated. */
   powerIndexes?: number[];
   private state = { ...DEFAULTS };
+  private tracksTemperature = true;
 
   protected resetRadio(): void {
     this.state = { ...DEFAULTS };
@@ -60,7 +63,12 @@ export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
     if (command === 'efuse_get' && value === 'mac') return this.mac.toUpperCase();
     if (command === 'mp_start') {
       state.inMpMode = true;
+      this.tracksTemperature = false;
       return 'mp_start ok\n';
+    }
+    if (command === 'mp_pwrctldm') {
+      this.tracksTemperature = value === 'start';
+      return `PwrCtlDM ${value}\n`;
     }
     if (command === 'mp_channel') {
       const former = state.channel;
@@ -109,11 +117,12 @@ export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
     if (state.sending) return '';
     state.sending = true;
     const index = this.powerIndexes?.[Math.floor(Math.log2(state.chainMask))] ?? CALIBRATED_INDEX;
+    const droopDb = this.tracksTemperature ? 0 : (this.quirks.warmDroopDb ?? 0);
     this.key({
       freqMhz: wifiMhz(state.channel),
       mode: value.endsWith('stone') ? 'cw' : `${state.rate}/${WIDTHS_MHZ[state.width]}`,
       chainMask: state.chainMask,
-      setDbm: RTW_CALIBRATED_DBM + (index - CALIBRATED_INDEX) / 2,
+      setDbm: RTW_CALIBRATED_DBM + (index - CALIBRATED_INDEX) / 2 - droopDb,
       duty,
     });
     return '\nStart continuous DA=ffffffffffff len=1500\n infinite=yes.';

@@ -2,12 +2,18 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { fill } from '../../drivers/console/template.js';
+import { SimTextConsole } from '../../mocks/radios/text-console.js';
+import { sleep } from '../../src/common/time.js';
 import { sweepOn } from '../support/bench.js';
 import { ROOT } from '../support/files.js';
+import { inVirtualTime } from '../support/virtual-time.js';
 import { driverOn, expectCleanPass, expectRefusal, rigOf, sweepRadio } from './radios-rig.js';
 
-/** The docs' own example, which describes the nRF70's console. */
-const EXAMPLE = /```yaml\n(# description[^`]*)```/.exec(readFileSync(join(ROOT, 'docs/console.md'), 'utf8'))[1];
+/** The docs' own examples: the nRF70's console, and a UART without a prompt. */
+const [EXAMPLE, UART_EXAMPLE] = readFileSync(join(ROOT, 'docs/console.md'), 'utf8').match(
+  /(?<=```yaml\n)# description[^`]*/g,
+);
 
 function own(description: string | object, more = {}) {
   const entry = { driver: 'console', description: 'lab/dut.yaml' };
@@ -74,6 +80,10 @@ describe("a user's description", () => {
     [{ stop: 'stop {channel}' }, /only settings can be used here/],
     [{ start: 'go\rreboot' }, /one line/],
     [{ prompt: undefined }, /prompt: is missing/],
+    [{ reply_end: '^OK' }, /without a prompt/],
+    [{ stop: [{ wait_ms: 10 }, 'stop'] }, /must send a command/],
+    [{ stop: { send: 'stop', wait_ms: 5000 } }, /1000 ms/],
+    [{ setup: { expect: 'OK' } }, /send: is missing/],
     [{ prompt: '(' }, /no regular expression/],
     [{ errors: 'x|' }, /matches anything/],
     [{ promt: '>' }, /did you mean prompt/],
@@ -107,6 +117,100 @@ describe("a user's description", () => {
   it('puts a mode name into a command only if it is one plain word', async () => {
     const description = { ...parse(EXAMPLE), modes: undefined, configure: 'set {mode} {channel} {power}' };
     await expectRefusal('nrf70', own(description, { mode: { name: 'HT20 `id`' } }), /cannot go into a command/);
+  });
+});
+
+describe('a mode whose width or rate no command sends', () => {
+  const plain = { ...parse(EXAMPLE), modes: undefined, bands: undefined, configure: 'set {channel} {power}' };
+  const withoutMcs = { ...parse(EXAMPLE), modes: { ht: { format: 1, preamble: 2, rate: 'tx_pkt_mcs 0' } } };
+
+  it.each([
+    [plain, { name: 'HT40 MCS7', channels: [3] }, /width/],
+    [plain, { name: 'HT20 MCS7' }, /rate/],
+    [plain, { name: '11g 54M' }, /rate/],
+    [plain, { name: 'BLE 2M' }, /rate/],
+    [plain, { name: 'HE20 RU26' }, /resource unit/],
+    [{ ...plain, modes: { other: {} } }, { name: 'HT40', channels: [3] }, /width/],
+    [{ ...parse(EXAMPLE), bands: undefined }, { name: 'HT40', channels: [3] }, /width/],
+    [withoutMcs, { name: 'HT20 MCS7' }, /rate/],
+  ])('is refused (%#)', (description, mode, message) => expectRefusal('nrf70', own(description, { mode }), message));
+
+  it('is sent once it has an entry of its own', async () => {
+    const modes = { 'HT20 MCS7': { format: 1, preamble: 2, rate: 'tx_pkt_mcs 7' } };
+    const run = await sweepRadio('nrf70', own({ ...withoutMcs, modes }, { mode: { name: 'HT20 MCS7' } }));
+    expect(run.emissions[0].mode).toBe('ht 7/20');
+  });
+});
+
+it.each([
+  ['{n:x}', '2412', '96c'],
+  ['0x{n:04X}', '2412', '0x096C'],
+  ['{n:02x}', '-4', 'fc'],
+])('writes %s of %s as %s', (template, value, text) => expect(fill(template, () => value)).toBe(text));
+
+it.each([
+  ['{n:x}', '-4'],
+  ['{n:x}', '2.5'],
+  ['{n:02x}', '256'],
+  ['{n:02x}', '-129'],
+])('refuses %s of %s', (template, value) => expect(() => fill(template, () => value)).toThrow(/whole number/));
+
+describe('a UART without a prompt', () => {
+  /** It has no echo, ignores an empty line, and refuses to start within 100 ms of being tuned. */
+  class SimUart extends SimTextConsole {
+    prompt = '';
+    boot() {}
+    leaveOn() {
+      this.key({ freqMhz: 2402, mode: 'cw', chainMask: 1, setDbm: 0, duty: 1 });
+    }
+    command(line) {
+      const [name, value] = line.split('=');
+      const isLocked = performance.now() - this.tunedMs >= 100;
+      if (name === 'AT+FREQ') [this.freqMhz, this.tunedMs] = [Number.parseInt(value, 16) / 1000, performance.now()];
+      else if (name === 'AT+PWR') this.setDbm = (Number.parseInt(value, 16) << 24) >> 24;
+      else if (line === 'AT+TX=1' && isLocked)
+        this.key({ freqMhz: this.freqMhz, mode: 'cw', chainMask: 1, setDbm: this.setDbm, duty: 1 });
+      else if (line !== 'AT+TX=0' || !this.unkey()) return ['ERROR 3'];
+      return ['OK'];
+    }
+  }
+
+  async function uartRig(description, ...faults) {
+    const rig = await rigOf('nrf-radio-test', own(description, { mode: { name: 'CW' } }));
+    const sim = new SimUart(rig.transmitter, { echoOff: true }).with(...faults);
+    rig.instruments.set('radio', sim);
+    return { ...rig, sim };
+  }
+
+  it('is swept, with a wait and hexadecimal numbers', async () => {
+    const rig = await uartRig(UART_EXAMPLE, { kind: 'left-on' });
+    expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
+    expect(rig.sim.commands).toEqual(expect.arrayContaining(['AT+FREQ=0024A6D0', 'AT+PWR=FC']));
+  });
+
+  it('takes an error line for a refusal', async () => {
+    const rig = await uartRig(UART_EXAMPLE.replace(/.*wait_ms.*\n/, ''));
+    expect((await sweepOn(rig.profile, rig)).result.missing[0].code).toBe('RADIO_REFUSED');
+  });
+
+  it('is not taken for off when it refuses the stop', async () => {
+    const rig = await uartRig(UART_EXAMPLE, { kind: 'left-on' }, { kind: 'stuck-on', times: Infinity });
+    const { radio } = await driverOn(rig);
+    await expect(inVirtualTime(() => radio.unkey())).rejects.toMatchObject({ code: 'RADIO_REFUSED' });
+  });
+
+  it('gives up a wait for a stop, and then sends no start', async () => {
+    const rig = await uartRig({ ...parse(UART_EXAMPLE), start: [{ wait_ms: 20_000 }, 'AT+TX=1'] });
+    const { radio, setting } = await driverOn(rig);
+    await inVirtualTime(async () => {
+      await radio.open();
+      await radio.configure(setting);
+      const keying = radio.key().catch((error) => error.code);
+      await sleep(100);
+      await radio.unkey();
+      expect(await keying).toBe('INTERRUPTED');
+    });
+    expect(rig.transmitter.keyings).toBe(0);
   });
 });
 

@@ -13,10 +13,11 @@ import { jobsFor, keyingsOf, meterOf, radioOf, settingFor, switchOf } from '../.
 import { serve } from '../support/bench.js';
 import { cli, start, startCli, until } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';
-import { FOREVER, rigOf, SUBJECTS, type SubjectName } from './radios-rig.js';
+import { FOREVER, rigOf, type SubjectName } from './radios-rig.js';
 
 const { MPE_BENCH_HARDWARE, MPE_BENCH_PROFILE } = process.env;
-const WIRED = Object.keys(SUBJECTS).filter((name) => name !== 'manual') as SubjectName[];
+/** One of each kind of driver. radios.test.ts has them all in virtual time, the guardian's stop included. */
+const KINDS: SubjectName[] = ['scpi-dut', 'mt76', 'ble-dtm', 'wl'];
 const TOLERANCE_DB = 3;
 const OFF_DB = 20;
 
@@ -34,7 +35,7 @@ async function hardware() {
 
 const BENCHES = MPE_BENCH_HARDWARE
   ? [{ name: MPE_BENCH_HARDWARE, files: hardware, timeout: 3_600_000 }]
-  : WIRED.map((name) => ({ name, files: () => served(name), timeout: 60_000 }));
+  : [{ name: 'a simulated mt76', files: () => served('mt76'), timeout: 60_000 }];
 
 describe.each(BENCHES)('the bench of $name', ({ files, timeout }) => {
   async function load() {
@@ -102,7 +103,7 @@ describe.each(BENCHES)('the bench of $name', ({ files, timeout }) => {
 });
 
 if (!MPE_BENCH_HARDWARE) {
-  it.each(WIRED)('has the guardian turn %s off after kill -9', async (name) => {
+  it.each(KINDS)('has the guardian turn %s off after kill -9', async (name) => {
     const { benchPath, profilePath, transmitter, instruments } = await served(name, {
       faults: [{ kind: 'no-watchdog' }],
     });

@@ -1,4 +1,4 @@
-// The shipped descriptions of Nordic's, Realtek's and NXP's test modes. The suite for all radios covers the rest.
+// The shipped descriptions of Nordic's, Realtek's, NXP's and Qualcomm's test modes. The suite for all radios covers the rest.
 import { describe, expect, it } from 'vitest';
 import { sweepOn } from '../support/bench.js';
 import { inVirtualTime } from '../support/virtual-time.js';
@@ -59,6 +59,12 @@ describe('nrf-radio-test', () => {
     expect(run.readings[0].applied_dbm).toBe(20);
   });
 
+  it('records the power that the firmware applied, where that is less than the request', async () => {
+    const quirks = { frontEnd: true, maxDbm: 19 };
+    const { readings } = await sweepRadio('nrf-radio-test', { quirks, mode: { set_dbm: 20 } });
+    expect(readings[0]).toMatchObject({ set_dbm: 20, applied_dbm: 19 });
+  });
+
   it.each([
     [{ name: 'HT20' }, /is unknown/],
     [{ name: 'EDR 2M' }, /is unknown/],
@@ -85,6 +91,10 @@ describe('rtwpriv', () => {
     const rig = await rigOf('rtwpriv', { modes });
     rig.sim.powerIndexes = [40, 40];
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
+  });
+
+  it('measures a warm chip with the thermal tracking that it has in ordinary use', async () => {
+    expectCleanPass(await sweepRadio('rtwpriv', { quirks: { warmDroopDb: 3 } }));
   });
 
   it('brings the interface up without ifconfig', async () => {
@@ -126,10 +136,16 @@ describe('nxp-rf-test', () => {
 
   it.each([
     [{ quirks: { quietKernel: true, uncalibrated: true } }, 'tx_power='],
+    [{ quirks: { quietKernel: true, lacksRadioMode: 11 } }, 'radio_mode[0]='],
     [{ quirks: { quietKernel: true }, faults: [{ kind: 'refuse', times: FOREVER }] }, 'channel=6'],
   ])('sends nothing with %j, though nothing reports an error', async (options, said) => {
     const { result, emissions } = await sweepRadio('nxp-rf-test', options);
     expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining(said), []]);
+  });
+
+  it('takes no reading at another rate than the one asked for', async () => {
+    const { result, readings, transmitter } = await sweepRadio('nxp-rf-test', { quirks: { onlyRate: 70 } });
+    expect([result.missing[0].code, readings, transmitter.on]).toEqual(['RADIO_REFUSED', [], false]);
   });
 
   it.each([
@@ -139,4 +155,19 @@ describe('nxp-rf-test', () => {
     [{ name: 'CW' }, /is unknown/],
     [{ set_dbm: 0 }, /cannot be set/],
   ])('refuses %j', (mode, message) => expectRefusal('nxp-rf-test', { mode }, message));
+});
+
+describe('myftm', () => {
+  it.each([
+    ['wifi-2.4', '11b 11M', 1, '-M 4 -r 6 -f 2412'],
+    ['wifi-2.4', '11g', 13, '-M 0 -r 4 -f 2472'],
+    ['unii-1', '11a 54M', 36, '-M 0 -r 14 -f 5180'],
+    ['unii-1', 'HT40 MCS7', 38, '-M 2 -r 22 -f 5190'],
+    ['unii-3', 'VHT20', 149, '-M 5 -r 15 -f 5745'],
+    ['unii-1', 'VHT80 MCS9', 42, '-M 8 -r 24 -f 5210'],
+  ])('sends %s %s on channel %i as the factory scripts do', async (band, name, channel, options) => {
+    const run = await sweepRadio('myftm', { band, chains: 1, mode: { name, channels: [channel] } });
+    expectCleanPass(run);
+    expect(run.commands).toContain(`myftm -J ${options} -c 0 -p 15 -a 1 -k 1 -t 3`);
+  });
 });

@@ -69,7 +69,7 @@ describe('esp-cert-test', () => {
     const packets = { name: '11g', test_duty_pct: 40, settings: { attenuation_db: 5, packets: true } };
     const run = await sweepRadio('esp-cert-test', { quirks: { chip }, modes: [{}, packets, TONE] });
     expectCleanPass(run);
-    expect(run.emissions.map(({ duty }) => duty)).toEqual([1, 1, 0.4, 0.4, 1, 1]);
+    expect(run.emissions.map(({ duty }) => duty)).toEqual([1, 1, 0.4, 0.4, 1, 1, 1]);
     expect(run.sim.boots).toBe(0);
   });
 
@@ -156,7 +156,7 @@ describe('mt76', () => {
   it('keys one chain at a time, since an MT7915 sends one stream from one port', async () => {
     const run = await sweepRadio('mt76');
     expectCleanPass(run);
-    expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([1, 2, 1, 2]);
+    expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([1, 2, 1, 2, 1, 2]);
   });
 
   it("clears the last user's spatial extension index, which would override the chain", async () => {

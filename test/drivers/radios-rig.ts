@@ -59,6 +59,12 @@ export const SUBJECTS = {
     stop: /^rtwpriv wlan0 mp_ctx stop$/,
     half: 'rtwpriv wlan0 mp_ctx background',
   },
+  myftm: {
+    chains: 2,
+    ...wifi({ test_duty_pct: 90 }),
+    stop: /^myftm -J -t 0$/,
+    half: 'myftm -J -M 1 -r 15 -f 2412 -c 0 -p 15 -a 1 -k 1 -t 3',
+  },
   'nxp-rf-test': {
     chains: 2,
     ...wifi({ test_duty_pct: 90, settings: { rate_index: 7 } }),
@@ -149,7 +155,8 @@ export async function rigOf(name: SubjectName, options: RigOptions = {}) {
 export async function sweepRadio(name: SubjectName, options: RigOptions = {}) {
   const rig = await rigOf(name, options);
   const run = await sweepOn(rig.profile, rig);
-  return { ...rig, ...run, warnings: run.result.warnings.map(({ code }) => code) };
+  const [warnings, doubts] = [run.result.warnings, run.result.doubts].map((list) => list.map(({ code }) => code));
+  return { ...rig, ...run, warnings, doubts };
 }
 
 /** A new driver on the rig, unopened, with the setting of the profile's first point. */

@@ -36,19 +36,32 @@ describe.each(['nrf70', 'esp-cert-test', 'mt76', 'wl'] as const)('%s', (driver) 
     };
     const run = await sweepRadio(driver, { chains: 1, modes: Object.keys(names).map((name) => at(6, name)) });
     expectCleanPass(run);
-    expect(run.emissions.map(({ mode }) => mode)).toEqual(Object.values(names));
+    expect(run.emissions.map(({ mode }) => mode).slice(0, -1)).toEqual(Object.values(names));
   });
 
   it.each([
     [at(6, 'Mode 1'), /"Mode 1" is unknown/],
     [at(6, '11b 6M'), /no rate of 6/],
     [at(6, 'HT20 MCS9'), /MCS 0 to 7/],
-    [at(6, '11be EHT20'), /leave this mode out|is unknown/],
-    [at(6, 'HE20 RU26'), /single-user/],
+    [at(6, 'HE20 RU26'), /driver: manual/],
+    [at(6, 'HE20', { ru_tones: 52 }), /driver: manual/],
+    [at(6, 'HE20 106-tone'), /driver: manual/],
     [at(6, 'Data', { settings: { mode: 'HT40' } }), /40 MHz wide/],
     [{ name: 'HT20', channels: undefined, freq_mhz: [2440] }, /not the centre/],
   ])('refuses %j', (mode, message) => expectRefusal(driver, { mode }, message));
 });
+
+it.each([
+  ['nrf70', 'EHT20'],
+  ['wl', 'EHT20'],
+  ['myftm', 'HE20'],
+  ['esp-cert-test', 'EHT20'],
+  ['esp-cert-test', 'VHT20'],
+  ['mt76', 'CW'],
+  ['mt76', 'EHT20 RU26'],
+] as const)('%s points to the manual driver for %s', (driver, name) =>
+  expectRefusal(driver, { mode: at(6, name) }, /driver: manual/),
+);
 
 it.each([
   ['nrf70', 12.5],
@@ -69,8 +82,8 @@ it.each(['nrf70', 'mt76', 'wl'] as const)('%s does not fall back on its default 
   expectRefusal(driver, { mode: { set_dbm: undefined, expected_dbm: 10 } }, /give the mode set_dbm/),
 );
 
-it.each(['nrf70', 'mt76', 'wl', 'manual'] as const)('%s warns of packets with no duty given', async (driver) => {
-  expect((await sweepRadio(driver, { mode: { test_duty_pct: undefined } })).warnings).toContain('DUTY_UNKNOWN');
+it.each(['nrf70', 'mt76', 'wl', 'manual'] as const)('%s has a doubt about packets of unknown duty', async (driver) => {
+  expect((await sweepRadio(driver, { mode: { test_duty_pct: undefined } })).doubts).toContain('DUTY_UNKNOWN');
 });
 
 it.each([
@@ -78,6 +91,11 @@ it.each([
   ['mt76', 'unii-1', at(38, '11n HT40'), 5190],
   ['mt76', 'unii-1', at(42, 'VHT80'), 5210],
   ['mt76', 'unii-2c', at(114, 'HE160'), 5570],
+  ['mt76', 'unii-5', at(1, 'HE20'), 5955],
+  ['mt76', 'unii-5', at(3, 'HE40'), 5965],
+  ['mt76', 'unii-6', at(103, 'HE80'), 6465],
+  ['mt76', 'unii-8', at(207, 'EHT160'), 6985],
+  ['mt76', 'unii-5', at(31, 'EHT320'), 6105],
   ['wl', 'wifi-2.4', at(3, 'HT40'), 2422],
   ['wl', 'unii-3', at(155, '802.11ac VHT80'), 5775],
   ['wl', 'unii-1', at(36, '11a'), 5180],
@@ -94,8 +112,8 @@ it.each([
 it.each(['nrf70', 'esp-cert-test'] as const)('%s sends a tone, and stops it', async (driver) => {
   const run = await sweepRadio(driver, { mode: { name: 'CW', test_duty_pct: undefined } });
   expectCleanPass(run);
-  expect(run.emissions.map(({ mode }) => mode)).toEqual(['cw', 'cw']);
-  expect(run.warnings).not.toContain('DUTY_UNKNOWN');
+  expect(run.emissions.map(({ mode }) => mode)).toEqual(['cw', 'cw', 'cw']);
+  expect(run.doubts).not.toContain('DUTY_UNKNOWN');
 
   const [dead, guardian] = [await driverOn(run), await driverOn(run)];
   await inVirtualTime(async () => {
@@ -129,7 +147,7 @@ describe('nrf70', () => {
     expect(run.faults).toMatchObject([
       { code: 'REPLY_INVALID', message: expect.stringMatching(/echoed.*byte_gap_ms/) },
     ]);
-    expect(run.emissions.map(({ setDbm }) => setDbm)).toEqual([15, 15]);
+    expect(run.emissions.map(({ setDbm }) => setDbm)).toEqual([15, 15, 15]);
   });
 
   it('takes no prompt after a log line for the end of a command', async () => {
@@ -158,7 +176,7 @@ describe('esp-cert-test', () => {
     [{ settings: { attenuation_db: 32 } }, /0 to 31.75/],
     [{ settings: { attenuation_db: -1 } }, /0 to 31.75/],
     [{ settings: { attenuation_db: 1.1 } }, /multiple of 0.25/],
-    [at(6, 'HE40'), /only HT at 40/],
+    [at(6, 'HE40'), /sends only HT/],
   ])('refuses %j', (mode, message) => expectRefusal('esp-cert-test', { mode }, message));
 
   it.each([
@@ -209,14 +227,14 @@ describe('esp-cert-test', () => {
     const rig = await rigOf('esp-cert-test');
     rig.sim.modes.he = 1;
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
-    expect(rig.emissions.map(({ mode }) => mode)).toEqual(['ht 0/20', 'ht 0/20']);
+    expect(rig.emissions.map(({ mode }) => mode)).toEqual(['ht 0/20', 'ht 0/20', 'ht 0/20']);
   });
 
-  it('warns of the gaps in packet mode', async () => {
-    const { warnings } = await sweepRadio('esp-cert-test', {
+  it('has a doubt about the gaps in packet mode', async () => {
+    const { doubts } = await sweepRadio('esp-cert-test', {
       mode: { settings: { attenuation_db: 5, packets: true } },
     });
-    expect(warnings).toContain('DUTY_UNKNOWN');
+    expect(doubts).toContain('DUTY_UNKNOWN');
   });
 });
 
@@ -227,6 +245,26 @@ describe('mt76', () => {
     expect(result.missing[0].reason).toMatch(/nl80211 call failed: Not supported.*CONFIG_NL80211_TESTMODE/);
     expect(commands.join()).not.toMatch(/idle|tx_frames/);
     expect(events.at(-1).outcome).toBe('finished');
+  });
+
+  it('sends EHT and a resource unit, and leaves nothing of them for the next mode', async () => {
+    const modes = [at(6, 'EHT20 MCS13'), at(6, 'HE20 RU52', { settings: { ru_alloc: 112, ru_idx: 37 } }), at(6, '11g')];
+    const run = await sweepRadio('mt76', { chains: 1, modes });
+    expectCleanPass(run);
+    expect(run.emissions.map(({ mode }) => mode).slice(0, 3)).toEqual(['eht 13/20', 'he 0/20', 'legacy 6/20']);
+    expect(run.commands.join()).toMatch(/tx_rate_mode=he_mu [^,]*ru_alloc=112 aid=1 ru_idx=37/);
+  });
+
+  it.each([
+    [at(6, 'HE20 RU26', { settings: { ru_alloc: 0, ru_idx: 37 } }), /52 tones/],
+    [at(6, 'HE20', { settings: { ru_alloc: 0, ru_idx: 0 } }), /state its size/],
+  ])('refuses a resource unit that is not the one to be judged (%#)', (mode, message) =>
+    expectRefusal('mt76', { mode }, message),
+  );
+
+  it('sends nothing in place of EHT where the build lacks it', async () => {
+    const { result, emissions } = await sweepRadio('mt76', { quirks: { upstream: true }, mode: at(6, 'EHT20') });
+    expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining('driver: manual'), []]);
   });
 
   it('names a phy that is not there', async () => {
@@ -241,7 +279,7 @@ describe('mt76', () => {
   it('keys the chains of an MT7615 together where the bench says so', async () => {
     const run = await sweepRadio('mt76', { quirks: { mt7615: true }, entry: { chains_in_turn: false } });
     expectCleanPass(run);
-    expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([3, 3]);
+    expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([3, 3, 3]);
   });
 
   describe('under monitor', () => {

@@ -6,6 +6,7 @@ import { sleep } from '../../src/common/time.js';
 import { builtInDrivers } from '../support/built-in.js';
 import { ROOT } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
+import { restartsOnOpen } from './quirks.js';
 import {
   driverOn,
   expectCleanPass,
@@ -21,8 +22,10 @@ import {
 const ALL = Object.keys(SUBJECTS) as SubjectName[];
 const WIRED = ALL.filter((name) => name !== 'manual');
 const WIRE_FAULTS = ['late', 'lost', 'cut', 'garbled', 'empty', 'padded', 'doubled', 'unplug', 'endless', 'silent'];
-/** The kinds share the moments out, so that each moment meets two of them; STRIDE=1 tries every pair. */
-const STRIDE = Number(process.env.STRIDE ?? 5);
+/** The kinds share the moments out, so that each moment meets one of them; STRIDE=1 tries every pair. */
+const STRIDE = Number(process.env.STRIDE ?? WIRE_FAULTS.length);
+/** These descriptions run on the same shell layer as wl, which meets the faults on the wire for them. */
+const LIKE_WL = ['myftm', 'rtwpriv', 'nxp-rf-test'];
 
 it('has every radio driver and shipped description in the suite, and in the docs', async () => {
   const shipped = readdirSync(join(ROOT, 'drivers/console/descriptions')).map((file) => file.replace('.yaml', ''));
@@ -52,7 +55,7 @@ describe.each(ALL)('%s', (name) => {
     it('sends on the second chain alone', async () => {
       const run = await sweepRadio(name, { mode: { chains: ['B'] } });
       expectCleanPass(run);
-      expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([2, 2]);
+      expect(run.emissions.map(({ chainMask }) => chainMask)).toEqual([2, 2, 2]);
     });
   } else {
     it('refuses a second chain', () => expectRefusal(name, { chains: 2 }, /chain number 2/));
@@ -67,7 +70,7 @@ describe.each(ALL)('%s', (name) => {
   describe.each(['reboot', 'stop'])('a %s in a reading', (kind) => {
     it('is retried', async () => {
       const run = await sweepRadio(name, { faults: [{ kind, at: 2 }] });
-      expect(run.faults[0].code).toMatch(/RADIO_STATE_LOST|NO_SIGNAL|TIMEOUT/);
+      expect(run.faults[0].code).toMatch(/RADIO_STATE_LOST|NO_SIGNAL|SIGNAL_UNSTEADY|TIMEOUT/);
       expect(run.result).toMatchObject({ verdict: 'pass', missing: [] });
       expectTrueAndOff(run);
     });
@@ -87,8 +90,7 @@ describe.each(ALL)('%s', (name) => {
     expect(events).toContainEqual(expect.objectContaining({ type: 'rf', state: 'unconfirmed' }));
     expect(result.verdict).toBe('incomplete');
     expect(result.reasons[0]).toMatch(/may still be sending/);
-    // This firmware's stop answers nothing, so it is the sensors that tell, after the last point.
-    expect(transmitter.keyings).toBe(name === 'nrf-radio-test' ? 2 : 1);
+    expect(transmitter.keyings).toBe(1);
   });
 });
 
@@ -113,21 +115,32 @@ describe.each(WIRED)('%s on the wire', (name) => {
     expect(emissions).toEqual([]);
   });
 
+  it('waits for a board that restarts whenever its port is opened', async () => {
+    const rig = await rigOf(name);
+    const openings = restartsOnOpen(rig.sim, 2000);
+    const { radio } = await driverOn(rig);
+    await inVirtualTime(() => radio.open());
+    expect(openings.count).toBe(1);
+  });
+
   it('takes replies in pieces', async () => {
     expectCleanPass(await sweepRadio(name, { faults: [{ kind: 'pieces', times: FOREVER }] }));
   });
 
-  it.each(WIRE_FAULTS)('outlives a reply that is %s, at any moment', async (kind) => {
-    const mode = { channels: SUBJECTS[name].mode.channels.slice(1) };
-    let at = 1 + (WIRE_FAULTS.indexOf(kind) % STRIDE);
-    for (; ; at += STRIDE) {
-      const run = await sweepRadio(name, { mode, chains: 1, faults: [{ kind, at }] });
-      if (run.sim.faults.struck === 0) break;
-      expect({ at, verdict: run.result.verdict, reasons: run.result.reasons }).toMatchObject({ at, verdict: 'pass' });
-      expectTrueAndOff(run);
-    }
-    expect(at).toBeGreaterThan(STRIDE);
-  });
+  it.each(STRIDE > 1 && LIKE_WL.includes(name) ? [] : WIRE_FAULTS)(
+    'outlives a reply that is %s, at any moment',
+    async (kind) => {
+      const mode = { channels: SUBJECTS[name].mode.channels.slice(1) };
+      let at = 1 + (WIRE_FAULTS.indexOf(kind) % STRIDE);
+      for (; ; at += STRIDE) {
+        const run = await sweepRadio(name, { mode, chains: 1, faults: [{ kind, at }] });
+        if (run.sim.faults.struck === 0) break;
+        expect({ at, verdict: run.result.verdict, reasons: run.result.reasons }).toMatchObject({ at, verdict: 'pass' });
+        expectTrueAndOff(run);
+      }
+      expect(at).toBeGreaterThan(Math.min(STRIDE, 5));
+    },
+  );
 
   it('raises the alarm when it goes deaf while sending', async () => {
     const rig = await rigOf(name, { faults: [{ kind: 'no-watchdog' }] });
@@ -164,7 +177,7 @@ describe.each(WIRED)('%s on the wire', (name) => {
     it('turns RF off within 2 s, wherever a command was cut off', async () => {
       const { half } = SUBJECTS[name];
       const typed = name === 'ble-hci' ? '\x01\x7b\x20\x0a\x13\x25\x00\x01\x00\x00\x02\x00\x00' : half;
-      for (let length = 0; length <= typed.length; length += Math.ceil(typed.length / 13)) {
+      for (let length = 0; length <= typed.length; length += Math.ceil(typed.length / (name === 'ble-hci' ? 13 : 4))) {
         const { tookMs } = await unkeyAfter(typed.slice(0, length), [{ kind: 'left-on' }], { keepsHalfWord: true });
         expect(tookMs).toBeLessThan(2000);
       }

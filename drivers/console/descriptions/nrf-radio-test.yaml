@@ -27,5 +27,6 @@ configure:
   # Only a build for a front-end module has the second command.
   - { send: "output_power {power}dBm", otherwise: "total_output_power {power_dbm}" }
   - { send: parameters_print, expect: 'TX power ?: *(?<dbm>-?\d+)?' }
-start: { send: "start_tx_{signal}", expect: TX carrier }
+# With a front-end module the firmware may apply less than was asked for, and says so only here.
+start: { send: "start_tx_{signal}", expect: '(power set to: (?<dbm>-?\d+) dBm[^]*)?TX carrier' }
 confirm: { send: parameters_print, expect: 'Start Channel: {channel}\b' }

@@ -39,9 +39,10 @@ configure:
   - echo "tx_power={power} {modulation} {chain_index}" > /proc/mwlan/{adapter}/config
   - send: grep -e tx_antenna= -e band= -e bw= -e channel= /proc/mwlan/{adapter}/config
     expect: '^tx_antenna={chain_mask}\b[^]*^band={band}\b[^]*^bw=0[^]*^channel={channel}\b'
+  - { send: "grep radio_mode /proc/mwlan/{adapter}/config", expect: '^radio_mode\[0\]={radio_mode}\b' }
   - send: grep tx_power= /proc/mwlan/{adapter}/config
     expect: '^tx_power=(?<power>{power}) {modulation} {chain_index}\b'
 start:
   - echo "tx_continuous=1 0 0xAAA 0 3 {rate_index}" > /proc/mwlan/{adapter}/config
-  - { send: "grep tx_continuous= /proc/mwlan/{adapter}/config", expect: ^tx_continuous=1 }
+  - { send: "grep tx_continuous= /proc/mwlan/{adapter}/config", expect: '^tx_continuous=1( \w+){4} {rate_index}\b' }
 confirm: { send: "grep tx_continuous= /proc/mwlan/{adapter}/config", expect: ^tx_continuous=1 }

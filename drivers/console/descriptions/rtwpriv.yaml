@@ -25,6 +25,8 @@ stop:
 setup:
   - { send: "ifconfig {interface} up", otherwise: "ip link set {interface} up", timeout_ms: 15000 }
   - { send: "rtwpriv {interface} mp_start", expect: mp_start ok, timeout_ms: 15000 }
+  # mp_start turns thermal power tracking off. In ordinary use it gives a warm chip 2 to 4 dB more gain.
+  - { send: "rtwpriv {interface} mp_pwrctldm start", expect: PwrCtlDM start }
 serial: { send: "rtwpriv {interface} efuse_get mac", expect: "(?<serial>([0-9A-F]{2}:){5}[0-9A-F]{2})" }
 configure:
   - { send: "rtwpriv {interface} mp_channel {channel}", expect: 'to channel {channel}\b' }
