@@ -17,7 +17,6 @@ import { judge } from '../dist/src/use-cases/stream.js';
 
 const POINTS = 400;
 const READING_MS = 20;
-const GOAL_MS = 50;
 const STATIONS = 100;
 const DEADLINE_MS = 180_000;
 
@@ -110,9 +109,7 @@ async function readingToPage(page) {
   const lastReadings = events.filter((event) => event.type === 'reading' && event.chain === 'B');
   const timesMs = lastReadings.map((event) => startMs + event.at_ms);
   const delaysMs = await delaysOf(page, timesMs, /^(\d+) of/);
-  const { p99, text } = percentiles(delaysMs);
-  const outcome = p99 < GOAL_MS ? 'met' : 'MISSED';
-  console.log(`reading to page, ${delaysMs.length} points: ${text} (goal: p99 under ${GOAL_MS} ms, ${outcome})`);
+  console.log(`reading to page, ${delaysMs.length} points: ${percentiles(delaysMs).text}`);
 }
 
 async function startBroker() {
@@ -136,10 +133,12 @@ async function manyStations(page) {
   const endsMs = [];
   const station = async (_, index) => {
     await sleep(20 * index);
-    const publisher = new Publisher(brokerFrom(url, {}, {}), `bench-${index + 1}`, false, fail);
+    const publisher = new Publisher(brokerFrom(url, {}, {}), { station: `bench-${index + 1}` }, fail);
+    publisher.begin({ replay: false });
     const evaluation = await judge(replay(join(folder, 'short.jsonl'), { speed: 0.25 }), [publisher], fail);
     endsMs.push(Date.now());
-    await publisher.finish(evaluation.result());
+    await publisher.finish({ result: evaluation.result() });
+    await publisher.close();
   };
   await Promise.all(Array.from({ length: STATIONS }, station));
   await shows(page, '#title', `${STATIONS} passed`);

@@ -3,12 +3,14 @@ import { describe, expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { brokerFrom } from '../../src/live/mqtt/broker.js';
 import { decodeState, encodeResult, encodeState } from '../../src/live/mqtt/messages.js';
-import { stationName } from '../../src/live/mqtt/publisher.js';
+import { Publisher } from '../../src/live/mqtt/publisher.js';
+import { checkStationName, claimStationName, defaultStationName } from '../../src/live/mqtt/station-name.js';
 import { Stations } from '../../src/live/mqtt/stations.js';
 import { statusOf } from '../../src/live/status.js';
-import { cli } from '../support/cli.js';
-import { profileOf, REFERENCE_PROFILE, scratch } from '../support/files.js';
-import { silentServer, sweepEvents, transmitterAt, weakEvents } from './web-support.js';
+import { judge } from '../../src/use-cases/stream.js';
+import { profileOf, scratch } from '../support/files.js';
+import { inVirtualTime } from '../support/virtual-time.js';
+import { END, silentServer, sweepEvents, transmitterAt, weakEvents } from './web-support.js';
 
 const ENVELOPE = { format: 1, station: 'a', run: 'r', time: '2026-01-01T00:00:00.000Z' };
 
@@ -32,15 +34,10 @@ describe("a broker's URL", () => {
     'mqtt://b/a%00',
   ])('refuses %s', (url) => expect(() => brokerFrom(url, {}, {})).toThrow(/^the broker's URL/));
 
-  it.each([
-    ['watch', 'mqtt://me:hunter2@127.0.0.1:0'],
-    ['watch', 'mqtt://127.0.0.1:0?password=hunter2'],
-    ['run', REFERENCE_PROFILE, '--sim', '--publish', 'mqtt://me:hunter2/@127.0.0.1:0'],
-  ])('holds no password, and a refusal does not repeat it (%#)', async (...args) => {
-    const { code, stdout, stderr } = await cli(args);
-    expect([code, stderr]).toEqual([2, expect.stringContaining('MPE_BENCH_MQTT_PASSWORD')]);
-    expect(stdout + stderr).not.toContain('hunter2');
-  });
+  it.each(['mqtt://me:hunter2@b', 'mqtt://b?password=hunter2', 'mqtt://me:hunter2/@b'])(
+    'holds no password, and a refusal does not repeat it (%#)',
+    (url) => expect(() => brokerFrom(url, {}, {})).toThrow(/^(?!.*hunter2).*MPE_BENCH_MQTT_PASSWORD/s),
+  );
 
   it('refuses TLS files that cannot serve', () => {
     const file = scratch({ 'a.pem': 'no certificate' })('a.pem');
@@ -52,10 +49,17 @@ describe("a broker's URL", () => {
 });
 
 it("keeps a station's name to one level of a topic", () => {
-  expect(stationName('Prüfplatz 3')).toBe('Prüfplatz 3');
-  expect(stationName(undefined, "Lab's PC/#1")).toBe('Lab-s-PC--1');
+  checkStationName('Prüfplatz 3');
+  checkStationName(defaultStationName(`${'x/#'.repeat(40)}.yaml`, 'y'.repeat(99)));
+  expect(defaultStationName(undefined, "Lab's PC/#1")).toBe('Lab-s-PC--1');
   for (const name of ['', 'a/b', '+', '#', '$SYS', ' a', 'a\n', 'x'.repeat(65)])
-    expect(() => stationName(name)).toThrow(/--station/);
+    expect(() => checkStationName(name)).toThrow(/--station/);
+});
+
+it('gives two benches on one computer a station each', () => {
+  expect(defaultStationName('left/bench.yaml', 'pc')).not.toBe(defaultStationName('right/bench.yaml', 'pc'));
+  const broker = scratch()();
+  expect([claimStationName('pc', broker), claimStationName('pc', broker)]).toEqual(['pc', 'pc-2']);
 });
 
 describe('messages', () => {
@@ -64,7 +68,14 @@ describe('messages', () => {
     fc.assert(
       fc.property(text, fc.array(text, { maxLength: 30, size: 'max' }), (name, not_measured) => {
         const monitor = { point: name, present_dbm: 1, average_dbm: 1, duration_s: 1, not_measured };
-        const status = { ...statusOf({ replay: false }), device: name, unit: name, monitor };
+        const status = {
+          ...statusOf({ replay: false }),
+          device: name,
+          unit: name,
+          monitor,
+          tags: { [name]: name },
+          firmware: not_measured,
+        };
         expect(decodeState('a', Buffer.from(encodeState(ENVELOPE, status)))).toMatchObject({ phase: 'running' });
       }),
     );
@@ -80,7 +91,7 @@ describe('messages', () => {
       return stations.frame(0).stations[0];
     };
     expect(cardOf(status)).toMatchObject({
-      headline: { words: 'INCOMPLETE', labels: ['2 doubts', 'SIMULATED'] },
+      headline: { words: 'INCOMPLETE', labels: ['1 doubt', 'SIMULATED'] },
       note: expect.stringContaining('bars the pass, up to 3.00 dB'),
     });
     const { doubts, doubts_bar_pass, doubt, ...released } = status;
@@ -91,22 +102,32 @@ describe('messages', () => {
   it('leave the points out of a result that a broker might refuse', () => {
     const freqs = Array.from({ length: 3000 }, (_, index) => 2000 + index);
     const result = evaluateAll(sweepEvents(profileOf({ transmitters: [transmitterAt(freqs)] }))).result();
-    const message = JSON.parse(encodeResult(ENVELOPE, false, result));
+    const message = JSON.parse(encodeResult(ENVELOPE, { replay: false, ending: { result } }));
     expect(message).toMatchObject({ abridged: true, result: { simulated: true, exposure: result.exposure } });
     expect(message.result).not.toHaveProperty('points');
   });
 });
 
+it.each([
+  [undefined, 'incomplete'],
+  [{ verdict: 'fail', reasons: ['too much gain'], settings: [], margin_db: 1 }, 'fail'],
+])('publishes no pass for a device that passes as it is, when its tuning ends in %j', (tuned, verdict) => {
+  const evaluation = evaluateAll([...sweepEvents(profileOf({ transmitters: [transmitterAt([2412])] })), END]);
+  const run = { replay: false, tuning: true, evaluation, ending: { result: evaluation.result(), tuned } };
+  expect(run.ending.result.verdict).toBe('pass');
+  expect([statusOf(run).verdict, JSON.parse(encodeResult(ENVELOPE, run)).result.verdict]).toEqual([verdict, verdict]);
+});
+
 it('finishes a sweep while the broker says nothing, and tells of it', async () => {
   const { port } = await silentServer();
-  const { code, stderr, json } = await cli([
-    'run',
-    REFERENCE_PROFILE,
-    '--sim',
-    '--json',
-    '--publish',
-    `mqtt://127.0.0.1:${port}`,
-  ]);
-  expect([code, json().points.length]).toEqual([0, 9]);
-  expect(stderr).toContain('the result was not delivered');
+  const said = [];
+  const publisher = new Publisher(brokerFrom(`mqtt://127.0.0.1:${port}`, {}, {}), { station: 'a' }, (line) =>
+    said.push(line),
+  );
+  await inVirtualTime(async () => {
+    publisher.begin({ replay: false });
+    await publisher.finish({ result: (await judge(weakEvents(30), [publisher])).result() });
+    await publisher.close();
+  });
+  expect(said).toEqual([expect.stringContaining('BROKER_FAILED')]);
 });

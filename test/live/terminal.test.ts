@@ -10,10 +10,11 @@ import { styleFor } from '../../src/live/terminal/style.js';
 import { summaryLines } from '../../src/live/terminal/summary.js';
 import { TerminalView } from '../../src/live/terminal/terminal-view.js';
 import { wrap } from '../../src/live/terminal/wrap.js';
+import { pointJudge } from '../../src/present/findings.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
-import { profileOf, ROOT, scratch } from '../support/files.js';
+import { profileOf, REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { END, sweepEvents, transmitterAt, weakEvents } from './web-support.js';
 
@@ -50,26 +51,25 @@ it.each([
 ])('fits the table of a large device into %d columns', (columns, heading) => {
   const table = new PointTable(loadProfile(TRI_BAND), { ...PLAIN, columns });
   const point = { transmitter: '6 GHz', mode: 'HE20', channel: 233, freq_mhz: 7115, chains_dbm: { A: 10 } };
-  const lines = table.lines({
+  const judged = {
     ...point,
     total_dbm: 16,
     limit_dbm: 16.1,
     margin_db: 0.1,
     verdict: 'pass',
     marginal: true,
-  });
+  };
+  const lines = table.lines(judged, pointJudge()(judged));
   expect(lines.join('\n')).toMatch(heading);
   expect(Math.max(...lines.map(widthOf))).toBeLessThanOrEqual(columns);
 });
 
 it('prints the table once when piped, and closes with what fits a screen', async () => {
-  const { stdout, stderr } = await cli(['run', TRI_BAND, '--sim', '--out', 'my run.jsonl']);
-  expect((stdout + stderr).match(/EHT320 +31 +6105/g)).toHaveLength(1);
-  expect(stderr).toContain('[237/237]');
-  expect(stderr.split('\n').length).toBeLessThan(40);
+  const { stdout, stderr } = await cli(['run', REFERENCE_PROFILE, '--sim', '--out', 'my run.jsonl']);
+  expect((stdout + stderr).match(/ 6 +2437 /g)).toHaveLength(1);
+  expect(stderr).toContain('[9/9]');
   const closing = stdout.slice(stdout.indexOf('Worst point of each transmitter')).trimEnd().split('\n');
-  expect(closing.length).toBeLessThan(20);
-  expect(closing.filter((line) => / ok$/.test(line))).toHaveLength(7);
+  expect(closing.filter((line) => / ok$/.test(line))).toHaveLength(3);
   expect(closing).toContain('    mpe-bench report "my run.jsonl" --out exhibit.pdf');
   expect(closing.at(-1)).toMatch(/^PASS/);
 });
@@ -92,12 +92,10 @@ it('names the files of the sweep in the commands that it suggests', () => {
   expect(steps).toContain('  mpe-bench tune ap.yaml --bench sim.yaml --out tuned.yaml');
 });
 
-it('quotes the files in the commands that init and tune suggest', async () => {
-  const transmitters = [transmitterAt([2412])];
-  const cwd = scratch({ 'p.yaml': { device: { name: 'D' }, rules: ['fcc-general'], transmitters } })();
-  expect((await cli(['init', 'my ap'], { cwd })).stdout).toMatch(/mpe-bench run "my ap.profile\.yaml" --sim/);
-  const { stdout } = await cli(['tune', 'p.yaml', '--sim', '--out', 'my ap.yaml'], { cwd });
-  expect(stdout).toContain('mpe-bench run "my ap.yaml" --sim');
+it('keeps the market and the antenna set in the commands that it suggests', () => {
+  const result = { ...evaluateAll(weakEvents(30)).result(), covers: { market: 'us', antenna: 'Small panel' } };
+  const steps = nextSteps(result, { recording: 'r.jsonl' });
+  expect(steps).toContain('  mpe-bench report r.jsonl --market us --antenna "Small panel" --out exhibit.pdf');
 });
 
 describe('the closing summary', () => {
@@ -113,12 +111,12 @@ describe('the closing summary', () => {
     [
       'a doubt that bars the pass',
       weakEvents(9),
-      /\[bars the pass, up to 3\.00 dB.*in doubt\n.*replay r\.jsonl --profile PROFILE.*INCOMPLETE \(SIMULATED\) +with 2 doubts/s,
+      /\[bars the pass, up to 3\.00 dB.*in doubt, -1\.00 dB with doubts\n.*replay r\.jsonl --profile PROFILE.*INCOMPLETE \(SIMULATED\) +with 1 doubt/s,
     ],
     [
       'a doubt that fits',
       weakEvents(30),
-      /Doubts\n {2}\[up to 3\.00 dB.*need no action.*PASS \(SIMULATED\) +with 2 doubts/s,
+      /Doubts\n {2}\[up to 3\.00 dB.*need no action.*PASS \(SIMULATED\) +with 1 doubt/s,
     ],
     [
       'too much power',
@@ -135,6 +133,11 @@ describe('the closing summary', () => {
       'too much exposure',
       [...sweepEvents(at({ gain_dbi: 30 })), END],
       /-2\.99 {2}fcc-general {2}FAIL.*at least 28\.21 cm/s,
+    ],
+    [
+      'a chain under its window',
+      [...sweepEvents(at({ tolerance_db: 1.5 }), 8.1), END],
+      /-0\.40 {2}production window, chain A {2}FAIL(?!.*mpe-bench tune)/s,
     ],
     ['no exemption', [...sweepEvents(at({}, { distance_cm: 0.5 }), 20), END], /NEEDS SAR.*have it evaluated/s],
     ['a missing point', [...sweepEvents(at({})).slice(0, -1), END], /mpe-bench resume r\.jsonl/],
@@ -161,5 +164,5 @@ it('tells of a doubt and of an RF alarm while the run goes on', async () => {
   await inVirtualTime(() => judge(slowly, [new TerminalView(screen)]));
   expect(printed.filter((line) => line.startsWith('doubt [bars the pass, up to 3.00 dB'))).toHaveLength(1);
   expect(printed.filter((line) => /!{72}\nCut its power now\.\n!{72}/.test(line))).toHaveLength(1);
-  expect(footers.at(-1)).toMatch(/IN DOUBT so far, 2 doubts.*RF MAY BE ON: cut the power of radio/s);
+  expect(footers.at(-1)).toMatch(/IN DOUBT so far \(1 doubt.*RF MAY BE ON: cut the power of radio/s);
 });

@@ -108,6 +108,23 @@ describe('a station', () => {
     });
   });
 
+  it('raises the alarm for a radio that may be sending, also once the station is lost', () => {
+    const { stations, send, card } = watching();
+    send({ ...RUNNING, rf: 'unconfirmed' });
+    send({ phase: 'offline', verdict: 'incomplete', rf: 'unconfirmed', done: 0, total: 0 });
+    expect(card().headline).toMatchObject({ words: 'RF MAY BE ON', tone: 'fail' });
+    expect(stations.frame(0)).toMatchObject({
+      summary: expect.stringMatching(/1 with RF MAY BE ON$/),
+      alarm: expect.stringMatching(/ at a$/),
+    });
+  });
+
+  it('shows a tuning by its outcome, never as a pass', () => {
+    const { send, card } = watching();
+    send({ tuning: true });
+    expect(card().headline.words).toBe('TUNED');
+  });
+
   it('is removed by an empty message', () => {
     const { send, card } = watching();
     send(Buffer.alloc(0));

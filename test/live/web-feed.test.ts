@@ -1,9 +1,8 @@
 import { Writable } from 'node:stream';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { step, type Update } from '../../src/evaluate/fold.js';
+import { evaluateAll, step, type Update } from '../../src/evaluate/fold.js';
 import { Clients } from '../../src/live/web/clients.js';
 import { gridOf } from '../../src/live/web/grid-layout.js';
-import { PowerHistory } from '../../src/live/web/power-history.js';
 import { RunFeed } from '../../src/live/web/run-feed.js';
 import { profileOf } from '../support/files.js';
 import { declared } from '../support/judge.js';
@@ -11,8 +10,9 @@ import { END, sweepEvents, traceEvent, transmitterAt, weakEvents } from './web-s
 
 const TWO_POINTS = profileOf({ transmitters: [transmitterAt([2412, 2437], { limit_dbm: 20 })] });
 
-function feeding(events = [], replay = false) {
-  const feed = new RunFeed(replay);
+function feeding(events = [], kind = {}) {
+  const feed = new RunFeed();
+  feed.begin({ replay: false, ...kind });
   let update: Update | undefined;
   const send = (...more) => {
     for (const event of more) {
@@ -21,7 +21,12 @@ function feeding(events = [], replay = false) {
     }
   };
   send(...events);
-  return { feed, send, read: feed.reader(), finish: () => feed.finish(update.evaluation.result()) };
+  return {
+    feed,
+    send,
+    read: feed.reader(),
+    finish: (tuned) => feed.finish({ result: update.evaluation.result(), tuned }),
+  };
 }
 
 function monitorStart(listen: boolean) {
@@ -44,8 +49,8 @@ describe('what the page is told', () => {
   });
 
   it('gives no verdict where a recording turns out to be damaged after its end', () => {
-    const { feed, read } = feeding([...sweepEvents(TWO_POINTS), END], true);
-    feed.finish(undefined);
+    const { feed, read } = feeding([...sweepEvents(TWO_POINTS), END], { replay: true });
+    feed.finish({});
     expect(read().headline).toEqual({ words: 'NO RESULT', tone: 'warn', labels: ['SIMULATED', 'REPLAY'] });
   });
 
@@ -80,8 +85,8 @@ describe('what the page is told', () => {
     const near = profileOf({ distance_cm: 0.5, transmitters: [transmitterAt([2412])] });
     const { headline, figures, exposure } = feeding(sweepEvents(near, 20)).read();
     expect(headline).toMatchObject({ words: 'NEEDS SAR so far', tone: 'fail' });
-    expect(figures.map((figure) => figure.name)).toEqual(['Worst ratio']);
-    expect(exposure[0].bars[0].note).toBe('NEEDS SAR · not exempt');
+    expect(figures.map((figure) => figure.name)).toEqual([]);
+    expect(exposure[0].bars[0]).toMatchObject({ figure: '', tone: 'fail' });
   });
 
   it('keeps the latest faults, and an RF alarm', () => {
@@ -104,7 +109,9 @@ describe('what the page is told', () => {
     expect(frame.figures.slice(0, 2).map((figure) => figure.value)).toEqual(['0.00', '10.37']);
     expect(frame.headline.labels).toContain('this point only');
     expect(frame.scope).toBe('Not measured: 1 other point of Radio');
-    expect(frame.history).toMatchObject({ limitDbm: 20, steps: [{ highDbm: 20 }, { atS: 9, highDbm: 0 }] });
+    // 1 mW/cm² at 20 cm is an EIRP of 37.01 dBm.
+    expect(frame.history).toMatchObject({ limitDbm: expect.closeTo(37.01, 2), peakLimitDbm: 20 });
+    expect(frame.history.steps[0].highDbm).toBe(20);
   });
 
   it('has the doubts as they come, and marks their points', () => {
@@ -112,8 +119,16 @@ describe('what the page is told', () => {
     const frame = feeding([start, first]).read();
     expect(frame.headline).toEqual({ words: 'IN DOUBT so far', tone: 'warn', labels: ['1 doubt', 'SIMULATED'] });
     expect(frame.lists[0]).toMatchObject({ title: 'Doubts', lines: [expect.stringMatching(/3\.00 dB.*expected_dbm/)] });
-    expect(frame.rows).toMatchObject([{ tone: 'warn', margin: { figure: '2.0', room: 'doubt' } }]);
-    expect(frame.worst[1].cells).toEqual(['Radio', 'CW', '2412 MHz', '7.00', '2.00', 'conducted limit', 'in doubt']);
+    expect(frame.rows).toMatchObject([{ tone: 'warn', margin: { figure: '-1.0', room: 'doubt' } }]);
+    expect(frame.worst[1].cells).toEqual([
+      'Radio',
+      'CW',
+      '2412 MHz',
+      '7.00',
+      '2.00',
+      'conducted limit',
+      'in doubt, -1.00 dB with doubts',
+    ]);
   });
 
   it('marks, in the result, the points whose doubt bars the pass through exposure', () => {
@@ -125,7 +140,7 @@ describe('what the page is told', () => {
     const { read, finish } = feeding([start, { ...weak, expected_dbm: 10 }, { ...whole, expected_dbm: 7 }, END]);
     finish();
     expect(read().rows.map(({ cells, margin }) => [cells.at(-1), margin.room])).toEqual([
-      ['in doubt', 'doubt'],
+      [expect.stringMatching(/^in doubt/), 'doubt'],
       ['ok', 'fair'],
     ]);
   });
@@ -137,7 +152,11 @@ describe('what the page is told', () => {
   ])('gives a point that %s the word of the verdict', (_, freqMhz, distance_cm, word) => {
     const profile = profileOf({ rules: ['ised-general'], distance_cm, transmitters: [transmitterAt([freqMhz])] });
     const { headline, rows } = feeding(sweepEvents(profile, 40)).read();
-    expect([headline.words, rows[0].cells.at(-1), rows[0].margin.room]).toEqual([`${word} so far`, word, 'over']);
+    expect([headline.words, rows[0].cells.at(-1), rows[0].margin.room]).toEqual([
+      `${word} so far`,
+      `${word} on exposure`,
+      'over',
+    ]);
   });
 
   it('gives a point the lesser of its two margins, rounded down', () => {
@@ -149,6 +168,54 @@ describe('what the page is told', () => {
     expect(marginAt({ gain_dbi: 18 }, 20)).toMatchObject({ figure: '-1.0', room: 'over' });
   });
 
+  it('headlines the margin with a doubt that fits, and marks its rows', () => {
+    const { read, finish } = feeding(weakEvents(12));
+    finish();
+    const { headline, figures, rows } = read();
+    // The points read 7 dBm where 10 are expected, under a limit of 12.
+    expect([headline.words, ...figures.map(({ value }) => value)]).toEqual(['PASS', '27.01', '2.00']);
+    expect(rows.map(({ margin }) => margin.doubted)).toEqual([true, true]);
+  });
+
+  it('marks the points of a sum that fails, though each passes alone', () => {
+    const transmitters = [transmitterAt([2412], { gain_dbi: 25 }), declared('BLE', 2440, { power_dbm: 35 })];
+    const { read, finish } = feeding([...sweepEvents(profileOf({ transmitters })), END]);
+    finish();
+    expect(read().rows.map(({ margin }) => margin.room)).toEqual(['over', 'over']);
+  });
+
+  it('tells a point that was given up from one that is still to come', () => {
+    const [start, { point }] = sweepEvents(TWO_POINTS);
+    const { givenUp } = feeding([start, { type: 'missing', at_ms: 0, point, code: 'TIMEOUT', reason: 'r' }]).read();
+    expect(givenUp).toEqual([{ transmitter: 'Radio', mode: 'CW', freqMhz: 2412 }]);
+  });
+
+  it('shows a tuning, and then the device at its new settings', () => {
+    const { read, finish } = feeding([...sweepEvents(TWO_POINTS, 25), END], { tuning: true });
+    expect(read().headline.words).toBe('TUNING');
+    const result = evaluateAll([...sweepEvents(TWO_POINTS, 19), END]).result();
+    const settings = result.points.map((point) => ({ ...point, set_dbm: 4, profile_set_dbm: 10, binds: 'its limit' }));
+    finish({ verdict: 'pass', reasons: [], margin_db: 1, settings, result });
+    expect(read()).toMatchObject({
+      headline: { words: 'TUNED', tone: 'pass' },
+      rows: [{ totalDbm: 19 }, { totalDbm: 19 }],
+      settings: { length: 3 },
+    });
+  });
+
+  it("drops a unit's result when the next one begins, and keeps the yield", () => {
+    const { feed, read, finish } = feeding([...sweepEvents(TWO_POINTS), END]);
+    finish();
+    feed.showLot({ units: 3, passed: 2, yield: 2 / 3 });
+    read();
+    feed.begin({ replay: false });
+    expect(read()).toMatchObject({
+      headline: { words: 'no reading so far' },
+      layout: { columns: [] },
+      lot: expect.stringContaining('66.6 %'),
+    });
+  });
+
   it("has an analyser's latest trace, once for each page", () => {
     const [start, first, second] = sweepEvents(TWO_POINTS);
     const { feed, read } = feeding([start, traceEvent(first.point), traceEvent(second.point)]);
@@ -158,7 +225,7 @@ describe('what the page is told', () => {
   });
 
   it('never calls RF off for a radio that is only listened to', () => {
-    expect(feeding([monitorStart(true)]).read().rf.words).toBe('RF not ours: listening');
+    expect(feeding([monitorStart(true)]).read().rf.words).toBe('Listen only: RF is not controlled');
   });
 });
 
@@ -169,20 +236,6 @@ it('lays a wide channel under the narrow ones that it covers', () => {
     cells.map(({ label, from, to }) => `${label}: ${4 * from}-${4 * to}`).join(', '),
   );
   expect(spans).toEqual(['36: 0-1, 40: 1-2, 44: 2-3, 48: 3-4', '38: 0-2, 46: 2-4', '42: 0-4']);
-});
-
-it('keeps a day of readings in a bounded history that loses no peak', () => {
-  const history = new PowerHistory();
-  let asked = 0;
-  for (let tenth = 0; tenth < 864_000; tenth++)
-    history.add(tenth / 10, { 123457: 30, 700001: -5 }[tenth] ?? 10, () => asked++);
-  expect(history.steps.length).toBeGreaterThanOrEqual(150);
-  expect(history.steps.length).toBeLessThanOrEqual(300);
-  expect(asked).toBeLessThan(5000);
-  const [peak, ...others] = history.steps.filter((each) => each.highDbm === 30);
-  expect(others).toEqual([]);
-  expect(Math.abs(peak.atS - 12_345.7)).toBeLessThan(1200);
-  expect(history.steps.filter((each) => each.lowDbm === -5)).toHaveLength(1);
 });
 
 describe('pages', () => {

@@ -188,10 +188,10 @@ describe('the page, in Chromium', () => {
 
   it("draws an analyser's latest trace, and puts an RF alarm above all else", async () => {
     const said = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, false, (line) => said.push(line));
+    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => said.push(line));
     const events = new Subject();
     const judged = judge(events, [view]);
-    onTestFinished(() => view.finish(undefined));
+    onTestFinished(() => view.close());
     const { page, shows } = await openPage(said[0].replace('Live page: ', ''));
     const [first, one, two] = weakEvents(30);
     for (const event of [first, traceEvent(one.point)]) events.next(event);

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { MpeError } from '../../src/common/errors.js';
-import { refusalToJunit, toJunit } from '../../src/report/junit.js';
+import { compareRuns } from '../../src/evaluate/compare.js';
+import { comparisonToJunit, refusalToJunit, toJunit } from '../../src/report/junit.js';
 import { CASES, declared, END, reference, swept } from './cases.js';
 
 function totalsOf(xml: string) {
@@ -63,4 +64,20 @@ it('has one error for a command that was refused', () => {
   expect(totalsOf(xml)).toEqual({ tests: 1, failures: 0, errors: 1 });
   expect(xml).toContain('<error type="PROFILE_INVALID" message="p.yaml:3: unknown key &lt;gain&gt;"');
   expect(totalsOf(refusalToJunit(new TypeError('unforeseen'))).errors).toBe(1);
+});
+
+it("carries the run's conditions and each point's powers as properties", () => {
+  const result = { ...CASES.reference().result(), unit: 'U1', firmware: ['1.2'], tags: { 'a"<b': '-20' } };
+  const xml = toJunit(result);
+  for (const property of ['unit" value="U1', 'firmware" value="1.2', 'tag.a&quot;&lt;b" value="-20'])
+    expect(xml).toContain(`<property name="${property}"/>`);
+  expect(xml.match(/<property name="(total|chain_[AB])_dbm"/g)).toHaveLength(27);
+});
+
+it('has a failure for each point that has drifted or is in one recording only', () => {
+  const read = ({ ref }, chain) =>
+    ref.channel === 1 && chain === 'A' ? { power_dbm: 5 } : ref.channel === 6 ? null : {};
+  const [golden, other] = [swept(reference()), swept(reference(), { read })];
+  expect(totalsOf(comparisonToJunit(compareRuns(golden, other, 1)))).toEqual({ tests: 9, failures: 2, errors: 0 });
+  expect(totalsOf(comparisonToJunit(compareRuns(golden, golden, 1))).failures).toBe(0);
 });
