@@ -7,7 +7,7 @@ import { type Job, keyingsOf, meterOf, type Path, roundsOf } from './wiring.js';
 const TUNE_MS = 50;
 const READING_MS = 100;
 
-/** A steady signal takes four short readings, or two of a meter's fixed length. One more sees RF off. */
+/** A steady signal takes three or four short readings, or two of a meter's fixed length. One more sees RF off. */
 function pointMs({ shortestMs, readingMs = READING_MS }: Meter): number {
   return shortestMs === undefined ? 3 * readingMs : 5 * Math.max(shortestMs, FIRST_READING_MS);
 }

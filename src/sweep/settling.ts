@@ -12,8 +12,8 @@ export const LONGEST_SETTLING_MS = 15_000;
 const TWO_SUFFICE_MS = 400;
 /** The scatter that the mean of the first window may have. It grows with the root of the time spent. */
 const FIRST_SCATTER_DB = 0.02;
-/** A meter resolves 0.01 dB, so a smaller rise than this, in all or per second, is no trend. */
-const LEAST_RISE_DB = 0.015;
+/** Three readings that agree this well are enough. A smaller rise than this, in all or per second, is no trend. */
+const RESOLUTION_DB = 0.015;
 /** The steepest rise that noise may hide. After the time given, the earlier readings would show such a rise. */
 const HIDDEN_RISE_DB_PER_S = 0.5;
 const HIDDEN_RISE_MS = 3000;
@@ -124,13 +124,14 @@ export class Settling {
     const spreadMw = droops ? Math.min(residualMw, spreadOf(levelsMw)) : spreadOf(levelsMw);
     const scatterDb = (toDb(spreadMw) * lengthOf(window)) / window.length / elapsedMs;
     const isRise = (mw: number, overMs: number, noiseMw: number): boolean =>
-      mw > noiseMw && toDb(mw) > LEAST_RISE_DB * Math.max(1, overMs / 1000);
+      mw > noiseMw && toDb(mw) > RESOLUTION_DB * Math.max(1, overMs / 1000);
     const isRising =
       isRise(riseMw, spanMs, 1.5 * residualMw) ||
       (before.length > 0 &&
         isRise(meanOf(window) - meanOf(before), meanOf(window, 'atMs') - meanOf(before, 'atMs'), residualMw));
-    const isEnough =
-      window.length === count || (!this.hasSlowPackets && window.length > 1 && elapsedMs >= TWO_SUFFICE_MS);
+    const agreeFully = window.length === WINDOW - 1 && toDb(spreadOf(levelsMw)) <= RESOLUTION_DB;
+    const areLong = window.length > 1 && elapsedMs >= TWO_SUFFICE_MS;
+    const isEnough = window.length === count || (!this.hasSlowPackets && (agreeFully || areLong));
     const mayHideRise =
       elapsedMs < HIDDEN_RISE_MS && toDb(riseMw + residualMw) > (HIDDEN_RISE_DB_PER_S * spanMs) / 1000;
 

@@ -5,7 +5,7 @@ import type { RunEvent, StartEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
 import { covering, startEvent } from '../events/start.js';
 import { type CaseChoice, narrowProfile } from '../profile/cases.js';
-import { pointKey } from '../profile/plan.js';
+import { type PointRef, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import type { Station } from '../roles/roles.js';
@@ -124,7 +124,11 @@ async function visitPoints(
       .map(({ job, paths }) => ({ job, paths: paths.filter((path) => round.chains.has(path.chain)) }))
       .filter(({ paths }) => paths.length > 0),
   }));
-  const unread = new Set(rounds.flatMap(({ due }) => due));
+  // Counted from the events, because a stop may come after a point's readings and before its outcome.
+  const readCounts = new Map<string, number>();
+  const countReading = ({ transmitter }: PointRef): unknown =>
+    readCounts.set(transmitter, (readCounts.get(transmitter) ?? 0) + 1);
+  if (as === 'reading') log.listen((event) => event.type === 'reading' && countReading(event.point));
   let remaining = sum(rounds, ({ due }) => due.length);
   const recheckFaults: Fault[] = [];
   const recheck = async (transmitter: string): Promise<void> => {
@@ -137,16 +141,12 @@ async function visitPoints(
         await hooks.beforeTransmitter(transmitter);
         // This covers the points of an earlier session that ended before it could do so.
         await recheck(transmitter);
-        for (const visit of own) {
-          const { job, paths } = visit;
+        for (const { job, paths } of own) {
           const pause = paused?.();
           if (pause) await waitOut(instruments, pause);
           signal.throwIfAborted();
           log.emit({ type: 'point', point: job.point.ref, remaining: --remaining });
-          // The stop may come once the readings are recorded, so the point counts as read from here on.
-          unread.delete(visit);
           const outcome = await measurePoint(instruments, job, paths, as);
-          if (outcome.faults.length > 0) unread.add(visit);
           if (as === 'reading') reportMissing(instruments, job, outcome.faults);
           onOutcome?.(job, outcome);
         }
@@ -155,9 +155,9 @@ async function visitPoints(
     }
   } finally {
     // A transmitter that lacks a point needs a resume anyway, and that begins with the first point.
-    const lacking = new Set([...unread].map(transmitterOf));
-    for (const transmitter of as === 'reading' ? distinct(visits.map(transmitterOf)) : [])
-      if (!lacking.has(transmitter)) reportUnchecked(instruments, transmitter, recheckFaults);
+    for (const [transmitter, own] of groupBy(visits, transmitterOf))
+      if (readCounts.get(transmitter) === sum(own, ({ paths }) => paths.length))
+        reportUnchecked(instruments, transmitter, recheckFaults);
   }
 }
 

@@ -8,8 +8,8 @@ import { serve } from './bench.js';
 import { cli, MAIN, start, startCli, until } from './cli.js';
 import { REFERENCE_PROFILE, scratch } from './files.js';
 
-/** Each of the two chains is read four times at a point. */
-const LOST_AT_THIRD_POINT = { kind: 'lost', at: 17 };
+/** Each of the two chains is read three times at a point. */
+const LOST_AT_THIRD_POINT = { kind: 'lost', at: 13 };
 
 /** A bench without a watchdog, so that only our own stop can turn RF off. */
 async function served(over, faults = []) {
@@ -80,7 +80,7 @@ export function waysOut(over: 'tcp' | 'pty') {
     expect((await done).stderr).toMatch(/guardian turned radio off/);
     expect(radio.on).toBe(false);
     const resumed = await cli(['resume', out, '--json']);
-    expect([resumed.code, resumed.json().points.length, radio.keyings]).toEqual([0, 9, 14]);
+    expect([resumed.code, resumed.json().points.length, radio.keyings]).toEqual([0, 9, 13]);
   });
 
   it.each(['SIGTERM', 'SIGKILL'] as const)('%s to npm, which started the command, stops the run', async (signal) => {
@@ -95,7 +95,7 @@ export function waysOut(over: 'tcp' | 'pty') {
   });
 
   it('a closed output pipe stops the run', async () => {
-    const { args, radio } = await served(over, [{ kind: 'lost', at: 41 }]);
+    const { args, radio } = await served(over, [{ kind: 'lost', at: 31 }]);
     const { child, done } = startCli(args);
     child.stderr.destroy();
     expect([(await done).code, radio.on]).toEqual([141, false]);

@@ -17,8 +17,8 @@ const profile = profileOf({
     },
   ],
 });
-/** Each of the two chains is read four times at a point. */
-const SECOND_POINT = 9;
+/** Each of the two chains is read three times at a point. */
+const SECOND_POINT = 7;
 const FOREVER = Number.POSITIVE_INFINITY;
 
 async function sweepWith(...faults: Fault[]) {
@@ -53,7 +53,7 @@ const CAUGHT: [FaultKind, string, string][] = [
 describe.each(CAUGHT)('%s', (kind, instrument, code) => {
   it('is retried when it passes, and the attempt is kept', async () => {
     // A signal that is lost for only a reading or two is read past, so these last for the whole keying.
-    const times = code === 'NO_SIGNAL' ? (kind === 'weak-signal' ? 16 : 8) : 1;
+    const times = code === 'NO_SIGNAL' ? (kind === 'weak-signal' ? 14 : 6) : 1;
     const { result, faults, rig } = await sweepWith({ kind, at: instrument === 'meter' ? SECOND_POINT : 2, times });
     expect(faults[0]).toMatchObject({ instrument, code, attempt: 1 });
     // No later reading can stand in for one that was too high to be read.
@@ -100,7 +100,7 @@ describe.each(['late', 'lost', 'cut', 'garbled', 'empty', 'doubled', 'unplug', '
   (kind) => {
     it.each(['radio', 'meter'])('on the %s leaves the run whole', async (on) => {
       // Each kind begins at another reply, so that together they strike every one.
-      for (let at = 1 + (kind.length % 3); at <= (on === 'radio' ? 14 : 45); at += on === 'radio' ? 1 : 3) {
+      for (let at = 1 + (kind.length % 3); at <= (on === 'radio' ? 14 : 40); at += on === 'radio' ? 1 : 3) {
         const { result, rig, struck } = await sweepWith({ kind, on, at, anyReply: true });
         expect({ at, struck, verdict: result.verdict, on: rig.transmitters[0].on }).toEqual({
           at,

@@ -23,14 +23,14 @@ describe('a steady signal', () => {
     ['scpi-dut', WIFI],
     ['mt76', WIFI],
     ['ble-dtm', BLE],
-  ])('from %s takes four short readings and a look, and is within 0.05 dB', async (driver, keys) => {
+  ])('from %s takes three short readings and a look, and is within 0.05 dB', async (driver, keys) => {
     const profile = profileOf({ transmitters: [{ name: 'T', gain_dbi: 0, ...keys }] });
     const trueDbm = keys.modes[0].set_dbm + 0.3;
-    const options = { ...otherInstruments(profile, undefined, [driver]), effects: { noiseDb: 0.005 } };
+    const options = { ...otherInstruments(profile, undefined, [driver]), effects: { noiseDb: 0.002 } };
     const rig = realistic(profile, { ...options, powers: () => trueDbm });
     const run = await sweepOn(profile, { ...rig, bench: await checkBenchObject(rig.bench, '.', lookUpDriver) });
-    expect(run.readings).toMatchObject(Array(3).fill({ integrated_ms: 200, power_dbm: expect.closeTo(trueDbm, 1) }));
-    expect(keyedMs(run)[2] - keyedMs(run)[1]).toBeLessThan(450);
+    expect(run.readings).toMatchObject(Array(3).fill({ integrated_ms: 150, power_dbm: expect.closeTo(trueDbm, 1) }));
+    expect(keyedMs(run)[2] - keyedMs(run)[1]).toBeLessThan(400);
   });
 
   it('is read at the length that `averages` fixes', async () => {
@@ -74,7 +74,7 @@ describe('a power loop that starts 3 dB low', () => {
     expect((await sweepWith(oneChain(), slow, 20, { settle_ms: 60_000 })).result.verdict).toBe('pass');
   });
 
-  it('is found where it is too slow for four readings, by the shortfall that it leaves', async () => {
+  it('is found where it is too slow for the first readings, by the shortfall that it leaves', async () => {
     const { result } = await sweepWith(oneChain(), { riseDb: 1.5, riseMs: 30_000 }, 20);
     expect(result.missing).toMatchObject([{ code: 'SIGNAL_UNSTEADY' }]);
   });

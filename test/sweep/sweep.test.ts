@@ -263,7 +263,7 @@ describe('RF off', () => {
   });
 
   it('follows an abort at any moment, without waiting for the meter', async () => {
-    for (const abortMs of [1, 1500, 3001, 5000, 7000]) {
+    for (const abortMs of [1, 1500, 3001, 4500, 6000]) {
       const bench = simulateBench(wifi(), { readingMs: 2500 });
       bench.bench.instruments.meter.timeout_ms = 10_000;
       const station = await stationOn(bench);
