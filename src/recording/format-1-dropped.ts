@@ -37,7 +37,7 @@ function powerReplies(traffic: readonly WireEntry[]): Reply[] {
     const index = commands.findIndex((command) => POWER_QUERY.test(command));
     if (direction !== '<' || index < 0) continue;
     const dbm = dbmIn(data, commands, index);
-    // Beyond this it is a marker, and no power.
+    // A larger number is one of the meter's error markers.
     if (!(Math.abs(dbm) < 200)) continue;
     const [, input, chain] = POWER_QUERY.exec(commands[index] as string) ?? [];
     const reply = averaging.get(meter) ?? { meter, input: Number(input || chain || 1), samplesDbm: [] };
@@ -52,7 +52,7 @@ function powerReplies(traffic: readonly WireEntry[]): Reply[] {
  * traffic, and are brought back from there as the provisional readings that they would be today.
  */
 export class DroppedReadings {
-  /** Since RF went on. It is parsed only if something was dropped. */
+  /** The traffic since RF went on. It is parsed only if something was dropped. */
   private traffic: (() => WireEntry[])[] = [];
   /** The meters that have a reading or a fault of their own on record for this keying. */
   private readonly accounted = new Set<string>();
@@ -68,7 +68,7 @@ export class DroppedReadings {
     this.traffic.push(parse);
   }
 
-  /** What this event shows to have been dropped. */
+  /** Returns the readings that this event shows to have been dropped. */
   before(event: RunEvent): RunEvent[] {
     if (event.type === 'point') this.recovered = [];
     if (event.type === 'rf' && event.state === 'on') {
@@ -91,7 +91,7 @@ export class DroppedReadings {
       .filter(({ meter }) => !this.accounted.has(meter))
       .flatMap((reply) => this.eventsOf(reply, planned, at_ms));
     this.recovered.push(...events.filter((event) => event.type === 'provisional'));
-    // Further under is no signal, and would be no reading today.
+    // A reading that is further under its target counts as no signal.
     const leastDbm = (expectedDbmOf(planned.mode) ?? Number.NaN) - this.bench.max_shortfall_db;
     return events.filter((event) => !(event.type === 'provisional' && event.power_dbm < leastDbm));
   }

@@ -18,7 +18,7 @@ export function checkSameUnitName(history: History | undefined, unit: string | u
     throw anotherUnit(quote(history.unit), quote(unit));
 }
 
-/** One driver reads one unit's serial number, or failing that its model, the same way each time. */
+/** One driver reports the same serial number for one unit each time. Without a serial number, the model is compared. */
 function differ(earlier: Identity, now: Identity): boolean {
   if (earlier.serial !== undefined) return earlier.serial !== now.serial;
   return earlier.model !== undefined && now.model !== undefined && earlier.model !== now.model;
@@ -32,14 +32,14 @@ export function checkSameInstrument({ role }: BenchInstrument, earlier: Identity
   throw new MpeError('WRONG_INSTRUMENT', message);
 }
 
-/** `sent`: the transmitters that the radio sends in this session. */
+/** Refuses another unit than the recording's. `sent` names the transmitters that the radio sends in this session. */
 export function checkSameUnit(history: History, radio: BenchInstrument, sent: readonly string[], now: Identity): void {
   for (const transmitter of new Set([...sent, ...(radio.config.transmitters ?? history.transmitters)])) {
     const { identity, driver } = history.unitOf(transmitter) ?? {};
     if (!identity) continue;
     const sameDriver = driver === radio.config.driver;
     const twoSerials = identity.serial !== undefined && now.serial !== undefined && identity.serial !== now.serial;
-    // Another transmitter may have been measured on other firmware, which numbers the same unit its own way.
+    // Another transmitter may have been measured on other firmware, which may report another serial number for the same unit.
     const isAnother = sent.includes(transmitter)
       ? twoSerials || (sameDriver && differ(identity, now))
       : twoSerials && sameDriver && identity.model === now.model;

@@ -8,7 +8,7 @@ const PROBE_DB = 0.02;
 /** A member's share is negligible if leaving it alone costs the others no more than this. */
 const NEGLIGIBLE_COST_DB = 0.1;
 
-/** Who gets room in which order: all that are not named in `first`, and then those, from the last. */
+/** The order in which transmitters get room: first all that `first` does not name, then the named ones in reverse. */
 export function tiersOf(names: readonly string[], first: readonly string[]): string[][] {
   const named = first.filter((name) => names.includes(name));
   const others = names.filter((name) => !named.includes(name));
@@ -46,7 +46,7 @@ export async function shareBackOff(
       }
       backOff = withLevel(rising, levelDb);
       free = levelDb === 0 ? [] : rising.filter((name) => passes(withLevel([name], levelDb - PROBE_DB)));
-      // Each may rise a little alone, and not all together: that is as near as it gets.
+      // Each could rise a little alone but not all together, so the one with the least room stays where it is.
       if (free.length === rising.length)
         free = withoutTightest(free, (name, db) => passes(withLevel([name], levelDb - db)));
       // A long calculation must not hold up the heartbeat that the guardian expects.

@@ -1,9 +1,9 @@
 import { RANGE_DB, round } from './headroom.js';
 import { readsTooLow, type Trial, Trials } from './trials.js';
 
-/** A setting that only may pass is tried while the keyings are fewer than this. */
+/** A setting that is not predicted to pass is still tried while the point has had fewer keyings than this. */
 const USUAL_KEYINGS = 4;
-/** With a setting that passes in hand, no more keyings than this go into finding a higher one for one target. */
+/** Once a setting passes, at most this many keyings are spent on finding a higher one. */
 const MOST_KEYINGS = 8;
 /** Power that falls by less than `FLAT_DB` over `FLAT_SPAN_DB` of setting does not follow it. */
 const FLAT_DB = 0.3;
@@ -19,7 +19,7 @@ const COARSEST_STEP_DB = 4;
  */
 export class SettingSearch<Each extends Trial> {
   readonly history: Trials<Each>;
-  /** One for each setting, from the highest down. */
+  /** One trial for each setting, from the highest down. */
   private trials: Each[];
   private keyingsBefore = 0;
   private keepsRoom = true;
@@ -33,7 +33,7 @@ export class SettingSearch<Each extends Trial> {
     readonly top: Each,
     private readonly stepDb: number,
     private readonly isOffered: (setDbm: number) => boolean,
-    /** A trial passes from 0 up. It moves when the groups share their room anew. */
+    /** A trial passes if this is 0 or more. It changes when the groups share their room again. */
     private readonly headroomDb: (trial: Each) => number,
   ) {
     this.history = new Trials(top);
@@ -41,7 +41,7 @@ export class SettingSearch<Each extends Trial> {
     this.floorDbm = top.setDbm - RANGE_DB;
   }
 
-  /** Where the highest that passes would have to be measured again, a lower one of the same power will do. */
+  /** The highest trial that passes. If that would need repeating, a lower setting with the same power is taken. */
   get best(): Each | undefined {
     const { passing } = this;
     const [highest] = passing;
@@ -61,7 +61,7 @@ export class SettingSearch<Each extends Trial> {
     return this.trials.at(-1) as Each;
   }
 
-  /** For a new target; what has been measured stays. Room that will go to other transmitters covers no suspicion. */
+  /** Starts on a new target, and keeps the trials. If spare room will go to other transmitters, it cannot cover a low reading. */
   restart(keepsRoom: boolean): void {
     this.keepsRoom = keepsRoom;
     this.keyingsBefore = this.history.keyings - 1;
@@ -139,7 +139,7 @@ export class SettingSearch<Each extends Trial> {
     return atMost(open, lowest.setDbm - downDb) ?? open[open.length >> 1];
   }
 
-  /** From the highest down. */
+  /** The settings that may be tried between two others, from the highest down. */
   private settingsBetween(lowDbm: number, highDbm: number): number[] {
     const { top, stepDb, lowest } = this;
     // A fraction that was refused under all that the radio took may only have been under its range.

@@ -35,3 +35,29 @@ it('opens the profile and the bench file of format 2', async () => {
   expect((await evaluate(replay(fixture(2, 'sweep.jsonl'), { profile }))).verdict).toBe('pass');
   expect((await loadBench(fixture(2, 'bench.yaml'))).instruments.meter.driver).toBe('keysight-sa');
 });
+
+// The sweep has a hook and was resumed. The monitor's meter answered late, and it was ended with Ctrl-C.
+it.each([
+  ['sweep.jsonl', { unit: 'U1', tags: { temperature_c: '25' } }, [17.4, 19.41, 7.94, 24]],
+  ['tune.jsonl', {}, [17.4, 19.41, 7.94, 24]],
+  ['monitor.jsonl', { monitor: { readings: 10, gap_count: 2 } }, [17.4, 24]],
+])('opens %s of format 3', async (name, more, totalsDbm) => {
+  expect(await evaluate(replay(fixture(3, name)))).toMatchObject({
+    verdict: 'pass',
+    antenna: 'Panel',
+    points: totalsDbm.map((dbm) => ({ total_dbm: expect.closeTo(dbm, 1) })),
+    ...more,
+  });
+});
+
+it('opens the profile and the bench file of format 3', async () => {
+  const profile = loadProfile(fixture(3, 'profile.yaml'));
+  expect(
+    await evaluate(replay(fixture(3, 'sweep.jsonl'), { profile, market: 'ca', antenna: 'Internal' })),
+  ).toMatchObject({
+    verdict: 'pass',
+    antenna: 'Internal',
+    exposure: [{ rules: 'ised-general' }],
+  });
+  expect((await loadBench(fixture(3, 'bench.yaml'))).hooks).toEqual({ before_run: ['node', '-p', '25'] });
+});

@@ -133,7 +133,7 @@ export class MonitoredPoint {
       point: placeOf(this.ref),
       listen,
       readings: this.sampleCount,
-      duration_s: history.durationMs / 1000,
+      duration_s: history.durationS,
       present_dbm: present?.totalDbm ?? null,
       present_chains_dbm: present?.chainsDbm() ?? {},
       peak_dbm: present ? Math.max(extremes.highestDbm, this.peak.totalDbm) : null,

@@ -26,6 +26,10 @@ export class PowerHistory {
   private filled: Step[] = [];
   private stepMs = FIRST_STEP_MS;
 
+  get durationS(): number {
+    return Math.round(this.durationMs) / 1000;
+  }
+
   addSample(durationMs: number, dbm: number, averagesDbm: number[]): void {
     this.inGap = false;
     this.add(durationMs, { low_dbm: dbm, high_dbm: dbm, averages_dbm: averagesDbm, gap: false });
@@ -33,11 +37,11 @@ export class PowerHistory {
 
   /** A gap that follows another directly lengthens it. */
   addGap(durationMs: number): void {
-    if (!this.inGap && ++this.gapCount <= MOST_GAPS_LISTED) this.gaps.push({ from_s: this.durationMs / 1000, to_s: 0 });
+    if (!this.inGap && ++this.gapCount <= MOST_GAPS_LISTED) this.gaps.push({ from_s: this.durationS, to_s: 0 });
     this.inGap = true;
     this.add(durationMs, { low_dbm: null, high_dbm: null, averages_dbm: [], gap: true });
     const gap = this.gaps[this.gapCount - 1];
-    if (gap) this.gaps[this.gapCount - 1] = { ...gap, to_s: this.durationMs / 1000 };
+    if (gap) this.gaps[this.gapCount - 1] = { ...gap, to_s: this.durationS };
   }
 
   steps(): HistoryStep[] {

@@ -47,7 +47,7 @@ function* sampleRows(events: Iterable<RunEvent>): Generator<Value[]> {
     const readings = monitor.chains.map((chain) => latest.readings.find((each) => each.chain === chain));
     yield [
       new Date(Date.parse(start.time) + event.at_ms).toISOString(),
-      rounded(monitor.history.durationMs / 1000),
+      monitor.history.durationS,
       ...readings.map((each) => rounded(each?.power_dbm)),
       rounded(latest.totalDbm),
       ...monitor.averagesDbm.map(rounded),
