@@ -19,9 +19,11 @@ function doubtEntry({ code, bound_db }: Doubt): string {
 
 /** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
 export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
-  // Of several runs, `result` also has the doubts of readings that are not in the sheet.
+  const shown = runOf ? evaluation.result() : result;
+  // Of several runs, a doubt that bars the pass is exported even if it is about a lower reading.
+  const barring = runOf ? result.doubts.filter((doubt) => doubt.bars_pass) : [];
   const results = [
-    evaluation.result(),
+    { ...shown, doubts: [...shown.doubts, ...barring] },
     ...(result.antennas.length > 1 ? evaluation.antennaResults().map((each) => each.result) : []),
   ];
   const resultOf = new Map(

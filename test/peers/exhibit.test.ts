@@ -95,7 +95,7 @@ describe.each(['pdf', 'docx'])('the %s exhibit, read by poppler', (extension) =>
     const { points } = evaluation.result();
     expect(points.length).toBeGreaterThan(200);
     for (const { channel, freq_mhz, total_dbm } of points)
-      expect(text).toMatch(new RegExp(` ${channel} ${freq_mhz} [\\d.– ]+ ${total_dbm.toFixed(2)} `));
+      expect(text).toMatch(new RegExp(` ${channel} ${freq_mhz} [\\d.– -]+ ${total_dbm.toFixed(2)} `));
     for (const [index, page] of pages.entries()) {
       for (const running of ['FCC ID: EXAMPLE-AP4400', 'R-2042', 'SIMULATED', `Page ${index + 1} of ${pages.length}`])
         expect(page).toContain(running);

@@ -18,6 +18,7 @@ describe('one regulator’s document', () => {
   it('has nothing of the others', async () => {
     const [us, ca, eu] = await Promise.all(['us', 'ca', 'eu'].map((market) => reported(device(), { market })));
     expect(us.all).toContain('XYZ-S1');
+    expect(us.html).toContain('class="callout pass"');
     expect(us.all).not.toMatch(/RSS|ICNIRP|1234A|appareil/);
     expect(ca.all).not.toMatch(/CFR|ICNIRP|XYZ-S1/);
     expect(eu.all).toMatch(/2014\/53\/EU.*EN 62311/);

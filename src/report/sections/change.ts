@@ -66,10 +66,10 @@ export function writeChange(writer: Writer, { options, result, source: { before 
     describe(result) &&
     `${describe(before)} before the change, ${describe(result)} after it`;
   writer.facts([
-    ['Change, as the applicant states it', options.change],
+    ['Change', options.change],
     ['Original report', options.originalReport],
     ['Minimum separation', beforeAndAfter(describeDistance)],
-    ['Result', beforeAndAfter(verdictTitle)],
+    ['Result', beforeAndAfter((each) => verdictTitle({ ...each, covers: undefined }))],
   ]);
   if (before) for (const { rules } of result.exposure) writeComparison(writer, rules, before, result);
 }

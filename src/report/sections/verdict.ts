@@ -73,7 +73,8 @@ export function verdictCallout(data: ExhibitData): Callout {
   const { verdict, marginal, monitor, missing } = result;
   const labels = applicable([
     result.points.some((point) => point.self_reported) && 'self-reported power',
-    ...verdictLabels({ ...result, simulated }),
+    // A document for one regulator is complete as it is, so its market qualifies nothing.
+    ...verdictLabels({ ...result, simulated, covers: { antenna: result.covers?.antenna } }),
   ]);
   const isBarredByGuardBand = result.doubts.some(({ code, bars_pass }) => code === 'GUARD_BAND' && bars_pass);
   const lines = applicable([
