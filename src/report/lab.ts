@@ -10,12 +10,20 @@ import { PAPERS } from './options.js';
 const SOURCE_IDS = Object.keys(SOURCES) as [SourceId];
 const LOGO_BYTES = 16 * 1024 * 1024;
 
-/** One text, or a list of them. Unlike other texts of a YAML file, it may have line breaks. */
-function lines(maxLength: number): z.ZodType<string[]> {
-  const split = (value: unknown): unknown =>
-    typeof value === 'string' ? value.split('\n').filter((line) => line.trim()) : value;
-  return z.preprocess((value) => split(typeof value === 'number' ? String(value) : value), list(text(maxLength), 100));
+/** A list of texts, or one text that is split at `separator`. Any other line break in it is a space. */
+function texts(separator: RegExp, maxLength: number): z.ZodType<string[]> {
+  const split = (value: unknown): unknown[] =>
+    typeof value === 'string'
+      ? value
+          .trim()
+          .split(separator)
+          .map((part) => part.replace(/\s+/g, ' '))
+      : [value];
+  return z.preprocess((value) => [value].flat().flatMap(split), list(text(maxLength), 100));
 }
+
+const LINE_END = /\s*\n\s*/;
+const PARAGRAPH_END = /\s*\n\s*\n\s*|(?<=[.!?:])\s*\n\s*/;
 
 const signer = z.preprocess(
   (value) => (typeof value === 'string' ? { name: value } : value),
@@ -28,12 +36,12 @@ const signer = z.preprocess(
 
 export const labSchema = mapping({
   name,
-  address: lines(200).optional(),
+  address: texts(LINE_END, 200).optional(),
   logo: text().optional().describe('A PNG, JPEG, GIF or SVG file, beside the lab file.'),
   accreditation: text().optional().describe('The accrediting body and the certificate number.'),
   test_site: text().optional().describe('Where the work is done, if not at the address.'),
   signers: list(signer, 6).optional().describe('Who signs each exhibit, in order.'),
-  standard_text: lines(10_000).optional().describe('Paragraphs for the end of each exhibit.'),
+  standard_text: texts(PARAGRAPH_END, 10_000).optional().describe('Paragraphs for the end of each exhibit.'),
   uncertainty_db: number(0, 20)
     .optional()
     .describe("The expanded uncertainty of power, where the bench file's is lower or absent."),

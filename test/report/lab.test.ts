@@ -21,7 +21,9 @@ address: |
 logo: art\\logo.svg
 accreditation: Certificate 12.01
 signers: [Ann, { name: Bob, title: Manager }]
-standard_text: Copy this only in full.
+standard_text: |
+  Copy this
+  only in full.
 uncertainty_db: 0.63
 coverage_factor: 1.96
 `,
@@ -29,6 +31,7 @@ coverage_factor: 1.96
     const options = { table, lab: at('lab.yaml'), customer: 'Acme', tested: '2 to 4 March 2027', reportNumber: 'R-1' };
     const { cover, measurement, conclusion, html, advice } = await reported(REFERENCE_PROFILE, options);
     expect(cover).toMatch(/Acme .*2 to 4 March 2027 .*Labs <&> Co .*1 Road, Town .*Certificate 12\.01/);
+    expect(html).toContain('<p>Copy this only in full.</p>');
     expect(html).toContain('src="data:image/png;base64,');
     expect(measurement).toMatch(/±0\.63 dB.*k = 1\.96/);
     expect(conclusion).toMatch(

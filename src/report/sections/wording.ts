@@ -69,13 +69,11 @@ export function formatRange(values: readonly number[], format: (value: number) =
   return values.length === 0 ? NONE : distinct(extent(values).map((value) => format(value))).join(' to ');
 }
 
-const PLAIN_OPENINGS = /^(the|and|a|an|no|not|left out|it|in|under|only|this|with) /;
-
-/** A remark of the result, as a sentence. It may begin with a user's name, whose case must stay. */
+/** A remark of the result, as a sentence. A first word that is not plain lower case is a name, whose case stays. */
 export function sentence(message: string): string {
   const named = message.replace(/(?:fcc|ised|icnirp)-[\w-]+/g, (name) =>
     Object.hasOwn(RULES, name) ? RULES[name as RulesName].label : name,
   );
-  const capital = PLAIN_OPENINGS.test(named) ? named.charAt(0).toUpperCase() + named.slice(1) : named;
+  const capital = /^[a-z]+ /.test(named) ? named.charAt(0).toUpperCase() + named.slice(1) : named;
   return /[.!?]$/.test(capital) ? capital : `${capital}.`;
 }
