@@ -90,16 +90,26 @@ function writeEquipment(writer: Writer, data: ExhibitData): void {
       })),
     ),
   ]);
-  writer.table('Test equipment', rows, [
-    textColumn('Equipment', (row) => row.kind),
-    data.full && textColumn('Name', (row) => row.name),
-    textColumn('Model', (row) => row.model),
-    textColumn('Serial number', (row) => row.serial),
-    data.full && textColumn('Firmware', (row) => row.firmware),
-    textColumn('Calibrated', (row) => row.date),
-    textColumn('Due', (row) => row.due),
-    sessionColumn(rows, data),
-  ]);
+  const statedRanges = data.sessions.flatMap(({ bench }) =>
+    Object.entries(bench?.instruments ?? {}).flatMap(([name, { max_input_dbm: dbm }]) =>
+      dbm === undefined ? [] : `The laboratory states that ${name} reads up to ${dbm} dBm.`,
+    ),
+  );
+  writer.table(
+    'Test equipment',
+    rows,
+    [
+      textColumn('Equipment', (row) => row.kind),
+      data.full && textColumn('Name', (row) => row.name),
+      textColumn('Model', (row) => row.model),
+      textColumn('Serial number', (row) => row.serial),
+      data.full && textColumn('Firmware', (row) => row.firmware),
+      textColumn('Calibrated', (row) => row.date),
+      textColumn('Due', (row) => row.due),
+      sessionColumn(rows, data),
+    ],
+    data.full ? distinct(statedRanges) : [],
+  );
 }
 
 function describeLossSource({ loss_file, loss_db, loss_measured }: ChainConfig): string {
@@ -219,7 +229,7 @@ function describeOrigin({ result, sessions, source }: ExhibitData): string[] {
       'The average power was measured at each antenna port, and includes the loss of the path to the sensor.',
     points.some((point) => point.self_reported) && 'A power marked as self-reported is the radio’s own figure instead.',
     table &&
-      `The powers were taken from a table of measurements (${table.name}), whose test report gives the equipment used.`,
+      `The powers were taken from a table of measurements (${table.name}), so the test equipment is not listed here.`,
     declaring.length > 0 && `The applicant supplied the power of ${declaring.join(', ')}.`,
   ]);
 }
