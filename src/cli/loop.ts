@@ -75,7 +75,7 @@ export async function runLoop(profilePath: string, options: RunOptions & Measure
       say(largeVerdictLines({ ...result, verdict }, lot, styleFor(process.stderr)).join('\n'));
       if (problem) say(`This run does not count: ${problem.message}. Change the board, and scan it again.`);
     }
-    if (runs.length > 0) say(`For the statistics of the lot:\n  ${commandLine('summary', folder)}`);
+    if (runs.length > 0) say(`\nFor the statistics of the lot:\n  ${commandLine('summary', folder)}`);
     process.exitCode = runs.length > 0 ? exitCodeOf(worstVerdict(runs.map(({ run }) => run.verdict))) : EXIT.incomplete;
   } finally {
     await views.close();

@@ -1,5 +1,7 @@
 import { catchError, EMPTY, skip, tap, throwError } from 'rxjs';
 import { isInputError } from '../common/errors.js';
+import { shortened } from '../common/lists.js';
+import { printable } from '../common/text.js';
 import { deferred } from '../common/time.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
@@ -8,18 +10,21 @@ import { alarmLines } from '../live/terminal/style.js';
 import { TerminalView } from '../live/terminal/terminal-view.js';
 import type { Branch, LiveView } from '../live/view.js';
 import type { TuningOutcome } from '../present/tuning.js';
+import { verdictTitle } from '../present/verdict.js';
 import { type Measurement, type MeasurementOptions, measure, type Settled } from '../use-cases/measurement.js';
 import { stopOnFailure } from '../use-cases/stop-on-fail.js';
 import { judge } from '../use-cases/stream.js';
 import type { ResultOptions } from './command.js';
-import { EXIT } from './exit-codes.js';
+import { EXIT, exitCodeOf } from './exit-codes.js';
 import { type LiveOptions, withLiveViews } from './live-views.js';
 import { terminalOperator } from './operator.js';
-import { say } from './output.js';
+import { printText, say } from './output.js';
 import { Pause } from './pause.js';
 import { printResult, showsRowsLive } from './print-result.js';
 import { SIM_DEFAULTS } from './sim-defaults.js';
 import { Stop } from './stop.js';
+
+const REASONS_SHOWN = 5;
 
 export interface MeasureOptions extends ResultOptions, LiveOptions {
   stopOnFail?: boolean;
@@ -89,6 +94,12 @@ function describeRecording({ recorder, start }: Measurement, result: Result, sha
   return `\nRecorded in ${recorder?.path}${remaining}\nSHA-256 ${sha256}`;
 }
 
+/** An operator needs the verdict and its cause, and not the calculation. */
+function printReasons(result: Result): void {
+  printText([`${result.unit}: ${verdictTitle(result)}`, ...shortened(result.reasons, REASONS_SHOWN)].map(printable));
+  process.exitCode = exitCodeOf(result.verdict);
+}
+
 /** What the commands that measure share: the views, the operator, the signals, and the order of the way out. */
 export async function measureAndPrint<Work extends Measurement>(
   options: MeasureOptions,
@@ -113,6 +124,7 @@ export async function measureAndPrint<Work extends Measurement>(
     const swept = showsRowsLive(options) ? { profile: options.profilePath, bench: options.bench } : undefined;
     try {
       if (conclude) onResult(result, await conclude(measurement, evaluation));
+      else if (options.loop && !options.json) printReasons(result);
       else
         await printResult(result, evaluation, { recording: measurement.recorder?.path, swept }, options, !tableShown);
     } catch (error) {

@@ -37,6 +37,8 @@ export function describeRun(run: SummaryRun): string {
 export function headline(summary: Summary): string {
   const worst = summary.runs.find(({ file }) => file === summary.worst_run) as SummaryRun;
   const word = `${verdictWord(summary.verdict)}${summary.simulated ? ' (SIMULATED)' : ''}`;
+  const isOnlySimulated = ({ problem, reason }: SummaryRun): boolean => problem?.code === 'SIMULATED' && !reason;
+  if (summary.runs.every(isOnlySimulated)) return `${word}: nothing failed, but a simulated run never counts as a pass`;
   return summary.verdict === 'pass' ? `${word}: every run passes` : `${word}: the worst run is ${describeRun(worst)}`;
 }
 
@@ -47,11 +49,8 @@ export function findings({ runs, simulated, warnings }: Summary): string[] {
     const causes = applicable([problem?.message, run.reason, run.retested_in && `tested again in ${run.retested_in}`]);
     return problem || run.reason ? `${verdictWord(run.verdict)}  ${describeRun(run)}: ${causes.join('; ')}` : [];
   });
-  return [
-    ...(simulated ? ['The recordings are of a simulated bench, and a simulated run never counts as a pass.'] : []),
-    ...notPassed,
-    ...warnings.map(({ message }) => message),
-  ];
+  const rehearsal = `The recordings are of a simulated bench, so none counts as a pass. On a real bench, ${runs.length - notPassed.length} of the ${plural(runs.length, 'run')} would.`;
+  return [...(simulated ? [rehearsal] : []), ...notPassed, ...warnings.map(({ message }) => message)];
 }
 
 export function describeTolerance({ transmitter, tolerance_db: [lowDb, highDb] }: SuggestedTolerance): string {
