@@ -141,6 +141,19 @@ describe('markets', () => {
   });
 });
 
+it("takes the width of a resource unit from a table row's own mode name", () => {
+  const profile = profileOf({ transmitters: [{ name: 'T', band: 'unii-2a', device_class: 'ap', gain_dbi: 0 }] });
+  const point = { transmitter: 'T', mode: 'HE20 RU26', channel: 60, freq_mhz: 5300, row: 1 };
+  const row = [
+    { type: 'point', point, chains: ['A'] },
+    { type: 'reading', point, chain: 'A', power_dbm: 20 },
+  ];
+  // 47 CFR 15.407(a)(2) allows 11 dBm/MHz, and 26 tones are 2.03 MHz wide.
+  expect(evaluateAll([startEvent('table', profile), ...row]).result().points).toMatchObject([
+    { verdict: 'fail', limit_dbm: expect.closeTo(14.08) },
+  ]);
+});
+
 describe('the production window', () => {
   const transmitter = { name: 'T', gain_dbi: 0, chains: ['A', 'B'], tolerance_db: [-2, 1.5], modes: [mode('M', 17)] };
   const unit = (readings, more = []) =>

@@ -253,6 +253,13 @@ describe('doubts from the profile', () => {
     expect(monitored(true)).toMatchObject({ verdict: 'fail', doubts: [] });
   });
 
+  it('allows for a second antenna where they are correlated and no chains are named', () => {
+    const verdict = (keys) =>
+      judge({ transmitters: [declared('T', 2437, { power_dbm: 26.01 }, { gain_dbi: 9, ...keys })] }).verdict;
+    const correlated = { gain_model: 'correlated' };
+    expect([{}, correlated, { ...correlated, chains: ['A'] }].map(verdict)).toEqual(['pass', 'incomplete', 'pass']);
+  });
+
   it('allows for the rest of the band where advertising channels were probably meant', () => {
     const ble = (channels) =>
       swept(radio({ set_dbm: 9, freq_mhz: undefined, channels }, { band: 'ble', limit_dbm: 10 }), 9);

@@ -215,3 +215,8 @@ it.each([
   const result = judge({ transmitters: [declared('T', 2412, { power_dbm: 20 }, { limit_dbm: 21, ...keys })] });
   expect([result.verdict, codes(result.warnings)]).toEqual(['pass', expected]);
 });
+
+it('states the real separation of a device that is judged at 5 mm', () => {
+  const [exposure] = judge({ distance_cm: 0, transmitters: [declared('T', 2440, { power_mw: 2 })] }).exposure;
+  expect(exposure).toMatchObject({ verdict: 'pass', separation_cm: 0, transmitters: [{ separation_cm: 0 }] });
+});

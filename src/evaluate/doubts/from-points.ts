@@ -21,6 +21,7 @@ export function setupDoubts(profile: Profile, point: PointReadings, uncertaintyD
     ...(point.declared?.doubts ?? []),
     point.selfReported && selfReported(transmitter, uncertaintyDb),
     chainCount(point),
+    unnamedAntennas(transmitter, point),
     advertisingChannels(transmitter, point),
     peakLimit(point),
     dutyWithoutBasis(transmitter, point) ?? briefExposure(profile, transmitter, point),
@@ -38,6 +39,17 @@ function chainCount({ ref, parameters, source }: PointReadings): PointDoubt | un
   const count = parameters.mistakenChainCount;
   if (!count || source !== 'measured') return undefined;
   return doubt('CHAIN_COUNT', `${ref.transmitter}: ${describeChainCount(count)}`, factorToDb(count));
+}
+
+/** Correlated antennas are at least two, and a profile that names no chains is read as having one. */
+function unnamedAntennas(
+  transmitter: Transmitter,
+  { ref, parameters, declared }: PointReadings,
+): PointDoubt | undefined {
+  const { name, chains, gain_model, modes } = transmitter;
+  const model = modes?.find((mode) => mode.name === ref.mode)?.gain_model ?? gain_model;
+  if (model !== 'correlated' || chains || parameters.chains.length > 1 || declared?.radiated) return undefined;
+  return doubt('ANTENNA_COUNT', `${name}: gain_model is for several antennas, but no chains are named`, factorToDb(2));
 }
 
 /** With these numbers only the top of the band is measured, where the whole band was most likely meant. */

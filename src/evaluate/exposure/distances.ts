@@ -38,10 +38,13 @@ export function addSeparations(exposure: Exposure, judged: readonly Judgement[],
   const passes = judged.every((each) => each.verdict === 'pass');
   if (measured && !passes) return;
   const asJudged = measured || (passes && judged.some((each) => each.basis === 'exemption'));
+  // A device that is worn closer than 5 mm is judged at 5 mm, but its manual states the real distance.
+  const statedCm = ({ name, distance_cm }: { name: string; distance_cm: number }): number =>
+    context.tally.asRead.of(context.rules, name).use.closerCm ?? distance_cm;
   exposure.separation_cm = asJudged
-    ? Math.max(...[...transmitters, ...evaluated].map((each) => each.distance_cm))
+    ? Math.max(...[...transmitters, ...evaluated].map(statedCm))
     : separationByFormulaCm(judged, context);
   // Antennas that pass at distances of their own need not all keep the farthest one's.
   const apart = passes && new Set(transmitters.map((each) => each.distance_cm)).size > 1;
-  for (const each of transmitters) each.separation_cm = asJudged || apart ? each.distance_cm : exposure.separation_cm;
+  for (const each of transmitters) each.separation_cm = asJudged || apart ? statedCm(each) : exposure.separation_cm;
 }

@@ -153,9 +153,9 @@ export class Points {
       this.elsewhere.set(pointKey(ref), ref);
       return;
     }
-    const withWidth = { ...mode, bandwidth_mhz: bandwidth_mhz ?? mode.bandwidth_mhz };
+    const ofRow = { ...mode, rowName: ref.mode, bandwidth_mhz: bandwidth_mhz ?? mode.bandwidth_mhz };
     this.elsewhere.delete(pointKey(ref));
-    this.put(new PointReadings(ref, parametersAt(this.profile, transmitter, withWidth, ref.freq_mhz), chains, 'table'));
+    this.put(new PointReadings(ref, parametersAt(this.profile, transmitter, ofRow, ref.freq_mhz), chains, 'table'));
   }
 
   private addDeclared(transmitter: Transmitter): void {

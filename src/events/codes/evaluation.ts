@@ -29,6 +29,11 @@ export const EVALUATION_CODES = {
     cause: 'One chain was measured, and the transmitter may have several.',
     remedy: 'if there is only one chain, give it a name that is not a number',
   },
+  ANTENNA_COUNT: {
+    raises: 'gain',
+    cause: 'The antennas are stated to be correlated, but their number is not stated, so array gain is allowed for.',
+    remedy: 'name them under chains, such as [A, B], or remove gain_model',
+  },
   ADVERTISING_CHANNELS: {
     raises: 'power',
     cause: 'Only the top of the band was measured, and the power may be higher on other channels.',
