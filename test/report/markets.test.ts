@@ -58,7 +58,7 @@ describe('antenna sets', () => {
     expect((await reported(withSets({ Dish: 18, Horn: 20 }))).remarks).toMatch(/1\.989.*Dish.*1\.255/);
   });
 
-  it('all have their modes in the export', async () => {
+  it('all have their modes in the exhibit and the export', async () => {
     const modes = ['Whip', 'Panel'].map((set, index) => ({
       name: `For ${set}`,
       antennas: [set],
@@ -67,6 +67,9 @@ describe('antenna sets', () => {
     }));
     const at = scratch();
     await report(await recorded(at('run.jsonl'), withSets({ Whip: 0, Panel: 10 }, { modes })), [at('points.csv')], {});
+    const { device, power } = await reported(at('run.jsonl'));
+    expect(device).toMatch(/For Whip.* only with Whip/);
+    expect(power).toContain('For Panel 2440 Panel 19.00 For Whip 2440 Whip 20.00');
     expect(readFileSync(at('points.csv'), 'utf8')).toMatch(/For Panel,.*,19,.*,Panel\r\nT,For Whip,.*,20,.*,Whip\r\n/);
   });
 });

@@ -87,6 +87,19 @@ function statementsOn(transmitter: Transmitter): string[] {
   ]);
 }
 
+/** A pass with a higher gain often rests on a mode of lower power. */
+function modesOfSomeSets({ name }: Transmitter, { antennaSets }: ExhibitData): string[] {
+  const uses = antennaSets.flatMap((set) =>
+    (set.profile.transmitters.find((each) => each.name === name)?.modes ?? []).map((mode) => ({
+      mode: mode.name,
+      set: set.name ?? '',
+    })),
+  );
+  return [...groupBy(uses, ({ mode }) => mode)]
+    .filter(([, sets]) => sets.length < antennaSets.length)
+    .map(([mode, sets]) => `${mode} and its power are used only with ${listInWords(sets.map(({ set }) => set))}`);
+}
+
 function writeAntennaSets(writer: Writer, data: ExhibitData): void {
   const sets = data.antennaSets.flatMap(({ profile }) => profile.antennas ?? []);
   const detail = (title: string, key: 'type' | 'maker' | 'part' | 'connector'): ColumnOf<AntennaSet> | false =>
@@ -147,7 +160,10 @@ export function writeDevice(writer: Writer, data: ExhibitData): void {
   );
   const statements = groupBy(
     profile.transmitters.flatMap((transmitter) =>
-      statementsOn(transmitter).map((text) => ({ name: transmitter.name, text })),
+      [...statementsOn(transmitter), ...modesOfSomeSets(transmitter, data)].map((text) => ({
+        name: transmitter.name,
+        text,
+      })),
     ),
     ({ text }) => text,
   );

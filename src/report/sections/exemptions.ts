@@ -21,7 +21,7 @@ export function decidingExemptions(transmitter: TransmitterExposure, { simultane
         group.basis !== 'formula' && group.basis !== 'evaluation' && group.transmitters.includes(transmitter.name),
     )
   )
-    return met.length > 0 ? met : allowed.slice(0, 1);
+    return met.length > 0 || transmitter.basis === 'formula' ? met : allowed.slice(0, 1);
   if (transmitter.basis === 'exemption') return met.length > 0 ? met.slice(0, 1) : allowed;
   return transmitter.basis === 'none' ? allowed.slice(0, 1) : [];
 }

@@ -69,6 +69,8 @@ export class ExhibitData {
   readonly guardBandDb: number | undefined;
   /** The result's doubts but for the guard band, which is stated as the decision rule. */
   readonly doubts: Doubt[];
+  /** The points of the modes that the shown antenna set lacks, each with the result of a set that has it. */
+  readonly otherSets: Map<ResultPoint, Result>;
   private readonly points: Map<string, ResultPoint[]>;
   private readonly rows: Map<RulesName, TransmitterExposure[]>;
 
@@ -90,8 +92,12 @@ export class ExhibitData {
     this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
     this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
     this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
-    const points = fromEachSet(this.full ? this.results : [result], (each) => each.points).map(({ point }) => point);
-    this.points = groupBy(points, (point) => point.transmitter);
+    const points = fromEachSet(this.results, (each) => each.points);
+    this.points = groupBy(
+      points.map(({ point }) => point),
+      (point) => point.transmitter,
+    );
+    this.otherSets = new Map(points.flatMap((each) => (each.result === result ? [] : [[each.point, each.result]])));
     this.rows = new Map(result.exposure.map((each) => [each.rules, this.worstOfEachGain(each)]));
   }
 
@@ -134,7 +140,6 @@ export class ExhibitData {
     return distance_cm ?? this.profile.distance_cm;
   }
 
-  /** The long form also has the modes that exist only with other antenna sets. */
   pointsOf(transmitter: string): ResultPoint[] {
     return this.points.get(transmitter) ?? [];
   }
@@ -144,9 +149,11 @@ export class ExhibitData {
     return this.rows.get(rules) ?? [];
   }
 
-  /** Whether a row of the calculation is at this point, under any of the rules. */
-  isWorst({ transmitter, mode, freq_mhz }: ResultPoint): boolean {
-    return [...this.rows.values()].some((rows) =>
+  /** Whether a row of the calculation is at this point, under any of the rules, or would be with the point's own antenna set. */
+  isWorst(point: ResultPoint): boolean {
+    const { transmitter, mode, freq_mhz } = point;
+    const rowsByRules = this.otherSets.get(point)?.exposure.map((each) => each.transmitters) ?? [...this.rows.values()];
+    return rowsByRules.some((rows) =>
       rows.some((each) => each.name === transmitter && each.mode === mode && each.freq_mhz === freq_mhz),
     );
   }

@@ -26,7 +26,7 @@ function furtherSteps(data: ExhibitData): string[] {
     points.some((point) => point.radiated) &&
       'A radiated power takes no further gain. In dBm, EIRP = ERP + 2.15; from a field strength E in dBµV/m at d metres, EIRP = E + 20\u00a0log\u00a0d − 104.77. The conducted power is the EIRP less the gain, plus any loss.',
     points.some((point) => point.cap) &&
-      'A limit on EIRP is compared with the maximum power plus the gain, less any loss, with no credit for the duty cycle. ERP is 2.15 dB less.',
+      'The maximum EIRP is the maximum power plus the gain, less any loss, with no credit for the duty cycle. ERP is 2.15 dB less.',
     judged.some((each) => each.duty_rule === 'window') &&
       'A transmitter that is on for a time t in every period T has, in the worst averaging time W, a duty cycle of [floor(W/T) × t + min(t, W mod T)] / W.',
     judged.some((each) => each.local) &&

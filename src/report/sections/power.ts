@@ -128,7 +128,13 @@ function capColumns(points: readonly ResultPoint[], kind: 'eirp' | 'erp'): Colum
 }
 
 function notesOn(points: readonly ResultPoint[], data: ExhibitData): (string | false)[] {
-  const bases = distinct(points.flatMap((point) => applicable([point.limit_basis, point.cap?.basis])));
+  const bases = distinct(points.flatMap((point) => point.limit_basis ?? []));
+  const capBases = distinct(points.flatMap((point) => point.cap?.basis ?? []));
+  const densityGains = distinct(
+    points.flatMap(({ transmitter, binds, density }) =>
+      binds === 'spectral density' && density ? `${formatDb(density.gain_dbi)} dBi for ${transmitter}` : [],
+    ),
+  );
   const corrections = distinct(
     points.flatMap(({ mode, duty_correction_db: db }) => (db ? `${formatDb(db)} dB in ${mode}` : [])),
   );
@@ -141,6 +147,11 @@ function notesOn(points: readonly ResultPoint[], data: ExhibitData): (string | f
     points.some((point) => point.radiated) &&
       'Beside a radiated power, the conducted power is the one that would give it.',
     bases.length > 0 && `Each limit is given as a conducted total, and follows from: ${bases.join('; ')}.`,
+    densityGains.length > 0 &&
+      `The gain for spectral density, with any array gain of 10 log N, is ${listInWords(densityGains)}.`,
+    capBases.length > 0 && `The limits on EIRP or ERP are from: ${capBases.join('; ')}.`,
+    points.some((point) => point.not_allowed) &&
+      `A point that fails within its limit is not permitted at any power; see ${see('remarks')}.`,
     corrections.length > 0 &&
       `The readings include a correction for the duty cycle of the test signal: ${corrections.join(', ')}.`,
   ];
@@ -165,6 +176,8 @@ function writePowerTable(writer: Writer, data: ExhibitData, transmitters: Transm
     [
       transmitters.length > 1 && textColumn('Transmitter', (point) => point.transmitter),
       ...placeColumns(points),
+      points.some((point) => data.otherSets.has(point)) &&
+        textColumn('Antenna\nset', (point) => (data.otherSets.get(point) ?? data.result).antenna ?? NONE),
       figure('Field\n(dBµV/m)', (point) => point.radiated?.field_dbuv_m),
       figure('At\n(m)', (point) => point.radiated?.at_m),
       figure('ERP\n(dBm)', (point) => point.radiated?.erp_dbm),
@@ -209,7 +222,7 @@ export function writePower(writer: Writer, data: ExhibitData): void {
     isSelection &&
       'Each transmitter is shown in the mode that gives the highest exposure, and at the point nearest to its power limit.',
     isSelection &&
-      (result.points.every((point) => point.verdict === 'pass')
+      (data.results.every(({ points }) => points.every((point) => point.verdict === 'pass'))
         ? 'No point exceeds a power limit.'
         : 'The points that do not pass are shown too.'),
     result.missing.length > 0 && `The points that are missing are listed in ${see('remarks')}.`,
@@ -226,5 +239,9 @@ export function writePower(writer: Writer, data: ExhibitData): void {
     writePowerTable(writer, data, sharing, chains);
     if (full && points.length > 1) writer.chart(`Power of ${first.name} against frequency`, powerChart(points, chains));
   }
-  if (!full) writeNotPassing(writer, result.points);
+  if (!full)
+    writeNotPassing(
+      writer,
+      transmitters.flatMap(({ name }) => data.pointsOf(name)),
+    );
 }

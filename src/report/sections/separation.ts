@@ -38,6 +38,7 @@ export function separationSentence(data: ExhibitData): string | undefined {
   if (result.verdict !== 'pass' || result.monitor || profile.body === 'implant') return undefined;
   if (highestCm(data, 'separation_cm') === undefined) return undefined;
   const stated = statedSeparations(data);
+  if (stated.every(({ cm }) => cm === 0)) return 'The user manual may state that no separation distance is needed.';
   const distances = stated.map(({ cm, names }) => `${cm} cm${stated.length > 1 ? ` for ${names.join(', ')}` : ''}`);
   return `The user manual must state a minimum separation distance of ${listInWords(distances)}.`;
 }
@@ -51,14 +52,16 @@ function manualStatements(data: ExhibitData): string[] {
   const which = (names: string[]): string => (stated.length > 1 ? ` (${names.join(', ')})` : '');
   const english = stated.map(({ cm, names }) =>
     cm < MOBILE_DISTANCE_CM
-      ? `This device was evaluated for use near ${BODY_PARTS[body]}, with at least ${cm} cm between its antennas${which(names)} and the body.`
+      ? `This device was evaluated for use near ${BODY_PARTS[body]}, with ${cm === 0 ? 'no separation' : `at least ${cm} cm`} between its antennas${which(names)} and the body.`
       : `Install and operate this device with at least ${cm} cm between its antennas${which(names)} and any person.`,
   );
   const french = stated.map(({ cm, names }) => {
-    const distance = `une distance d’au moins ${String(cm).replace('.', ',')} cm entre ses antennes${which(names)} et`;
+    const separation =
+      cm === 0 ? 'sans distance minimale' : `avec une distance d’au moins ${String(cm).replace('.', ',')} cm`;
+    const distance = `${separation} entre ses antennes${which(names)} et`;
     return cm < MOBILE_DISTANCE_CM
-      ? `Cet appareil a été évalué pour une utilisation près ${body === 'limb' ? 'd’un membre' : 'de la tête ou du tronc'}, avec ${distance} le corps.`
-      : `Cet appareil doit être installé et utilisé avec ${distance} toute personne.`;
+      ? `Cet appareil a été évalué pour une utilisation près ${body === 'limb' ? 'd’un membre' : 'de la tête ou du tronc'}, ${distance} le corps.`
+      : `Cet appareil doit être installé et utilisé ${distance} toute personne.`;
   });
   if (hasGainLimit) {
     english.push('Use no antenna with more gain than the manufacturer lists for its band.');

@@ -13,7 +13,9 @@ import { listInWords, outcomeCell, see } from './wording.js';
 function failureSentence({ result, checks, distances }: ExhibitData): string {
   const causes = applicable([
     checks.some((check) => check.verdict === 'fail') && `an exposure limit is exceeded at ${distances}`,
-    result.points.some((point) => point.verdict === 'fail') && 'its power is outside a limit or the declared range',
+    result.points.some((point) => point.verdict === 'fail' && !point.not_allowed) &&
+      'its power is outside a limit or the declared range',
+    result.points.some((point) => point.not_allowed) && 'a channel or an antenna is not permitted',
   ]);
   return `The device does not comply${causes.length > 0 ? `: ${causes.join(', and ')}` : ''}.`;
 }
