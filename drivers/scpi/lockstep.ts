@@ -17,8 +17,9 @@ const FIRST_WAIT_MS = 400;
 const WAIT_GROWTH = 1.5;
 /** A greeting may hold a few lines that look like an identity. */
 const MOST_IDENTITIES = 6;
-/** Long enough for the firmware to receive what went before as an arrival of its own. */
-const PAUSE_MS = 30;
+/** A pause between lines lets the firmware receive each as an arrival of its own. It doubles after a failure. */
+const FIRST_PAUSE_MS = 60;
+const LONGEST_PAUSE_MS = 480;
 const PROMPT = /^[^,"]{0,32}?[>#$]/;
 
 function withoutPrompts(line: string, prompt: string): string {
@@ -41,8 +42,8 @@ export class Lockstep {
   private stale = 0;
   /** What the instrument printed as its prompt when the connection was made. No other text is ever stripped. */
   private prompt = '';
-  /** Set for firmware that did not answer two lines sent together. */
-  private needsPauses = false;
+  /** Zero unless the firmware has failed to answer two lines that were sent together. */
+  private pauseMs = 0;
   /** The commands sent since the last answer. An instrument that echoes sends them back. */
   private readonly sent = new Set<string>();
 
@@ -84,7 +85,7 @@ export class Lockstep {
   /** Sends a command that has no reply. */
   async send(command: string): Promise<void> {
     await this.link.write(this.lineOf(command));
-    if (this.needsPauses) await sleep(PAUSE_MS);
+    await sleep(this.pauseMs);
   }
 
   /** Sends a query, and returns the first wanted line that is not blank, its echo or the identity. */
@@ -128,8 +129,11 @@ export class Lockstep {
     try {
       await findIdentity();
     } catch (error) {
+      if (hasCode(error, 'INTERRUPTED')) throw error;
+      // Firmware that has answered on this connection may be stuck behind lines that arrived together.
+      if (this.identity !== undefined) this.pauseMs = Math.min(2 * this.pauseMs, LONGEST_PAUSE_MS);
       // An unplugged port may raise no event; only a new connection can tell.
-      if (!hasCode(error, 'INTERRUPTED')) await this.link.close();
+      await this.link.close();
       throw error;
     }
     this.inStep = true;
@@ -149,7 +153,8 @@ export class Lockstep {
       this.owed++;
       await this.writeHandshake(commands, misses === 1 && commands.length > 0);
       try {
-        const waitMs = Math.min(FIRST_WAIT_MS * WAIT_GROWTH ** misses, endMs - performance.now());
+        // The wait is cut short to leave time for one last try.
+        const waitMs = Math.min(FIRST_WAIT_MS * WAIT_GROWTH ** misses, endMs - FIRST_WAIT_MS - performance.now());
         await this.link.read(Math.max(FIRST_WAIT_MS, waitMs), (line) => {
           this.learnPrompt(line);
           return this.takeIdentity(this.contentOf(line));
@@ -160,7 +165,7 @@ export class Lockstep {
         // Many boards restart when their port is opened, so closing it and trying again would never succeed.
         if (!hasCode(error, 'TIMEOUT')) throw error;
         if (performance.now() >= endMs) throw this.link.timeoutError(Math.max(identityTimeoutMs, BOOT_MS));
-        this.needsPauses = true;
+        this.pauseMs ||= FIRST_PAUSE_MS;
         commands = first;
         misses++;
       }
@@ -177,10 +182,10 @@ export class Lockstep {
     const lines = commands.map((command) => this.lineOf(command));
     const query = this.lineOf(this.options.identityQuery);
     const pieces = [...lines, ...(byCharacter ? query : [query])];
-    if (!this.needsPauses) return this.link.write(pieces.join(''));
+    if (this.pauseMs === 0) return this.link.write(pieces.join(''));
     for (const piece of pieces) {
       await this.link.write(piece);
-      await sleep(PAUSE_MS);
+      await sleep(this.pauseMs);
     }
   }
 

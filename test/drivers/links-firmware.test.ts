@@ -64,6 +64,14 @@ describe.each(Object.entries(QUIRKS))('firmware that %s', (_, addQuirk) => {
   });
 });
 
+it.each([50, 100])('finds a pause that suits firmware which takes one line every %i ms', async (wakeMs) => {
+  const rig = plainBench('tcp');
+  for (const sim of [rig.meter, rig.radio]) oneLinePerArrival(sim, 'waits', wakeMs);
+  const { result, readings } = await sweepPlugs(profile, rig);
+  expectTrueReadings(readings);
+  expect([result.verdict, rig.transmitter.on]).toEqual(['pass', false]);
+});
+
 it.each(['0', '+0', 'No error', '0,No error', '0, "No Error"', "+000,'No errors'", '0 No error', '0,""', 'NO ERRORS'])(
   'takes %s for an empty error queue',
   (spelling) => {
@@ -85,7 +93,7 @@ it('counts an error that is printed and never queued', () => {
 });
 
 describe('a device that restarts when its port opens', () => {
-  it.each([700, 2000, 3000])('is given %i ms on the same connection', async (deafMs) => {
+  it.each([700, 2000, 3400])('is given %i ms on the same connection', async (deafMs) => {
     const rig = plainBench('serial');
     const openings = [rig.meter, rig.radio].map((sim) => restartsOnOpen(sim, deafMs, BOOT_MESSAGE));
     await expectQuietPass(rig);

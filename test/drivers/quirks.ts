@@ -52,7 +52,7 @@ export function telnetPort(sim: SimInstrument, { greeting = 'Welcome\r\n', promp
 }
 
 /** Takes one line each time that bytes arrive. The rest waits for the next arrival, or is dropped. */
-export function oneLinePerArrival(sim: SimInstrument, rest: 'waits' | 'dropped' = 'waits') {
+export function oneLinePerArrival(sim: SimInstrument, rest: 'waits' | 'dropped' = 'waits', wakeMs = 5) {
   return wrap(sim, (connect, peer) => {
     const connection = connect(peer);
     let buffer = '';
@@ -66,8 +66,8 @@ export function oneLinePerArrival(sim: SimInstrument, rest: 'waits' | 'dropped' 
     };
     const receive = (data) => {
       buffer += data;
-      // What is sent within a few milliseconds arrives together.
-      if (!waking) waking = setTimeout(takeLine, 5);
+      // What is sent before it wakes arrives together.
+      if (!waking) waking = setTimeout(takeLine, wakeMs);
     };
     return { ...connection, receive };
   });

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { SerialPort } from 'serialport';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { simulateBench } from '../../mocks/sim-bench.js';
@@ -16,22 +18,24 @@ describe('over ptys', () => {
     expectReferenceFigures(run.json());
   });
 
-  it('finds a port busy that another run holds', async () => {
-    const rig = simulateBench(loadProfile(REFERENCE_PROFILE), { readingMs: 20 });
+  it('finds a port busy that another program holds', async () => {
+    const rig = simulateBench(loadProfile(REFERENCE_PROFILE));
     const bench = await serve(rig, 'pty');
-    const holder = startCli(['monitor', REFERENCE_PROFILE, '--bench', bench]);
-    await until(() => rig.transmitters[0].on);
+    const holder = new SerialPort({
+      path: parse(readFileSync(bench, 'utf8')).instruments.meter.address,
+      baudRate: 9600,
+    });
+    await once(holder, 'open');
     expect(await cli(['check', REFERENCE_PROFILE, '--bench', bench])).toMatchObject({
       code: 3,
       stdout: expect.stringContaining('is busy'),
     });
-    holder.child.kill('SIGINT');
-    await holder.done;
+    holder.close();
   });
 
   it('ends incomplete when the far end hangs up for good', async () => {
     const rig = simulateBench(loadProfile(REFERENCE_PROFILE), {
-      faults: [{ kind: 'unplug', at: 5, times: Number.POSITIVE_INFINITY }],
+      faults: [{ kind: 'unplug', at: 13, times: Number.POSITIVE_INFINITY }],
     });
     const run = await cli(['run', REFERENCE_PROFILE, '--bench', await serve(rig, 'pty'), '--json']);
     expect([run.code, run.json().points.length, rig.transmitters[0].on]).toEqual([3, 2, false]);

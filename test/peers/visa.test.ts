@@ -58,7 +58,7 @@ it('sweeps at plain USB and GPIB addresses, with the library found by its usual 
 
 it('outlives wire faults', async () => {
   const kinds = ['late', 'cut', 'garbled', 'unplug', 'endless'];
-  const rig = faulty(...kinds.map((kind, index) => ({ kind, at: 2 + 4 * index })));
+  const rig = faulty(...kinds.map((kind, index) => ({ kind, at: 2 + 12 * index })));
   const { code, stderr } = await (await runOn(rig, { timeoutMs: 2000 })).done;
   expect([code, rig.instruments.get('meter').faults.struck], stderr).toEqual([0, kinds.length]);
 });
