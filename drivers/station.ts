@@ -9,7 +9,7 @@ import { reserveInstruments } from './reserve-instruments.js';
 export interface StationOptions {
   /** Moves cables and works a `manual` radio. Without one, such points are missing. */
   operator?: Operator;
-  /** With these the instruments live in this process and die with it, so no guardian is started. */
+  /** With these the instruments are simulated in this process and end with it, so no guardian is started. */
   backends?: Backends;
 }
 

@@ -60,7 +60,7 @@ export interface Fault {
 export class Faults {
   /** How often a fault has struck, so that a test can tell that it did. */
   struck = 0;
-  /** On a whole bench: a meter's readings with RF off are no occasions, so that `@N` names the same point for any client. */
+  /** Says whether a meter's reading counts as an occasion. On a whole bench only those with RF on do. */
   counts: () => boolean = () => true;
   private readonly armed: { fault: Fault; occasions: number; isTrait?: boolean }[] = [];
 
@@ -82,7 +82,7 @@ export class Faults {
     return strikes;
   }
 
-  /** For a fault that is a trait, not an event. */
+  /** Says whether the instrument has a fault that is a lasting property, not an event. */
   has(kind: FaultKind): boolean {
     const entries = this.armed.filter(({ fault }) => fault.kind === kind);
     for (const entry of entries) entry.isTrait = true;

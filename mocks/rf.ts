@@ -90,12 +90,12 @@ export class SimTransmitter {
     private readonly effects: SimEffects = {},
   ) {}
 
-  /** As the firmware believes. */
+  /** Whether the firmware believes that RF is on. */
   get on(): boolean {
     return this.emission !== undefined;
   }
 
-  /** In truth. */
+  /** Whether RF is really on. */
   get sending(): boolean {
     return this.on || this.leak !== undefined;
   }
@@ -204,7 +204,7 @@ export class SimSensor {
     readonly maxDbm: number = 20,
   ) {}
 
-  /** Fails with RF present. */
+  /** Zeroing fails with RF present. */
   zero(): boolean {
     this.zeroed = this.port().every((signal) => signal.isAmbient);
     return this.zeroed;

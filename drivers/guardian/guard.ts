@@ -18,7 +18,7 @@ function failure(cause: string, advice: string): MpeError {
 
 /**
  * The run's side of the guardian, a process that holds the other end of a channel. However this process dies, the
- * system closes the channel; if it freezes, the beats stop. Either way the guardian turns the radios off.
+ * system closes the channel; if it freezes, the heartbeats stop. Either way the guardian turns the radios off.
  */
 export class Guardian implements Guard {
   private child?: ChildProcess;
@@ -54,7 +54,7 @@ export class Guardian implements Guard {
   }
 
   private start(): void {
-    // Detached, so that a signal to our whole process group does not take it along.
+    // It is detached, so that a signal to the run's whole process group does not end it.
     const child = this.spawnProcess(process.execPath, [GUARDIAN], {
       detached: true,
       windowsHide: true,

@@ -5,7 +5,7 @@ export interface GuardedRadio {
   config: InstrumentConfig;
 }
 
-/** They go over Node's own channel between the two processes, so nothing that a driver prints is taken for one. */
+/** The messages go over Node's own channel between the two processes, so nothing that a driver prints is taken for one. */
 export type ToGuardian =
   | { kind: 'guard'; radios: readonly GuardedRadio[]; pid: number }
   | { kind: 'beat' }

@@ -57,7 +57,7 @@ export function watchRun(own: NodeJS.Process, loadRadio: (guarded: GuardedRadio)
     // A guardian that replaces another starts with RF on.
     await loading;
     await Promise.all([...radios].map(async ([name, { radio }]) => console.error(await turnOff(name, radio, why))));
-    // A LAN instrument has few links to give out.
+    // A LAN instrument accepts only a few connections, so these are closed in order.
     await Promise.allSettled([...radios.values()].map(({ link }) => link.close()));
     own.exit(0);
   }
@@ -83,6 +83,6 @@ export function watchRun(own: NodeJS.Process, loadRadio: (guarded: GuardedRadio)
     own.send?.(await loading, () => {});
   });
   if (own.connected) own.once('disconnect', turnAllOff);
-  // What a run sent before it died is handed over first.
+  // The timer lets the messages that the run sent before it died arrive first.
   else setTimeout(turnAllOff, 0);
 }

@@ -1,4 +1,4 @@
-/** For a driver that hangs with no deadline of its own. Longer than any firmware takes to stop. */
+/** The deadline for a driver that hangs without one of its own. It is longer than any firmware takes to stop. */
 export const STOP_BACKSTOP_MS = 30_000;
 
 /** The one wording for a radio that was not seen to stop. */

@@ -2,7 +2,7 @@ import type { Bench, InstrumentConfig } from '../bench/bench-schema.js';
 import type { Suspicion } from '../events/doubts.js';
 import type { Identity, Remark, Trace, WireDirection } from '../events/events.js';
 
-/** A method that cannot do what it promises throws, best an MpeError. The sweep then calls `open` again and retries. */
+/** A method that cannot do what it promises throws, preferably an MpeError. The sweep then calls `open` again and retries. */
 export interface Instrument {
   /** Connects if need be and puts the instrument in a known state. Called again after every fault. */
   open(): Promise<Identity>;
@@ -92,13 +92,13 @@ export interface RadioSetting {
 
 /** What the radio made of a setting. */
 export interface Applied {
-  /** The level that the firmware says it chose. Never a measurement. */
+  /** The level that the firmware says it chose. It is not a measurement. */
   appliedDbm?: number;
-  /** The share of time on air: a figure where the driver knows it, `unknown` for packets. Absent: unbroken. */
+  /** The share of time on air: a figure where the driver knows it, `unknown` for packets. It is absent for a continuous signal. */
   dutyPct?: number | 'unknown';
   /** The radio sends an unmodulated carrier. */
   carrier?: boolean;
-  /** Only what cannot hide a higher power. Anything else belongs in `doubts`. */
+  /** These may only be findings that cannot hide a higher power. Anything else belongs in `doubts`. */
   warnings?: Remark[];
   /** Why the radio may send more, in use, than it does with this setting. Each goes with every reading. */
   doubts?: Suspicion[];
@@ -177,13 +177,13 @@ export interface Station {
   operator: Operator;
   /** Sets the one listener to all bytes on all links. */
   onTraffic(listener: (instrument: string, direction: WireDirection, data: string) => void): void;
-  /** Ends every wait for a reply or for the operator with INTERRUPTED, but for those of the instruments named. */
+  /** Ends every wait for a reply or for the operator with INTERRUPTED, except those of the named instruments. */
   interrupt(except?: readonly string[]): void;
   /** Keeps other runs on this computer away from the instruments, or throws BENCH_IN_USE. Returns the release. */
   reserve(): () => void;
   /** Closes one instrument's port. Its `open` connects it again. */
   disconnect(name: string): Promise<void>;
-  /** `onLost` is called if no guardian can be kept standing. */
+  /** `onLost` is called if no guardian can be kept running. */
   guard(radioNames: readonly string[], onLost: (error: Error) => void): Guard;
   close(): Promise<void>;
 }

@@ -1,3 +1,4 @@
+import { doubt, remark } from '../events/codes/registry.js';
 import { correctedForDuty, dutiesAgree, nearTopDoubts } from '../events/corrections.js';
 import type { Suspicion, Warning } from '../events/doubts.js';
 import type { ChainReading } from '../events/events.js';
@@ -22,18 +23,18 @@ function sensorDoubts({ station, job, path, sensor, applied }: Observation, read
   const { mode } = job.point;
   const isCarrier = applied.carrier ?? CARRIER_NAME.test(String(mode.settings?.mode ?? mode.name));
   if (sensor.carrierOnly && !isCarrier) {
-    const message = `the sensor of ${path.meter} (${sensor.model}) is made for carriers, and reads a modulated signal low; use an average (RMS) sensor`;
-    doubts.push({ code: 'CARRIER_SENSOR', message, bound_db: null });
+    const finding = `the sensor of ${path.meter} (${sensor.model}) is made for carriers, and reads a modulated signal low`;
+    doubts.push(doubt('CARRIER_SENSOR', finding, null));
   }
   if (job.radio === undefined && meterOf(station, path.meter).analyse) {
-    const message = `${path.meter} is an analyser, which sweeps past live traffic and may miss its packets; listen with a power meter`;
-    doubts.push({ code: 'SWEPT_TRAFFIC', message, bound_db: null });
+    const finding = `${path.meter} is an analyser, which sweeps past live traffic and may miss its packets`;
+    doubts.push(doubt('SWEPT_TRAFFIC', finding, null));
   }
   if (!sensor.range) doubts.push(...nearTopDoubts(reading, station.bench.instruments[path.meter]?.max_input_dbm));
   return doubts;
 }
 
-/** From the meter's figure to the chain's power, with all that a replay needs to work it out again. */
+/** Turns the meter's figure into the chain's power, with all that a replay needs to work it out again. */
 export function chainReading(observation: Observation): ChainReading {
   const { station, job, path, applied, rawDbm, analysis } = observation;
   const { mode } = job.point;
@@ -61,16 +62,16 @@ export function chainReading(observation: Observation): ChainReading {
   return reading;
 }
 
-/** Where the radio made something else of a setting than the profile says. */
+/** Warns where the radio applied another power or duty than the profile states. */
 export function* settingWarnings({ point, radio }: Job, { appliedDbm, dutyPct }: Applied): Generator<Warning> {
   const { set_dbm: setDbm, test_duty_pct: statedPct } = point.mode;
   const subject = `${point.ref.transmitter}, ${point.ref.mode}`;
   if (appliedDbm !== undefined && setDbm !== undefined && Math.abs(appliedDbm - setDbm) > 0.05) {
     const message = `${subject}: ${radio} applied ${appliedDbm} dBm in place of the ${setDbm} dBm that it was set to`;
-    yield { code: 'POWER_SUBSTITUTED', message };
+    yield remark('POWER_SUBSTITUTED', message);
   }
   if (typeof dutyPct === 'number' && statedPct !== undefined && !dutiesAgree(dutyPct, statedPct)) {
     const message = `${subject}: test_duty_pct is ${statedPct}, but the radio's packets fill ${dutyPct.toFixed(1)} %; the lower was used, which gives the higher power`;
-    yield { code: 'DUTY_DIFFERS', message };
+    yield remark('DUTY_DIFFERS', message);
   }
 }

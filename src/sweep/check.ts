@@ -87,7 +87,7 @@ function note(event: RunEvent, found: BenchCheck): void {
   }
   // A reset may have ended it, but a radio that ignores its stop is not fit for a sweep.
   if (event.type === 'fault' && event.code === 'RF_OFF_UNCONFIRMED') {
-    const message = `it went on sending after its stop: ${event.message}; check its firmware, then check again`;
+    const message = `it went on sending after its stop: ${event.message}; check its firmware, and then check again`;
     Object.assign(checkOf(event.instrument), { state: 'failed', problem: { code: event.code, message } });
   }
   if (event.type !== 'rf' || !event.message) return;

@@ -3,7 +3,7 @@ import type { Meter, Station } from '../roles/roles.js';
 import { FIRST_READING_MS } from './settling.js';
 import { type Job, keyingsOf, meterOf, type Path, roundsOf } from './wiring.js';
 
-/** Guesses, for where a driver gives no figure. */
+/** These are assumed where a driver gives no figure. */
 const TUNE_MS = 50;
 const READING_MS = 100;
 

@@ -10,7 +10,7 @@ const WIRE_BATCH = 200;
 const SHOWN_BYTES = 80;
 const QUIET_TYPES: readonly string[] = ['point', 'rf', 'provisional', 'path'];
 
-/** Stamps events with the time, and batches the wire traffic so that it stands before the readings that it explains. */
+/** Stamps events with the time, and batches the wire traffic so that it comes before the readings that it explains. */
 export class EventLog {
   private readonly startedMs = performance.now();
   private traffic: WireEntry[] = [];
@@ -27,7 +27,7 @@ export class EventLog {
 
   emit(event: Untimed): void {
     if (!QUIET_TYPES.includes(event.type)) this.flush();
-    // The type leads each line of a recording, for people and for a quick reader.
+    // The type leads each line of a recording, so that people and scripts can scan it.
     const timed = Object.assign({ type: event.type, at_ms: this.nowMs() }, event);
     for (const listener of this.listeners) listener(timed);
     this.send(timed);
@@ -47,7 +47,7 @@ export class EventLog {
     this.warnOnce(warning);
   }
 
-  /** A user's driver has codes of its own. */
+  /** Passes on a driver's warning, whose code need not be a registered one. */
   passOnWarning(instrument: string, { code, message }: Remark): void {
     this.warnOnce({ code, message: `${instrument}: ${message}` });
   }

@@ -2,7 +2,7 @@ import { type ErrorCode, MpeError, messageOf } from '../common/errors.js';
 
 /** A failure of one instrument. */
 export class Fault extends MpeError {
-  /** Trying again is pointless. */
+  /** True where another attempt cannot help. */
   final = false;
 
   constructor(
@@ -13,14 +13,14 @@ export class Fault extends MpeError {
     super(code, `${instrument}: ${detail}`);
   }
 
-  /** With the exchange that led to it. */
+  /** Returns the fault with the exchange that led to it added to its message. */
   after(exchange: string | undefined): Fault {
     return exchange ? new Fault(this.instrument, this.code, `${this.detail} (last exchange: ${exchange})`) : this;
   }
 
   static of(instrument: string, error: unknown): Fault {
     if (error instanceof Fault) return error;
-    // By name, because a user's driver may have its own copy of this package.
+    // The class is recognised by its name, because a user's driver may have its own copy of this package.
     const code = (error as Error | undefined)?.name === 'MpeError' ? (error as MpeError).code : 'DRIVER_FAILED';
     return new Fault(instrument, code, messageOf(error));
   }

@@ -35,14 +35,14 @@ export interface ModeNotes {
   lookedBehindSwitch: Set<string>;
 }
 
-/** After these the meter may have been without power, and its zero with it. */
+/** After these faults the meter may have lost its power, and with that its zero. */
 const ZERO_LOST: readonly ErrorCode[] = ['LINK_LOST', 'METER_STATE_LOST', 'METER_NEEDS_ZERO', ...PORT_CODES];
 
 function isRfSource({ role }: BenchInstrument): boolean {
   return role === 'radio' || role === 'generator';
 }
 
-/** The instruments of one session: brings each into a known state, and back into it after a fault. */
+/** Holds the state of one session. It brings each instrument into a known state, and back into it after a fault. */
 export class Instruments {
   readonly rf: RfInterlock;
   readonly underWay = new ReadingsUnderWay();
@@ -57,7 +57,7 @@ export class Instruments {
   neverGiveUp = false;
   /** Nothing is keyed until the guardian is standing by. */
   guard?: Guard;
-  /** By the bench file's word, or by an instrument's. */
+  /** True if the bench file or an instrument's identity says so. */
   simulated: boolean;
   private readonly conditions = new Map<string, Condition>();
   private readonly modeNotes = new Map<string, ModeNotes>();
@@ -66,7 +66,7 @@ export class Instruments {
   constructor(
     readonly station: Station,
     readonly log: EventLog,
-    /** Replaced on the way out of a stopped run, whose sensors must still be read. */
+    /** It is replaced at the end of a stopped run, whose sensors must still be read. */
     public signal: AbortSignal,
     readonly jobs: readonly Job[],
     readonly history?: History,
@@ -76,7 +76,7 @@ export class Instruments {
     if (first) this.paths.apply(first);
     log.listen((event) => this.paths.apply(event));
     this.hooks = new Hooks(this, first && { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
-    this.rf = new RfInterlock(station, log, (fault) => this.distrust(fault));
+    this.rf = new RfInterlock(station, log, (fault) => this.markNotReady(fault));
     this.simulated = station.bench.simulated === true;
     for (const name of station.instruments.keys())
       this.conditions.set(name, { ready: false, sensors: new Map(), zeroed: new Set(), failures: 0 });
@@ -91,7 +91,7 @@ export class Instruments {
     } catch (error) {
       const fault = Fault.of(name, error);
       const showsExchange = fault !== error && !isInputError(fault) && !this.signal.aborted;
-      throw this.distrust(showsExchange ? fault.after(this.log.lastExchange(name)) : fault);
+      throw this.markNotReady(showsExchange ? fault.after(this.log.lastExchange(name)) : fault);
     }
   }
 
@@ -129,7 +129,7 @@ export class Instruments {
     const condition = this.condition(name);
     if (condition.ready) return condition.identity as Identity;
     const entry = this.entry(name);
-    await this.counted(name, async () => {
+    await this.countingFailures(name, async () => {
       let identity: Identity;
       try {
         identity = await this.call(name, () => entry.instrument.open());
@@ -141,7 +141,7 @@ export class Instruments {
         throw error;
       }
       if (isRfSource(entry)) this.rf.opened(name);
-      await this.call(name, async () => this.admit(entry, identity));
+      await this.call(name, async () => this.acceptIdentity(entry, identity));
     });
     condition.ready = true;
     if (entry.role !== 'meter' || condition.zeroed.size > 0) condition.failures = 0;
@@ -164,17 +164,17 @@ export class Instruments {
     return path.selfReported || this.condition(path.meter).zeroed.has(path.input);
   }
 
-  /** Only once the sensor has been seen to be without RF. */
+  /** Call this only once the sensor has been seen to be without RF. */
   async zero(path: Path): Promise<void> {
     if (this.isZeroed(path)) return;
     const { meter, input } = path;
     this.log.emit({ type: 'status', message: `zeroing ${meter} input ${input}, with RF off` });
-    await this.counted(meter, () => this.call(meter, () => meterOf(this.station, meter).zero(input)));
+    await this.countingFailures(meter, () => this.call(meter, () => meterOf(this.station, meter).zero(input)));
     this.condition(meter).zeroed.add(input);
     this.condition(meter).failures = 0;
   }
 
-  /** Tells the meter what is coming, and the switch the route. */
+  /** Sets the meter to the point's frequency and level, and the switch to the path's route. */
   async aim({ point }: Job, path: Path): Promise<void> {
     const { station } = this;
     const { meter, input, switch: name, route = '', expectedDbm } = path;
@@ -187,7 +187,7 @@ export class Instruments {
     if (name !== undefined) await this.call(name, () => switchOf(station, name).select(route));
   }
 
-  /** The last gate before RF. */
+  /** Makes the last checks before RF is turned on, and tells the interlock. */
   async aboutToKey(radio: string, job?: Job): Promise<void> {
     try {
       checkSameKind(this.history, this.simulated);
@@ -206,7 +206,7 @@ export class Instruments {
   }
 
   /** Gives up on an instrument that two points in a row could not use, so that the rest need not wait for it. */
-  private async counted(name: string, action: () => Promise<void>): Promise<void> {
+  private async countingFailures(name: string, action: () => Promise<void>): Promise<void> {
     const condition = this.condition(name);
     if (condition.lastFault?.final) throw condition.lastFault;
     try {
@@ -222,7 +222,7 @@ export class Instruments {
     }
   }
 
-  private admit(entry: BenchInstrument, identity: Identity): void {
+  private acceptIdentity(entry: BenchInstrument, identity: Identity): void {
     const { history } = this;
     const { name, role, config } = entry;
     const condition = this.condition(name);
@@ -233,7 +233,7 @@ export class Instruments {
     checkSameInstrument(entry, condition.identity, identity);
     if (history && role === 'radio') checkSameUnit(history, entry, transmitters, identity);
     if (history && role !== 'radio') checkNotSwapped(history, entry, identity);
-    if (entry.role === 'meter') this.admitSensors(entry);
+    if (entry.role === 'meter') this.acceptSensors(entry);
     if (condition.identity?.text === identity.text) return;
 
     const former = condition.identity ?? history?.instruments.get(name);
@@ -257,7 +257,7 @@ export class Instruments {
     });
   }
 
-  private admitSensors({ name, config, instrument }: BenchInstrument & { role: 'meter' }): void {
+  private acceptSensors({ name, config, instrument }: BenchInstrument & { role: 'meter' }): void {
     const condition = this.condition(name);
     const sensors = new Map<number, Sensor>();
     for (const job of this.jobs) {
@@ -280,7 +280,7 @@ export class Instruments {
     condition.sensors = sensors;
   }
 
-  private distrust(fault: Fault): Fault {
+  private markNotReady(fault: Fault): Fault {
     const condition = this.condition(fault.instrument);
     condition.ready = false;
     if (ZERO_LOST.includes(fault.code)) condition.zeroed.clear();

@@ -5,6 +5,7 @@ import type { PointRef } from '../profile/plan.js';
 import type { Instruments } from './instruments.js';
 import { Keying } from './keying.js';
 import { lookMsFor, readLevelDbm } from './look.js';
+import { LONGEST_READING_MS } from './settling.js';
 import { seeStopped } from './verify-rf-off.js';
 import { type Job, otherPathsOf, type Path } from './wiring.js';
 
@@ -21,11 +22,15 @@ export function unnamedPathsOf(instruments: Instruments, job: Job): Path[] {
 }
 
 /** With RF on: the power at the port of each path, or -Infinity where its sensor shows only noise or the room. */
-export async function readPortLevels(keying: Keying, paths: readonly Path[]): Promise<Map<Path, number>> {
-  const { instruments, job } = keying;
+export async function readPortLevels(
+  keying: Keying,
+  paths: readonly Path[],
+  lengthMs: number = lookMsFor(keying.instruments, keying.job),
+): Promise<Map<Path, number>> {
+  const { instruments } = keying;
   const levelsDbm = new Map<Path, number>();
   await keying.eachPath(paths, async (path) => {
-    const dbm = await readLevelDbm(instruments, path, lookMsFor(instruments, job));
+    const dbm = await readLevelDbm(instruments, path, lengthMs);
     const standsOut = instruments.levels.standsOut(path, dbm);
     levelsDbm.set(path, standsOut ? keying.readingOf(path, dbm).power_dbm : Number.NEGATIVE_INFINITY);
   });
@@ -45,7 +50,8 @@ export async function keyAndLook(
     await keying.prepare();
     for (const fault of keying.faults.values()) throw fault;
     await keying.key();
-    levelsDbm = await readPortLevels(keying, watched);
+    // Nothing is known of this signal yet, so the look is long enough for slow packets.
+    levelsDbm = await readPortLevels(keying, watched, LONGEST_READING_MS);
     // A quiet sensor proves nothing if the radio had stopped.
     await keying.confirm();
     for (const fault of keying.faults.values()) throw fault;

@@ -1,7 +1,7 @@
 import { withDeadline } from '../common/time.js';
 import type { Measurement } from '../roles/roles.js';
 
-/** How long a stopped run waits for them. RF is off by then, so a later answer would show little of it. */
+/** How long a stopped run waits for these readings. RF is off by then, so a later answer would show little of it. */
 const WAIT_MS = 1000;
 
 /** A stop does not wait for a meter, but the reading that it was taking may be the one that shows an excess. */

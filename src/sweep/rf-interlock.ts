@@ -13,7 +13,7 @@ const LEAST_TRIES = 3;
 const KEEP_TRYING_MS = 3000;
 const PAUSE_MS = 200;
 
-/** Knows which radios may be sending, and is the one place that turns them off. No abort reaches in here. */
+/** Knows which radios may be sending, and is the one place that turns them off. Stopping a run does not interrupt it. */
 export class RfInterlock {
   /** True from the first attempt to key. */
   everKeyed = false;
@@ -27,7 +27,7 @@ export class RfInterlock {
   constructor(
     private readonly station: Station,
     private readonly log: EventLog,
-    /** Told of a radio that failed to stop at once, and so may have lost its state. */
+    /** It is called for a radio that failed to stop at once, and so may have lost its state. */
     private readonly onFault: (fault: Fault) => void,
   ) {}
 
@@ -43,12 +43,12 @@ export class RfInterlock {
     return this.reached.has(radio);
   }
 
-  /** The radios that say they are off, and have been on since the sensors last agreed. */
+  /** The radios that say they are off, and have been on since the sensors last confirmed that. */
   get unverified(): string[] {
     return [...this.notSeenOff].filter((radio) => this.reached.has(radio) && !this.alarms.has(radio));
   }
 
-  /** An earlier session may have left it on. */
+  /** Marks a radio that an earlier session may have left on. */
   mustBeSeenOff(radio: string): void {
     this.notSeenOff.add(radio);
   }
@@ -106,19 +106,19 @@ export class RfInterlock {
     if (this.alarm) throw new MpeError('RF_OFF_UNCONFIRMED', this.alarm);
   }
 
-  /** On the way out every radio that we reached is told once more, whatever we believe of it. */
+  /** At the end every radio that was opened is stopped once more, even if it is believed to be off. */
   async finalOff(): Promise<void> {
     const due = [...this.reached].filter((radio) => this.mayBeOn.has(radio) || !radioOf(this.station, radio).attended);
     await Promise.all(due.filter((radio) => !this.alarms.has(radio)).map((radio) => this.turnOff(radio)));
   }
 
-  /** For radios that may be the source of weak power at a sensor. */
+  /** Repeats the stop for radios that may be the source of weak power at a sensor. */
   async stopOnceMore(radios: readonly string[]): Promise<void> {
     for (const name of radios) if (this.reached.has(name)) await this.turnOff(name);
     await this.allOff();
   }
 
-  /** For radios that say they are off while a sensor sees their signal. */
+  /** Stops and resets radios that say they are off while a sensor sees their signal. */
   async stopAgain(radios: readonly string[]): Promise<void> {
     for (const name of radios) {
       this.notSeenOff.add(name);

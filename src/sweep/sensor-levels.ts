@@ -9,10 +9,9 @@ const NOISE_DBM = -40;
 const THERMAL_SPAN_DB = 40;
 const LOWEST_FLOOR_DBM = -70;
 const UNDER_STRONGEST_DB = 30;
-/** Power within this of the signal that was last read is the radio. */
-const NEAR_SIGNAL_DB = 10;
-/** Before a chain has been read, power within this of its weakest planned level is the radio. */
-const NEAR_PLAN_DB = 6;
+/** Power within this of the signal is the radio. */
+const NEAR_SIGNAL_DB = 6;
+const UNDER_WEAKEST_DB = 10;
 /** Two levels that differ by less than this cannot be told apart. */
 const SAME_LEVEL_DB = 3;
 
@@ -31,12 +30,14 @@ export class SensorLevels {
 
   sourceOf(path: Path, dbm: number): Source {
     if (!(dbm > this.noiseDbm(path))) return 'nothing';
-    const signalDbm = this.signals.get(path.chain)?.dbm;
-    const [weakestDbm] = this.planOn(path);
-    // A stated ambient level cannot excuse power that is as strong as the signal.
-    if (this.isAmbient(path, dbm) && dbm < (signalDbm ?? weakestDbm) - SAME_LEVEL_DB) return 'nothing';
-    if (dbm >= (signalDbm === undefined ? weakestDbm - NEAR_PLAN_DB : signalDbm - NEAR_SIGNAL_DB)) return 'radio';
+    if (this.isAmbient(path, dbm) && this.couldBeAmbient(path, dbm)) return 'nothing';
+    if (dbm >= this.signalDbm(path) - NEAR_SIGNAL_DB) return 'radio';
     return path.selfReported ? 'nothing' : 'stray';
+  }
+
+  /** No ambient level, seen or stated, can excuse power that is as strong as the signal. */
+  couldBeAmbient(path: Path, dbm: number): boolean {
+    return dbm < this.signalDbm(path) - SAME_LEVEL_DB;
   }
 
   /** Whether the level is more than this sensor's noise and what it sees of the room. */
@@ -69,6 +70,11 @@ export class SensorLevels {
     return this.signals.get(chain)?.radios.has(radio) ?? false;
   }
 
+  /** The level that was last read with RF on, or before that the weakest one that is planned. */
+  private signalDbm(path: Path): number {
+    return this.signals.get(path.chain)?.dbm ?? this.planOn(path)[0];
+  }
+
   private isAmbient(path: Path, dbm: number): boolean {
     const { station, paths } = this.instruments;
     const seenDbm = [path.chain, ...sharingCable(station, path)].map((chain) => paths.ambientDbm.get(chain));
@@ -91,7 +97,7 @@ export class SensorLevels {
     const [weakestDbm, strongestDbm] = this.planOn(path);
     if (path.selfReported) return weakestDbm - UNDER_STRONGEST_DB;
     const floorDbm = instruments.sensorOf(path)?.range?.minDbm;
-    const underPlanDbm = weakestDbm - NEAR_SIGNAL_DB;
+    const underPlanDbm = weakestDbm - UNDER_WEAKEST_DB;
     const ownNoiseDbm =
       floorDbm === undefined
         ? Math.min(topDbmOf(instruments.station, path, undefined) - THERMAL_SPAN_DB, underPlanDbm)

@@ -23,7 +23,7 @@ export interface SessionOptions {
   recorder?: { write(event: RunEvent): void; readonly failure?: MpeError };
   /** Asked between points. A promise holds the sweep, with RF off, until it resolves. */
   paused?(): Promise<void> | undefined;
-  /** Called last, with every port closed, however the run ended. After an unsubscribe it is the only word. */
+  /** Called last, with every port closed, however the run ended. After an unsubscribe, only this says that RF is off. */
   onSettled?(outcome: { rfOff: boolean }): void;
 }
 
@@ -43,7 +43,7 @@ export interface Session {
 
 type Ending = Pick<EndEvent, 'outcome' | 'message'>;
 
-/** Runs some work on a bench as a stream of events, and owns its way out: RF off first, whatever happened. */
+/** Runs some work on a bench as a stream of events, and shuts the bench down afterwards, with RF off first. */
 export function runSession(
   station: Station,
   plan: () => Session,
@@ -68,7 +68,7 @@ export function runSession(
     for (const each of [signal, left]) each?.addEventListener('abort', stop);
     if (signal?.aborted) stop();
     try {
-      // Later than the subscription itself, so that an unsubscribe at the first event finds the teardown in place.
+      // This waits until the subscription is complete, so that an unsubscribe at the first event finds the teardown in place.
       await Promise.resolve();
       const { first, jobs, leftOn = [], opensAll = true, history, generator, work } = plan();
       release = station.reserve();
@@ -93,7 +93,7 @@ export function runSession(
         station.interrupt();
       }
       if (!isInputError(failure) || instruments.rf.everKeyed) {
-        const lateFailure = await lastLook(instruments);
+        const lateFailure = await confirmOffAtEnd(instruments);
         failure ??= lateFailure;
       }
       const { alarm } = instruments.rf;
@@ -116,7 +116,7 @@ async function openAll(instruments: Instruments): Promise<void> {
   const { jobs, history } = instruments;
   instruments.log.emit({ type: 'status', message: 'opening the instruments' });
   const names = distinct(jobs.flatMap(instrumentsOf));
-  const outcomes = await Promise.allSettled(names.map((name) => openPatiently(instruments, name)));
+  const outcomes = await Promise.allSettled(names.map((name) => openWithRetries(instruments, name)));
   const refusal = outcomes.find((outcome) => outcome.status === 'rejected');
   if (refusal) throw refusal.reason;
   await instruments.rf.allOff();
@@ -126,8 +126,8 @@ async function openAll(instruments: Instruments): Promise<void> {
     for (const path of job.paths) checkRange(instruments.station, job, path, instruments.sensorOf(path));
 }
 
-/** An instrument that stays away is no reason to stop: its points will be missing. */
-async function openPatiently(instruments: Instruments, name: string): Promise<boolean> {
+/** An instrument that does not open does not end the run. Its points will be missing. */
+async function openWithRetries(instruments: Instruments, name: string): Promise<boolean> {
   const faults = await withRetries(instruments, async (attempt) => {
     try {
       await instruments.open(name);
@@ -152,7 +152,7 @@ async function openPatiently(instruments: Instruments, name: string): Promise<bo
 const LAST_LOOK_MS = 5000;
 
 /** Asks the sensors after the last stop. Returns the failure, if stray power lasts. */
-async function lastLook(instruments: Instruments): Promise<MpeError | undefined> {
+async function confirmOffAtEnd(instruments: Instruments): Promise<MpeError | undefined> {
   const { rf, log, jobs, station, signal } = instruments;
   const paths = instruments.connectedPaths().filter((path) => !path.selfReported);
   const readingsMs = sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
@@ -179,7 +179,7 @@ async function lastLook(instruments: Instruments): Promise<MpeError | undefined>
     await verifyRfOff(instruments);
   } catch (error) {
     if (hasCode(error, 'STRAY_POWER')) return error;
-    // The alarm has been raised, and is the ending.
+    // The alarm has been raised, and becomes the run's last message.
     if (!hasCode(error, 'RF_OFF_UNCONFIRMED')) throw error;
   } finally {
     clearTimeout(timer);

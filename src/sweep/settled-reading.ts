@@ -1,6 +1,8 @@
+import { sum } from '../common/lists.js';
 import { sleep } from '../common/time.js';
 import { doubt } from '../events/codes/registry.js';
 import type { ChainReading } from '../events/events.js';
+import { dbmToMw, mwToDbm } from '../exposure/units.js';
 import type { Analysis } from '../roles/roles.js';
 import { Fault } from './fault.js';
 import type { ModeNotes } from './instruments.js';
@@ -24,8 +26,13 @@ const NOTABLE_EXCESS_DB = 1;
 /** A level that was this far above the settled one was really sent. */
 const NOTABLE_FALL_DB = 0.3;
 const NOTABLE_SCATTER_DB = 0.05;
+/** A mean that is less certain than this cannot fail a device: its lower end is the reading, and the rest a doubt. */
+const LARGE_SCATTER_DB = 0.3;
 /** The default `settle_ms`. A bench that states less has a power that comes up that much faster. */
 const USUAL_SETTLE_MS = 100;
+/** A reading that covers this share of the time asked for is long enough. */
+const MOST_OF_IT = 0.9;
+const LEAST_SPACING_MS = 5;
 
 /** Reads one chain during one keying until its power has settled, and records what it has certainly sent. */
 export class SettledReading {
@@ -108,19 +115,30 @@ export class SettledReading {
     return this.mayHaveLongGaps && (this.mode.signal !== 'steady' || this.settling.hasSlowPackets);
   }
 
+  /** A meter with a shorter, fixed length is read repeatedly where packets could fall between its readings. */
   private async readNext(): Promise<void> {
     const { keying, path, settling } = this;
     const { station, signal } = keying.instruments;
     const askedMs = settling.nextLengthMs;
+    const levelsMw: number[] = [];
+    let coveredMs = 0;
     const startedMs = performance.now();
-    const { reading, integratedMs = 0, analysis } = await keying.readOnce(path, askedMs);
-    if (analysis && analysis.dbm > (this.analysis?.dbm ?? Number.NEGATIVE_INFINITY)) this.analysis = analysis;
-    this.integratedMs += integratedMs;
-    const ownMs = analysis ? (meterOf(station, path.meter).readingMs ?? 0) : integratedMs;
-    settling.add(reading.raw_dbm as number, Math.max(askedMs, ownMs));
-    // Readings that follow each other at once could show no trend, so those of a faster meter are spread out.
+    const elapsedMs = (): number => performance.now() - startedMs;
     const paceMs = askedMs * Math.min(1, station.bench.settle_ms / USUAL_SETTLE_MS);
-    if (ownMs < askedMs) await sleep(paceMs - (performance.now() - startedMs), signal);
+    try {
+      do {
+        await sleep(levelsMw.length * LEAST_SPACING_MS - elapsedMs(), signal);
+        const { reading, integratedMs = 0, analysis } = await keying.readOnce(path, askedMs);
+        if (analysis && analysis.dbm > (this.analysis?.dbm ?? Number.NEGATIVE_INFINITY)) this.analysis = analysis;
+        this.integratedMs += integratedMs;
+        coveredMs += analysis ? (meterOf(station, path.meter).readingMs ?? 0) : integratedMs;
+        levelsMw.push(dbmToMw(reading.raw_dbm as number));
+      } while (this.mayHaveLongGaps && Math.max(coveredMs, elapsedMs()) < MOST_OF_IT * paceMs);
+    } finally {
+      if (levelsMw.length > 0) settling.add(mwToDbm(sum(levelsMw) / levelsMw.length), Math.max(askedMs, coveredMs));
+    }
+    // Readings that follow each other at once could show no trend, so those of a faster meter are spread out.
+    if (coveredMs < MOST_OF_IT * askedMs) await sleep(paceMs - elapsedMs(), signal);
   }
 
   /** Short readings can agree within one packet, within one gap, or on a slow rise. Their level gives that away. */
@@ -141,8 +159,9 @@ export class SettledReading {
 
   private conclude(estimate: Estimate): void {
     const { keying, path, settling } = this;
-    const reading = keying.readingOf(path, estimate.dbm, this.analysis);
-    if (path.expectedDbm - reading.power_dbm > this.mostShortfallDb) throw this.lostSignal(estimate);
+    if (path.expectedDbm - this.powerDbm(estimate.dbm) > this.mostShortfallDb) throw this.lostSignal(estimate);
+    const loweredDb = estimate.scatterDb > LARGE_SCATTER_DB ? estimate.scatterDb : 0;
+    const reading = keying.readingOf(path, estimate.dbm - loweredDb, this.analysis);
     if (settling.hasSlowPackets) this.mode.signal = 'slow packets';
     else if (settling.risenDb > NOTABLE_RISE_DB) this.mode.signal = 'rising';
     else if (settling.leastWindowMs > 0) this.mode.signal ??= 'steady';
@@ -150,7 +169,7 @@ export class SettledReading {
     if (estimate.scatterDb > NOTABLE_SCATTER_DB) {
       const { transmitter, mode } = keying.job.point.ref;
       const finding = `${transmitter}, ${mode}: the readings of chain ${path.chain} scatter`;
-      reading.doubts = [...(reading.doubts ?? []), doubt('READINGS_SCATTER', finding, estimate.scatterDb)];
+      reading.doubts = [...(reading.doubts ?? []), doubt('READINGS_SCATTER', finding, loweredDb + estimate.scatterDb)];
     }
     this.result = reading;
     const top = this.certainly(settling.topDbm);

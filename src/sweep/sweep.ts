@@ -19,8 +19,6 @@ import { runSession, type SessionOptions } from './session.js';
 import { rfOffInWords } from './verify-rf-off.js';
 import { type Job, jobsFor, jobsIfOffered, roundsOf } from './wiring.js';
 
-export { plugIn };
-
 /** `market` and `antenna` narrow the plan and the verdict. The recording keeps the whole profile. */
 export interface SweepOptions extends SessionOptions, CaseChoice, Pick<StartEvent, 'tags'> {
   /** Measures only these transmitters; the others stay missing. */

@@ -40,7 +40,8 @@ export async function seeRfOff(
     const look = await lookAtSensors(instruments, paths, lengthMs);
     // Power that was seen stands until the same sensor shows that it has gone.
     for (const [path, dbm] of look.levelsDbm) {
-      if (levels.sourceOf(path, dbm) === 'radio') sending.set(path, describeLevel(path, dbm));
+      const hint = levels.couldBeAmbient(path, dbm) ? '; if that is an ambient signal, give the meter ambient_dbm' : '';
+      if (levels.sourceOf(path, dbm) === 'radio') sending.set(path, describeLevel(path, dbm) + hint);
       else sending.delete(path);
     }
     if (sending.size === 0) {

@@ -11,7 +11,7 @@ import { formatKeyPath } from '../yaml/problems.js';
 /** One chain of one point, and the way from its port to whatever reads it. */
 export interface Path extends Pick<ChainConfig, 'meter' | 'input' | 'switch' | 'route'> {
   chain: string;
-  /** In the radio's order. */
+  /** The chain's position in the radio's order, from 0. */
   index: number;
   lossDb: number;
   /** This chain's target at its port. */
@@ -185,7 +185,7 @@ export function aloneOn(station: Station, { point }: Job, chain: string): Job | 
   return jobsIfOffered(station, [{ ...point, mode: { ...point.mode, chains: [chain] }, chains: [chain] }])[0];
 }
 
-/** The point with another setting. What the radio is known to give moves with it. */
+/** Returns the point at another power setting. Its `expected_dbm` moves by the same amount. */
 export function atSetting(point: PlannedPoint, setDbm: number): PlannedPoint {
   const { set_dbm = setDbm, expected_dbm } = point.mode;
   const expected = expected_dbm === undefined ? undefined : Number((expected_dbm + setDbm - set_dbm).toFixed(2));
@@ -212,7 +212,7 @@ function askDrivers(station: Station, job: Job): void {
   }
 }
 
-/** A turn of the sweep during which no cable is moved. */
+/** A part of the sweep during which no cable is moved. */
 export interface CableRound {
   /** Each names a chain that must be plugged in by hand, and the input that it goes to. */
   plugs: Path[];

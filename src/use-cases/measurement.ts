@@ -14,7 +14,7 @@ export interface Measurement {
   recorder?: Recorder;
   /** What the recording holds already. */
   earlier?: readonly RunEvent[];
-  /** It has rests between keyings, in which it can be paused. */
+  /** True where the work can be paused between keyings. */
   pausable?: boolean;
   /** Absent where nothing is left to do. */
   start?(options: SessionOptions): Observable<RunEvent>;
@@ -31,12 +31,12 @@ export interface MeasurementOptions extends StationOptions {
 
 export interface Settled {
   rfOff: boolean;
-  /** Of a recording that was sealed. */
+  /** The hash of the recording, if it was sealed. */
   sha256?: string;
 }
 
 export interface Controls extends Omit<SessionOptions, 'recorder' | 'onSettled'> {
-  /** Called last, with ports and recording closed, however it ended. After an unsubscribe it is the only word. */
+  /** Called last, with ports and recording closed, however it ended. After an unsubscribe, only this says that RF is off. */
   onSettled?(outcome: Settled): void;
 }
 

@@ -66,7 +66,7 @@ export async function simulate(
   return simulated;
 }
 
-/** The real drivers and the real serial code, on serialport's mock binding. */
+/** Builds a simulated bench that runs the real drivers and the real serial code, on serialport's mock binding. */
 export async function simulatedStation(
   profile: Profile,
   options: SimulationOptions,

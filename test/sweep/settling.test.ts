@@ -108,6 +108,13 @@ describe('slow packets', () => {
     },
   );
 
+  it('are averaged over many readings of a meter whose length is fixed and short', async () => {
+    const profile = device(transmitter('T', ['A'], { test_duty_pct: 25 }, { limit_dbm: 10.7 }));
+    const bench = scriptedBench({ 'meter.keyed': (usual) => (performance.now() % 104 < 26 ? usual() : -60) });
+    const { result } = await bench.sweep(profile);
+    expect([result.verdict, result.points[0].total_dbm]).toEqual(['pass', expect.closeTo(10, 0)]);
+  });
+
   it('leave a doubt, and no failure, where the keying ends after a reading that may lie within one', async () => {
     const profile = device(transmitter('T', ['A'], { test_duty_pct: 10 }, { limit_dbm: 15 }));
     const script = { 'meter.keyed': (_, count) => (count === 1 ? 10 : count === 2 ? fail('TIMEOUT')() : 0) };

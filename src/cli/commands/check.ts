@@ -10,7 +10,7 @@ import { Stop } from '../stop.js';
 
 export function checkCommand(): MpeCommand {
   return new MpeCommand('check')
-    .description('try every instrument with RF off, or with --rf prove the bench, and say what to mend')
+    .description('try every instrument with RF off, or with --rf prove the bench, and say what to fix')
     .argument('<profile>', 'the device')
     .benchOptions()
     .option('--only <transmitter>', 'check the plan of only this transmitter; repeatable', repeatable)
