@@ -90,7 +90,7 @@ function note(event: RunEvent, found: BenchCheck): void {
     const message = `it went on sending after its stop: ${event.message}; check its firmware, and then check again`;
     Object.assign(checkOf(event.instrument), { state: 'failed', problem: { code: event.code, message } });
   }
-  if (event.type !== 'rf' || !event.message) return;
+  if (event.type !== 'rf' || event.state !== 'unconfirmed' || !event.message) return;
   found.alarm = found.alarm ? `${found.alarm}\n${event.message}` : event.message;
   const radio = checkOf(event.radio);
   radio.state = 'failed';

@@ -59,6 +59,11 @@ export class RfInterlock {
     this.log.emit({ type: 'rf', radio, state: 'off', verified: true });
   }
 
+  /** The radio reports off and no sensor shows its signal, but that proves too little. It bars a pass, with no alarm. */
+  notProvenOff(radio: string, message: string): void {
+    this.log.emit({ type: 'rf', radio, state: 'off', message });
+  }
+
   keyingsSinceSeenOff(radio: string): number {
     return this.keyedSinceSeenOff.get(radio)?.length ?? 0;
   }

@@ -140,10 +140,9 @@ async function waitOutStrayPower(instruments: Instruments, found: [Path, number]
   }
   const seen = [...strongestDbm].map(([path, dbm]) => describeLevel(path, dbm)).join(', and ');
   const statedDbm = Math.ceil(Math.max(...strongestDbm.values()));
-  throw new MpeError(
-    'STRAY_POWER',
-    `with RF reported off, ${seen}. That is far under the signal, but it is new and did not go away. It may be the radio's beacons, leakage, or an ambient signal. Turn its source off and resume; if it is the room, give the meter ambient_dbm: ${statedDbm} and resume with --bench. The readings are kept`,
-  );
+  const message = `with RF reported off, ${seen}. That is far under the signal, but it is new and did not go away. It may be the radio's beacons, leakage, or an ambient signal. Turn its source off and resume; if it is the room, give the meter ambient_dbm: ${statedDbm} and resume with --bench. The readings are kept`;
+  for (const radio of rf.unverified) rf.notProvenOff(radio, message);
+  throw new MpeError('STRAY_POWER', message);
 }
 
 /** Sees off every radio that has been on since it was last seen so. A radio that no sensor can vouch for stays unverified. */
@@ -166,7 +165,10 @@ export async function verifyRfOff(instruments: Instruments): Promise<void> {
       const chains = pathsOf(jobs, [radio]).map(({ chain }) => chain);
       const own = unread.flatMap(([{ chain }, fault]) => (chains.includes(chain) ? fault : []));
       faults.push(...own);
-      if (own.length === 0 && paths.some((path) => levels.hasShown(path, radio))) rf.seenOff(radio);
+      if (own.length > 0) continue;
+      const unproven = `the radio "${radio}" reports RF off, but was not seen off, because no sensor has its signal to compare with; check the cables, and resume`;
+      if (paths.some((path) => levels.hasShown(path, radio))) rf.seenOff(radio);
+      else rf.notProvenOff(radio, unproven);
     }
     if (!instruments.signal.aborted) for (const fault of new Set(faults)) log.fault(fault, attempt);
     return faults;

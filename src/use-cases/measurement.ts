@@ -70,7 +70,7 @@ export function measure(
     const onSettled = (session: Settled): void => void Object.assign(outcome, session);
     const forward = (event: RunEvent): void => {
       // Nobody else is left to hear an RF alarm.
-      if (subscriber.closed && event.type === 'rf' && event.message) console.error(event.message);
+      if (subscriber.closed && event.type === 'rf' && event.state === 'unconfirmed') console.error(event.message);
       subscriber.next(event);
     };
     try {
