@@ -43,7 +43,7 @@ export function describeWorst({ sum, ratio }: { sum: boolean; ratio: number }): 
 }
 
 /** The figure that decides a check: "ratio 0.5000, margin 3.01 dB", or the margin to its exemption. */
-export function describeCheck(check: Check, withRatio: boolean = true): string {
+export function describeCheck(check: Check, withFigure: boolean = true): string {
   const { basis, members, ratio, margin_with_doubts_db: withDoubtsDb } = check;
   if (basis === 'none') return 'no exemption applies';
   const doubted =
@@ -51,7 +51,8 @@ export function describeCheck(check: Check, withRatio: boolean = true): string {
       ? ''
       : ` (${withDoubtsDb === null ? 'no bound' : `${formatDb(withDoubtsDb)} dB`} with doubts)`;
   const margin = `margin ${formatDb(marginDbOf(check))} dB${doubted}`;
-  return withRatio && isByRatio(check) ? `${describeWorst({ ratio, sum: members.length > 1 })}, ${margin}` : margin;
+  if (!withFigure) return margin;
+  return `${isByRatio(check) ? describeWorst({ ratio, sum: members.length > 1 }) : 'exempt'}, ${margin}`;
 }
 
 /** The check with the least margin once its doubts are added. One that no exemption covers comes before any other. */
@@ -68,7 +69,7 @@ export function describeExposure(exposure: readonly Exposure[]): string | undefi
   if (!tightest) return undefined;
   if (!isByRatio(tightest)) {
     const opening = tightest.basis === 'exemption' ? 'by exemption, least ' : '';
-    return `${opening}${describeCheck(tightest)}: ${tightest.name}, ${tightest.rules}`;
+    return `${opening}${describeCheck(tightest, false)}: ${tightest.name}, ${tightest.rules}`;
   }
   const doubted = tightest.ratio_with_doubts === undefined ? '' : ` (${formatRatioWithDoubts(tightest)} with doubts)`;
   const figure = describeWorst({ ...tightest, sum: tightest.members.length > 1 });

@@ -6,7 +6,7 @@ import type { Finding } from '../../present/findings.js';
 import { describePointOutcome, pointCells, pointTitles } from '../../present/point-rows.js';
 import { marketsOf } from '../../profile/cases.js';
 import { chainsOf, frequenciesOf } from '../../profile/plan.js';
-import type { Profile } from '../../profile/profile-schema.js';
+import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { Style } from './style.js';
 
 const GAP = 2;
@@ -26,8 +26,6 @@ const widest = (texts: string[]): number => texts.reduce((most, text) => Math.ma
  * be wider than the terminal, each transmitter gets a table of its own, with its chains if there is room for them.
  */
 export class PointTable {
-  /** Of transmitter, mode, channel and frequency. */
-  private readonly placeWidths: number[];
   private readonly whole?: Layout;
   private present?: { transmitter: string; layout: Layout };
 
@@ -35,17 +33,9 @@ export class PointTable {
   constructor(
     private readonly profile: Profile,
     private readonly style: Style,
-    known: readonly ResultPoint[] = [],
+    private readonly known: readonly ResultPoint[] = [],
   ) {
-    const { transmitters } = profile;
-    const modes = transmitters.flatMap((each) => (each.modes ?? []).map((mode) => ({ each, mode })));
-    const names = [...modes.map(({ mode }) => mode.name), ...known.map((point) => point.mode)];
-    const freqsMhz = [
-      ...modes.flatMap(({ each, mode }) => frequenciesOf(each, mode)),
-      ...known.map((point) => point.freq_mhz),
-    ];
-    this.placeWidths = [widest(transmitters.map((each) => each.name)), widest(names), 3, widest(freqsMhz.map(String))];
-    const whole = this.layOut(distinct(transmitters.flatMap(chainsOf)), true);
+    const whole = this.layOut(profile.transmitters, true, true);
     this.whole = this.fits(whole) ? whole : undefined;
   }
 
@@ -66,15 +56,25 @@ export class PointTable {
   }
 
   private layoutOf(name: string): Layout {
-    const chains = this.profile.transmitters.filter((each) => each.name === name).flatMap(chainsOf);
-    const layout = this.layOut(chains, false);
-    return this.fits(layout) ? layout : this.layOut([], false);
+    const own = this.profile.transmitters.filter((each) => each.name === name);
+    const layout = this.layOut(own, false, true);
+    return this.fits(layout) ? layout : this.layOut(own, false, false);
   }
 
-  private layOut(chains: readonly string[], whole: boolean): Layout {
+  private layOut(transmitters: readonly Transmitter[], whole: boolean, withChains: boolean): Layout {
+    const names = transmitters.map((each) => each.name);
+    const known = this.known.filter((point) => names.includes(point.transmitter));
+    const modes = transmitters.flatMap((each) => (each.modes ?? []).map((mode) => ({ each, mode })));
+    const modeNames = [...modes.map(({ mode }) => mode.name), ...known.map((point) => point.mode)];
+    const freqsMhz = [
+      ...modes.flatMap(({ each, mode }) => frequenciesOf(each, mode)),
+      ...known.map((point) => point.freq_mhz),
+    ];
+    const placeWidths = [widest(names), widest(modeNames), 3, widest(freqsMhz.map(String))];
+    const chains = withChains ? distinct(transmitters.flatMap(chainsOf)) : [];
     const figureWidth = whole ? 6 : 5;
     const widths = pointTitles(chains).map((title, index) =>
-      Math.max(widthOf(title), this.placeWidths[index] ?? figureWidth),
+      Math.max(widthOf(title), placeWidths[index] ?? figureWidth),
     );
     if (marketsOf(this.profile).length > 1) widths.splice(-2, 1, 'EU 20.00'.length);
     return { chains, whole, widths: widths.slice(whole ? 0 : 1) };
