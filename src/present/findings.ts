@@ -25,10 +25,9 @@ export interface Finding {
   outcome: Outcome;
 }
 
-/** The market is named where it had rivals and its limit is the one that binds. */
-export function bindingMarketOf({ limit_market, limits = [], binds, not_judged = [] }: ResultPoint): string {
-  const isMarketLimit = !/tune-up|cap/.test(binds ?? '');
-  return limit_market && isMarketLimit && limits.length + not_judged.length > 1 ? limit_market.toUpperCase() : '';
+/** The market whose limit is the nearest one, as "EU". Empty where that limit is the profile's own. */
+export function bindingMarketOf({ limit_market, binds }: ResultPoint): string {
+  return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
 }
 
 export function findingsOfPoint(point: ResultPoint): [Finding, ...Finding[]] {

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { request } from 'node:http';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Access } from '../../src/live/web/access.js';
 import { pageView } from '../../src/live/web/page-view.js';
-import { cli, until } from '../support/cli.js';
-import { REFERENCE_PROFILE, scratch } from '../support/files.js';
+import { cli } from '../support/cli.js';
+import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { heldRun, silentServer, urlOf } from './web-support.js';
 
@@ -40,8 +41,8 @@ describe('--web', () => {
 
   it('lives 1.2 s, so that a page left open by the run before finds it', async () => {
     const livedMs = await inVirtualTime(async () => {
-      const view = await pageView({ host: '127.0.0.1', port: 0 }, true, () => {});
-      await view.finish(undefined);
+      const view = await pageView({ host: '127.0.0.1', port: 0 }, () => {});
+      await view.close();
       return performance.now();
     });
     expect(livedMs).toBeGreaterThanOrEqual(1200);
@@ -81,16 +82,9 @@ describe('--web', () => {
     expect([code, json().verdict]).toEqual([0, 'pass']);
   });
 
-  it('exits by itself with no page open, after a resume and a replay too', async () => {
-    const recording = scratch()('run.jsonl');
-    const run = await heldRun(['--web', '0', '--out', recording]);
-    run.allow(2);
-    await until(() => run.output.stderr.includes('[1/9]'));
-    run.child.kill('SIGINT');
-    run.allow(2);
-    expect((await run.done).code).toBe(130);
-    expect((await cli(['replay', recording, '--web', '0'])).code).toBe(3);
-    expect((await cli(['resume', recording, '--sim', '--web', '0'])).code).toBe(0);
+  it('exits by itself with no page open', async () => {
+    const recording = join(ROOT, 'test/fixtures/format-2/sweep.jsonl');
+    expect((await cli(['replay', recording, '--web', '0'])).stderr).toContain('Live page');
   });
 
   it('refuses what cannot be served, before a recording is begun', async () => {

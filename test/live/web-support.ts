@@ -38,34 +38,36 @@ export function urlOf({ output }) {
   return until(() => /Live page: (\S+)\n/.exec(output.stderr)?.[1], 'the address of the page');
 }
 
-/** Makes the rig's meter give only the readings that it is allowed, so no test races the sweep. Returns the way to allow more. */
+/** Makes the rig's meter read only as many points as it is allowed, so that no test races the sweep. Returns the way to allow more. */
 export function holdReadings(rig) {
   for (const instrument of Object.values(rig.bench.instruments)) instrument.timeout_ms = 120_000;
+  const pointsKeyed = new Set();
+  for (const transmitter of rig.transmitters) {
+    const key = transmitter.key.bind(transmitter);
+    transmitter.key = (emission, ...rest) => {
+      pointsKeyed.add(`${emission.mode} ${emission.freqMhz}`);
+      key(emission, ...rest);
+    };
+  }
   const meter = rig.instruments.get('meter');
   const connect = meter.connect.bind(meter);
   const held = [];
   let allowed = 0;
   const release = () => {
-    while (held.length > 0 && held[0].readings <= allowed) {
-      allowed -= held[0].readings;
-      held.shift().deliver();
-    }
+    while (held.length > 0 && held[0].point <= allowed) held.shift().deliver();
   };
   meter.connect = (wire) => {
     const connection = connect(wire);
     const receive = (data) => {
       // With RF off the sweep only looks for power that should not be there.
-      const keyed = rig.transmitters.some((transmitter) => transmitter.on);
-      held.push({
-        readings: keyed ? (data.match(/READ\d/g)?.length ?? 0) : 0,
-        deliver: () => connection.receive(data),
-      });
+      const isReading = /READ\d/.test(data) && rig.transmitters.some((transmitter) => transmitter.on);
+      held.push({ point: isReading ? pointsKeyed.size : 0, deliver: () => connection.receive(data) });
       release();
     };
     return { ...connection, receive };
   };
-  return (readings = Number.POSITIVE_INFINITY) => {
-    allowed += readings;
+  return (points = Number.POSITIVE_INFINITY) => {
+    allowed += points;
     release();
   };
 }

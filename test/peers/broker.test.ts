@@ -66,8 +66,8 @@ describe('with mosquitto', () => {
     const station = (name) => heldRun(['--publish', broker.url, '--station', name, '--unit', `SN-${name}`]);
     const [a, b, c] = await Promise.all(['a', 'b', 'c'].map(station));
     a.allow();
-    b.allow(4);
-    c.allow(6);
+    b.allow(2);
+    c.allow(3);
     await watch.says('a:', 'PASS (SIMULATED); unit SN-a; 9/9');
     await watch.says('b:', 'within limits so far (SIMULATED); RF ON; unit SN-b; 2/9');
     await watch.says('c:', '3/9');
@@ -82,14 +82,14 @@ describe('with mosquitto', () => {
     await watch.says('a:', 'UNKNOWN');
     await shows('#alarm', 'NO BROKER');
     await showsNoPass();
-    c.allow(8);
+    c.allow(4);
     await until(() => c.output.stderr.includes('[7/9]'), 'the sweep to go on without a broker');
     await broker.start();
     await watch.says('c:', /so far.*7\/9/);
     await watch.says('a:', 'OFFLINE');
     c.allow();
     const { code, stderr } = await c.done;
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/no connection to.*catching up/s)]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/no connection to.*answers again/s)]);
     await shows('.station:nth-child(3)', /PASS\s+SIMULATED\s+Unit SN-c/);
 
     watch.child.kill('SIGINT');

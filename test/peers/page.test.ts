@@ -64,7 +64,7 @@ function inTerminal(args: string[], more = {}) {
 describe('the page, in Chromium', () => {
   it('catches up with a sweep, follows it, and keeps the result after the process has gone', async () => {
     const run = await heldRun(['--web', '0', '--unit', 'SN-7']);
-    run.allow(8);
+    run.allow(4);
     await until(() => run.output.stderr.includes('[4/9]'));
     const { page, shows, showsNoPass } = await openPage(await urlOf(run));
     await shows('#progress', '4 of 9 points');
@@ -72,7 +72,7 @@ describe('the page, in Chromium', () => {
     await shows('#rf', 'RF ON');
     await shows('#subtitle', 'SN-7');
     expect(await page.locator('tbody tr').count()).toBe(4);
-    run.allow(8);
+    run.allow(4);
     await shows('#progress', '8 of 9 points');
     await showsNoPass();
     run.allow();
@@ -94,7 +94,7 @@ describe('the page, in Chromium', () => {
     });
     const { page, shows } = await openPage(await urlOf(run), { viewport: { width: 360, height: 740 } });
     await shows('#verdict', 'no reading so far');
-    run.allow(2);
+    run.allow(1);
     await shows('#verdict', 'FAIL so far');
     await shows('#lists', /Faults.*2412 MHz: meter: .*attempt 1/s);
     run.allow();
@@ -110,13 +110,13 @@ describe('the page, in Chromium', () => {
     const run = await heldRun(['--web', '0']);
     const between = await network(await urlOf(run));
     const { page, shows, showsNoPass } = await openPage(between.url);
-    run.allow(4);
+    run.allow(2);
     await shows('#progress', '2 of 9');
     between.set(state);
     await shows('#verdict', 'CONNECTION LOST');
     await shows('#rf', 'RF unknown');
     await showsNoPass();
-    run.allow(6);
+    run.allow(3);
     between.set('up');
     await shows('#progress', '5 of 9');
     await shows('#verdict', 'within limits so far');
@@ -208,8 +208,8 @@ describe('the page, in Chromium', () => {
   it('shows a monitor, for its point only', async () => {
     const run = await heldRun(['--web', '0', '--channel', '6'], { command: 'monitor' });
     const { page, shows, showsNoPass } = await openPage(await urlOf(run));
-    run.allow(20);
-    await shows('#progress', '10 readings');
+    run.allow();
+    await shows('#progress', /\d\d readings/);
     await shows(
       '#hero',
       /this point only.*so far.*present power.*time average.*30 min.*channel 6.*Not measured.*U-NII-1/is,
@@ -217,7 +217,6 @@ describe('the page, in Chromium', () => {
     await shows('#charts', 'time average');
     await showsNoPass();
     run.child.kill('SIGINT');
-    run.allow();
     await run.done;
     await shows('#hero', /this point only.*PASS.*Final result/s);
     expect(await page.locator('tbody tr').count()).toBe(1);

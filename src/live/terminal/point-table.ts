@@ -4,7 +4,6 @@ import { printable } from '../../common/text.js';
 import type { ResultPoint } from '../../evaluate/result.js';
 import type { Finding } from '../../present/findings.js';
 import { describePointOutcome, pointCells, pointTitles } from '../../present/point-rows.js';
-import { marketsOf } from '../../profile/cases.js';
 import { chainsOf, frequenciesOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { Style } from './style.js';
@@ -76,7 +75,7 @@ export class PointTable {
     const widths = pointTitles(chains).map((title, index) =>
       Math.max(widthOf(title), placeWidths[index] ?? figureWidth),
     );
-    if (marketsOf(this.profile).length > 1) widths.splice(-2, 1, 'EU 20.00'.length);
+    widths.splice(-2, 1, 'EU 20.00'.length);
     return { chains, whole, widths: widths.slice(whole ? 0 : 1) };
   }
 

@@ -85,7 +85,7 @@ export class ShownRun {
     const peak = monitor && (result ?? evaluation?.result())?.points.find((point) => point.source === 'measured');
     const doubts = result?.doubts ?? (evaluation && status.doubts > 0 ? evaluation.doubts() : []);
     const antenna = status.antenna !== null && `antenna set ${status.antenna}`;
-    const alarm = [...this.alarms.values()].join(' ') || 'RF was not seen to go off.';
+    const alarm = [...this.alarms.values()].join(' ') || "RF was not seen to go off. Cut the radio's power.";
     const { done, given_up: givenUp, total } = status;
     const counts = `${done} of ${plural(total, 'point')}${givenUp > 0 ? `, ${givenUp} given up` : ''}`;
     return {
