@@ -26,7 +26,7 @@ export function verdictOfRun(aPointIsOver: boolean, doubtsBarPass: boolean, expo
   return worstVerdict([verdictOfPower(aPointIsOver, doubtsBarPass), ...exposure.map(({ verdict }) => verdict)]);
 }
 
-/** Against the conducted limit, the tune-up maximum, the cap and the production window. */
+/** The verdict against the conducted limit, the tune-up maximum, the cap and the production window. */
 export function verdictOfPower(overAsRead: boolean, overWithDoubts: boolean): PointVerdict {
   return overAsRead ? 'fail' : overWithDoubts ? 'incomplete' : 'pass';
 }
@@ -48,7 +48,7 @@ export function judgeAlone(cases: readonly WorstCase[]): PointExposure {
   };
 }
 
-/** One transmitter, or a group. `members` are those of the `names` that have figures so far. */
+/** Judges one transmitter or a group. `members` are those of the `names` that have figures so far. */
 export function judgeExposure(
   members: readonly WorstCase[],
   names: readonly string[],
@@ -61,7 +61,7 @@ export function judgeExposure(
   return { ...judgement, verdict: 'incomplete', reason, partial: true };
 }
 
-/** As read, and again with the doubts added. Only what passes both ways is a pass. */
+/** Judges as read, and again with the doubts added. Only what passes both ways is a pass. */
 function judgeTwice(members: readonly WorstCase[], context: ExposureContext): Judgement {
   const asRead = judge(members, context);
   const { tally } = context;
@@ -80,7 +80,7 @@ function judgeTwice(members: readonly WorstCase[], context: ExposureContext): Ju
   return { ...judgement, verdict: 'incomplete', reason, in_doubt: true };
 }
 
-/** By the formula where it applies, and elsewhere by an exemption. A lone member of a group is judged as itself. */
+/** Judges by the MPE formula where it applies, and elsewhere by an exemption. A group with one member is that member. */
 function judge(members: readonly WorstCase[], { profile, uncertaintyDb }: ExposureContext): Judgement {
   const measured = members.every((each) => each.evaluated?.ratio === each.ratio);
   const noun = members.length > 1 ? 'the sum of ratios' : measured ? 'the evaluated ratio' : 'the ratio';

@@ -123,8 +123,9 @@ export interface RfEvent {
   radio: string;
   /** `on` is said before the command goes out, `off` only once it is confirmed. */
   state: 'on' | 'off' | 'unconfirmed';
-  /** With `off`: the bench's sensors see no power either. Until then, off is only the firmware's word. */
+  /** With `off`: the bench's sensors see no power either. Until then, only the firmware says that it is off. */
   verified?: boolean;
+  /** Why it is unconfirmed, or with `off` why the sensors cannot prove that. */
   message?: string;
 }
 
@@ -166,7 +167,7 @@ export interface ProvisionalEvent extends ChainReading {
   point: PointRef;
 }
 
-/** A valid reading at a lower setting than the profile's, which `tune` tried. It is on record, and judges nothing. */
+/** A valid reading at a lower setting that `tune` tried. It is recorded, but it is not part of the verdict. */
 export interface TrialEvent extends Omit<ReadingEvent, 'type'> {
   type: 'trial';
 }
@@ -193,7 +194,7 @@ export interface TraceEvent {
   envelope?: Trace;
 }
 
-/** A doubt that belongs to no one reading. It adds to the total of each point that it touches. */
+/** A doubt that does not belong to a single reading. Its bound is added to each point in its scope. */
 export interface DoubtEvent extends Suspicion {
   type: 'doubt';
   at_ms: number;

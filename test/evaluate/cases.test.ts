@@ -229,6 +229,9 @@ describe('a run', () => {
   it("does not show RF as off when it ends on the firmware's word alone", () => {
     const rf = (state) => ({ type: 'rf', radio: 'dut', state });
     expect(evaluateAll(atTarget(keys, [rf('on'), rf('off')])).standing().rf).toBe('unconfirmed');
+    const unproven = evaluateAll(atTarget(keys, [rf('on'), { ...rf('off'), message: 'weak power' }]));
+    expect(unproven.standing()).toMatchObject({ rf: 'off', verdict: 'incomplete' });
+    expect(unproven.result().reasons).toEqual(['weak power']);
   });
 
   it('cannot be completed by the readings of another', () => {

@@ -20,7 +20,7 @@ export function leastCommonDistanceCm(worstCases: readonly WorstCase[]): number 
   );
 }
 
-/** The least distance that the formula allows, with the doubts added. */
+/** The minimum separation distance by the MPE formula, with the doubts added. */
 function separationByFormulaCm(judged: readonly Judgement[], { lowestMhz }: ExposureContext): number {
   const leastCm = judged.reduce((highest, { ratio, exact_ratio = 0, ratio_with_doubts, min_distance_cm }) => {
     return Math.max(highest, min_distance_cm * Math.sqrt(Math.max(ratio, exact_ratio, ratio_with_doubts ?? 0) / ratio));

@@ -16,7 +16,7 @@ export interface Level {
   local?: boolean;
 }
 
-/** What a point's exposure is worked out from. */
+/** The inputs to the calculation of one point's exposure. */
 export interface PointPower extends Level {
   ref: PointRef;
   parameters: ModeParameters;
@@ -29,7 +29,7 @@ export interface PointPower extends Level {
   radiated?: Radiated;
 }
 
-/** The way from one total power to a density. */
+/** The steps of the calculation from one total power to its power density. */
 export interface Figures {
   totalDbm: number;
   maxPowerDbm: number;
