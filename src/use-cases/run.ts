@@ -33,7 +33,7 @@ export async function prepareRun(source: ProfileSource, options: RunOptions): Pr
 export interface DryRun {
   dry_run: true;
   simulated: boolean;
-  points: (PointRef & { chains: readonly string[]; expected_dbm: number; loss_db: number[] })[];
+  points: (PointRef & { chains: readonly string[]; expected_dbm: number; targets_dbm: number[]; loss_db: number[] })[];
   losses: ChainLoss[];
   estimated_s: number;
   cable_moves: number;
@@ -55,6 +55,7 @@ export async function dryRun(source: ProfileSource, options: RunOptions): Promis
       ...point.ref,
       chains: point.chains,
       expected_dbm: expectedDbm,
+      targets_dbm: paths.map((path) => path.expectedDbm),
       loss_db: paths.map((path) => path.lossDb),
     })),
     losses: chainLosses(station.bench, points),

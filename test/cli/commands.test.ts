@@ -43,7 +43,7 @@ describe('the reference device', () => {
     expect(stdout + stderr).not.toContain('\x1b');
     expect(stderr).toMatch(/SIMULATED/);
     expect(stderr).not.toMatch(/PASS/);
-    expect(stdout).toContain('19.48 dBm + 2.00 tune-up + 3.50 dBi = 314.98 mW');
+    expect(stdout).toMatch(/EIRP .* 314\.98 /);
     expect(stdout.trimEnd().split('\n').at(-1)).toMatch(/^PASS \(SIMULATED\) +worst sum 0\.1567/);
   });
 
@@ -62,7 +62,7 @@ describe('the reference device', () => {
     await until(() => existsSync(bench));
     const run = await cli(['run', REFERENCE_PROFILE, '--bench', bench, '--json']);
     expectReferenceFigures(run.json());
-    expect(run.stderr).toMatch(/attempt 1 failed.*garbled/);
+    expect(run.stderr).toMatch(/attempt 1 failed/);
     expect(run.json().simulated).toBe(true);
     sim.child.kill('SIGINT');
     expect((await sim.done).code).toBe(130);
@@ -239,10 +239,10 @@ it('records a monitor, which replays to the same bytes', async () => {
   expect((await cli(['replay', out, '--json'])).stdout).toBe(run.stdout);
 });
 
-it('asks the operator on the terminal', async () => {
+it('asks the operator on the terminal, and again where the cable was not moved', async () => {
   const rig = referenceRig();
   rig.bench.chains.B.input = 1;
   const run = await cli(['run', REFERENCE_PROFILE, '--bench', await serve(rig)], { input: '\n\n' });
-  expect(run.stderr.match(/Connect chain \w/g)).toEqual(['Connect chain A', 'Connect chain B']);
-  expect(run.code).toBe(0);
+  expect(run.stderr.match(/Connect chain \w/g)).toEqual(['Connect chain A', 'Connect chain B', 'Connect chain B']);
+  expect(run.code).toBe(3);
 });

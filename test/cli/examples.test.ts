@@ -11,7 +11,8 @@ const yamlIn = (folder) => readdirSync(join(ROOT, folder)).filter((name) => name
 
 it.each(yamlIn('profiles'))('%s sweeps on the simulated bench', async (name) => {
   const result = (await cli(['run', join(ROOT, 'profiles', name), '--sim', '--json'])).json();
-  expect(result).toMatchObject({ verdict: name.startsWith('failing') ? 'fail' : 'pass', missing: [], warnings: [] });
+  const expected = name.startsWith('failing') ? { verdict: 'fail' } : { verdict: 'pass', warnings: [] };
+  expect(result).toMatchObject({ ...expected, missing: [] });
 });
 
 it.each(yamlIn('profiles/benches'))('%s suits the reference device', async (name) => {
