@@ -117,7 +117,8 @@ it.each([
 
 it('takes no reading from another sensor that comes back on the port', async () => {
   const rig = meterRig(CASES['U2001A on USB']);
-  rewriting(rig.sim.with({ kind: 'unplug', at: 2 }), (data) => {
+  rig.sim.faults.counts = () => rig.transmitter.emission?.freqMhz === 5180;
+  rewriting(rig.sim.with({ kind: 'unplug' }), (data) => {
     if (rig.sim.faults.struck > 0) rig.sim.identity = rig.sim.identity.replace('SIM00001', 'SIM00002');
     return data;
   });
