@@ -1,10 +1,15 @@
 // A test runner for Stryker. Its Vitest runner loads every module again for each mutant, which takes far longer than
 // our tests do.
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 const KEPT_KILLERS = 4;
+/** More than any part has. Stryker numbers its mutants from 0. */
+const MOST_MUTANTS = 20_000;
+
+const isSampled = (id, share) => createHash('sha256').update(`mutant ${id}`).digest().readUInt16BE() < share * 0x10000;
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`.replaceAll('\\', '/'));
@@ -51,11 +56,16 @@ class Runner {
       tests.push({ id, name: test.name, fileName: resolve(test.file), status, failureMessage, timeSpentMs });
     }
     this.stryker.currentTestId = undefined;
+    // A mutant that no test reaches counts as a survivor, so those outside the sample are made to seem reached.
+    const [reached] = Object.values(this.stryker.mutantCoverage.perTest);
+    for (let id = 0; id < MOST_MUTANTS; id++) if (!isSampled(id, this.options.share)) reached[id] = 1;
     writeFileSync('times.json', JSON.stringify(Object.fromEntries(tests.map((test) => [test.id, test.timeSpentMs]))));
     return { status: 'complete', tests, mutantCoverage: this.stryker.mutantCoverage };
   }
 
   async mutantRun({ activeMutant, testFilter = [...this.tests.keys()], hitLimit }) {
+    // Stryker leaves errors out of the score.
+    if (!isSampled(activeMutant.id, this.options.share)) return { status: 'error', errorMessage: 'not in the sample' };
     this.timesMs ??= JSON.parse(readFileSync('times.json', 'utf8'));
     const killers = this.killers.get(activeMutant.fileName) ?? [];
     const quickestFirst = testFilter.toSorted((a, b) => this.timesMs[a] - this.timesMs[b]);
