@@ -1,4 +1,5 @@
 import { formatTable } from '../common/columns.js';
+import { distinct } from '../common/lists.js';
 import { plural, printable } from '../common/text.js';
 import { formatDb, formatDuration } from '../evaluate/format.js';
 import type { DryRun } from '../use-cases/run.js';
@@ -14,8 +15,10 @@ export async function printDryRun(plan: DryRun, asJson: boolean = false): Promis
     point.chains.join(' '),
     String(point.channel ?? '-'),
     String(point.freq_mhz),
-    formatDb(point.expected_dbm),
-    point.loss_db.map((lossDb) => formatDb(point.expected_dbm - lossDb)).join(' '),
+    distinct(point.targets_dbm).length > 1
+      ? point.targets_dbm.map((dbm) => formatDb(dbm)).join(' ')
+      : formatDb(point.expected_dbm),
+    point.targets_dbm.map((dbm, index) => formatDb(dbm - (point.loss_db[index] ?? 0))).join(' '),
   ]);
   const moves = plan.cable_moves > 0 ? `, and ${plural(plan.cable_moves, 'cable move')}` : '';
   printText([

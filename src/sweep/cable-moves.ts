@@ -20,7 +20,7 @@ async function checkMoved(instruments: Instruments, { chain, meter, input }: Pat
   if (!job || !path) return;
   let levelsDbm: Map<Path, number>;
   try {
-    await instruments.hooks.beforeTransmitter(job.point.ref.transmitter);
+    await instruments.hooks?.beforeTransmitter(job.point.ref.transmitter);
     levelsDbm = await keyAndLook(instruments, job, [path], [path]);
   } catch (error) {
     if (hasCode(error, 'RADIO_REFUSED', 'PLAN_REFUSED')) return;

@@ -75,14 +75,14 @@ async function runProgram(
   return exit;
 }
 
-/** Runs the bench file's hooks, each with RF off. Work that is no run, such as a check, has none. */
+/** Runs the bench file's hooks, each with RF off. */
 export class Hooks {
   private transmitter?: string;
   private hasBegun = false;
 
   constructor(
     private readonly instruments: Instruments,
-    private readonly run: Pick<StartEvent, 'unit' | 'tags'> | undefined,
+    private readonly run: Pick<StartEvent, 'unit' | 'tags'>,
   ) {}
 
   /** Comes before the instruments are opened, since these hooks may be what gives them power. */
@@ -126,7 +126,7 @@ export class Hooks {
   }
 
   private commandOf(name: HookName): readonly string[] | undefined {
-    return this.run && this.instruments.station.bench.hooks?.[name];
+    return this.instruments.station.bench.hooks?.[name];
   }
 
   private async before(name: HookName): Promise<void> {
@@ -148,8 +148,8 @@ export class Hooks {
     const { file, hooks } = station.bench;
     const { transmitter, run } = this;
     const command = [...(this.commandOf(name) ?? [])];
-    const tags = Object.entries(run?.tags ?? {}).map(([key, value]) => [`MPE_BENCH_TAG_${key.toUpperCase()}`, value]);
-    const own = { MPE_BENCH_UNIT: run?.unit ?? '', MPE_BENCH_TRANSMITTER: transmitter ?? '' };
+    const tags = Object.entries(run.tags ?? {}).map(([key, value]) => [`MPE_BENCH_TAG_${key.toUpperCase()}`, value]);
+    const own = { MPE_BENCH_UNIT: run.unit ?? '', MPE_BENCH_TRANSMITTER: transmitter ?? '' };
     log.emit({ type: 'status', message: `running the hook ${name}, with RF off` });
     const { exitCode, output, failure } = await runProgram(command, {
       cwd: file === undefined ? undefined : dirname(file),

@@ -2,7 +2,7 @@ import { type ErrorCode, isInputError, MpeError } from '../common/errors.js';
 import { distinct, entryOf } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import { ASSUMED_MAX_INPUT_DBM } from '../events/corrections.js';
-import type { Identity, ResumeEvent, StartEvent } from '../events/events.js';
+import type { Identity } from '../events/events.js';
 import type { History } from '../events/history.js';
 import { PathHistory } from '../events/path-history.js';
 import { bandwidthMhzOf } from '../profile/plan.js';
@@ -10,7 +10,6 @@ import type { BenchInstrument, Guard, Sensor, Station } from '../roles/roles.js'
 import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
 import type { EventLog } from './event-log.js';
 import { Fault, PORT_CODES } from './fault.js';
-import { Hooks } from './hooks.js';
 import { ReadingsUnderWay } from './readings-under-way.js';
 import { RfInterlock } from './rf-interlock.js';
 import { checkNotSwapped, checkSameInstrument, checkSameKind, checkSameUnit } from './same-bench.js';
@@ -48,7 +47,8 @@ export class Instruments {
   readonly underWay = new ReadingsUnderWay();
   readonly levels: SensorLevels = new SensorLevels(this);
   readonly paths: PathHistory;
-  readonly hooks: Hooks;
+  /** Set where the work is a run, and so has the bench file's hooks. */
+  hooks?: { beforeTransmitter(transmitter: string): Promise<void> };
   /** The chains that the operator has been asked to connect, and has not been asked to leave since. */
   readonly plugged = new Set<string>();
   /** The latest keying, with the paths that it sent on. */
@@ -70,12 +70,9 @@ export class Instruments {
     public signal: AbortSignal,
     readonly jobs: readonly Job[],
     readonly history?: History,
-    first?: StartEvent | ResumeEvent,
   ) {
     this.paths = history?.paths ?? new PathHistory();
-    if (first) this.paths.apply(first);
     log.listen((event) => this.paths.apply(event));
-    this.hooks = new Hooks(this, first && { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
     this.rf = new RfInterlock(station, log, (fault) => this.markNotReady(fault));
     this.simulated = station.bench.simulated === true;
     for (const name of station.instruments.keys())

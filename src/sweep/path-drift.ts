@@ -49,7 +49,7 @@ export async function recheckFirstPoints(instruments: Instruments, transmitter?:
     const chains = stretches.map(({ first }) => first.chain);
     const paths = job?.paths.filter((path) => chains.includes(path.chain) && instruments.isConnected(path)) ?? [];
     if (!job || paths.length === 0) continue;
-    await instruments.hooks.beforeTransmitter(job.point.ref.transmitter);
+    await instruments.hooks?.beforeTransmitter(job.point.ref.transmitter);
     log.emit({
       type: 'status',
       message: `measuring ${describePoint(job.point.ref)} again, to see that the path has not changed`,

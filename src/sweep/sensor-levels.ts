@@ -1,7 +1,10 @@
 import { entryOf, extent } from '../common/lists.js';
-import type { Instruments } from './instruments.js';
+import type { PathHistory } from '../events/path-history.js';
+import type { Sensor, Station } from '../roles/roles.js';
+import type { EventLog } from './event-log.js';
+import type { RfInterlock } from './rf-interlock.js';
 import { topDbmOf } from './sensor-range.js';
-import { jobsOn, meanLevelDbm, type Path, sharingCable } from './wiring.js';
+import { type Job, jobsOn, meanLevelDbm, type Path, sharingCable } from './wiring.js';
 
 /** What is weaker than this at a sensor may be its noise, or its drift before zeroing. */
 const NOISE_DBM = -40;
@@ -18,6 +21,16 @@ const SAME_LEVEL_DB = 3;
 /** `stray` is power that is much weaker than the signal, and was not there before anything was keyed. */
 export type Source = 'nothing' | 'radio' | 'stray';
 
+interface BenchState {
+  station: Station;
+  jobs: readonly Job[];
+  log: EventLog;
+  paths: PathHistory;
+  rf: RfInterlock;
+  sensorOf(path: Path): Sensor | undefined;
+  isZeroed(path: Path): boolean;
+}
+
 /** Tells what a level at a sensor comes from, by what that sensor saw before and while the radio was keyed. */
 export class SensorLevels {
   /** The errors with which users' drivers answered before anything was keyed. */
@@ -26,7 +39,7 @@ export class SensorLevels {
   private readonly signals = new Map<string, { dbm: number; radios: Set<string> }>();
   private readonly plannedDbm = new Map<string, [weakest: number, strongest: number]>();
 
-  constructor(private readonly instruments: Instruments) {}
+  constructor(private readonly instruments: BenchState) {}
 
   sourceOf(path: Path, dbm: number): Source {
     if (!(dbm > this.noiseDbm(path))) return 'nothing';

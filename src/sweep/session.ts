@@ -5,9 +5,9 @@ import { observeWork } from '../common/observe-work.js';
 import type { EndEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
 import type { Station } from '../roles/roles.js';
-import { deferUntilIdle } from './defer-events.js';
 import { EventLog } from './event-log.js';
 import { Fault } from './fault.js';
+import { Hooks } from './hooks.js';
 import { Instruments } from './instruments.js';
 import { describeLevel, lookAtSensors } from './look.js';
 import { withRetries } from './retry.js';
@@ -73,15 +73,21 @@ export function runSession(
       const { first, jobs, leftOn = [], opensAll = true, history, generator, work } = plan();
       release = station.reserve();
       const log = new EventLog(send);
-      instruments = new Instruments(station, log, own.signal, jobs, history, first);
+      instruments = new Instruments(station, log, own.signal, jobs, history);
       for (const radio of leftOn) instruments.rf.mustBeSeenOff(radio);
       station.onTraffic((...entry) => log.wire(...entry));
-      if (first) send(first);
+      if (first) {
+        instruments.paths.apply(first);
+        send(first);
+      }
+      const hooks =
+        first && new Hooks(instruments, { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
+      instruments.hooks = hooks;
       const guard = station.guard(distinct(applicable([generator, ...jobs.map((job) => job.radio)])), stop);
       instruments.guard = guard;
       let failure: unknown;
       try {
-        await instruments.hooks.beforeRun(jobs[0]?.point.ref.transmitter);
+        await hooks?.beforeRun(jobs[0]?.point.ref.transmitter);
         if (opensAll) await openAll(instruments);
         await work(instruments);
       } catch (error) {
@@ -101,14 +107,14 @@ export function runSession(
       if (alarm && subscriber.closed) console.error(alarm);
       await station.close();
       await guard.release();
-      await instruments.hooks.afterRun();
+      await hooks?.afterRun();
       log.emit({ type: 'end', ...endingOf(failure, own.signal, instruments) });
     } finally {
       for (const each of [signal, left]) each?.removeEventListener('abort', stop);
       release?.();
       onSettled?.({ rfOff });
     }
-  }).pipe(deferUntilIdle());
+  });
 }
 
 /** Opens everything before any RF, so that a plan that the real instruments cannot take is refused in time. */

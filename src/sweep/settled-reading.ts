@@ -48,6 +48,8 @@ export class SettledReading {
   constructor(
     private readonly keying: Keying,
     readonly path: Path,
+    /** A monitor records samples of its own. */
+    private readonly recordsProvisional: boolean = true,
   ) {
     this.mode = keying.instruments.notesOn(keying.job);
     if (this.mode.signal === 'rising') this.settling.leastWindowMs = WATCH_MS;
@@ -105,7 +107,7 @@ export class SettledReading {
   }
 
   /** The signal has gaps of unknown length. A radio that knows its duty, or an analyser, has timed the packets. */
-  private get mayHaveLongGaps(): boolean {
+  get mayHaveLongGaps(): boolean {
     const { duty_correction_db = 0, radio_duty_pct, bursts_only } = this.keying.readingOf(this.path, 0);
     if (this.analysis || bursts_only || this.path.selfReported || typeof radio_duty_pct === 'number') return false;
     return duty_correction_db > NOTABLE_DUTY_DB || (duty_correction_db === 0 && radio_duty_pct === 'unknown');
@@ -213,6 +215,7 @@ export class SettledReading {
   private record(reading: ChainReading): void {
     if (reading.power_dbm <= this.recordedDbm) return;
     this.highest = reading;
-    this.keying.instruments.log.emit({ type: 'provisional', point: this.keying.job.point.ref, ...reading });
+    if (this.recordsProvisional)
+      this.keying.instruments.log.emit({ type: 'provisional', point: this.keying.job.point.ref, ...reading });
   }
 }

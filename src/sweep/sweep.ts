@@ -136,7 +136,7 @@ async function visitPoints(
     for (const { round, due } of rounds) {
       await plugIn(instruments, round);
       for (const [transmitter, own] of groupBy(due, transmitterOf)) {
-        await hooks.beforeTransmitter(transmitter);
+        await hooks?.beforeTransmitter(transmitter);
         // This covers the points of an earlier session that ended before it could do so.
         await recheck(transmitter);
         for (const { job, paths } of own) {

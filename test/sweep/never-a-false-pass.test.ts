@@ -25,7 +25,7 @@ const effects = fc.record({
   riseDb: fc.oneof({ arbitrary: fc.constant(undefined), weight: 4 }, between(2, 3)),
   riseMs: fc.integer({ min: 200, max: 1500 }),
   leakageDb: sometimes(between(18, 40)),
-  ambientDbm: sometimes(between(-50, -25)),
+  ambientDbm: sometimes(between(-30, -12)),
   ambientSpellMs: sometimes(fc.constant(3000)),
 });
 
