@@ -35,7 +35,7 @@ function formatOf(point: PlannedPoint): { format?: string; rate?: number } {
   return { format, rate: Number(rate_index ?? rate_mbps ?? mcs ?? named ?? lowestRate) };
 }
 
-/** The ways in which an emission differs from a point, the most telling first. */
+/** The ways in which an emission differs from a planned point, the most significant first. */
 function differences(point: PlannedPoint, { mode, chainMask, setDbm }: Emission): (boolean | number)[] {
   // Such as "ht 7/40" or "2M".
   const [sentFormat, sentRate, sentMhz] = mode.replace('Tone', 'cw').split(/[ /]/);

@@ -10,12 +10,12 @@ import { Stop } from '../stop.js';
 
 export function checkCommand(): MpeCommand {
   return new MpeCommand('check')
-    .description('try every instrument with RF off, or with --rf prove the bench, and say what to fix')
+    .description('test every instrument with RF off, or with --rf test the cables too, and say what to fix')
     .argument('<profile>', 'the device')
     .benchOptions()
     .option('--only <transmitter>', 'check the plan of only this transmitter; repeatable', repeatable)
     .caseOptions()
-    .option('--rf', "then key each chain, at no more than the profile's power, to prove the bench")
+    .option('--rf', "then transmit on each chain, at no more than the profile's power, to test its path")
     .option('--json', 'print the findings as JSON')
     .examples('check profile.yaml --bench bench.yaml', 'check profile.yaml --bench bench.yaml --rf')
     .action(checkBench);

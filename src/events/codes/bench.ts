@@ -65,11 +65,11 @@ export const BENCH_CODES = {
     raises: 'power',
     harmless: 'a reading near the top of such a sensor is a doubt',
     cause: 'The range of a power sensor could not be confirmed.',
-    remedy: "give its top as the meter's max_input_dbm",
+    remedy: "give its maximum input power as the meter's max_input_dbm",
   },
 
   CABLE_MOVES: { harmless: 'it concerns the order of the work only', cause: null },
-  HOOK_FAILED: { harmless: 'it is of the hook that runs after the last reading', cause: null },
+  HOOK_FAILED: { harmless: 'that hook runs after the last reading', cause: null },
   INSTRUMENT_CHANGED: {
     harmless: 'each instrument is checked and zeroed for itself',
     cause: 'An instrument was changed between two sessions of the measurement.',
