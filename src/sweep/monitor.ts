@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { MpeError } from '../common/errors.js';
 import { sleep } from '../common/time.js';
-import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
+import type { RunEvent, StartEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { describePoint, type PlannedPoint } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
@@ -9,9 +9,10 @@ import type { Station } from '../roles/roles.js';
 import { plugIn } from './cable-moves.js';
 import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
-import { emitTrace, Keying } from './keying.js';
+import type { Keying } from './keying.js';
+import { Sampler } from './sampler.js';
 import { runSession, type SessionOptions } from './session.js';
-import { byMeter, type Job, jobsFor, keyingsOf, type Path, roundsOf, sendsInTurn } from './wiring.js';
+import { type Job, jobsFor, keyingsOf, roundsOf, sendsInTurn } from './wiring.js';
 
 export interface MonitorOptions extends SessionOptions, Pick<StartEvent, 'unit' | 'tags' | 'covers'> {
   point: PlannedPoint;
@@ -20,15 +21,8 @@ export interface MonitorOptions extends SessionOptions, Pick<StartEvent, 'unit' 
   durationS?: number;
 }
 
-/** Live traffic may be sparse, but a chain that never comes this near its target was not connected. */
-const NEVER_SEEN_DB = 30;
-/** Live traffic is read in short pieces, so that a reading can lie wholly inside a burst. */
-const LISTENING_READING_MS = 100;
-/** A reading under the range of a sensor whose range is not known is recorded as this. */
-const ASSUMED_FLOOR_DBM = -60;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 1000;
-const TRACE_EVERY_MS = 10_000;
 
 function checkChainsAtOnce(station: Station, job: Job): void {
   if (keyingsOf(station, job, job.paths, true).length === 1) return;
@@ -72,14 +66,13 @@ class Monitor {
   private keying?: Keying;
   /** The end of the duration, which counts from when the bench is first ready. */
   private endMs?: number;
-  private readonly neverSeen: Set<string>;
-  private nextTraceMs = 0;
+  private readonly sampler: Sampler;
 
   constructor(
     private readonly instruments: Instruments,
     private readonly job: Job,
   ) {
-    this.neverSeen = new Set(job.point.chains);
+    this.sampler = new Sampler(instruments, job);
   }
 
   async run(durationMs: number): Promise<void> {
@@ -95,8 +88,9 @@ class Monitor {
       }
       if (!signal.aborted) throw error;
     }
-    if (this.neverSeen.size === 0) return;
-    const reason = `no signal was seen on chain ${[...this.neverSeen].join(', ')}; check that the radio is sending, and the cable`;
+    const { neverSeen } = this.sampler;
+    if (neverSeen.length === 0) return;
+    const reason = `no signal was seen on chain ${neverSeen.join(', ')}; check that the radio is sending, and the cable`;
     log.emit({ type: 'missing', point: job.point.ref, code: 'NO_SIGNAL', reason });
   }
 
@@ -120,7 +114,7 @@ class Monitor {
   /** Sets the bench up if need be, and takes one sample. Returns what failed. */
   private async sampleOnce(durationMs: number): Promise<Fault[]> {
     const { instruments, job } = this;
-    const keying = this.keying ?? new Keying(instruments, job, job.paths);
+    const keying = this.keying ?? this.sampler.newKeying();
     try {
       if (!this.keying) {
         await keying.prepare();
@@ -132,7 +126,7 @@ class Monitor {
       }
       if (this.endMs === undefined) instruments.log.emit({ type: 'point', point: job.point.ref });
       this.endMs ??= instruments.log.nowMs() + durationMs;
-      await this.sample(keying);
+      await this.sampler.sample(keying);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       return [error, ...keying.faults.values()];
@@ -161,51 +155,5 @@ class Monitor {
       // A sample without readings tells the evaluation how long the gap has lasted.
       if (this.endMs !== undefined) log.emit({ type: 'sample', readings: [] });
     }
-  }
-
-  private async sample(keying: Keying): Promise<void> {
-    const { log, signal } = this.instruments;
-    const from_ms = log.nowMs();
-    const withTraces = from_ms >= this.nextTraceMs;
-    if (withTraces) this.nextTraceMs = from_ms + TRACE_EVERY_MS;
-    const readings: ChainReading[] = [];
-    keying.onCutShort = (path, reading) =>
-      log.emit({ type: 'sample', readings: [...readings, this.withinRange(reading, path)], cut_short: true });
-    const live = this.job.paths.filter((path) => !keying.faults.has(path));
-    await byMeter(live, async (path) => {
-      try {
-        if (!signal.aborted) readings.push(await this.read(keying, path, withTraces));
-      } catch (error) {
-        keying.faults.set(path, Fault.of(path.meter, error));
-      }
-    });
-    // Whatever was read counts, even where a chain is lacking or the radio fails right after.
-    log.emit({ type: 'sample', from_ms, readings: [...readings], ...(signal.aborted && { cut_short: true }) });
-    if (!signal.aborted) await keying.confirm();
-  }
-
-  private async read(keying: Keying, path: Path, withTrace: boolean): Promise<ChainReading> {
-    const { instruments, job } = this;
-    const isListening = job.radio === undefined;
-    const { reading, integratedMs, analysis } = await keying.readOnce(
-      path,
-      isListening ? LISTENING_READING_MS : undefined,
-    );
-    const targetDbm = reading.expected_dbm ?? job.expectedDbm;
-    const shortfallDb = targetDbm - reading.power_dbm;
-    if (!isListening && shortfallDb > instruments.station.bench.max_shortfall_db) {
-      const found = `chain ${path.chain} reads more than max_shortfall_db under the expected ${targetDbm} dBm`;
-      throw new Fault(path.meter, 'NO_SIGNAL', `no signal: ${found}; check the cable, its loss and the test duty`);
-    }
-    if (shortfallDb < NEVER_SEEN_DB) this.neverSeen.delete(path.chain);
-    if (analysis && withTrace) emitTrace(instruments.log, job, path, analysis);
-    return { ...this.withinRange(reading, path), integrated_ms: integratedMs };
-  }
-
-  /** An idle radio may be under the sensor's range. It then sent no more than the foot of that range. */
-  private withinRange(reading: ChainReading, path: Path): ChainReading {
-    if (Number.isFinite(reading.power_dbm)) return reading;
-    const raw_dbm = this.instruments.sensorOf(path)?.range?.minDbm ?? ASSUMED_FLOOR_DBM;
-    return { ...reading, raw_dbm, power_dbm: raw_dbm + path.lossDb + (reading.duty_correction_db ?? 0) };
   }
 }

@@ -1,6 +1,7 @@
 import { marginDbOf } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result, ResultPoint } from '../evaluate/result.js';
+import { sumDbm } from '../exposure/units.js';
 import { type Measured, raised, type WhatIf } from './what-if.js';
 
 /** No setting is looked for further than this from a measured one. */
@@ -21,6 +22,12 @@ export function highestPassing(passes: (value: number) => boolean, from: number,
 /** The distance to the limits that a lower setting can meet. It is not the distance to a production window. */
 function limitMarginDb({ points: [point] }: Result): number {
   return point?.margin_with_doubts_db ?? point?.margin_db ?? RANGE_DB;
+}
+
+/** The distance from the top of the production window to the conducted limit. */
+function windowMarginDb({ points: [point] }: Result): number {
+  const topsDbm = point?.window?.map(({ high_dbm }) => high_dbm);
+  return topsDbm && typeof point?.limit_dbm === 'number' ? point.limit_dbm - sumDbm(topsDbm) : RANGE_DB;
 }
 
 function exposurePasses(evaluation: Evaluation): boolean {
@@ -58,10 +65,10 @@ export class Headroom {
     const exposureMarginsDb = results
       .flatMap(({ exposure }) => exposure.flatMap(({ transmitters }) => transmitters))
       .map((each) => each.margin_with_doubts_db ?? marginDbOf(each));
-    this.limitsDb = this.highest(
-      Math.min(...results.map(limitMarginDb)),
-      (evaluation) => limitMarginDb(evaluation.result()) >= 0,
-    );
+    const limitsDb = this.highest(Math.min(...results.map(limitMarginDb)), (each) => limitMarginDb(each.result()) >= 0);
+    // A unit at the top of its production window must meet the conducted limit too. It needs no margin besides.
+    const windowDb = Math.min(...results.map(windowMarginDb)) + marginDb + 1e-6;
+    this.limitsDb = Math.min(limitsDb, windowDb);
     this.exposureDb = this.highest(Math.min(...exposureMarginsDb), exposurePasses);
   }
 
@@ -80,7 +87,9 @@ export class Headroom {
           antenna,
         );
     }
-    return 'the steps of the search';
+    const [tightest] = results.toSorted((a, b) => windowMarginDb(a) - windowMarginDb(b));
+    const limitDbm = round(tightest?.points[0]?.limit_dbm ?? Number.NaN);
+    return withSet(`top of tolerance_db, under the limit of ${limitDbm} dBm`, tightest?.antenna);
   }
 
   /** The margin that the result states is the answer, unless a tune-up maximum or rounding keeps it from being linear. */

@@ -82,6 +82,23 @@ describe('a monitor', () => {
     expect(result.monitor.unobserved_s).toBeGreaterThan(59);
   });
 
+  it.each([false, true])(
+    'doubts a chain that sends although the mode does not name it; listening: %s',
+    async (listen) => {
+      const bench = scriptedBench({ 'meter.keyed': () => 10, ...(listen && { 'meter.quiet': () => 0 }) });
+      const profile = device(transmitter('T', ['A', 'B'], { chains: ['A'] }, { limit_dbm: 12 }));
+      const { result } = await monitor(bench, { listen }, profile);
+      expect([result.verdict, codes(result.doubts)]).toEqual(['incomplete', expect.arrayContaining(['UNNAMED_CHAIN'])]);
+    },
+  );
+
+  it('does not fail packets that are further apart than a reading is long', async () => {
+    const bench = scriptedBench({ 'meter.keyed': () => (performance.now() % 1000 < 250 ? 10 : -50) });
+    const profile = device(transmitter('T', ['A'], { test_duty_pct: 25 }, { limit_dbm: 11.5 }));
+    const { result } = await monitor(bench, { durationS: 10 }, profile);
+    expect(result, result.reasons.join()).toMatchObject({ verdict: 'pass', monitor: { peak_dbm: expect.closeTo(10, 0) } });
+  });
+
   it('does not wait for a meter that never gave a sample', async () => {
     const run = await monitor(scriptedBench({ 'meter.quiet': fail('TIMEOUT') }), { listen: true, durationS: 3600 });
     expect([run.verdict, run.end.at_ms < 5000]).toEqual(['incomplete', true]);

@@ -343,6 +343,12 @@ describe('a production window', () => {
     expect([set, result.verdict]).toEqual([[19.5], 'pass']);
   });
 
+  it('stays under the conducted limit as a whole', async () => {
+    expect((await one({ limit_dbm: 20, tolerance_db: 1.5 })).settings).toMatchObject([
+      { set_dbm: 18.5, binds: expect.stringContaining('tolerance_db') },
+    ]);
+  });
+
   it('fails a unit that stays outside it, and not one that only compresses at the top', async () => {
     const verdictOf = async (amplifier) => (await one({ limit_dbm: 20, tolerance_db: 1 }, { amplifier })).verdict;
     expect([await verdictOf((dbm) => dbm - 2), await verdictOf(compressing)]).toEqual(['fail', 'pass']);

@@ -24,7 +24,8 @@ export const MONITOR_CODES = {
     raises: 'power',
     quietIfSmall: true,
     cause: 'Part of the time was not observed, and the radio may then have transmitted at its highest power.',
-    remedy: "monitor again with a meter of its own for each chain, and mend the meter's link if there were gaps",
+    remedy:
+      "monitor again with less time between readings: give each chain a meter of its own, raise the meter's averages, or mend its link if there were gaps",
   },
 
   ONE_POINT: { note: true, cause: AS_STATED },
