@@ -96,7 +96,10 @@ describe('a monitor', () => {
     const bench = scriptedBench({ 'meter.keyed': () => (performance.now() % 1000 < 250 ? 10 : -50) });
     const profile = device(transmitter('T', ['A'], { test_duty_pct: 25 }, { limit_dbm: 11.5 }));
     const { result } = await monitor(bench, { durationS: 10 }, profile);
-    expect(result, result.reasons.join()).toMatchObject({ verdict: 'pass', monitor: { peak_dbm: expect.closeTo(10, 0) } });
+    expect(result, result.reasons.join()).toMatchObject({
+      verdict: 'pass',
+      monitor: { peak_dbm: expect.closeTo(10, 0) },
+    });
   });
 
   it('does not wait for a meter that never gave a sample', async () => {

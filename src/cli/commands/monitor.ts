@@ -25,7 +25,7 @@ function duration(text: string): number {
 
 export function monitorCommand(): MpeCommand {
   return new MpeCommand('monitor')
-    .description('read one point over and over, and judge its running time average')
+    .description('measure one point continuously, and judge its running time average')
     .argument('<profile>', 'the device')
     .benchOptions()
     .option('--duration <time>', 'stop after this long, such as 8h, 30m or 90s (default: at Ctrl-C)', duration)

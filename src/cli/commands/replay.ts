@@ -11,7 +11,7 @@ interface ReplayOptions extends ResultOptions, LiveOptions, CaseChoice {
 
 export function replayCommand(): MpeCommand {
   return new MpeCommand('replay')
-    .description('give the result of a recording again, at once or paced')
+    .description('judge a recording again, at once or at its recorded pace')
     .argument('<recording>', 'a .jsonl file that run or monitor wrote')
     .option('--profile <file>', 'judge the same readings under another antenna, distance or rules')
     .option('--speed <factor>', 'play at this multiple of the recorded pace (default: at once)', numberFrom(0.001))

@@ -5,7 +5,7 @@ import { repeatable } from '../option-values.js';
 
 export function resumeCommand(): MpeCommand {
   return new MpeCommand('resume')
-    .description('measure what a recording lacks, into the same file')
+    .description('measure the points that a recording lacks, and add them to it')
     .argument('<recording>', 'a .jsonl file that run wrote; its own bench is used unless another is named')
     .benchOptions()
     .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)

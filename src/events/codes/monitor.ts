@@ -6,7 +6,7 @@ export const MONITOR_CODES = {
     raises: 'power',
     quietIfSmall: true,
     cause: 'Some samples lack a chain, which may have transmitted at its highest power.',
-    remedy: "mend the meter's link, and monitor again",
+    remedy: "repair the meter's connection, and monitor again",
   },
   SWEPT_TRAFFIC: {
     raises: 'power',
@@ -25,7 +25,7 @@ export const MONITOR_CODES = {
     quietIfSmall: true,
     cause: 'Part of the time was not observed, and the radio may then have transmitted at its highest power.',
     remedy:
-      "monitor again with less time between readings: give each chain a meter of its own, raise the meter's averages, or mend its link if there were gaps",
+      "monitor again with less time between readings: give each chain a meter of its own, raise the meter's averages, or repair its connection if there were gaps",
   },
 
   ONE_POINT: { note: true, cause: AS_STATED },
