@@ -37,8 +37,9 @@ function findSeparator(text: string): string {
   const figuresIn = (line: string, separator: string): number => {
     const cells = splitLine(line, separator).map(cleanCell);
     const figures = cells.filter(isFigure).length;
-    const isSentence = separator === ' ' && 5 * figures < 2 * cells.length;
-    return cells.length < 2 || isSentence ? 0 : Math.min(figures, 2);
+    // Spaces also stand inside the cells of every other form, so they count only in a line that is mostly figures.
+    const isText = figures < 2 || 5 * figures < 2 * cells.length || /[\t;|]|\D,|,\D/.test(line);
+    return cells.length < 2 || (separator.startsWith(' ') && isText) ? 0 : Math.min(figures, 2);
   };
   const separators = [...SEPARATORS.keys()].filter((separator) => text.includes(separator));
   const scores = separators.map((separator) => sum(lines, (line) => figuresIn(line, separator)));

@@ -1,13 +1,14 @@
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
 import { LAYOUTS, profileFor } from './corpus.js';
-import { answering, judge, workbook } from './support.js';
+import { answering, judge, text, workbook } from './support.js';
 
 const optionsFor = ({ help = '' }) =>
   help.startsWith('--') ? { column: help.match(/\w=\w+/g) } : answering(...help.split('; '));
 
 it.each(LAYOUTS)('reads $name', async (layout) => {
   const files = [layout.csv];
+  if (/\d [A-Z]|[a-z] \d/.test(layout.csv)) files.push(`Report 12\n\n${text(layout.rows, '\t')}`);
   if (layout.name.includes('Chinese,')) files.push(iconv.encode(layout.csv, 'gbk'));
   if (layout.name.includes('merged')) files.push(await workbook({ Power: layout.rows }));
   for (const file of files) {

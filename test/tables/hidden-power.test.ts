@@ -83,6 +83,10 @@ describe('a second sheet', () => {
     expect([result.verdict, result.gaps]).toEqual(['incomplete', expect.stringMatching(/"Second", row 1.*header/)]);
   });
 
+  it('bars a pass under channels across the top that are not understood', async () => {
+    expect((await beside('Mode,CH 1,11,CH 11', 'HT20,31,31,31')).verdict).toBe('incomplete');
+  });
+
   it('does no harm if it holds losses', async () => {
     expect((await beside('MHz,2412,2437,2462', 'Cable loss (dB),1.1,1.2,1.3')).verdict).toBe('pass');
   });

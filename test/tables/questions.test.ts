@@ -19,6 +19,7 @@ it.each([
     beside(`${each} (dBm)`, 15.69),
   ),
   'Channel,Power\n6,60',
+  'Mode,Lead,Channel,Power (dBm)\nHT20,red,6,15\n,blue,,15',
   'Channel,Power (dBm)\n6,-60',
   'Channel,Power (dBm),Sensitivity\n6,-20,',
   'Channel,Power (dBm),Cable loss (dB)\n6,20,1.5',

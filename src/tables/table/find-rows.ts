@@ -148,7 +148,9 @@ function fillMergedCells({ place, columns }: Table, rows: readonly Row[], device
     }
     // A channel spans the rows of its chains or rates. If nothing tells the rows apart, it was forgotten.
     const places = [channel, frequency].flatMap((column) => (column && !column.fixed ? column : []));
-    const differs = chain || [mode, ...labels].some((column) => cellOf(row, column) !== cellOf(above, column));
+    const differs =
+      chain ||
+      [mode, ...labels, ...having(columns, 'unknown')].some((column) => cellOf(row, column) !== cellOf(above, column));
     if (differs && places.every((column) => cellOf(row, column) === ''))
       for (const column of places) setCell(row, column, cellOf(above, column));
     if (chain && cellOf(row, chain) === '') setCell(row, chain, cellOf(above, chain));

@@ -67,6 +67,9 @@ function hidesPowers({ name, rows }: Sheet, index: number, device: Device): bool
   if (frequency >= 0 && 2 * numbers.length >= words.length && numbers.slice(frequency + 1).some(mayBePower))
     return true;
   if (OTHER_TOPIC.test(`${name} ${rows[index - 1]?.[0]} ${cells[0]} ${below.join(' ')}`)) return false;
+  const headsPower = (cell: string, column: number): boolean =>
+    (/^ch\D*\d/i.test(cell) || device.isFrequency(cell)) && mayBePower(below[column]);
+  if (cells.filter(headsPower).length > 1) return true;
   const channel = cells.findIndex((cell) => /^(?:ch|chan|channel)\b[^:\d]*$/i.test(cell));
   return channel >= 0 && channelOf(below[channel] ?? '') !== undefined && below.slice(channel + 1).some(mayBePower);
 }

@@ -6,6 +6,7 @@ import { keyOf, powerOf, quantityOf } from '../cells/values.js';
 import { wordsOf } from '../cells/words.js';
 import type { Device } from '../device/device.js';
 import { addedDb } from './corrections.js';
+import { rowsOf } from './find-rows.js';
 import { type Block, type Column, cellOf, cellsUnder, describeColumn, describeRow, type Table } from './model.js';
 
 /** Roles by column, as under the profile's `table.columns`. */
@@ -207,14 +208,15 @@ function askAboutCorrections(block: Block, { columns, powers }: Table): Question
 }
 
 /** An unknown column that tells apart rows of one mode and channel may name chains, whose powers add up. */
-function askAboutRepeats(block: Block, { columns, powers, place }: Table): Question | undefined {
+function askAboutRepeats(block: Block, table: Table, device: Device): Question | undefined {
+  const { columns, powers, place } = table;
   if (place.chain || powers.some(({ chain, named }) => chain || named)) return undefined;
   const places = columns.filter(isPlace);
   const points = [
-    ...groupBy(block.body, (cells) => places.map((column) => cellOf({ cells }, column)).join('\n')).values(),
+    ...groupBy(rowsOf(table, device), (row) => places.map((each) => cellOf(row, each)).join('\n')).values(),
   ];
-  const column = having(columns, 'unknown').find(({ index }) =>
-    points.some((rows) => distinct(rows.map((cells) => cells[index]).filter(Boolean)).length > 1),
+  const column = having(columns, 'unknown').find((each) =>
+    points.some((rows) => distinct(rows.map((row) => cellOf(row, each)).filter(Boolean)).length > 1),
   );
   if (!column?.heading) return undefined;
   const problem = `column ${describeColumn(column)} tells apart rows of one mode and channel`;
@@ -232,7 +234,9 @@ export function questionAbout(block: Block, tables: readonly Table[], device: De
     first((table) => askForPlace(block, table, device)) ??
     askForPower(block, tables, device) ??
     first((table) =>
-      table.powers.length > 0 ? (askAboutCorrections(block, table) ?? askAboutRepeats(block, table)) : undefined,
+      table.powers.length > 0
+        ? (askAboutCorrections(block, table) ?? askAboutRepeats(block, table, device))
+        : undefined,
     )
   );
 }
