@@ -37,7 +37,10 @@ export class ValueTree {
     if (isAlias(node)) {
       const anchor =
         this.anchors.get(node.source) ??
-        this.refuse(offset, `the alias *${node.source} must point at an anchor that ends before it`);
+        this.refuse(
+          offset,
+          `the alias *${node.source} must point at an anchor that ends before it; if it is text, write "*${node.source}"`,
+        );
       this.add(anchor.count, depth + anchor.height, offset);
       return anchor.value;
     }

@@ -26,6 +26,7 @@ describe('a doubt about the power', () => {
     ['TABLE_NOT_READ', 2.5, 20, 'Mode,Highest (dBm)\nHT20,22.5\n\nChannel,Power (dBm)\n6,20'],
     ['SHORTFALL', 3, 17, 'Mode,Channel,Power (dBm)\nHT20,6,17', {}, { set_dbm: 20 }],
     ['TABLE_LOW', 2.97, 20.04, 'Channel,A,B\n6,20,0', TWO],
+    ['TABLE_LOSS', 1, 23.01, 'Channel,A,B,Burst (dBm),Total (dBm)\n6,20,20,23.01,24.01', TWO],
     ['TABLE_TOTAL', 1, 23.01, 'Channel,A,B,Total\n6,20,20,24.01', TWO],
     ['TABLE_TOTAL_ASSUMED', 6.02, 20, 'Channel,Power (dBm)\n6,20', { chains: [4] }],
     ['TABLE_TOTAL_ASSUMED', 3.01, 20, 'Channel,Power (dBm)\n6,20', TWO],

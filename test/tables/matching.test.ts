@@ -86,6 +86,13 @@ describe('a mode', () => {
     expect(points.map((point) => point.limit_dbm)).toEqual([14, 20, 14]);
   });
 
+  it.each(['HE20,5260,13\n', ''])('keeps the resource unit that its row names, after %j', async (before) => {
+    const ap = radio({ band: 'unii-2a', device_class: 'ap', modes: [{ name: 'HE20', channels: [52] }] });
+    // 47 CFR 15.407(a)(2): 11 dBm in each MHz, over the 2.03 MHz of 26 tones.
+    const { verdict, points } = await judge(rows(`${before}HE20 RU26,5260,20`), ap);
+    expect([verdict, points.at(-1)?.limit_dbm?.toFixed(2)]).toEqual(['fail', '14.08']);
+  });
+
   it('sets the automatic limit by its width', async () => {
     const client = radio({ band: 'wifi-6ghz', limit_dbm: 'auto', device_class: 'lpi-client' });
     const { points } = await judge(rows('x,5955,1', 'x,5985,1', 'HE160,6025,1'), client);

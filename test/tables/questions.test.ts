@@ -19,6 +19,7 @@ it.each([
     beside(`${each} (dBm)`, 15.69),
   ),
   'Channel,Power\n6,60',
+  'Channel,Measured (dBm),Gain (dBi),Result (dBm)\n6,14,3,17',
   'Mode,Lead,Channel,Power (dBm)\nHT20,red,6,15\n,blue,,15',
   'Channel,Power (dBm)\n6,-60',
   'Channel,Power (dBm),Sensitivity\n6,-20,',

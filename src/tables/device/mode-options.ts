@@ -49,7 +49,7 @@ export function modeOptions(profile: Profile, { tx, freqMhz, mode: text, widthMh
     const parameters = parametersAt(
       profile,
       tx.transmitter,
-      { name: '', ...mode, bandwidth_mhz: bandwidthMhz },
+      { name: '', ...mode, bandwidth_mhz: bandwidthMhz, rowName: text },
       freqMhz,
     );
     const name = mode ? `mode ${mode.name}` : "the transmitter's own keys";
@@ -105,4 +105,14 @@ export function unlistedModeDb(profile: Profile, { tx, freqMhz }: RowPoint, own:
     addedDb(parametersAt(profile, tx.transmitter, mode, freqMhz)),
   );
   return extent(listedDb)[1] - addedDb(own);
+}
+
+/** Whether a row's own name, such as "HE20 RU26", gives a narrower signal than the profile's mode has. */
+export function statesOwnWidth(
+  profile: Profile,
+  { tx, freqMhz }: RowPoint,
+  { mode, bandwidthMhz, parameters }: ModeOption,
+): boolean {
+  const listed = parametersAt(profile, tx.transmitter, { name: '', ...mode, bandwidth_mhz: bandwidthMhz }, freqMhz);
+  return listed.resourceUnitMhz !== parameters.resourceUnitMhz || listed.channelMhz !== parameters.channelMhz;
 }

@@ -72,6 +72,7 @@ export class Point {
     const read = [...entries.values()].filter(hasPower);
     const judged = ofTotal && total ? [total] : read;
     this.doubts.push(...excessDoubt(read.length > 0 ? read : judged, this.totalDbm));
+    if (read.length > 0 && total?.excess) this.doubts.push(...excessDoubt([total], this.totalDbm));
     if (judged.length > 0) this.checkLevels(judged);
   }
 

@@ -86,7 +86,8 @@ function readEntry(row: Row, column: Column, faults: Finding[]): PowerEntry {
   const forms = [column, ...[...copies.keys()].filter((copy) => copies.get(copy) === column)];
   const [excess] = forms
     .map((form) => {
-      const lacking = corrections.filter((each) => !includesCorrection(form, each.role));
+      const lacking =
+        isTotal && hasChainColumns(powers) ? [] : corrections.filter((each) => !includesCorrection(form, each.role));
       const formDbm = powerOf(cellOf(row, form), form.powerUnit, decimal).dbm ?? Number.NEGATIVE_INFINITY;
       const slackDb = 0.03 + roundingDb(cellOf(row, form), form.powerUnit) + roundingDb(cell, column.powerUnit);
       const db = formDbm + addedDb(row, lacking) - dbm;

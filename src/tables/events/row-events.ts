@@ -8,7 +8,14 @@ import { chainsOf, channelNumberAt, type PointRef } from '../../profile/plan.js'
 import { frequencyProblem } from '../../profile/point-checks.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { isDash, keyOf } from '../cells/values.js';
-import { chooseModes, type ModeChoice, modeOptions, type RowPoint, unlistedModeDb } from '../device/mode-options.js';
+import {
+  chooseModes,
+  type ModeChoice,
+  modeOptions,
+  type RowPoint,
+  statesOwnWidth,
+  unlistedModeDb,
+} from '../device/mode-options.js';
 import { cellOf, type Row } from '../table/model.js';
 import type { Scan } from '../table/scan.js';
 import { ChainMap } from './chain-map.js';
@@ -135,7 +142,7 @@ export class RowReader {
         return;
       }
       if (choice === choices[0] && sourceOf(row) !== 'declared') this.coverage.add(at, point.totalDbm);
-      yield* this.pointEvents(row, at, choice, point, this.refOf(at, place.channel));
+      yield* this.pointEvents(row, at, choice, point, this.refOf(at, choice, place.channel));
     }
   }
 
@@ -190,11 +197,14 @@ export class RowReader {
       yield doubtEvent(row, doubt, ref);
   }
 
-  /** A row gets the profile's name for its mode, unless that would make two of the table's modes look like one. */
-  private refOf({ tx: { transmitter, band }, match, mode, freqMhz }: RowPoint, channel: number | undefined): PointRef {
+  /** A row gets the profile's name for its mode, unless that would merge two of the table's modes or lose a width. */
+  private refOf(at: RowPoint, choice: ModeChoice, channel: number | undefined): PointRef {
+    const { match, mode, freqMhz } = at;
+    const { transmitter, band } = at.tx;
     const isOnlySpelling = this.spellings.get(`${match.name} of ${transmitter.name}`)?.size === 1;
     const [only, other] = distinct(match.indexes.map((index) => transmitter.modes?.[index]?.name));
-    const listed = isOnlySpelling || keyOf(mode) === keyOf(match.name ?? '') ? match.name : undefined;
+    const isAlike = keyOf(mode) === keyOf(match.name ?? '');
+    const listed = isAlike || (isOnlySpelling && !statesOwnWidth(this.profile, at, choice)) ? match.name : undefined;
     return {
       transmitter: transmitter.name,
       mode: listed ?? (mode || (other === undefined && only) || 'unnamed'),

@@ -155,13 +155,18 @@ function choosePowers(columns: readonly Column[]): Pick<Table, 'powers' | 'copie
     columns.some((each) => each.chain === chain && exactChain && each.exactChain && each.exactChain !== exactChain);
   const slotOf = (column: Column): unknown =>
     hasNamesake(column) ? column : (column.chain ?? (hasChains ? 'total' : column.role));
+  // With no loss or duty beside it, a "Result" may as well be the power plus the gain or the tolerance.
+  const trustsCorrected =
+    having(columns, 'loss', 'duty').length > 0 || having(columns, 'gain', 'tolerance').length === 0;
+  const isPreferred = ({ corrected, heading }: Column): boolean =>
+    (corrected !== undefined && (trustsCorrected || !/result/i.test(heading))) !== addsCorrections;
   const powers: Column[] = [];
   const copies = new Map<Column, Column>();
   for (const slot of groupBy(columns.filter(isPower), slotOf).values()) {
     const best = narrow(slot, [
       ({ named }) => named,
-      ({ named, corrected }) => named || (corrected === undefined) === addsCorrections,
-      ({ named, corrected }) => named || corrected === 'both',
+      (column) => column.named || isPreferred(column),
+      ({ named, corrected }) => named || (trustsCorrected && corrected === 'both'),
       ({ named, powerUnit }) => named || powerUnit === 'dBm',
       ({ heading }) => /\bmax/i.test(heading) && slot.some((each) => /\bmin/i.test(each.heading)),
     ]);
