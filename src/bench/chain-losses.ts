@@ -11,7 +11,7 @@ export interface ChainLoss {
   max_db: number;
   from_mhz: number;
   to_mhz: number;
-  /** All of it as a line for a person. */
+  /** The loss and its source as one line of text. */
   text: string;
 }
 

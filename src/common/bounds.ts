@@ -8,6 +8,7 @@ export const BOUNDS = {
   yamlValues: 2_000_000,
   lossFileBytes: 16 * MIB,
   tableBytes: 64 * MIB,
+  tableRows: 250_000,
   recordingLineBytes: 64 * MIB,
   replyLineBytes: 64 * 1024,
   points: 1_000_000,

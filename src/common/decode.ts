@@ -15,11 +15,16 @@ export function decodeText(
   { codePages = [], named }: { codePages?: readonly string[]; named?: string } = {},
 ): { text: string; encoding: string } {
   const iconv: typeof import('iconv-lite') = load('iconv-lite');
-  const { detect }: typeof import('jschardet') = load('jschardet');
+  const { chardet }: typeof import('jschardet') = load('jschardet');
   if (named !== undefined && !iconv.encodingExists(named))
     throw new MpeError('USAGE', `the encoding "${named}" is not known; name one such as windows-1251 or gbk`);
-  const found = detect(bytes, { detectEncodings: [...UNICODE_OR_WESTERN, ...codePages] });
-  const encoding = (/^utf/i.test(found.encoding ?? '') ? found.encoding : (named ?? found.encoding))?.toLowerCase();
+  const found = chardet.detect(bytes, {
+    includeEncodings: [...UNICODE_OR_WESTERN, ...codePages],
+    maxBytes: bytes.length + 1,
+  });
+  // The library names no encoding for a text that starts like a picture or a program, as "BMW" or "MZ-100" does.
+  const detected = found.encoding ?? (/pdf|octet-stream/.test(found.mimeType ?? '') ? undefined : 'utf-8');
+  const encoding = (/^utf/i.test(found.encoding ?? '') ? detected : (named ?? detected))?.toLowerCase();
   if (!encoding) throw new MpeError(code, `${path}: this file is not text (${found.mimeType}); save it as UTF-8 text`);
   return { text: iconv.decode(bytes, encoding), encoding };
 }

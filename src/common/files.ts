@@ -37,7 +37,7 @@ export function unwritable(path: string, error: unknown): MpeError {
   return new MpeError('FILE_UNWRITABLE', `${path}: ${describeFileError(error)}`);
 }
 
-/** Refuses what is no ordinary file, or too large, before a byte is read. */
+/** Refuses a folder, a device or an oversized file before anything is read. */
 export function checkReadable(path: string, maxBytes: number): void {
   const stats = reading(path, () => statSync(path));
   if (!stats.isFile()) throw new MpeError('FILE_UNREADABLE', `${path}: this is not an ordinary file; name a file`);
@@ -76,7 +76,7 @@ export function headOf(path: string): string {
   }
 }
 
-/** By content, not by name. One that is damaged counts too, and one that a run has only just opened. */
+/** Tells a recording by its content. A damaged one counts too, and so does one that a run has only just opened. */
 export function holdsRecording(path: string): boolean {
   if (existsSync(path) && existsSync(`${realpathSync(path)}.lock`)) return true;
   return /^\{"format":\d+,"type":"start"|"crc": ?"[0-9a-f]{8}"/m.test(headOf(path));
@@ -87,7 +87,7 @@ function refuseRecording(path: string): void {
     throw new MpeError('RECORDING_EXISTS', `${path}: this is a recording, and is never overwritten; name another file`);
 }
 
-/** Writes aside and then moves into place, so that nobody ever sees half a file. Never replaces a recording. */
+/** Writes a temporary file and renames it, so that no reader sees half a file. It never replaces a recording. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
   refuseRecording(path);
   const aside = `${path}.${process.pid}.tmp`;
@@ -100,7 +100,7 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
   }
 }
 
-/** Finds out now, not after an hour on the bench, that a file cannot be written. */
+/** Checks that a file can be written before any measuring starts. */
 export function checkWritable(path: string): void {
   refuseRecording(path);
   try {
@@ -110,7 +110,7 @@ export function checkWritable(path: string): void {
   }
 }
 
-/** The same for every name of one file: links, and another case on Windows or macOS. */
+/** A key that is the same for every name of one file, such as a link or another case on Windows or macOS. */
 function identityOf(path: string): string {
   try {
     const { dev, ino } = statSync(path, { bigint: true });

@@ -7,7 +7,7 @@ import type { Block, Row } from './loss-blocks.js';
 import { frequencyUnitIn, type Heading, readHeading } from './loss-headings.js';
 import { GAIN_ALLOWED_DB, refusal, toMhz } from './path-loss.js';
 
-/** A column of figures. NaN stands for a cell that holds none. */
+/** A column of figures. A cell that holds no figure gives NaN. */
 export interface Column extends Heading {
   heading: string;
   index: number;
@@ -184,7 +184,7 @@ export function lossesOf(column: Column, table: Table): number[] {
   const isNamed = column.heading !== '';
   const isGain = sense === 'gain' && values.some((value) => value > GAIN_ALLOWED_DB);
   const losses = isNamed && (isNegative || isGain) ? values.map((value) => 0 - value) : values;
-  // Only an analyser's noise goes past zero; in a typed column it is a slip.
+  // An analyser's noise may show a small gain, but in a typed column a gain is a mistake.
   const allowedDb = isNamed && sense !== 'loss' ? GAIN_ALLOWED_DB : isNamed && isNegative ? 0.1 : 0;
   const gain = losses.findIndex((lossDb) => lossDb < -allowedDb);
   if (gain >= 0) {

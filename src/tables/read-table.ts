@@ -1,10 +1,12 @@
 import { BOUNDS } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
+import { sum } from '../common/lists.js';
 import { printable, quote } from '../common/text.js';
 import type { RunEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { openGrid } from '../grid/open-file.js';
 import type { Sheet } from '../grid/sheet.js';
+import type { CaseChoice } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { DecimalMark } from './cells/values.js';
 import { Device } from './device/device.js';
@@ -24,7 +26,7 @@ export interface Asker {
 }
 
 /** The first four override what the profile's `table` key says. */
-export interface ReadOptions {
+export interface ReadOptions extends CaseChoice {
   sheet?: string[];
   column?: string[];
   encoding?: string;
@@ -104,6 +106,8 @@ export async function tableEvents(profile: Profile, path: string, options: ReadO
     .filter((sheet) => !sheets.includes(sheet))
     .map(({ name = '' }) => `sheet ${quote(name)} is left out`);
   const skipped = skipRows(path, sheets, table?.skip_rows);
+  if (sum(sheets, ({ rows }) => rows.filter((cells) => cells.some(Boolean)).length) > BOUNDS.tableRows)
+    throw new MpeError('FILE_TOO_LARGE', `${path}: more than the limit of ${BOUNDS.tableRows} rows; split the file`);
   const scan = await settle(path, sheets, { ...profile, table }, options);
   if (scan.rows.length === 0) {
     const advice =
@@ -113,9 +117,7 @@ export async function tableEvents(profile: Profile, path: string, options: ReadO
       [`${path}: no power table found. ${advice}`, ...scan.account.slice(0, 1)].join('\n'),
     );
   }
-  if (scan.rows.length > BOUNDS.points)
-    throw new MpeError('FILE_TOO_LARGE', `${path}: more than the limit of ${BOUNDS.points} rows; split the file`);
-  const reader = new RowReader(profile, scan);
+  const reader = new RowReader(profile, scan, options);
   options.say?.(printable(`${path}: ${form}`));
   for (const line of [...unread, ...skipped, ...scan.account, ...reader.describe()])
     options.say?.(printable(`  ${line}`));

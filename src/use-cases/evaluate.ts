@@ -1,10 +1,10 @@
 import { MpeError } from '../common/errors.js';
 import { covering, declaredEvents } from '../events/start.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import { narrowProfile } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { ReadOptions, TableEvents } from '../tables/read-table.js';
 
-export interface TableOptions extends ReadOptions, CaseChoice {
+export interface TableOptions extends ReadOptions {
   table?: string;
 }
 

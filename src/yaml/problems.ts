@@ -43,7 +43,7 @@ function wantsNumber(issue: z.core.$ZodIssue): boolean {
 
 const UNITS = ['dBm', 'dBi', 'dB', 'MHz', 'mW', 'cm', 'ms', 'm', 's', '%', 'Mbps', 'dBuV/m'];
 
-/** Says to drop the unit only where it is the key's own: 40 mW must not become 40 dBm. */
+/** Advises dropping a typed unit only if it is the key's own, because 40 mW must not become 40 dBm. */
 function explainUnit(value: unknown, path: KeyPath): string | undefined {
   const [, figure, typed] =
     /^([+−–-]?[\d.,]*\d) ?([\p{L}%][\p{L}%/ ]{0,11})$/u.exec(typeof value === 'string' ? value : '') ?? [];
@@ -65,7 +65,7 @@ function flatten(issue: z.core.$ZodIssue, parent: KeyPath, parentValue: unknown)
   const unit = wantsNumber(issue) ? explainUnit(value, path) : undefined;
   if (unit) return [{ path, message: unit }];
   if (issue.code === 'unrecognized_keys') return [{ path: [...path, issue.keys[0] ?? ''], message: issue.message }];
-  // Of a union, the form that the user was plainly writing explains the most.
+  // For a union, the errors of the alternative that has the value's type are the helpful ones.
   const meant = issue.code === 'invalid_union' ? issue.errors.find((form) => !form.some(isWrongKind)) : undefined;
   const inner = issue.code === 'invalid_key' ? issue.issues : meant;
   return inner ? inner.flatMap((each) => flatten(each, path, value)) : [{ path, message: issue.message }];

@@ -1,6 +1,6 @@
 /**
  * A plain scalar that YAML takes for a number, a flag or null, and whose spelling would be lost: 0450, 1.10, true.
- * Only the schema knows whether text is due, so a first pass shows it these, and text fields claim theirs.
+ * Only the schema knows where text is expected, so a first pass gives it these objects and each text field marks its own.
  */
 export class Spelled {
   isText = false;
@@ -24,7 +24,7 @@ export function resolveSpelling(tree: unknown, done: Map<object, unknown> = new 
   return done.get(tree);
 }
 
-/** The known name that a reference means: itself, or else the only one that is the same number, as 01 is for 1. */
+/** Finds the known name that a reference means. A number also matches another spelling of it, as 01 matches 1. */
 export function spelledAs(reference: string, known: readonly string[]): string {
   if (Number.isNaN(Number(reference)) || known.includes(reference)) return reference;
   const [same, another] = known.filter((name) => Number(name) === Number(reference));

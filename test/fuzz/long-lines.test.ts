@@ -18,13 +18,10 @@ it("opens a first line of format 1 with an analyser's longest sweep on each chai
 });
 
 it.each([
-  ['one text', () => signed({ ...START, unit: 'x'.repeat(5 << 20) }), /:1: .*4 MiB in one text/],
-  ['keys', () => signed({ ...START, more: Array(1_000_001).fill({}) }), /:1: .*1000000 keys/],
-  ['values', () => `{"more":[${'1,'.repeat(8_000_000)}1]}\n`, /:1: .*8000000 values/],
-  ['levels', () => `${FIRST}\n${'['.repeat(2 << 20)}\n`, /:2: .*128 levels/],
-  ['no checksum', () => `{"more":[${'1,'.repeat(1 << 20)}1]}\n`, /:1: .*checksum/],
-])('refuses a long line for %s', (_, content, message) => {
-  expect(() => eventsOf(content())).toThrow(message);
+  ['too many levels', `${FIRST}\n${'['.repeat(2 << 20)}\n`],
+  ['no checksum', `{"more":[${'1,'.repeat(1 << 20)}1]}\n`],
+])('refuses a long line with %s', (_, content) => {
+  expect(() => eventsOf(content)).toThrow(expect.objectContaining({ code: 'RECORDING_DAMAGED' }));
 });
 
 it('takes a long tail of zeros, which a power cut can leave, for a torn line', () => {

@@ -117,6 +117,7 @@ describe('a bad file or option', () => {
     [withRow('"HT20,6,2437,16.13,16.64'), /row 3: a quotation mark/],
     [withRow('",6,2437,33,33\n",6,2437,16.13,16.64'), /row 3: a quotation mark/],
     ['\n'.repeat(2 ** 20 + 1).replace('', 'x'), /limit of 1048576 rows/],
+    ['x\n'.repeat(250_001), /limit of 250000 rows/],
     [`x${','.repeat(20_000)}x`, /limit of 10000 columns/],
   ])('is refused (%#)', async (content, message) => {
     await expect(judge(content)).rejects.toThrow(message);

@@ -193,3 +193,12 @@ describe('an exported table', () => {
     expect(missing).toMatchObject([{ code: 'NOT_MEASURED', reason: expect.stringContaining('row 4') }]);
   });
 });
+
+it('needs rows only for the market that is judged', async () => {
+  const modes = ['eu', 'us'].map((market) => ({ name: market, markets: [market], channels: [1] }));
+  const transmitters = [{ name: 'Radio', band: 'wifi-2.4', gain_dbi: 0, modes }];
+  const profile = profileOf({ rules: ['fcc-general', 'icnirp-1998-general'], transmitters });
+  const table = 'Channel,Power (dBm)\n1,14';
+  expect((await judge(table, profile)).missing).toHaveLength(1);
+  expect((await judge(table, profile, { market: 'us' })).missing).toEqual([]);
+});

@@ -163,6 +163,11 @@ it.each([
   expect(load(saved(`device: { name: D } # ${name}`)).device.name).toBe('D');
 });
 
+it('reads UTF-8 that first shows after a long comment', () => {
+  const text = `# ${'x'.repeat(300_000)}\ndevice: { name: Müller }\nrules: [fcc-general]\n${TRANSMITTERS}`;
+  expect(load(text).device.name).toBe('Müller');
+});
+
 it.each(['Größe Müller', 'Société créée', 'São João – 23 °C', 'Ørsted Å®'])('reads %s in Windows-1252', (name) => {
   const saved = iconv.encode(`device: { name: ${name} }\nrules: [fcc-general]\n${TRANSMITTERS}`, 'windows-1252');
   expect(load(saved).device.name).toBe(name);

@@ -40,7 +40,7 @@ export const TABLE_CODES = {
   TABLE_OTHER_MODE: {
     raises: 'power',
     cause: 'The power table may lack a mode of the device.',
-    remedy: 'name the modes alike in the profile and the table',
+    remedy: 'use the same mode names in the profile and the table',
   },
   TABLE_REPEATS: {
     raises: 'power',

@@ -3,6 +3,7 @@ import { quote } from '../../common/text.js';
 import { isDerivedAgain } from '../../events/codes/registry.js';
 import { type MissingEvent, type RunEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
+import { type CaseChoice, narrowProfile } from '../../profile/cases.js';
 import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
 import { chainsOf, channelNumberAt, type PointRef } from '../../profile/plan.js';
 import { frequencyProblem } from '../../profile/point-checks.js';
@@ -81,6 +82,7 @@ export class RowReader {
   constructor(
     private readonly profile: Profile,
     private readonly scan: Scan,
+    choice: CaseChoice,
   ) {
     const chainsDue: ChainsDue = (row) => {
       const { points } = this.placeOf(row);
@@ -92,7 +94,7 @@ export class RowReader {
     };
     this.places = gatherChains(scan.rows, scan.device, chainsDue).map(this.placeOf);
     this.chainMap = new ChainMap(scan.device.headings.profileLabels, this.places);
-    this.coverage = new Coverage(profile);
+    this.coverage = new Coverage(narrowProfile(profile, choice));
     for (const { tx, match, mode } of this.places.flatMap(({ points }) => points))
       if (match.name !== undefined)
         entryOf(this.spellings, `${match.name} of ${tx.transmitter.name}`, () => new Map()).set(keyOf(mode), mode);

@@ -22,7 +22,7 @@ export class AxisFinder {
     private readonly roleOf: (cell: string) => Role,
   ) {}
 
-  /** The row taken apart, if its channels or frequencies stand across the top of values. */
+  /** Splits a row into header cells if it holds channels or frequencies that head columns of values. */
   channelsAcross(rows: readonly Cells[], index: number): HeaderCell[] | undefined {
     const written = rows[index] ?? [];
     if (written.some((cell) => POWER_LIKE.test(cell))) return undefined;
@@ -57,7 +57,7 @@ export class AxisFinder {
     });
   }
 
-  /** The row taken apart, if its bare numbers are data rates or MCS indexes. */
+  /** Splits a row into header cells if its bare numbers are data rates or MCS indexes. */
   ratesAcross(cells: Cells, above: Cells = []): HeaderCell[] | undefined {
     const first = cells.findIndex((cell) => BARE.test(cell));
     const numbers = cells.filter(isValue).map((cell) => Number(cell.replace(',', '.')));

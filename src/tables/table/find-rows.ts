@@ -46,7 +46,7 @@ export function placeCellsOf(
   return isFrequency ? { frequency: channel, channel: '' } : { frequency, channel };
 }
 
-export function hasPowerCells(line: Line): boolean {
+function hasPowerCells(line: Line): boolean {
   return line.table.powers.some((column) => cellOf(line, column) !== '' && !isDash(cellOf(line, column)));
 }
 

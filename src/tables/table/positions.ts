@@ -5,7 +5,7 @@ import { inEnglish } from '../cells/words.js';
 import type { Device } from '../device/device.js';
 import type { Position } from './model.js';
 
-/** A cell of a header, taken apart. */
+/** A header cell, split into its position across the top and the rest of its text. */
 export interface HeaderCell {
   text: string;
   at?: Position;

@@ -55,7 +55,7 @@ function choiceOf(
   meaning: string,
   answer = columnLetters(column.index),
 ): Question['choices'][0] {
-  return { answer, meaning: `${describeColumn(column)} ${meaning}`, roles: { [column.key]: role } };
+  return { answer, meaning: `column ${describeColumn(column)} ${meaning}`, roles: { [column.key]: role } };
 }
 
 function powersIn(block: Block, column: Column): number[] {
@@ -92,15 +92,24 @@ function powerQuestion(block: Block, problem: string, candidates: Column[], know
     const meaning = areChains(several)
       ? `are the chains ${chainNames.join(', ')}`
       : 'are all powers, and the highest counts';
-    const choice = { answer: letters(several), meaning: `${letters(several)} ${meaning}`, roles: rolesOf(several) };
+    const choice = {
+      answer: letters(several),
+      meaning: `columns ${letters(several)} ${meaning}`,
+      roles: rolesOf(several),
+    };
     choices.splice(areChains(several) || several.every(({ at }) => at) ? 0 : choices.length, 0, choice);
   }
   if (known.length > 1) {
     const roles = Object.fromEntries(unknown.map(({ key }) => [key, 'ignore']));
-    choices.push({ answer: letters(known), meaning: `${letters(known)} are the powers, as they are headed`, roles });
+    choices.push({
+      answer: letters(known),
+      meaning: `columns ${letters(known)} are the powers, as they are headed`,
+      roles,
+    });
   }
   for (const column of unknown.filter((each) => !likely.includes(each) && known.length > 0).slice(0, 2)) {
     const isIndex = cellsUnder(block, column).every((cell) => /^\d$/.test(cell)) && chainNames.length > 1;
+    if (isIndex && having(block.columns, 'chain').length > 0) continue;
     const [role, meaning] = isIndex ? ['chain', 'numbers the chains'] : ['loss', 'is a loss in dB, to be added'];
     choices.push(choiceOf(column, role, meaning, `${columnLetters(column.index)} ${role}`));
   }

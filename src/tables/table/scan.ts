@@ -184,7 +184,7 @@ export class Scan {
       .filter(({ heading, role }) => heading !== '' || role !== 'unknown')
       .map((column) => {
         const { index, heading, role, named } = column;
-        const use = `${useOf(column, tables)}${named ? `, as ${named} says` : ''}`;
+        const use = `${useOf(column, tables)}${named ? `, as stated ${named === 'the profile' ? 'in the profile' : 'for this run'}` : ''}`;
         this.columns.push({ sheet: sheet.name, row: headerRow + 1, column: columnLetters(index), heading, role, use });
         return `  ${describeColumn(column)}: ${use}`;
       });
