@@ -20,10 +20,10 @@ function doubtEntry({ code, bound_db }: Doubt): string {
 /** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
 export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
   const shown = runOf ? evaluation.result() : result;
-  // Of several runs, a doubt that bars the pass is exported even if it is about a lower reading.
-  const barring = runOf ? result.doubts.filter((doubt) => doubt.bars_pass) : [];
+  // Of several runs, one that has no highest reading may bar the pass. The sheet must not read back as a pass then.
+  const ofOtherRuns = shown.verdict === 'pass' && result.verdict !== 'pass' ? ['OTHER_RUN unbounded'] : [];
   const results = [
-    { ...shown, doubts: [...shown.doubts, ...barring] },
+    shown,
     ...(result.antennas.length > 1 ? evaluation.antennaResults().map((each) => each.result) : []),
   ];
   const resultOf = new Map(
@@ -67,14 +67,10 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     ['Source', sourceOf],
   ];
   const whereKnown: SheetColumn[] = [
-    ofPoint(
-      'Doubts',
-      (point) =>
-        doubtsOf
-          .get(resultOf.get(point) ?? result)?.(point)
-          .map(doubtEntry)
-          .join('; ') || null,
-    ),
+    ofPoint('Doubts', (point) => {
+      const own = doubtsOf.get(resultOf.get(point) ?? result)?.(point) ?? [];
+      return [...own.map(doubtEntry), ...ofOtherRuns].join('; ') || null;
+    }),
     ofRun('Unit', (run) => run.unit),
     ofRun('Firmware', (run) => run.firmware.join(', ')),
     ...distinct(runs.flatMap((run) => Object.keys(run.tags))).map((key) =>

@@ -1,5 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { evaluateAll } from '../../src/evaluate/fold.js';
+import { powerEvents } from '../../src/use-cases/evaluate.js';
 import { report } from '../../src/use-cases/report.js';
 import { profileOf, scratch } from '../support/files.js';
 import { END, recorded } from './cases.js';
@@ -71,7 +73,10 @@ describe('a third run with no highest reading', () => {
     const { conclusion, measurement, remarks } = await reported(at());
     expect(conclusion).toContain(verdict);
     expect(measurement).toMatch(/U3\.jsonl .* (Fail|Incomplete|Pass, SIMULATED)/);
-    if (!verdict.startsWith('PASS')) expect(remarks).toContain('U3.jsonl');
+    if (verdict.startsWith('PASS')) return;
+    expect(remarks).toContain('U3.jsonl');
+    await report(at(), [at('points.csv')], {});
+    expect(evaluateAll(await powerEvents(profile, { table: at('points.csv') })).result().verdict).toBe('incomplete');
   });
 
   it('is refused if it is damaged, of another device, or has another profile', async () => {

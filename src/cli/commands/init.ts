@@ -29,10 +29,10 @@ function writeStarters(folder: string, kinds: readonly string[], others: readonl
   const paths = [...kinds.map((kind) => `${kind}.yaml`), ...others].map((name) => join(folder, name));
   const taken = paths.find((path) => existsSync(path));
   if (taken) throw new MpeError('USAGE', `${taken}: exists already, and is never overwritten; name another folder`);
-  for (const kind of kinds) {
+  // The schemas come first: if one cannot be written, no starter file is left to block a second try.
+  for (const kind of kinds)
     copy(`../../../../schemas/${kind}.schema.json`, join(folder, 'schemas', `${kind}.schema.json`));
-    copy(`../templates/${kind}.yaml`, join(folder, `${kind}.yaml`));
-  }
+  for (const kind of kinds) copy(`../templates/${kind}.yaml`, join(folder, `${kind}.yaml`));
   return paths;
 }
 
