@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { InstrumentConfig } from '../src/bench/bench-schema.js';
+import type { InstrumentConfig, Role } from '../src/bench/bench-schema.js';
 import type { Generator, Meter, Operator, Radio, Switch } from '../src/roles/roles.js';
 import type { Link } from './links/link.js';
 import type { Framing, SerialSettings } from './links/transport.js';
@@ -36,8 +36,8 @@ export interface Hardware {
   note?: string;
 }
 
-interface DriverOf<Role, Instrument, Shape extends z.ZodRawShape> {
-  role: Role;
+export interface DriverOf<Of, Instrument, Shape extends z.ZodRawShape> {
+  role: Of;
   hardware?: Hardware;
   /** False for an instrument that has no address. */
   link?: LinkDefaults | false;
@@ -49,13 +49,23 @@ interface DriverOf<Role, Instrument, Shape extends z.ZodRawShape> {
   create(context: DriverContext<z.output<z.ZodObject<Shape>>>): Instrument;
 }
 
-export type Driver<Shape extends z.ZodRawShape = z.ZodRawShape> =
-  | DriverOf<'meter', Meter, Shape>
-  | DriverOf<'radio', Radio, Shape>
-  | DriverOf<'switch', Switch, Shape>
-  | DriverOf<'generator', Generator, Shape>;
+interface Instruments {
+  meter: Meter;
+  radio: Radio;
+  switch: Switch;
+  generator: Generator;
+}
+
+export type Driver<Shape extends z.ZodRawShape = z.ZodRawShape, Of extends Role = Role> = {
+  [Each in Of]: DriverOf<Each, Instruments[Each], Shape>;
+}[Of];
+
+/** The drivers that a bench object can hold. The guardian must be able to load whatever transmits, from a module. */
+export type InlineDriver = Driver<z.ZodRawShape, 'meter' | 'switch'>;
 
 /** Gives a driver its types. A module exports the result as its default, or a bench object holds it. */
-export function defineDriver<Shape extends z.ZodRawShape = Record<never, never>>(driver: Driver<Shape>): Driver {
-  return driver as Driver;
+export function defineDriver<Shape extends z.ZodRawShape = Record<never, never>, Of extends Role = Role>(
+  driver: DriverOf<Of, Instruments[Of], Shape>,
+): Driver<z.ZodRawShape, Of> {
+  return driver as unknown as Driver<z.ZodRawShape, Of>;
 }
