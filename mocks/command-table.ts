@@ -1,7 +1,7 @@
 /** Firmware's commands, each with what it does. A handler gets the groups of its pattern. */
 export type CommandTable<Reply> = [pattern: RegExp, handler: (...groups: string[]) => Reply][];
 
-/** Runs the first that fits. Undefined for an unknown command. */
+/** Runs the first command whose pattern matches. Returns undefined for an unknown command. */
 export function runCommand<Reply>(table: CommandTable<Reply>, line: string): Reply | undefined {
   for (const [pattern, handler] of table) {
     const match = pattern.exec(line);

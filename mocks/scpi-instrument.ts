@@ -96,7 +96,7 @@ export abstract class ScpiInstrument extends SimInstrument {
   protected echo = false;
   /** False for firmware that knows no semicolon, and takes the whole line for one command. */
   protected splitsLines = true;
-  /** Work that runs on behind the parser. */
+  /** Overlapped commands, which go on while later ones are parsed. */
   protected pending?: Promise<void>;
   private readonly eventStatus = new EventRegister();
   private readonly commands: [RegExp, Handler][] = [];

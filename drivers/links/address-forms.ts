@@ -11,7 +11,7 @@ export interface UsbTarget {
 export interface LanTarget {
   form: 'vxi11' | 'hislip';
   host: string;
-  /** Absent: the protocol's own, or the one that the port mapper names. */
+  /** Without it, the protocol's default port is used, or the one that the port mapper names. */
   port?: number;
   device: string;
 }
@@ -26,13 +26,13 @@ export interface VisaTarget {
 export type ShellTarget =
   { form: 'ssh'; user?: string; host: string; port?: number } | { form: 'adb'; serial?: string };
 
-/** A stream of bytes, such as a Prologix adapter sits behind. */
+/** A plain byte stream, such as the serial port or socket of a Prologix adapter. */
 export type StreamTarget =
   | { form: 'port'; path: string }
   | { form: 'usb-serial'; serialNumber: string; nth?: number }
   | { form: 'tcp'; host: string; port: number };
 
-/** What an address names. */
+/** The instrument connection that an address describes. */
 export type Target =
   | StreamTarget
   | UsbTarget

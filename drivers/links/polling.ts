@@ -5,7 +5,7 @@ const LONGEST_PAUSE_MS = 500;
 /** Polling adds at most this share to a wait. */
 const SLACK = 0.2;
 
-/** Longer as the wait goes on, so that zeroing does not fill the bus and the recording with polls. */
+/** The interval grows with the wait, so that zeroing does not fill the bus and the recording with polls. */
 export function pauseAfter(waitedMs: number): number {
   return Math.min(LONGEST_PAUSE_MS, Math.max(SHORTEST_PAUSE_MS, SLACK * waitedMs));
 }

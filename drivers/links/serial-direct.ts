@@ -53,7 +53,7 @@ export function useDirectly(
       if (!wouldBlock(error)) throw error;
     }
     if (count === bytes.length) return undefined;
-    // Flow control holds the rest back.
+    // Flow control has paused the port, so the rest is written later.
     return new Promise<void>((resolve, reject) => {
       port.poller.once('writable', (error) => (error ? reject(error) : resolve()));
     }).then(() => write(bytes.subarray(count)));

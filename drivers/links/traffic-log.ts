@@ -1,7 +1,7 @@
 import { BOUNDS } from '../../src/common/bounds.js';
 import type { WireDirection } from '../../src/events/events.js';
 
-/** What is logged of incoming bytes between two commands, so that a babbling instrument cannot fill the disk. */
+/** The most incoming bytes that are logged between two commands, so that an instrument that never stops cannot fill the disk. */
 const LOGGED_BYTES = 2 * BOUNDS.replyLineBytes;
 const ENTRY_BYTES = 32;
 const HIDDEN = '(hidden)';
@@ -9,7 +9,7 @@ const HIDDEN = '(hidden)';
 const ECHO_COMMANDS = 2;
 const PART_LENGTH = 3;
 
-/** What passes of a link's traffic into the recording: a bounded amount, and no password. */
+/** Filters a link's traffic for the recording: it limits the amount and removes passwords. */
 export class TrafficLog {
   /** While on, nothing that arrives is logged. */
   concealing = false;
@@ -33,7 +33,7 @@ export class TrafficLog {
     this.record(direction, direction === '>' ? this.withoutSecrets(data) : this.quotable(data));
   }
 
-  /** Something that arrived, as a log or a message may show it. */
+  /** Received text with any password hidden, fit for a log or a message. */
   quotable(data: string): string {
     if (this.concealing) return HIDDEN;
     const shown = this.withoutSecrets(data);

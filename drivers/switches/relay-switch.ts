@@ -14,7 +14,7 @@ export const RELAY_KEYS = {
   settle_ms: number(0, 60_000).optional().describe(`The wait for its contacts after a move (${DEFAULT_SETTLE_MS}).`),
 };
 
-/** What all switches share: move, read back, wait. */
+/** The common steps of all switches: set the route, read it back, and wait for the contacts. */
 export abstract class RelaySwitch implements Switch {
   constructor(private readonly config: RelayConfig) {}
 
@@ -26,7 +26,7 @@ export abstract class RelaySwitch implements Switch {
 
   async select(route: string): Promise<void> {
     await this.move(route);
-    // The read-back is the state that it has stored, and comes before the contacts are at rest.
+    // A switch reports its stored state before its contacts have settled.
     await sleep(this.config.settle_ms ?? DEFAULT_SETTLE_MS);
     await this.expect(route, 'did not move to', 'check its power and its relays');
   }

@@ -10,7 +10,7 @@ export interface PwrOptions extends TelnetOptions {
 
 const DEFAULTS = { freqMhz: 1000, mode: 0, averaging: 0, count: 1 };
 const FLOOR_DBM = -35;
-/** What the faster modes cost. */
+/** The error that the faster measurement modes add. */
 const NOISY_DB = -0.4;
 
 /** A Mini-Circuits PWR sensor with an Ethernet port, after its programming manual. */
@@ -48,7 +48,7 @@ export class SimPwrSensor extends MiniCircuitsInstrument {
     if (faults.strikes('meter-reset')) this.settings = { ...DEFAULTS };
     const { freqMhz, mode, averaging, count } = this.settings;
     let dbm = (await sensor.measure(freqMhz, (averaging ? count : 1) * sampleMs, faults)) + mode * NOISY_DB;
-    // It has no marker for an overload: the reading just leaves its range.
+    // The sensor does not flag an overload; the reading simply leaves its specified range.
     if (faults.strikes('overload')) dbm = sensor.maxDbm + 2;
     if (faults.strikes('under-range') || dbm < FLOOR_DBM) dbm = -99;
     return faults.strikes('nan') ? this.unknownCommand() : `${dbm.toFixed(3)} dBm`;

@@ -11,7 +11,7 @@ export interface RadiPowerOptions {
   serial?: string;
   /** The manual does not say whether bursts count from 0 or from 1 (1). */
   firstBurst?: 0 | 1;
-  /** Nor what it says to a number past the last burst (NO DATA). */
+  /** The manual also gives no reply for a number past the last burst (NO DATA). */
   pastTheEnd?: string;
   /** How far each burst lies under the signal's power, by its place from 0. */
   dipDb?(index: number): number;

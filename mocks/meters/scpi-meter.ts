@@ -3,7 +3,7 @@ import { dbmToMw } from '../../src/exposure/units.js';
 import type { SimSensor } from '../rf.js';
 import { choiceArg, exponential, ScpiError, ScpiInstrument } from '../scpi-instrument.js';
 
-/** What SCPI meters share: work that runs on behind the parser, and the forms of a reading. */
+/** The common parts of simulated SCPI meters: overlapped commands, and the formats of a reading. */
 export abstract class ScpiMeter extends ScpiInstrument {
   readonly role = 'meter';
   protected format = 'ASC';

@@ -5,7 +5,7 @@ const BOUNCE_MS = 20;
 
 /** The contacts behind a switch's firmware, each named as the firmware names it. */
 export class Relays {
-  /** Moves made with RF on a contact, which burn it. */
+  /** The number of moves made with RF applied, which damages real contacts. */
   hotMoves = 0;
   private closed = new Set<string>();
   private restingAtMs = 0;
@@ -18,7 +18,7 @@ export class Relays {
   /** What the sensor is plugged into. Contacts that still bounce pass nothing. */
   readonly common: Port = () => (performance.now() < this.restingAtMs ? [] : this.signalsOn(this.closed));
 
-  /** Where it rests at power-on. */
+  /** The switch position at power-on. */
   startAt(contacts: readonly string[]): void {
     this.closed = new Set(contacts);
   }

@@ -5,7 +5,7 @@ import { EXIT } from './exit-codes.js';
 export const SIM_DEFAULTS: SimulationOptions = {
   watched: true,
   onSimulated({ instruments }) {
-    // Or a rehearsal that never took place would look like one that was survived.
+    // Otherwise a fault that was never injected would look like one that the run survived.
     process.once('exit', (code) => {
       for (const [name, { faults }] of code === EXIT.badInput ? [] : instruments) {
         for (const { kind, at = 1 } of faults.unspent())

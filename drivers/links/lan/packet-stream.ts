@@ -6,7 +6,7 @@ export const MOST_PACKET_BYTES = 1024 * 1024;
 
 export interface PacketFormat {
   headerBytes: number;
-  /** Throws if this is no header of the protocol. */
+  /** Throws if these bytes are not a valid packet header. */
   payloadBytes(header: Buffer): number;
 }
 

@@ -86,7 +86,7 @@ export class UsbtmcPipes {
       if (!isTimeout(error) && !/stall/i.test(messageOf(error))) throw error;
       this.ignoresClear = true;
     }
-    // It may have begun the clear all the same, which halts bulk-out.
+    // The instrument may still have begun the device clear, which halts the bulk-out endpoint.
     await this.device.clearHalt('out', this.bulkOut.endpointNumber).catch((error) => {
       if (!this.ignoresClear) throw error;
     });

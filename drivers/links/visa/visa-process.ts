@@ -1,4 +1,4 @@
-// The process that holds one VISA session. It ends when its channel closes, however the parent went.
+// The child process that holds one VISA session. It ends when its IPC channel closes, even if the parent was killed.
 import { promisify } from 'node:util';
 import { messageOf } from '../../../src/common/errors.js';
 import type { VisaCall, VisaReply } from './visa-library.js';
@@ -42,13 +42,13 @@ const functions = new Map<string, VisaFunction>();
 const manager = [0];
 const session = [0];
 
-/** On another thread, so that this one still sees the parent go. */
+/** The call runs on another thread, so that this one still notices when the parent exits. */
 async function visa(name: keyof typeof PARAMETERS, ...args: unknown[]): Promise<number> {
   try {
     const native = functions.has(name) ? undefined : library?.func(`int32_t __stdcall ${name}(${PARAMETERS[name]})`);
     if (native) functions.set(name, promisify(native.async) as VisaFunction);
   } catch {
-    // This library lacks it.
+    // This VISA library does not export the function.
   }
   return functions.get(name)?.(...args) ?? NOT_SUPPORTED;
 }
@@ -61,7 +61,7 @@ async function load(): Promise<VisaReply['missing']> {
     return { part: 'koffi', cause: messageOf(error).replace(/\n.*/s, '') };
   }
   koffi.config({ async_stack_size: STACK_BYTES });
-  // Never from a bench file or a recording: a library is code.
+  // The path never comes from a bench file or a recording, because loading a library runs its code.
   const chosen = process.env.MPE_BENCH_VISA;
   const names = chosen ? [chosen] : (USUAL_NAMES[process.platform] ?? USUAL_NAMES.linux ?? []);
   let cause = `looked for ${names.join(', ')}`;
