@@ -75,6 +75,16 @@ describe('what was on air', () => {
     expect(following(910)).toMatchObject({ verdict: 'fail', monitor: { provisional: false } });
   });
 
+  it('reports a quarter of the unbroken ratio for 15 minutes at 25 % duty', () => {
+    const stretches = Array(15)
+      .fill([
+        [15, ON_MW],
+        [45, IDLE_MW],
+      ])
+      .flat();
+    expect(ratioOf(monitored(strong({ gain_dbi: -6 }), traffic(...stretches)))).toBeCloseTo(0.00497, 5);
+  });
+
   it('keeps the worst full window for good', () => {
     const run = monitored(strong(), traffic([3600, IDLE_MW], [1000, ON_MW], [7200, IDLE_MW]));
     expect([run.verdict, ratioOf(run)]).toEqual(['fail', near((UNBROKEN * 1000) / 1800)]);
