@@ -8,10 +8,10 @@ type Range = [from: number, to: number];
 export const BOTTOM_AXIS_HEIGHT = 27;
 
 export interface Scale {
-  /** Its ends in the drawing. */
+  /** The coordinates of the axis's two ends. */
   start: number;
   end: number;
-  /** From a value to its place in the drawing. */
+  /** Converts a value to its coordinate in the drawing. */
   at: (value: number) => number;
   ticks: number[];
 }

@@ -59,7 +59,7 @@ function legend(series: readonly Series[]): Drawing {
 
 /** A marker for each chain at each point, and a line through the points of one mode. */
 export function powerChart(points: readonly ResultPoint[], chains: readonly string[]): Drawing {
-  // A radiated power, or a table's total, is of no chain.
+  // A radiated power, or a total from a table, belongs to no single chain.
   const totalOnly = (point: ResultPoint): boolean => !chains.some((chain) => chain in point.chains_dbm);
   const series: Series[] = chains.map((chain) => ({
     name: `Chain ${chain}`,

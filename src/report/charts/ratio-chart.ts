@@ -10,7 +10,7 @@ interface Bar {
   name: string;
   ratio: number;
   tone: Tone;
-  /** Of several transmitters. */
+  /** Whether the bar is the sum of several transmitters. */
   sum: boolean;
 }
 
