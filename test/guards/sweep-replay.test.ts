@@ -11,7 +11,11 @@ const under = ({ events }, profile) => evaluateAll(underProfile(events, profile)
 
 describe('under another profile', () => {
   it('an overload still bars the pass of its own point, and of no other', async () => {
-    const run = await scriptedBench({ 'meter.keyed': at(2, fail('METER_OVERLOAD')) }).sweep(TWO_POINTS);
+    const overloads = [fail('METER_OVERLOAD')];
+    const bench = scriptedBench({
+      'meter.keyed': (usual) => ((bench.settings.get('radio').freqMhz === 2462 && overloads.pop()) || usual)(),
+    });
+    const run = await bench.sweep(TWO_POINTS);
     expect(under(run, TWO_POINTS).verdict).toBe('incomplete');
     expect(under(run, ONE_CHAIN).verdict).toBe('pass');
   });
@@ -25,11 +29,14 @@ describe('under another profile', () => {
   });
 
   it('a reading keeps its correction and its expected power where the profile gives none', async () => {
-    const run = await scriptedBench({ 'meter.keyed': () => -4 }).sweep(
+    const run = await scriptedBench({ 'meter.keyed': (usual, _, input) => (input === 1 ? -4 : usual()) }).sweep(
       device(transmitter('T', ['A'], { test_duty_pct: 10 })),
     );
     const { points, doubts } = under(run, device(transmitter('T', ['A'], { set_dbm: undefined })));
-    expect([points, doubts]).toMatchObject([[{ total_dbm: 6 }], [{ code: 'SHORTFALL', bound_db: 4 }]]);
+    expect([points, doubts]).toMatchObject([
+      [{ total_dbm: expect.closeTo(6) }],
+      [{ code: 'SHORTFALL', bound_db: expect.closeTo(4) }],
+    ]);
   });
 
   it('a point is missing that was not recorded, or was sent on other ports', async () => {

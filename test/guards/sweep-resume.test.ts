@@ -51,12 +51,11 @@ describe('a resume', () => {
     });
   });
 
-  it('is tied to the unit that was left on, though it gave no reading, and to no unit that was seen off', async () => {
-    const noReading = { 'meter.keyed': fail('TIMEOUT') };
+  it('is tied to the unit that was left on, though it gave no reading, and to no unit that was never keyed', async () => {
     const resume = async (script) =>
       identified({ serial: '2' }).sweep(TWO, { after: (await identified({ serial: '1' }, script).sweep(TWO)).events });
-    expect((await resume(noReading)).verdict).toBe('pass');
-    await expect(resume({ ...noReading, 'meter.quiet': from(2, fail('TIMEOUT')) })).rejects.toMatchObject({
+    expect((await resume({ 'radio.configure': fail('RADIO_REFUSED') })).verdict).toBe('pass');
+    await expect(resume({ 'meter.keyed': fail('TIMEOUT') })).rejects.toMatchObject({
       code: 'UNIT_MISMATCH',
     });
   });
@@ -122,7 +121,7 @@ describe('a resume', () => {
   it('keeps a simulated recording from real instruments that open late', async () => {
     const after = (await scriptedBench({ 'meter.keyed': fail('TIMEOUT') }, { simulated: true }).sweep()).events;
     const bench = scriptedBench({
-      'radio.open': at(1, fail('PORT_MISSING')),
+      'radio.open': at([1, 2, 3], fail('PORT_MISSING')),
       'meter.open': at([1, 2, 3], fail('PORT_MISSING')),
     });
     const run = await bench.sweep(ONE_CHAIN, { after });

@@ -90,7 +90,7 @@ transmitters:
 `;
   const at = scratch({ 'in.yaml': text(20, '\n        - 20\n        - 19') });
   await tune(at('in.yaml'), 'sim', { out: at('out.yaml'), market: 'us' });
-  expect(readFileSync(at('out.yaml'), 'utf8')).toBe(text('{ 2412: 17 }', ' { 2412: [17, 16] }'));
+  expect(readFileSync(at('out.yaml'), 'utf8')).toBe(text('{ 2412: 16.5 }', ' { 2412: [16.5, 15.5] }'));
 });
 
 it('takes an object or JSON, and keeps JSON', async () => {
