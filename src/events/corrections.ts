@@ -60,7 +60,8 @@ export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undef
   const onAirDbm = (reading.raw_dbm ?? Number.NEGATIVE_INFINITY) + (reading.duty_correction_db ?? 0);
   const topDbm = maxInputDbm ?? ASSUMED_MAX_INPUT_DBM;
   if (onAirDbm < topDbm - (maxInputDbm === undefined ? NEAR_ASSUMED_TOP_DB : NEAR_GIVEN_TOP_DB)) return [];
-  const advice = maxInputDbm === undefined ? "give its top as the meter's max_input_dbm, or add" : 'add';
+  const advice =
+    maxInputDbm === undefined ? "give its maximum input power as the meter's max_input_dbm, or add" : 'add';
   const finding = `${reading.meter} reads near or over the ${topDbm} dBm taken as the top of its sensor, which may saturate`;
   return [doubt('UNKNOWN_SENSOR', finding, null, `${advice} attenuation, and run again`)];
 }
