@@ -156,7 +156,11 @@ function isLinear(column: Column, table: Table): boolean {
   const rise = (table.freqsMhz[0] ?? 0) <= (table.freqsMhz.at(-1) ?? 0) ? last / first : first / last;
   const isTransmission = sense === 'transmission' && (unit === 'db' || !/loss/i.test(heading));
   if (isTransmission && !unit && rise < 1.1) return true;
-  const isRaw = /value|ampl|trace|data/i.test(heading) || values.some((value) => value !== Number(value.toFixed(3)));
+  const hasDecimals = (count: number): boolean => values.some((value) => value !== Number(value.toFixed(count)));
+  // A loss that was typed is taken at its word.
+  if (!isTransmission && !hasDecimals(2) && (heading === '' || sense === 'loss' || column.parts.length > 0))
+    return false;
+  const isRaw = /value|ampl|trace|data/i.test(heading) || hasDecimals(3);
   if (!isTransmission && rise >= (isRaw ? 1.015 : 0.93)) return false;
   const remedy = 'head it Loss (dB) or S21 (linear)';
   throw refusalOf(table, `column ${labelOf(column)} lies between 0 and 1, so it may be dB or a magnitude; ${remedy}`);

@@ -269,6 +269,7 @@ it.each([
 it.each([
   '2400,0.41\n6000,0.9',
   '2400,0.41\n6000,0.41',
+  '2400,0.41\n6000,0.35',
   'MHz,Loss\n2400,0.41\n2500,0.4',
   'MHz,dB\n2400,0.41\n2500,0.40123',
 ])('takes the short cable %j in dB', async (text) => expect((await read(text))[0]).toEqual([2400, 0.41]));

@@ -34,6 +34,7 @@ const FORMS: Record<string, string | Uint8Array> = {
   'UTF-16, big-endian': iconv.encode(CLEAN, 'utf-16be', { addBOM: true }),
   'a Windows code page': iconv.encode(`Prüfung – 23 °C\n${CLEAN.replace('16.21', '16.21†')}`, 'windows-1252'),
   'a title that starts like a bitmap': `BMW gateway\n${CLEAN}`,
+  'a receiver in the name of the product': `Video receiver\n${headed('Output A (dBm)', 'Output B (dBm)')}`,
   capitals: CLEAN.toUpperCase(),
   'small letters': CLEAN.toLowerCase(),
   'titles and notes': `Conducted output power\nTested by:,J,on,2024-03-01\n\n${CLEAN}\nNote: frequency, channel and power as set, at 25 C, 3.3 V\nTemperature,25\n* see page 2\n`,

@@ -136,7 +136,11 @@ export class Scan {
 
   private reasonToLeaveOut({ caption, sheet, columns }: Block): string | undefined {
     const titles = [caption, sheet.name ?? '', ...having(columns, 'mode').map(({ heading }) => heading)];
-    if (titles.some((title) => title.length <= 40 && RECEIVER.test(title))) return 'it is about the receiver';
+    const isTransmitted = columns.some(
+      (column) => isPower(column) && /conducted|output|tx|transmit/i.test(column.heading),
+    );
+    if (!isTransmitted && titles.some((title) => title.length <= 40 && RECEIVER.test(title)))
+      return 'it is about the receiver';
     // A column of one chain, or of the total, with a unit of power can be nothing else.
     const isSure = (column: Column): unknown =>
       column.named ?? (column.powerUnit && (column.chain ?? column.role === 'total'));
