@@ -2,7 +2,7 @@
 import { defer, from, map, type Observable, type ObservableInput, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { z } from 'zod';
 import { lookUpDriver } from '../drivers/catalog.js';
-import type { Driver } from '../drivers/driver.js';
+import type { Driver, InlineDriver } from '../drivers/driver.js';
 import type { Bench, benchFileSchema } from './bench/bench-schema.js';
 import { readBenchFile } from './bench/load-bench.js';
 import type { Comparison } from './evaluate/compare.js';
@@ -101,9 +101,9 @@ export type {
   TuneResult,
 };
 
-/** An object with the keys of a bench file, in which a `driver` may also be what `defineDriver` returns. */
+/** An object with the keys of a bench file, in which the `driver` of a meter or switch may be what `defineDriver` returns. */
 export type BenchObject = Omit<z.input<typeof benchFileSchema>, 'instruments'> & {
-  instruments: Record<string, { driver: string | Driver; [key: string]: unknown }>;
+  instruments: Record<string, { driver: string | InlineDriver; [key: string]: unknown }>;
 };
 
 /** A bench, the path of its file, or `sim` for a simulated one. */
