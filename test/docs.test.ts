@@ -16,6 +16,13 @@ const pages = [
   'README.md',
   ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
 const wordsOf = (line) =>
   [...line.replace(/\s+#.*/, '').matchAll(/"([^"]*)"|'([^']*)'|(\S+)/g)].map(
     (match) => match[1] ?? match[2] ?? match[3],
@@ -34,7 +41,15 @@ function expectKnown(line) {
 describe.each(pages)('%s', (page) => {
   const text = read(page);
 
-  it('has examples that work, and links that lead somewhere', async () => {
+  it('has links that lead to a file, and to a heading in it', () => {
+    const broken = [...text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
+  });
+
+  it('has examples that work', async () => {
     const at = scratch();
     cpSync(join(ROOT, 'profiles'), at('profiles'), { recursive: true });
     for (const [, language, block] of text.matchAll(/^```(\w+)\n(.*?)^```/gms)) {
@@ -57,8 +72,6 @@ describe.each(pages)('%s', (page) => {
         expect(code, `${line}\n${stderr}`).toBe(Number(/# exit (\d+)/.exec(line)?.[1] ?? 0));
       }
     }
-    const links = [...text.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
-    expect(links.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
   }, 180_000);
 });
 
@@ -78,9 +91,13 @@ it('the reference pages name every key and every fault', () => {
   expect(unnamed('docs/faults.md', Object.keys(FAULTS))).toEqual([]);
 });
 
-it.each(buildProgram().commands.map((command) => command.name()))('%s --help has an example', async (name) => {
-  const { code, stdout } = await cli([name, '--help']);
-  const examples = stdout.match(new RegExp(`^ +mpe-bench ${name}\\b.*`, 'gm'));
-  expect([code, examples?.length > 0]).toEqual([0, true]);
-  for (const line of examples) expectKnown(line);
-});
+it.each(buildProgram().commands.map((command) => [command.name(), command]))(
+  '%s --help has an example',
+  (name, command) => {
+    let help = '';
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    const examples = help.match(new RegExp(`^ +mpe-bench ${name}\\b.*`, 'gm'));
+    expect(examples.length).toBeGreaterThan(0);
+    for (const line of examples) expectKnown(line);
+  },
+);

@@ -42,7 +42,7 @@ export class MpeCommand extends Command {
   simOptions(): this {
     return this.option('--sim-table <file>', 'make the simulated radio send the powers of this table').option(
       '--fault <fault>',
-      'rehearse a fault, as [INSTRUMENT:]KIND[@N][xCOUNT|+]; repeatable',
+      'simulate a fault, as [INSTRUMENT:]KIND[@N][xCOUNT|+]; repeatable',
       repeatable,
     );
   }
@@ -55,7 +55,7 @@ export class MpeCommand extends Command {
         'say what a column holds, by heading or letter: D=chain:A, E=total:mW, Kanal=channel, F=ignore; repeatable',
         repeatable,
       )
-      .option('--encoding <name>', 'the code page of a table that is not Unicode, where it is not detected')
+      .option('--encoding <name>', 'the code page of a table that is not Unicode, such as shift_jis')
       .addOption(
         new Option('--decimal <mark>', 'the decimal mark, where 1,234 mW could mean either').choices([
           'point',
@@ -104,14 +104,14 @@ export class MpeCommand extends Command {
     const web = new Option('--web [port]', 'serve a live, read-only page; 0 takes a free port');
     return this.addOption(web.preset(DEFAULT_PORT).argParser(port)).option(
       '--web-host <address>',
-      'listen there, not on loopback; the page then needs a token',
+      'listen on this address instead of loopback; the page then needs a token',
       oneLine,
     );
   }
 
   tlsOptions(): this {
     return this.addOption(
-      new Option('--mqtt-ca <file>', "the authority behind the broker's certificate").env('MPE_BENCH_MQTT_CA'),
+      new Option('--mqtt-ca <file>', "the CA certificate that signed the broker's").env('MPE_BENCH_MQTT_CA'),
     )
       .addOption(new Option('--mqtt-cert <file>', 'a client certificate').env('MPE_BENCH_MQTT_CERT'))
       .addOption(new Option('--mqtt-key <file>', 'the key of the client certificate').env('MPE_BENCH_MQTT_KEY'));

@@ -41,7 +41,7 @@ function isOurs(): boolean {
 }
 
 /**
- * Hands over single keys, if the keyboard is ours. Returns the way to give the terminal back as it was; Node does
+ * Reports single key presses, if this process owns the terminal. Returns a function that restores it; Node does
  * that too, at any exit. Needs the listeners of a `Stop`.
  */
 export function listenToKeys(onKey: (key: string) => void): (() => void) | undefined {
@@ -53,7 +53,7 @@ export function listenToKeys(onKey: (key: string) => void): (() => void) | undef
     if (!text.startsWith('\x1b')) for (const key of text) if (!SIGNAL_KEYS[key]) onKey(key);
     for (const [key, signal] of Object.entries(SIGNAL_KEYS)) if (text.includes(key)) process.emit(signal, signal);
   };
-  // A terminal that has gone is told by SIGHUP.
+  // A closed terminal is reported through SIGHUP, so this error is ignored.
   stdin.on('error', () => {}).setRawMode(true);
   // Ctrl-C stays the system's signal, which also reaches a script around us. Ctrl-Z would suspend that script.
   if (!WINDOWS) spawnSync('stty', ['isig', 'icrnl', 'susp', 'undef'], { stdio: ['inherit', 'ignore', 'ignore'] });

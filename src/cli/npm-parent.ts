@@ -13,7 +13,7 @@ function parentOfShell(pid: number): string | undefined {
 
 /**
  * Under npx or npm run, the process that a user kills is npm's, and neither it nor its shell passes that on.
- * Calls back while either is gone. Returns the way to stop looking.
+ * Calls back once npm or its shell has exited. Returns a function that stops watching.
  */
 export function watchNpmParent(onGone: () => void): () => void {
   if (!process.env.npm_lifecycle_script?.includes('mpe-bench')) return () => {};

@@ -1,6 +1,6 @@
 import { Observable, type Subscriber } from 'rxjs';
 
-/** A stream that ends, or fails, as the work does. An unsubscribe only aborts `left`: the work winds itself up. */
+/** A stream that ends or fails as the work does. Unsubscribing only aborts `left`; the work then cleans up. */
 export function observeWork<T>(work: (subscriber: Subscriber<T>, left: AbortSignal) => Promise<void>): Observable<T> {
   return new Observable<T>((subscriber) => {
     const left = new AbortController();

@@ -29,7 +29,7 @@ export function withDeadline<T>(
   });
 }
 
-/** Stops waiting for work that is harmless to leave behind. */
+/** Stops waiting when the signal aborts. The work goes on, so it must be safe to abandon. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const stop = (): void => reject(new MpeError('INTERRUPTED', 'the run was stopped'));

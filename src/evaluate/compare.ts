@@ -56,7 +56,7 @@ export interface Comparison {
   b: Side;
   points: ComparedPoint[];
   unmatched: Unmatched[];
-  /** Planned, and read in neither. */
+  /** Points that were planned but measured in neither recording. */
   in_neither: Place[];
   exposure: ExposureChange[];
 }

@@ -4,7 +4,7 @@ import { checkWritable, headOf, holdsRecording, writeAtomically } from '../commo
 import type { Result } from '../evaluate/result.js';
 import { refusalToJunit, toJunit } from '../report/junit.js';
 
-/** Puts an error where an earlier run's green file may lie. Never throws, and spares whatever is no JUnit file. */
+/** Replaces an earlier run's passing JUnit file with an error. It never throws, and leaves other kinds of file alone. */
 export function writeJunitError(error: unknown, path: string): void {
   try {
     if (holdsRecording(path) || !(/\.xml$/i.test(path) || /^\s*$|<testsuite/.test(headOf(path)))) return;

@@ -12,7 +12,7 @@ export function compareCommand(): MpeCommand {
   return new MpeCommand('compare')
     .description('show drift per point and chain between two recordings, and the change in exposure')
     .argument('<a>', 'the earlier recording, or the golden unit')
-    .argument('<b>', 'the recording to hold against it')
+    .argument('<b>', 'the recording to compare with it')
     .option('--tolerance-db <dB>', 'a larger change of a chain or a total, up or down, is drift', numberFrom(0), 0.5)
     .caseOptions()
     .resultOptions('print the comparison alone, as JSON', 'also write a JUnit test case for each point')

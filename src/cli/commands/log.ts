@@ -31,7 +31,7 @@ async function printTraffic(path: string, filter: TrafficFilter): Promise<void> 
       if (readerHasGone) break;
     }
   } finally {
-    // What comes before a damaged line is still worth having.
+    // The traffic before a damaged line is still printed.
     await write();
   }
   process.exitCode = EXIT.pass;
