@@ -152,13 +152,16 @@ function hasGap(rows: readonly PowerRow[]): boolean {
 /** Every limit that one market puts on this signal. A channel that lies across two bands must meet the limits of both. */
 export function marketLimits(market: Market, emission: Emission, gains: Gains): MarketLimits {
   const { deviceClass, freqMhz, channelMhz = USUAL_WIDTH_MHZ } = emission;
-  const { withoutKnownLimit, marketName } = authorityOf(market);
+  const { powerRows, withoutKnownLimit, marketName } = authorityOf(market);
   const ofClass = rowsOfClass(market, emission);
   if (!ofClass.some((row) => holds(row, freqMhz))) {
     if (withoutKnownLimit.some((scope) => scope.classes.includes(deviceClass) && holds(scope, freqMhz)))
       return { market, limits: [] };
     const bands = describeClassBands(market, deviceClass) ?? 'no band';
-    return { market, limits: [], notAllowed: `${freqMhz} MHz is not open to its class in ${marketName} (${bands})` };
+    const others = distinct(powerRows.filter((row) => holds(row, freqMhz)).flatMap(({ classes }) => classes));
+    const advice = others.length > 0 ? `; if the class is wrong, those allowed there are ${others.join(', ')}` : '';
+    const notAllowed = `${freqMhz} MHz is not open to the class ${deviceClass} in ${marketName} (${bands})${advice}`;
+    return { market, limits: [], notAllowed };
   }
   const touched = ofClass.filter(
     ({ band }) => freqMhz + channelMhz / 2 > band[0] && freqMhz - channelMhz / 2 < band[1],

@@ -2,6 +2,7 @@ import { BOUNDS } from '../common/bounds.js';
 import { entryOf, sum } from '../common/lists.js';
 import { isCellular, isStationClass } from '../exposure/cellular.js';
 import { formulaDecides, routesInRange } from '../exposure/exemptions.js';
+import { densityLimitMwCm2 } from '../exposure/limits.js';
 import { nearest } from '../yaml/fields.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
 import { caseProblems, setGainProblems } from './case-checks.js';
@@ -110,7 +111,9 @@ function missingGain(profile: Profile, transmitter: Transmitter): string | undef
   const undecided = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
       const use = useOf(profile, transmitter, rules);
-      if (use.assessmentDue) return false;
+      // A worn device may owe its distance to the default, so it gets the verdict needs-sar instead of a refusal.
+      const isWorn = profile.body === 'trunk' || profile.body === 'limb';
+      if (use.assessmentDue || (isWorn && densityLimitMwCm2(rules, freqMhz) !== undefined)) return false;
       return (
         !formulaDecides(use, freqMhz) && !evaluatedUnder(transmitter, rules) && routesInRange(use, freqMhz).length === 0
       );

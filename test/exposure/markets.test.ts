@@ -177,6 +177,10 @@ it.each([
   expect(codes(result.notes)).toEqual(['POWER_LIMIT_NOT_JUDGED']);
 });
 
+it('names the classes of a band that the given class does not have', () => {
+  expect(pointOf('us', 'client', 2437, 20).not_allowed).toContain('dts, dts-p2p, fhss');
+});
+
 it('says where a band has no class, and where power control is required', () => {
   const notes = (keys, dbm) =>
     codes(judged('us', undefined, 5500, 20, { band: 'unii-2c', gain_dbi: 6, ...keys }, dbm).notes);

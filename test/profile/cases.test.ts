@@ -143,3 +143,8 @@ it('a device that is worn is judged at 5 mm, unless its distance is given', () =
     judge({ transmitters: [declared('T', 2480, { power_mw: 10 })], body: 'limb', ...keys }).verdict;
   expect([verdict({}), verdict({ distance_cm: 20 })]).toEqual(['needs-sar', 'pass']);
 });
+
+it('a worn device that is known only by its EIRP still opens, and needs SAR', () => {
+  const transmitters = [declared('T', 2437, { eirp_dbm: -10 }, { gain_dbi: undefined })];
+  expect(judge({ rules: ['icnirp-1998-general'], body: 'limb', transmitters }).verdict).toBe('needs-sar');
+});
