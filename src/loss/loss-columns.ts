@@ -145,8 +145,8 @@ export function tablesOf({ title, headings: written, frequencyColumns, rows: all
 }
 
 /**
- * The heading alone says whether a column is a linear magnitude. Figures from 0 to 1 are refused where they contradict
- * its dB: a transmission would be a gain, and a cable's loss neither falls with frequency nor stays level to 0.0001 dB.
+ * Only the heading makes a column a linear magnitude. Figures from 0 to 1 that it does not call one are refused where
+ * they are unlike a cable's loss in dB, which neither falls with frequency nor stays level to 0.0001 dB.
  */
 function isLinear(column: Column, table: Table): boolean {
   const { values, unit, sense, heading } = column;
@@ -154,14 +154,14 @@ function isLinear(column: Column, table: Table): boolean {
   if (!values.every((value) => value > 0 && value <= 1) || (unit === 'db' && sense !== 'transmission')) return false;
   const [first = 1, last = 1] = [values[0], values.at(-1)];
   const rise = (table.freqsMhz[0] ?? 0) <= (table.freqsMhz.at(-1) ?? 0) ? last / first : first / last;
-  const isTransmission = sense === 'transmission' && (unit === 'db' || !/loss/i.test(heading));
-  if (isTransmission && !unit && rise < 1.1) return true;
+  const isTransmission = sense === 'transmission' && !unit && !/loss/i.test(heading);
+  if (isTransmission && rise < 1.1) return true;
   const hasDecimals = (count: number): boolean => values.some((value) => value !== Number(value.toFixed(count)));
   // A loss that was typed is taken at its word.
   if (!isTransmission && !hasDecimals(2) && (heading === '' || sense === 'loss' || column.parts.length > 0))
     return false;
   const isRaw = /value|ampl|trace|data/i.test(heading) || hasDecimals(3);
-  if (!isTransmission && rise >= (isRaw ? 1.015 : 0.93)) return false;
+  if (!isTransmission && rise >= (isRaw ? 1.015 : sense === 'transmission' ? 0.95 : 0.93)) return false;
   const remedy = 'head it Loss (dB) or S21 (linear)';
   throw refusalOf(table, `column ${labelOf(column)} lies between 0 and 1, so it may be dB or a magnitude; ${remedy}`);
 }

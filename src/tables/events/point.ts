@@ -6,7 +6,7 @@ import { combineGains } from '../../profile/mode-parameters.js';
 import { chainsOf, describeChainCount } from '../../profile/plan.js';
 import { figureOf, isDash, roundingDb } from '../cells/values.js';
 import type { ModeChoice, RowPoint } from '../device/mode-options.js';
-import { type Column, cellOf, columnsKey, type Row, withOthers } from '../table/model.js';
+import { type Column, cellOf, columnsKey, describeColumn, type Row, withOthers } from '../table/model.js';
 import { statedCorrection } from '../table/notes.js';
 import type { Finding, RowDoubt } from './findings.js';
 import { excessDoubt, hasPower, type PowerEntry, type RowPowers } from './powers.js';
@@ -220,9 +220,10 @@ export class Point {
     const maxW = /Bluetooth|802.15.4/.test(this.at.tx.technology ?? '') ? 1.5 : 10;
     if (judged[0] && row.table.highestUnitless < maxW) {
       const watts = judged.map(({ cell }) => figureOf(cell) ?? 0);
-      const text =
-        'has no unit and is taken as dBm, but is small enough to be watts; put the unit in the heading, or after the role, as in power:dBm';
-      this.doubt('TABLE_UNITS', judged[0], Math.max(0, mwToDbm(1000 * sum(watts)) - totalDbm), text);
+      const { column } = judged[0];
+      const text = `column ${describeColumn(column)} has no unit and is taken as dBm, but its figures are small enough to be watts; put the unit in the heading, or after the role, as in power:dBm`;
+      const header = { ...row, index: row.table.headerRow };
+      this.doubt('TABLE_UNITS', { row: header }, Math.max(0, mwToDbm(1000 * sum(watts)) - totalDbm), text);
     }
   }
 }
