@@ -6,6 +6,7 @@ import type { Identity } from '../events/events.js';
 import type { History } from '../events/history.js';
 import { PathHistory } from '../events/path-history.js';
 import { bandwidthMhzOf } from '../profile/plan.js';
+import type { Profile } from '../profile/profile-schema.js';
 import type { BenchInstrument, Guard, Sensor, Station } from '../roles/roles.js';
 import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
 import type { EventLog } from './event-log.js';
@@ -53,6 +54,8 @@ export class Instruments {
   readonly plugged = new Set<string>();
   /** The latest keying, with the paths that it sent on. */
   latestKeying?: { radio: string; job: Job; paths: readonly Path[] };
+  /** The profile's antenna sets, whose gains bound what an unnamed chain can add. */
+  antennas: Profile['antennas'];
   /** A monitor sets this, since it reconnects for as long as it runs. */
   neverGiveUp = false;
   /** Nothing is keyed until the guardian is standing by. */

@@ -68,7 +68,7 @@ export async function keyAndLook(
  * Returns whether there was any.
  */
 export function doubtUnnamedChains(
-  { log }: Instruments,
+  { log, antennas = [] }: Instruments,
   { point }: Job,
   namedDbm: readonly number[],
   levelsDbm: ReadonlyMap<Path, number>,
@@ -79,8 +79,12 @@ export function doubtUnnamedChains(
   const allDbm = [...namedDbm, ...sending.map(([, dbm]) => dbm)];
   const inPhaseMw = (powersDbm: readonly number[]): number => sum(powersDbm, (dbm) => Math.sqrt(dbmToMw(dbm))) ** 2;
   const powerDb = factorToDb(sum(allDbm, dbmToMw) / sum(namedDbm, dbmToMw));
-  const [leastDbi, mostDbi] = extent([point.transmitter.gain_dbi ?? 0].flat());
-  const gainDb = Math.max(0, factorToDb(inPhaseMw(allDbm) / inPhaseMw(namedDbm)) - powerDb) + mostDbi - leastDbi;
+  const { name, gain_dbi } = point.transmitter;
+  const gainsBySet = [gain_dbi, ...antennas.map((set) => set.gain_dbi[name])].map((gains) =>
+    extent([gains ?? 0].flat()),
+  );
+  const spreadDb = Math.max(...gainsBySet.map(([leastDbi, mostDbi]) => mostDbi - leastDbi));
+  const gainDb = Math.max(0, factorToDb(inPhaseMw(allDbm) / inPhaseMw(namedDbm)) - powerDb) + spreadDb;
   const chains = sending.map(([{ chain }]) => chain).join(', ');
   const finding = `${point.ref.transmitter}, ${point.ref.mode}: the radio also sends on chain ${chains}, which the mode does not name`;
   const isBounded = Number.isFinite(powerDb);

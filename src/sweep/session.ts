@@ -83,6 +83,7 @@ export function runSession(
       const hooks =
         first && new Hooks(instruments, { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
       instruments.hooks = hooks;
+      instruments.antennas = first?.type === 'start' ? first.profile.antennas : undefined;
       const guard = station.guard(distinct(applicable([generator, ...jobs.map((job) => job.radio)])), stop);
       instruments.guard = guard;
       let failure: unknown;

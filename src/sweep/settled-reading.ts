@@ -16,7 +16,9 @@ const NO_SIGNAL_DB = 20;
 const NOTABLE_DUTY_DB = 0.5;
 /** The first reading of a mode that is this far from its target is watched for slow packets or a slow rise. */
 const SUSPECT_OVER_DB = 0.1;
-const SUSPECT_UNDER_DB = 1;
+const SUSPECT_UNDER_DB = 0.75;
+/** An excess that comes within this of the whole duty correction looks like one long packet. */
+const LIKE_ONE_PACKET_DB = 1.5;
 const WATCH_MS = 1000;
 const SLOW_PACKETS_WATCH_MS = 2000;
 /** A mode whose power has risen by this much once is watched at every later point. */
@@ -65,7 +67,7 @@ export class SettledReading {
     this.adaptWatch(settling.estimate());
 
     const estimate = settling.estimate();
-    if (estimate.state === 'early') return;
+    if (estimate.state === 'early' || this.awaitsGap(estimate)) return;
     if (estimate.latestDbm < meanLevelDbm(keying.job, path) - Math.max(NO_SIGNAL_DB, this.mostShortfallDb))
       throw this.lostSignal(estimate);
     if (estimate.state !== 'settled' && settling.elapsedMs < LONGEST_SETTLING_MS) return;
@@ -153,6 +155,15 @@ export class SettledReading {
       ? overDb > SUSPECT_OVER_DB || overDb < -SUSPECT_UNDER_DB
       : overDb < -SUSPECT_UNDER_DB && overDb > -NO_SIGNAL_DB;
     if (isSuspect) settling.leastWindowMs = Math.max(settling.leastWindowMs, WATCH_MS);
+  }
+
+  /** A level that is at the target without its duty correction may lie within a packet that lasts for seconds. */
+  private awaitsGap({ dbm }: Estimate): boolean {
+    const { settling, path } = this;
+    if (!this.mayLieInPacket || settling.hasSlowPackets || settling.elapsedMs >= LONGEST_SETTLING_MS) return false;
+    const { power_dbm, duty_correction_db = 0 } = this.keying.readingOf(path, dbm);
+    const overDb = power_dbm - path.expectedDbm;
+    return overDb > NOTABLE_EXCESS_DB && Math.abs(overDb - duty_correction_db) < LIKE_ONE_PACKET_DB;
   }
 
   private expectSlowPackets(): void {

@@ -70,7 +70,10 @@ export function sweepStation(profile: Profile, station: Station, options: SweepO
         jobs: [...due.map(({ job }) => job), ...leftOn, ...jobsIfOffered(station, firstPoints)],
         leftOn: leftOn.flatMap((job) => job.radio ?? []),
         history,
-        work: (instruments) => visitPoints(instruments, due, 'reading', paused),
+        work(instruments) {
+          instruments.antennas = narrowed.antennas;
+          return visitPoints(instruments, due, 'reading', paused);
+        },
       };
     },
     options,

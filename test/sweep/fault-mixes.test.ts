@@ -12,7 +12,7 @@ const profile = profileOf({
       name: 'Wi-Fi',
       chains: ['A', 'B', 'C'],
       gain_dbi: 2,
-      modes: [{ name: 'HT20', freq_mhz: [2412, 2437, 5180], set_dbm: 16 }],
+      modes: [{ name: 'HT20', freq_mhz: [2412, 2437, 5180], set_dbm: 15.5 }],
     },
   ],
 });

@@ -13,7 +13,7 @@ const profile = profileOf({
       chains: ['A', 'B'],
       gain_dbi: 2,
       limit_dbm: 30,
-      modes: [{ name: 'HT20', channels: [1, 6, 11], set_dbm: 16 }],
+      modes: [{ name: 'HT20', channels: [1, 6, 11], set_dbm: 15.5 }],
     },
   ],
 });

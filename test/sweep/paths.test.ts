@@ -5,6 +5,7 @@ import { runSession } from '../../src/sweep/session.js';
 import { measureJobs, recheckPaths } from '../../src/sweep/sweep.js';
 import { jobsFor } from '../../src/sweep/wiring.js';
 import { device, fail, from, meter, scriptedBench, switched, transmitter } from '../guards/scripted-bench.js';
+import { profileOf } from '../support/files.js';
 import { codes } from './rig.js';
 
 describe('a chain that the mode does not name', () => {
@@ -29,6 +30,15 @@ describe('a chain that the mode does not name', () => {
     // At 20 cm the limit is 37.01 dBm EIRP. Two chains of 10 dBm give 16.02 dBm in phase.
     const verdictWith = async (gain_dbi) => (await sendingToo(0).sweep(namingA({ gain_dbi }))).verdict;
     expect([await verdictWith(21.1), await verdictWith(20.9)]).toEqual(['incomplete', 'pass']);
+  });
+
+  it('may have the better antenna, in any set', async () => {
+    const { transmitters } = namingA();
+    const verdictWith = async (gains) => {
+      const antennas = [{ name: 'Set', gain_dbi: { T: gains } }];
+      return (await sendingToo(0).sweep(profileOf({ transmitters, antennas }))).verdict;
+    };
+    expect([await verdictWith([15, 15]), await verdictWith([15, 25])]).toEqual(['pass', 'incomplete']);
   });
 
   it('is looked at even if the transmitter does not list it', async () => {

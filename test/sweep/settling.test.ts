@@ -74,6 +74,11 @@ describe('a power loop that starts 3 dB low', () => {
     expect((await sweepWith(oneChain(), slow, 20, { settle_ms: 60_000 })).result.verdict).toBe('pass');
   });
 
+  it('is found where it closes in steps', async () => {
+    const bench = scriptedBench({ 'meter.keyed': () => 9.2 + 0.5 * Math.min(4, Math.floor(performance.now() / 500)) });
+    expect((await bench.sweep()).result.points[0].total_dbm).toBeCloseTo(11.2, 1);
+  });
+
   it('is found where it is too slow for the first readings, by the shortfall that it leaves', async () => {
     const { result } = await sweepWith(oneChain(), { riseDb: 1.5, riseMs: 30_000 }, 20);
     expect(result.missing).toMatchObject([{ code: 'SIGNAL_UNSTEADY' }]);
@@ -107,6 +112,12 @@ describe('slow packets', () => {
       expect((await sweepWith(profile, { packetPeriodMs }, 21)).result.verdict).toBe('fail');
     },
   );
+
+  it('that last for seconds are not taken for a signal without gaps', async () => {
+    const profile = device(transmitter('T', ['A'], { test_duty_pct: 37.5 }, { limit_dbm: 11 }));
+    const bench = scriptedBench({ 'meter.keyed': (usual) => (performance.now() % 4000 < 1500 ? usual() : -60) });
+    expect((await bench.sweep(profile)).verdict).not.toBe('fail');
+  });
 
   it('are averaged over many readings of a meter whose length is fixed and short', async () => {
     const profile = device(transmitter('T', ['A'], { test_duty_pct: 25 }, { limit_dbm: 10.7 }));
