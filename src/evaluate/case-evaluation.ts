@@ -99,12 +99,21 @@ export class CaseEvaluation {
 
   findings({ exposure, monitor }: Assessment): Findings {
     const { profile, provenance, generalTierFor, tally } = this;
-    const ordered = this.points.ordered();
-    const whole = ordered.filter((point) => point.whole);
+    const whole = this.points.ordered().filter((point) => point.whole);
     const doubts = tally.doubts.doubts(checksInDoubt(exposure));
     const points = whole.map((point) => this.resultPointOf(point));
-    const missing = this.points.missing(ordered, this.reasonNotMeasured());
+    const missing = this.missing();
     return { profile, provenance, generalTierFor, tally, whole, points, missing, doubts, exposure, monitor };
+  }
+
+  /** Undefined where this set lacks the point, or it has not been read whole. */
+  resultPointAt(ref: PointRef): ResultPoint | undefined {
+    const point = this.points.find(ref);
+    return point?.whole ? this.resultPointOf(point) : undefined;
+  }
+
+  missing(): MissingPoint[] {
+    return this.points.missing(this.reasonNotMeasured());
   }
 
   greatestGains(missing: readonly MissingPoint[]): GreatestGain[] {

@@ -166,6 +166,16 @@ export class Evaluation {
     }));
   }
 
+  /** Every point once, as its worst antenna set judges it. A result has only the modes of the set that it shows. */
+  pointsOfAllSets(): Pick<Result, 'points' | 'missing'> {
+    const ordered = (this.allPoints ?? this.caseOf().points).ordered();
+    const points = ordered
+      .map(({ ref }) => this.cases.flatMap((each) => each.resultPointAt(ref) ?? []))
+      .flatMap((judged) => (judged.length > 0 ? worstPoint(judged) : []));
+    const missing = this.cases.flatMap((each) => each.missing());
+    return { points, missing: [...new Map(missing.map((each) => [JSON.stringify(each), each])).values()] };
+  }
+
   /** Each transmitter's worst point among those with the same key, judged as if it had no others. */
   worstCasesBy(rules: RulesName, keyOf: (power: PointPower) => string, antenna?: string): TransmitterExposure[] {
     return this.caseOf(antenna).worstCasesBy(rules, keyOf);

@@ -68,6 +68,15 @@ describe('antenna sets', () => {
     expect(evaluation.standing()).toMatchObject({ done: 2, total: 2 });
   });
 
+  it('give each point once, as its worst set judges it', () => {
+    expect(evaluateAll(events).pointsOfAllSets()).toMatchObject({
+      points: [{ exposure: { verdict: 'fail' } }],
+      missing: [],
+    });
+    expect(evaluateAll(atTarget(ownModes)).pointsOfAllSets().points).toMatchObject([{ mode: 'High' }, { mode: 'Low' }]);
+    expect(evaluateAll([events[0]]).pointsOfAllSets()).toMatchObject({ points: [], missing: [{ mode: 'M' }] });
+  });
+
   it('give no pass while a mode of any set is not measured', () => {
     const some = atTarget(ownModes).filter(({ point }) => point?.mode !== 'Low');
     expect(evaluateAll(some).result()).toMatchObject({ verdict: 'incomplete', antenna: 'Dish' });

@@ -109,10 +109,12 @@ export class Points {
     return [...this.byKey.values()].sort((a, b) => rank(a) - rank(b));
   }
 
-  missing(ordered: readonly PointReadings[], reasonNotMeasured: string): MissingPoint[] {
+  missing(reasonNotMeasured: string): MissingPoint[] {
     const reason = 'the transmitter has no power to judge; give it modes, declared powers or rows in a table';
     return [
-      ...ordered.filter((point) => !point.whole).map((point) => missingPointOf(point, reasonNotMeasured)),
+      ...this.ordered()
+        .filter((point) => !point.whole)
+        .map((point) => missingPointOf(point, reasonNotMeasured)),
       ...this.gaps,
       ...[...this.unaccounted].map((name) => wholeTransmitter(name, reason)),
       ...this.profile.rules.flatMap((rules) => this.unevaluated(rules)),
