@@ -5,7 +5,7 @@ import type { Evaluation } from '../evaluate/evaluation.js';
 import { type Result, type ResultPoint, VERDICTS } from '../evaluate/result.js';
 import { PointStatistics } from './point-statistics.js';
 import type { LotFigures, Summary, SummaryGroup, SummaryRun } from './summary-result.js';
-import { checkSerialNumbers, disqualify, markRetests, type UnitRun, yieldOf } from './units.js';
+import { checkSerialNumbers, disqualify, isOnlySimulated, markRetests, type UnitRun, yieldOf } from './units.js';
 
 /** The runs of one device, either real or simulated. Figures of different populations are never mixed. */
 interface Population {
@@ -49,7 +49,8 @@ function describeDevice({ name, model, fcc_id }: Result['device']): string {
 }
 
 function figuresOf(runs: readonly UnitRun[], statistics: PointStatistics | undefined): LotFigures {
-  const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict);
+  // Of two runs with one verdict, that which passed and is only simulated is the less bad.
+  const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict) + (isOnlySimulated(run) ? 0.5 : 0);
   const { verdict, file } = runs.reduce((worst, each) => (rank(each) < rank(worst) ? each : worst)).run;
   return { verdict, worst_run: file, ...yieldOf(runs), points: statistics?.points() ?? [] };
 }
@@ -92,7 +93,8 @@ export class Lot {
   }
 
   addUnreadable(file: string, { code, message }: MpeError): void {
-    const problem = { code, message };
+    // The message begins with the file, which the run names already.
+    const problem = { code, message: message.replace(`${file}: `, '').replace(`${file}:`, 'line ') };
     const run: SummaryRun = { file, unit: null, tags: {}, firmware: null, time: null, verdict: 'incomplete', problem };
     this.runs.push({ run: { ...run, left_out: true } });
   }

@@ -47,6 +47,10 @@ export function markRetests(runs: readonly UnitRun[]): void {
     for (const run of tests.slice(0, -1)) run.retested_in = tests.at(-1)?.file;
 }
 
+export function isOnlySimulated({ problem, reason }: SummaryRun): boolean {
+  return problem?.code === 'SIMULATED' && reason === undefined;
+}
+
 /** Takes the pass from a run, and says why. */
 export function disqualify(run: SummaryRun, code: string, message: string): void {
   run.problem ??= { code, message };

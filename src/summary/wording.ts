@@ -3,6 +3,7 @@ import { plural } from '../common/text.js';
 import { formatDb, verdictWord } from '../evaluate/format.js';
 import type { Statistics } from './statistics.js';
 import type { LotFigures, SuggestedTolerance, Summary, SummaryPoint, SummaryRun } from './summary-result.js';
+import { isOnlySimulated } from './units.js';
 
 /** The words and tables of a summary, which the terminal and the report share. */
 
@@ -37,7 +38,6 @@ export function describeRun(run: SummaryRun): string {
 export function headline(summary: Summary): string {
   const worst = summary.runs.find(({ file }) => file === summary.worst_run) as SummaryRun;
   const word = `${verdictWord(summary.verdict)}${summary.simulated ? ' (SIMULATED)' : ''}`;
-  const isOnlySimulated = ({ problem, reason }: SummaryRun): boolean => problem?.code === 'SIMULATED' && !reason;
   if (summary.runs.every(isOnlySimulated)) return `${word}: nothing failed, but a simulated run never counts as a pass`;
   return summary.verdict === 'pass' ? `${word}: every run passes` : `${word}: the worst run is ${describeRun(worst)}`;
 }
