@@ -68,7 +68,8 @@ interface Reading {
 }
 
 /** Points that were read in part, or not at all, are here too. */
-function readingsOf({ points, missing }: Result): Map<string, Reading> {
+function readingsOf(evaluation: Evaluation): Map<string, Reading> {
+  const { points, missing } = evaluation.pointsOfAllSets();
   const distinct = numberRepeats();
   return new Map(
     [...points, ...missing].map((point) => {
@@ -136,7 +137,7 @@ function sideOf({ provenance }: Evaluation, { device, unit, verdict, simulated }
 /** The drift from A to B. Points are matched by transmitter, mode and frequency. */
 export function compareRuns(first: Evaluation, second: Evaluation, toleranceDb: number): Comparison {
   const [a, b] = [first.result(), second.result()];
-  const [inA, inB] = [readingsOf(a), readingsOf(b)];
+  const [inA, inB] = [readingsOf(first), readingsOf(second)];
   const points: ComparedPoint[] = [];
   const unmatched: Unmatched[] = [];
   const inNeither: Place[] = [];

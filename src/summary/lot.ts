@@ -62,7 +62,9 @@ export class Lot {
 
   constructor(private readonly by?: string) {}
 
-  add(file: string, evaluation: Evaluation, result: Result): SummaryRun {
+  /** `points` are those of all antenna sets, since a mode may exist with some of them only. */
+  add(file: string, evaluation: Evaluation, points: readonly ResultPoint[]): SummaryRun {
+    const result = evaluation.result();
     const { device, simulated } = result;
     const entry = unitRunOf(file, evaluation, result);
     const { run } = entry;
@@ -85,7 +87,7 @@ export class Lot {
       this.by === undefined
         ? undefined
         : entryOf(population.byValue, conditionOf(run, this.by), () => new PointStatistics());
-    for (const point of result.points.filter(({ source }) => source !== 'declared')) {
+    for (const point of points.filter(({ source }) => source !== 'declared')) {
       population.all.add(point, file);
       group?.add(point, file);
     }

@@ -55,9 +55,9 @@ export async function summarise(
       lot.addUnreadable(file, error);
       continue;
     }
-    const result = evaluation.result();
-    const run = lot.add(file, evaluation, result);
-    if (writer) readings.set(run, result.points);
+    const { points } = evaluation.pointsOfAllSets();
+    const run = lot.add(file, evaluation, points);
+    if (writer) readings.set(run, points);
   }
   const summary = lot.summary();
   // A market or an antenna set that no recording has is a mistake in the command.

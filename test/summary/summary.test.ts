@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { summary } from '../../src/index.js';
+import { compare, evaluate, summary, sweep } from '../../src/index.js';
 import { cli } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';
 import { record } from './lot.js';
@@ -148,4 +148,18 @@ it('refuses a path that does not exist, a folder without recordings, and an outp
   await expect(summary(scratch()())).rejects.toMatchObject({ code: 'FILE_UNREADABLE' });
   await expect(summary(at('lot'), { out: at('lot/u1.jsonl') })).rejects.toMatchObject({ name: 'MpeError' });
   await expect(summary(at('lot'), { market: 'mars' })).rejects.toMatchObject({ code: 'USAGE' });
+});
+
+it('covers the modes of every antenna set, as compare does', async () => {
+  const modeOf = (name) => ({ name, antennas: [name], channels: [1], set_dbm: 14 });
+  const profile = {
+    device: { name: 'Router' },
+    rules: ['fcc-general'],
+    antennas: ['Dipole', 'Panel'].map((name, index) => ({ name, gain_dbi: { T: 3 * index } })),
+    transmitters: [{ name: 'T', band: 'wifi-2.4', modes: [modeOf('Dipole'), modeOf('Panel')] }],
+  };
+  const out = scratch()('run.jsonl');
+  await evaluate(sweep(profile, 'sim', { out }));
+  for (const { points } of [await summary(out), compare(out, out)])
+    expect(points.map(({ mode }) => mode)).toEqual(['Dipole', 'Panel']);
 });
