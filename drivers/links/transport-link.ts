@@ -220,7 +220,7 @@ export class TransportLink implements Link {
 
   private timeoutAdvice(): string {
     if (this.received === 'text')
-      return 'the link has worked, so the instrument may be busy, have restarted or not know the command; if it is only slow, raise timeout_ms';
+      return 'it answered before, so it may be busy or have restarted; if it is slow, raise timeout_ms';
     if (this.kind === 'serial' && this.received === 'corrupt bytes')
       return 'only corrupt bytes came; check the baud rate';
     if (this.kind === 'serial') return 'nothing has come from it; check its power, the cable and the baud rate';
