@@ -46,7 +46,7 @@ function dialectOf(description: Description, values: Values): Dialect {
     prompt: prompt === undefined ? (shell ? LINUX_SHELL.prompt : undefined) : new RegExp(`(?:${prompt}) *$`),
     replyEnd: anyOf([reply_end]),
     lineEnd,
-    // Enter alone would run a half-typed start; with the stop typed after it, it is no command at all.
+    // Enter alone would run a half-typed start; with the stop typed after it, the line is invalid.
     clearLine: ctrl_c ? CTRL_C : commandOf(stop[0] as Step, values) + lineEnd,
     echoes: echo,
     noise: anyOf([...noise, shell ? LINUX_SHELL.noise : undefined]),
@@ -113,7 +113,7 @@ export class DescribedRadio extends LinkedRadio<Plan> {
     };
   }
 
-  /** A build that lacks the command has none. */
+  /** A build that lacks the command is driven without a serial number. */
   private async readSerial(): Promise<string | undefined> {
     const step = this.description.serial;
     const serial = step && (await this.ask(step, this.ofBench)).match?.groups?.serial;

@@ -8,7 +8,7 @@ import { Login } from './login.js';
 import { PromptFinder } from './prompt-finder.js';
 import { MASK, Screen, withoutMask } from './screen.js';
 
-/** Not a count of none, such as "0 failed" or "failed: 0". */
+/** Matches "failed", but not in a count of zero such as "0 failed" or "failed: 0". */
 const FAILED = /(?<!\b(0|no) )\bfailed\b(?! ?[:=] ?0\b)/i;
 /** Typed before the proof, so that it shows how a line longer than the terminal is echoed. */
 const PROOF_INDENT = ' '.repeat(72);
@@ -72,7 +72,7 @@ export class Terminal {
     this.login = dialect.shell ? new Login(radioLink.link, options) : undefined;
   }
 
-  /** Gets to a prompt. False where that took some doing, so that the firmware's state is unknown. */
+  /** Gets to a prompt. Returns false if it had to search for one, in which case the firmware's state is unknown. */
   async ready(): Promise<boolean> {
     const { screen } = this;
     const wasInStep = this.inStep && this.connection === this.radioLink.connections;

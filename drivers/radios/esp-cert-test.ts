@@ -177,7 +177,7 @@ class EspRadio extends LinkedRadio<Plan> {
 
   private async restart(): Promise<void> {
     const { terminal } = this;
-    // From here on, only a confirmed stop ends the doubt.
+    // From here on, RF counts as on until a stop is confirmed.
     this.rf = 'keyed';
     await terminal.ask('restart').catch((error) => {
       if (!(error instanceof MpeError) || error.code === 'INTERRUPTED') throw error;

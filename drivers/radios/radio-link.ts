@@ -23,7 +23,7 @@ export class RadioLink {
     });
   }
 
-  /** Earlier work, running or waiting, sends nothing more: it could turn RF on behind the stop. */
+  /** Cancels earlier work, running or waiting, because it could turn RF on after the stop. */
   preempt<T>(work: () => Promise<T>): Promise<T> {
     this.stops++;
     this.link.interrupt();

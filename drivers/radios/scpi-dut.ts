@@ -108,7 +108,7 @@ class ScpiRadio implements Radio {
     if (!parseBoolean(state))
       throw new MpeError('RADIO_REFUSED', 'RF did not come on; check the firmware for an interlock');
     if (!this.hasWatchdog) return;
-    // While we live and run, the watchdog is fed. A beat that fails shows up in `confirm`.
+    // The watchdog is reset for as long as this process runs. If a query fails, `confirm` finds RF off.
     let beating = false;
     this.heartbeat = setInterval(async () => {
       if (beating) return;

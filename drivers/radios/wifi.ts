@@ -47,7 +47,7 @@ export function wifiFamilyOf(name: string): WifiFamily | undefined {
   return Object.entries(FAMILY_NAMES).find(([, pattern]) => pattern.test(name))?.[0] as WifiFamily | undefined;
 }
 
-/** Where others choose the signal by its name: labs also write "11g CW" for a continuous modulated one. */
+/** For a radio that is only passed the name. Labs also write "11g CW" for a continuous signal that is modulated. */
 export function namesBareCarrier(name: string): boolean {
   return isToneName(name) && ![/\bmodulated/i, ...Object.values(FAMILY_NAMES)].some((each) => each.test(name));
 }

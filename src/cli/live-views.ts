@@ -29,6 +29,8 @@ export interface LiveOptions extends PageOptions, TlsFiles {
 export interface LiveViews {
   readonly all: readonly LiveView[];
   showLot(lot: Lot): void;
+  /** Replaces the result of the last run, where the lot has shown that it does not count. */
+  revise(result: Result): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -53,6 +55,9 @@ export async function openLiveViews(options: LiveOptions, say: (line: string) =>
     all,
     showLot(lot) {
       for (const view of all) view.showLot(lot);
+    },
+    async revise(result) {
+      await Promise.allSettled(all.map((view) => view.finish({ result })));
     },
     async close() {
       await Promise.allSettled(all.map((view) => view.close()));

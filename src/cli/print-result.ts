@@ -12,7 +12,7 @@ export async function saveJunit(result: Result, { junit }: ResultOptions): Promi
   if (junit !== undefined) await (await import('../use-cases/junit.js')).writeJunit(result, junit);
 }
 
-/** The table of points is printed once: live only where the result will not bring it again, or goes to the same screen. */
+/** The table of points is printed once. It fills in live if the result is JSON, or goes to the same screen. */
 export function showsRowsLive({ json }: ResultOptions): boolean {
   return json === true || (isInteractive(process.stdout) && isInteractive(process.stderr));
 }

@@ -6,7 +6,7 @@ import type { Doubt, Judgement, ResultPoint, TransmitterExposure, Verdict } from
 
 export function formatDb(value: number, decimals: number = 2): string {
   const text = value.toFixed(decimals);
-  // A margin a hair under zero keeps its sign; it gets the digits that show it.
+  // A margin just under zero gets enough digits to show that it is negative.
   return /^-0\.0*$/.test(text) ? (exceeds(0, value) ? value.toPrecision(1) : text.slice(1)) : text;
 }
 
@@ -33,7 +33,7 @@ export function formatAgainst(value: number, limit: number): string {
   return distinguish(value, limit, (each, extra) => formatSignificant(each, 4 + extra));
 }
 
-/** One digit more than the density that is worked out from it. */
+/** Has one digit more than the density that is calculated from it. */
 export function formatMw(valueMw: number): string {
   return formatSignificant(valueMw, 5);
 }
@@ -60,12 +60,12 @@ export function formatDbmAgainst(valueDbm: number, limitDbm: number | null | und
   return distinguish(valueDbm, limitDbm, (each, extra) => formatDb(each, 2 + extra));
 }
 
-/** Rounded up: a distance that is shown is never too short. */
+/** A minimum separation distance is rounded up, so that it is never too short. */
 export function formatLeastDistance(distanceCm: number): string {
   return (Math.ceil(distanceCm * 100 - 1e-9) / 100).toFixed(2);
 }
 
-/** Rounded down: a gain that is shown is never too high. */
+/** A maximum antenna gain is rounded down, so that it is never too high. */
 export function formatGreatestGain(gainDbi: number): string {
   return (Math.floor(gainDbi * 100 + 1e-9) / 100).toFixed(2);
 }
@@ -82,7 +82,7 @@ export function formatMinutes(durationS: number): string {
   return formatSignificant(durationS / 60, 2);
 }
 
-/** The total at which a point meets the nearest of its conducted limit, tune-up maximum and cap: what its margin is to. */
+/** The total power at which a point reaches the nearest of its conducted limit, tune-up maximum and cap. */
 export function limitOf({ limit_dbm, tuneup_max_dbm, cap, total_dbm }: ResultPoint): number | null {
   const limitsDbm = [
     limit_dbm ?? [],

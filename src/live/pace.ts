@@ -9,10 +9,10 @@ import {
   timer,
 } from 'rxjs';
 
-/** However dear a view's work is, the sweep keeps this many times as long for itself. */
+/** After drawing, a view rests this many times as long, so that most of the processor's time stays with the sweep. */
 const REST_FACTOR = 4;
 
-/** The latest value, in a later turn: soon after a quiet spell, and never more often than the interval. */
+/** Emits the latest value in a later turn of the event loop, at most once in each interval. */
 export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
   return (source) =>
     new Observable<T>((subscriber) => {
@@ -30,7 +30,7 @@ export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
     });
 }
 
-/** One send at a time, and no queue: a slow reader skips to the present. Completes once the last send has. */
+/** Runs one send at a time, with no queue, so a slow reader gets only the latest state. Completes after the last send. */
 export function sendLatest(send: () => Promise<unknown>): OperatorFunction<unknown, unknown> {
   return (source) =>
     defer(() => {

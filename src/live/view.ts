@@ -12,7 +12,7 @@ export interface Branch {
 export interface LiveView extends Branch {
   /** Forgets the run before. */
   begin(kind: RunKind): void;
-  /** Called once for each run, with RF off. */
+  /** Called at the end of a run, with RF off. */
   finish(ending: Ending): Promise<void>;
   showLot(lot: Lot): void;
   close(): Promise<void>;

@@ -23,7 +23,7 @@ export function fold(): OperatorFunction<RunEvent, Update> {
  *     sweep, monitor, recording or table ─ events ─ fold ─ updates ─┬─ the last one: the result
  *                                                                   └─ terminal, page, broker, --stop-on-fail
  *
- * The recorder is no branch: it has each event before the stream does. A view that throws, at once or from a timer,
+ * The recorder is not a branch: it gets each event before the stream does. A view that throws, at once or from a timer,
  * ends only its own branch.
  */
 export async function judge(

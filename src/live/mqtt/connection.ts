@@ -44,7 +44,7 @@ export class Connection {
     this.retry = setTimeout(() => this.attempt());
   }
 
-  /** In order, so that the broker discards the will. Resolves once the broker has hung up. */
+  /** Disconnects cleanly, so that the broker discards the last will. Resolves once the broker has closed the connection. */
   async leave(): Promise<void> {
     this.closed = true;
     await this.client?.endAsync();

@@ -11,7 +11,7 @@ const RESULT_BYTES = 256 * 1024;
 const TEXT_LENGTH = 200;
 const MOST_NAMES = 20;
 const MOST_TAGS = 50;
-/** A running station repeats its state this often, so that silence means something. */
+/** A running station repeats its state this often, so that a watcher can tell when it is lost. */
 export const HEARTBEAT_MS = 3000;
 
 export const TOPIC_LEVEL_RULE = '1 to 64 letters, digits, inner spaces, or any of . _ -';

@@ -19,7 +19,7 @@ const TALLIES: [Tone, string][] = [
 ];
 
 interface Station {
-  /** The latest that said more than "offline". */
+  /** The latest state other than the last will. */
   state?: State;
   heardMs: number;
   /** Why the state cannot be believed now. */
@@ -36,7 +36,7 @@ const NOT_HEARD: Outage = { words: 'OFFLINE', note: 'not heard from since the br
 const SILENT: Outage = { words: 'OFFLINE', note: `silent for over ${SILENT_MS / 1000} s` };
 const LOST: Outage = { words: 'OFFLINE', note: 'lost before the end of its run' };
 
-/** What is known of every station, from messages that nobody vouches for. */
+/** The state of every station. Anyone may have published the messages, so each is checked. */
 export class Stations {
   private readonly stations = new Map<string, Station>();
   private readonly byName = new Intl.Collator('en', { numeric: true });
@@ -135,7 +135,7 @@ function rfOf(state: State | undefined, outage: Outage | undefined): string {
 
 function cardOf(name: string, state: State | undefined, outage: Outage | undefined): StationCard {
   const headline = state ? headlineOf(state) : { words: '', tone: 'lost' as const, labels: [] };
-  // A failure is worth remembering; a pass that cannot be confirmed is not.
+  // During an outage the card still mentions a failure, but not a pass, which may be out of date.
   const remembered = headline.tone === 'fail' ? `; last seen: ${headline.words}` : '';
   const shown: Headline = outage ? { ...headline, words: outage.words, tone: 'lost' } : headline;
   const rf = rfOf(state, outage);

@@ -7,7 +7,7 @@ const BAR_CELLS = 20;
 const LOG_STEPS = 20;
 const LOG_SILENCE_MS = 30_000;
 
-/** How far this session has come, in visits to points: with cable moves a point has several. */
+/** The progress of this session. It counts visits, because with cable moves a point is visited several times. */
 export class Progress {
   private begun = 0;
   private remaining = 0;
@@ -27,12 +27,12 @@ export class Progress {
     this.visitBeganMs = nowMs;
   }
 
-  /** A visit that waited for a person says nothing of the time that is left. */
+  /** A visit that waited for the operator is left out of the estimate of the remaining time. */
   interrupt(): void {
     this.visitBeganMs = undefined;
   }
 
-  /** Whether a log is due a line, which is then taken as written. */
+  /** Whether a line of progress should be logged now. The caller must then write it. */
   takeLogLine(): boolean {
     const nowMs = performance.now();
     const stepDone = this.remaining % Math.ceil((this.begun + this.remaining) / LOG_STEPS) === 0;

@@ -5,7 +5,7 @@ import type { StationCard, StationsFrame, Tone } from '../web/protocol.js';
 import { Screen } from './screen.js';
 import { isInteractive, type Style } from './style.js';
 
-/** Where the terminal has too few rows, those that need someone come first. */
+/** Where the terminal has too few rows, the stations that need attention come first. */
 const URGENCY: Tone[] = ['fail', 'warn', 'lost', 'open', 'pass'];
 const TITLES = ['Station', 'Verdict', 'RF', 'Unit', 'Progress', 'Worst', 'Note'];
 /** Title, alarm, column titles, "and more", the page's address, and the cursor. */
@@ -83,7 +83,7 @@ function plainLines(): StationsView {
   let printed = new Map<string, string>();
   return {
     show({ broker, alarm, stations }) {
-      // A reader that lags gets the present when it is back, not a backlog.
+      // A slow reader gets the latest state when it catches up, instead of a backlog.
       if (process.stdout.writableNeedDrain) return;
       const present = new Map([
         ['', `${broker}: ${alarm || 'watching'}`],

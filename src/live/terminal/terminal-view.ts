@@ -44,7 +44,7 @@ export class TerminalView implements Branch {
   private activity = '';
   private lastSampleMs = Number.NEGATIVE_INFINITY;
   private readonly alarms = new Map<string, string>();
-  private readonly doubtsTold = new Set<string>();
+  private readonly doubtsPrinted = new Set<string>();
   private readonly judge = pointJudge();
   private readonly progress = new Progress();
 
@@ -60,7 +60,7 @@ export class TerminalView implements Branch {
     const doubts = updates.pipe(
       filter(({ event, point }) => point !== undefined || event.type === 'doubt' || event.type === 'sample'),
       paced(REDRAW_MS),
-      tap(({ evaluation }) => this.tellDoubts(evaluation)),
+      tap(({ evaluation }) => this.printDoubts(evaluation)),
     );
     const footer = updates.pipe(
       paced(REDRAW_MS),
@@ -131,12 +131,12 @@ export class TerminalView implements Branch {
     else if (message) screen.print(style.tone('fail', printable(message)), true);
   }
 
-  /** Each kind once, and once more when it comes to bar the pass. The result lists them all. */
-  private tellDoubts(evaluation: Evaluation): void {
+  /** Prints each kind of doubt once, and again if it starts to bar the pass. The result lists them all. */
+  private printDoubts(evaluation: Evaluation): void {
     for (const doubt of evaluation.doubts()) {
       const kind = `${doubt.code} ${doubt.bars_pass}`;
-      if (this.doubtsTold.has(kind)) continue;
-      this.doubtsTold.add(kind);
+      if (this.doubtsPrinted.has(kind)) continue;
+      this.doubtsPrinted.add(kind);
       this.screen.print(`${this.style.tone('warn', 'doubt')} ${printable(doubtLines([doubt]).join(''))}`);
     }
   }

@@ -27,7 +27,7 @@ export class Access {
   private readonly wide: boolean;
   private readonly token: string | undefined;
 
-  /** `host` is what the user asked for, `address` what that came to. */
+  /** `host` is what the user asked for, and `address` is what it resolved to. */
   constructor(
     private readonly host: string,
     private readonly address: string,
@@ -44,7 +44,7 @@ export class Access {
     return `http://${asInUrl(host)}:${port}/${this.token ? `?token=${this.token}` : ''}`;
   }
 
-  /** Another site can point its own name at this machine; only the Host header tells. A tunnel may change the port. */
+  /** Guards against DNS rebinding, which only the Host header reveals. The port is ignored, since a tunnel may change it. */
   knowsHost(header: string | undefined): boolean {
     const name = header?.toLowerCase().replace(/:\d{1,5}$/, '') ?? '';
     if (LOOPBACK_NAMES.includes(name) || name === asInUrl(this.host)) return true;

@@ -6,7 +6,7 @@ import type { Frame } from './protocol.js';
 const MOST_PAGES = 64;
 /** The page takes five silent seconds for a lost connection. */
 const HEARTBEAT_MS = 1000;
-/** A page that has taken nothing for this long gives up its place. */
+/** A page that has read nothing for this long is disconnected. */
 const STUCK_MS = 30_000;
 
 export interface Feed {
@@ -67,7 +67,7 @@ export class Clients {
     this.requests.next();
   }
 
-  /** From now on each page is let go once it is up to date. */
+  /** From now on, each page is disconnected once it has the latest frame. */
   end(): void {
     clearInterval(this.heartbeat);
     this.requests.complete();

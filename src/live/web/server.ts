@@ -76,7 +76,7 @@ export class PageServer {
     server.on('error', report).on('request', (request, response) => this.answer(request, response));
   }
 
-  /** A page left open by the run before looks for us a few times a second. It must not miss a short run. */
+  /** A page left open from the previous run reconnects a few times a second, and must not miss a short run. */
   waitForReturningPages(): Promise<void> {
     return sleep(this.startedMs + LEAST_LIFE_MS - performance.now());
   }
@@ -108,7 +108,7 @@ export class PageServer {
     token: string | null,
   ): { status: number; reason: string } | undefined {
     if (!this.access.knowsHost(headers.host))
-      return { status: 403, reason: 'This is not our host name. Use the address that mpe-bench printed.' };
+      return { status: 403, reason: 'The page is not served under this host name. Use the address that mpe-bench printed.' };
     if (method !== 'GET') return { status: 405, reason: 'This page is read-only.' };
     // Scripts and styles are the same for everyone, and hold nothing of a run.
     if ((path === '/' || path === '/events') && !this.access.admits(token))
