@@ -1,14 +1,16 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
+import { entryOf } from '../../src/common/lists.js';
 import { parseDecimal, quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import type { Link } from '../links/link.js';
 import { LinkedRadio, type Started, stateLost } from '../radios/linked-radio.js';
+import { modeNameOf, refuse } from '../radios/setting-checks.js';
 import { stableAddress } from '../radios/stable-address.js';
 import type { Description, Step } from './description.js';
 import { anyOf, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
-import { pointValuesOf, sendsCarrier } from './point-values.js';
+import { pointValuesOf, sendsCarrier, unsentFormatOf } from './point-values.js';
 import { fill, namesIn, type Values } from './template.js';
 import { type Reply, refusedCommand, Terminal } from './terminal.js';
 
@@ -66,6 +68,8 @@ export class DescribedRadio extends LinkedRadio<Plan> {
   readonly readOwnPower?: (chainIndex: number) => Promise<number>;
   private readonly terminal: Terminal;
   private sending: Values = {};
+  /** For each set of mode settings, the first mode whose format no command sends. */
+  private readonly formatsTakenAsDefault = new Map<string, { format: string; name: string }>();
 
   constructor(
     link: Link,
@@ -79,6 +83,20 @@ export class DescribedRadio extends LinkedRadio<Plan> {
     const { read_power } = description;
     if (read_power)
       this.readOwnPower = (chainIndex) => this.radioLink.exclusive(() => this.readPower(read_power, chainIndex));
+  }
+
+  /** Firmware that is told no format sends its default, which cannot be the format of two different modes. */
+  override check(setting: RadioSetting): void {
+    super.check(setting);
+    const format = unsentFormatOf(this.description, setting);
+    if (format === undefined) return;
+    const name = modeNameOf(setting);
+    const settingsKey = JSON.stringify({ ...setting.settings, mode: undefined });
+    const first = entryOf(this.formatsTakenAsDefault, settingsKey, () => ({ format, name }));
+    if (first.format !== format)
+      refuse(
+        `the description would send ${quote(first.name)} and ${quote(name)} with the same commands; give each format an entry under modes`,
+      );
   }
 
   protected plan(setting: RadioSetting): Plan {

@@ -4,7 +4,7 @@ export type Query = 'status' | 'cursor';
 const ESC = '\x1b';
 const BEL = '\x07';
 const QUERIES: Record<string, Query> = { '[5n': 'status', '[6n': 'cursor' };
-/** Past this, the escape character was line noise. */
+/** An escape sequence longer than this is taken for line noise. */
 const LONGEST_SEQUENCE = 256;
 const LONGEST_LINE = 1000;
 
@@ -16,7 +16,7 @@ function isComplete(sequence: string): boolean {
 
 /** Turns a console's bytes into plain text, wherever the reads cut them. */
 export class EscapeStripper {
-  /** What has followed an escape character so far. */
+  /** The part of an escape sequence that has been received so far. */
   private sequence?: string;
 
   private red = false;
@@ -25,7 +25,7 @@ export class EscapeStripper {
 
   constructor(
     private readonly onQuery: (query: Query) => void,
-    /** Told of each line that ends in red, the colour of errors. */
+    /** Called for each line that ends in red, which consoles use for errors. */
     private readonly onRedLine: (line: string) => void = () => {},
   ) {}
 

@@ -9,7 +9,7 @@ const ASKS_USER = new RegExp(`${LOGIN_PROMPT.source}$`, 'i');
 /** As PAM words it in the common locales. The console's text is bytes, so the others are too. */
 const PASSWORD_WORDS = 'passwor[dt]|mot de passe|contraseña|senha|wachtwoord|hasło|Пароль|密码|密碼|パスワード|암호';
 const ASKS_PASSWORD = new RegExp(Buffer.from(`(${PASSWORD_WORDS})( |\u00a0)?(:|：) ?$`).toString('latin1'), 'i');
-/** One more than should be needed, for a user name that line noise spoilt. More could lock the account. */
+/** One retry is allowed, in case line noise corrupted the user name. More could lock the account. */
 const MOST_REFUSALS = 2;
 
 function passwordIn(variable: string): string {
@@ -24,7 +24,7 @@ function passwordIn(variable: string): string {
   return password;
 }
 
-/** Finds out while the bench file is read, not at the login, that the password is not there. */
+/** Reports a missing password when the bench file is read, not later at the login. */
 export function checkPassword(config: InstrumentConfig): InstrumentConfig {
   if (typeof config.password_env === 'string') passwordIn(config.password_env);
   return config;
@@ -80,7 +80,7 @@ export class Login {
     this.refusals = 0;
   }
 
-  /** However it went. */
+  /** Called when the login has ended, whether or not it succeeded. */
   end(): void {
     if (this.isSecret) this.link.discard();
     this.link.conceal(false);

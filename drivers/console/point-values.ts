@@ -20,6 +20,7 @@ import {
   namesBareCarrier,
   resourceUnitOf,
   WIFI_SETTINGS,
+  type WifiFamily,
   wifiFamilyOf,
   wifiModeOf,
 } from '../radios/wifi.js';
@@ -87,6 +88,7 @@ function modeEntryOf({ modes, rate_codes }: Description, setting: RadioSetting, 
   const table = modes ? entry('other') : {};
   if (table) return { table, foundBy: 'none' };
   const known = Object.keys(modes ?? {}).join(', ');
+  if (wifiFamily) cannotSend(`${quote(name)} is of the family ${wifiFamily}, and the description sends only ${known}`);
   return refuse(
     `the mode ${quote(name)} is unknown; name it, or settings.mode, after one of ${known}; or, ${KEY_BY_HAND}`,
   );
@@ -123,12 +125,22 @@ function powerOf({ power }: Description, setting: RadioSetting): string | number
   return power.signs ? `${steps < 0 ? power.signs.minus : power.signs.plus}${Math.abs(steps)}` : steps;
 }
 
+/** The Wi-Fi format that the mode names, if the description has neither an entry for it nor a `{mode}` placeholder. */
+export function unsentFormatOf(description: Description, setting: RadioSetting): WifiFamily | undefined {
+  const isSent =
+    sendsModeName(description) || modeEntryOf(description, setting, setting.settings as Values).foundBy !== 'none';
+  return isSent ? undefined : wifiFamilyOf(modeNameOf(setting));
+}
+
+function sendsModeName(description: Description): boolean {
+  return templatesOf(description, POINT_SECTIONS).some(([, text]) => namesIn(text).includes('mode'));
+}
+
 /** Whether the commands for this mode ask for an unmodulated carrier. */
 export function sendsCarrier(description: Description, setting: RadioSetting): boolean {
   const name = modeNameOf(setting);
   const entries = Object.keys(description.modes ?? {}).map((each) => each.toLowerCase());
-  const sendsName = templatesOf(description, POINT_SECTIONS).some(([, text]) => namesIn(text).includes('mode'));
-  if (entries.includes(name.toLowerCase()) || sendsName) return namesBareCarrier(name);
+  if (entries.includes(name.toLowerCase()) || sendsModeName(description)) return namesBareCarrier(name);
   return entries.includes('cw') && wifiFamilyOf(name) === 'cw';
 }
 

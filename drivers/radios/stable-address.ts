@@ -1,5 +1,5 @@
 const ADDRESS = /\b(?:[\da-f]{2}:){5}[\da-f]{2}\b/i;
-/** In the first byte: a group address, which erased memory reads as, and one that software made up. */
+/** The multicast and locally administered bits of the first byte. Erased memory sets the first, and a random address the second. */
 const GROUP_OR_LOCAL = 0x03;
 
 /** The MAC address in the text, where it can serve as a serial number: a radio without one draws another at each boot. */

@@ -31,7 +31,7 @@ type Setter = Exclude<keyof typeof DEFAULTS, 'init' | 'tx'>;
 
 const FORMATS = ['legacy', 'ht', 'vht', 'he'];
 const CEILING_DBM = 21;
-/** Where the power is capped, with no word, unless the regulatory domain is bypassed. */
+/** The level at which the firmware silently caps the power, unless the regulatory domain is bypassed. */
 const REGULATORY_DBM = 12;
 
 function within(value: number, ...bounds: [number, number][]): boolean {

@@ -3,7 +3,7 @@ import { type ConsoleQuirks, SimTextConsole } from './text-console.js';
 export interface RailtestQuirks extends ConsoleQuirks {
   /** The build's channels (those of 802.15.4 at 2.4 GHz). */
   channels?: { first: number; last: number; firstMhz: number; spacingMhz: number };
-  /** The amplifier's top (20). */
+  /** The amplifier's maximum output in dBm (20). */
   maxDbm?: number;
   /** How long after the prompt a change of mode is reported (5). */
   replyDelayMs?: number;

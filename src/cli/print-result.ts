@@ -38,5 +38,6 @@ export async function printResult(
     sayBarringDoubts(result, steps);
   } else printText(summaryLines(result, evaluation.profile, styleFor(process.stdout), withPoints, steps));
   process.exitCode = exitCodeOf(result.verdict);
-  await saveJunit(result, options);
+  // The result has only the points of the worst antenna set, and CI should list every point that was measured.
+  if (options.junit !== undefined) await saveJunit({ ...result, ...evaluation.pointsOfAllSets() }, options);
 }

@@ -1,8 +1,16 @@
 import { applicable } from '../common/lists.js';
 import { formatDb, formatDbmAgainst, limitOf } from '../evaluate/format.js';
+import type { Binding } from '../evaluate/points/limit-fields.js';
 import type { ResultPoint } from '../evaluate/result.js';
 import { bindingMarketOf, type Finding } from './findings.js';
 import { isPass } from './outcome.js';
+
+/** Stands before a limit that is not the conducted one. */
+const LIMIT_LABELS: Partial<Record<Binding, string>> = {
+  'tune-up maximum': 'max',
+  'EIRP cap': 'cap',
+  'ERP cap': 'cap',
+};
 
 export function dbOrDash(value: number | null | undefined): string {
   return value == null ? '-' : formatDb(value);
@@ -22,7 +30,7 @@ export function pointCells(point: ResultPoint, chains: readonly string[]): strin
     String(point.freq_mhz),
     ...chains.map((chain) => dbOrDash(point.chains_dbm[chain])),
     formatDbmAgainst(point.total_dbm, limitDbm),
-    `${bindingMarketOf(point)} ${dbOrDash(limitDbm)}`.trim(),
+    `${LIMIT_LABELS[point.binds ?? 'conducted limit'] ?? bindingMarketOf(point)} ${dbOrDash(limitDbm)}`.trim(),
     dbOrDash(point.margin_db),
   ];
 }

@@ -12,7 +12,7 @@ export function missingLines(missing: readonly MissingPoint[]): string[] {
   return [...groupBy(missing, (point) => point.reason)].flatMap(([reason, points]) => {
     if (points.length <= MOST_LISTED_APART) return points.map((point) => `${describePoint(point)}: ${reason}`);
     const names = shortened(distinct(points.map((point) => point.transmitter)), 10).join(', ');
-    return `${points.length} points of ${names}, the first ${describePoint(points[0])}: ${reason}`;
+    return `${points.length} points of ${names} (first: ${describePoint(points[0])}): ${reason}`;
   });
 }
 

@@ -135,6 +135,9 @@ describe('a mode whose width or rate no command sends', () => {
     [withoutMcs, { name: 'HT20 MCS7' }, /rate/],
   ])('is refused (%#)', (description, mode, message) => expectRefusal('nrf70', own(description, { mode }), message));
 
+  it('is refused where two formats would get the same commands', () =>
+    expectRefusal('nrf70', own(plain, { modes: [{ name: '11b' }, { name: '11g' }] }), /same commands/));
+
   it('is sent once it has an entry of its own', async () => {
     const modes = { 'HT20 MCS7': { format: 1, preamble: 2, rate: 'tx_pkt_mcs 7' } };
     const run = await sweepRadio('nrf70', own({ ...withoutMcs, modes }, { mode: { name: 'HT20 MCS7' } }));

@@ -66,7 +66,7 @@ describe('nrf-radio-test', () => {
   });
 
   it.each([
-    [{ name: 'HT20' }, /is unknown/],
+    [{ name: 'HT20' }, /sends only/],
     [{ name: 'EDR 2M' }, /is unknown/],
     [{ name: 'Zigbee' }, /2402 MHz is no channel/],
     [{ set_dbm: 2.5 }, /cannot be set/],
@@ -111,7 +111,7 @@ describe('rtwpriv', () => {
 
   it.each([
     [{ set_dbm: 15 }, /expected_dbm in place of set_dbm/],
-    [{ name: 'HE20' }, /is unknown/],
+    [{ name: 'HE20' }, /sends only/],
   ])('refuses %j', (mode, message) => expectRefusal('rtwpriv', { mode }, message));
 });
 
@@ -152,7 +152,7 @@ describe('nxp-rf-test', () => {
     [{ settings: {} }, /settings\.rate_index is missing/],
     [{ settings: { rate_index: 1.5 } }, /rate_index: /],
     [{ name: 'HT40', channels: [3] }, /no band for 2422 MHz at this width/],
-    [{ name: 'CW' }, /is unknown/],
+    [{ name: 'CW' }, /sends only/],
     [{ set_dbm: 0 }, /cannot be set/],
   ])('refuses %j', (mode, message) => expectRefusal('nxp-rf-test', { mode }, message));
 });

@@ -120,9 +120,9 @@ describe('a station', () => {
   });
 
   it('shows a tuning by its outcome, never as a pass', () => {
-    const { send, card } = watching();
+    const { stations, send, card } = watching();
     send({ tuning: true });
-    expect(card().headline.words).toBe('TUNED');
+    expect([card().headline.words, stations.frame(0).summary]).toEqual(['TUNED', expect.stringMatching(/1 tuned$/)]);
   });
 
   it('is removed by an empty message', () => {

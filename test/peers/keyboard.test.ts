@@ -23,6 +23,7 @@ async function inTerminal({ change = (_rig) => {}, around = (command) => command
     radio: rig.transmitters[0],
     type: (keys) => run.child.stdin.write(keys),
     shows: (text) => until(() => run.output.stdout.includes(text), text),
+    requests: () => run.output.stdout.match(/Connect chain/g)?.length ?? 0,
     ended: async () => (await run.done).stdout,
   };
 }
@@ -40,7 +41,7 @@ describe('the keyboard, during a sweep', () => {
     expect([radio.on, radio.keyings]).toEqual([false, keyings]);
     type(' ');
     expect(await ended()).toMatch(/exit 0\s+restored/);
-    expect([radio.keyings, readFileSync(out, 'utf8').includes('paused')]).toEqual([9, true]);
+    expect([radio.keyings, readFileSync(out, 'utf8').includes('paused')]).toEqual([12, true]);
   });
 
   it.each([
@@ -64,15 +65,16 @@ describe('the keyboard, during a sweep', () => {
   });
 
   it("answers the operator's prompts", async () => {
-    const { allow, type, shows, ended } = await inTerminal({
+    const { allow, type, requests, ended } = await inTerminal({
       change: (rig) => Object.assign(rig.bench.chains.B, { input: 1 }),
     });
     allow();
-    for (const chain of ['A', 'B']) {
-      await shows(`Connect chain ${chain}`);
-      type('\r');
-    }
-    expect(await ended()).toMatch(/exit 0\s+restored/);
+    let answered = 0;
+    const operator = setInterval(() => {
+      for (; answered < requests(); answered++) type('\r');
+    }, 20);
+    const output = await ended().finally(() => clearInterval(operator));
+    expect(output).toMatch(/Connect chain A.*Connect chain B.*exit 0\s+restored/s);
   });
 
   it('is left alone by a job in the background', async () => {

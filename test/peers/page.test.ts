@@ -6,7 +6,9 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 // The page's files are those of the build.
 import { pageView } from '../../dist/src/live/web/page-view.js';
 import { judge } from '../../dist/src/use-cases/stream.js';
-import { freePort, heldRun, traceEvent, transmitterAt, urlOf, weakEvents } from '../live/web-support.js';
+import { loadProfile } from '../../src/profile/load-profile.js';
+import { planPoints } from '../../src/profile/plan.js';
+import { END, freePort, heldRun, traceEvent, transmitterAt, urlOf, weakEvents } from '../live/web-support.js';
 import { cli, MAIN, start, until } from '../support/cli.js';
 import { REFERENCE_PROFILE, REFERENCE_TABLE, ROOT, scratch } from '../support/files.js';
 import { openPage } from './page-support.js';
@@ -160,13 +162,24 @@ describe('the page, in Chromium', () => {
   });
 
   it('fits a large device on one screen, with a grid of margins and a table to filter', async () => {
-    const faults = [{ kind: 'loose-cable', at: 3, times: 2 }];
-    const run = await heldRun(['--web', '0'], { profile: join(ROOT, 'profiles/tri-band-ap.yaml'), faults });
-    const { page, shows } = await openPage(await urlOf(run), { viewport: { width: 1366, height: 768 } });
+    const profile = loadProfile(join(ROOT, 'profiles/tri-band-ap.yaml'));
+    const readings = planPoints(profile).flatMap(({ ref, mode, chains }, index) =>
+      chains.map((chain) => {
+        const power_dbm = mode.set_dbm - (index === 2 ? 3 : 0);
+        return { type: 'reading', at_ms: 0, point: ref, chain, power_dbm };
+      }),
+    );
+    const said = [];
+    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => said.push(line));
+    onTestFinished(() => view.close());
+    const evaluation = await judge([{ ...weakEvents(30)[0], profile }, ...readings, END], [view]);
+    const { page, shows } = await openPage(said[0].replace('Live page: ', ''), {
+      viewport: { width: 1366, height: 768 },
+    });
     await page.selectOption('#by-transmitter', 'U-NII-1', { force: true });
-    run.allow();
+    await view.finish({ result: evaluation.result() });
     await shows('#activity', 'Final result');
-    await shows('#lists', /Doubts.*channel 3.*under the expected power/s);
+    await shows('#lists', /Doubts.*3\.00 dB/s);
     const bottoms = await page.$$eval('#verdict, #worst > div, #lists li', (all) =>
       all.slice(0, 10).map((each) => each.getBoundingClientRect().bottom),
     );

@@ -6,7 +6,7 @@ import { type Broker, CREDENTIALS_HINT } from './broker.js';
 
 const RETRY_MS = 500;
 const CONNECT_MS = 4000;
-/** Either end gives the other up after one and a half times this. */
+/** Client and broker each drop the connection after 1.5 times this keep-alive interval. */
 const KEEPALIVE_S = 6;
 /** CONNACK's codes for a bad user name or password, and for "not authorized". */
 const REFUSALS: unknown[] = [4, 5];

@@ -1,8 +1,9 @@
-import { applicable, shortened } from '../../common/lists.js';
+import { applicable, groupBy, shortened } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { formatDb, formatDuration, formatRatio } from '../../evaluate/format.js';
 import { formatDutyPct } from '../../present/monitor.js';
 import { describeLot, describeRunFacts } from '../../present/run-facts.js';
+import { TUNING_WORDS } from '../../present/tuning.js';
 import { formatLocalTime, headlineOf, RF_WORDS } from '../status.js';
 import type { Headline, StationCard, StationsFrame, Tone } from '../web/protocol.js';
 import { decodeState, HEARTBEAT_MS, isTopicLevel, type State } from './messages.js';
@@ -10,13 +11,19 @@ import { decodeState, HEARTBEAT_MS, isTopicLevel, type State } from './messages.
 const MOST_STATIONS = 1000;
 const SILENT_MS = 5 * HEARTBEAT_MS;
 
-const TALLIES: [Tone, string][] = [
-  ['fail', 'failing'],
-  ['warn', 'incomplete'],
-  ['lost', 'offline or unknown'],
-  ['open', 'running'],
-  ['pass', 'passed'],
-];
+/** How the summary counts the stations of each colour. A radio that may be sending, and a tuning, are counted apart. */
+const TALLIES: Record<Tone, string> = {
+  fail: 'failing',
+  warn: 'incomplete',
+  lost: 'offline or unknown',
+  open: 'running',
+  pass: 'passed',
+};
+const TALLIES_APART: Record<string, string> = {
+  [RF_WORDS.unconfirmed]: `with ${RF_WORDS.unconfirmed}`,
+  [TUNING_WORDS.pass]: 'tuned',
+};
+const TALLY_ORDER = [...Object.values(TALLIES_APART), ...Object.values(TALLIES)];
 
 interface Station {
   /** The latest state other than the last will. */
@@ -82,11 +89,10 @@ export class Stations {
         return cardOf(name, state, trouble === undefined ? (outage ?? (silent ? SILENT : undefined)) : NO_BROKER);
       });
     const sending = cards.filter((card) => card.rf === RF_WORDS.unconfirmed).map((card) => card.name);
-    const tallies = TALLIES.flatMap(([tone, words]) => {
-      const { length } = cards.filter((card) => card.headline.tone === tone && card.rf !== RF_WORDS.unconfirmed);
-      return length > 0 ? `${length} ${words}` : [];
-    });
-    if (sending.length > 0) tallies.unshift(`${sending.length} with ${RF_WORDS.unconfirmed}`);
+    const counted = groupBy(cards, ({ headline }) => TALLIES_APART[headline.words] ?? TALLIES[headline.tone]);
+    const tallies = TALLY_ORDER.filter((words) => counted.has(words)).map(
+      (words) => `${counted.get(words)?.length} ${words}`,
+    );
     const simulated = cards.filter((card) => card.headline.labels.includes('SIMULATED')).length;
     const count = `${plural(cards.length, 'station')}${simulated > 0 ? ` (${simulated} simulated)` : ''}`;
     return {

@@ -66,7 +66,10 @@ export function summaryLines(
     ...(monitor ? section(describeReadings(monitor), monitorLines(monitor)) : []),
     ...exposure.flatMap((each) => calculationLines(each, result, style)),
     ...section('Power limits, at the point nearest to each', powerLimitLines(result)),
-    ...section('Maximum antenna gain, with array gain, if the other antennas stay', maximumGainLines(result)),
+    ...section(
+      'Maximum directional gain, with any doubts added and the other antennas unchanged',
+      maximumGainLines(result),
+    ),
     ...section('Notes', messagesOf(result.notes)),
     ...section('Warnings', messagesOf(result.warnings)),
     ...section('Missing', missingLines(result.missing)),

@@ -108,7 +108,10 @@ export class PageServer {
     token: string | null,
   ): { status: number; reason: string } | undefined {
     if (!this.access.knowsHost(headers.host))
-      return { status: 403, reason: 'The page is not served under this host name. Use the address that mpe-bench printed.' };
+      return {
+        status: 403,
+        reason: 'The page is not served under this host name. Use the address that mpe-bench printed.',
+      };
     if (method !== 'GET') return { status: 405, reason: 'This page is read-only.' };
     // Scripts and styles are the same for everyone, and hold nothing of a run.
     if ((path === '/' || path === '/events') && !this.access.admits(token))

@@ -4,11 +4,18 @@ export function byId(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
 }
 
+const END_OF_RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}](?![\s\p{M}]*[\p{sc=Hebrew}\p{sc=Arabic}])\p{M}*/gu;
+
+/** Without a left-to-right mark, a number that follows a Hebrew or Arabic word is drawn before it, apart from its unit. */
+export function inReadingOrder(text: string): string {
+  return text.replace(END_OF_RIGHT_TO_LEFT, '$&\u200e');
+}
+
 /** Strings become text nodes, so nothing that a user wrote is ever read as markup. */
 export function make(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
   const element = document.createElement(tag);
   if (className) element.className = className;
-  element.append(...children);
+  element.append(...children.map((child) => (typeof child === 'string' ? inReadingOrder(child) : child)));
   return element;
 }
 
@@ -25,7 +32,8 @@ export function filled(share: number, element: HTMLElement): HTMLElement {
 /** Leaves what has not changed alone: a screen reader would repeat it, and a selection would be lost. */
 export function setText(id: string, text: string): void {
   const element = byId(id);
-  if (element.textContent !== text) element.textContent = text;
+  const shown = inReadingOrder(text);
+  if (element.textContent !== shown) element.textContent = shown;
 }
 
 export function setTitle(title: string): void {

@@ -1,6 +1,6 @@
 import type { Frame } from '../protocol.js';
 
-/** The server speaks every second. */
+/** The server sends a message at least once a second. */
 const SILENCE_MS = 5000;
 const RETRY_MS = 300;
 

@@ -1,5 +1,5 @@
 import type { Layout, PointRow } from '../protocol.js';
-import { byId, make, setText, toned } from './dom.js';
+import { byId, inReadingOrder, make, setText, toned } from './dom.js';
 
 /** The table is laid out in blocks, so that a new row costs the same however many there are. */
 const BLOCK_ROWS = 20;
@@ -37,7 +37,10 @@ export function addToTable(more: readonly PointRow[]): void {
 
 function offer(select: HTMLSelectElement, all: string, names: readonly string[]): void {
   const chosen = select.value;
-  select.replaceChildren(new Option(all, ''), ...[...new Set(names)].map((name) => new Option(name, name)));
+  select.replaceChildren(
+    new Option(all, ''),
+    ...[...new Set(names)].map((name) => new Option(inReadingOrder(name), name)),
+  );
   select.value = names.includes(chosen) ? chosen : '';
 }
 

@@ -66,6 +66,7 @@ export function showRun(frame: RunFrame): void {
   showAll('settings', frame.settings, (cells) => make('div', '', ...cells.map((cell) => make('span', '', cell))));
   if (frame.analyser) showAnalyser(frame.analyser);
   if (frame.history) monitorChart?.show(frame.history);
+  monitorChart?.figure.classList.toggle('no-peak-limit', frame.history?.peakLimitDbm == null);
 }
 
 export function showRunLost(latest: RunFrame | undefined, advice: string): void {
