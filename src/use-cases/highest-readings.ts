@@ -56,11 +56,7 @@ export class HighestReadings {
   add(run: Run, evaluation: Evaluation, result: Result): void {
     const { verdict, reasons, doubts, warnings, notes, antennas, uncertainty_db } = result;
     this.results.push({ run, verdict, reasons, doubts, warnings, notes, antennas, uncertainty_db });
-    // A mode may exist with some antenna sets only.
-    for (const point of (antennas.length > 1
-      ? evaluation.antennaResults().map((each) => each.result)
-      : [result]
-    ).flatMap((each) => each.points)) {
+    for (const point of evaluation.pointsOfAllSets().points) {
       const key = pointKey(point);
       const readings = this.readings.get(key);
       if (!readings || point.total_dbm <= (this.highest.get(key)?.totalDbm ?? -Infinity)) continue;
