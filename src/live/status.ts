@@ -26,6 +26,10 @@ export const RF_WORDS: Record<Standing['rf'], string> = {
   listening: 'Listen only: RF is not controlled',
 };
 
+export function describeRf({ rf, rf_only_reported }: Status): string {
+  return rf_only_reported ? 'RF reported off' : RF_WORDS[rf];
+}
+
 /** A run at a glance. The terminal's footer, the page and the broker all show this. */
 export interface Status
   extends Pick<Standing, 'simulated' | 'rf' | 'done' | 'given_up' | 'total' | 'worst' | 'doubts' | 'doubts_bar_pass'> {
@@ -33,6 +37,8 @@ export interface Status
   /** `pass` only in the phase `finished`. Under `tuning` it is the outcome of the tuning. */
   verdict: Verdict;
   marginal: boolean;
+  /** The radio says that it is off, but the bench failed, so the sensors may not have confirmed that. */
+  rf_only_reported: boolean;
   /** The most serious of the doubts, in words. */
   doubt: string | null;
   /** The events come from a recording, not from a bench. */
@@ -124,6 +130,7 @@ export function statusOf(run: RunSoFar, standing: Standing | undefined = standin
     covers: evaluation?.provenance.covers ?? null,
     lot,
     rf: ending && rf === 'on' ? 'unconfirmed' : rf,
+    rf_only_reported: ending !== undefined && rf === 'off' && Boolean(evaluation?.benchFailures().length),
     done: standing?.done ?? 0,
     given_up: standing?.given_up ?? 0,
     total: standing?.total ?? 0,

@@ -224,6 +224,13 @@ describe('what the page is told', () => {
     expect(feed.reader()().analyser.caption).toContain('2437 MHz');
   });
 
+  it("does not show a plain RF off on the radio's word alone", () => {
+    const rf = (state) => ({ type: 'rf', at_ms: 0, radio: 'radio', state });
+    const { read, finish } = feeding([...sweepEvents(TWO_POINTS), rf('on'), rf('off'), END]);
+    finish();
+    expect(read().rf.tone).toMatch(/warn|fail/);
+  });
+
   it('never calls RF off for a radio that is only listened to', () => {
     expect(feeding([monitorStart(true)]).read().rf.words).toBe('Listen only: RF is not controlled');
   });

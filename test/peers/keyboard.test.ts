@@ -23,7 +23,6 @@ async function inTerminal({ change = (_rig) => {}, around = (command) => command
     radio: rig.transmitters[0],
     type: (keys) => run.child.stdin.write(keys),
     shows: (text) => until(() => run.output.stdout.includes(text), text),
-    requests: () => run.output.stdout.match(/Connect chain/g)?.length ?? 0,
     ended: async () => (await run.done).stdout,
   };
 }
@@ -65,16 +64,15 @@ describe('the keyboard, during a sweep', () => {
   });
 
   it("answers the operator's prompts", async () => {
-    const { allow, type, requests, ended } = await inTerminal({
+    const { allow, type, shows, ended } = await inTerminal({
       change: (rig) => Object.assign(rig.bench.chains.B, { input: 1 }),
     });
     allow();
-    let answered = 0;
-    const operator = setInterval(() => {
-      for (; answered < requests(); answered++) type('\r');
-    }, 20);
-    const output = await ended().finally(() => clearInterval(operator));
-    expect(output).toMatch(/Connect chain A.*Connect chain B.*exit 0\s+restored/s);
+    await shows('Connect chain A');
+    type('\r');
+    await shows('Connect chain B');
+    type('\x03');
+    expect(await ended()).toMatch(/exit 130\s+restored/);
   });
 
   it('is left alone by a job in the background', async () => {

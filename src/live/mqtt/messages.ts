@@ -67,6 +67,7 @@ const stateSchema: z.ZodType<State> = z
       .object({ market: z.enum(MARKETS).optional(), antenna: text.optional() })
       .nullable()
       .default(null),
+    rf_only_reported: z.boolean().default(false),
     tuning: z.boolean().default(false),
     lot: z
       .object({ units: count, passed: count, yield: z.number().min(0).max(1) })

@@ -4,7 +4,7 @@ import { formatDb, formatDuration, formatRatio } from '../../evaluate/format.js'
 import { formatDutyPct } from '../../present/monitor.js';
 import { describeLot, describeRunFacts } from '../../present/run-facts.js';
 import { TUNING_WORDS } from '../../present/tuning.js';
-import { formatLocalTime, headlineOf, RF_WORDS } from '../status.js';
+import { describeRf, formatLocalTime, headlineOf, RF_WORDS } from '../status.js';
 import type { Headline, StationCard, StationsFrame, Tone } from '../web/protocol.js';
 import { decodeState, HEARTBEAT_MS, isTopicLevel, type State } from './messages.js';
 
@@ -136,7 +136,7 @@ function rfOf(state: State | undefined, outage: Outage | undefined): string {
   // An alarm outlasts an outage. The will only says that the station could not confirm anything.
   if (state.rf === 'unconfirmed' && state.phase !== 'offline') return RF_WORDS.unconfirmed;
   if (outage && (state.phase === 'running' || state.phase === 'offline')) return RF_WORDS.unknown;
-  return state.rf === 'off' ? '' : RF_WORDS[state.rf];
+  return state.rf === 'off' && !state.rf_only_reported ? '' : describeRf(state);
 }
 
 function cardOf(name: string, state: State | undefined, outage: Outage | undefined): StationCard {

@@ -75,7 +75,7 @@ export class PointTable {
     const widths = pointTitles(chains).map((title, index) =>
       Math.max(widthOf(title), placeWidths[index] ?? figureWidth),
     );
-    widths.splice(-2, 1, 'max 20.00'.length);
+    widths.splice(-2, 1, (whole ? 'max 20.00' : 'EU 20.00').length);
     return { chains, whole, widths: widths.slice(whole ? 0 : 1) };
   }
 

@@ -12,10 +12,10 @@ import { describeTrial, presentTuning } from '../../present/tuning.js';
 import { narrowProfile } from '../../profile/cases.js';
 import { describePoint } from '../../profile/plan.js';
 import {
+  describeRf,
   type Ending,
   formatLocalTime,
   headlineOf,
-  RF_WORDS,
   type RunSoFar,
   resultOf,
   type Status,
@@ -95,7 +95,10 @@ export class ShownRun {
       subtitle: applicable([...describeRunFacts(status), antenna]).join(' · '),
       lot: lot ? describeLot(lot) : '',
       headline: headlineOf(status),
-      rf: { words: `${RF_WORDS[status.rf]}${replay ? ' (recorded)' : ''}`, tone: RF_TONES[status.rf] },
+      rf: {
+        words: `${describeRf(status)}${replay ? ' (recorded)' : ''}`,
+        tone: status.rf_only_reported ? 'warn' : RF_TONES[status.rf],
+      },
       alarm: status.rf === 'unconfirmed' ? `${replay ? 'Recorded: ' : ''}${alarm}` : '',
       activity: this.describeActivity(status),
       scope: this.describeScope(status),
