@@ -1,7 +1,8 @@
 import { applicable } from '../common/lists.js';
 import { checksOf } from '../evaluate/checks.js';
 import { formatLeastDistance } from '../evaluate/format.js';
-import type { Result, ResultPoint, Standing } from '../evaluate/result.js';
+import type { Result, Standing } from '../evaluate/result.js';
+import { isOnlyOutsideWindow, isOutsideWindow } from '../present/findings.js';
 import { TABLE_FLAGS, type TableOptions } from '../use-cases/evaluate.js';
 import { commandLine } from './output.js';
 
@@ -46,11 +47,10 @@ function commandsFor({ simulated, monitor, covers = {} }: Result, origin: Origin
 function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: Origin, commands: Commands): Step[] {
   const failedChecks = exposure.flatMap(checksOf).filter((check) => check.verdict === 'fail');
   const failedPoints = points.filter((point) => point.verdict === 'fail');
-  const isOutsideWindow = ({ window = [] }: ResultPoint): boolean => window.some((each) => each.margin_db < 0);
   const needsLessPower =
     failedChecks.length > 0 ||
     failedPoints.length === 0 ||
-    failedPoints.some((point) => !point.not_allowed && (!isOutsideWindow(point) || (point.margin_db ?? 0) < 0));
+    failedPoints.some((point) => !point.not_allowed && !isOnlyOutsideWindow(point));
   const distancesCm = failedChecks.filter((check) => check.basis === 'formula').map((check) => check.min_distance_cm);
   return applicable<Step>([
     failedChecks.some((check) => check.members.length > 1) &&

@@ -30,6 +30,15 @@ export function bindingMarketOf({ limit_market, binds }: ResultPoint): string {
   return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
 }
 
+export function isOutsideWindow({ window = [] }: ResultPoint): boolean {
+  return window.some((each) => exceeds(0, each.margin_db));
+}
+
+/** Such a point is under every limit, so a lower setting is no remedy. */
+export function isOnlyOutsideWindow(point: ResultPoint): boolean {
+  return isOutsideWindow(point) && !point.not_allowed && !exceeds(0, point.margin_db ?? 0);
+}
+
 export function findingsOfPoint(point: ResultPoint): [Finding, ...Finding[]] {
   const { transmitter, mode, channel, exposure, window = [], margin_with_doubts_db: withDoubtsDb } = point;
   const place = { transmitter, mode, channel, freqMhz: point.freq_mhz, totalDbm: point.total_dbm };

@@ -2,9 +2,10 @@ import { applicable } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { type Check, checksOf, isByRatio, marginDbOf } from '../evaluate/checks.js';
 import { formatDb, formatRatio, formatRatioWithDoubts, verdictWord } from '../evaluate/format.js';
-import type { Exposure, Result } from '../evaluate/result.js';
+import type { Exposure, Result, ResultPoint } from '../evaluate/result.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { CaseChoice } from '../profile/cases.js';
+import { isOnlyOutsideWindow } from './findings.js';
 
 interface Qualified {
   marginal: boolean;
@@ -76,14 +77,18 @@ export function describeExposure(exposure: readonly Exposure[]): string | undefi
   return `worst ${figure}${doubted}: ${tightest.name}, ${tightest.rules}`;
 }
 
+function describeFailedPower(failed: readonly ResultPoint[]): string {
+  if (failed.length > 0 && failed.every(isOnlyOutsideWindow)) return 'outside the production window';
+  return failed.some((point) => point.cap ?? point.not_allowed) ? 'on a limit on power' : 'on conducted power';
+}
+
 /** What follows the verdict on its line. It says so where a limit on power decided, and not the exposure beside it. */
 export function describeGrounds({ verdict, points, exposure, doubts, antennas, antenna }: Result): string {
   const failsOnPower = verdict === 'fail' && !exposure.flatMap(checksOf).some((check) => check.verdict === 'fail');
   const failed = points.filter((point) => point.verdict === 'fail');
-  const isConducted = failed.every((point) => !point.cap && !point.not_allowed && !point.window);
   return applicable([
     doubts.length > 0 && `with ${plural(doubts.length, 'doubt')}`,
-    failsOnPower && (isConducted ? 'on conducted power' : 'on a limit on power'),
+    failsOnPower && describeFailedPower(failed),
     antennas.length > 1 && `worst antenna set ${antenna}`,
     describeExposure(exposure),
   ]).join('; ');

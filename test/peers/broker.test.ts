@@ -59,6 +59,18 @@ function simulatedRun(url: string, args: string[] = [], env = {}) {
 }
 
 describe('with mosquitto', () => {
+  it('watch follows the units of a lot, with its yield', async () => {
+    const { url } = await mosquitto();
+    const watch = watching([url]);
+    const args = ['run', REFERENCE_PROFILE, '--sim', '--loop', '--out', scratch()('lot'), '--publish', url];
+    const lot = startCli([...args, '--station', 'a']);
+    lot.child.stdin.write('U1\n');
+    await watch.says('a:', /PASS.*unit U1.*1 of 1 unit/);
+    lot.child.stdin.end('U2\n');
+    await watch.says('a:', /PASS.*unit U2.*2 of 2 units/);
+    expect((await lot.done).code).toBe(0);
+  });
+
   it('watch follows three stations through a kill and a restart of the broker', async () => {
     const broker = await mosquitto();
     const watch = watching([broker.url, '--web', '0']);
