@@ -10,7 +10,7 @@ import { commandLine } from './output.js';
 export interface Origin extends TableOptions {
   recording?: string;
   profile?: string;
-  /** The files of the sweep that has just ended. The recording does not name them. */
+  /** The files that were swept, as far as they are known. A recording names its bench file, but not its profile. */
   swept?: { profile?: string; bench?: string };
 }
 
@@ -32,12 +32,14 @@ type Commands = Record<'judgeAgain' | 'resume' | 'run' | 'tune' | 'report', stri
 function commandsFor({ simulated, monitor, covers = {} }: Result, origin: Origin): Commands {
   const { recording, swept, profile = swept?.profile ?? 'PROFILE' } = origin;
   const narrowing = Object.entries(covers).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : []));
-  const bench = simulated && swept?.bench === undefined ? ['--sim'] : ['--bench', swept?.bench ?? 'BENCH'];
+  // Hooks and driver modules run only from a bench file that the user names, so resume gets it too.
+  const namedBench = swept?.bench === undefined ? [] : ['--bench', swept.bench];
+  const bench = namedBench.length > 0 ? namedBench : simulated ? ['--sim'] : ['--bench', 'BENCH'];
   const judged =
     recording === undefined ? ['evaluate', ...argumentsOf(origin)] : ['replay', recording, '--profile', profile];
   return {
     judgeAgain: [...judged, ...narrowing],
-    resume: recording === undefined || monitor ? [] : ['resume', recording, ...narrowing],
+    resume: recording === undefined || monitor ? [] : ['resume', recording, ...namedBench, ...narrowing],
     run: ['run', profile, ...bench, ...narrowing],
     tune: ['tune', profile, ...bench, ...narrowing, '--out', 'tuned.yaml'],
     report: ['report', ...argumentsOf(origin), ...narrowing, '--out', 'exhibit.pdf'],
@@ -68,10 +70,12 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: O
       (origin.recording === undefined || monitor?.listen
         ? ['Lower the powers that are over a limit, alone or in a sum']
         : ['Find the highest settings that pass', ...commands.tune]),
-    distancesCm.length > 0 && [
-      `Or use less antenna gain, or a separation of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
-      ...commands.judgeAgain,
-    ],
+    // No distance mends a point that fails on its power.
+    distancesCm.length > 0 &&
+      failedPoints.length === 0 && [
+        `Or use less antenna gain, or a separation of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
+        ...commands.judgeAgain,
+      ],
   ]);
 }
 

@@ -32,12 +32,24 @@ export async function printResult(
   options: ResultOptions,
   withPoints: boolean = true,
 ): Promise<void> {
-  const steps = nextSteps(result, origin, evaluation.standing().rf);
+  // The result has only the points of the worst antenna set. People and CI see each point as its own worst set judges it.
+  const shown = result.antennas.length > 1 ? { ...result, ...evaluation.pointsOfAllSets() } : result;
+  const { rf } = evaluation.standing();
+  const recorded = { bench: evaluation.provenance.latest.bench?.file };
+  const steps = nextSteps(
+    shown,
+    { ...origin, swept: { profile: origin.swept?.profile, bench: origin.swept?.bench ?? recorded.bench } },
+    rf,
+  );
   if (options.json) {
     await printJson(result);
     sayBarringDoubts(result, steps);
-  } else printText(summaryLines(result, evaluation.profile, styleFor(process.stdout), withPoints, steps));
+  } else {
+    // Piped, a run prints the same bytes as its replay, which does not know the names that the user typed.
+    const printed = showsRowsLive(options) ? steps : nextSteps(shown, { ...origin, swept: recorded }, rf);
+    printText(summaryLines(shown, evaluation.profile, styleFor(process.stdout), withPoints, printed));
+    if (printed.join() !== steps.join()) say(section('What to do next, with your files', steps).join('\n'));
+  }
   process.exitCode = exitCodeOf(result.verdict);
-  // The result has only the points of the worst antenna set, and CI should list every point that was measured.
-  if (options.junit !== undefined) await saveJunit({ ...result, ...evaluation.pointsOfAllSets() }, options);
+  await saveJunit(shown, options);
 }

@@ -36,6 +36,6 @@ export function doubtLines(doubts: readonly (Doubt | DoubtSummary)[]): string[] 
 }
 
 export function antennaLines({ antennas, antenna }: Result): string[] {
-  const worst = antennas.length > 1 ? ' (the worst set; the figures are for this one)' : '';
+  const worst = antennas.length > 1 ? ' (the worst set; the exposure figures are for this one)' : '';
   return antennas.map(({ name, verdict }) => `${name}: ${verdictWord(verdict)}${name === antenna ? worst : ''}`);
 }

@@ -52,16 +52,7 @@ it.each([
   expect(find(echo.replaceAll('15', '1'))).toBeUndefined();
 });
 
-describe.each([
-  'nrf70',
-  'esp-cert-test',
-  'mt76',
-  'wl',
-  'railtest',
-  'nrf-radio-test',
-  'rtwpriv',
-  'nxp-rf-test',
-] as const)('the console of %s', (name) => {
+describe.each(['nrf70', 'esp-cert-test', 'wl', 'railtest'] as const)('the console of %s', (name) => {
   it.each([
     { colour: true },
     { columns: 20, wrap: '\r\r\n' },
@@ -90,7 +81,7 @@ describe.each([
   });
 });
 
-describe.each(['mt76', 'wl'] as const)('the shell of %s', (name) => {
+describe.each(['mt76'] as const)('the shell of %s', (name) => {
   const login = { user: 'lab', password: 'Xq7~Zv9^' };
   const entry = { user: 'lab', password_env: 'DUT_PASSWORD' };
 

@@ -23,6 +23,8 @@ const OFF_DB = 20;
 
 async function served(name: SubjectName, options = {}) {
   const rig = await rigOf(name, { readingMs: 0, ...options });
+  // The loaded bench is written to a file again, and this key is not one that a file may have.
+  rig.bench.file = undefined;
   // In real time, where a busy machine must not pass for a silent instrument.
   for (const config of Object.values(rig.bench.instruments)) if (config.address) config.timeout_ms = 20_000;
   return { ...rig, benchPath: await serve(rig), profilePath: rig.at('profile.yaml') };

@@ -123,7 +123,7 @@ it.each(['nrf70', 'esp-cert-test'] as const)('%s sends a tone, and stops it', as
     await dead.station.close();
     await guardian.radio.unkey();
   });
-  expect([run.transmitter.keyings, run.transmitter.on]).toEqual([3, false]);
+  expect([run.transmitter.keyings, run.transmitter.on]).toEqual([4, false]);
 });
 
 describe('nrf70', () => {

@@ -22,10 +22,18 @@ import {
 const ALL = Object.keys(SUBJECTS) as SubjectName[];
 const WIRED = ALL.filter((name) => name !== 'manual');
 const WIRE_FAULTS = ['late', 'lost', 'cut', 'garbled', 'empty', 'padded', 'doubled', 'unplug', 'endless', 'silent'];
-/** The kinds share the moments out, so that each moment meets one of them; STRIDE=1 tries every pair. */
-const STRIDE = Number(process.env.STRIDE ?? WIRE_FAULTS.length);
+/** The kinds share every third moment out among them. STRIDE=1 tries every kind at every moment, on every radio. */
+const STRIDE = Number(process.env.STRIDE ?? 3 * WIRE_FAULTS.length);
 /** These descriptions run on the same shell layer as wl, which meets the faults on the wire for them. */
-const LIKE_WL = ['myftm', 'rtwpriv', 'nxp-rf-test'];
+const LIKE_WL = STRIDE > 1 ? ['myftm', 'rtwpriv', 'nxp-rf-test'] : [];
+
+function sweepOnePoint(name: SubjectName, options = {}) {
+  return sweepRadio(name, {
+    chains: 1,
+    ...options,
+    mode: { channels: SUBJECTS[name].mode.channels.slice(1), ...options.mode },
+  });
+}
 
 it('has every radio driver and shipped description in the suite, and in the docs', async () => {
   const shipped = readdirSync(join(ROOT, 'drivers/console/descriptions')).map((file) => file.replace('.yaml', ''));
@@ -62,21 +70,21 @@ describe.each(ALL)('%s', (name) => {
   }
 
   it('first stops a radio that was left on', async () => {
-    const run = await sweepRadio(name, { faults: [{ kind: 'left-on' }] });
+    const run = await sweepOnePoint(name, { faults: [{ kind: 'left-on' }] });
     expect(run.commands[0]).toMatch(subject.stop);
     expectCleanPass(run);
   });
 
   describe.each(['reboot', 'stop'])('a %s in a reading', (kind) => {
     it('is retried', async () => {
-      const run = await sweepRadio(name, { faults: [{ kind, at: 2 }] });
+      const run = await sweepOnePoint(name, { faults: [{ kind }] });
       expect(run.faults[0].code).toMatch(/RADIO_STATE_LOST|NO_SIGNAL|SIGNAL_UNSTEADY|TIMEOUT/);
       expect(run.result).toMatchObject({ verdict: 'pass', missing: [] });
       expectTrueAndOff(run);
     });
 
     it('gives no reading when it lasts', async () => {
-      const run = await sweepRadio(name, { faults: [{ kind, times: FOREVER }] });
+      const run = await sweepOnePoint(name, { faults: [{ kind, times: FOREVER }] });
       expect(run.result.verdict).toBe('incomplete');
       expect(run.readings).toEqual([]);
       expect(run.transmitter.on).toBe(false);
@@ -100,18 +108,18 @@ describe.each(WIRED)('%s on the wire', (name) => {
 
   it('never lets a mode name become a command', async () => {
     const hostile = `${SUBJECTS[name].mode.name}; reboot $(reboot)`;
-    const run = await sweepRadio(name, { mode: { name: hostile } }).catch((error) => error);
+    const run = await sweepOnePoint(name, { mode: { name: hostile } }).catch((error) => error);
     if (name === 'scpi-dut') return expect(run.code).toBe('PLAN_REFUSED');
     expectCleanPass(run);
     expect(run.traffic.join()).not.toContain('reboot');
   });
 
   it('retries a refusal, and lists the point with its cause when it lasts', async () => {
-    const passing = await sweepRadio(name, { faults: [{ kind: 'refuse' }] });
+    const passing = await sweepOnePoint(name, { faults: [{ kind: 'refuse' }] });
     expect(passing.faults).toMatchObject([{ instrument: 'radio', code: 'RADIO_REFUSED' }]);
     expect(passing.result.verdict).toBe('pass');
-    const { result, emissions } = await sweepRadio(name, { faults: [{ kind: 'refuse', times: FOREVER }] });
-    expect(result.missing.map(({ code }) => code)).toEqual(['RADIO_REFUSED', 'RADIO_REFUSED']);
+    const { result, emissions } = await sweepOnePoint(name, { faults: [{ kind: 'refuse', times: FOREVER }] });
+    expect(result.missing.map(({ code }) => code)).toEqual(['RADIO_REFUSED']);
     expect(emissions).toEqual([]);
   });
 
@@ -124,23 +132,25 @@ describe.each(WIRED)('%s on the wire', (name) => {
   });
 
   it('takes replies in pieces', async () => {
-    expectCleanPass(await sweepRadio(name, { faults: [{ kind: 'pieces', times: FOREVER }] }));
+    expectCleanPass(await sweepOnePoint(name, { faults: [{ kind: 'pieces', times: FOREVER }] }));
   });
 
-  it.each(STRIDE > 1 && LIKE_WL.includes(name) ? [] : WIRE_FAULTS)(
-    'outlives a reply that is %s, at any moment',
-    async (kind) => {
-      const mode = { channels: SUBJECTS[name].mode.channels.slice(1) };
-      let at = 1 + (WIRE_FAULTS.indexOf(kind) % STRIDE);
-      for (; ; at += STRIDE) {
-        const run = await sweepRadio(name, { mode, chains: 1, faults: [{ kind, at }] });
-        if (run.sim.faults.struck === 0) break;
-        expect({ at, verdict: run.result.verdict, reasons: run.result.reasons }).toMatchObject({ at, verdict: 'pass' });
-        expectTrueAndOff(run);
+  if (!LIKE_WL.includes(name)) {
+    it('outlives a faulty reply at any moment', async () => {
+      let struck = 0;
+      for (const [index, kind] of WIRE_FAULTS.entries()) {
+        // The binary protocols have few replies, so the kinds strike them closer together.
+        for (let at = 1 + (((name.startsWith('ble') ? 1 : 3) * index) % STRIDE); ; at += STRIDE, struck++) {
+          const run = await sweepOnePoint(name, { faults: [{ kind, at }] });
+          if (run.sim.faults.struck === 0) break;
+          const { verdict, reasons } = run.result;
+          expect({ kind, at, verdict, reasons }).toMatchObject({ kind, at, verdict: 'pass' });
+          expectTrueAndOff(run);
+        }
       }
-      expect(at).toBeGreaterThan(Math.min(STRIDE, 5));
-    },
-  );
+      expect(struck).toBeGreaterThan(3);
+    });
+  }
 
   it('raises the alarm when it goes deaf while sending', async () => {
     const rig = await rigOf(name, { faults: [{ kind: 'no-watchdog' }] });

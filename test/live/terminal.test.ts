@@ -92,6 +92,12 @@ it('names the files of the sweep in the commands that it suggests', () => {
   expect(steps).toContain('  mpe-bench tune ap.yaml --bench sim.yaml --out tuned.yaml');
 });
 
+it('names the bench for resume, whose hooks would not run without it', () => {
+  const result = evaluateAll([...weakEvents(30).slice(0, -2), END]).result();
+  const steps = nextSteps(result, { recording: 'r.jsonl', swept: { bench: 'b.yaml' } });
+  expect(steps).toContain('  mpe-bench resume r.jsonl --bench b.yaml');
+});
+
 it('keeps the market and the antenna set in the commands that it suggests', () => {
   const result = { ...evaluateAll(weakEvents(30)).result(), covers: { market: 'us', antenna: 'Small panel' } };
   const steps = nextSteps(result, { recording: 'r.jsonl' });
@@ -138,6 +144,11 @@ describe('the closing summary', () => {
       'a chain under its window',
       [...sweepEvents(at({ tolerance_db: 1.5 }), 8.1), END],
       /-0\.40 {2}production window, chain A {2}FAIL(?!.*mpe-bench tune)/s,
+    ],
+    [
+      'too much exposure and too much power, which no distance mends',
+      [...sweepEvents(at({ gain_dbi: 30, limit_dbm: 8 })), END],
+      /What to do next(?!.*at least).*mpe-bench tune/s,
     ],
     ['no exemption', [...sweepEvents(at({}, { distance_cm: 0.5 }), 20), END], /NEEDS SAR.*have it evaluated/s],
     ['a missing point', [...sweepEvents(at({})).slice(0, -1), END], /mpe-bench resume r\.jsonl/],

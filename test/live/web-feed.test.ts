@@ -184,6 +184,20 @@ describe('what the page is told', () => {
     expect(read().rows.map(({ margin }) => margin.room)).toEqual(['over', 'over']);
   });
 
+  it('shows a point as failing that fails only with another antenna set than the worst', () => {
+    const antennas = [
+      { name: 'Dish', gain_dbi: { Radio: 0, BLE: 40 } },
+      { name: 'Panel', gain_dbi: { Radio: 10, BLE: 0 } },
+    ];
+    const transmitters = [
+      transmitterAt([2412], { gain_dbi: undefined, eirp_limit_dbm: 15 }),
+      { name: 'BLE', declared: [{ freq_mhz: 2440, power_dbm: 4 }] },
+    ];
+    const { read, finish } = feeding([...sweepEvents(profileOf({ antennas, transmitters })), END]);
+    finish();
+    expect(read()).toMatchObject({ subtitle: 'antenna set Dish', rows: [{ tone: 'fail' }, { tone: 'fail' }] });
+  });
+
   it('tells a point that was given up from one that is still to come', () => {
     const [start, { point }] = sweepEvents(TWO_POINTS);
     const { givenUp } = feeding([start, { type: 'missing', at_ms: 0, point, code: 'TIMEOUT', reason: 'r' }]).read();

@@ -11,6 +11,7 @@ import { describeLot, describeRunFacts } from '../../present/run-facts.js';
 import { describeTrial, presentTuning } from '../../present/tuning.js';
 import { narrowProfile } from '../../profile/cases.js';
 import { describePoint } from '../../profile/plan.js';
+import type { Profile } from '../../profile/profile-schema.js';
 import {
   describeRf,
   type Ending,
@@ -42,6 +43,8 @@ export type Head = Omit<RunFrame, 'layout' | 'rows' | 'analyser'>;
 export class ShownRun {
   points?: ShownPoints;
   trace?: TraceEvent;
+  /** With the modes of every antenna set. */
+  private profile?: Profile;
   private activity = 'starting';
   /** The latest, newest first. */
   private readonly faults: string[] = [];
@@ -56,12 +59,10 @@ export class ShownRun {
   update({ event, point, evaluation }: Update): void {
     if (event.type === 'start') {
       this.run.evaluation = evaluation;
+      this.profile = narrowProfile(event.profile, event.covers ?? {});
       // No event brings a declared point. This is the start, so RF is not on yet.
       const hasDeclared = evaluation.profile.transmitters.some((each) => each.declared);
-      this.points = new ShownPoints(
-        narrowProfile(event.profile, event.covers ?? {}),
-        hasDeclared ? evaluation.result().points : [],
-      );
+      this.points = new ShownPoints(this.profile, hasDeclared ? evaluation.result().points : []);
     }
     if (point) this.points?.add(point);
     this.note(event);
@@ -72,7 +73,10 @@ export class ShownRun {
     run.ending = ending;
     this.endedAt = formatLocalTime(new Date());
     const result = resultOf(run);
-    if (result && run.evaluation) this.points = new ShownPoints(run.evaluation.profile, result.points, result.exposure);
+    if (!result || !run.evaluation || !this.profile) return;
+    const isTuned = run.tuning && result.verdict === 'pass';
+    const { points } = isTuned || result.antennas.length < 2 ? result : run.evaluation.pointsOfAllSets();
+    this.points = new ShownPoints(this.profile, points, result.exposure);
   }
 
   head(): Head {
