@@ -1,5 +1,5 @@
 import { MpeError } from '../common/errors.js';
-import { distinct } from '../common/lists.js';
+import { distinct, groupBy } from '../common/lists.js';
 import { isAlwaysDoubt } from '../events/codes/registry.js';
 import type { DoubtEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
 import { RfState } from '../events/rf-state.js';
@@ -50,6 +50,19 @@ function worstPoint(points: readonly ResultPoint[]): ResultPoint {
     VERDICTS.indexOf(worstVerdict([verdict, exposure?.verdict ?? 'pass'])),
     Math.min(margin_db ?? Number.POSITIVE_INFINITY, exposure?.margin_db ?? Number.POSITIVE_INFINITY),
   ]);
+}
+
+/** Why the antenna sets that the result does not show do not pass. A reason that several share is given once. */
+function reasonsOfOtherSets(shown: AssessedCase, given: readonly string[], all: readonly AssessedCase[]): string[] {
+  const found = all
+    .filter((each) => each !== shown && each.verdict !== 'pass')
+    .flatMap((each) =>
+      reasonsOf(each.evaluated.findings(each)).map((reason) => ({ reason, set: each.evaluated.antenna })),
+    )
+    .filter(({ reason }) => !given.includes(reason));
+  return [...groupBy(found, ({ reason }) => reason)].map(
+    ([reason, sets]) => `with the antenna set ${sets.map(({ set }) => set).join(' or ')}: ${reason}`,
+  );
 }
 
 /** A monitor is judged only for the antenna sets in which its point exists. */
@@ -217,13 +230,14 @@ export class Evaluation {
     const { profile, antenna } = evaluated;
     const { uncertaintyDb, covers } = provenance;
     const findings = evaluated.findings(shown);
+    const reasons = reasonsOf(findings);
     const warnings = [...this.remarks.warning.all(), ...warningsOf(findings)];
     return {
       format: 1,
       verdict,
       simulated: provenance.simulated,
       marginal: verdict === 'pass' && warnings.some((warning) => warning.code === 'MARGINAL'),
-      reasons: [...this.benchFailures(), ...reasonsOf(findings)],
+      reasons: [...this.benchFailures(), ...reasons, ...reasonsOfOtherSets(shown, reasons, all)],
       device: profile.device,
       ...(unit !== undefined && { unit }),
       firmware: provenance.firmware,

@@ -35,7 +35,7 @@ export interface ProductionWindow {
   chain: string;
   low_dbm: number;
   high_dbm: number;
-  /** To the nearer side; negative outside the window. */
+  /** To the nearer side, or for live traffic to the top. It is negative outside the window. */
   margin_db: number;
 }
 

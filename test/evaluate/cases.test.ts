@@ -68,6 +68,18 @@ describe('antenna sets', () => {
     expect(evaluation.standing()).toMatchObject({ done: 2, total: 2 });
   });
 
+  it('each give their reasons, once', () => {
+    const transmitters = [{ name: 'T', limit_dbm: 19, modes: [mode('M', 20)] }];
+    const { reasons } = evaluateAll(
+      atTarget({ antennas: sets({ Dipole: 2, Dish: 20, Horn: 18, Yagi: 18 }), transmitters }),
+    ).result();
+    expect(reasons).toEqual([
+      expect.stringContaining('19.00'),
+      expect.stringContaining('1.989'),
+      expect.stringMatching(/Horn.*Yagi.*1\.255/),
+    ]);
+  });
+
   it('give each point once, as its worst set judges it', () => {
     expect(evaluateAll(events).pointsOfAllSets()).toMatchObject({
       points: [{ exposure: { verdict: 'fail' } }],
@@ -197,7 +209,10 @@ describe('the production window', () => {
 
   it('does not fail live traffic for its pauses', () => {
     const quiet = ['A', 'B'].map((chain) => ({ chain, power_dbm: 5, expected_dbm: 17 }));
-    expect(evaluateAll(listening({ transmitters: [transmitter] }, quiet)).result().verdict).toBe('pass');
+    expect(evaluateAll(listening({ transmitters: [transmitter] }, quiet)).result()).toMatchObject({
+      verdict: 'pass',
+      points: [{ window: [{ margin_db: 13.5 }, { margin_db: 13.5 }] }],
+    });
   });
 
   it('is no longer broken once a higher reading of the chain lies inside it', () => {

@@ -206,6 +206,16 @@ describe('doubts that are reported', () => {
     expect(verdict({ tuneup_max_dbm: 36 }, doubt(2, { raises: 'exposure' }))).toBe('incomplete');
   });
 
+  it.each([
+    [{ limit_dbm: 20 }, 'incomplete'],
+    [{ eirp_limit_dbm: 20 }, 'incomplete'],
+    [{ gain_dbi: 17 }, 'incomplete'],
+    [{ tuneup_max_dbm: 20 }, 'pass'],
+    [{ tolerance_db: 1 }, 'pass'],
+  ])("count a guard band against the rules, and not against the maker's own figures: %j", (keys, verdict) => {
+    expect(swept(radio({ set_dbm: 19 }, keys), 19, [doubt(1.2, { code: 'GUARD_BAND' })]).verdict).toBe(verdict);
+  });
+
   it('add where their codes differ, and count once where they repeat', () => {
     const verdict = (...more) => swept(radio({ set_dbm: 17 }, { limit_dbm: 20 }), 17, more).verdict;
     expect(verdict(doubt(2), doubt(2))).toBe('pass');

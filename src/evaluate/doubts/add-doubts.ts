@@ -24,6 +24,7 @@ export interface DoubtedPoint {
 export function touchesLimits(doubt: PointDoubt, { limits, parameters }: PointReadings): boolean {
   const effect = raisedBy(doubt);
   if (effect === 'power') return limits.any || parameters.window !== undefined;
+  if (effect === 'compliance') return limits.hasCap || parameters.limit !== undefined;
   if (effect === 'peak') return limits.any;
   if (effect === 'gain') return limits.hasCap || parameters.limit === 'auto';
   return effect === 'exposure' && limits.hasCap;
@@ -37,8 +38,9 @@ export function addDoubts(
   arithmetic: Profile['arithmetic'],
 ): DoubtedPoint {
   const sumDb = (effect: Effect): number => boundedSumDb(others.filter((doubt) => raisedBy(doubt) === effect));
-  const powerDb = sumDb('power');
-  const added = { peakDb: sumDb('peak'), gainDb: sumDb('gain'), radiatedDb: sumDb('exposure') };
+  const complianceDb = sumDb('compliance');
+  const powerDb = sumDb('power') + complianceDb;
+  const added = { complianceDb, peakDb: sumDb('peak'), gainDb: sumDb('gain'), radiatedDb: sumDb('exposure') };
   const radiatedDb = added.gainDb + added.radiatedDb;
   const power: PointPower = {
     ...point.power(),
@@ -56,7 +58,7 @@ export function addDoubts(
     failureWithDoubts = doubts.some((doubt) => doubt.bound_db === null && touchesLimits(doubt, point))
       ? 'its power has no upper bound'
       : (point.limits.breach(power, arithmetic, added) ??
-        point.overWindow((chain) => boundedSumDb(chain.doubts) + powerDb));
+        point.overWindow((chain) => boundedSumDb(chain.doubts) + sumDb('power')));
   }
   return { point, doubts, power, powerDb, radiatedDb, added, failure, failureWithDoubts };
 }

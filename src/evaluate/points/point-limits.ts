@@ -14,6 +14,8 @@ import type { Binding, PointLimitFields } from './limit-fields.js';
 
 /** What doubts add besides the total: to the peak, to the gain, and to the radiated power alone. */
 export interface Additions {
+  /** The part of the total that does not count against the tune-up maximum. */
+  complianceDb: number;
   peakDb: number;
   gainDb: number;
   radiatedDb: number;
@@ -25,7 +27,7 @@ export interface CapGain {
   basis: string;
 }
 
-const NOTHING_ADDED: Additions = { peakDb: 0, gainDb: 0, radiatedDb: 0 };
+const NOTHING_ADDED: Additions = { complianceDb: 0, peakDb: 0, gainDb: 0, radiatedDb: 0 };
 /** With an unknown antenna, only the EIRP that the most favourable gain would allow can be judged. */
 const FAVOURABLE_GAIN_DBI = 6;
 
@@ -199,7 +201,11 @@ export class PointLimits {
     const checks = applicable<Check>([
       ...automatic,
       typeof limit === 'number' && { kind: 'conducted limit', valueDbm: totalDbm + added.peakDb, limitDbm: limit },
-      tuneupMaxDbm !== undefined && { kind: 'tune-up maximum', valueDbm: totalDbm, limitDbm: tuneupMaxDbm },
+      tuneupMaxDbm !== undefined && {
+        kind: 'tune-up maximum',
+        valueDbm: totalDbm - added.complianceDb,
+        limitDbm: tuneupMaxDbm,
+      },
       cap && {
         kind: cap.kind === 'erp' ? 'ERP cap' : 'EIRP cap',
         valueDbm: this.radiatedDbm(cap, level) + added.gainDb + added.radiatedDb,

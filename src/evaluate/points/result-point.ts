@@ -43,7 +43,10 @@ function describeTargets(shown: ResultPoint, point: PointReadings): void {
     chain: chain.name,
     low_dbm: lowDbm,
     high_dbm: highDbm,
-    margin_db: Math.min(highDbm - chain.powerDbm, chain.powerDbm - lowDbm),
+    margin_db: Math.min(
+      highDbm - chain.powerDbm,
+      point.isLiveTraffic ? Number.POSITIVE_INFINITY : chain.powerDbm - lowDbm,
+    ),
   }));
 }
 

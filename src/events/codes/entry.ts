@@ -2,6 +2,7 @@
  * What a doubt's bound is added to.
  *
  * - `power`: the total power, and so every limit.
+ * - `compliance`: the total power, but not against the maker's own tune-up maximum or production window.
  * - `gain`: exposure, a cap on EIRP or ERP, and an automatic conducted limit.
  * - `exposure`: exposure and a cap on EIRP or ERP.
  * - `ratio`: exposure alone, because a stricter limit may apply.
@@ -9,7 +10,7 @@
  * - `duty`: exposure alone, which is judged again at 100 % duty.
  * - `peak`: the conducted limit alone.
  */
-export const EFFECTS = ['power', 'gain', 'exposure', 'ratio', 'local', 'duty', 'peak'] as const;
+export const EFFECTS = ['power', 'compliance', 'gain', 'exposure', 'ratio', 'local', 'duty', 'peak'] as const;
 export type Effect = (typeof EFFECTS)[number];
 
 /** As a `cause`: the message is fit for a regulator as it was stated, once its remedy is taken off. */

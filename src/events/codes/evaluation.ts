@@ -55,7 +55,7 @@ export const EVALUATION_CODES = {
     remedy: 'give a shorter duty_period_s if the design spreads the on-time',
   },
   GUARD_BAND: {
-    raises: 'power',
+    raises: 'compliance',
     cause: "The laboratory's decision rule adds a guard band to each measured power.",
     remedy: 'lower the power, or change the decision rule in the lab file',
   },
