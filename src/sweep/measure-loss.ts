@@ -163,7 +163,7 @@ export function measureLoss(
     );
     const sensor = `the sensor on ${meterName} input ${input}`;
 
-    await operator.ask(`Connect the cable of ${name} straight to ${sensor}, with no attenuator.`);
+    await operator.ask(`Connect the signal generator, with its own cable, straight to ${sensor}, with no attenuator.`);
     await reader.zero();
     const straightDbm = await reader.readAll((dbm, freqMhz) => {
       // An attenuator that is left on the sensor would be missing from the loss, and every power would read low.

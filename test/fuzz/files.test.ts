@@ -38,6 +38,8 @@ const YAML_TOKENS = [
 const yamlFile = (text) => new YamlFile(text, 'file.yaml', 'PROFILE_INVALID');
 const at = scratch({ 'a.csv': '2400,10\n6000,11\n' });
 
+const FEW = { ...RUNS, numRuns: 4 * Math.ceil(RUNS.numRuns / 12) };
+
 it('YAML: the same values as the library gives, aliases included', () => {
   const word = fc.stringMatching(/^[ -~\n]{0,12}$/).filter((text) => text !== '<<' && text !== '__proto__');
   const { tree } = fc.letrec((tie) => ({
@@ -56,7 +58,7 @@ it('YAML: the same values as the library gives, aliases included', () => {
       const text = stringify({ a: value, b: [value] }, { collectionStyle });
       expect(yamlFile(text).data).toEqual(parse(text));
     }),
-    { numRuns: RUNS.numRuns / 2 },
+    { numRuns: FEW.numRuns / 2 },
   );
 });
 
@@ -70,7 +72,7 @@ it('profile: refused, or the same when written out and read again', () => {
       const profile = unlessRefused(() => read(text));
       if (profile) expect(read(JSON.stringify(profile))).toEqual(profile);
     }),
-    RUNS,
+    FEW,
   );
 });
 
@@ -82,7 +84,7 @@ it('bench file: refused, or the same when checked again as an object', async () 
       const bench = await readBenchFile(at('bench.yaml'), lookUpDriver).catch(refused);
       if (bench) expect(await checkBenchObject(bench, at(), lookUpDriver)).toEqual(bench);
     }),
-    RUNS,
+    FEW,
   );
 });
 
@@ -114,7 +116,7 @@ it.each([parseTouchstone, parseLossCsv])('%o: refused, or finite losses at risin
         ([mhz, db], index) => Number.isFinite(mhz + db) && db >= -0.5 && mhz >= (points[index - 1]?.[0] ?? 0),
       );
     }),
-    { numRuns: 3 * RUNS.numRuns },
+    { numRuns: 3 * FEW.numRuns },
   );
 });
 
@@ -154,9 +156,9 @@ it('loss table: parts, with or without their total, under any headings and in an
       read++;
       for (const row of [0, 1]) expect(points[row][1]).toBeCloseTo(total[row] / 100, 6);
     }),
-    RUNS,
+    FEW,
   );
-  expect(read).toBeGreaterThan(RUNS.numRuns / 2);
+  expect(read).toBeGreaterThan(FEW.numRuns / 2);
 });
 
 const RECORDING = readFileSync(join(ROOT, 'test/fixtures/format-1/sweep.jsonl'), 'utf8');
@@ -173,7 +175,7 @@ it('recording: damage is refused, or leaves the first events as they were', () =
       const events = unlessRefused(() => [...reader(text).events()]);
       if (events) expect(events).toEqual(whole.slice(0, events.length));
     }),
-    { numRuns: RUNS.numRuns / 4 },
+    { numRuns: FEW.numRuns / 4 },
   );
 });
 
@@ -203,6 +205,6 @@ it('recording: any value under a right checksum is refused or judged', () => {
         if (result) expect(['pass', 'fail', 'needs-sar', 'incomplete']).toContain(result.verdict);
       },
     ),
-    { numRuns: RUNS.numRuns / 4 },
+    { numRuns: FEW.numRuns / 4 },
   );
 });

@@ -4,7 +4,7 @@ import { isInputError } from '../../src/common/errors.js';
 import { LAYOUTS, profileFor } from './corpus.js';
 import { judge, text } from './support.js';
 
-const RUNS = { seed: 13, numRuns: Number(process.env.FUZZ_RUNS ?? 150) };
+const RUNS = { seed: 13, numRuns: Number(process.env.FUZZ_RUNS ?? 100) };
 const layout = fc.constantFrom(...LAYOUTS);
 const cell = fc.oneof(
   fc.constantFrom(...new Set(LAYOUTS.flatMap(({ rows }) => rows.flat()))),

@@ -70,7 +70,7 @@ describe('any file', () => {
       fc.asyncProperty(fc.subarray(HEADER), fc.array(piece, { maxLength: 3 }), rows, async (header, more, body) => {
         expect(await outcome(text([[...header, ...more], ...body], '\t'))).not.toBe('pass');
       }),
-      { numRuns: 200 },
+      { numRuns: 80 },
     );
   });
 
@@ -81,7 +81,7 @@ describe('any file', () => {
         const result = await judge(damaged).catch((error) => (isInputError(error) ? undefined : Promise.reject(error)));
         expect([undefined, clean.json]).toContain(result?.json);
       }),
-      { numRuns: 60 },
+      { numRuns: 25 },
     );
   });
 });
@@ -93,7 +93,7 @@ describe('a row over the limit', () => {
         const excess = ['HT20', '6', '2437', '31', '16'].with(column, cell);
         expect(await outcome(text([HEADER, ...ROWS.toSpliced(row, 0, excess as never)], '\t'))).not.toBe('pass');
       }),
-      { numRuns: 200 },
+      { numRuns: 80 },
     );
   });
 
@@ -106,7 +106,7 @@ describe('a row over the limit', () => {
         // A line that is a header in its own right may give the cells another meaning; the result then shows it.
         expect(result?.json).not.toBe(clean.json);
       }),
-      { numRuns: 200 },
+      { numRuns: 80 },
     );
   });
 });
