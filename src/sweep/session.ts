@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Observable } from 'rxjs';
 import { hasCode, isInputError, MpeError } from '../common/errors.js';
 import { applicable, distinct, sum } from '../common/lists.js';
@@ -51,6 +52,8 @@ export function runSession(
 ): Observable<RunEvent> {
   return observeWork<RunEvent>(async (subscriber, left) => {
     const own = new AbortController();
+    // Every meter that is being read listens, and a bench may have more than Node's usual ten.
+    setMaxListeners(0, own.signal);
     let instruments: Instruments | undefined;
     const stop = (cause?: unknown): void => {
       if (own.signal.aborted) return;
@@ -164,6 +167,7 @@ async function confirmOffAtEnd(instruments: Instruments): Promise<MpeError | und
   const paths = instruments.connectedPaths().filter((path) => !path.selfReported);
   const readingsMs = sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
   const late = new AbortController();
+  setMaxListeners(0, late.signal);
   let timer: NodeJS.Timeout | undefined;
   const hurry = (): void => {
     timer = setTimeout(() => late.abort(), LAST_LOOK_MS + readingsMs);

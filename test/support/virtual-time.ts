@@ -2,6 +2,14 @@ import { vi } from 'vitest';
 
 const realSetImmediate = setImmediate;
 
+/** Vitest's own wait for imports sleeps for a real millisecond, which adds up over thousands of timers. */
+function mayBeImporting(): boolean {
+  const { resolvingModules, evaluatedModules } = globalThis.__vitest_worker__ ?? {};
+  if (!resolvingModules || !evaluatedModules?.idToModuleMap || resolvingModules.size > 0) return true;
+  for (const { promise, evaluated } of evaluatedModules.idToModuleMap.values()) if (promise && !evaluated) return true;
+  return false;
+}
+
 /**
  * Runs work against simulated instruments on the mock serial binding with a clock that jumps from timer to timer,
  * so that timeouts cost nothing and a busy machine cannot cause one. One at a time: the clock is global.
@@ -26,7 +34,7 @@ export async function inVirtualTime<T>(work: () => Promise<T>): Promise<T> {
     while (!settled) {
       const before = activity;
       await new Promise(realSetImmediate);
-      if (activity === before) await vi.dynamicImportSettled();
+      if (activity === before && mayBeImporting()) await vi.dynamicImportSettled();
       await new Promise(realSetImmediate);
       if (performance.now() > 1e9) throw new Error('the work does not end');
       if (activity === before && !settled) vi.advanceTimersToNextTimer();

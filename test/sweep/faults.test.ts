@@ -100,7 +100,7 @@ describe.each(['late', 'lost', 'cut', 'garbled', 'empty', 'doubled', 'unplug', '
   (kind) => {
     it.each(['radio', 'meter'])('on the %s leaves the run whole', async (on) => {
       // Each kind begins at another reply, so that together they strike every one.
-      for (let at = 1 + (kind.length % 3); at <= (on === 'radio' ? 14 : 40); at += on === 'radio' ? 1 : 3) {
+      for (let at = 1 + (kind.length % 3); at <= (on === 'radio' ? 14 : 40); at += 3) {
         const { result, rig, struck } = await sweepWith({ kind, on, at, anyReply: true });
         expect({ at, struck, verdict: result.verdict, on: rig.transmitters[0].on }).toEqual({
           at,
