@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { applicable, distinct } from '../common/lists.js';
 import { particularsOf } from './sections/cover.js';
 import type { ExhibitData } from './sections/exhibit-data.js';
 import { uncheckedSources } from './sections/remarks.js';
@@ -11,6 +11,12 @@ export function adviceOn(data: ExhibitData): string[] {
     Object.entries(remedies).flatMap(([name, remedy]) => (known.get(name) ? [] : remedy));
   const isMeasured = result.points.some((point) => point.source !== 'declared');
   const sources = uncheckedSources(data);
+  const uncalibrated = data.sessions.flatMap(({ bench, instruments }) =>
+    instruments.flatMap(({ name, role }) => {
+      const { calibration_date, calibration_due } = bench?.instruments[name] ?? {};
+      return role === 'meter' && !(calibration_date && calibration_due) ? name : [];
+    }),
+  );
   const forIso = applicable([
     ...lacking({
       report_number: 'a report number (--report-number)',
@@ -18,6 +24,8 @@ export function adviceOn(data: ExhibitData): string[] {
       lab_address: "the laboratory's address (address in the lab file)",
     }),
     ...(isMeasured ? lacking({ tested: 'the dates of the work (--tested)' }) : []),
+    uncalibrated.length > 0 &&
+      `the calibration dates of ${distinct(uncalibrated).join(' and ')} (calibration_date and calibration_due in the bench file, before the run)`,
     isMeasured &&
       data.uncertaintyDb === undefined &&
       'the uncertainty (uncertainty_db in the bench file or the lab file)',

@@ -2,7 +2,7 @@ import { distinct } from '../common/lists.js';
 import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
 import { chainsOf } from '../profile/plan.js';
-import { fromEachSet } from './all-sets.js';
+import { underTightestSet } from './all-sets.js';
 import { UNUSED, type Value } from './model.js';
 import type { ExhibitSource, Run } from './sections/exhibit-data.js';
 
@@ -26,9 +26,7 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     shown,
     ...(result.antennas.length > 1 ? evaluation.antennaResults().map((each) => each.result) : []),
   ];
-  const resultOf = new Map(
-    fromEachSet<Row>(results, (each) => [...each.points, ...each.missing]).map((each) => [each.point, each.result]),
-  );
+  const resultOf = underTightestSet<Row>(results, (each) => [...each.points, ...each.missing]);
   const rows = [...resultOf.keys()];
   const { source: streamSource } = evaluation.provenance;
   const sourceOf = (row: Row): string => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { profileOf, REFERENCE_PROFILE, REFERENCE_TABLE, ROOT, scratch } from '../support/files.js';
-import { recorded, reference } from './cases.js';
+import { BENCH, recorded, reference } from './cases.js';
 import { reported } from './read-back.js';
 
 const table = REFERENCE_TABLE;
@@ -41,6 +41,14 @@ coverage_factor: 1.96
     expect((await reported(REFERENCE_PROFILE, { table, lab: { name: 'L' } })).advice).toMatch(
       /--customer.*--tested.*uncertainty_db/,
     );
+  });
+
+  it('makes the terminal ask for a meter’s calibration dates', async () => {
+    const bench = { ...BENCH, instruments: { ...BENCH.instruments, meter: { driver: 'keysight-epm' } } };
+    const adviceWith = async (start) =>
+      (await reported(await recorded(scratch()('run.jsonl'), reference(), { start }), { lab: { name: 'L' } })).advice;
+    expect(await adviceWith({ bench })).toContain('calibration_due');
+    expect(await adviceWith({})).not.toContain('calibration_due');
   });
 
   it('removes the caveat of each source that it lists, as the terminal advises', async () => {

@@ -35,6 +35,13 @@ describe('one regulator’s document', () => {
     expect(advice).toContain('pmn, fvin');
   });
 
+  it('names a mode without the markets that tell it from its namesake', async () => {
+    const modes = [['us'], ['ca', 'eu']].map((markets) => ({ name: 'HE20', markets, freq_mhz: [2440], set_dbm: 10 }));
+    const run = await recorded(scratch()('run.jsonl'), device({ transmitters: [{ name: 'T', gain_dbi: 0, modes }] }));
+    expect((await reported(run, { market: 'ca' })).all).toMatch(/^(?!.*HE20 \().*HE20 2440/);
+    expect((await reported(run)).power).toContain('HE20 (ca, eu)');
+  });
+
   it('has no declaration to sign for a device that fails', async () => {
     expect((await reported(device({}, 20), { market: 'ca' })).canada).toMatch(/^(?!.*(attest|Signature)).*FAIL/);
   });
@@ -52,6 +59,23 @@ describe('antenna sets', () => {
     expect(cover).toMatch(/0\.1989.*Panel/);
     expect(device).toContain('Whip Whip-1 0 Panel Panel-1 10 Patch Patch-1 3');
     expect(exposure).toMatch(/Whip .* 0\.01989 .*Panel .* 0\.1989 .*Patch .* 0\.03969 /);
+  });
+
+  it('show each power against the tightest limit of the sets that have its mode', async () => {
+    const modes = [
+      { name: 'Low', antennas: ['Panel'], channels: [2], set_dbm: 20 },
+      { name: 'High', antennas: ['Whip', 'Patch'], channels: [3], set_dbm: 28.5 },
+    ];
+    const at = scratch();
+    const profile = withSets({ Whip: 0, Patch: 8, Panel: 19 }, { band: 'wifi-2.4', device_class: 'dts', modes });
+    const run = await recorded(at('run.jsonl'), profile);
+    const { result, power, device } = await reported(run);
+    expect(result.antenna).toBe('Panel');
+    // 30 dBm, less the gain over 6 dBi.
+    expect(power).toContain('High 3 2422 Patch 28.50 28.00 -0.50 Fail');
+    expect(device).not.toContain('any other');
+    await report(run, [at('points.csv')], {});
+    expect(readFileSync(at('points.csv'), 'utf8')).toMatch(/High,.*,28,-0\.5,fail,.*,Patch/);
   });
 
   it('each give their reasons where they fail', async () => {

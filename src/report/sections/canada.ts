@@ -12,12 +12,10 @@ const NOT_APPLICABLE = 'N/A';
 const NOT_AVAILABLE = 'N/V';
 
 /** The cover sheet asks for the worst case only. */
-function evaluationFacts({
-  rules,
-  transmitters,
-  evaluated = [],
-  simultaneous,
-}: Exposure): [string, string | false | undefined][] {
+function evaluationFacts(
+  { rules, transmitters, evaluated = [], simultaneous }: Exposure,
+  data: ExhibitData,
+): [string, string | false | undefined][] {
   const [worst] = transmitters.filter((each) => each.basis === 'formula').sort((a, b) => b.ratio - a.ratio);
   const sums = simultaneous.filter(isByRatio).map((group) => group.ratio);
   const names = (basis: string): string =>
@@ -27,7 +25,7 @@ function evaluationFacts({
     ['Standard and limits', `${RULES[rules].citation}; ${RULES[rules].title}`],
     ['Exempt transmitters', names('exemption')],
     ['Measured separately', names('evaluation')],
-    ['Worst case', worst ? `${worst.name}, ${worst.mode}, ${worst.freq_mhz} MHz` : NOT_APPLICABLE],
+    ['Worst case', worst ? `${worst.name}, ${data.modeName(worst.mode)}, ${worst.freq_mhz} MHz` : NOT_APPLICABLE],
     ['Duty cycle', worst && `${Number(worst.duty_pct.toPrecision(4))} %`],
     ['Distance', worst && `${worst.distance_cm / 100} m`],
     ['Power density', figures && `${figures.density} W/m², calculated; the limit is ${figures.limit} W/m²`],
@@ -52,7 +50,7 @@ export function writeCanadianAnnex(writer: Writer, data: ExhibitData): void {
       ['pmn', 'hvin', 'fvin', 'hmn'].map((name) => `${name.toUpperCase()}: ${field(name)}`).join('; '),
     ],
     ['Antenna set', result.antenna],
-    ...canada.flatMap(evaluationFacts),
+    ...canada.flatMap((exposure) => evaluationFacts(exposure, data)),
   ]);
   if (result.verdict !== 'pass') {
     writer.paragraph(`No declaration can be made, since the result is ${verdictCallout(data).title}.`);

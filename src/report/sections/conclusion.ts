@@ -9,7 +9,7 @@ import type { Writer } from './writer.js';
 function decisionRule({ guardBandDb }: ExhibitData): string {
   return guardBandDb === undefined
     ? 'The decision rule is simple acceptance (ILAC-G8): a result complies if it does not exceed its limit, and the measurement uncertainty is not added to it.'
-    : `The decision rule is guarded acceptance (ILAC-G8), with a guard band of ${formatDb(guardBandDb)} dB: a result complies only if it does not exceed its limit when that is added to the power.`;
+    : `The decision rule is guarded acceptance (ILAC-G8), with a guard band of ${formatDb(guardBandDb)} dB: a result complies only if it does not exceed its regulatory limit when that is added to the power.`;
 }
 
 export function writeConclusion(writer: Writer, data: ExhibitData): void {

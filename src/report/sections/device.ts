@@ -32,7 +32,7 @@ function describeTuneup({ window, tuneupDb, tuneupMaxDbm }: ModeParameters): str
 }
 
 function configurationsOf(transmitter: Transmitter, data: ExhibitData): Configuration[] {
-  const points = data.pointsOf(transmitter.name);
+  const points = data.result.points.filter((point) => point.transmitter === transmitter.name);
   const listed = [...(transmitter.modes ?? []), ...(transmitter.declared ?? []).map(modeOfDeclared)];
   if (transmitter.evaluated && listed.length + points.length === 0) return [];
   // A table may name modes that the profile does not; the profile alone cannot say which parameters those took.
@@ -45,7 +45,7 @@ function configurationsOf(transmitter: Transmitter, data: ExhibitData): Configur
   );
   return [...alike.values()].map((same) => ({
     transmitter,
-    modes: distinct(same.map(({ name }) => name)),
+    modes: distinct(same.map(({ name }) => data.modeName(name))),
     parameters: same[0].parameters,
     tuneups: distinct(same.map(({ parameters }) => describeTuneup(parameters))),
   }));
@@ -88,10 +88,11 @@ function statementsOn(transmitter: Transmitter): string[] {
 }
 
 /** A pass with a higher gain often rests on a mode of lower power. */
-function modesOfSomeSets({ name }: Transmitter, { antennaSets }: ExhibitData): string[] {
+function modesOfSomeSets({ name }: Transmitter, data: ExhibitData): string[] {
+  const { antennaSets } = data;
   const uses = antennaSets.flatMap((set) =>
     (set.profile.transmitters.find((each) => each.name === name)?.modes ?? []).map((mode) => ({
-      mode: mode.name,
+      mode: data.modeName(mode.name),
       set: set.name ?? '',
     })),
   );

@@ -4,11 +4,11 @@ import type { AntennaResult, Evaluation } from '../../evaluate/evaluation.js';
 import type { Session } from '../../evaluate/provenance.js';
 import type { Doubt, Exposure, Result, ResultPoint, TransmitterExposure } from '../../evaluate/result.js';
 import { RULES, type RulesName } from '../../exposure/limits.js';
-import type { Market } from '../../exposure/markets.js';
+import { MARKETS, type Market } from '../../exposure/markets.js';
 import { marketsOf } from '../../profile/cases.js';
 import { type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { fromEachSet } from '../all-sets.js';
+import { underTightestSet } from '../all-sets.js';
 import type { Lab } from '../lab.js';
 import type { Signer } from '../model.js';
 import type { ExhibitOptions } from '../options.js';
@@ -69,8 +69,7 @@ export class ExhibitData {
   readonly guardBandDb: number | undefined;
   /** The result's doubts but for the guard band, which is stated as the decision rule. */
   readonly doubts: Doubt[];
-  /** The points of the modes that the shown antenna set lacks, each with the result of a set that has it. */
-  readonly otherSets: Map<ResultPoint, Result>;
+  private readonly resultOfPoint: Map<ResultPoint, Result>;
   private readonly points: Map<string, ResultPoint[]>;
   private readonly rows: Map<RulesName, TransmitterExposure[]>;
 
@@ -92,12 +91,8 @@ export class ExhibitData {
     this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
     this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
     this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
-    const points = fromEachSet(this.results, (each) => each.points);
-    this.points = groupBy(
-      points.map(({ point }) => point),
-      (point) => point.transmitter,
-    );
-    this.otherSets = new Map(points.flatMap((each) => (each.result === result ? [] : [[each.point, each.result]])));
+    this.resultOfPoint = underTightestSet(this.results, (each) => each.points);
+    this.points = groupBy(this.resultOfPoint.keys(), (point) => point.transmitter);
     this.rows = new Map(result.exposure.map((each) => [each.rules, this.worstOfEachGain(each)]));
   }
 
@@ -149,10 +144,24 @@ export class ExhibitData {
     return this.rows.get(rules) ?? [];
   }
 
-  /** Whether a row of the calculation is at this point, under any of the rules, or would be with the point's own antenna set. */
-  isWorst(point: ResultPoint): boolean {
-    const { transmitter, mode, freq_mhz } = point;
-    const rowsByRules = this.otherSets.get(point)?.exposure.map((each) => each.transmitters) ?? [...this.rows.values()];
+  /** The antenna set that leaves this point the least margin to its power limit. */
+  antennaOf(point: ResultPoint): string | undefined {
+    return this.resultOfPoint.get(point)?.antenna;
+  }
+
+  /** Modes of one name are told apart by their markets, as in "HE20 (ca, eu)". A document for one market needs no such label. */
+  modeName(mode: string): string {
+    if (marketsOf(this.profile).length > 1) return mode;
+    return mode.replace(/ \(([^()]+)\)$/, (_, label: string) => {
+      const sets = label.split(', ').filter((word) => !MARKETS.includes(word as Market));
+      return sets.length > 0 ? ` (${sets.join(', ')})` : '';
+    });
+  }
+
+  /** Whether a row of the calculation is at this point, under any of the rules, or would be with another antenna set. */
+  isWorst({ transmitter, mode, freq_mhz }: ResultPoint): boolean {
+    const ofSets = this.antennaSets.flatMap(({ result }) => result.exposure.map((each) => each.transmitters));
+    const rowsByRules = [...this.rows.values(), ...ofSets];
     return rowsByRules.some((rows) =>
       rows.some((each) => each.name === transmitter && each.mode === mode && each.freq_mhz === freq_mhz),
     );

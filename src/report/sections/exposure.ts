@@ -57,7 +57,8 @@ function writeCalculation(writer: Writer, { rules }: Exposure, data: ExhibitData
       textColumn('Transmitter', (each) => each.name),
       textColumn(
         'Mode',
-        (each) => `${each.mode}${each.gain_model && hasSeveralRows(each) ? ` (${GAIN_MODELS[each.gain_model]})` : ''}`,
+        (each) =>
+          `${data.modeName(each.mode)}${each.gain_model && hasSeveralRows(each) ? ` (${GAIN_MODELS[each.gain_model]})` : ''}`,
       ),
       numberColumn('Freq.\n(MHz)', (each) => String(each.freq_mhz)),
       numberColumn('Power\n(dBm)', (each) => decibels(each.power_dbm)),

@@ -58,13 +58,13 @@ function briefPoints(all: readonly ResultPoint[], data: ExhibitData): ResultPoin
 }
 
 /** Names the points that do not pass where the brief form has no room for a row for each. */
-function writeNotPassing(writer: Writer, points: readonly ResultPoint[]): void {
+function writeNotPassing(writer: Writer, data: ExhibitData, points: readonly ResultPoint[]): void {
   writer.table(
     'Modes with more points that do not pass than are shown above',
     notPassing(points).filter((each) => each.length > CHANNELS_LISTED),
     [
       textColumn('Transmitter', ([first]) => first.transmitter),
-      textColumn('Mode', ([first]) => first.mode),
+      textColumn('Mode', ([first]) => data.modeName(first.mode)),
       textColumn('Frequencies (MHz)', (each) =>
         shortened(
           each.map(({ freq_mhz }) => String(freq_mhz)),
@@ -90,9 +90,12 @@ function chainsRead(transmitter: Transmitter, data: ExhibitData): string[] {
   return chainsOf(transmitter).filter((chain) => points.some((point) => !point.radiated && chain in point.chains_dbm));
 }
 
-export function placeColumns<Point extends ResultPoint | MissingPoint>(points: readonly Point[]): ColumnOf<Point>[] {
+export function placeColumns<Point extends ResultPoint | MissingPoint>(
+  points: readonly Point[],
+  data: ExhibitData,
+): ColumnOf<Point>[] {
   return applicable<ColumnOf<Point>>([
-    textColumn('Mode', (point) => point.mode ?? NONE),
+    textColumn('Mode', (point) => data.modeName(point.mode ?? NONE)),
     points.some((point) => point.channel !== null) && numberColumn('Ch.', (point) => String(point.channel ?? NONE)),
     numberColumn('Freq.\n(MHz)', (point) => String(point.freq_mhz ?? NONE)),
   ]);
@@ -131,16 +134,19 @@ function notesOn(points: readonly ResultPoint[], data: ExhibitData): (string | f
   const bases = distinct(points.flatMap((point) => point.limit_basis ?? []));
   const capBases = distinct(points.flatMap((point) => point.cap?.basis ?? []));
   const densityGains = distinct(
-    points.flatMap(({ transmitter, binds, density }) =>
-      binds === 'spectral density' && density ? `${formatDb(density.gain_dbi)} dBi for ${transmitter}` : [],
-    ),
+    points.flatMap((point) => {
+      if (point.binds !== 'spectral density' || !point.density) return [];
+      const set = data.antennaSets.length > 1 ? ` with ${data.antennaOf(point)}` : '';
+      return `${formatDb(point.density.gain_dbi)} dBi for ${point.transmitter}${set}`;
+    }),
   );
   const corrections = distinct(
-    points.flatMap(({ mode, duty_correction_db: db }) => (db ? `${formatDb(db)} dB in ${mode}` : [])),
+    points.flatMap(({ mode, duty_correction_db: db }) => (db ? `${formatDb(db)} dB in ${data.modeName(mode)}` : [])),
   );
   const total = distinct(points.map((point) => point.transmitter)).flatMap((name) => data.pointsOf(name)).length;
   return [
     total > 1 && 'A figure in bold gives the highest exposure.',
+    data.antennaSets.length > 1 && 'Each point is shown with the antenna set that leaves it the least margin.',
     points.length < total && `Of the ${total} points evaluated, ${points.length} are listed.`,
     points.some((point) => point.limit_dbm !== null && (point.tuneup_max_dbm ?? point.cap) !== undefined) &&
       'The margin is to the nearest limit or maximum.',
@@ -175,9 +181,8 @@ function writePowerTable(writer: Writer, data: ExhibitData, transmitters: Transm
     points,
     [
       transmitters.length > 1 && textColumn('Transmitter', (point) => point.transmitter),
-      ...placeColumns(points),
-      points.some((point) => data.otherSets.has(point)) &&
-        textColumn('Antenna\nset', (point) => (data.otherSets.get(point) ?? data.result).antenna ?? NONE),
+      ...placeColumns(points, data),
+      data.antennaSets.length > 1 && textColumn('Antenna\nset', (point) => data.antennaOf(point) ?? NONE),
       figure('Field\n(dBµV/m)', (point) => point.radiated?.field_dbuv_m),
       figure('At\n(m)', (point) => point.radiated?.at_m),
       figure('ERP\n(dBm)', (point) => point.radiated?.erp_dbm),
@@ -242,6 +247,7 @@ export function writePower(writer: Writer, data: ExhibitData): void {
   if (!full)
     writeNotPassing(
       writer,
+      data,
       transmitters.flatMap(({ name }) => data.pointsOf(name)),
     );
 }

@@ -37,7 +37,7 @@ function statementsOf(data: ExhibitData): string[] {
   return [...distinct(applicable(remarks.map(causeOf)).map(sentence)), ...caveatsOf(data)];
 }
 
-function writeMissing(writer: Writer, missing: readonly MissingPoint[]): void {
+function writeMissing(writer: Writer, missing: readonly MissingPoint[], data: ExhibitData): void {
   const listed = missing.slice(0, ROWS_LISTED);
   const chainsRead = ({ chains_dbm = {} }: MissingPoint): string =>
     Object.entries(chains_dbm)
@@ -48,7 +48,7 @@ function writeMissing(writer: Writer, missing: readonly MissingPoint[]): void {
     listed,
     [
       textColumn('Transmitter', (point) => point.transmitter),
-      ...placeColumns(listed),
+      ...placeColumns(listed, data),
       listed.some(chainsRead) && textColumn('Chains read\n(dBm)', (point) => chainsRead(point) || NONE),
       textColumn('Cause', (point) => point.reason),
     ],
@@ -74,7 +74,7 @@ export function writeRemarks(writer: Writer, data: ExhibitData): void {
     writer.list(reasons.map(sentence));
   }
   writeDoubts(writer, data);
-  writeMissing(writer, missing);
+  writeMissing(writer, missing, data);
   if (reasons.length > 0 && statements.length > 0) writer.paragraph('Further remarks:');
   if (statements.length > 0) writer.list(statements);
 }
