@@ -95,6 +95,9 @@ it.each([
   [radio(6.7), 'uncertainty', 'incomplete'],
   [radio(0, { limit_dbm: 30.4 }), 0.5, 'incomplete'],
   [radio(7.1), 0.5, 'fail'],
+  // The maker's own window and maximum are no regulatory limits.
+  [radio(0, { tolerance_db: 0.2 }), 0.5, 'pass'],
+  [radio(0, { tuneup_max_dbm: 30.2 }), 0.5, 'pass'],
 ])('lets the guard band decide the verdict, case %#', async (profile, guard_band_db, verdict) => {
   const run = await recorded(scratch()('run.jsonl'), profile);
   const { result, conclusion } = await reported(run, { lab: { name: 'L', guard_band_db } });

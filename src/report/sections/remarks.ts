@@ -57,15 +57,7 @@ function writeMissing(writer: Writer, missing: readonly MissingPoint[], data: Ex
 }
 
 export function writeRemarks(writer: Writer, data: ExhibitData): void {
-  const { missing, antenna } = data.result;
-  const ofOtherSets = data.antennaSets.flatMap(({ name, result }) =>
-    name === antenna
-      ? []
-      : result.reasons
-          .filter((each) => !data.result.reasons.includes(each))
-          .map((each) => `With the antenna set ${name}: ${each}`),
-  );
-  const reasons = [...data.result.reasons, ...ofOtherSets];
+  const { reasons, missing } = data.result;
   const statements = statementsOf(data);
   if (reasons.length + data.doubts.length + missing.length + statements.length === 0) return;
   writer.chapter(TITLES.remarks);
