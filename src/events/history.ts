@@ -28,12 +28,12 @@ export class History {
     this.paths.apply(event);
     if (event.type === 'start') {
       this.transmitters = event.profile.transmitters.map(({ name }) => name);
-      this.tags = event.tags;
     }
     if (event.type === 'missing' && event.code === 'PATH_NOT_RECHECKED')
       this.read.delete(pointKey(event.point as PointRef));
     if (event.type === 'start' || event.type === 'resume') {
       this.unit ??= event.unit;
+      if (event.tags) this.tags = { ...this.tags, ...event.tags };
       if (event.simulated) this.simulated = true;
     } else if (event.type === 'instrument') {
       this.simulated ||= event.simulated === true;

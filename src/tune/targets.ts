@@ -39,7 +39,6 @@ export class Targets {
   private readonly worstDb = new Map<string, number>();
   private readonly measured: Assessed[] = [];
   private backOff: BackOff = new Map();
-  private readonly heldBy = new Map<string, string | undefined>();
   /** By transmitter: the back-off that its lowest settings give, once they have been met. */
   private readonly mostBackOffDb = new Map<string, number>();
   /** By point of the sweep: what it will send. The room that this leaves goes to the transmitters still open. */
@@ -80,9 +79,9 @@ export class Targets {
     const withOthers = (backOff: BackOff): BackOff => new Map([...this.backOff, ...backOff]);
     const shared = await shareBackOff(names, first, (backOff) => !this.tightGroup(withOthers(backOff)));
     this.backOff = withOthers(shared);
-    for (const [name, db] of shared)
-      this.heldBy.set(name, db > 0 ? this.tightGroup(withOthers(new Map([[name, 0]]))) : undefined);
-    const unheld = open.filter((name) => !this.heldBy.get(name));
+    const isHeld = (name: string): boolean =>
+      (shared.get(name) ?? 0) > 0 && this.tightGroup(withOthers(new Map([[name, 0]]))) !== undefined;
+    const unheld = open.filter((name) => !isHeld(name));
     if (unheld.length > 0) return unheld;
     // Those that back off by equal dB go together.
     const [tier = []] = tiersOf(names, first);
@@ -112,10 +111,23 @@ export class Targets {
     return Math.min(headroom.limitsDb, headroom.exposureDb - forGroupsDb);
   }
 
-  binding(assessed: Assessed): string {
+  /** The rule that keeps a point from a higher setting. `results` are those at the final settings, for each antenna set. */
+  binding(assessed: Assessed, results: readonly Result[]): string {
     const { limitsDb, exposureDb } = assessed.headroom;
-    const group = this.heldBy.get(assessed.point.ref.transmitter);
-    return group && this.headroomDb(assessed) < Math.min(limitsDb, exposureDb) ? group : assessed.headroom.describe();
+    const { transmitter } = assessed.point.ref;
+    const sums = results.flatMap(({ exposure, antenna }) =>
+      exposure.flatMap((each) =>
+        checksOf(each)
+          .filter(({ members }) => members.length > 1 && members.includes(transmitter))
+          .map((check) => ({
+            text: withSet(`sum of ${check.name}, ${each.rules}`, antenna),
+            marginDb: check.margin_with_doubts_db ?? marginDbOf(check),
+          })),
+      ),
+    );
+    const [tightest] = sums.sort((a, b) => a.marginDb - b.marginDb);
+    const isHeldByGroup = this.headroomDb(assessed) < Math.min(limitsDb, exposureDb);
+    return tightest && isHeldByGroup ? tightest.text : assessed.headroom.describe();
   }
 
   /** What fails, or lacks the margin, with the distance or gain that would mend it. */

@@ -236,12 +236,13 @@ class Tuner {
     const chosen = swept.map((each) => searches.get(each.point)?.chosen ?? each);
     const evaluation = this.whatIf.judge(chosen, { simulated: this.instruments.simulated });
     const result = evaluation.result();
+    const results = evaluation.antennaResults().map((each) => each.result);
     const stuck = [...searches.values()].flatMap(({ best, chosen: lowest }) => {
-      const over = `it is still ${round(-targets.headroomDb(lowest))} dB too high for the ${targets.binding(lowest)}, with the margin`;
+      const over = `it is still ${round(-targets.headroomDb(lowest))} dB too high for the ${targets.binding(lowest, results)}, with the margin`;
       return best ? [] : `${describeLowest(lowest)}; ${over}`;
     });
     if (stuck.length > 0 || result.verdict !== 'pass') {
-      const obstacles = targets.obstacles(evaluation.antennaResults().map((each) => each.result));
+      const obstacles = targets.obstacles(results);
       // Settings that kept their margin until the last recheck are in doubt, which is not to say that none passes.
       const verdict = stuck.length === 0 && result.verdict === 'incomplete' ? 'incomplete' : 'fail';
       return { ...this.without(verdict, [...stuck, ...obstacles]), result };
@@ -257,7 +258,7 @@ class Tuner {
         ...statedTargets(each.point),
         profile_set_dbm: point.mode.set_dbm ?? null,
         total_dbm: sumDbm(each.readings.map(({ power_dbm }) => power_dbm)),
-        binds: isLowered ? targets.binding(each) : unchanged,
+        binds: isLowered ? targets.binding(each, results) : unchanged,
         keyings: searches.get(point)?.history.keyings ?? 1,
       };
     });

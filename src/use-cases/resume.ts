@@ -17,6 +17,7 @@ import { Recorder } from '../recording/recorder.js';
 import type { Station } from '../roles/roles.js';
 import { sweepStation } from '../sweep/sweep.js';
 import type { Measurement } from './measurement.js';
+import { checkTags, type Tags } from './options.js';
 import { checkUnit } from './same-unit.js';
 import { type StationOptions, stationFrom } from './station.js';
 
@@ -24,6 +25,23 @@ export interface ResumeOptions extends StationOptions, CaseChoice {
   only?: readonly string[];
   /** The unit on the bench. A recording of another is refused. */
   unit?: string;
+  /** They may repeat the recording's tags, or add to them while it holds no reading. */
+  tags?: Tags;
+}
+
+/** A recording is of one set of conditions, so a tag can be added only before the first reading, and never changed. */
+function checkSameConditions(path: string, recorded: readonly RunEvent[], held: Tags, given: Tags): void {
+  const hasReadings = recorded.some(({ type }) => type === 'reading' || type === 'provisional');
+  for (const [key, value] of Object.entries(given)) {
+    // Hooks get the keys in capitals, so two spellings would be one tag there.
+    const heldKey = Object.keys(held).find((each) => each.toUpperCase() === key.toUpperCase());
+    if (heldKey === undefined ? !hasReadings : heldKey === key && held[key] === value) continue;
+    const found =
+      heldKey === undefined
+        ? `has readings that were taken without the tag ${key}`
+        : `was made with ${heldKey}=${held[heldKey]}`;
+    throw new MpeError('USAGE', `${path} ${found}; other conditions need a new run`);
+  }
 }
 
 function hasDriverModule({ instruments }: Bench): boolean {
@@ -97,6 +115,9 @@ export async function prepareResume(path: string, options: ResumeOptions): Promi
       history.apply(event);
       provenance.apply(event);
     }
+    const given = checkTags(options.tags);
+    checkSameConditions(path, recorded, provenance.tags, given ?? {});
+    const tags = given && checkTags({ ...provenance.tags, ...given });
     const { bench, end } = provenance.latest;
     if (bench && options.bench === undefined) await checkBenchFileUnchanged(path, bench);
     const points = pointsToSweep(profile, only, history);
@@ -110,7 +131,7 @@ export async function prepareResume(path: string, options: ResumeOptions): Promi
       recorder,
       earlier,
       pausable: true,
-      start: (session) => sweepStation(profile, station, { ...session, only, unit, history }),
+      start: (session) => sweepStation(profile, station, { ...session, only, unit, tags, history }),
     };
   } catch (error) {
     await recorder.undo();

@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import { stringify } from 'yaml';
-import { MpeError } from '../common/errors.js';
+import { isInputError, MpeError } from '../common/errors.js';
 import { refuseOverwriting, writeAtomically } from '../common/files.js';
+import { printable } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import { checkProfileFile, type ProfileSource, profileFrom } from '../profile/load-profile.js';
@@ -9,6 +11,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { rewriteProfile } from '../tune/rewrite-profile.js';
 import { type Tuning, tuneStation } from '../tune/tune.js';
+import { valueAt } from '../yaml/problems.js';
 import { YamlFile } from '../yaml/yaml-file.js';
 import { type Measurement, type MeasurementOptions, newRecorder } from './measurement.js';
 import { checkTags, type Tags } from './options.js';
@@ -57,6 +60,26 @@ function checkedRewrite(
   return [rewritten, tuned];
 }
 
+/** Tuning a device again may replace its earlier result, but not the profile of another device. */
+function checkNotAnotherDevice(out: string | undefined, text: string): void {
+  if (out === undefined || !existsSync(out)) return;
+  const deviceOf = ({ data }: YamlFile): string =>
+    ['name', 'model'].flatMap((key) => valueAt(data, ['device', key]) ?? []).join(', ');
+  let held: string;
+  try {
+    held = deviceOf(YamlFile.read(out, 'PROFILE_INVALID'));
+  } catch (error) {
+    // A file that is not YAML holds no profile.
+    if (isInputError(error)) return;
+    throw error;
+  }
+  if (held !== '' && held !== deviceOf(new YamlFile(text, 'the profile', 'PROFILE_INVALID')))
+    throw new MpeError(
+      'USAGE',
+      `${out}: this is the profile of another device (${printable(held)}), and would be overwritten; name another file`,
+    );
+}
+
 export async function prepareTune(source: ProfileSource, options: TuneOptions): Promise<TuneMeasurement> {
   const { out, record, unit, market, antenna, marginDb = 1, stepDb = 0.5, first = [] } = options;
   if (!(marginDb >= 0 && marginDb <= 20)) throw new MpeError('USAGE', 'the margin must be from 0 to 20 dB');
@@ -68,6 +91,7 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
     [path, typeof options.bench === 'string' ? options.bench : undefined, options.simTable, record],
     [out],
   );
+  checkNotAnotherDevice(out, text);
   const tags = checkTags(options.tags);
   const covers = (market ?? antenna) === undefined ? undefined : { market, antenna };
   const covered = narrowProfile(profile, options);

@@ -3,6 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { startEvent } from '../../src/events/start.js';
+import { evaluate, resume } from '../../src/index.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { RecordingReader } from '../../src/recording/reader.js';
 import { Recorder } from '../../src/recording/recorder.js';
@@ -100,6 +101,24 @@ describe('a path loss that is corrected between sessions', () => {
 it("runs no hook on a recording's word", async () => {
   const path = await recorded([start(benchFile({}, {}, { hooks: { before_run: ['false'] } })), END]);
   await expect(prepareResume(path, {})).rejects.toMatchObject({ code: 'USAGE' });
+});
+
+describe('tags on a resume', () => {
+  const tagged = (...events) => recorded([{ ...start(), simulated: true, tags: { build: '7' } }, ...events, END]);
+
+  it('are added while the recording holds no reading', async () => {
+    const result = await evaluate(resume(await tagged(), 'sim', { tags: { temperature_c: 25 } }));
+    expect(result).toMatchObject({ verdict: 'pass', tags: { build: '7', temperature_c: '25' } });
+  });
+
+  it.each([
+    ['changed', [], { build: 8 }],
+    ['added after a reading', [reading(first)], { temperature_c: 25 }],
+  ])('are never %s', async (_, events, tags) => {
+    const path = await tagged(...events);
+    await expect(prepareResume(path, { tags })).rejects.toMatchObject({ code: 'USAGE' });
+    await (await prepareResume(path, { tags: { build: 7 } })).recorder.undo();
+  });
 });
 
 describe('firmware that changes', () => {

@@ -53,6 +53,16 @@ it('never writes over its own profile', async () => {
   await expect(tune(at('in.yaml'), 'sim', { out: at('in.yaml') })).rejects.toMatchObject({ code: 'USAGE' });
 });
 
+it("replaces an earlier tuning of the same device, and refuses another device's profile before any RF", async () => {
+  const other = PROFILE.replace('name: AP', 'name: Node');
+  const at = scratch({ 'in.yaml': PROFILE, 'same.yaml': PROFILE, 'other.yaml': other });
+  const refused = tune(at('in.yaml'), 'sim', { out: at('other.yaml'), record: at('tune.jsonl') });
+  await expect(refused).rejects.toMatchObject({ code: 'USAGE' });
+  expect([readFileSync(at('other.yaml'), 'utf8'), existsSync(at('tune.jsonl'))]).toEqual([other, false]);
+  await tune(at('in.yaml'), 'sim', { out: at('same.yaml') });
+  expect(readFileSync(at('same.yaml'), 'utf8')).toBe(TUNED);
+});
+
 it('gives modes that share an anchor their own settings', async () => {
   const at = scratch({
     'in.yaml': `device: { name: D }

@@ -71,6 +71,15 @@ describe('a group', () => {
     expect([set, settings[1].binds]).toEqual([[20, 20], 'sum of A + B, fcc-general']);
   });
 
+  it('names the sum that is tightest at the final settings', async () => {
+    // Both sums fail at first. Canada's limit is 2.70 dB lower at 2412 MHz.
+    const { settings } = await tune({
+      rules: ['fcc-general', 'ised-general'],
+      transmitters: radios({ A: 1.5, B: 1.5 }),
+    });
+    expect(settings.map(({ binds }) => binds)).toEqual(Array(2).fill('sum of A + B, ised-general'));
+  });
+
   it('leaves alone a member whose share is negligible', async () => {
     expect((await tune({ transmitters: radios({ A: 1.9, BLE: 0.0035 }) })).set).toEqual([20, 24]);
     expect((await tune({ transmitters: radios({ A: 1.9, B: 0.05 }) })).set).toEqual([20, 20]);

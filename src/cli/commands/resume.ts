@@ -11,6 +11,7 @@ export function resumeCommand(): MpeCommand {
     .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)
     .caseOptions()
     .unitOption('the unit on the bench; refused if the recording is of another')
+    .tagOption()
     .measureOptions()
     .examples('resume unit-7.jsonl', 'resume unit-7.jsonl --only BLE --bench bench-ble.yaml')
     .action(resume);

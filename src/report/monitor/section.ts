@@ -11,10 +11,8 @@ function writeFacts(writer: Writer, monitor: MonitorSummary): void {
   writer.facts([
     ['Signal', monitor.listen ? 'Live traffic, as the device transmitted it' : 'Test mode'],
     ['Monitored for', `${formatDuration(monitor.duration_s)}, in ${plural(monitor.readings, 'sample')}`],
-    [
-      'Not observed',
-      `${formatDuration(monitor.unobserved_s)}, with ${gap_count > 0 ? plural(gap_count, 'gap') : 'no gap'}`,
-    ],
+    ['Time between readings', `${formatDuration(monitor.unobserved_s)} in all, which was not observed`],
+    ['Interruptions', gap_count > 0 ? `${plural(gap_count, 'gap')}, included in that time` : 'None'],
     ['Highest sample', peak_dbm !== null && `${formatDb(peak_dbm)} dBm`],
     [
       'Duty cycle',
