@@ -18,7 +18,8 @@ case "$1" in
   power) echo "$2" > "$HOME/power" ;;
   on) : > "$HOME/rf"; [ ! -e "$HOME/hang" ] || sleep 600 ;;
   off) rm -f "$HOME/rf" ;;
-  level) printf '\\033[32mlevel %s.25 dBm\\033[0m\\n' "$(cat "$HOME/power")" ;;
+  level) [ -e "$HOME/rf" ] || { echo 'level 0 dBm'; exit; }
+    printf '\\033[32mlevel %s.25 dBm\\033[0m\\n' "$(cat "$HOME/power")" ;;
 esac
 `;
 
@@ -140,7 +141,11 @@ it.each(['/ # ', '\\[\\e[1;32m\\]root@dut\\[\\e[0m\\]:\\w$ '])('sweeps behind th
   const { code, json } = await run().done;
   expect(code).toBe(0);
   expect(json().points.map(({ total_dbm }) => total_dbm)).toEqual([15.25, 15.25].map((dbm) => expect.closeTo(dbm, 6)));
-  expect(log().slice(0, 4)).toEqual(['off', `tune 1 ${PADDING}`, 'power 15', 'on']);
+  expect(
+    log()
+      .filter((line) => line !== 'level')
+      .slice(0, 4),
+  ).toEqual(['off', `tune 1 ${PADDING}`, 'power 15', 'on']);
   expect(existsSync(at('rf'))).toBe(false);
   const traffic = readFileSync(at('run.jsonl'), 'utf8')
     .match(/"radio","<","[^"]*/g)
