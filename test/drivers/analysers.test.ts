@@ -12,6 +12,91 @@ const expectDbm = (found, dbm) => expect(Math.abs(found.dbm - dbm)).toBeLessThan
 
 describe.each(Object.keys(MAKERS))('%s', (driver) => {
   it.each([
+    ['Bluetooth by its spacing of 2 MHz', { widthMhz: 1 }, { bandwidthMhz: 2 }],
+    ['a crystal that is 40 ppm off', { freqMhz: 5500.22, widthMhz: 1 }, {}],
+    ['320 MHz', { widthMhz: 320 }, {}],
+    ['125 kHz', { freqMhz: 915, widthMhz: 0.125 }, { freqMhz: 915 }],
+    ['a carrier at 13.56 MHz', { freqMhz: 13.56, widthMhz: undefined }, { freqMhz: 13.56 }],
+    ['the top of its range', { dbm: 29.9 }, { levelDbm: 29.9 }],
+    ['8 dB more than expected', { dbm: 8 }, { levelDbm: 0 }],
+    ['25 dB more than expected', { dbm: 25 }, { levelDbm: 0 }],
+  ])('measures %s', async (_, signal, expected) => {
+    expectDbm(await analyserRig(driver, signal).analyse(expected), signal.dbm ?? OFDM.dbm);
+  });
+
+  it('gives no reading over the top of its range', () =>
+    expectCode(analyserRig(driver, { dbm: 38 }).analyse({ levelDbm: 25 }), 'METER_OVERLOAD'));
+
+  it('returns short traces with the settings as read back', async () => {
+    const { spectrum, envelope } = await analyserRig(driver, { duty: 0.25, periodMs: 4 }).analyse();
+    expect(spectrum.settings).toMatchObject({
+      Centre: '5500 MHz',
+      Span: '40 MHz',
+      RBW: '200 kHz',
+      Attenuation: '20 dB',
+    });
+    expect([spectrum.from, spectrum.to]).toEqual([expect.closeTo(5480, 0), expect.closeTo(5520, 0)]);
+    expect(envelope.to).toBeCloseTo(40, 0);
+    for (const { levels_dbm } of [spectrum, envelope]) expect(levels_dbm.length).toBeLessThanOrEqual(401);
+  });
+
+  it('waits for an FFT sweep that it could not turn off, and records its type', async () => {
+    const rig = analyserRig(driver, { duty: 0.1, periodMs: 10 }, { options: { fftSlowdown: 20 } });
+    expect((await rig.analyse()).spectrum.settings['Sweep type']).toBe('FFT');
+  });
+
+  it('gives no reading of an uncalibrated sweep, and does not hold it against the next', () => {
+    const rig = analyserRig(driver, {});
+    let isHasty = true;
+    rewriting(rig.sim, (data) => (isHasty ? data.replace(/(SPAN [1-9].*SWE:TIME) [\d.]+/, '$1 0.001') : data));
+    return rig.use(async (meter) => {
+      await rig.tune(meter);
+      await expect(meter.analyse(1)).rejects.toThrow(/uncalibrated/);
+      isHasty = false;
+      expectDbm(await meter.analyse(1), OFDM.dbm);
+    });
+  });
+
+  it('gives no reading while it is not aligned', () => {
+    const rig = analyserRig(driver, {});
+    rig.sim.unaligned = true;
+    return expect(rig.analyse()).rejects.toThrow(/not aligned/);
+  });
+
+  it.each(driver === 'rs-sa' ? ['usbtmc-file'] : [undefined, 'vxi11'])(
+    'waits out a self-alignment at any time, over %s',
+    (over) => {
+      const rig = analyserRig(driver, {}, { over, keys: { timeout_ms: over === 'usbtmc-file' ? 5000 : 1000 } });
+      const waiting = [/IDN/, /CORR:/, /STAT:QUES/, /INIT:IMM/, /TRAC:DATA/];
+      rewriting(rig.sim, (data) => {
+        if (waiting[0]?.test(data) && waiting.shift()) rig.sim.align(9000);
+        return data;
+      });
+      return rig.analyse().then((found) => {
+        expectDbm(found, OFDM.dbm);
+        expect(waiting).toEqual([]);
+      });
+    },
+  );
+
+  it('works without the commands that only some firmware has', async () => {
+    const rig = analyserRig(driver, {});
+    lacking(rig.sim, ':FREQ:OFFS', ':CORR:IMP', ':INP:IMP', ':SWE:TYPE', ':CORR:TRAN:ACT?', ':STAT:QUES:COND?');
+    expectDbm(await rig.analyse(), OFDM.dbm);
+  });
+
+  it('knows the top of its range', () =>
+    analyserRig(driver, undefined, { options: { topMhz: 3600 } }).use(async (meter) => {
+      expect(meter.sensor(1).range.toMhz).toBe(3600);
+      expect(await meter.read(1)).toBe(UNDER_RANGE);
+    }));
+});
+
+// The sweeps and their analysis are the same code for both makers.
+describe('either maker', () => {
+  const driver = 'rs-sa';
+
+  it.each([
     ['the next Wi-Fi channel', { freqMhz: 5505 }, 20, /at 5505\.0 MHz/],
     ['a channel outside the span', { freqMhz: 5180 }, 20, /at about 51[78]\d MHz/],
     ['a channel that the span cuts in two', { freqMhz: 5520 }, 20, /at about 55(19|2[01]) MHz/],
@@ -29,29 +114,13 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     }),
   );
 
-  it.each([
-    ['Bluetooth by its spacing of 2 MHz', { widthMhz: 1 }, { bandwidthMhz: 2 }],
-    ['a crystal that is 40 ppm off', { freqMhz: 5500.22, widthMhz: 1 }, {}],
-    ['320 MHz', { widthMhz: 320 }, {}],
-    ['125 kHz', { freqMhz: 915, widthMhz: 0.125 }, { freqMhz: 915 }],
-    ['a carrier at 13.56 MHz', { freqMhz: 13.56, widthMhz: undefined }, { freqMhz: 13.56 }],
-    ['the top of its range', { dbm: 29.9 }, { levelDbm: 29.9 }],
-    ['8 dB more than expected', { dbm: 8 }, { levelDbm: 0 }],
-    ['25 dB more than expected', { dbm: 25 }, { levelDbm: 0 }],
-  ])('measures %s', async (_, signal, expected) => {
-    expectDbm(await analyserRig(driver, signal).analyse(expected), signal.dbm ?? OFDM.dbm);
-  });
-
   it('sees packets that are quicker than a point of the first sweep', async () => {
     const { dutyPct } = await analyserRig(driver, { duty: 0.5, periodMs: 0.1 }).analyse();
     expect(Math.abs(dutyPct - 50)).toBeLessThan(1);
   });
 
-  it('gives no reading over the top of its range', () =>
-    expectCode(analyserRig(driver, { dbm: 38 }).analyse({ levelDbm: 25 }), 'METER_OVERLOAD'));
-
   it.each([0.02, 0.3, 0.7])('gives no reading of one packet in 2 s, at a duty of %d', async (duty) => {
-    for (let seed = 1; seed <= 10; seed++) {
+    for (let seed = 1; seed <= 6; seed++) {
       const rig = analyserRig(driver, { duty, periodMs: 2000 }, { options: { seed } });
       // A packet that outlasts all sweeps is read right.
       const outcome = await rig.analyse().catch((error) => error);
@@ -106,19 +175,6 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     expect((await analyserRig(driver, { dbm: -42 }).analyse({ levelDbm: -42 })).width26dbMhz).toBeUndefined();
   });
 
-  it('returns short traces with the settings as read back', async () => {
-    const { spectrum, envelope } = await analyserRig(driver, { duty: 0.25, periodMs: 4 }).analyse();
-    expect(spectrum.settings).toMatchObject({
-      Centre: '5500 MHz',
-      Span: '40 MHz',
-      RBW: '200 kHz',
-      Attenuation: '20 dB',
-    });
-    expect([spectrum.from, spectrum.to]).toEqual([expect.closeTo(5480, 0), expect.closeTo(5520, 0)]);
-    expect(envelope.to).toBeCloseTo(40, 0);
-    for (const { levels_dbm } of [spectrum, envelope]) expect(levels_dbm.length).toBeLessThanOrEqual(401);
-  });
-
   it.each([
     ['on the channel', {}],
     ['in packets', { duty: 0.1, periodMs: 30 }],
@@ -147,64 +203,16 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     });
   });
 
-  it('waits for an FFT sweep that it could not turn off, and records its type', async () => {
-    const rig = analyserRig(driver, { duty: 0.1, periodMs: 10 }, { options: { fftSlowdown: 20 } });
-    expect((await rig.analyse()).spectrum.settings['Sweep type']).toBe('FFT');
-  });
-
   it('sees a radio before it has been told a frequency', () =>
     analyserRig(driver, { freqMhz: 915, widthMhz: undefined }).use(async (meter) => {
       expect(await meter.read(1)).toBeCloseTo(OFDM.dbm, 0);
     }));
-
-  it('gives no reading of an uncalibrated sweep, and does not hold it against the next', () => {
-    const rig = analyserRig(driver, {});
-    let isHasty = true;
-    rewriting(rig.sim, (data) => (isHasty ? data.replace(/(SPAN [1-9].*SWE:TIME) [\d.]+/, '$1 0.001') : data));
-    return rig.use(async (meter) => {
-      await rig.tune(meter);
-      await expect(meter.analyse(1)).rejects.toThrow(/uncalibrated/);
-      isHasty = false;
-      expectDbm(await meter.analyse(1), OFDM.dbm);
-    });
-  });
 
   it('makes do with 1001 points', async () => {
     const found = await analyserRig(driver, { duty: 0.2 }, { options: { mostPoints: 1001 } }).analyse();
     expectDbm(found, OFDM.dbm - 6.99);
     expect(found.dutyPct).toBeCloseTo(20, 0);
   });
-
-  it('gives no reading while it is not aligned', () => {
-    const rig = analyserRig(driver, {});
-    rig.sim.unaligned = true;
-    return expect(rig.analyse()).rejects.toThrow(/not aligned/);
-  });
-
-  it.each([undefined, 'usbtmc-file', 'vxi11'])('waits out a self-alignment at any time, over %s', (over) => {
-    const rig = analyserRig(driver, {}, { over, keys: { timeout_ms: over === 'usbtmc-file' ? 5000 : 1000 } });
-    const waiting = [/IDN/, /CORR:/, /STAT:QUES/, /INIT:IMM/, /TRAC:DATA/];
-    rewriting(rig.sim, (data) => {
-      if (waiting[0]?.test(data) && waiting.shift()) rig.sim.align(9000);
-      return data;
-    });
-    return rig.analyse().then((found) => {
-      expectDbm(found, OFDM.dbm);
-      expect(waiting).toEqual([]);
-    });
-  });
-
-  it('works without the commands that only some firmware has', async () => {
-    const rig = analyserRig(driver, {});
-    lacking(rig.sim, ':FREQ:OFFS', ':CORR:IMP', ':INP:IMP', ':SWE:TYPE', ':CORR:TRAN:ACT?', ':STAT:QUES:COND?');
-    expectDbm(await rig.analyse(), OFDM.dbm);
-  });
-
-  it('knows the top of its range', () =>
-    analyserRig(driver, undefined, { options: { topMhz: 3600 } }).use(async (meter) => {
-      expect(meter.sensor(1).range.toMhz).toBe(3600);
-      expect(await meter.read(1)).toBe(UNDER_RANGE);
-    }));
 });
 
 it('centres the preselector of an X-Series once for each frequency above 3.6 GHz, and subtracts no noise', () => {

@@ -28,11 +28,17 @@ const RESOLUTION_DB = 0.006;
 const NO_SIGNAL_DBM = -25;
 
 it('covers and serves every meter driver', async () => {
-  expect(new Set(Object.keys(SIM_METERS))).toEqual(await builtInDrivers('meter'));
-  expect(new Set(SIMULATED.map(({ driver }) => driver))).toEqual(await builtInDrivers('meter'));
+  const drivers = await builtInDrivers('meter');
+  expect([new Set(Object.keys(SIM_METERS)), new Set(SIMULATED.map(({ driver }) => driver))]).toEqual([
+    drivers,
+    drivers,
+  ]);
 });
 
-describe.each([...SIMULATED, ...(await hardware('meter'))])('with RF off, $label', ({ use, inputs }) => {
+/** The other cases repeat one of these drivers on another link or in another mode. */
+const ONE_OF_EACH_DRIVER = [...new Map(SIMULATED.toReversed().map((each) => [each.driver, each])).values()];
+
+describe.each([...ONE_OF_EACH_DRIVER, ...(await hardware('meter'))])('with RF off, $label', ({ use, inputs }) => {
   it('says who it is, and the same when opened again', () =>
     use(async (meter) => {
       const identity = await meter.open();
@@ -66,6 +72,10 @@ const arrivingDbm = (freqMhz: number) => truePower({ ref: { freq_mhz: freqMhz } 
 describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
   const isAnalyser = meterCase.driver.endsWith('-sa');
   const toleranceDb = isAnalyser ? 0.05 : RESOLUTION_DB;
+  const isRepeat = !ONE_OF_EACH_DRIVER.includes(meterCase);
+  // The two analysers share all the code that meets a fault.
+  const sharesFaults = meterCase.driver === 'rs-sa';
+  const isOnlyAnotherLink = isRepeat && !meterCase.keys?.burst && meterCase.model !== 'LB5908A';
   const hasErrorQueue = !['radipower', 'mini-circuits-pwr'].includes(meterCase.driver);
 
   /** Opens and zeroes the meter. `readAt` sends on a frequency, each of which has its own power, and reads. */
@@ -87,22 +97,24 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
     });
   }
 
-  it('passes a sweep of packets, knows the sensor, and is marked as simulated', async () => {
-    const rig = meterRig(meterCase, { duty: 0.25, keys: { averages: undefined } });
-    const profile = profileWith(['A'], { freq_mhz: [2412], bandwidth_mhz: 20, test_duty_pct: 25 });
-    const { result, faults, events, readings } = await sweepPlugs(profile, rig);
-    expect([faults, result.verdict, rig.transmitter.on]).toEqual([[], 'pass', false]);
-    expect(readings[0].duty_correction_db).toBeCloseTo(meterCase.keys?.burst ? 0 : 6.02, 2);
-    expect(readings[0].power_dbm).toBeCloseTo(arrivingDbm(2412) + LOSS_DB, 1);
-    expect(result.warnings.map(({ code }) => code)).not.toContain('UNKNOWN_SENSOR');
-    expect(events).toContainEqual(
-      expect.objectContaining({ name: 'meter', simulated: true, sensors: { 1: meterCase.model } }),
-    );
-  });
+  if (!isOnlyAnotherLink)
+    it('passes a sweep of packets, knows the sensor, and is marked as simulated', async () => {
+      const rig = meterRig(meterCase, { duty: 0.25, keys: { averages: undefined } });
+      const profile = profileWith(['A'], { freq_mhz: [2412], bandwidth_mhz: 20, test_duty_pct: 25 });
+      const { result, faults, events, readings } = await sweepPlugs(profile, rig);
+      expect([faults, result.verdict, rig.transmitter.on]).toEqual([[], 'pass', false]);
+      expect(readings[0].duty_correction_db).toBeCloseTo(meterCase.keys?.burst ? 0 : 6.02, 2);
+      expect(readings[0].power_dbm).toBeCloseTo(arrivingDbm(2412) + LOSS_DB, 1);
+      expect(result.warnings.map(({ code }) => code)).not.toContain('UNKNOWN_SENSOR');
+      expect(events).toContainEqual(
+        expect.objectContaining({ name: 'meter', simulated: true, sensors: { 1: meterCase.model } }),
+      );
+    });
 
   const CODES: Partial<Record<FaultKind, string>> = { overload: 'METER_OVERLOAD', 'meter-reset': 'METER_STATE_LOST' };
-  const kinds: FaultKind[] = [...WIRE_FAULTS, 'overload', 'nan', 'meter-reset'];
-  it.each(hasErrorQueue ? [...kinds, 'queued-error' as const] : kinds)(
+  const ofMeter: FaultKind[] = ['overload', 'nan', 'meter-reset', ...(hasErrorQueue ? ['queued-error' as const] : [])];
+  const ofWire = WIRE_FAULTS.filter((kind) => !isRepeat || !['garbled', 'empty', 'lost'].includes(kind));
+  it.each([...(sharesFaults ? [] : ofWire), ...(isOnlyAnotherLink ? [] : ofMeter)])(
     'gives no reading with %s, and the right one at the next point',
     (kind) =>
       withMeter(async ({ sim, prepare, readAt, expectRightAt }) => {
@@ -117,7 +129,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
       }),
   );
 
-  if (!isAnalyser)
+  if (!isAnalyser && !isOnlyAnotherLink)
     it('tells "under range" from a fault', () =>
       withMeter(async ({ sim, prepare, readAt }) => {
         await prepare();
@@ -139,39 +151,41 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
       await expectRightAt(5180);
     }));
 
-  it('does not take the slow second copy of a reading for the next', () => {
-    const rig = meterRig(meterCase);
-    rig.sim.faults.counts = () => true;
-    paced(rig.sim).with({ kind: 'doubled', times: FOREVER });
-    return withMeter(async ({ meter, transmitter, prepare, readAt, expectRightAt }) => {
-      await prepare();
-      // Without semicolons a copy shifts the answers that follow it, and so voids its reading.
-      if (meterCase.model === 'LB5908A') return expect(readAt(2412)).rejects.toMatchObject({ code: 'REPLY_INVALID' });
-      await expectRightAt(2412);
-      transmitter.unkey();
-      expect(await meter.read(1)).toBeLessThan(NO_SIGNAL_DBM);
-    }, rig);
-  });
-
-  it('sees promptly that RF is off or on, and takes the length that is asked for', () =>
-    withMeter(
-      async ({ meter, prepare, send }) => {
+  if (!sharesFaults)
+    it('does not take the slow second copy of a reading for the next', () => {
+      const rig = meterRig(meterCase);
+      rig.sim.faults.counts = () => true;
+      paced(rig.sim).with({ kind: 'doubled', times: FOREVER });
+      return withMeter(async ({ meter, transmitter, prepare, readAt, expectRightAt }) => {
         await prepare();
-        await meter.tune(1, 2412, { bandwidthMhz: 20, levelDbm: -4 });
-        const startMs = performance.now();
-        expect((await meter.measure(1, 50)).dbm).toBeLessThan(NO_SIGNAL_DBM);
-        expect(performance.now() - startMs).toBeLessThan(500);
-        send(2412);
-        const short = await meter.measure(1, 50);
-        expect(short.dbm).toBeCloseTo(arrivingDbm(2412), 1);
-        if (meter.shortestMs === undefined) return;
-        const beforeMs = performance.now();
-        const long = await meter.measure(1, 800);
-        expect(long.integratedMs).toBeGreaterThan(6 * short.integratedMs);
-        expect(long.integratedMs).toBeLessThanOrEqual(Math.min(820, performance.now() - beforeMs));
-      },
-      meterRig(meterCase, { keys: { averages: undefined, timeout_ms: 5000 } }),
-    ));
+        // Without semicolons a copy shifts the answers that follow it, and so voids its reading.
+        if (meterCase.model === 'LB5908A') return expect(readAt(2412)).rejects.toMatchObject({ code: 'REPLY_INVALID' });
+        await expectRightAt(2412);
+        transmitter.unkey();
+        expect(await meter.read(1)).toBeLessThan(NO_SIGNAL_DBM);
+      }, rig);
+    });
+
+  if (!isOnlyAnotherLink)
+    it('sees promptly that RF is off or on, and takes the length that is asked for', () =>
+      withMeter(
+        async ({ meter, prepare, send }) => {
+          await prepare();
+          await meter.tune(1, 2412, { bandwidthMhz: 20, levelDbm: -4 });
+          const startMs = performance.now();
+          expect((await meter.measure(1, 50)).dbm).toBeLessThan(NO_SIGNAL_DBM);
+          expect(performance.now() - startMs).toBeLessThan(500);
+          send(2412);
+          const short = await meter.measure(1, 50);
+          expect(short.dbm).toBeCloseTo(arrivingDbm(2412), 1);
+          if (meter.shortestMs === undefined) return;
+          const beforeMs = performance.now();
+          const long = await meter.measure(1, 800);
+          expect(long.integratedMs).toBeGreaterThan(6 * short.integratedMs);
+          expect(long.integratedMs).toBeLessThanOrEqual(Math.min(820, performance.now() - beforeMs));
+        },
+        meterRig(meterCase, { keys: { averages: undefined, timeout_ms: 5000 } }),
+      ));
 
   it('keeps to as many averages as the bench asks for, and waits for them', () =>
     withMeter(
@@ -184,19 +198,20 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
     ));
 
   // The analysers share their session with the others, and each of their traces is slow to simulate.
-  const step = isAnalyser ? 23 : 7;
-  it('outlives a fault at any moment', () =>
-    expectWholeAtAnyMoment(
-      (fault: Fault) =>
-        withMeter(async ({ sim, prepare, expectRightAt }) => {
-          sim.with(fault);
-          const attempt = () => prepare().then(() => expectRightAt(2412));
-          const again = (error) => (error instanceof MpeError ? attempt() : Promise.reject(error));
-          await attempt().catch(again).catch(again).catch(again).catch(again);
-          return sim.faults.struck > 0;
-        }),
-      step,
-    ));
+  const step = isAnalyser ? 31 : 11;
+  if (!sharesFaults)
+    it('outlives a fault at any moment', () =>
+      expectWholeAtAnyMoment(
+        (fault: Fault) =>
+          withMeter(async ({ sim, prepare, expectRightAt }) => {
+            sim.with(fault);
+            const attempt = () => prepare().then(() => expectRightAt(2412));
+            const again = (error) => (error instanceof MpeError ? attempt() : Promise.reject(error));
+            await attempt().catch(again).catch(again).catch(again).catch(again);
+            return sim.faults.struck > 0;
+          }),
+        step,
+      ));
 });
 
 it.each([

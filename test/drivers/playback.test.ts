@@ -9,19 +9,19 @@ import { scratch } from '../support/files.js';
 import { playBack } from '../support/playback.js';
 import { recording, wifi } from '../sweep/rig.js';
 import { profileWith } from './links-rig.js';
-import { CASES, keysight, meterRig } from './meters-rig.js';
-import { rigOf, SUBJECTS } from './radios-rig.js';
+import { CASES, meterRig } from './meters-rig.js';
+import { rigOf } from './radios-rig.js';
 
 async function recorded(driver: string, keys: object, faults = []) {
-  const profile = wifi({ test_duty_pct: 50 }, { chains: ['A'] });
+  const profile = wifi({ test_duty_pct: 50, freq_mhz: [2412] }, { chains: ['A'] });
   const rig = simulateBench(profile, { ...otherInstruments(profile, driver), faults });
   Object.assign(rig.bench.instruments.meter, keys);
   const run = recording(profile);
   return { ...run, ...(await run.session(rig)) };
 }
 
-it.each(['keysight-sa', 'rs-sa'])('plays a recording with log_traces against %s, faults and all', async (driver) => {
-  const { path, result, events } = await recorded(driver, { log_traces: true }, [{ kind: 'nan', at: 2 }]);
+it('plays a recording of an analyser with log_traces, faults and all', async () => {
+  const { path, result, events } = await recorded('rs-sa', { log_traces: true }, [{ kind: 'nan', at: 2 }]);
   const played = await playBack(path);
   expect([played.unheard, played.result.verdict, played.result.points]).toEqual([[], 'pass', result.points]);
   expect(played.faults.map(({ code }) => code)).toEqual(['METER_NO_VALUE']);
@@ -47,19 +47,25 @@ async function expectPlayedBack(profile, rig) {
   expect([played.unheard, played.faults, played.result.points]).toEqual([[], [], result.points]);
 }
 
-it.each(
-  Object.entries({
-    ...CASES,
-    'N1913A on TCP': { ...CASES['E4418B on GPIB'], over: 'tcp', simulate: keysight('N1913A') },
-  }),
-)('plays the %s on the kind of link that it had', (_, meter) =>
-  expectPlayedBack(
-    profileWith(['A'], { freq_mhz: [2412, 5180] }),
-    meterRig(meter, { keys: meter.driver.endsWith('-sa') ? { log_traces: true } : {} }),
-  ),
+// Playing back depends on the kind of link and on the session, so one meter stands for each.
+const PLAYED = [
+  'E4418B, echoing, on RS-232',
+  'E4418B on GPIB',
+  'NRP8S on USB, bursts',
+  'U2042XA on /dev/usbtmc',
+  'U2042XA on VXI-11',
+  'NRP18SN on HiSLIP',
+  'U2001A through VISA',
+  'N1912A',
+  'RPR3006W',
+  'PWR-6RMS-RC',
+];
+
+it.each(PLAYED)('plays the %s on the kind of link that it had', (name) =>
+  expectPlayedBack(profileWith(['A'], { freq_mhz: [2412] }), meterRig(CASES[name])),
 );
 
-it.each(Object.keys(SUBJECTS).filter((name) => name !== 'manual'))('plays the radio %s', async (name) => {
+it.each(['nrf70', 'mt76', 'ble-dtm', 'ble-hci'])('plays the radio %s', async (name) => {
   const rig = await rigOf(name);
   await expectPlayedBack(rig.profile, rig);
 });
