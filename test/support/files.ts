@@ -1,8 +1,7 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
 import { stringify } from 'yaml';
 import { checkProfileFile } from '../../src/profile/load-profile.js';
 import { YamlFile } from '../../src/yaml/yaml-file.js';
@@ -11,15 +10,9 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const REFERENCE_PROFILE = join(ROOT, 'profiles/reference.yaml');
 export const REFERENCE_TABLE = join(ROOT, 'profiles/reference-power.csv');
 
-const folders: string[] = [];
-afterAll(() => {
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-});
-
-/** A new folder, removed after the file's tests. Objects are written as YAML. Returns a function from name to path. */
+/** A new folder, removed after the run. Objects are written as YAML. Returns a function from name to path. */
 export function scratch(files: Record<string, string | Uint8Array | object> = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'mpe-bench-'));
-  folders.push(folder);
+  const folder = mkdtempSync(join(process.env.MPE_BENCH_SCRATCH ?? tmpdir(), 'mpe-bench-'));
   const at = (name = '') => join(folder, name);
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(at(name)), { recursive: true });
