@@ -70,8 +70,9 @@ export async function runLoop(profilePath: string, options: RunOptions & Measure
       checkSerialNumbers(runs);
       const { units, units_passed: passed, yield: share } = yieldOf(runs);
       const lot = { units, passed, yield: share };
-      views.showLot(lot);
       const { verdict, problem } = latest.run;
+      if (problem) await views.revise({ ...result, verdict, reasons: [problem.message] });
+      views.showLot(lot);
       say(largeVerdictLines({ ...result, verdict }, lot, styleFor(process.stderr)).join('\n'));
       if (problem) say(`This run does not count: ${problem.message}. Change the board, and scan it again.`);
     }

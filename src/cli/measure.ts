@@ -87,10 +87,17 @@ async function showLive(
   return { evaluation, sha256: (await settled).sha256, stopCode: stop.exitCode };
 }
 
-function describeRecording({ recorder, start }: Measurement, result: Result, sha256?: string, only?: string): string {
+function describeRecording(
+  { recorder, start }: Measurement,
+  result: Result,
+  options: MeasureOptions,
+  sha256?: string,
+): string {
+  const only = options.only?.join(', ');
   if (!start) return `Nothing is left to measure${only ? ` for ${only}` : ''}; ${recorder?.path} is unchanged.`;
   if (recorder?.failure) return `error [${recorder.failure.code}]: ${recorder.failure.message}`;
-  const remaining = result.missing.length > 0 && !result.monitor ? '; resume measures what is missing' : '';
+  const remaining =
+    result.missing.length > 0 && !result.monitor && !options.tuning ? '; resume measures what is missing' : '';
   return `\nRecorded in ${recorder?.path}${remaining}\nSHA-256 ${sha256}`;
 }
 
@@ -118,10 +125,9 @@ export async function measureAndPrint<Work extends Measurement>(
     const result = evaluation.result();
     onResult(result);
     if (evaluation.standing().rf === 'unconfirmed') alarm = evaluation.provenance.latest.end?.message;
-    say(describeRecording(measurement, result, sha256, options.only?.join(', ')));
+    say(describeRecording(measurement, result, shown, sha256));
     const tableShown = rowsAreLive(measurement, options) && !result.monitor;
-    // Piped, a run prints the same bytes as its replay, which does not know these names.
-    const swept = showsRowsLive(options) ? { profile: options.profilePath, bench: options.bench } : undefined;
+    const swept = { profile: options.profilePath, bench: options.bench };
     try {
       if (conclude) onResult(result, await conclude(measurement, evaluation));
       else if (options.loop && !options.json) printReasons(result);
