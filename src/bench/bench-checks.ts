@@ -15,7 +15,7 @@ export function radiosOf(bench: Bench, roles: Roles, transmitter: string): strin
   return radios.filter((name) => bench.instruments[name]?.transmitters?.includes(transmitter) ?? radios.length === 1);
 }
 
-/** What is wrong with the bench in itself. */
+/** Finds the faults of a bench file that do not depend on the profile. */
 export function* wiringProblems(bench: Bench, roles: Roles): Problems {
   const owners = new Map<string, string>();
   for (const [name, { address }] of Object.entries(bench.instruments)) {

@@ -35,7 +35,7 @@ export const ROLE_KEYS = {
   generator: {},
 } satisfies Record<Role, z.ZodRawShape>;
 
-/** An entry whose driver has not been asked about its own keys. */
+/** An instrument's entry, before the keys of its own driver have been checked. */
 const instrumentSchema = z.looseObject({ ...COMMON_KEYS, ...ROLE_KEYS.meter, ...ROLE_KEYS.radio });
 
 /** A sensor, cable or pad. It changes no figure: the exhibit lists it, and its due date is watched. */
@@ -90,7 +90,7 @@ export const benchFileSchema = mapping({ ...benchKeys, chains: z.record(name, ma
 const isLossPoint = (point: unknown): boolean =>
   Array.isArray(point) && point.length === 2 && point.every(Number.isFinite);
 
-/** In one step, since there can be a million. */
+/** The list is checked in one step, since a network analyser's export can hold a million points. */
 const lossPoints = z.custom<LossPoint[]>(
   (points) => Array.isArray(points) && points.findIndex((point) => !isLossPoint(point)) < 0,
   {
@@ -119,7 +119,7 @@ export type InstrumentConfig = z.output<typeof instrumentSchema>;
 export type Equipment = z.output<typeof equipmentSchema>;
 export type ChainConfig = Bench['chains'][string];
 
-/** Undefined where the chain's loss file does not reach this frequency. */
+/** The whole loss of a chain's path. It is undefined where the loss file does not reach this frequency. */
 export function pathLossDb(
   chain: { loss_db?: number; loss_points?: LossPoint[] },
   freqMhz: number,

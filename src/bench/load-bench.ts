@@ -27,11 +27,11 @@ export interface DriverFacts {
   role: Role;
   /** The keys that it adds to its entry. */
   keys?: z.ZodRawShape;
-  /** Checks the entry and takes in the files that it names. Throws a KeyError. */
+  /** Checks the entry and reads the files that it names. Throws a KeyError for a bad key. */
   complete(config: InstrumentConfig): InstrumentConfig | Promise<InstrumentConfig>;
 }
 
-/** `folder` is the bench file's. Throws a KeyError for a driver that cannot be had. */
+/** Finds a driver by its name, or by its path from `folder`. Throws a KeyError if there is none. */
 export type DriverLookup = (driver: string, folder: string) => Promise<DriverFacts>;
 
 export interface BenchUse {
@@ -78,7 +78,7 @@ async function checkBench(
   return bench;
 }
 
-/** A name that is a number may be 01 in one place and 1 in another. */
+/** Spells each reference as its target is spelt, since a name may be 01 in one place and 1 in another. */
 function matchSpelling(bench: Bench, points: readonly PlannedPoint[]): void {
   const instruments = Object.keys(bench.instruments);
   for (const chain of Object.values(bench.chains)) {
@@ -124,7 +124,7 @@ async function readLossFiles(bench: Bench, input: Input, folder: string, mayBeMi
     if (message) throw input.refusal([{ path: ['chains', key, 'loss_points'], message }]);
     if (chain.loss_file === undefined || chain.loss_points) continue;
     try {
-      // Backslashes, so that a bench file written on Windows opens anywhere.
+      // Backslashes are replaced, so that a bench file written on Windows opens anywhere.
       const path = resolve(folder, chain.loss_file.replaceAll('\\', '/'));
       if (mayBeMissing && !existsSync(path)) continue;
       const columns = chain.loss_column === undefined ? undefined : [chain.loss_column].flat();

@@ -94,7 +94,7 @@ export class MpeCommand extends Command {
     return this.option('--json', jsonHelp)
       .option('--junit <file>', junitHelp)
       .hook('preAction', () => {
-        // Now, not after an hour on the bench.
+        // A file that cannot be written is refused now, and not after an hour on the bench.
         const options = this.opts();
         refuseOverwriting([...this.args, ...FILE_OPTIONS.flatMap((key) => options[key])], [options.junit]);
       });
@@ -125,7 +125,7 @@ export class MpeCommand extends Command {
       .tlsOptions();
   }
 
-  /** What run, resume and monitor share. */
+  /** Adds the options that run, resume and monitor share. */
   measureOptions(): this {
     return this.option('--stop-on-fail', 'turn RF off and stop at the first failure').resultOptions().liveOptions();
   }

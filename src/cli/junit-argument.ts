@@ -1,8 +1,8 @@
 import { isSameFile } from '../common/files.js';
 
 /**
- * The file that --junit names, even on a command line that cannot be parsed. None if another argument names it too:
- * the command is then refused, and the file is not ours to write.
+ * The file that --junit names, even on a command line that cannot be parsed. It is undefined if another argument
+ * names the same file, since the command is then refused and that file must be left alone.
  */
 export function junitArgument(args: readonly string[]): string | undefined {
   const words = args.flatMap((arg) => /^(--[\w-]+)=(.*)$/s.exec(arg)?.slice(1) ?? arg);

@@ -36,7 +36,7 @@ function isOutputPiped(): boolean {
 }
 
 /** A pager at the other end of a pipe reads the same keyboard. */
-function isOurs(): boolean {
+function ownsKeyboard(): boolean {
   return isInteractive(process.stdin) && isInteractive(process.stderr) && !isOutputPiped() && isInForeground();
 }
 
@@ -45,11 +45,11 @@ function isOurs(): boolean {
  * that too, at any exit. Needs the listeners of a `Stop`.
  */
 export function listenToKeys(onKey: (key: string) => void): (() => void) | undefined {
-  if (!isOurs()) return undefined;
+  if (!ownsKeyboard()) return undefined;
   const { stdin } = process;
   const receive = (bytes: Buffer | string): void => {
     const text = String(bytes);
-    // An arrow or function key ends in a letter.
+    // An arrow or function key sends an escape sequence, whose last letter is not a key press.
     if (!text.startsWith('\x1b')) for (const key of text) if (!SIGNAL_KEYS[key]) onKey(key);
     for (const [key, signal] of Object.entries(SIGNAL_KEYS)) if (text.includes(key)) process.emit(signal, signal);
   };

@@ -27,11 +27,11 @@ function report(error: unknown): number {
   return EXIT.incomplete;
 }
 
-// A reader that has gone is no crash; a run finds out through its own writes, and turns RF off.
+// A closed pipe must not crash the process. A run notices it when it writes, and turns RF off.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-// Node's own exit code for a crash is 1, which would read as a verdict. The guardian sees to the radios.
+// Node's own exit code for a crash is 1, which would read as a verdict. The guardian turns RF off.
 process.on('uncaughtException', (error) => process.exit(report(error)));
-// Until a command says otherwise, so that one that never finishes cannot look like a pass.
+// This stands until a command sets its own code, so that one that never finishes cannot look like a pass.
 process.exitCode = EXIT.incomplete;
 
 buildProgram()

@@ -47,7 +47,7 @@ function stopAtFailure(stop: Stop): Branch {
   return { follow: (updates) => updates.pipe(tap(stopOnFailure((reason) => stop.abort(reason)))) };
 }
 
-/** A resumed run ends with the whole table, of which it measures only a part. */
+/** A resumed run measures only some points, so it prints the whole table at its end instead. */
 function rowsAreLive({ earlier }: Measurement, options: MeasureOptions): boolean {
   return showsRowsLive(options) && (options.json === true || !earlier);
 }
@@ -74,11 +74,11 @@ async function showLive(
   );
   const { promise: settled, resolve: onSettled } = deferred<Settled>();
   const events = measure(() => measurement, { signal: stop.signal, paused: pause?.paused, onSettled }).pipe(
-    // What was measured has a result all the same.
+    // If the recording cannot be written, the readings so far are still judged.
     catchError((error) => (error === measurement.recorder?.failure ? EMPTY : throwError(() => error))),
   );
   const evaluation = await judge(events, [...ofThisSession, ...views], print).finally(async () => {
-    // A failure on our side only unsubscribes; RF is off once the measurement says so.
+    // An error in the fold only unsubscribes, so wait until the measurement has turned RF off.
     await settled;
     pause?.release();
     stop.release();
@@ -107,7 +107,7 @@ function printReasons(result: Result): void {
   process.exitCode = exitCodeOf(result.verdict);
 }
 
-/** What the commands that measure share: the views, the operator, the signals, and the order of the way out. */
+/** Runs a measurement for any command, with its views, operator and signals, and then prints its result. */
 export async function measureAndPrint<Work extends Measurement>(
   options: MeasureOptions,
   prepare: (defaults: MeasurementOptions) => Promise<Work>,
@@ -148,7 +148,7 @@ export async function measureAndPrint<Work extends Measurement>(
     const { rf } = evaluation.standing();
     measured = { evaluation, result, mayGoOn: rf !== 'on' && rf !== 'unconfirmed' && !failure && !stopCode };
   }).finally(() => screen.flush());
-  // Last on the screen, where it cannot be missed.
+  // The RF alarm is printed last, where it cannot be missed.
   if (alarm) say(alarmLines(alarm, screen.style));
   return measured as Measured;
 }

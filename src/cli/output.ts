@@ -9,7 +9,7 @@ export function printLines(lines: readonly string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);
 }
 
-/** For prose: on a terminal, lines break between words. */
+/** Prints prose. On a terminal, its lines break between words. */
 export function printText(lines: readonly string[]): void {
   printLines([wrap(lines.join('\n'), styleFor(process.stdout).columns)]);
 }

@@ -1,7 +1,7 @@
 import { type Deferred, deferred } from '../common/time.js';
 import { listenToKeys } from './keyboard.js';
 
-/** Pause and continue from the keyboard. The sweep asks between keyings, with RF off. */
+/** Lets the user pause a sweep from the keyboard. The pause begins between keyings, with RF off. */
 export class Pause {
   private waiting?: Deferred;
   private readonly stopListening?: () => void;

@@ -4,7 +4,7 @@ export function shortened(lines: readonly string[], most: number, count: number 
   return count > shown.length ? [...shown, `and ${count - shown.length} more`] : shown;
 }
 
-/** In the order of their first members. Node 20 has no Map.groupBy. */
+/** Groups the items by key, in the order of first appearance. Node 20 has no Map.groupBy. */
 export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, [T, ...T[]]> {
   const groups = new Map<Key, [T, ...T[]]>();
   for (const item of items) {
@@ -18,7 +18,7 @@ export function distinct<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
 
-/** Without the items that do not apply, for a list written as `[always, condition && sometimes]`. */
+/** Drops the items that do not apply from a list written as `[always, condition && sometimes]`. */
 export function applicable<T>(items: readonly (T | false | undefined)[]): T[] {
   return items.filter((item): item is T => item !== false && item !== undefined);
 }
@@ -27,7 +27,7 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
-/** Not by spreading into Math.min, which overflows the stack on a long list. */
+/** The lowest and highest value. Spreading a long list into Math.min would overflow the stack. */
 export function extent(values: readonly number[]): [lowest: number, highest: number] {
   return [
     values.reduce((lowest, value) => Math.min(lowest, value), Number.POSITIVE_INFINITY),

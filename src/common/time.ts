@@ -1,6 +1,6 @@
 import { MpeError } from './errors.js';
 
-/** Ends early, without an error, when the signal aborts. */
+/** Waits for this long, or until the signal aborts, which is not an error. */
 export function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
   if (durationMs <= 0 || signal?.aborted) return Promise.resolve();
   return new Promise((resolve) => {
@@ -14,7 +14,7 @@ export function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
-/** `late` makes the error, or is the message of a TIMEOUT. */
+/** Rejects if the work takes too long. `late` makes the error, or is the message of a TIMEOUT. */
 export function withDeadline<T>(
   work: Promise<T>,
   deadlineMs: number,

@@ -39,7 +39,7 @@ export interface ExposureChange {
 export interface Side {
   device: string;
   unit: string | null;
-  /** Of the radios, as they name themselves. */
+  /** The firmware versions that the radios reported. */
   firmware: string[];
   verdict: Verdict;
   simulated: boolean;
@@ -67,7 +67,7 @@ interface Reading {
   totalDbm?: number;
 }
 
-/** Points that were read in part, or not at all, are here too. */
+/** The readings of every planned point, including those that were read in part or not at all. */
 function readingsOf(evaluation: Evaluation): Map<string, Reading> {
   const { points, missing } = evaluation.pointsOfAllSets();
   const distinct = numberRepeats();

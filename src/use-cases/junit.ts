@@ -19,7 +19,7 @@ export function writeJunitError(error: unknown, path: string): void {
   }
 }
 
-/** Written before the work, so that it stands if the process is killed. */
+/** Writes an error before the work begins, so that it remains if the process is killed. */
 export function writeJunitUnfinished(path: string): void {
   writeJunitError(new MpeError('INTERRUPTED', 'the run has not finished: it is still going, or it was killed'), path);
 }
