@@ -4,7 +4,7 @@ const MIB = 1024 * 1024;
 export const BOUNDS = {
   yamlBytes: 2 * MIB,
   yamlDepth: 64,
-  /** With aliases expanded; keys count too. */
+  /** This counts keys and values, with aliases expanded. */
   yamlValues: 2_000_000,
   lossFileBytes: 16 * MIB,
   tableBytes: 64 * MIB,

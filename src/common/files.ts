@@ -64,7 +64,7 @@ export function reading<T>(path: string, action: () => T): T {
 
 const HEAD_BYTES = 256 * 1024;
 
-/** The ASCII at the start of a file, in UTF-8 or UTF-16. Empty where there is no ordinary file. */
+/** Returns the ASCII characters at the start of a UTF-8 or UTF-16 file, or nothing if there is no such file. */
 export function headOf(path: string): string {
   if (!existsSync(path) || !statSync(path).isFile()) return '';
   const head = Buffer.alloc(HEAD_BYTES);

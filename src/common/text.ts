@@ -1,6 +1,6 @@
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-/** Unlike Number(), refuses "", "0x10" and "Infinity". */
+/** Parses a decimal number. Unlike Number(), it refuses "", "0x10" and "Infinity". */
 export function parseDecimal(text: string): number | undefined {
   const value = DECIMAL.test(text) ? Number(text) : Number.NaN;
   return Number.isFinite(value) ? value : undefined;
@@ -19,7 +19,7 @@ export function printable(text: string): string {
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
 
-/** Bytes, given as Latin-1 characters, in plain ASCII from which they can be told again. */
+/** Writes bytes, given as Latin-1 characters, as ASCII with escapes that can be reversed. */
 export function visibleBytes(data: string): string {
   return data.replace(
     /[^ -[\]-~]/g,

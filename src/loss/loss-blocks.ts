@@ -10,7 +10,7 @@ export interface Row {
 
 /** A run of rows of figures under one heading. */
 export interface Block {
-  /** The last line of one cell above it. */
+  /** The nearest line above the block that has only one cell. */
   title: string;
   /** Empty where the file has none. */
   headings: string[];
@@ -18,7 +18,7 @@ export interface Block {
   rows: Row[];
 }
 
-/** Analysers write a few dozen lines of settings; what a heading needs stands at their end. */
+/** Analysers write a few dozen lines of settings; the units and parameters of the columns are among the last. */
 const PREAMBLE_ROWS = 200;
 const SUMMARY = /^(average|avg|mean|median|max|min|std)\w*\.?:?$/i;
 

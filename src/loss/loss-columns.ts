@@ -12,7 +12,7 @@ export interface Column extends Heading {
   heading: string;
   index: number;
   values: number[];
-  /** The values of the imaginary part, where these are the real. */
+  /** The imaginary parts, where `values` are the real parts of a complex S21. */
   imaginary?: number[];
 }
 
@@ -26,7 +26,7 @@ export interface Table {
   columns: Column[];
 }
 
-/** Names the line of a table's first row, or of the one at `at`. */
+/** Makes a refusal that names the line of the table's row `at`. */
 export function refusalOf({ path, rows }: Pick<Table, 'path' | 'rows'>, message: string, at: number = 0): Error {
   return refusal(path, rows[at]?.line ?? 1, message);
 }
@@ -43,7 +43,7 @@ export function notANumber(path: string, row: Row, column: number): Error {
   return refusal(path, row.line, message);
 }
 
-/** No path has thousands of dB, so here a comma is always a decimal one. */
+/** No path has thousands of dB, so a comma here is always a decimal mark. */
 function parseLevel(cell: string = ''): number {
   const plain = cell.replace(/db$| /gi, '').replace(',', '.');
   return parseDecimal(plain) ?? Number.NaN;
@@ -94,7 +94,7 @@ function frequenciesOf(rows: readonly Row[], column: number, heading: string, pa
   return values.map((value, index) => toMhz(value, units[index] ?? (highestBare < 1e8 ? 'mhz' : 'hz')));
 }
 
-/** Undefined for a column of words, or an empty one. */
+/** Reads a column of figures. Returns undefined for an empty column or a column of words. */
 function columnOf(rows: readonly Row[], index: number, heading: string): Column | undefined {
   const said = readHeading(heading);
   const filled = rows.filter(({ cells }) => cells[index]);
@@ -110,7 +110,7 @@ function columnOf(rows: readonly Row[], index: number, heading: string): Column 
 /** Each column of frequencies starts a table, since bands and traces are also set side by side. */
 export function tablesOf({ title, headings: written, frequencyColumns, rows: allRows }: Block, path: string): Table[] {
   const width = widthOf(allRows.map(({ cells }) => cells));
-  // Between single spaces, the words of the second heading have come apart.
+  // In a file separated by single spaces, the words of the second heading were split into several cells.
   const headings =
     width === 2 &&
     frequencyColumns[0] === 0 &&
@@ -157,7 +157,7 @@ function isLinear(column: Column, table: Table): boolean {
   const isTransmission = sense === 'transmission' && !unit && !/loss/i.test(heading);
   if (isTransmission && rise < 1.1) return true;
   const hasDecimals = (count: number): boolean => values.some((value) => value !== Number(value.toFixed(count)));
-  // A loss that was typed is taken at its word.
+  // Two decimals under a heading of loss, or under none, are a typed loss in dB.
   if (!isTransmission && !hasDecimals(2) && (heading === '' || sense === 'loss' || column.parts.length > 0))
     return false;
   const isRaw = /value|ampl|trace|data/i.test(heading) || hasDecimals(3);
@@ -166,7 +166,7 @@ function isLinear(column: Column, table: Table): boolean {
   throw refusalOf(table, `column ${labelOf(column)} lies between 0 and 1, so it may be dB or a magnitude; ${remedy}`);
 }
 
-/** The column as positive dB of loss. */
+/** Converts a column to a positive loss in dB. */
 export function lossesOf(column: Column, table: Table): number[] {
   const { values, unit, imaginary, sense } = column;
   const refuse = (fact: string, at?: number): Error => refusalOf(table, `column ${labelOf(column)} ${fact}`, at);
@@ -195,7 +195,7 @@ export function lossesOf(column: Column, table: Table): number[] {
     const message = `a loss of ${losses[gain]} dB would lower the reading; write losses as positive numbers under Loss (dB), or all as negative ones under S21 (dB)`;
     throw refusalOf(table, message, gain);
   }
-  // Analysers write a real part with no name for it, and it swings about zero.
+  // Some analysers export a real part without naming it. Unlike a loss, it alternates around zero.
   const swings = losses.some((lossDb) => lossDb < -0.1) && values.every((value) => Math.abs(value) <= 1);
   if (swings && !unit && sense !== 'loss')
     throw refuse('swings about zero, as a real or imaginary part does; export S21 in dB');

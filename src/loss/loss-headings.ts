@@ -2,9 +2,9 @@ import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.j
 
 /** What the heading of a column in a loss file says about it. */
 export interface Heading {
-  /** Holds no loss: a phase, a reflection, a temperature. */
+  /** The column holds another quantity, such as a phase, a reflection or a temperature. */
   harmless: boolean;
-  /** Holds no loss if its figures are whole: a channel, a row's number. */
+  /** The column numbers channels or rows, provided that its figures are whole. */
   counts: boolean;
   /** A level at the input or the output of the path. */
   isLevel: boolean;
@@ -12,7 +12,7 @@ export interface Heading {
   unit?: 'db' | 'linear' | 'real' | 'imaginary' | 'other';
   /** A loss is positive in dB; a transmission or a gain is negative. */
   sense?: 'loss' | 'transmission' | 'gain';
-  /** Of an S-parameter: "21". */
+  /** The port numbers of an S-parameter, such as "21". */
   ports?: string;
   total: boolean;
   /** The kinds of component that it names. */
@@ -44,7 +44,7 @@ const PARTS: Record<string, RegExp> = {
   fixture: /fixture|probe/,
 };
 
-/** Lower case, with `loss_db`, `CableLoss` and `LOGMAG1` as separate words. */
+/** Converts a heading to lower case, and splits names such as `loss_db`, `CableLoss` and `LOGMAG1` into words. */
 function wordsOf(heading: string): string {
   return heading
     .slice(0, 200)
@@ -84,7 +84,7 @@ export function readHeading(heading: string): Heading {
     (to !== undefined && to === from) ||
     REFLECTION.test(words) ||
     ((UNCERTAINTY.test(words) || (BOUND.test(words) && !isPart)) && !/\b(incl\w*|with)\b|\w \+ \w/.test(words)) ||
-    // A loss that is labelled dBm is a slip of the pen, and still a loss.
+    // A loss that is labelled dBm is mislabelled, and is still read as a loss.
     (POWER.test(words) && !namesLoss) ||
     (!saysLoss && (OTHER_QUANTITY.test(words) || (!namesLoss && !namesOne && OTHER_UNIT.test(words))));
   const counts = !saysLoss && !sense && !total && !namesOne && COUNT.test(words);
@@ -96,7 +96,7 @@ export function frequencyUnitIn(text: string): FrequencyUnit | undefined {
   return frequencyUnitOf(/(?<![a-z])[kmg]?hz|[kmg]hz/i.exec(text)?.[0] ?? '');
 }
 
-/** Not a title such as "2400 to 6000 MHz", nor "Loss at frequency". */
+/** Whether a cell heads a frequency column. "2400 to 6000 MHz" and "Loss at frequency" do not. */
 export function isFrequencyHeading(cell: string): boolean {
   if (cell.length > 60 || /\d\d|\d[.,]\d|\d ?[kmg]hz|loss|\b(db|bw|bandwidth|sweep)\b/i.test(cell)) return false;
   return /fr[eé][qc]|stimulus|^f$|频率|頻率|周波数|주파수/i.test(cell) || frequencyUnitIn(cell) !== undefined;

@@ -4,7 +4,7 @@ import { type FrequencyUnit, MHZ_PER_UNIT } from '../common/frequency-units.js';
 /** [MHz, dB of loss], in rising frequency. */
 export type LossPoint = [freqMhz: number, lossDb: number];
 
-/** Linear between the neighbouring points. Undefined outside them: a loss is never extrapolated. */
+/** Interpolates linearly between two points. Returns undefined outside them, because a loss is never extrapolated. */
 export function interpolateLossDb(points: readonly LossPoint[], freqMhz: number): number | undefined {
   let low = 0;
   let high = points.length - 1;
@@ -20,7 +20,7 @@ export function interpolateLossDb(points: readonly LossPoint[], freqMhz: number)
   return below[1] + ((above[1] - below[1]) * (freqMhz - below[0])) / (above[0] - below[0]);
 }
 
-/** Rounded to 1 Hz, so that 2.412 GHz is exactly 2412 MHz. */
+/** Converts to MHz and rounds to 1 Hz, so that 2.412 GHz is exactly 2412 MHz. */
 export function toMhz(value: number, unit: FrequencyUnit): number {
   return Math.round(value * MHZ_PER_UNIT[unit] * 1e6) / 1e6;
 }
@@ -32,7 +32,7 @@ export function refusal(path: string, line: number, message: string): MpeError {
 /** A network analyser's noise can put a good cable this far above 0 dB. */
 export const GAIN_ALLOWED_DB = 0.5;
 
-/** Why these points cannot be a path's loss, if so. */
+/** Returns the reason why these points cannot be a path's loss, or undefined if they can. */
 export function lossPointsProblem(points: readonly LossPoint[]): string | undefined {
   if (points.length === 0)
     return 'no line starts with a frequency and a loss; write lines such as 2412,10.4, or give a two-port Touchstone file';

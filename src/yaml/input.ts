@@ -11,7 +11,7 @@ export class Input {
 
   constructor(
     readonly data: unknown,
-    /** What messages call it. */
+    /** The name of the input in messages. */
     readonly path: string,
     private readonly code: ErrorCode,
   ) {}

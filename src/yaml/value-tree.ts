@@ -104,7 +104,7 @@ export class ValueTree {
   }
 }
 
-/** JSON quotes all text, so its null is never a name. */
+/** JSON quotes all text, so an unquoted null in it is never the word "null". */
 function isJsonNull({ key, value }: Pair): boolean {
   return isScalar(key) && key.type === 'QUOTE_DOUBLE' && isScalar(value) && value.value === null;
 }

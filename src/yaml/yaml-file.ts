@@ -57,7 +57,7 @@ export class YamlFile extends Input {
 
   protected override shapeOf<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
     const part = valueAt(this.tree.root, at);
-    // The first pass lets the text fields claim the spelling of their values.
+    // The first pass lets each text field mark its value to be kept as it was typed.
     if (this.tree.hasSpelled) schema.safeParse(part);
     return checkShape(schema, resolveSpelling(part), at);
   }

@@ -8,7 +8,7 @@ const SYSTEMS: [RegExp, string][] = [
 ];
 const ROMAN = ['', 'i', 'ii', 'iii', 'iv', 'v', 'vi', 'vii', 'viii', 'ix', 'x'];
 
-/** What a name such as "WCDMA Band II" says of a cellular band. GSM's bands go by their MHz. */
+/** What a name such as "WCDMA Band II" says of a cellular band. A GSM band is numbered by its frequency in MHz. */
 export interface CellularBand {
   system?: string;
   number?: number;

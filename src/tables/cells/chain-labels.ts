@@ -7,7 +7,7 @@ export const CHAIN_WORDS = 'chain|antenna|antenne|ant|port|path|core|kette|tx|rf
 const PREFIX = new RegExp(`^(?:${CHAIN_WORDS}|ch|j)+(?=.)`);
 export const ALIASES: Record<string, number> = { main: 0, primary: 0, aux: 1, secondary: 1 };
 
-/** What is left of a chain's name without "Ant", "Port" and the like: "1", "a" or "main". */
+/** Reduces a chain's name to its label by removing words such as "Ant" and "Port", which leaves "1", "a" or "main". */
 export function labelOf(name: string): string {
   const key = keyOf(inEnglish(cleanCell(name))) || name;
   const rest = key.replace(PREFIX, '');
@@ -27,7 +27,7 @@ export function sendingIn(text: string): 'MIMO' | 'SISO' | undefined {
 export const ALONE = /(?<![a-z])(?:siso|1 ?tx(?! ?slot)|1x1|1t1r)(?![a-z])/i;
 export const TOGETHER = /(?<![a-z])(?:mimo|cdd|stbc|sdm|txbf|[2-8] ?tx(?! ?slot)|[2-8]x[2-8]|[2-8]t[2-8]r)(?![a-z])/i;
 
-/** The chain of "1+2(1)": antenna 1, while 1 and 2 send. */
+/** Finds the measured chain in a label such as "1+2(1)", which means antenna 1 while antennas 1 and 2 transmit. */
 export function memberOfSum(text: string): string | undefined {
   const name = /[\da-d] ?\+ ?[a-z]* ?[\da-d] ?[([] ?([a-z]* ?[\da-d])[)\]]/i.exec(text)?.[1];
   return name && !/^db$/i.test(name) ? labelOf(name) : undefined;
@@ -36,7 +36,7 @@ export function memberOfSum(text: string): string | undefined {
 const CHAIN_IN_TEXT =
   /(?:(?<![a-z])|(?<=mimo|cdd|siso))(?:chain|antenna|ant|port|core|path|wf|j(?=\d)|tx(?=[0-7](?!\d)))[ ._#-]*(\d{1,2}|[a-d]|main|aux)(?![a-z\d]|[.,]\d| ?db)/i;
 
-/** A text that can be nothing but a chain, such as "J1", "MIMO Ant 2" or "1+2(1)". */
+/** Whether a text can only name a chain, such as "J1", "MIMO Ant 2" or "1+2(1)". */
 export function isChainName(text: string): boolean {
   const { label, rest } = chainInText(text);
   return label !== undefined
@@ -44,7 +44,7 @@ export function isChainName(text: string): boolean {
     : /^(?:ant ?\d ?\+.*|total|sum|mimo)$/i.test(text);
 }
 
-/** The one chain that a title, a sheet's name or a mode is about, and the rest of it. */
+/** Splits a title, a sheet's name or a mode into the one chain that it names and the remaining text. */
 export function chainInText(written: string): { label: string | undefined; rest: string } {
   const text = inEnglish(written);
   const member = memberOfSum(text);
@@ -60,7 +60,7 @@ export function chainInText(written: string): { label: string | undefined; rest:
   return { label: labelOf(name), rest: rest.replace(/\( *\)|^[ _,/-]+|[ _,/-]+$/g, '').trim() };
 }
 
-/** The chain that a cell of a chain column names; "0+1" and "Total" name all together. */
+/** Reads a cell of a chain column. "0+1" and "Total" stand for the sum of all chains. */
 export function labelInCell(cell: string, profileLabels: ReadonlySet<string>): string | undefined {
   const member = memberOfSum(cell);
   const label = member ?? labelOf(withoutFootnote(cell.replace(/#(?=\d)/, '')));

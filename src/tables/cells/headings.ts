@@ -98,7 +98,7 @@ const PLACES: [RegExp, Role][] = [
   [onlyWords('results?|verdict|status', 'pass|fail'), 'result'],
 ];
 
-/** The first that fits wins: "EIRP limit" is no limit on conducted power, and "tune-up limit" no legal one. */
+/** The first match decides, so that neither "EIRP limit" nor "tune-up limit" is read as the conducted limit. */
 const NOT_MEASURED: [RegExp, Role][] = [
   [
     anyWord(
@@ -144,7 +144,7 @@ const BESIDE_POWER = new RegExp(
 );
 const CHAIN = new RegExp(`(?:^| )(?:${CHAIN_WORDS}|ch|j) (?:no )?(\\d{1,2}|[a-p]|main|aux)(?= |$)`);
 
-/** So that "Ant 1 + DF" is no sum of chains, and the w of "w/ loss" no watt. */
+/** Replaces "+" and "w/" by words, so that "Ant 1 + DF" is not read as a sum of chains, nor "w/ loss" as watts. */
 function spellOutPlus(heading: string): string {
   return heading.replace(PLUS_ADDED, ' plus ').replace(/\bw\/o\b/gi, 'without');
 }
@@ -209,9 +209,9 @@ export class Headings {
       ? undefined
       : (member ?? this.chainOf(cells.toReversed().map(wordsOf), powerUnit !== undefined));
     if (text === '#' || /\/ ?(?:\d+ ?)?(?:[km]hz|c?m)(?![a-z])/i.test(text)) return { role: 'other' };
-    // The power for a SAR test is a power; a SAR is not in dBm.
-    const telling = powerUnit === 'dBm' ? words.replace(/\bsar\b/, 'test') : words;
-    const role = NOT_MEASURED.find(([pattern]) => pattern.test(telling))?.[1];
+    // A SAR is never in dBm, so such a column holds the power during a SAR test.
+    const isInformative = powerUnit === 'dBm' ? words.replace(/\bsar\b/, 'test') : words;
+    const role = NOT_MEASURED.find(([pattern]) => pattern.test(isInformative))?.[1];
     const isLoss = !powerUnit && !POWER.test(words) && ENDS_IN_LOSS.test(words) && !OF_OTHER_QUANTITY.test(words);
     if (isLoss && !anyWord(DUTY_WORDS).test(words)) return { role: 'loss', chain };
     if (role === 'tune-up' && anyWord('db').test(words)) return { role: 'tolerance' };
@@ -255,7 +255,7 @@ export class Headings {
       const unprefixed = labelOf(rest.filter((word) => !BESIDE_POWER.test(word)).join(''));
       for (const each of [label, unprefixed]) {
         if (this.profileLabels.has(each)) return each;
-        // A lone G is a gain, and a lone N a count.
+        // Without a unit, a later letter is more likely a quantity, such as G for gain or N for a count.
         if (isUsualLabel(each) && (hasUnit || !/^[e-p]$/.test(each))) return each;
       }
     }

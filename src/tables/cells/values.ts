@@ -39,7 +39,7 @@ export function isFiller(cell: string): boolean {
   return /^(?:[-/\\ ~:=_]*|n[/.]?a\.?)$/i.test(cell);
 }
 
-/** Letters and digits only, to compare names that are spelt loosely. */
+/** Keeps only letters and digits, so that names can be compared whatever their case and punctuation. */
 export function keyOf(text: string): string {
   return text.toLowerCase().replace(/[^\p{L}\p{N}+]/gu, '');
 }
@@ -54,7 +54,7 @@ export function isNumeric(cell: string): boolean {
   return ANY_MEASURE.test(cell) && !/[a-z]{5}/i.test(cell);
 }
 
-/** What a number may mean: one value, or for 1,234 and 1.234 the decimal and then the thousands reading. */
+/** The values that a number may have. 1,234 and 1.234 have two: first as a decimal, and then as thousands. */
 function readingsOf(written: string): number[] {
   const text = written.replace(/[ ']/g, '');
   const grouped = /^[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/.exec(text)?.[1];
@@ -81,7 +81,7 @@ export function decimalMarkOf(cell: string): DecimalMark | undefined {
 }
 
 /** Takes off the floating-point noise of a conversion, so that 16.21 dBm written in mW comes back as 16.21. */
-function snapped(value: number): number {
+function withoutFloatNoise(value: number): number {
   const near = Math.round(value * 1e6) / 1e6;
   return Math.abs(near - value) < 1e-11 ? near : value;
 }
@@ -89,7 +89,7 @@ function snapped(value: number): number {
 export type PowerCell = { dbm: number; problem?: string } | { dbm?: undefined; problem: string };
 const NO_POWER = { problem: 'is not a power; write a number, or a dash for a chain that is not used' };
 const MAX_DBM = 100;
-/** Half a step of a figure with one decimal, and a little more. */
+/** The rounding error of a figure with one decimal, with a small allowance. */
 export const ROUNDING_DB = 0.06;
 
 function singlePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark | undefined): PowerCell {
@@ -101,7 +101,7 @@ function singlePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark |
   const mark = cell.includes(',') ? 'comma' : 'point';
   const isAmbiguous = !inDecibels && asThousands !== undefined;
   const value = isAmbiguous && decimal !== undefined && decimal !== mark ? asThousands : asDecimal;
-  const dbm = unit === 'dBm' ? value : snapped((inDecibels ? value : mwToDbm(value)) + offsetDb);
+  const dbm = unit === 'dBm' ? value : withoutFloatNoise((inDecibels ? value : mwToDbm(value)) + offsetDb);
   if (!(Math.abs(dbm) <= MAX_DBM)) return { problem: `is no possible power in ${unit}; correct it` };
   if (isAmbiguous && decimal === undefined) {
     return {
@@ -117,7 +117,7 @@ export function roundingDb(cell: string, columnUnit: PowerUnit = 'dBm'): number 
   const { readings: [value = 1] = [], unit = '' } = quantityOf(cell) ?? {};
   const halfStep = 0.5 * 10 ** -(/[.,](\d+)/.exec(cell)?.[1]?.length ?? 0);
   const [inDecibels] = POWER_UNITS[powerUnitOf(unit) ?? columnUnit];
-  // A spreadsheet drops the zeros of 20.00, so a short figure need not be a coarse one.
+  // A spreadsheet drops the zeros of 20.00, so few decimals do not prove coarse rounding.
   return inDecibels ? Math.min(halfStep, 0.05) : Math.min(factorToDb(1 + halfStep / value), 0.5);
 }
 

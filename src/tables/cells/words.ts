@@ -1,4 +1,4 @@
-/** Chinese (simplified and traditional), Japanese and Korean terms. The first that fits wins, so longer ones lead. */
+/** Chinese (simplified and traditional), Japanese and Korean terms. They are replaced in order, so longer ones come first. */
 const TERMS: [RegExp, string][] = [
   [/等效全向[辐輻]射|[辐輻]射|放射/g, 'radiated'],
   [/(?:功率)?[频頻]?[谱譜]密度/g, 'density'],
@@ -48,7 +48,7 @@ export function inEnglish(text: string): string {
     .trim();
 }
 
-/** Lower-case words, with units and chain numbers set apart: "AvgPower_Ant1(dBm)" gives "avg power ant 1 dbm". */
+/** Splits a heading into lower-case words, units and numbers: "AvgPower_Ant1(dBm)" gives "avg power ant 1 dbm". */
 export function wordsOf(heading: string): string {
   return inEnglish(heading)
     .replace(

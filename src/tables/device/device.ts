@@ -22,7 +22,7 @@ export function technologyIn(text: string): string | undefined {
   return found.length === 1 ? found[0]?.[1] : undefined;
 }
 
-/** The 2, 5 or 6 of "2.4 GHz" or "5G". */
+/** Reads the band in a text such as "2.4 GHz" or "5G" as 2, 5 or 6. */
 export function gigahertzIn(text: string): number | undefined {
   return Number(/([256])(?:[.,]\d)? ?g/i.exec(text)?.[1]) || undefined;
 }
@@ -90,7 +90,7 @@ export class ProfileTransmitter {
     return this.transmitter.band === 'ble' && linkLayerMhz(channel) === freqMhz;
   }
 
-  /** The width of the Wi-Fi channel centred here, unless channels of two widths are. */
+  /** The width of the Wi-Fi channel at this frequency, or undefined if channels of two widths share that centre. */
   channelWidthMhz(freqMhz: number): number | undefined {
     const { band } = this;
     const channel = band?.wifi ? channelAt(band, freqMhz) : undefined;
@@ -124,7 +124,7 @@ export class Device {
 
   readonly inBand = (span: Span): boolean => this.transmitters.some((tx) => tx.holds(span));
 
-  /** Whether a cell is one frequency in a band. A number such as 6 is none, though 6 GHz may be. */
+  /** Whether a cell is a frequency in one of the device's bands. A bare 6 is not read as 6 GHz. */
   readonly isFrequency = (cell = ''): boolean =>
     /^\d{3}|ghz|^\d[.,]\d{3}/i.test(cell) && spansOf(cell).some((span) => span[0] === span[1] && this.inBand(span));
 
@@ -142,7 +142,7 @@ export class Device {
   readonly listsMode = (text: string): boolean => this.modeKeys.has(keyOf(text));
 
   /** Whether a mode's name ends in this rate. */
-  readonly mentions = (text: string): boolean => {
+  readonly hasModeEndingIn = (text: string): boolean => {
     const key = keyOf(text).replace(/bps$/, '');
     return [...this.modeKeys].some((each) => each.endsWith(key) || each.endsWith(`${key}bps`));
   };

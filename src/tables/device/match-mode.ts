@@ -46,7 +46,7 @@ function contradicts(a: Spelling, b: Spelling): boolean {
   );
 }
 
-/** Whether `part` says something, and `whole` says all of it. */
+/** Whether `part` is not empty, and `whole` has its standard, its width and all of its words. */
 function includes(whole: Spelling, part: Spelling): boolean {
   return (
     (part.standard !== undefined || part.widthMhz !== undefined || part.words.length > 0) &&
@@ -63,7 +63,7 @@ export interface ModeMatch {
   name?: string;
   /** The entries of `modes` that the row may belong to. */
   indexes: number[];
-  /** It may as well be a mode that the profile does not list. */
+  /** The row may also belong to a mode that the profile does not list. */
   unlisted: boolean;
 }
 
@@ -142,10 +142,12 @@ function closest(row: Spelling, possible: Entry[]): Entry[] {
     within.every((other) => !includes(other.spelling, spelling) || includes(spelling, other.spelling)),
   );
   if (fullest.length === 0) {
-    const telling = row.standard !== undefined || row.words.length > 0;
-    return telling ? possible.filter(({ spelling }) => includes({ ...spelling, widthMhz: row.widthMhz }, row)) : [];
+    const isInformative = row.standard !== undefined || row.words.length > 0;
+    return isInformative
+      ? possible.filter(({ spelling }) => includes({ ...spelling, widthMhz: row.widthMhz }, row))
+      : [];
   }
-  // The spare word of "HT20 beamforming" may be what the profile's "HT20 TxBF" means.
+  // An unmatched word keeps more modes possible: "HT20 beamforming" may be the profile's "HT20 TxBF".
   const spare = row.words.some((word) => fullest.every(({ spelling }) => !spelling.words.includes(word)));
   const rivals = possible.filter(({ spelling }) => fullest.some((each) => includes(spelling, each.spelling)));
   return spare ? rivals : fullest;

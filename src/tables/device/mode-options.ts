@@ -33,7 +33,7 @@ export interface ModeChoice extends ModeOption {
   failsAs?: ModeOption;
   /** The parameters with the highest target among the modes that the row may be. */
   target?: ModeParameters;
-  /** The options differ in what they make of a power. */
+  /** The possible modes differ in exposure or limit for this power. */
   isInDoubt: boolean;
 }
 
@@ -98,7 +98,7 @@ export function chooseModes(
   });
 }
 
-/** How much more exposure the keys of a listed mode would make of a row that is judged by the transmitter's own. */
+/** How many dB the worst listed mode's gain, tune-up and duty add over the transmitter's own keys. */
 export function unlistedModeDb(profile: Profile, { tx, freqMhz }: RowPoint, own: ModeParameters): number {
   const addedDb = ({ gainDbi, tuneupDb, dutyPct }: ModeParameters): number => gainDbi + tuneupDb + factorToDb(dutyPct);
   const listedDb = (tx.transmitter.modes ?? []).map((mode) =>

@@ -49,7 +49,7 @@ export class ChainMap {
     const map = new Map<string, string>();
     const hasOwnLabel = chains.some((chain) => this.labels.has(labelOf(chain)));
     const firstNumber = this.labels.has('0') ? 0 : 1;
-    // Each kind of label is settled apart, since one file may hold tables of several kinds.
+    // Numbers, letters and words are matched separately, since one file may hold tables of several kinds.
     const kindOf = (label: string): number => (/^\d+$/.test(label) ? 0 : label.length === 1 ? 1 : 2);
     for (const kind of [0, 1, 2]) {
       const labels = [...this.labels].filter((label) => kindOf(label) === kind);
@@ -62,7 +62,7 @@ export class ChainMap {
         if (chain !== undefined) map.set(label, chain);
       }
     }
-    // Connectors such as J3 and J4, or Left and Right, are the chains in their order if they are as many.
+    // Connectors such as J3 and J4, or Left and Right, map to the chains in order if their counts agree.
     const byName = used.some((label) => !/^\d+$/.test(label) && chains.some((chain) => labelOf(chain) === label));
     if (used.length !== chains.length || byName || used.every((label) => map.has(label))) return map;
     const ordered = used.every((label) => /^\d+$/.test(label)) ? used.sort((a, b) => Number(a) - Number(b)) : used;

@@ -7,7 +7,7 @@ import type { RowPoint } from '../device/mode-options.js';
 
 interface Place {
   due: PointRef[];
-  /** For each mode that is due, whether a row gives it. */
+  /** For each mode that the profile has at this frequency, whether the table has a row for it. */
   found: Map<string, boolean>;
   /** Rows whose mode is not one of those, each with the profile's modes that it may be. */
   others: Map<string, string[]>;

@@ -16,7 +16,7 @@ export interface Reading {
   dbm: number;
 }
 
-/** With no target to compare with, a chain this far under another is taken for a slip of the pen. */
+/** With no target to compare with, a chain this far under another is taken for a typing error. */
 const UNDER_OTHER_CHAIN_DB = 10;
 
 const sumOf = (readings: readonly { dbm?: number }[]): number => sumDbm(readings.flatMap(({ dbm }) => dbm ?? []));

@@ -23,7 +23,7 @@ function toleranceDb(cell: string): number | undefined {
   return quantity?.unit === '%' ? factorToDb(1 + Math.abs(value) / 100) : Math.abs(value);
 }
 
-/** The top of "22.5", "21.5±1", "21.5 +1/-2" or "20.5 ~ 22.5". A lone "±1" counts from the measured total. */
+/** Reads the upper end of "22.5", "21.5±1", "21.5 +1/-2" or "20.5 ~ 22.5". A lone "±1" counts from the measured total. */
 function topDbm(row: Row, column: Column, totalDbm: number): number | undefined {
   const cell = withoutFootnote(cellOf(row, column));
   const dbmOf = (text: string): number | undefined => powerOf(text.trim(), column.powerUnit, row.table.decimal).dbm;
@@ -50,7 +50,7 @@ export interface StatedPower {
   dbm: number;
 }
 
-/** The highest of them, or the sum of the chains if that is more. Of one chain, the last counts. */
+/** Returns the highest figure, or the sum of the chains if that is higher. For each chain, its last figure is used. */
 export function totalStatedDbm(powers: readonly StatedPower[]): number {
   const ofChains = new Map(powers.flatMap(({ chain, dbm }) => (chain === undefined ? [] : [[chain, dbm]])));
   return Math.max(...powers.map(({ dbm }) => dbm), sumDbm([...ofChains.values()]));

@@ -34,7 +34,7 @@ export class AxisFinder {
     const [first] = columns;
     if (first === undefined || (named.length > 0 && bare.length > 0)) return undefined;
     if (cells.some((cell, column) => !columns.includes(column) && isValue(cell))) return undefined;
-    if (columns.length < 2 && !(named.length > 0 && /\d/.test(cells[first] ?? '') && this.headsModes(cells)))
+    if (columns.length < 2 && !(named.length > 0 && /\d/.test(cells[first] ?? '') && this.hasModeHeading(cells)))
       return undefined;
     const kind = bare.length > 0 ? this.kindOfNumbers(rows, index, cells, columns) : undefined;
     if (bare.length > 0 && !kind) return undefined;
@@ -48,7 +48,7 @@ export class AxisFinder {
     if (!values) return undefined;
     // "Ch 0" and "Ch 1" are chains, and 1, 2, 11 are rates, where the channels run down the side.
     const small = columns.every((column) => (channelOf(parts[column]?.at?.channel ?? cells[column] ?? '') ?? 0) < 100);
-    const down = this.placesRow(values.slice(0, first), cells, rows[index - 1]);
+    const down = this.givesChannelOrFrequency(values.slice(0, first), cells, rows[index - 1]);
     if (down && small && kind !== 'frequency' && !parts[first]?.at?.frequency) return undefined;
     return parts.map((part, column) => {
       if (kind && columns.includes(column)) return { text: '', at: { [kind]: part.text } };
@@ -71,7 +71,7 @@ export class AxisFinder {
   }
 
   /** Whether the cells left of a row's values give its frequency, or its channel under a heading that says so. */
-  private placesRow(side: Cells, header: Cells, above: Cells = []): boolean {
+  private givesChannelOrFrequency(side: Cells, header: Cells, above: Cells = []): boolean {
     const saysChannel = (cell = ''): boolean => this.roleOf(cell) === 'channel';
     return side.some((cell, at) => {
       const isHeaded = (saysChannel(header[at]) && header[at + 1] !== '') || saysChannel(above[at]);
@@ -79,7 +79,7 @@ export class AxisFinder {
     });
   }
 
-  private headsModes(cells: Cells): boolean {
+  private hasModeHeading(cells: Cells): boolean {
     return cells.some((cell) => !/\d/.test(cell) && ['mode', 'modulation', 'rate'].includes(this.roleOf(cell)));
   }
 
@@ -123,15 +123,15 @@ export class AxisFinder {
       2 * columns.filter((column) => this.device.isFrequency(row[column])).length > columns.length;
     const numbers = columns.map((column) => channelOf(cells[column] ?? '') ?? Number.NaN);
     const whole = numbers.every(Number.isInteger);
-    if (whole && areFrequencies(below) && (said || roles.length === 0 || this.headsModes(cells))) return 'channel';
+    if (whole && areFrequencies(below) && (said || roles.length === 0 || this.hasModeHeading(cells))) return 'channel';
     if (areFrequencies(cells) || (said === 'frequency' && numbers.every((number) => !(number < 100))))
       return 'frequency';
     if (said === 'channel' && whole) return 'channel';
     const counts = numbers.every((number, at) => number === at || number === at + 1);
     const headed =
       columns.every((column) => written[column] !== cells[column]) ||
-      this.headsModes(cells) ||
-      (merged && this.headsModes(above) && isFiller(cells.slice(0, first).join('')));
+      this.hasModeHeading(cells) ||
+      (merged && this.hasModeHeading(above) && isFiller(cells.slice(0, first).join('')));
     return headed && !counts && numbers.every(this.device.hasChannel) ? 'channel' : undefined;
   }
 }

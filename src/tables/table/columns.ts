@@ -98,7 +98,7 @@ function keyByLetter(columns: readonly Column[], sheet: Sheet, stacked: boolean)
   }
 }
 
-/** Beside the chains of MIMO, the chains that are not so marked were each measured alone. */
+/** Where some chain columns are marked MIMO, each unmarked chain was measured transmitting alone. */
 function markSending(columns: readonly Column[]): void {
   const powers = columns.filter(isPower);
   const said = powers.map(({ heading, exactChain }) => (exactChain ? undefined : sendingIn(heading)));

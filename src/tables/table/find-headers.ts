@@ -120,13 +120,15 @@ export class HeaderFinder {
 
   private continuation(cells: Cells, above: Cells, main: Cells, across: boolean): HeaderCell[] | undefined {
     if (across && /^(?:rx|dl|downlink)\b/i.test(cells.find(Boolean) ?? '')) return [];
-    // Channel 1 at 2 dBm is a row of values, though it counts like two chains.
+    // Channel 1 at 2 dBm is a row of values, though 1 and 2 could also be chain numbers.
     const isPlace = (at: number): boolean => ['channel', 'frequency'].includes(this.roleOf(main[at] ?? ''));
     if (cells.some((cell, at) => isNumeric(cell) && isPlace(at) && !across)) return undefined;
     const rates = across ? undefined : this.axes.ratesAcross(cells, above);
     if (rates || hasValues(cells)) return rates;
     const roles = cells.map((cell) => (isFiller(cell) ? undefined : this.roleOf(cell)));
-    const telling = roles.some((role, at) => at > 0 && role && !['unknown', 'other', 'mode', 'rate'].includes(role));
+    const isInformative = roles.some(
+      (role, at) => at > 0 && role && !['unknown', 'other', 'mode', 'rate'].includes(role),
+    );
     const splits = above.some(
       (cell, at) =>
         (cell === '' || cell === above[at - 1]) &&
@@ -137,7 +139,7 @@ export class HeaderFinder {
         !isFiller(cells[at]) &&
         (this.roleOf(above[at - 1] ?? '') === 'power' || variantIn(cells[at]).at),
     );
-    return (telling || splits) && cells.some((cell, at) => cell !== main[at]) ? asWords(cells) : undefined;
+    return (isInformative || splits) && cells.some((cell, at) => cell !== main[at]) ? asWords(cells) : undefined;
   }
 
   /** Tells a row of group headings from a title, which stands alone in the first cell. */

@@ -59,7 +59,7 @@ export function variantIn(cell: string, device?: Device): HeaderCell {
     if (!found) continue;
     text = without(text, pattern);
     const name = found.join(' ');
-    const kind = key === 'rate' && device?.mentions(name) ? 'mode' : key;
+    const kind = key === 'rate' && device?.hasModeEndingIn(name) ? 'mode' : key;
     at[kind] = [at[kind], name].filter(Boolean).join(' ');
   }
   return Object.keys(at).length > 0 ? { text, at } : { text: cell };

@@ -49,7 +49,7 @@ function isWithin(part: Position = {}, whole: Position): boolean {
 }
 
 /** Of several columns with one heading, such as "Tune-up", each belongs to the powers on one side of it. */
-function serves(column: Column, power: Column, columns: readonly Column[]): boolean {
+function appliesToPower(column: Column, power: Column, columns: readonly Column[]): boolean {
   const twins = columns.filter(({ heading, at }) => heading === column.heading && !at);
   if (column.at || isPlace(column) || twins.length < 2) return true;
   const leads = (twins[0]?.index ?? 0) < (columns.find((each) => each.at && isPower(each))?.index ?? 0);
@@ -70,7 +70,7 @@ export function byPosition({ columns }: Block): Pick<Table, 'columns' | 'at' | '
     const belongs = (column: Column): boolean =>
       values.includes(column)
         ? members.includes(column)
-        : isWithin(column.at, at) && serves(column, members[0], columns);
+        : isWithin(column.at, at) && appliesToPower(column, members[0], columns);
     return { at, across, columns: columns.filter(belongs) };
   });
 }
