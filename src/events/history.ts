@@ -4,7 +4,7 @@ import type { Identity, InstrumentEvent, RunEvent } from './events.js';
 import { PathHistory } from './path-history.js';
 import { RfState } from './rf-state.js';
 
-/** What earlier sessions of a sweep did: what a resumed one must not repeat, and must not contradict. */
+/** What the earlier sessions of a sweep measured, and with which unit and instruments. A resumed session builds on it. */
 export class History {
   /** The radio that each transmitter's readings came from. */
   private readonly units = new Map<string, InstrumentEvent>();
@@ -14,7 +14,7 @@ export class History {
   /** The unit's serial number, as the user gave it. */
   unit?: string;
   tags?: Record<string, string>;
-  /** Undefined until a bench file or an instrument has shown it. */
+  /** It is undefined until a bench file or an instrument has shown whether the bench is simulated. */
   simulated?: boolean;
   transmitters: string[] = [];
   /** By point: the chains that have a confirmed reading. */
@@ -42,13 +42,13 @@ export class History {
     } else if (event.type === 'reading' || event.type === 'provisional') {
       if (event.type === 'reading') entryOf(this.read, pointKey(event.point), () => new Set()).add(event.chain);
       const unit = this.senders.get(event.point.transmitter);
-      // Firmware that gives no serial number does not wipe out the one that is known.
+      // Firmware that gives no serial number does not replace a serial number that is known.
       if (unit && this.units.get(event.point.transmitter)?.identity.serial === undefined)
         this.units.set(event.point.transmitter, unit);
     }
   }
 
-  /** The unit that a transmitter is tied to: by its readings, or by having been left on. */
+  /** The radio that a transmitter must be resumed on, because it gave its readings or may have been left on. */
   unitOf(transmitter: string): InstrumentEvent | undefined {
     const leftOn = this.rf.transmittersNotOff.includes(transmitter);
     return this.units.get(transmitter) ?? (leftOn ? this.senders.get(transmitter) : undefined);

@@ -48,8 +48,8 @@ function powerReplies(traffic: readonly WireEntry[]): Reply[] {
 }
 
 /**
- * Format 1 dropped the readings of a keying that the radio did not confirm, or that was stopped. They stand in its
- * traffic, and are brought back from there as the provisional readings that they would be today.
+ * Format 1 dropped the readings of a keying that the radio did not confirm, or that was stopped. They remain in its
+ * wire traffic, and are recovered from there as provisional readings.
  */
 export class DroppedReadings {
   /** The traffic since RF went on. It is parsed only if something was dropped. */
@@ -109,14 +109,14 @@ export class DroppedReadings {
       return [{ type: 'provisional', at_ms, point, ...correctedForDuty(reading, mode.test_duty_pct) }];
     });
     if (readings.length <= 1) return readings;
-    // Behind a switch, or with cables that are moved, the reply does not say which chain it is of.
+    // Behind a switch, or with cables that are moved, the reply does not say which chain it belongs to.
     const bound_db = Math.max(...readings.map(({ power_dbm }) => power_dbm)) - (expectedDbmOf(mode) ?? Number.NaN);
     if (!(bound_db > SHORTFALL_TOLERATED_DB)) return [];
     const message = `${describePoint(point)}: ${meter} read up to ${bound_db.toFixed(2)} dB over the expected power in an attempt that was not confirmed; measure it again in a new run`;
     return [{ type: 'doubt', at_ms, code: 'READING_DROPPED', message, bound_db, scope: point }];
   }
 
-  /** Only a reading that counted shows the correction for a duty that the radio knew. */
+  /** Gives recovered readings the duty correction of a confirmed one, since the radio's duty is recorded only there. */
   private correctedLike(reading: ReadingEvent): RunEvent[] {
     return this.recovered.flatMap(({ chain, raw_dbm = Number.NaN }) => {
       const overDb = raw_dbm - (reading.raw_dbm ?? Number.NaN);

@@ -54,7 +54,7 @@ export class Format1Session {
         if (event.code === 'CHANNELS_UNCHECKED')
           return [{ ...event, type: 'doubt', bound_db: null, scope: { transmitter: this.point?.transmitter } }];
         if (event.code === 'UNKNOWN_SENSOR' || event.code === 'DUTY_UNKNOWN') this.warned.push(event.message);
-        // These two come back as doubts, which another profile can settle.
+        // These two warnings are dropped, because the readings and faults now carry them as doubts.
         return event.code === 'DUTY_UNKNOWN' || event.code === 'METER_OVERLOAD'
           ? []
           : [event, ...this.uncounted(event)];

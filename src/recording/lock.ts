@@ -4,7 +4,7 @@ import { errnoOf, MpeError } from '../common/errors.js';
 import { unwritable } from '../common/files.js';
 import { isAlive } from '../common/process-alive.js';
 
-/** A lock with no owner in it yet is being written, unless it is older than this. */
+/** An empty lock file is still being written by its owner, unless it is older than this. */
 const UNWRITTEN_MS = 5000;
 
 function isStale(lockPath: string, owner: string): boolean {
@@ -13,7 +13,7 @@ function isStale(lockPath: string, owner: string): boolean {
   return host === hostname() && !isAlive(Number(pid));
 }
 
-/** Keeps every other run away from an existing recording. Returns the release. */
+/** Locks an existing recording against other runs. Returns the function that releases the lock. */
 export function lockRecording(path: string): () => void {
   const inUse = (lockPath: string): MpeError =>
     new MpeError(
@@ -31,7 +31,7 @@ export function lockRecording(path: string): () => void {
       }
       const owner = readFileSync(lockPath, 'utf8');
       if (!isStale(lockPath, owner)) break;
-      // Moved aside and read again, because another run may have taken it over since we looked.
+      // The stale lock is renamed and read again, because another run may have replaced it meanwhile.
       const aside = `${lockPath}.${process.pid}`;
       renameSync(lockPath, aside);
       if (readFileSync(aside, 'utf8') === owner) rmSync(aside);

@@ -61,7 +61,7 @@ export class RecordingReader {
     );
   }
 
-  /** Checks a line against the checksums, and moves the tail past it. False for a last line that was cut short. */
+  /** Checks a line against the checksums, and moves the tail past it. Returns false for a last line that was cut short. */
   private accept(line: Line): boolean {
     const { tail } = this;
     const { bytes, terminated } = line;

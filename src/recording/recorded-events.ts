@@ -3,7 +3,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import type { RecordingReader } from './reader.js';
 import { underProfile } from './under-profile.js';
 
-/** A recording's events as a whole stream: one that was cut short is given an end that says so. */
+/** Yields a recording's events. A recording that was cut short gets an `end` event with the outcome `cut`. */
 export function* recordedEvents(reader: RecordingReader, profile?: Profile): Generator<RunEvent> {
   let ended = false;
   let lastMs = 0;

@@ -13,7 +13,7 @@ import { rescuePathsOf, restoreRescuedLines, saveElsewhere } from './rescue.js';
 
 const BATCHED_TYPES: readonly RunEvent['type'][] = ['wire', 'provisional', 'reading', 'trace', 'point'];
 const READING_TYPES: readonly RunEvent['type'][] = ['provisional', 'reading', 'sample', 'doubt'];
-/** The most that a power cut can take, beyond the disk's own delay. */
+/** The disk is flushed this often, which limits what a power cut can lose. */
 const FLUSH_MS = 100;
 /** Even with every byte escaped, this much traffic stays far below the limit on a line. */
 const WIRE_LINE_BYTES = 1 << 20;
@@ -34,7 +34,7 @@ export class Recorder {
   private safeBytes: number;
   private hasReadings = false;
   private ended = false;
-  /** A resume may yet be refused, and must then leave the file as it was. So nothing is written before RF. */
+  /** Lines are held back until RF goes on, because a resume that is refused must leave the file unchanged. */
   private holding: boolean;
 
   private constructor(
@@ -42,7 +42,7 @@ export class Recorder {
     private readonly file: number,
     private readonly unlock: () => void,
     private readonly checksums: Checksums,
-    /** Where our own lines begin. */
+    /** The file offset at which this session's lines begin. */
     private readonly startBytes: number,
     /** A new recording has them once its first line is written. */
     private rescuePaths?: string[],
@@ -52,7 +52,7 @@ export class Recorder {
     this.holding = startBytes > 0;
   }
 
-  /** Never overwrites. */
+  /** Creates a new recording. It never overwrites an existing file. */
   static create(path: string): Recorder {
     let file: number;
     try {
@@ -76,7 +76,7 @@ export class Recorder {
     }
   }
 
-  /** Locks a recording, reads it through, and makes ready to go on after its last whole line. */
+  /** Locks a recording, reads it through, and prepares to append after its last complete line. */
   static reopen(path: string, onEvent: (event: RunEvent) => void): Recorder {
     const unlock = lockRecording(path);
     try {
@@ -137,7 +137,7 @@ export class Recorder {
     return this.failure ? undefined : sha256;
   }
 
-  /** For a run that was refused before any RF: leaves things as they were found. */
+  /** Restores the file, or deletes a new one, after a run that was refused before any RF. */
   async undo(): Promise<void> {
     this.pending = [];
     await this.stopFlushing();
@@ -149,7 +149,7 @@ export class Recorder {
 
   private writePending(): void {
     if (this.pending.length === 0) return;
-    if (this.holding) this.cutTornLine();
+    if (this.holding) this.dropIncompleteLine();
     const lines = Buffer.concat(this.pending);
     this.unflushed.push(lines);
     this.append(lines);
@@ -162,7 +162,7 @@ export class Recorder {
     }, FLUSH_MS);
   }
 
-  private cutTornLine(): void {
+  private dropIncompleteLine(): void {
     this.holding = false;
     try {
       ftruncateSync(this.file, this.startBytes);

@@ -41,7 +41,7 @@ function secretsOf(bench: Bench | undefined): string[] {
     );
 }
 
-/** What happened, beside the traffic, and the instrument that it concerns. */
+/** Returns the instrument that an event concerns, and the event's text for the log. */
 function describe(event: RunEvent): [instrument: string | undefined, text: string] | undefined {
   switch (event.type) {
     case 'instrument':

@@ -30,7 +30,7 @@ function settingOf({ transmitter, mode, chains }: PlannedPoint): Record<string, 
 /** The first setting in which the recorded point differs from the wanted one, with its recorded value. */
 function difference(recorded: PlannedPoint, wanted: PlannedPoint): string | undefined {
   const asked = settingOf(wanted);
-  // A profile that names no power at all leaves it to the recording.
+  // A profile that gives no power accepts the recorded setting.
   if (expectedDbmOf(wanted.mode) === undefined) asked.set_dbm = recorded.mode.set_dbm;
   const [key, value] =
     Object.entries(settingOf(recorded)).find(([each, was]) => !isDeepStrictEqual(was, asked[each])) ?? [];

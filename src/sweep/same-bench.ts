@@ -24,7 +24,7 @@ function differ(earlier: Identity, now: Identity): boolean {
   return earlier.model !== undefined && now.model !== undefined && earlier.model !== now.model;
 }
 
-/** After a reconnect, what answers at an address must be what the session began with. */
+/** After a reconnect, the instrument at an address must be the one that the session began with. */
 export function checkSameInstrument({ role }: BenchInstrument, earlier: Identity | undefined, now: Identity): void {
   if (!earlier || !differ(earlier, now)) return;
   if (role === 'radio') throw anotherUnit(describe(earlier), describe(now));

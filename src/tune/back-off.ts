@@ -3,7 +3,7 @@ import { highestPassing, RANGE_DB } from './headroom.js';
 /** How far each transmitter's worst point is backed off, in dB. */
 export type BackOff = ReadonlyMap<string, number>;
 
-/** Giving a transmitter back this much shows whether a group holds it down. */
+/** A transmitter is raised by this much to test whether a group's sum limits it. */
 const PROBE_DB = 0.02;
 /** A member's share is negligible if leaving it alone costs the others no more than this. */
 const NEGLIGIBLE_COST_DB = 0.1;
@@ -16,8 +16,8 @@ export function tiersOf(names: readonly string[], first: readonly string[]): str
 }
 
 /**
- * The least back-off with which the groups pass: equal for all, and then less for whoever no tight group holds.
- * A member with a negligible share is left alone. Those named in `first` give way before the others, in that order.
+ * Finds the least back-off with which all sums pass. It is equal for all, except for members that no full sum limits.
+ * A member with a negligible share is left alone. Those named in `first` are lowered before the others, in that order.
  * `passes` must hold with all fully backed off.
  */
 export async function shareBackOff(

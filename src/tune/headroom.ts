@@ -51,9 +51,9 @@ export function withSet(text: string, antenna: string | undefined): string {
  * antenna set. A negative figure is how far it must fall.
  */
 export class Headroom {
-  /** Against the limits on the point itself: conducted limit, spectral density, tune-up maximum and cap. */
+  /** The headroom to the conducted limit, the spectral density, the tune-up maximum and the cap on EIRP or ERP. */
   readonly limitsDb: number;
-  /** Against exposure, while it sends alone. */
+  /** The headroom to the exposure limits while the transmitter sends alone. */
   readonly exposureDb: number;
 
   constructor(

@@ -5,7 +5,7 @@ import type { TunedPoint } from './tune.js';
 
 const POWER_KEYS = ['set_dbm', 'expected_dbm'] as const;
 
-/** Every scalar stays the text that it was. */
+/** Parses every scalar as text, so that a value such as 0450 is written back unchanged. */
 function parse(text: string): Document {
   return parseDocument(text, { schema: 'failsafe', merge: true });
 }
@@ -26,7 +26,7 @@ function withoutAliases(text: string, profile: Profile): string {
   for (const [at, { modes = [] }] of profile.transmitters.entries()) {
     const transmitter = document.getIn(['transmitters', at]);
     if (!isMap(transmitter) || modes.length === 0) continue;
-    // These may have come in through a merge key.
+    // The modes may be inherited through a YAML merge key.
     if (!transmitter.has('modes')) transmitter.set('modes', document.createNode(transmitter.toJS(document).modes));
     for (const [index, mode] of modes.entries())
       for (const key of POWER_KEYS.filter(

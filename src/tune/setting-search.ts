@@ -23,7 +23,7 @@ export class SettingSearch<Each extends Trial> {
   private trials: Each[];
   private keyingsBefore = 0;
   private keepsRoom = true;
-  /** The radio takes nothing at or under this. */
+  /** The radio refuses every setting at or below this one. */
   private floorDbm: number;
   private readonly refusedDbm: number[] = [];
   private wholeDbOnly = false;
@@ -48,7 +48,7 @@ export class SettingSearch<Each extends Trial> {
     return passing.find((trial) => this.isSame(trial, highest) && this.toRepeat(trial) === undefined) ?? highest;
   }
 
-  /** The best, or else the one that comes nearest to passing. */
+  /** The best passing trial, or else the trial that comes nearest to passing. */
   get chosen(): Each {
     return this.best ?? this.trials.reduce((a, b) => (this.headroomDb(b) > this.headroomDb(a) ? b : a));
   }
@@ -67,7 +67,7 @@ export class SettingSearch<Each extends Trial> {
     this.keyingsBefore = this.history.keyings - 1;
   }
 
-  /** Of two readings at one setting the higher stands. Returns what is wrong, if they differ. */
+  /** Keeps the higher of two trials at one setting. Returns a message if they differ too much. */
   add(trial: Each): string | undefined {
     this.trials = [...this.trials, trial]
       .sort((a, b) => b.setDbm - a.setDbm || this.headroomDb(a) - this.headroomDb(b))
@@ -79,7 +79,7 @@ export class SettingSearch<Each extends Trial> {
     return this.trials.some((trial) => trial.setDbm === setDbm);
   }
 
-  /** Firmware refuses fractions, what lies between its own steps, and all that is under its range. */
+  /** Notes a refused setting. Firmware may refuse fractions, values between its own steps, or values below its range. */
   refused(setDbm: number): void {
     this.refusedDbm.push(setDbm);
     this.wholeDbOnly ||= !Number.isInteger(setDbm);
@@ -91,7 +91,7 @@ export class SettingSearch<Each extends Trial> {
     this.wholeDbOnly = false;
   }
 
-  /** The setting to measure next; undefined once the search is over. */
+  /** Returns the setting to measure next, or undefined once the search is over. */
   next(): number | undefined {
     const [highest] = this.passing;
     const repeatDbm = this.toRepeat(this.chosen);
@@ -113,11 +113,11 @@ export class SettingSearch<Each extends Trial> {
     if (!over || history.keyings - this.keyingsBefore >= MOST_KEYINGS) return undefined;
     const spanDb = over.setDbm - best.setDbm;
     const jumpDb = headroomDb(best) - headroomDb(over);
-    // So steep a rise is a single step of a power table, with no other power in between.
+    // A rise this steep is one step of the radio's power table, so no setting in between gives another power.
     if (over !== top && readsTooLow(best, over) && jumpDb > 2 * spanDb - SAME_DB && jumpDb < COARSEST_STEP_DB)
       return undefined;
     const isFlat = this.isSame(best, trials[at + 1]);
-    // On a flat stretch the power may start to rise anywhere; only the trial above tells where.
+    // Where the power does not change with the setting, the estimate must come from the next higher trial.
     const guessDbm = isFlat ? over.setDbm + headroomDb(over) : best.setDbm + (spanDb * headroomDb(best)) / jumpDb;
     const open = this.settingsBetween(best.setDbm, over.setDbm);
     // Firmware that rounds may give the next step the same power.
@@ -131,9 +131,9 @@ export class SettingSearch<Each extends Trial> {
     if (flatDb >= FLAT_SPAN_DB) return undefined;
     const before = trials.at(-2);
     const measured = before ? gainedDb(before) / (before.setDbm - lowest.setDbm) : 1;
-    // Lower down an amplifier is more linear than where its slope was measured.
+    // An amplifier is more linear at lower settings, so the measured slope is moved towards 1.
     const slope = Math.min(1.5, Math.max(0.25, (2 * measured + 1) / 3));
-    // Over a flat stretch the steps grow, so that its end is soon found.
+    // While the power does not change with the setting, the steps grow, so that few trials are needed.
     const downDb = Math.max(-headroomDb(lowest) / slope, Math.min(2 * flatDb, FLAT_SPAN_DB - flatDb));
     const open = this.settingsBetween(this.floorDbm, lowest.setDbm);
     return atMost(open, lowest.setDbm - downDb) ?? open[open.length >> 1];
@@ -142,7 +142,7 @@ export class SettingSearch<Each extends Trial> {
   /** The settings that may be tried between two others, from the highest down. */
   private settingsBetween(lowDbm: number, highDbm: number): number[] {
     const { top, stepDb, lowest } = this;
-    // A fraction that was refused under all that the radio took may only have been under its range.
+    // A fraction that was refused below every accepted setting may only have been below the radio's range.
     const wholeDbOnly =
       lowDbm < lowest.setDbm
         ? this.wholeDbOnly

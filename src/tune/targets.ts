@@ -12,7 +12,7 @@ import { type Measured, raised, type WhatIf } from './what-if.js';
 export interface TuneGoal {
   marginDb: number;
   stepDb: number;
-  /** Transmitters that give way, in this order, before the other members of their groups. */
+  /** These transmitters are lowered, in this order, before the other members of their groups. */
   first: readonly string[];
 }
 
@@ -20,7 +20,7 @@ export interface Assessed extends Measured {
   headroom: Headroom;
 }
 
-/** A power exactly at the margin must not be lost to the meter's last digit. */
+/** This allowance keeps the meter's last digit from rejecting a power that is exactly at the margin. */
 const GRACE_DB = 0.002;
 
 export function isTunable({ mode }: PlannedPoint): boolean {
@@ -41,7 +41,7 @@ export class Targets {
   private backOff: BackOff = new Map();
   /** By transmitter: the back-off that its lowest settings give, once they have been met. */
   private readonly mostBackOffDb = new Map<string, number>();
-  /** By point of the sweep: what it will send. The room that this leaves goes to the transmitters still open. */
+  /** The final trial of each finished point. Any margin that it leaves in a sum goes to the transmitters not yet tuned. */
   private readonly settled = new Map<PlannedPoint, Measured>();
 
   constructor(
@@ -72,7 +72,7 @@ export class Targets {
     return group ? [`with its doubts added, the ${group}, lacks the margin even at the lowest settings`] : obstacles;
   }
 
-  /** Shares out the groups' room among the open transmitters. Returns those whose targets wait for no other's steps. */
+  /** Divides the back-off among the transmitters not yet tuned, and returns those that can be tuned next. */
   async share(open: readonly string[]): Promise<string[]> {
     const { first, stepDb } = this.goal;
     const names = open.filter((name) => this.worstDb.has(name));
@@ -83,7 +83,7 @@ export class Targets {
       (shared.get(name) ?? 0) > 0 && this.tightGroup(withOthers(new Map([[name, 0]]))) !== undefined;
     const unheld = open.filter((name) => !isHeld(name));
     if (unheld.length > 0) return unheld;
-    // Those that back off by equal dB go together.
+    // Transmitters with the same back-off are tuned together.
     const [tier = []] = tiersOf(names, first);
     const dbOf = (name: string): number => shared.get(name) ?? 0;
     return tier.filter((name) => dbOf(name) > Math.max(...tier.map(dbOf)) - stepDb);
@@ -94,7 +94,7 @@ export class Targets {
   }
 
   /** Notes that a point goes no lower. Returns true if its groups needed more, so that their room must be shared again. */
-  metLowest({ point, headroom }: Assessed): boolean {
+  noteLowestSetting({ point, headroom }: Assessed): boolean {
     const { transmitter } = point.ref;
     const mostDb = Math.max(0, headroom.exposureDb - (this.worstDb.get(transmitter) ?? 0) - 1e-6);
     if (!setsExposure(point) || mostDb >= this.backOffOf(transmitter, this.backOff)) return false;
@@ -169,13 +169,13 @@ export class Targets {
     return `${exposure.rules}, ${check.name}: ${check.reason}${short}. It would pass with ${ways.join(', or ')}`;
   }
 
-  /** A sum keeps the margin as a whole, where a setting has a part in it. */
+  /** Whether a sum that includes a tunable transmitter has less than the required margin. */
   private lacksMargin(check: Check): boolean {
     const isTuned = check.members.length > 1 && check.members.some((name) => this.worstDb.has(name));
     return isTuned && marginDbOf(check) < this.marginDb;
   }
 
-  /** The first group that does not pass with the margin. Raising the readings shows what their doubts do. */
+  /** The first group that does not pass with the margin. The second round raises the readings, so that doubts count too. */
   private tightGroup(backOff: BackOff): string | undefined {
     for (const raiseDb of [0, this.marginDb]) {
       for (const evaluation of this.judge(backOff, raiseDb)) {

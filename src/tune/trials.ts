@@ -6,10 +6,10 @@ export interface Trial {
   readings: readonly ChainReading[];
 }
 
-/** Noise, whole-dB rounding and a slope a little over 1 explain this much. It is under the default margin. */
+/** Noise, rounding to whole dB and a slope a little over 1 can explain this difference. It is less than the default margin. */
 export const EXPLAINED_DB = 0.9;
 
-/** Whether a chain reads lower than another trial allows: its power falls only as far as its setting does. */
+/** Whether a chain's power fell further from another trial than its setting did. */
 export function readsTooLow(trial: Trial, other: Trial, roomDb: number = 0): boolean {
   return trial.readings.some((own) => {
     const others = other.readings.find(({ chain }) => chain === own.chain) ?? own;
@@ -33,7 +33,7 @@ export class Trials<Each extends Trial> {
     return this.history.length;
   }
 
-  /** Returns what is wrong, if the setting was measured before and read otherwise. */
+  /** Returns a message if the same setting gave a different power before. */
   add(trial: Each): string | undefined {
     const before = this.history.find(({ setDbm }) => setDbm === trial.setDbm);
     this.history.push(trial);
@@ -46,8 +46,8 @@ export class Trials<Each extends Trial> {
   }
 
   /**
-   * The next setting to measure again so as to clear a trial: an earlier one for a loss that lasts, then its own.
-   * Undefined if nothing speaks against it, or if `roomDb` holds all that it may have read too low.
+   * Returns the setting to repeat for a trial that reads too low: first an earlier one, to reveal a lasting loss, then its own.
+   * It is undefined if no other trial contradicts this one, or if `roomDb` covers the difference.
    */
   toRepeat(trial: Each, roomDb: number): number | undefined {
     const { history, top } = this;
@@ -57,7 +57,7 @@ export class Trials<Each extends Trial> {
     if (against < 0) return undefined;
     let clearedAt = at;
     if (against < at) {
-      // The first reading is before any loss, unless a lower setting has read more.
+      // The first trial is the reference, unless a lower setting has since read a higher power.
       const { setDbm } = history.slice(0, at).find((other) => readsTooLow(top, other)) ?? top;
       clearedAt = settings.indexOf(setDbm, at);
       if (clearedAt < 0) return setDbm;

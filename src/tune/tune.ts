@@ -20,9 +20,9 @@ import { EXPLAINED_DB, type Trial } from './trials.js';
 import { type Measured, WhatIf } from './what-if.js';
 
 export interface TunedPoint extends Pick<ResultPoint, 'transmitter' | 'mode' | 'channel' | 'freq_mhz' | 'total_dbm'> {
-  /** For each chain; null where the mode sets no power. */
+  /** The setting of each chain. It is null where the mode sets no power. */
   set_dbm: number | null;
-  /** Where the profile gives it. A list has one figure for each of the mode's chains. */
+  /** It is present where the profile gives it. A list has one figure for each of the mode's chains. */
   expected_dbm?: number | number[];
   profile_set_dbm: number | null;
   /** The rule that keeps the setting from being higher. */
@@ -31,12 +31,12 @@ export interface TunedPoint extends Pick<ResultPoint, 'transmitter' | 'mode' | '
 }
 
 export interface Tuning {
-  /** `fail`: no setting passes. `incomplete`: the bench failed, or a doubt that no setting settles stands. */
+  /** It is `fail` if no setting passes, and `incomplete` if the bench failed or a doubt remains at every setting. */
   verdict: 'pass' | 'fail' | 'incomplete';
   reasons: string[];
-  /** Empty unless it passes. */
+  /** The list is empty unless the verdict is `pass`. */
   settings: TunedPoint[];
-  /** The readings at those settings, judged. */
+  /** The result of the readings at those settings. */
   result?: Result;
 }
 
@@ -49,7 +49,7 @@ export interface TuneOptions extends SessionOptions, Pick<StartEvent, 'unit' | '
 type Tried = Assessed & Trial;
 type Search = SettingSearch<Tried>;
 
-function tried(assessed: Assessed): Tried {
+function asTrial(assessed: Assessed): Tried {
   return { ...assessed, setDbm: assessed.point.mode.set_dbm as number };
 }
 
@@ -109,7 +109,7 @@ export function tuneStation(profile: Profile, station: Station, options: TuneOpt
 class Tuner {
   private readonly targets: Targets;
   private readonly searches = new Map<PlannedPoint, Search>();
-  /** The points that met their lowest setting before they passed. */
+  /** The points that reached their lowest setting without passing. */
   private readonly atLowest = new Map<Search, Tried>();
   private readonly problems = new Set<string>();
 
@@ -127,22 +127,22 @@ class Tuner {
     const swept = await this.measure(instruments.jobs, 'reading', (job, readings) =>
       targets.add({ point: job.point, readings }),
     );
-    if (problems.size > 0) return this.without('incomplete', [...problems]);
+    if (problems.size > 0) return this.withoutSettings('incomplete', [...problems]);
     for (const assessed of swept) {
       const { point } = assessed;
       const offered = (setDbm: number): boolean =>
         jobsIfOffered(instruments.station, [atSetting(point, setDbm)]).length > 0;
       const headroomDb = (trial: Tried): number => targets.headroomDb(trial);
       if (isTunable(point))
-        searches.set(point, new SettingSearch(tried(assessed), this.options.goal.stepDb, offered, headroomDb));
+        searches.set(point, new SettingSearch(asTrial(assessed), this.options.goal.stepDb, offered, headroomDb));
     }
     let obstacles: string[];
     do obstacles = targets.obstaclesAtLowest();
     while (obstacles.length === 0 && (await this.searchInTurn()) === 'share again');
     if (problems.size === 0 && [...searches.values()].some(({ history }) => history.keyings > 1)) await this.recheck();
-    if (problems.size > 0) return this.without('incomplete', [...problems]);
+    if (problems.size > 0) return this.withoutSettings('incomplete', [...problems]);
     if (obstacles.length === 0) return this.conclude(swept);
-    return this.without('fail', [...[...this.atLowest.values()].map(describeLowest), ...obstacles]);
+    return this.withoutSettings('fail', [...[...this.atLowest.values()].map(describeLowest), ...obstacles]);
   }
 
   /** The first points are measured once more, since a path that lost power meanwhile makes a high setting look safe. */
@@ -151,7 +151,7 @@ class Tuner {
     this.noteDoubts();
   }
 
-  /** No setting settles a doubt without a bound. A path that has lost this much is faulty, and its readings are no guide. */
+  /** An unbounded doubt, or a path that has lost much power, ends the tuning, because no setting can make up for it. */
   private noteDoubts(): void {
     for (const { code, message, bound_db, scope } of this.whatIf.doubts)
       if (bound_db === null || (code === 'PATH_DRIFT' && bound_db > EXPLAINED_DB)) this.addDoubt(message, scope);
@@ -163,7 +163,7 @@ class Tuner {
     this.problems.add(isNamed ? message : `${applicable([transmitter, mode]).join(', ')}: ${message}`);
   }
 
-  /** Transmitters take turns, so that what the steps of one leave over goes to those that gave way to it. */
+  /** Transmitters are tuned in turn, so that later ones can use the margin that the step size left to earlier ones. */
   private async searchInTurn(): Promise<'over' | 'share again'> {
     const { targets, problems } = this;
     let open = distinct([...this.searches.keys()].map(({ ref }) => ref.transmitter));
@@ -176,13 +176,13 @@ class Tuner {
       if (problems.size > 0) break;
       const stuck = turn.flatMap(([, search]) => (search.best ? [] : search));
       for (const search of stuck) this.atLowest.set(search, search.chosen);
-      if (stuck.filter(({ chosen }) => targets.metLowest(chosen)).length > 0) return 'share again';
+      if (stuck.filter(({ chosen }) => targets.noteLowestSetting(chosen)).length > 0) return 'share again';
       for (const [point, { best }] of turn) if (best) targets.settle(point, best);
     }
     return 'over';
   }
 
-  /** One more setting for every point that needs one, so that cables are moved once for all. */
+  /** Tries one more setting at every point that needs one. They are measured together to save cable moves. */
   private async tryNextSettings(searches: readonly [PlannedPoint, Search][]): Promise<boolean> {
     const { station, log } = this.instruments;
     const due = new Map<Job, Search>();
@@ -200,7 +200,7 @@ class Tuner {
         const search = due.get(job) as Search;
         const measured = { point: job.point, readings };
         const isLowered = job.point.mode.set_dbm !== search.top.setDbm;
-        const problem = search.add(tried(this.targets.assess(isLowered ? withMeasuredTargets(measured) : measured)));
+        const problem = search.add(asTrial(this.targets.assess(isLowered ? withMeasuredTargets(measured) : measured)));
         if (problem) this.problems.add(`${describePoint(job.point.ref)}: ${problem}`);
       },
       (job) => {
@@ -243,9 +243,9 @@ class Tuner {
     });
     if (stuck.length > 0 || result.verdict !== 'pass') {
       const obstacles = targets.obstacles(results);
-      // Settings that kept their margin until the last recheck are in doubt, which is not to say that none passes.
+      // A doubt from the final recheck makes the tuning incomplete. It does not show that no setting passes.
       const verdict = stuck.length === 0 && result.verdict === 'incomplete' ? 'incomplete' : 'fail';
-      return { ...this.without(verdict, [...stuck, ...obstacles]), result };
+      return { ...this.withoutSettings(verdict, [...stuck, ...obstacles]), result };
     }
     const settings = chosen.map((each, index): TunedPoint => {
       const { point } = swept[index] as Assessed;
@@ -265,7 +265,7 @@ class Tuner {
     return { verdict: 'pass', reasons: [], settings, result };
   }
 
-  private without(verdict: 'fail' | 'incomplete', reasons: string[]): Tuning {
+  private withoutSettings(verdict: 'fail' | 'incomplete', reasons: string[]): Tuning {
     return { verdict, reasons, settings: [] };
   }
 }

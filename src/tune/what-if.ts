@@ -36,7 +36,7 @@ export function raised({ point, readings }: Measured, db: number): Measured {
 export class WhatIf {
   /** The doubts that the bench has raised apart from its readings. */
   readonly doubts: DoubtEvent[] = [];
-  /** By point. A spectrum keeps its shape at a lower setting, so the first sweep's serves for all. */
+  /** The traces of each point. The spectrum is assumed to keep its shape, so the first sweep's trace serves every setting. */
   private readonly traces = new Map<string, TraceEvent[]>();
 
   constructor(
@@ -50,17 +50,17 @@ export class WhatIf {
     if (event.type === 'trace') entryOf(this.traces, pointKey(event.point), () => []).push(event);
   }
 
-  /** The device with these points, for all antenna sets together. */
+  /** Evaluates the device with these points, for all antenna sets together. */
   judge(measured: readonly Measured[], more: Partial<StartEvent> = {}): Evaluation {
     return evaluateAll(this.eventsOf(this.profileWith(measured), measured, more));
   }
 
-  /** The same, with one evaluation for each antenna set. */
+  /** Evaluates the device with these points once for each antenna set. */
   judgeEachSet(measured: readonly Measured[]): Evaluation[] {
     return this.forEachSet(this.profileWith(measured), measured);
   }
 
-  /** One point as if the device had no other, for each antenna set that it exists with. */
+  /** Evaluates one point as if the device had no other, once for each antenna set in which it exists. */
   judgeAlone(measured: Measured): Evaluation[] {
     const { transmitter } = measured.point;
     const transmitters = [{ ...transmitter, modes: [modeOf(measured)], declared: undefined }];

@@ -56,7 +56,7 @@ function chainWithOtherLoss(recorded: Bench, now: Bench): string | undefined {
   })?.[0];
 }
 
-/** A user who has corrected the bench file expects it to count, so the recording's copy must not win in silence. */
+/** A user who has corrected the bench file expects it to count, so a changed loss is never ignored. */
 async function checkBenchFileUnchanged(path: string, recorded: Bench): Promise<void> {
   const { file } = recorded;
   if (file === undefined || !existsSync(file) || hasDriverModule(recorded)) return;

@@ -37,7 +37,7 @@ export interface TuneResult extends Tuning {
 }
 
 export interface TuneMeasurement extends Measurement {
-  /** With the session's own evaluation, once it has ended. Writes the profile if there is one to write. */
+  /** Takes the evaluation of the ended session, writes the profile if the tuning passed, and returns the outcome. */
   conclude(evaluation: Evaluation): TuneResult;
 }
 
