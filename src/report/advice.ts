@@ -3,7 +3,7 @@ import { particularsOf } from './sections/cover.js';
 import type { ExhibitData } from './sections/exhibit-data.js';
 import { uncheckedSources } from './sections/remarks.js';
 
-/** What the person who writes the exhibit should know. The exhibit is for the reviewer, so none of this is in it. */
+/** Returns advice for the person who writes the exhibit. The exhibit is for the reviewer, so it holds none of this. */
 export function adviceOn(data: ExhibitData): string[] {
   const { result, lab } = data;
   const known = new Map(particularsOf(data).map(({ name, value }) => [name, value]));

@@ -2,7 +2,7 @@ import { type MissingPoint, type Result, type ResultPoint, VERDICTS } from '../e
 
 type Row = ResultPoint | MissingPoint;
 
-/** Whether the first is nearer to a limit on its power, or further over one. */
+/** Tells whether point `a` has less margin to its power limits than point `b`. */
 function isTighter(a: Row, b: Row): boolean {
   if (!('verdict' in a && 'verdict' in b)) return false;
   if (a.verdict !== b.verdict) return VERDICTS.indexOf(a.verdict) < VERDICTS.indexOf(b.verdict);

@@ -17,7 +17,7 @@ import { Writer } from './sections/writer.js';
 import { showable } from './text.js';
 import { cutToWidth } from './text-width.js';
 
-/** In their usual order, by the names that a Word template calls them. A section with nothing to say writes nothing. */
+/** The sections stand in their usual order, under their placeholder names. One with no content writes nothing. */
 const SECTIONS = {
   cover: writeCover,
   device: writeDevice,
@@ -35,10 +35,10 @@ const SECTIONS = {
 
 export type SectionName = keyof typeof SECTIONS;
 export const SECTION_NAMES = Object.keys(SECTIONS) as SectionName[];
-/** These hold the verdict and all that qualifies it. */
+/** A template cannot leave out these sections, because they hold the verdict and its qualifications. */
 export const REQUIRED_SECTIONS: readonly SectionName[] = ['remarks', 'conclusion'];
 
-/** Half the width of a page; the first page has every name in full. */
+/** A header or footer text is cut to half the page's width. The first page gives every name in full. */
 const RUNNING_EM = 31;
 
 function runningLine(parts: (string | false | undefined)[]): string {

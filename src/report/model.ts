@@ -81,11 +81,11 @@ export type Block =
 export interface ReportDocument {
   title: string;
   author: string;
-  /** Left and right, at the top of every page. */
+  /** The left and right texts of the page header. */
   header: [string, string];
-  /** Beside the page number. */
+  /** The text beside the page number. */
   footer: string;
-  /** On every page of a document that rests on simulated data. */
+  /** This mark is printed on every page of a document that rests on simulated data. */
   mark?: { word: string; notice: string };
   blocks: Block[];
 }
@@ -98,7 +98,7 @@ export function styled(cell: Cell): StyledText {
   return typeof cell === 'string' ? { text: cell } : cell;
 }
 
-/** What the list of contents holds. */
+/** Returns the headings that the table of contents lists. */
 export function chaptersOf({ blocks }: ReportDocument): Heading[] {
   return blocks.filter((block): block is Heading => block.kind === 'heading' && block.level === 1);
 }

@@ -7,7 +7,7 @@ export interface PageOptions {
   fonts?: string[];
 }
 
-/** What an exhibit says that no evaluation knows. */
+/** These options choose the exhibit's form, and give the details that do not come from the evaluation. */
 export interface ExhibitOptions extends PageOptions {
   /** The long form, with every point, the charts and each calculation step by step. */
   full?: boolean;

@@ -20,7 +20,7 @@ function doubtEntry({ code, bound_db }: Doubt): string {
 /** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
 export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
   const shown = runOf ? evaluation.result() : result;
-  // Of several runs, one that has no highest reading may bar the pass. The sheet must not read back as a pass then.
+  // A run with only lower readings has no row, but may bar the pass. The sheet must not then read back as a pass.
   const ofOtherRuns = shown.verdict === 'pass' && result.verdict !== 'pass' ? ['OTHER_RUN unbounded'] : [];
   const results = [
     shown,

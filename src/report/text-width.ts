@@ -1,4 +1,4 @@
-/** Advance widths in em, by kind of character: those of Arial, which is a little wider than Roboto. */
+/** These are Arial's approximate advance widths in em, by kind of character. Roboto is a little narrower. */
 const ADVANCES: [RegExp, number][] = [
   [/\p{M}/u, 0],
   [/[ .,:;'!|/fijltI\u00a0]/u, 0.29],
@@ -7,14 +7,14 @@ const ADVANCES: [RegExp, number][] = [
   [/\p{Lu}/u, 0.71],
 ];
 
-/** An estimate in em, for laying out what a word processor or a browser will set in a font of its own. */
+/** Estimates a text's width in em, since a word processor or a browser sets it in a font that we cannot measure. */
 export function widthEm(text: string): number {
   let width = 0;
   for (const character of text) width += ADVANCES.find(([kind]) => kind.test(character))?.[1] ?? 0.57;
   return width;
 }
 
-/** Ends in an ellipsis where it was too wide. */
+/** Shortens a text that is too wide, and ends it with an ellipsis. */
 export function cutToWidth(text: string, mostEm: number): string {
   if (widthEm(text) <= mostEm) return text;
   let kept = '';

@@ -15,7 +15,7 @@ export const TONES: Readonly<Record<Tone, { ink: string; fill: string }>> = {
   muted: { ink: COLOURS.muted, fill: COLOURS.band },
 };
 
-/** In points, as all that follows. It is the same on A4 and Letter; only the margins differ. */
+/** Lengths and font sizes are in points. The text width is the same on A4 and Letter, and only the margins differ. */
 export const TEXT_WIDTH = 490;
 
 export const FONT_SIZES = {

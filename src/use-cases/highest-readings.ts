@@ -52,7 +52,7 @@ export class HighestReadings {
     }
   }
 
-  /** Takes in the recording that was last watched. */
+  /** Adds the run whose events last passed through `watch`. */
   add(run: Run, evaluation: Evaluation, result: Result): void {
     const { verdict, reasons, doubts, warnings, notes, antennas, uncertainty_db } = result;
     this.results.push({ run, verdict, reasons, doubts, warnings, notes, antennas, uncertainty_db });

@@ -74,7 +74,7 @@ export function* readRecording(reader: RecordingReader, path: string, options: S
   }
 }
 
-/** The device is taken from each recording itself, since another profile would replace it. */
+/** The device is read from each recording's own start event, because `--profile` would replace it. */
 function checkOneDevice(paths: readonly string[]): void {
   const devices = paths.map((path) => {
     const [start] = new RecordingReader(path).events();
@@ -90,7 +90,7 @@ function checkOneDevice(paths: readonly string[]): void {
   );
 }
 
-/** Each path below the folder that all of them share, so that the names differ and give away no more. */
+/** Names each file relative to the folder that all share, so that the names are unique and show no private path. */
 function shortNames(paths: readonly string[]): string[] {
   const whole = paths.map((path) => resolve(path));
   let folder = dirname(whole[0] ?? '');
@@ -98,7 +98,7 @@ function shortNames(paths: readonly string[]): string[] {
   return whole.map((path) => relative(folder, path).replaceAll(sep, '/'));
 }
 
-/** One recording, or several as one that has the highest reading of each point. */
+/** Reads one recording, or combines several into one that has the highest reading of each point. */
 export async function readRecordings(
   paths: readonly string[],
   options: SourceOptions,
@@ -134,7 +134,7 @@ export async function readRecordings(
   };
 }
 
-/** A profile with its power table, or with its declared powers alone. */
+/** Reads a profile with its power table, or with its declared powers alone. */
 export async function readProfile(
   source: ProfileSource,
   options: SourceOptions,

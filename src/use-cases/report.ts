@@ -24,9 +24,9 @@ export interface ReportOptions extends SourceOptions, ExhibitOptions {
   before?: ProfileSource;
   /** The power table of that profile, where the powers have changed too. */
   beforeTable?: string;
-  /** Is told of each file as soon as it is written. */
+  /** This is called for each file as soon as it is written. */
   onWritten?(path: string, warnings: string[], result: Result): void;
-  /** Is told of what the user should know and a reviewer need not read, such as how to remove a caveat. */
+  /** This is called with each piece of advice for the user, such as how to remove a caveat. */
   onAdvice?(advice: string): void;
 }
 

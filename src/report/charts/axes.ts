@@ -16,7 +16,7 @@ export interface Scale {
   ticks: number[];
 }
 
-/** Round numbers that hold the range, in about this many steps. */
+/** Returns round tick values that cover the range in about this many steps. */
 function roundNumbers([lowest, highest]: Range, steps: number): number[] {
   const rough = (highest - lowest) / steps;
   const decade = 10 ** Math.floor(Math.log10(rough));
@@ -30,19 +30,19 @@ function scale([lowest, highest]: Range, [start, end]: Range, ticks: number[]): 
   return { start, end, ticks, at: (value) => start + ((value - lowest) / (highest - lowest)) * (end - start) };
 }
 
-/** A scale that ends at round numbers beyond the range. */
+/** Returns a scale that is extended to the next round values beyond the range. */
 export function roundScale(range: Range, ends: Range, steps: number): Scale {
   const ticks = roundNumbers(range, steps);
   return scale(extent(ticks), ends, ticks);
 }
 
-/** A scale that ends where the range does, with the round numbers between. */
+/** Returns a scale that ends exactly where the range does, with ticks at round values. */
 export function exactScale(range: Range, ends: Range, steps: number): Scale {
   const { start, end, at, ticks } = scale(range, ends, roundNumbers(range, steps));
   return { start, end, at, ticks: ticks.filter((value) => at(value) > start - 1 && at(value) < end + 1) };
 }
 
-/** The range of the values, with at least this much room on each side. */
+/** Returns the range of the values, widened on each side by at least `least`. */
 export function padded(values: readonly number[], least: number): Range {
   const [lowest, highest] = extent(values);
   const pad = Math.max(least, (highest - lowest) * 0.02);
@@ -55,7 +55,7 @@ function tickText(value: number): string {
   return value >= 1e7 ? value.toExponential() : String(value);
 }
 
-/** The upright grid lines, with their figures and the axis title under them. */
+/** Draws the vertical grid lines, with their tick labels and the axis title under them. */
 export function bottomAxis(x: Scale, top: number, bottom: number, title: string): Shape[] {
   return [
     ...x.ticks.flatMap((value) => [
@@ -66,7 +66,7 @@ export function bottomAxis(x: Scale, top: number, bottom: number, title: string)
   ];
 }
 
-/** The grid and both axes of a plot of dBm. */
+/** Draws the grid and both axes of a plot in dBm. */
 export function dbmFrame(x: Scale, y: Scale, xTitle: string): Shape[] {
   return [
     label(x.start - 5, y.end - 8, 'dBm', 'end'),

@@ -7,9 +7,11 @@ import { COLOURS, TEXT_WIDTH } from '../theme.js';
 import { BOTTOM_AXIS_HEIGHT, dbmFrame, padded, roundScale } from './axes.js';
 import { BASELINE_DROP, label, labelWidth } from './shapes.js';
 
-/** After Okabe and Ito, so that colour-blind readers can tell them apart. On grey paper the markers do that. */
+/** These are Okabe and Ito's colours, which colour-blind readers can tell apart. In greyscale the markers differ. */
 const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
-/** Regular polygons, as corners and the turn of the first: a disc, a square, a triangle and a diamond. */
+/**
+ * Each marker is a regular polygon, given by its number of corners and its rotation: disc, square, triangle, diamond.
+ */
 const MARKERS = [
   [12, 0],
   [4, 0.5],
@@ -22,7 +24,7 @@ const RIGHT = TEXT_WIDTH - 14;
 const PLOT_HEIGHT = 105;
 const LEGEND_LINE = 11;
 const LEGEND_NAME_EM = 20;
-/** With more points than this the markers shrink, and with ten times as many the lines go. */
+/** With more points than this the markers are smaller, and with ten times as many no lines are drawn. */
 const CROWDED = 40;
 
 interface Series {
@@ -57,7 +59,7 @@ function legend(series: readonly Series[]): Drawing {
   return { shapes, height: y + LEGEND_LINE };
 }
 
-/** A marker for each chain at each point, and a line through the points of one mode. */
+/** Draws a marker for each chain at each point, and a line through the points of each mode. */
 export function powerChart(points: readonly ResultPoint[], chains: readonly string[]): Drawing {
   // A radiated power, or a total from a table, belongs to no single chain.
   const totalOnly = (point: ResultPoint): boolean => !chains.some((chain) => chain in point.chains_dbm);

@@ -25,7 +25,7 @@ function colourOf({ tone, sum }: Bar): string {
   return sum ? COLOURS.accent : SINGLE_COLOUR;
 }
 
-/** A bar for each ratio, its figure in a column at the right, and the limit as a line. */
+/** Draws a bar for each ratio, its value at the right, and the limit as a line. */
 export function ratioChart(bars: readonly Bar[]): Drawing {
   const rows = bars.map((bar) => ({
     ...bar,

@@ -2,7 +2,7 @@ import type { Place, Shape, Stroke } from '../model.js';
 import { widthEm } from '../text-width.js';
 import { COLOURS, FONT_SIZES } from '../theme.js';
 
-/** From the middle of a label down to its baseline. */
+/** The distance in points from the middle of a label down to its baseline. */
 export const BASELINE_DROP = 2.6;
 
 export function label(
@@ -15,7 +15,7 @@ export function label(
   return { kind: 'label', x, y, text, anchor, colour };
 }
 
-/** With room for a browser's fallback font, such as DejaVu Sans. */
+/** Estimates a label's width, with room for a wider fallback font such as DejaVu Sans. */
 export function labelWidth(text: string): number {
   return 1.1 * widthEm(text) * FONT_SIZES.small;
 }

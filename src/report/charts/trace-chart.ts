@@ -36,7 +36,7 @@ function plot(
   ];
 }
 
-/** The spectrum, and beside it the power against time. */
+/** Draws the spectrum, and beside it the power against time. */
 export function traceChart({ spectrum, envelope }: TraceEvent): Drawing {
   const split = envelope ? TEXT_WIDTH / 2 : TEXT_WIDTH;
   return {

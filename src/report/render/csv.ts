@@ -12,7 +12,7 @@ export function csvLine(values: readonly Value[]): string {
   return `${values.map(field).join(',')}\r\n`;
 }
 
-/** With a byte order mark, without which Excel does not take the file as UTF-8. */
+/** The file starts with a byte order mark, because Excel does not read it as UTF-8 otherwise. */
 export function renderCsv(rows: readonly Value[][]): Rendered {
   return { content: `\ufeff${rows.map(csvLine).join('')}` };
 }

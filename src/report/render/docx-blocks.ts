@@ -38,7 +38,7 @@ const FIRST_ID = 10_000;
 /** Turns the blocks of one document into Word's paragraphs and tables. */
 export class DocxBlocks {
   private readonly keptWithNext: Set<Block>;
-  /** Word wants each bookmark and picture numbered apart, and the library would give them all a 1. */
+  /** Word needs a unique id for each bookmark and picture, and the library would give them all the id 1. */
   private lastId = FIRST_ID;
 
   constructor(
@@ -137,7 +137,7 @@ export class DocxBlocks {
     ];
   }
 
-  /** Links without page numbers: Word would ask to update those each time that the file is opened. */
+  /** The entries have no page numbers, because Word would ask to update those each time the file is opened. */
   private contents(): Paragraph[] {
     const entries = chaptersOf(this.document).map(({ text, id }) => {
       const link = new InternalHyperlink({ anchor: id, children: [new TextRun(text)] });

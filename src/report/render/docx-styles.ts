@@ -1,7 +1,7 @@
 import type { IParagraphStyleOptions, IStylesOptions } from 'docx';
 import { COLOURS, FONT_SIZES } from '../theme.js';
 
-/** In 240ths of a line. */
+/** Word gives line spacing in 240ths of a line. */
 const SINGLE_SPACING = 240;
 
 export function twips(points: number): number {
@@ -35,7 +35,7 @@ function heading(level: 1 | 2, before: number, after: number): ReturnType<typeof
 
 const TABLE_TEXT = look(FONT_SIZES.table, COLOURS.ink, 0, 0);
 
-/** Named styles, so that a lab can restyle the whole exhibit in Word. */
+/** The styles are named, so that a laboratory can restyle the whole exhibit in Word. */
 export const STYLES: IStylesOptions = {
   default: {
     document: { run: { font: 'Arial', size: FONT_SIZES.body * 2, color: COLOURS.ink, language: { value: 'en-GB' } } },

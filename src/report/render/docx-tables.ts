@@ -127,7 +127,7 @@ export function factsTable({ rows }: Extract<Block, { kind: 'facts' }>, width: n
   return grid([FACT_LABEL_WIDTH, width - FACT_LABEL_WIDTH], lines, [0, 1.5]);
 }
 
-/** It is made of paragraphs, because LibreOffice would not keep a table on one page with the signatures under it. */
+/** A callout is made of paragraphs, because LibreOffice would not keep a table on one page with the signatures. */
 export function calloutParagraphs({ tone, title, lines }: Callout, keepNext: boolean): Paragraph[] {
   const { ink, fill } = TONES[tone];
   const padding = { ...border(fill, 0.25), space: 6 };
@@ -150,7 +150,7 @@ export function letterheadTable(logo: Paragraph, lines: string[], width: number)
   return grid([0.4 * width, 0.6 * width], [row([{ children: [logo] }, { children: [address] }])], [0, 0]);
 }
 
-/** For one or two signers, side by side. */
+/** Lays out one or two signers side by side. */
 export function signaturesTable(signers: Signer[], width: number): [Table, Paragraph] {
   const gap = 30;
   const labelWidth = 55;

@@ -11,7 +11,7 @@ import { MARGIN_BOTTOM, MARGIN_TOP, PAGES, sideMargin } from './layout.js';
 
 export const LACKING_IN_DOCX = 'the charts, though not the text, show';
 
-/** The line that marks each page of a document with simulated data. */
+/** Returns the footer line that marks each page of a document with simulated data. */
 export function noticeParagraph(notice: string): Paragraph {
   return paragraph(
     { text: notice, strong: true },

@@ -10,16 +10,16 @@ const require = createRequire(import.meta.url);
 /** Roboto comes with pdfmake, and has Latin, Greek and Cyrillic. */
 const REGULAR = require.resolve('pdfmake/fonts/Roboto/Roboto-Regular.ttf');
 const BOLD = require.resolve('pdfmake/fonts/Roboto/Roboto-Medium.ttf');
-/** A collection for all East Asian scripts comes to about half of this. */
+/** A font collection for all East Asian scripts is about half this size. */
 const FONT_BYTES = 256 * 1024 * 1024;
 const CHARACTERS_NAMED = 12;
 
 export interface Face {
-  /** What a run of text calls it. */
+  /** The name by which a run of text refers to this font. */
   name: string;
   path: string;
   boldPath: string;
-  /** Which font of a collection is meant. */
+  /** The PostScript name of the font, where the file is a collection. */
   member: string | null;
   bytes: Buffer;
   font: Font;
@@ -35,7 +35,7 @@ function openUsersFace(path: string, index: number): Face {
   const bytes = readBounded(path, FONT_BYTES);
   try {
     const face = openFace(`font${index + 1}`, path, bytes);
-    // Tables are read only when they are asked for, so a damaged one would otherwise fail in the middle of a page.
+    // fontkit reads a font's tables on demand, so a damaged font would otherwise fail in the middle of a page.
     face.font.createSubset().encode();
     face.font.layout('a');
     return face;
@@ -47,7 +47,7 @@ function openUsersFace(path: string, index: number): Face {
   }
 }
 
-/** The built-in font and the user's, each character taken from the first that has it. */
+/** Holds the built-in font and the user's fonts. Each character is taken from the first font that has it. */
 export class Fonts {
   readonly faces: [Face, ...Face[]];
   private readonly lacking = new Set<string>();
@@ -78,14 +78,16 @@ export class Fonts {
     return runs;
   }
 
-  /** The text as it will be drawn. */
+  /** Returns the text with each character that no font has replaced by its code point. */
   spell(text: string): string {
     return this.runsOf(text)
       .map((run) => run.text)
       .join('');
   }
 
-  /** What to tell the user about the characters that were spelt out in `where`. */
+  /**
+   * Returns a warning that names the characters which no font has. `where` says which output shows their code points.
+   */
   warnings(where: string): string[] {
     if (this.lacking.size === 0) return [];
     const named = [...this.lacking].slice(0, CHARACTERS_NAMED).map((each) => `${each} (${codePointOf(each)})`);

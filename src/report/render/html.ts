@@ -104,7 +104,7 @@ function blockHtml(block: Block, document: ReportDocument): string {
   }
 }
 
-/** Nothing but letters, figures and spaces is left as it is, so that no text can end the string or the style sheet. */
+/** Escapes everything but letters, digits and spaces, so that no text can end the CSS string or the style sheet. */
 function cssString(text: string): string {
   return `"${text.replace(/[^a-z\d ]/giu, (character) => `\\${character.codePointAt(0)?.toString(16)} `)}"`;
 }
@@ -128,7 +128,7 @@ function styleSheet({ header, footer, mark }: ReportDocument, paper: Paper): str
   return `:root { ${variables.join(' ')} }\n${rules}@page {\n${page.join('\n')}\n}`;
 }
 
-/** One file that loads nothing and runs nothing. */
+/** The result is a single file that loads no other file and runs no script. */
 export function renderHtml(document: ReportDocument, { paper = 'a4' }: PageOptions): Rendered {
   const { title, header, footer, mark, blocks } = document;
   const groups = keptTogether(blocks).map(({ leading, block }) => {

@@ -3,7 +3,7 @@ import { type Block, styled, type Table } from '../model.js';
 import type { Paper } from '../options.js';
 import { TEXT_WIDTH } from '../theme.js';
 
-/** In points. */
+/** All lengths in this file are in points. */
 export const PAGES: Readonly<Record<Paper, { width: number; height: number }>> = {
   a4: { width: 595.28, height: 841.89 },
   letter: { width: 612, height: 792 },

@@ -11,7 +11,7 @@ export function rule(colour: string, width: number): Content {
   return { canvas: [{ type: 'line', x1: 0, y1: 0, x2: TEXT_WIDTH, y2: 0, lineWidth: width, lineColor: colour }] };
 }
 
-/** Drawn as outlines: as text, its letters would turn up inside every table that is copied or searched. */
+/** The watermark is drawn as outlines. As text, its letters would appear in every table that is copied or searched. */
 function watermark(word: string, { font }: Face, paper: Paper): Content {
   const { width, height } = PAGES[paper];
   let pen = 0;
@@ -25,7 +25,7 @@ function watermark(word: string, { font }: Face, paper: Paper): Content {
   return { svg: `<svg width="${width}" height="${height}">${path}</svg>`, absolutePosition: { x: 0, y: 0 } };
 }
 
-/** What every page has: its size, head, foot and watermark. */
+/** Sets the page size, the header, the footer and the watermark. */
 export function pageSetup(
   document: ReportDocument,
   paper: Paper,

@@ -4,7 +4,7 @@ import { COLOURS, FONT_SIZES, TONES } from '../theme.js';
 import type { Fonts } from './fonts.js';
 import type { Run } from './svg.js';
 
-/** Text as pdfmake takes it, each character in a font that has it. */
+/** Converts text to pdfmake's form, with each character in a font that has it. */
 export class PdfText {
   constructor(readonly fonts: Fonts) {}
 

@@ -15,7 +15,7 @@ import { FONT_WIDTHS, fitTable, mapCells } from './table-layout.js';
 /** The room that the start of a long block needs under a heading, in points. */
 const ROOM_TO_START = 90;
 
-/** pdfmake has no "keep with next": this asks for room under the content, and then gives it back. */
+/** pdfmake has no "keep with next", so this reserves space under the content and cancels it with a negative margin. */
 function withRoomBelow(content: Content[]): Content {
   const room: Content = { canvas: [{ type: 'rect', x: 0, y: 0, w: 0, h: ROOM_TO_START, color: 'white' }] };
   return { stack: [{ stack: [...content, room], unbreakable: true }], margin: [0, 0, 0, -ROOM_TO_START] };

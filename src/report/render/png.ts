@@ -6,10 +6,10 @@ import type { Fonts } from './fonts.js';
 import { LOGO } from './layout.js';
 import { toSvg } from './svg.js';
 
-/** 180 dots per inch. */
+/** This gives 180 dots per inch. */
 const PIXELS_PER_POINT = 2.5;
 
-/** resvg refuses to be set up twice. */
+/** resvg throws if it is initialised twice. */
 let ready: Promise<void> | undefined;
 
 async function rasterise(svg: string, font: ResvgRenderOptions['font']): Promise<{ png: Uint8Array; blank: boolean }> {
@@ -30,7 +30,7 @@ export async function toPng(chart: Chart, fonts: Fonts): Promise<Uint8Array> {
   return (await rasterise(svg, { fontBuffers: fonts.faces.map((face) => face.bytes), defaultFontFamily: family })).png;
 }
 
-/** A PNG, JPEG, GIF or SVG picture, fitted into the letterhead's box. Undefined where it shows nothing. */
+/** Fits a PNG, JPEG, GIF or SVG picture into the letterhead's box. Returns undefined if it is blank or unreadable. */
 export async function logoPng(picture: Buffer): Promise<Uint8Array | undefined> {
   // The picture is drawn at twice the size, for print. With the type text/plain, resvg tells the format by the bytes.
   const size = `width="${2 * LOGO.width}" height="${2 * LOGO.height}"`;

@@ -20,7 +20,7 @@ interface Need {
 const PADDING_EM = 0.4;
 const PHRASE_EM = 7;
 const LONGEST_LINE_EM = 40;
-/** How much wider a font's bold is than Arial, which the estimate of a text's width is for. */
+/** Text widths are estimated for regular Arial. These factors convert them to the bold of the font in use. */
 export const FONT_WIDTHS = {
   embedded: 1.09,
   /** Where a reader lacks Arial, it is mostly replaced by DejaVu Sans. */
@@ -34,7 +34,7 @@ const DECIBELS = /\(dB/;
 /** A line may end after a space that does not join a figure to its unit, or after an ideographic comma or full stop. */
 const WORD_END = /(?<= )(?!(?:[kMG]Hz|dB[mi]?|[cm]m|mW|%)(?![\p{L}\d]))|(?<=[、。，])/u;
 
-/** Figures are set right and words left, so where words follow figures they need a gap of their own. */
+/** Figures are aligned right and words left, so a column of words after one of figures needs an indent. */
 export function indentEm({ columns }: Table, index: number): number {
   return columns[index]?.align === 'left' && columns[index - 1]?.align === 'right' ? 0.6 : 0;
 }
@@ -56,7 +56,7 @@ function leastEmOf(needs: readonly Need[]): number {
   return sum(needs, (need) => need.leastEm);
 }
 
-/** The table itself where its words fit side by side, and otherwise several tables with some of its columns each. */
+/** Returns the table unchanged if its longest words fit side by side, and otherwise splits it by columns. */
 function divide(table: Table, needs: readonly Need[], pageEm: number): Table[] {
   if (leastEmOf(needs) <= pageEm) return [table];
   const keyCount = Math.max(
@@ -90,7 +90,7 @@ function fontSizeFor(needs: readonly Need[], pageWidth: number): number {
   return Math.max(1, Math.floor(2 * Math.min(FONT_SIZES.table, preferred, pageWidth / leastEmOf(needs))) / 2);
 }
 
-/** Each column gets room for its widest word. Those that need little more to stay on one line get that first. */
+/** Each column gets room for its widest word. The rest goes first to those that need least to avoid wrapping. */
 function shareOut(needs: readonly Need[], pageEm: number): number[] {
   const widthsEm = needs.map((need) => need.leastEm);
   const queue = needs.toSorted((a, b) => a.mostEm - a.leastEm - (b.mostEm - b.leastEm));

@@ -7,7 +7,7 @@ import type { ExhibitData } from './exhibit-data.js';
 import { verdictCallout } from './verdict.js';
 import type { Writer } from './writer.js';
 
-/** The cover sheet may have no blank field, and names these abbreviations for them. */
+/** No field of the cover sheet may be blank. These are the abbreviations that the form prescribes. */
 const NOT_APPLICABLE = 'N/A';
 const NOT_AVAILABLE = 'N/V';
 
@@ -33,7 +33,7 @@ function evaluationFacts(
   ];
 }
 
-/** The content of the RF technical brief cover sheet and the declaration of compliance of RSS-102. */
+/** Writes the content of RSS-102's RF technical brief cover sheet and declaration of compliance. */
 export function writeCanadianAnnex(writer: Writer, data: ExhibitData): void {
   const { canada, result } = data;
   if (canada.length === 0 || result.monitor) return;

@@ -11,14 +11,14 @@ import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.j
 
 type Figures = Check & Partial<Pick<TransmitterExposure, 'max_power_dbm' | 'gain_dbi'>>;
 
-/** A transmitter or a sum. One that was added or removed has only one side. */
+/** A row is a transmitter or a sum. One that was added has no `before`, and one that was removed has no `after`. */
 interface Row {
   name: string;
   before?: Figures;
   after?: Figures;
 }
 
-/** Of the sums only the highest is compared, whichever transmitters it has. */
+/** Only the highest simultaneous sum is compared, whichever transmitters it has. */
 function figuresIn({ exposure }: Result, rules: RulesName): Map<string, Figures> {
   const checks = exposure.filter((each) => each.rules === rules).flatMap(checksOf);
   const sums = checks.filter((check) => check.members.length > 1).sort((a, b) => b.ratio - a.ratio);

@@ -31,7 +31,7 @@ function testDates({ sessions, options }: ExhibitData): string | undefined {
   return options.tested ?? (distinct(applicable([days[0], days.at(-1)])).join(' to ') || undefined);
 }
 
-/** The paragraphs that decide: the table of limits, the exemptions, or both. */
+/** Returns the citations that the result rests on: the table of limits, the exemptions, or both. */
 function citationsOf(exposure: Exposure): string[] {
   const routes = exposure.transmitters.flatMap((each) => decidingExemptions(each, exposure));
   const usesLimits = routes.length === 0 || checksOf(exposure).some(isByRatio);
@@ -84,7 +84,7 @@ export function writeLetterhead(writer: Writer, { lab, options }: ExhibitData): 
   if (lab?.logoPng) writer.letterhead([options.laboratory ?? lab.name, ...(lab.address ?? [])], lab.logoPng);
 }
 
-/** The columns that sum up one set of rules. They give a ratio only where ratios decide every check. */
+/** Returns the summary columns for one set of rules. They give a ratio only where no check rests on an exemption. */
 export function summaryColumns<Row extends { exposure: Exposure }>(rows: readonly Row[]): (ColumnOf<Row> | false)[] {
   const isByRatios = ({ exposure }: Row): boolean =>
     exposure.worst_ratio !== null && checksOf(exposure).every(isByRatio);

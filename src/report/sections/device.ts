@@ -17,7 +17,7 @@ import {
 } from './wording.js';
 import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.js';
 
-/** The modes of a transmitter that are judged alike. */
+/** A configuration is the modes of one transmitter that have the same chains, gain and duty cycle. */
 interface Configuration {
   transmitter: Transmitter;
   modes: string[];
@@ -59,7 +59,7 @@ function describeSimultaneity({ profile, result }: ExhibitData): string | undefi
     : `The applicant states that no transmitters operate simultaneously other than those summed in ${see('exposure')}.`;
 }
 
-/** What the applicant states about one transmitter, beyond its row of the table. */
+/** Returns the applicant's statements about one transmitter that its row of the table does not hold. */
 function statementsOn(transmitter: Transmitter): string[] {
   const { module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
   const levels = withModes(transmitter);
@@ -87,7 +87,9 @@ function statementsOn(transmitter: Transmitter): string[] {
   ]);
 }
 
-/** A pass with a higher gain often rests on a mode of lower power. */
+/**
+ * States which modes are limited to some antenna sets, because a pass with a high gain often rests on a lower power.
+ */
 function modesOfSomeSets({ name }: Transmitter, data: ExhibitData): string[] {
   const { antennaSets } = data;
   const uses = antennaSets.flatMap((set) =>

@@ -29,7 +29,7 @@ function rowsOf({ doubts }: ExhibitData): Row[] {
   }));
 }
 
-/** For a point, the numbers of the rows that concern it. */
+/** Returns a function that lists the numbers of the table rows which concern a point. */
 export function numbersOfDoubts(data: ExhibitData): (point: ResultPoint) => string {
   const marks = rowsOf(data).flatMap(({ number, points }) => points.map((point) => ({ number, key: pointKey(point) })));
   const byPoint = groupBy(marks, ({ key }) => key);

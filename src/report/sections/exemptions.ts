@@ -14,7 +14,7 @@ type Row = Exemption & { transmitter: TransmitterExposure };
 export function decidingExemptions(transmitter: TransmitterExposure, { simultaneous }: Exposure): Exemption[] {
   const allowed = transmitter.exemptions.filter((each) => !each.informative).sort((a, b) => b.margin_db - a.margin_db);
   const met = allowed.filter((each) => each.exempt);
-  // A sum of exemptions may take another route than the transmitter alone does.
+  // In a simultaneous sum, a transmitter may rely on another exemption than it does alone.
   if (
     simultaneous.some(
       (group) =>

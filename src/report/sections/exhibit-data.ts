@@ -18,11 +18,11 @@ import { listInWords } from './wording.js';
 export interface InputFile {
   role: 'Recording' | 'Profile' | 'Power table';
   name: string;
-  /** Of the whole file, as sha256sum gives it. */
+  /** The hash of the whole file, as sha256sum gives it. */
   sha256: string;
-  /** Of a recording that was closed in order: the hash in its last line. */
+  /** The hash in a recording's last line, which only a properly closed recording has. */
   seal?: string;
-  /** Of a table: how it was read, with the columns of each part indented under it. */
+  /** For a power table, the lines that say how each column was read. */
   account?: string[];
 }
 
@@ -35,10 +35,10 @@ export interface Run extends Pick<Result, 'verdict' | 'marginal' | 'simulated' |
 /** What an exhibit or a sheet is written from. */
 export interface ExhibitSource {
   evaluation: Evaluation;
-  /** Of several runs, this also holds the verdict, reasons and doubts of those that have no highest reading. */
+  /** With several runs, this includes each run's own verdict, reasons and doubts. */
   result: Result;
   runs: Run[];
-  /** Of several runs: the one in which a point had its highest reading. */
+  /** With several runs, this returns the run in which a point had its highest reading. */
   runOf?(point: ResultPoint): Run | undefined;
   inputs: InputFile[];
   /** For a permissive change: the result before it. */
@@ -51,10 +51,10 @@ function gainKey({ combined, gainDbi }: ModeParameters): string {
   return String(combined?.model ?? gainDbi);
 }
 
-/** All that the sections draw on. */
+/** Holds the result and the options, with the values derived from them that several sections need. */
 export class ExhibitData {
   readonly result: Result;
-  /** With the gains of the antenna set that the result shows. */
+  /** The profile, with the gains of the antenna set that the result shows. */
   readonly profile: Profile;
   readonly lab: Lab | undefined;
   readonly full: boolean;
@@ -67,7 +67,7 @@ export class ExhibitData {
   /** Every transmitter and group, under each set of rules. */
   readonly checks: (Check & { rules: RulesName })[];
   readonly guardBandDb: number | undefined;
-  /** The result's doubts but for the guard band, which is stated as the decision rule. */
+  /** The result's doubts without the guard band, which is stated as the decision rule instead. */
   readonly doubts: Doubt[];
   private readonly resultOfPoint: Map<ResultPoint, Result>;
   private readonly points: Map<string, ResultPoint[]>;
@@ -101,12 +101,12 @@ export class ExhibitData {
     return Math.max(this.result.uncertainty_db ?? 0, this.lab?.uncertainty_db ?? 0) || undefined;
   }
 
-  /** The result with each antenna set. */
+  /** Returns the overall result, followed by the result for each antenna set. */
   get results(): Result[] {
     return [this.result, ...this.antennaSets.map(({ result }) => result)];
   }
 
-  /** The flags name the first and the last signer, in place of the lab file's. */
+  /** The options `preparedBy` and `approvedBy` replace the lab file's first and last signer. */
   get signers(): Signer[] {
     const { preparedBy, approvedBy } = this.options;
     const listed = this.lab?.signers ?? [{ name: '' }, { name: '' }];

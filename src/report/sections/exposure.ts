@@ -29,7 +29,7 @@ function resultColumn(): ColumnOf<Judgement> {
   return textColumn('Result', (check) => outcomeCell(outcomeOfCheck(check)));
 }
 
-/** The ratio with the doubts and the guard band added. It is left out where only a doubt too small to mention raises it. */
+/** This column gives the ratio with the doubts and the guard band added. It is left out if no doubt is listed. */
 function upperBoundColumn(checks: readonly Judgement[], { result }: ExhibitData): ColumnOf<Judgement> | false {
   const isRaised =
     result.doubts.length > 0 && checks.some((check) => isByRatio(check) && check.ratio_with_doubts !== undefined);
@@ -181,7 +181,7 @@ function writeRatioChart(writer: Writer, exposure: Exposure): void {
   writer.chart(`${which} against the limit: ${RULES[exposure.rules].label}`, ratioChart(bars));
 }
 
-/** From the power to the ratio, each step on a line, with a column for each set of rules. */
+/** Writes the calculation from the power to the ratio, with a row for each step and a column for each set of rules. */
 function writeSteps(writer: Writer, { result }: ExhibitData, name: string): void {
   const all = result.exposure.flatMap(({ rules, transmitters }) =>
     transmitters.filter((each) => each.name === name).map((each) => ({ ...each, rules })),
@@ -210,7 +210,7 @@ function writeAntennaSets(writer: Writer, { antennaSets, result }: ExhibitData):
     textColumn('Antenna set', ({ name }) => ({ text: name ?? NONE, strong: name === result.antenna })),
     ...summaryColumns(rows),
     textColumn('With the\npower limits', (set) => {
-      // Of several runs, the result holds the worst verdict that any of them had with this set.
+      // With several runs, the result holds the worst verdict that any of them had with this set.
       const { verdict } = result.antennas.find(({ name }) => name === set.name) ?? set.result;
       return outcomeCell(outcomeOfVerdict(verdict, set.result));
     }),

@@ -24,7 +24,7 @@ function describeBinding({
   return `Sum with ${group.filter((name) => name !== transmitter).join(' + ')}, ${RULES[group_rules].label}`;
 }
 
-/** The integrator of a module needs this. So the brief form has it too where EIRP or ERP is limited, as in cellular bands. */
+/** A module's integrator needs these gains, so the brief form also has them where EIRP or ERP is limited. */
 export function writeMaximumGains(writer: Writer, { result, profile, distances, full }: ExhibitData): void {
   const rows = result.greatest_gains;
   if (rows.length === 0 || result.monitor || !(full || result.points.some((point) => point.cap))) return;

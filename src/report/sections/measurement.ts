@@ -180,7 +180,7 @@ function writeRuns(writer: Writer, runs: readonly Run[]): void {
   ]);
 }
 
-/** What lets a reader trace each figure back to its file. */
+/** Lists the sessions and input files, so that a reader can trace each figure back to its source. */
 function writeRecords(writer: Writer, { sessions, source: { inputs, runs } }: ExhibitData): void {
   writer.table(
     'Sessions',

@@ -12,7 +12,7 @@ const GAIN_FORMULAS: Record<GainModel, string> = {
   cdd: 'for cyclic delay diversity (CDD), the highest Gi, plus the lesser of 5\u00a0log\u00a0N and 3\u00a0dB where N is over 4 and the channel is under 40\u00a0MHz wide',
 };
 
-/** The steps that only some devices need. */
+/** Returns the steps of the method that only some devices need. */
 function furtherSteps(data: ExhibitData): string[] {
   const { points, exposure } = data.result;
   const judged = exposure.flatMap(({ rules }) => data.calculationRows(rules));

@@ -11,9 +11,9 @@ import type { ExhibitData } from './exhibit-data.js';
 import { decibels, describeWindow, formatRange, listInWords, NONE, outcomeCell, see, TITLES } from './wording.js';
 import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.js';
 
-/** About forty pages. Beyond that nobody reads a table on paper. */
+/** This many rows fill about forty pages. The CSV and XLSX exports hold every point. */
 export const ROWS_LISTED = 2000;
-/** Of a mode with more channels than this, the brief form lists the lowest, the middle and the highest. */
+/** For a mode with more channels than this, the brief form lists the lowest, the middle and the highest. */
 const CHANNELS_LISTED = 6;
 const FREQUENCIES_NAMED = 300;
 
@@ -41,7 +41,7 @@ function notPassing(points: readonly ResultPoint[]): [ResultPoint, ...ResultPoin
   ];
 }
 
-/** The channels of the worst modes, the point nearest to its power limit, and the worst of each mode that does not pass. */
+/** Selects the channels of the worst modes, the point nearest to its power limit, and the points that do not pass. */
 function briefPoints(all: readonly ResultPoint[], data: ExhibitData): ResultPoint[] {
   const worst = all.filter((point) => data.isWorst(point));
   const ofWorstModes = distinct(worst.map(({ mode }) => mode)).flatMap((mode) => {
@@ -76,7 +76,7 @@ function writeNotPassing(writer: Writer, data: ExhibitData, points: readonly Res
   );
 }
 
-/** In their own order. Of too many, those that fail or are highest stay. */
+/** Keeps the points in their order. Where there are too many, it keeps those that fail or have the highest power. */
 function pointsToList({ name }: Transmitter, data: ExhibitData): ResultPoint[] {
   const points = data.full ? data.pointsOf(name) : briefPoints(data.pointsOf(name), data);
   if (points.length <= ROWS_LISTED) return points;

@@ -9,7 +9,7 @@ import { placeColumns, ROWS_LISTED } from './power.js';
 import { decibels, NONE, sentence, TITLES } from './wording.js';
 import { textColumn, type Writer } from './writer.js';
 
-/** The exhibit states these in words of its own. */
+/** Remarks with these codes are left out, because the exhibit states the same elsewhere. */
 const STATED_ELSEWHERE = ['DUTY', 'ONE_POINT', 'SIMULATED', 'UNCONFIRMED'];
 
 /** The rule sources of this result that were not read in the rule itself, and that the laboratory has not checked. */
@@ -31,7 +31,7 @@ function caveatsOf(data: ExhibitData): string[] {
 
 function statementsOf(data: ExhibitData): string[] {
   const { warnings, notes, covers } = data.result;
-  // That a document is for one market is plain from its rules. That it is for one antenna set is not.
+  // The rules already show that a document is for one market, so only a single antenna set needs a remark.
   const omitted = covers?.antenna === undefined ? [...STATED_ELSEWHERE, 'NARROWED'] : STATED_ELSEWHERE;
   const remarks = [...warnings, ...notes].filter(({ code }) => !omitted.includes(code));
   return [...distinct(applicable(remarks.map(causeOf)).map(sentence)), ...caveatsOf(data)];

@@ -13,13 +13,13 @@ interface Separation {
   names: string[];
 }
 
-/** The highest under any rules and with any antenna set; undefined unless each of them gives one. */
+/** Returns the highest distance over all rules and antenna sets, or undefined if any of them has none. */
 function highestCm({ results }: ExhibitData, distance: 'separation_cm' | 'min_distance_cm'): number | undefined {
   const values = results.flatMap(({ exposure }) => exposure.map((each) => each[distance]));
   return values.every((value) => value !== null) ? Math.max(...values) : undefined;
 }
 
-/** For each antenna, the distance at which it was judged, or more where the rules ask for more. */
+/** Each antenna's separation is the distance at which it was judged, or more where the rules require it. */
 function statedSeparations(data: ExhibitData): Separation[] {
   const judged = data.results.flatMap(({ exposure }) => exposure.flatMap((each) => each.transmitters));
   const antennas = data.profile.transmitters.map((transmitter) => ({
@@ -32,7 +32,7 @@ function statedSeparations(data: ExhibitData): Separation[] {
   return [...groupBy(antennas, ({ cm }) => cm)].map(([cm, alike]) => ({ cm, names: alike.map(({ name }) => name) }));
 }
 
-/** Undefined where the result supports none. */
+/** Returns undefined where the result supports no statement for the user manual. */
 export function separationSentence(data: ExhibitData): string | undefined {
   const { result, profile } = data;
   if (result.verdict !== 'pass' || result.monitor || profile.body === 'implant') return undefined;

@@ -10,7 +10,7 @@ import type { ExhibitData } from './exhibit-data.js';
 import { decibels, formatRange } from './wording.js';
 import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.js';
 
-/** About six pages. */
+/** This many plots fill about six pages. */
 const PLOTS_DRAWN = 24;
 
 type Plot = TracedReading & { point: ResultPoint };
@@ -79,7 +79,7 @@ function writePlot(writer: Writer, { point, reading, trace }: Plot): void {
   ]);
 }
 
-/** It is written in the long form only, and only where an analyser took readings. */
+/** The plots are written in the long form only, and only where an analyser took readings. */
 export function writeTraces(writer: Writer, data: ExhibitData): void {
   const all = data.result.points.flatMap((point) =>
     data.source.evaluation.provenance.traces.of(point).map((each) => ({ ...each, point })),

@@ -47,7 +47,9 @@ function verdictSentence(data: ExhibitData): string {
   }
 }
 
-/** It is left out where a ratio decides nothing, or where it could be taken for the cause of the verdict. */
+/**
+ * The highest ratio is left out where an exemption decides, or where it could be mistaken for the cause of a failure.
+ */
 function highestRatio({ result, checks, antennaSets }: ExhibitData): string | undefined {
   const worst = worstOf(result.exposure);
   if (!worst || !checks.every(isByRatio)) return undefined;
@@ -69,7 +71,7 @@ function nearestExemption({ result, checks }: ExhibitData): string | undefined {
   return `The smallest margin to an exemption threshold is ${formatDb(smallest.db)} dB (${smallest.name}; ${RULES[smallest.rules].label}).`;
 }
 
-/** The verdict with all that qualifies it, for the first page and again for the conclusion. */
+/** Returns the verdict with its qualifications, for the first page and for the conclusion. */
 export function verdictCallout(data: ExhibitData): Callout {
   const { result, simulated } = data;
   const { verdict, marginal, monitor, missing } = result;

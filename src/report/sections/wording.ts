@@ -43,7 +43,7 @@ export function decibels(value: number | null | undefined): string {
   return value == null ? NONE : formatDb(value);
 }
 
-/** "±1.5" or "+1.5/−2" */
+/** Formats a tolerance as "±1.5" or "+1.5/−2". */
 export function describeWindow({ lowDb, highDb }: { lowDb: number; highDb: number }): string {
   return lowDb === -highDb ? `±${highDb}` : `+${highDb}/−${Math.abs(lowDb)}`;
 }
@@ -59,17 +59,17 @@ export function describeTags(tags: readonly (Readonly<Record<string, string>> | 
     .join('; ');
 }
 
-/** "A, B and C" */
+/** Joins the items as "A, B and C". */
 export function listInWords(items: readonly string[]): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} and ${items.at(-1)}`;
 }
 
-/** "2412 to 2462", or the one value that all have. */
+/** Formats the values as "2412 to 2462", or as one value if all are equal. */
 export function formatRange(values: readonly number[], format: (value: number) => string = String): string {
   return values.length === 0 ? NONE : distinct(extent(values).map((value) => format(value))).join(' to ');
 }
 
-/** A remark of the result, as a sentence. A first word that is not plain lower case is a name, whose case stays. */
+/** Turns a remark into a sentence. Only a plain lower-case first word gets a capital, since any other may be a name. */
 export function sentence(message: string): string {
   const named = message.replace(/(?:fcc|ised|icnirp)-[\w-]+/g, (name) =>
     Object.hasOwn(RULES, name) ? RULES[name as RulesName].label : name,

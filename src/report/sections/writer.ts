@@ -25,7 +25,7 @@ function noteOf(notes: readonly Optional<string>[]): string | undefined {
   return showable(applicable(notes).join(' ')) || undefined;
 }
 
-/** Collects the blocks: numbers sections, tables and figures, and makes all text fit to show. */
+/** Collects a document's blocks. It numbers the sections, tables and figures, and spells out unprintable characters. */
 export class Writer {
   readonly blocks: Block[] = [];
   private chapters = 0;
@@ -59,7 +59,7 @@ export class Writer {
     this.beginChapter(String(++this.chapters), text);
   }
 
-  /** A chapter with a letter for its number. */
+  /** Starts an annex, which is a chapter with a letter in place of a number. */
   annex(text: string): void {
     this.beginChapter(String.fromCharCode('A'.charCodeAt(0) + this.annexes++), `Annex: ${text}`);
   }

@@ -55,7 +55,7 @@ function fillText(template: WordPackage, path: string, values: Record<string, st
   return used;
 }
 
-/** Which sections go at which marker. Those that no exhibit may lack go at the end, unless the template places them. */
+/** Decides which sections go at which marker. A required section that the template does not place goes at the end. */
 function placeSections(template: WordPackage, used: readonly string[]): Map<string, SectionName[]> {
   const rest = SECTION_NAMES.filter((name) => !used.includes(name));
   const places = new Map<string, SectionName[]>();

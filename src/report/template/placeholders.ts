@@ -2,7 +2,7 @@ import { escapeMarkup } from '../text.js';
 
 /** A piece of a paragraph's text, or the end of a paragraph. */
 const TEXT_OR_END = /<w:t(?: [^>]*)?(?<!\/)>([^<]*)<\/w:t>|<\/w:p>/g;
-/** Also matches one that lacks a brace, so that it is refused and does not stay in the document. */
+/** This also matches a placeholder that lacks a brace, so that it is refused and does not stay in the document. */
 const PLACEHOLDER = /\{\{[^{}\n]*\}{0,2}|\{[^{}\n]*\}\}/g;
 
 /** The name between the braces. Word capitalises the start of a paragraph, so case is ignored. */

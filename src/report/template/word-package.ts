@@ -53,7 +53,7 @@ export class WordPackage {
     const body = opened.text(BODY);
     const isDocument = opened.text(CONTENT_TYPES).includes('.document.main+xml');
     if (!isDocument || !body.includes(WORD_NAMESPACE) || !body.includes('</w:body>')) throw notWord;
-    // The last section's settings are optional, and what follows relies on them.
+    // A document may omit the settings of its last section. The methods below rely on them, so empty ones are added.
     opened.edit(BODY, (xml) =>
       xml
         .replace(/<w:sectPr([^>]*)\/>/g, '<w:sectPr$1></w:sectPr>')
@@ -92,7 +92,7 @@ export class WordPackage {
     return page - left - right > 0 ? page - left - right : TEXT_WIDTH;
   }
 
-  /** Adds the styles of another document that this one lacks. Where it has one of the same name, its own holds. */
+  /** Adds the styles of another document that this one lacks. A style of the same name in this one takes precedence. */
   adoptStyles(from: WordPackage): void {
     if (!this.parts[STYLES]) this.addPart('styles.xml', 'styles', 'styles', '');
     this.edit(STYLES, (original) => {
