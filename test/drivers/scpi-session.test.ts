@@ -89,6 +89,15 @@ it('lets callers share a link, one exchange at a time', () =>
     expect(await session.unchecked(['SYST:ERR?'])).toEqual([NO_ERROR.trim()]);
   }));
 
+it('takes no bare 0 for an empty error queue from an instrument that spells it out', () => {
+  const sim = new Scripted(() => {});
+  return withSession(sim, async (session) => {
+    await session.checked([]);
+    sim.queued.push('0\n');
+    await expect(session.checked([])).rejects.toMatchObject({ code: 'REPLY_INVALID' });
+  });
+});
+
 it('shows the queued error after an unanswered query', () =>
   withSession(twoInputs({ model: 'E4418B' }), (session) =>
     expect(session.checked(['SENS2:FREQ?'])).rejects.toThrow(/-114 "Header suffix out of range"/),
@@ -110,6 +119,7 @@ it.each([
   ['in four pieces', ['-1.2', '3450000E+0', '01\r', '\n']],
   ['byte by byte', [...'-1.23450000E+001\r\n']],
   ['with LF alone', [...'-1.23450000E+001\n']],
+  ['with a notice in its middle', ['-1.2345**ERROR: 0, "No error"\r\n', '0000E+001\r\n']],
   ['in one piece with its echo', ['READ?\r\n-1.23450000E+001\r\n']],
 ])('reads a reply that comes %s', (_, pieces) => {
   const meter = new Scripted(async (send) => {
