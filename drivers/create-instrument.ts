@@ -66,7 +66,7 @@ export async function createInstrument(
   } catch (error) {
     throw new MpeError('BENCH_INVALID', `${name}: the driver ${config.driver} cannot be set up: ${messageOf(error)}`);
   }
-  // A user's module has no compiler behind it, and a radio that cannot be stopped must never be started.
+  // A user's module is not type-checked, and a radio that cannot be stopped must never be started.
   const lacking = REQUIRED[driver.role].filter((method) => typeof Reflect.get(instrument ?? {}, method) !== 'function');
   if (lacking.length > 0) {
     throw new MpeError(

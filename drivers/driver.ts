@@ -8,7 +8,7 @@ export interface DriverContext<Keys = unknown> {
   name: string;
   /** The instrument's entry in the bench file. */
   config: InstrumentConfig & Keys;
-  /** Not yet open. Absent in effect for a driver with `link: false`: using it throws. */
+  /** The link is not open yet. For a driver with `link: false`, opening it throws. */
   link: Link;
   operator: Operator;
   /** For a meter: the inputs that the bench uses. */
@@ -43,9 +43,9 @@ export interface DriverOf<Of, Instrument, Shape extends z.ZodRawShape> {
   link?: LinkDefaults | false;
   /** Keys that the driver adds to its entry in the bench file, as zod schemas. */
   keys?: Shape;
-  /** Takes in the files that the entry names, from the bench file's folder, so that a recording stands alone. */
+  /** Reads the files that the entry names into the entry, so that a recording does not depend on them. */
   complete?(config: InstrumentConfig, folder: string): InstrumentConfig;
-  /** Sends nothing. */
+  /** Creates the instrument's driver. It must not send anything yet. */
   create(context: DriverContext<z.output<z.ZodObject<Shape>>>): Instrument;
 }
 

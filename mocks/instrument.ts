@@ -11,12 +11,12 @@ export interface Peer {
 const PIECE_GAP_MS = 2;
 const ENDLESS_BYTES = 256 * 1024;
 
-/** Five bytes each, but a long reply in no more than forty. */
+/** Cuts a reply into pieces of five bytes, or into forty pieces if it is long. */
 function piecesOf(data: string): string[] {
   return data.match(new RegExp(`.{1,${Math.max(5, Math.ceil(data.length / 40))}}`, 'gs')) ?? [];
 }
 
-/** One connection, and the faults that can befall a reply on its way. */
+/** One connection, which applies the injected faults to each reply. */
 export class Wire {
   closed = false;
   private held?: string;
@@ -69,7 +69,7 @@ export class Wire {
     }
   }
 
-  /** Lets a late reply go. */
+  /** Sends a reply that was held back. */
   release(): void {
     const { held } = this;
     this.held = undefined;
@@ -91,7 +91,7 @@ export interface Connection {
   close(): void;
 }
 
-/** An instrument as its bytes show it. A host (a mock serial port, a TCP server) carries them. */
+/** An instrument simulated at the level of its bytes. A host, such as a mock serial port or a TCP server, carries them. */
 export abstract class SimInstrument {
   abstract readonly role: Role;
   readonly faults = new Faults();
@@ -129,7 +129,7 @@ export abstract class SimInstrument {
     };
   }
 
-  /** Once, before the first connection: the place for faults that the last user left behind. */
+  /** Runs once before the first connection, to apply the state that an earlier user left behind. */
   protected start(): void {
     if (this.faults.has('leftovers')) this.takeLeftovers();
   }

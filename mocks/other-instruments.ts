@@ -4,7 +4,7 @@ import { SIM_METERS } from './meters/index.js';
 import { SIM_RADIOS } from './radios/index.js';
 import type { SimOptions } from './sim-bench.js';
 
-/** In place of the usual meter and radio. Each of `radios` is `[TRANSMITTER=]DRIVER`. */
+/** Chooses simulators in place of the usual meter and radio. Each of `radios` is `[TRANSMITTER=]DRIVER`. */
 export function otherInstruments(
   profile: Profile,
   meter: string = 'keysight-epm',

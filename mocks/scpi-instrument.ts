@@ -155,7 +155,7 @@ export abstract class ScpiInstrument extends SimInstrument {
       this.transcript?.push(line);
       this.onMessage();
       if (this.echo) wire.send(`${line}${this.lineEnd}`);
-      // 488.2: a new query while one is unanswered costs the first its reply.
+      // Under IEEE 488.2, a new query discards the reply to one that is still unanswered.
       const isQuery = line.includes('?');
       if (isQuery && this.unanswered) this.unanswered.interrupted = true;
       const query = isQuery ? { interrupted: false } : undefined;

@@ -45,7 +45,7 @@ class PwrSensor extends AveragingMeter<TelnetConfig> implements Meter {
 
   async tune(_: number, freqMhz: number): Promise<void> {
     await this.checkFrequency();
-    // The frequency only picks a correction, for which whole megahertz are plenty.
+    // The frequency only selects a calibration factor, so whole megahertz are precise enough.
     await this.setFrequency(freqMhz < 10 ? freqMhz : Math.round(freqMhz));
   }
 

@@ -139,12 +139,12 @@ class RadiPower extends AveragingMeter<Config> implements Meter {
     }
   }
 
-  /** The highest, which errs on the safe side and needs no times: the manual does not give their unit. */
+  /** Returns the highest burst. That errs on the safe side, and needs no burst times, whose unit the manual omits. */
   private async highestBurstDbm(): Promise<number> {
     await this.capture();
     const count = Number(await this.session.ask('BM_BURST_COUNT?', /^\d{1,6}$/));
     if (count === 0) return withoutBursts(this.triggerDbm, await this.highestPlainDbm());
-    // Nor does it say whether bursts count from 0 or from 1; all but the last number exist either way.
+    // The manual does not say whether bursts count from 0 or from 1. All but the last number exist either way.
     const most = this.countFor();
     const indexes = spread(count - 1, most);
     if (count <= most) indexes.add(count);
@@ -166,7 +166,7 @@ class RadiPower extends AveragingMeter<Config> implements Meter {
     throw new MpeError('TIMEOUT', `timeout: the burst capture ran ${timeoutMs} ms over; raise timeout_ms`);
   }
 
-  /** Counted from 0, the last number is past the end, and the burst that is left is number 0. */
+  /** If bursts count from 0, the last number is past the end, and burst 0 is read in its place. */
   private async lastOrFirstDbm(count: number): Promise<number | undefined> {
     const lastDbm = await this.burstDbm(count).catch((error) => {
       if (!hasCode(error, 'INSTRUMENT_ERROR')) throw error;

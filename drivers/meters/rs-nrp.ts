@@ -101,7 +101,7 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
       'SENS:AVER:COUN:AUTO OFF',
       `SENS:AVER:COUN ${this.count}`,
       'SENS:AVER:STAT ON',
-      // A moving average would mix in the point before.
+      // A moving average would include samples of the previous point.
       'SENS:AVER:TCON REP',
       `SENS:FREQ ${toHz(RESTING_MHZ)}`,
     ];
@@ -114,7 +114,7 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
 
   override async zero(): Promise<void> {
     const { session, status } = this;
-    // Its wish to be zeroed is an event, which would stay in the questionable register.
+    // A request for zeroing is a latched event, which would otherwise stay in the questionable register.
     await session.clearErrors();
     status.check(await session.completed('CAL:ZERO:AUTO ONCE', LONGEST_ZERO_MS, status.queries, DEAF_ZERO_MS));
     this.isZeroed = true;
@@ -146,7 +146,7 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
     return this.dbmOf(await this.session.completed(start, durationMs(this.count), this.resultQueries()));
   }
 
-  /** Polled, because with no burst the measurement never ends, and *OPC? would keep the sensor from hearing ABOR. */
+  /** This polls, because with no burst the measurement never ends, and a pending *OPC? would block ABOR. */
   private async burstAverageDbm(start: readonly string[], extraMs: number): Promise<number | undefined> {
     if (await this.session.polled(start, durationMs(this.count + 1) + extraMs))
       return this.dbmOf(await this.session.checked(this.resultQueries()));
@@ -155,7 +155,7 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
   }
 
   private resultQueries(): string[] {
-    // The unit again: after a reset it is watts, and 0.004 W would pass for a level in dBm.
+    // The unit is set again, because a reset selects watts, and 0.004 W would be taken for a level in dBm.
     return ['UNIT:POW DBM', 'FETC?', ...this.status.queries, ...this.frequencyQuery()];
   }
 
@@ -168,7 +168,7 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
       const { isZeroed } = this;
       this.isZeroed = false;
       if (isZeroed) throw error;
-      // This is the look before a zeroing, which must still tell RF from none.
+      // The check for RF off comes before zeroing, so an unzeroed sensor must still show whether RF is present.
       const dbm = parseDbm(power);
       if (dbm < NOISE_DBM) return UNDER_RANGE;
       throw new MpeError('WRONG_SIGNAL', `reads ${dbm.toFixed(1)} dBm, and ${error.message}`);

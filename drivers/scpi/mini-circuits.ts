@@ -21,7 +21,7 @@ const PASSWORD_REPLY_MS = 500;
 function passwordOf({ password_env: variable }: TelnetConfig): string | undefined {
   if (variable === undefined) return undefined;
   const password = process.env[variable];
-  // Never quoted: what stands here may be the password itself.
+  // The value is never quoted, because the user may have written the password itself here.
   if (!password)
     throw new KeyError('password_env', 'names an environment variable that is not set; put the password in it');
   if (/^[ -:<-~]{1,20}$/.test(password)) return password;
@@ -78,7 +78,7 @@ export class MiniCircuitsSession extends PlainSession {
     return { text: ['Mini-Circuits', model, serial, firmware ?? []].flat().join(','), model, serial, firmware };
   }
 
-  /** Racks add a word to the digit. */
+  /** Sends a setting, which is answered with a status digit. A rack adds a word after the digit. */
   async set(command: string): Promise<void> {
     const status = await this.ask(command, /^(\d)(?: - [ -~]+)?$/);
     if (status !== '1') throw new MpeError('INSTRUMENT_ERROR', `refuses ${quote(command)}, with status ${status}`);

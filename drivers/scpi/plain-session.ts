@@ -30,7 +30,7 @@ export class PlainSession {
     return this.link.exclusive(() => this.step.open([], this.dialect.logIn));
   }
 
-  /** The reply's first group, or all of it if `form` has none. */
+  /** Returns the first group of `form` in the reply, or the whole match if it has no group. */
   async ask(command: string, form: RegExp, timeoutMs?: number): Promise<string> {
     const reply = await this.exchange(command, timeoutMs);
     const [code, meaning] = this.dialect.refusal(reply) ?? [];
@@ -52,7 +52,7 @@ export class PlainSession {
     });
   }
 
-  /** For what an instrument may lack: undefined if it refuses. */
+  /** Sends a command that the instrument may lack, and returns undefined if it is refused. */
   optional(command: string, form: RegExp): Promise<string | undefined> {
     return this.ask(command, form).catch((error) => {
       if (hasCode(error, 'INSTRUMENT_ERROR')) return undefined;

@@ -8,14 +8,14 @@ export interface QueuedError {
 }
 
 export function invalidReply(reply: string, expected: string): MpeError {
-  // Only bytes that no instrument would send point at the line itself.
+  // Only unprintable bytes are evidence of a fault in the cable or the baud rate.
   const advice = /[^ -~\r\n]/.test(reply)
     ? 'it has corrupt bytes, so check the cable and the baud rate'
     : 'check that the driver suits this instrument, and that no other program is using it';
   return new MpeError('REPLY_INVALID', `the reply ${quote(reply)} is not ${expected}; ${advice}`);
 }
 
-/** The answers to a joined query. A semicolon inside quotes separates nothing. */
+/** Splits the reply to a compound query at its semicolons, except inside quotes. */
 export function splitReplies(line: string): string[] {
   const replies: string[] = [];
   let start = 0;
@@ -68,7 +68,7 @@ export function parseQueuedError(reply: string | undefined = '', mayBeBare: bool
   return { code: Number(match[1]), text: match[2] ?? match[3] ?? match[4] ?? '' };
 }
 
-/** Printable, with a maker first and three or four fields: nothing else that we ask for looks like it. */
+/** An identity is printable, begins with a maker and has three or more fields. No other reply that we ask for does. */
 export function looksLikeIdentity(line: string): boolean {
   return (
     /^[ -~]+$/.test(line) && !line.includes('"') && /^(?![+-]?[\d.]+(e[+-]?\d+)?[,;])[^,*:]+(,[^,]*){2,}$/i.test(line)

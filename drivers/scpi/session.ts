@@ -15,10 +15,10 @@ import {
 } from './replies.js';
 
 const ERROR_QUERY = 'SYST:ERR?';
-/** Deeper than any instrument's error queue. */
+/** This is more entries than any instrument's error queue holds. */
 const MOST_ERRORS = 64;
 const OPERATION_COMPLETE = 1;
-/** Queued for a query that was interrupted or read too early: no sign that the query is unknown. */
+/** These mean that a query was interrupted or read too early, not that it is unknown. */
 const QUERY_ERRORS = [-410, -420];
 /** An instrument that lacks a command may say nothing at all. After this long its error queue is asked. */
 const FIRST_WAIT_MS = 500;
@@ -26,7 +26,7 @@ const FIRST_WAIT_MS = 500;
 export interface SessionOptions {
   /** Picks the code for what the error queue held. */
   classify?(errors: readonly QueuedError[]): ErrorCode;
-  /** Added to every deadline, for an instrument that falls silent now and then. */
+  /** This is added to every deadline, for an instrument that stops answering now and then. */
   silenceMs?: number;
   /** For an instrument whose identity may lack the usual fields. */
   looksLikeIdentity?(line: string): boolean;
@@ -53,7 +53,7 @@ export function countQueries(...commands: readonly string[]): number {
   return commands.flatMap(splitReplies).filter((command) => /^\S*\?/.test(command)).length;
 }
 
-/** A command that was mangled on its way gives a syntax error or a serial line's. */
+/** A command that was corrupted in transit causes a syntax error or a communication error. */
 function wasGarbled({ code }: QueuedError): boolean {
   return (code <= -100 && code > -200) || (code <= -360 && code > -370);
 }
@@ -117,15 +117,15 @@ export class ScpiSession {
     });
   }
 
-  /** For what an instrument may lack: undefined if it refuses. `isRefusal` tells that from errors that are thrown. */
+  /** Sends a command that the instrument may lack, and returns undefined if it queues an error that `isRefusal` accepts. */
   optional(command: string, isRefusal: (error: QueuedError) => boolean = () => true): Promise<string[] | undefined> {
     const fullMs = this.deadlineMs();
-    // A system's own wait cannot be cut short.
+    // Where the operating system has its own read timeout, the wait cannot be shortened.
     const isPatient = this.link.longestWaitMs !== undefined || fullMs <= FIRST_WAIT_MS;
     return this.twice(command, isPatient ? [fullMs] : [FIRST_WAIT_MS, fullMs], isRefusal);
   }
 
-  /** A command that must be taken. */
+  /** Sends a command, and throws if the instrument refuses it. */
   async set(command: string, timeoutMs?: number): Promise<void> {
     await this.twice(command, [this.deadlineMs(timeoutMs)], () => false);
   }
@@ -137,13 +137,13 @@ export class ScpiSession {
     await this.checked(['*OPC?'], timeoutMs);
   }
 
-  /** Drops what the last user or the last fault left. */
+  /** Empties the error queue of what the last user or the last fault left in it. */
   async clearErrors(): Promise<void> {
     await this.send('*CLS');
     await this.link.exclusive(() => this.drainErrors());
   }
 
-  /** The replies, whatever the error queue holds. */
+  /** Returns the replies without reading the error queue. */
   unchecked(commands: readonly string[], timeoutMs?: number): Promise<string[]> {
     return this.link.exclusive(() => this.exchange(commands, this.deadlineMs(timeoutMs)));
   }
@@ -162,7 +162,7 @@ export class ScpiSession {
     await this.checked(['*ESR?']);
     await this.send(...[command].flat(), '*OPC');
     await sleep(deafMs);
-    // One that works on the command in the foreground answers only afterwards.
+    // An instrument that does not overlap the command answers only once it is done.
     const replyMs = Math.max(deadlineMs, this.link.timeoutMs);
     const isDone = async (): Promise<boolean> =>
       (parseNumber((await this.unchecked(['*ESR?'], replyMs))[0]) & OPERATION_COMPLETE) !== 0;
@@ -200,7 +200,7 @@ export class ScpiSession {
     return new ReportedError(code, `reports ${describeErrors(errors)} after ${after}`, errors);
   }
 
-  /** A garbled command is refused as an unknown one is, so only a second refusal is believed. */
+  /** A corrupted command gives the same error as an unknown one, so a refused command is sent once more. */
   private twice(
     command: string,
     waitsMs: readonly number[],
@@ -221,7 +221,7 @@ export class ScpiSession {
   }
 
   private async attempt(command: string, [waitMs, ...laterMs]: readonly number[]): Promise<Outcome> {
-    // A refusal can take the rest of its line with it, so *OPC? goes first; its answer shows that the line arrived.
+    // An error can abort the rest of its line, so *OPC? goes first. Its answer shows that the line arrived.
     // A reset may drop that answer.
     const lead = this.joins && command !== '*RST' ? ['*OPC?'] : [];
     let replies: string[];
@@ -247,7 +247,7 @@ export class ScpiSession {
 
   private async exchangeWithErrors(commands: readonly string[], timeoutMs?: number): Promise<Outcome> {
     const due = countQueries(...commands);
-    // Two replies in a row never hold as many answers, or a second copy of one reading could pass for the next.
+    // Consecutive replies are given different numbers of answers, so that a repeated reading cannot pass for the next.
     const filler = this.joins && due > 0 && due + 1 === this.last.answers ? ['*OPC?'] : [];
     let replies: string[] = [];
     let first: QueuedError;

@@ -15,14 +15,14 @@ export interface StatusRegister {
 export class StatusRegisters {
   constructor(private readonly registers: readonly StatusRegister[] = []) {}
 
-  /** Those that this model and firmware have. */
+  /** Keeps the registers that this model and firmware have. */
   static async probe(session: ScpiSession, candidates: readonly StatusRegister[]): Promise<StatusRegisters> {
     const known: StatusRegister[] = [];
     for (const register of candidates) if (await session.optional(register.query)) known.push(register);
     return new StatusRegisters(known);
   }
 
-  /** Checks those that this model and firmware have, now. */
+  /** Reads and checks each register that this model and firmware have. */
   static async checkOnce(session: ScpiSession, candidates: readonly StatusRegister[]): Promise<void> {
     for (const register of candidates) {
       const replies = await session.optional(register.query);

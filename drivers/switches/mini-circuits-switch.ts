@@ -35,7 +35,7 @@ function legsOf(route: string): Leg[] {
   throw new MpeError('PLAN_REFUSED', `route ${quote(route)} names one switch twice`);
 }
 
-/** From the third sign of SPDT or SP4T. */
+/** The number of ports, from the third character of SPDT or SP4T. */
 function portsOf(throws: string = '0'): number {
   return throws === 'D' ? 2 : Number(throws);
 }
@@ -46,7 +46,7 @@ function isInRack({ name }: Leg): boolean {
 
 class MiniCircuitsSwitch extends RelaySwitch {
   private readonly session: MiniCircuitsSession;
-  /** Of each switch in a box; 0 in a rack, where the route says it. */
+  /** The ports of each switch in a box. It is 0 in a rack, where the route gives the type. */
   private ports = 0;
   /** SPDT boxes, and SP4T boxes before firmware C8, show their state only as one number. */
   private packed = false;
@@ -106,7 +106,7 @@ class MiniCircuitsSwitch extends RelaySwitch {
     return `SETP=${((await this.packedState()) & ~(0xf << shift)) | (1 << (shift + leg.port - 1))}`;
   }
 
-  /** 0 for none. */
+  /** Port 0 means that none is connected. */
   private async portOf(leg: Leg): Promise<number> {
     if (!this.packed) return Number(await this.session.ask(`${this.header(leg)}?`, DIGIT));
     const [state, index] = [await this.packedState(), LETTERS.indexOf(leg.name)];

@@ -18,7 +18,7 @@ function expand(entry: string): string[] | undefined {
 
 interface Route {
   closed: string[];
-  /** Named with a minus. */
+  /** The channels that the route names with a minus. */
   open: string[];
 }
 
@@ -66,7 +66,7 @@ class ScpiSwitch extends RelaySwitch {
     this.session = new ScpiSession(context.link);
   }
 
-  /** No *RST: in a mainframe it would also drop relays that are not ours, such as the radio's supply. */
+  /** No *RST is sent, because in a mainframe it would also open other relays, such as the radio's supply. */
   async open(): Promise<Identity> {
     const identity = parseIdentity(await this.session.open());
     await this.session.clearErrors();

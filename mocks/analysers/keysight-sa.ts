@@ -69,7 +69,7 @@ export class SimKeysightAnalyser extends SimAnalyser {
       ':STATus:QUEStionable:CALibration:CONDition?',
       () => (this.unaligned ? 1 << 14 : 0) | (this.skippedAlignment ? 1 << 11 : 0),
     );
-    // It sums up events, so a want of alignment that began before *CLS is not in it.
+    // This register summarises events, so it does not show an alignment that was already due before *CLS.
     this.on(':STATus:QUEStionable:CONDition?', () => (this.skippedAlignment ? 1 << 8 : 0));
   }
 

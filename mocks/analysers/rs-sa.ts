@@ -14,7 +14,7 @@ const TRANSDUCER_DB = -1.7;
 
 /** An R&S FSV, FSW or FPL, after their manuals. An overload is in its status registers only. */
 export class SimRsAnalyser extends SimAnalyser {
-  /** Taken to outlast *RST, which is the worse case. */
+  /** Transducers are assumed to survive *RST, which is the worse case. */
   private readonly transducers = new Set<string>();
   private selected?: string;
   private readonly overloadEvents = new EventRegister();

@@ -16,7 +16,7 @@ export interface AnalyserOptions {
   mostPoints?: number;
   /** The real time that a sweep takes, as a share of its sweep time (1). The trace is the same at any. */
   pace?: number;
-  /** Of its noise, and of where in a packet each sweep begins. */
+  /** The seed of its noise, and of the moment in a packet at which each sweep begins. */
   seed?: number;
   /** Added to the noise floor at a frequency. */
   extraNoiseDb?(freqMhz: number): number;
@@ -33,7 +33,7 @@ export interface Hardware {
   /** The reference level's top: at the mixer, and at the input. */
   reference: { mostMixerDbm: number; mostDbm: number };
   points: { usual: number; least: number; most: number };
-  /** Of the sweep time. */
+  /** The significant digits of the sweep time. */
   digits: number;
 }
 
@@ -59,7 +59,7 @@ type NumberKey = { [Key in keyof Settings]: Settings[Key] extends number ? Key :
 const OVERLOAD_MIXER_DBM = 0;
 /** The IF takes a little more than the reference level. */
 const IF_HEADROOM_DB = 3;
-/** The most that passes between two sweeps. */
+/** The longest time between two sweeps. */
 const SETUP_MS = 30;
 
 function nearest(values: readonly number[], wanted: number): number {
@@ -72,7 +72,7 @@ export abstract class SimAnalyser extends ScpiMeter {
   /** It has no valid alignment data. */
   unaligned = false;
   protected settings: Settings = { ...DEFAULTS };
-  /** Of the last sweep. */
+  /** The status of the last sweep. */
   protected flags = { mixerOverload: false, ifOverload: false, uncalibrated: false };
   /** The settings when the present message began. A query need not see a setting of the same message. */
   private settled: Settings = this.settings;
@@ -81,7 +81,7 @@ export abstract class SimAnalyser extends ScpiMeter {
   private aligning?: Promise<void>;
   private isReading = false;
   private state: number;
-  /** Its own time, so that packets keep their rhythm from sweep to sweep at any pace. */
+  /** It has its own clock, so that packets keep their period from sweep to sweep at any pace. */
   private clockMs: number;
 
   constructor(
@@ -166,7 +166,7 @@ export abstract class SimAnalyser extends ScpiMeter {
       this.on(header, ({ arg }) => {
         this.settings[key] = parse(arg);
         const { centreHz, spanHz } = this.settings;
-        // The other of the two gives way.
+        // Centre and span limit each other, so the one that was not set is adjusted.
         if (key === 'centreHz') this.settings.spanHz = Math.min(spanHz, 2 * centreHz, 2 * (this.topHz - centreHz));
         if (key === 'spanHz')
           this.settings.centreHz = Math.max(spanHz / 2, Math.min(centreHz, this.topHz - spanHz / 2));

@@ -16,7 +16,7 @@ export interface SweepSettings {
   extraNoiseDb?(freqMhz: number): number;
 }
 
-/** At the mixer. */
+/** The noise density at the mixer. */
 const NOISE_DBM_PER_HZ = -150;
 const COMPRESSION_1_DB_DBM = 3;
 /** A Gaussian filter's standard deviation, and its noise bandwidth, in resolution bandwidths. */
@@ -62,12 +62,12 @@ function onAir({ duty, periodMs = DEFAULT_PERIOD_MS }: Signal, fromMs: number, l
   return Math.max(0, until(fromMs + lengthMs) - until(fromMs)) / lengthMs;
 }
 
-/** Of all that is on air at once. */
+/** The total level at the mixer when all signals are on air at once. */
 export function mixerDbm(signals: readonly Signal[], attenuationDb: number): number {
   return mwToDbm(signals.reduce((sumMw, { dbm }) => sumMw + dbmToMw(dbm), 0)) - attenuationDb;
 }
 
-/** Too fast for the filter to settle. */
+/** Whether the sweep is too fast for the filter to settle. */
 export function isOverswept({ spanMhz, rbwMhz, timeMs }: SweepSettings): boolean {
   return timeMs < (2.5 * spanMhz) / rbwMhz ** 2 / 1000;
 }

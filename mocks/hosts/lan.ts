@@ -5,18 +5,18 @@ import type { Duplex } from 'node:stream';
 /** One protocol's server, whatever carries its connections. */
 export interface LanHost {
   accept(socket: Duplex): void;
-  /** As a bench file writes it. */
+  /** The address, as it is written in a bench file. */
   addressAt(host: string, port: number): string;
 }
 
 export interface Served {
-  /** As a bench file writes it. */
+  /** The address, as it is written in a bench file. */
   address: string;
   port: number;
   close(): Promise<void>;
 }
 
-/** On loopback, at a free port. */
+/** Starts a server on loopback, at a free port. */
 export async function listen(host: LanHost): Promise<Served> {
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {

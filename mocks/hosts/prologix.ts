@@ -10,7 +10,7 @@ export class SimPrologix extends SimInstrument {
   readonly role = 'meter';
   /** How many connections it has had. */
   connections = 0;
-  /** As a last user may have left them. */
+  /** These are settings that an earlier user may have left. */
   private readonly settings: Record<string, string> = { mode: '0', auto: '1', eoi: '0', read_tmo_ms: '500', addr: '5' };
   private readonly bus: Map<string, MessageExchange>;
   private working: Promise<void> = Promise.resolve();

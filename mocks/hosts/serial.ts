@@ -21,7 +21,7 @@ export function mockSerialBinding(instruments: ReadonlyMap<string, SimInstrument
       // A fresh port each time: the mock's table is global, and several benches may use one path.
       MockBinding.createPort(options.path, { maxReadSize: 4096 });
       const port = await MockBinding.open(options);
-      // On a later turn, as from a real port; or a bench that answers at once would starve timers and signals.
+      // Replies come on a later turn of the event loop, or an instant bench would starve timers and signals.
       const later = (action: () => unknown): void => void setImmediate(() => port.isOpen && action());
       const write = port.write.bind(port);
       const read = port.read.bind(port);

@@ -204,7 +204,7 @@ export class SimUsbDevice {
     this.request = undefined;
   }
 
-  /** On a later turn, as over a real bus. */
+  /** The transfer ends on a later turn of the event loop, as on a real bus. */
   private async reach(transfer?: string): Promise<void> {
     await new Promise(setImmediate);
     if (!this.claimed) throw new Error('transfer error: endpoint not found');

@@ -18,7 +18,7 @@ const DEFAULTS = {
 
 type Settings = typeof DEFAULTS;
 
-/** Each has a query too. `also` is what setting it brings with it. */
+/** Each setting has a query too. `also` lists the other settings that it changes. */
 export const SETTINGS: [
   header: string,
   key: keyof Settings,
@@ -75,7 +75,7 @@ export class KeysightInput {
     this.settings = { ...DEFAULTS };
   }
 
-  /** What the meter makes of the sensor's level. */
+  /** The level that the meter shows for the sensor's level, with its offsets applied. */
   shownDbm(sensedDbm: number): number {
     const { offsetOn, offsetDb, dutyOn, dutyPct, autoDelay } = this.settings;
     let dbm = sensedDbm;

@@ -2,7 +2,7 @@ import { MiniCircuitsInstrument, type TelnetOptions } from '../mini-circuits.js'
 import type { SimSensor } from '../rf.js';
 
 export interface PwrOptions extends TelnetOptions {
-  /** Its model is the meter's. */
+  /** The sensor's model is also the model in the meter's identity. */
   sensor: SimSensor;
   /** What each average adds to a reading (0). */
   sampleMs?: number;

@@ -4,7 +4,7 @@ import { PlainInstrument } from '../plain-instrument.js';
 import type { SimSensor } from '../rf.js';
 
 export interface RadiPowerOptions {
-  /** Its model is the meter's. */
+  /** The sensor's model is also the model in the meter's identity. */
   sensor: SimSensor;
   /** The manual shows a comma; older heads write a point. */
   decimalMark?: ',' | '.';

@@ -7,7 +7,7 @@ import { booleanArg, choiceArg, exponential, numberArg, ScpiError, stringArg } f
 import { ScpiMeter } from './scpi-meter.js';
 
 export interface NrpOptions {
-  /** Its model is the meter's. */
+  /** The sensor's model is also the model in the meter's identity. */
   sensor: SimSensor;
   serial?: string;
   zeroMs?: number;
