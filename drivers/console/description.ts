@@ -5,7 +5,7 @@ import type { KeyPath } from '../../src/yaml/problems.js';
 import { asciiLine as line, oneOrMore, pattern } from '../descriptions.js';
 import { isPlainWord, namesIn } from './template.js';
 
-/** What every point offers to the commands that set it up. */
+/** The placeholders that the commands for a point may use. */
 export const POINT_VALUES = [
   ...['mode', 'channel', 'primary_channel', 'freq_mhz', 'freq_khz', 'freq_hz', 'bandwidth_mhz'],
   ...['power', 'power_dbm', 'chain_mask', 'chain_index', 'chain_letters', 'rate_mbps', 'mcs'],
@@ -89,11 +89,11 @@ export type Description = z.output<typeof shape>;
 export type Step = z.output<typeof listedStep>;
 
 type Section = 'stop' | 'identify' | 'setup' | 'serial' | 'configure' | 'start' | 'confirm' | 'read_power';
-/** These run with no point in hand, the stop even in another process. */
+/** These sections run without a point, and the guardian runs the stop from another process. */
 export const BENCH_SECTIONS: readonly Section[] = ['stop', 'identify', 'setup', 'serial'];
 export const POINT_SECTIONS: readonly Section[] = ['configure', 'start', 'confirm', 'read_power'];
 
-/** Each text of these sections that may hold placeholders, with its place in the file. */
+/** Lists every text in these sections that may contain placeholders, with its key path. */
 export function templatesOf(description: Description, sections: readonly Section[]): [KeyPath, string][] {
   return sections.flatMap((section) =>
     [description[section] ?? []].flat().flatMap((each, index) => {
@@ -178,7 +178,7 @@ function* problemsOf(description: Description): Generator<[KeyPath, string]> {
     yield [['read_power', 'expect'], 'must capture the power as (?<dbm>...)'];
 }
 
-/** A text console, as its user describes it. Checking its own output again changes nothing. */
+/** The schema of a console description. It accepts its own output, which a recording stores. */
 export const descriptionSchema: z.ZodType<Description> = shape.superRefine(
   (description, context) => {
     for (const [path, message] of problemsOf(description))

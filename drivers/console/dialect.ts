@@ -17,7 +17,7 @@ export interface Dialect {
   noise?: RegExp;
   /** The shell prints its prompt again after such a line, even while a command is still running. */
   repeatsPrompt?: boolean;
-  /** It waits for the answer to a cursor query. Others take a late answer for input. */
+  /** This console waits for the answer to a cursor query. Other consoles would treat a late answer as typed input. */
   needsCursor?: boolean;
   error?: RegExp;
   reboot?: RegExp;
@@ -36,7 +36,7 @@ export const LINUX_SHELL = {
 
 /** Keys of every console driver's entry in the bench file. */
 export const CONSOLE_KEYS = {
-  // Any slower, and the stop could not be typed in time after a crash.
+  // With a longer gap, the guardian could not type the stop in time after a crash.
   byte_gap_ms: integer(0, 20).optional().describe('A pause after each byte, for a console that drops fast input.'),
 };
 

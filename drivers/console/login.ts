@@ -6,7 +6,7 @@ import type { ConsoleOptions } from './dialect.js';
 
 export const LOGIN_PROMPT = /(?<!last )(login|user ?name): ?/i;
 const ASKS_USER = new RegExp(`${LOGIN_PROMPT.source}$`, 'i');
-/** As PAM words it in the common locales. The console's text is bytes, so the others are too. */
+/** These are PAM's password prompts in the common locales, encoded as bytes like the console's text. */
 const PASSWORD_WORDS = 'passwor[dt]|mot de passe|contraseña|senha|wachtwoord|hasło|Пароль|密码|密碼|パスワード|암호';
 const ASKS_PASSWORD = new RegExp(Buffer.from(`(${PASSWORD_WORDS})( |\u00a0)?(:|：) ?$`).toString('latin1'), 'i');
 /** One retry is allowed, in case line noise corrupted the user name. More could lock the account. */
@@ -30,7 +30,7 @@ export function checkPassword(config: InstrumentConfig): InstrumentConfig {
   return config;
 }
 
-/** The steps of a login. The password goes only to a request that follows our own user name. */
+/** Answers a login. The password is sent only to a prompt that follows our own user name. */
 export class Login {
   private sent: 'nothing' | 'user' | 'password' = 'nothing';
   private refusals = 0;
@@ -53,7 +53,7 @@ export class Login {
     return ASKS_USER.test(lastLine) || ASKS_PASSWORD.test(lastLine);
   }
 
-  /** What to type, as bytes, at a line for which `isAsked` holds. */
+  /** Returns the bytes to type in answer to a line that `isAsked` has accepted. */
   answer(lastLine: string): string {
     const { user = 'root', password_env: variable } = this.options;
     if (ASKS_USER.test(lastLine)) {

@@ -57,7 +57,7 @@ function channelOf({ channel, freqMhz }: RadioSetting, given: Values): number | 
 
 interface ModeEntry {
   table: Values;
-  /** What a Wi-Fi family's name says of the rate and the channel. */
+  /** The rate, width and channel placeholders of a Wi-Fi mode. */
   wifi?: Values;
   /** How the entry was found. `none`: the description has no entry for this kind of signal. */
   foundBy: 'name' | 'family' | 'none';
@@ -144,7 +144,7 @@ export function sendsCarrier(description: Description, setting: RadioSetting): b
   return entries.includes('cw') && wifiFamilyOf(name) === 'cw';
 }
 
-/** What the placeholders stand for at this point. Refuses a point for which a command cannot be made safely. */
+/** Returns the value of each placeholder for this point. Refuses a point for which a command cannot be made safely. */
 export function pointValuesOf(description: Description, ofBench: Values, setting: RadioSetting): Values {
   const { freqMhz, setDbm, chainIndexes } = setting;
   const ofMode = settingsOf(setting, { ...WIFI_SETTINGS, ...settingsShapeOf(description) }) as Values;
@@ -191,7 +191,7 @@ export function pointValuesOf(description: Description, ofBench: Values, setting
 
   // A band with one width says that the firmware sends that width there.
   if (band?.bandwidths_mhz?.length === 1) used.add('bandwidth_mhz');
-  // The rate is the user's to state where the mode has a setting for it, or where the firmware's build fixes it.
+  // The rate counts as sent if the mode has a setting for it, or if the firmware's build fixes it.
   const statesRate =
     Object.keys(ofMode).some((key) => /rate|mcs/.test(key) && used.has(key)) ||
     (description.channels_by_build && !wifiFamilyOf(name));

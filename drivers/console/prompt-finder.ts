@@ -3,16 +3,16 @@ import { quote } from '../../src/common/text.js';
 import { LOGIN_PROMPT, type Login } from './login.js';
 import { CURSOR_REPORT, type Screen } from './screen.js';
 
-/** How long a boot may take while the console keeps talking. */
+/** This is how long a boot may take while the console keeps printing. */
 const BOOT_MS = { shell: 25_000, firmware: 6000 };
 /** A board that reboots when its port is opened is silent at first. */
 const LEAST_SILENCE_MS = 2000;
 const SETTLE_MS = 25;
 const FIRST_WAIT_MS = 300;
 const LONGEST_WAIT_MS = 1000;
-/** A login answers a wrong password after 3 s. */
+/** The login program takes 3 s to reject a wrong password. */
 const LOGIN_WAIT_MS = 5000;
-/** A key that is pressed during its countdown stops the boot. */
+/** A key that is pressed during the boot loader's countdown stops the boot. */
 const BOOT_LOADER = /U-Boot|autoboot/;
 const BOOT_LOADER_MS = 5000;
 
@@ -50,7 +50,7 @@ export class PromptFinder {
     }
   }
 
-  /** Acts on what the console last said. True once it takes commands. */
+  /** Responds to the console's latest output. Returns true once it accepts commands. */
   private async step(): Promise<boolean> {
     const { screen, login } = this;
     const heard = screen.text.slice(this.from);
@@ -63,7 +63,7 @@ export class PromptFinder {
       await this.send(answer + screen.dialect.lineEnd, LOGIN_WAIT_MS, login.isSecret);
       return false;
     }
-    // Boot messages can bury a login prompt, and can end like a shell's.
+    // Boot messages can scroll a login prompt away, and their last line can look like a shell prompt.
     const loginScrolledPast = login?.isUnderWay === false && LOGIN_PROMPT.test(heard);
     if (this.promptRequests > 0 && screen.atPrompt(this.from) && !loginScrolledPast) {
       this.from = 0;
@@ -81,7 +81,7 @@ export class PromptFinder {
   private async requestPrompt(afterSilence: boolean, atLogin: boolean): Promise<void> {
     const { clearLine, lineEnd, needsCursor, replyEnd } = this.screen.dialect;
     if (atLogin) this.promptRequests = Math.max(1, this.promptRequests);
-    // Silence may be a cursor query that the last host left unanswered: it swallows all input up to the answer.
+    // A silent console may be waiting for the answer to an earlier cursor query, and discards all input until then.
     const second = needsCursor ? (afterSilence ? CURSOR_REPORT : clearLine) : replyEnd ? clearLine : lineEnd;
     const waitMs = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS + 100 * this.promptRequests);
     await this.send(this.promptRequests++ % 2 === 1 || atLogin ? second : clearLine, waitMs);
@@ -90,9 +90,9 @@ export class PromptFinder {
   private async send(input: string, waitMs: number, isPassword: boolean = false): Promise<void> {
     const { screen, login } = this;
     screen.clear();
-    // While we only listen, a prompt may be half there already.
+    // If nothing is typed, part of the prompt may have arrived already.
     this.from = input === '' ? 0 : screen.text.length;
-    // In one piece even where input is paced, so that the log can hide it.
+    // A password is written in one piece even with byte_gap_ms, so that the traffic log can hide it.
     if (input !== '') await (isPassword ? screen.radioLink.write(input) : screen.type(input));
     const asksForInput = (): boolean => screen.atPrompt(this.from) || !!login?.isAsked(screen.lastLine(this.from));
     if (await screen.waitFor(asksForInput, waitMs)) await screen.catchUp(SETTLE_MS);

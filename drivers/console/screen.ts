@@ -8,10 +8,10 @@ import { EscapeStripper } from './escapes.js';
 /** Stands in for each character of a log line, so that positions in the text stay as they are. */
 export const MASK = '\0';
 export const CURSOR_REPORT = '\x1b[1;80R';
-/** Room for a full table of power limits. */
+/** This is large enough for the table of power limits that `wl curpower` prints. */
 const MOST_TEXT = 192 * 1024;
 const LONGEST_PROMPT = 200;
-/** A console that has asked whether a terminal is there takes any input for a yes, for 500 ms. */
+/** For 500 ms after a status query, the ESP console treats any input as the answer of a terminal. */
 const STATUS_WINDOW_MS = 700;
 
 export function withoutMask(masked: string): string {
@@ -20,12 +20,12 @@ export function withoutMask(masked: string): string {
 
 /** What a person at a terminal would see of the console, and the keyboard that they would type on. */
 export class Screen {
-  /** Since the last `clear`, without escape sequences. */
+  /** The output since the last `clear`, without escape sequences. */
   text = '';
   heardAtMs = 0;
-  /** Typing before then would do harm. */
+  /** Input before this time would stop a boot, or be misread as the answer to a query. */
   noTypingUntilMs = 0;
-  /** Told of every whole line, whenever it comes. */
+  /** Called with every complete line as it arrives. */
   onLine?: (line: string) => void;
   private line = '';
   private cursorQueries = 0;

@@ -19,7 +19,7 @@ function asHexadecimal(name: string, text: string, format: string): string {
   return format.endsWith('X') ? written.toUpperCase() : written;
 }
 
-/** Nothing that a shell or a firmware's parser could take for a separator, a quote or an option. */
+/** Whether the value is free of anything that a shell or firmware could read as a separator, a quote or an option. */
 export function isPlainWord(value: string): boolean {
   return /^(-?\d+(\.\d+)?|(\w[\w.,:+/=-]*)?)$/.test(value);
 }

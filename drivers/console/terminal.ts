@@ -10,13 +10,13 @@ import { MASK, Screen, withoutMask } from './screen.js';
 
 /** Matches "failed", but not in a count of zero such as "0 failed" or "failed: 0". */
 const FAILED = /(?<!\b(0|no) )\bfailed\b(?! ?[:=] ?0\b)/i;
-/** Typed before the proof, so that it shows how a line longer than the terminal is echoed. */
+/** This indents the test command, to find out how a line longer than the terminal is echoed. */
 const PROOF_INDENT = ' '.repeat(72);
-/** The tty then echoes, and leaves nothing out. `command` keeps a shell that lacks an option from dropping the line. */
+/** Without line editing, the tty echoes every character. `command` keeps a shell that lacks an option from dropping the line. */
 const NO_LINE_EDITING = 'command set +o emacs +o vi';
 /** A prompt with no echo before it may be an old one; the echo gets this long to follow. */
 const ECHO_GRACE_MS = 500;
-/** For a prompt that may be premature, or that a log line may have buried. */
+/** This is the extra wait for a prompt that may have come early, or been followed by a log line. */
 const PROMPT_GRACE_MS = 200;
 const PROOF_MS = 1500;
 
@@ -31,9 +31,9 @@ export interface Reply {
   output: string;
   /** What `expect` matched. */
   match?: RegExpExecArray;
-  /** The console's own words, where it refused the command. */
+  /** The console's error text, if it refused the command. */
   refusal?: string;
-  /** On a shell. */
+  /** Only a shell gives one. */
   exitStatus?: number;
 }
 
@@ -106,7 +106,7 @@ export class Terminal {
     await this.waitFor(() => false, waitMs);
   }
 
-  /** Leaves a refusal to the caller. */
+  /** Returns a refusal in the reply instead of throwing it. */
   async ask(command: string, expectation: Expectation = {}): Promise<Reply> {
     if (!this.inStep) throw new MpeError('RADIO_STATE_LOST', 'the console is out of step since an earlier fault');
     this.inStep = false;
@@ -116,12 +116,12 @@ export class Terminal {
     return reply;
   }
 
-  /** Only a shell can turn the marker into a number. */
+  /** Checks that a shell is really running, by having it expand `$?` in a marker. */
   private async prove(): Promise<boolean> {
     if (!this.dialect.shell) return true;
     try {
       const timeoutMs = Math.max(PROOF_MS, this.radioLink.link.timeoutMs / 2);
-      // Paced typing would make the indent hold up a stop.
+      // With byte_gap_ms, typing the indent would delay a stop.
       await this.exchange(this.options.byte_gap_ms ? '' : PROOF_INDENT, { timeoutMs }, true);
       return true;
     } catch (error) {
@@ -135,7 +135,7 @@ export class Terminal {
     this.echoIsPartial = false;
   }
 
-  /** `harmless`: whatever bytes it loses, the command does no harm, so its marker will do in place of its echo. */
+  /** A `harmless` command is safe even if it loses bytes, so its marker is accepted in place of its echo. */
   private async exchange(command: string, { expect, timeoutMs = 0 }: Expectation, harmless = false): Promise<Reply> {
     const { screen, dialect } = this;
     const waitMs = timeoutMs || this.radioLink.link.timeoutMs;
@@ -180,9 +180,9 @@ export class Terminal {
   private errorLine(from: number, typed: string, expect: RegExp | undefined): string | undefined {
     const { screen, dialect } = this;
     const linesOf = (text: string): string[] => text.split(/[\r\n]+/).slice(0, -1);
-    // All of the text, because the last command's error may have come after its prompt.
+    // All the text is searched, because the previous command's error may have come after its prompt.
     const known = linesOf(screen.text).find((each) => dialect.error?.test(each));
-    // A kernel's log speaks of the whole device, and a firmware's of the radio.
+    // A kernel's log is ignored, since it covers the whole device. A firmware's log is about the radio, so it counts.
     const reply = dialect.shell ? withoutMask(screen.masked.slice(from)) : screen.text;
     const isOurs = (each: string): boolean => each.endsWith(typed || MASK) || dialect.prompt?.test(each) === true;
     return (

@@ -18,14 +18,14 @@ import { refuse } from './setting-checks.js';
 const RESET = bytes(0x00, 0x00);
 const END = bytes(0xc0, 0x00);
 const RECEIVER_TEST = bytes(0x40, 0x00);
-/** Harmless as it stands, and refused where the firmware pairs each byte with the wrong neighbour. */
+/** This command is harmless, and the firmware refuses it if its two-byte words are misaligned. */
 const ALIGNMENT_PROBE = bytes(0x01, 0x0c);
 const FAILED = 0x0001;
 const AT_MIN_OR_MAX = 0x0600;
 const PACKET_REPORT = 0x8000;
 /** The firmware needs 5 ms between a reply and the next command. */
 const TURNAROUND_MS = 7;
-/** The firmware answers within 50 ms, and a stop has other things to try. */
+/** The firmware answers within 50 ms. A short timeout leaves time for the other ways to stop it. */
 const STOP_REPLY_MS = 250;
 
 function isReport(reply: number | undefined): boolean {
@@ -62,7 +62,7 @@ class DtmRadio extends BleRadio {
     // Some firmware refuses End when idle. A receiver test, which sends nothing, gives it something to end.
     const receiving = (await this.exchange(RECEIVER_TEST, STOP_REPLY_MS)) === 0;
     if (receiving && isReport(await this.answer(END, 'Test End'))) return;
-    // Two wires cannot tell a busy radio from one that only transmits.
+    // The 2-wire protocol gives the same refusal for a busy radio as for one without a receiver test.
     if (reset === 0 && this.sensorsDecide(opening)) return;
     throw new MpeError('RADIO_REFUSED', 'the firmware refuses Test End, even after a reset');
   }
@@ -97,7 +97,7 @@ class DtmRadio extends BleRadio {
 
   /**
    * Nordic's newer firmware repeats any power within its range, and sends the nearest level; some gives no level at all.
-   * Levels lie far apart at the bottom, so one that reports truly answers 1 dB over its lowest with the lowest.
+   * The lowest levels are far apart, so firmware that reports the real level rounds a request of 1 dB above its minimum down.
    */
   private async probeLevels(): Promise<boolean> {
     const levelFor = async (dbm: number): Promise<number | undefined> => {
@@ -108,7 +108,7 @@ class DtmRadio extends BleRadio {
     return lowestDbm !== undefined && (await levelFor(lowestDbm + 1)) === lowestDbm;
   }
 
-  /** Firmware may be holding half a word from a host that died. Single zeros complete it, or make a Reset. */
+  /** The firmware may hold half a word from a host that crashed. Zero bytes either complete it or form a Reset. */
   private async realignWords(): Promise<void> {
     const probe = async (): Promise<boolean> => (await this.exchange(ALIGNMENT_PROBE, STOP_REPLY_MS)) === 0;
     if ((await probe()) && (await probe())) return;
@@ -128,7 +128,7 @@ class DtmRadio extends BleRadio {
     return reply;
   }
 
-  /** Undefined unless exactly one word comes back. */
+  /** Returns undefined unless the reply is exactly one word. */
   private async exchange(word: string, waitMs: number = this.link.timeoutMs): Promise<number | undefined> {
     this.link.discard();
     await this.radioLink.write(word);

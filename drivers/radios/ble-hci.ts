@@ -41,7 +41,7 @@ const HARDWARE_ERROR = bytes(0x04, 0x10, 0x01);
 const NO_CTE = [0, 0, 2, 0, 0];
 /** Completes the longest packet that a controller may be in the middle of; between packets a zero means nothing. */
 const FILLER = '\0'.repeat(257);
-/** Controllers answer within milliseconds, and a stop has other things to try. */
+/** Controllers answer within milliseconds. A short timeout leaves time for the other ways to stop one. */
 const STOP_REPLY_MS = 400;
 const LONGEST_EVENT = 258;
 
@@ -88,7 +88,7 @@ class HciRadio extends BleRadio {
     // Some controllers disallow End when idle. A receiver test, which sends nothing, gives them something to end.
     const receiver = await this.exchange('Receiver Test', [0], STOP_REPLY_MS);
     if (receiver?.status === 0 && (await this.answer('Test End')).status === 0) return;
-    // One that only transmits cannot be asked.
+    // A controller without a receiver test cannot confirm that it is idle.
     const cannotTell = receiver?.status !== DISALLOWED && status === DISALLOWED && reset?.status === 0;
     if (cannotTell && this.sensorsDecide(opening)) return;
     throw refusal('Test End', status, 'a reset did not help');
@@ -136,7 +136,7 @@ class HciRadio extends BleRadio {
     if (unasked.includes(HARDWARE_ERROR)) throw stateLost('the controller reports a hardware error');
   }
 
-  /** Test firmware may pass over this command. A reply that was lost must not make the radio another unit. */
+  /** Test firmware may ignore this command. It is asked twice, so that a lost reply does not look like another unit. */
   private async readAddress(): Promise<string | undefined> {
     const ask = (): Promise<Reply | undefined> => this.exchange('Read BD_ADDR', [], STOP_REPLY_MS);
     const reply = this.givesAddress ? await this.answer('Read BD_ADDR') : ((await ask()) ?? (await ask()));

@@ -80,8 +80,8 @@ export abstract class BleRadio extends LinkedRadio<BleTest> {
   }
 
   /**
-   * For firmware that has taken a Reset and has no test to end. Its refusal passes only where it has given the same
-   * when idle, and only in a run, whose sensors look next. The guardian has none, and must raise the alarm.
+   * This is for firmware that accepted a Reset and refuses Test End. The refusal is accepted only if it gave the same one
+   * when idle, and only in a run, where the sensors are read next. The guardian has none, and must raise the alarm.
    */
   protected sensorsDecide(opening: boolean): boolean {
     const presumedIdle = this.rf === 'off' || (opening && this.rf === 'unknown');
@@ -90,7 +90,7 @@ export abstract class BleRadio extends LinkedRadio<BleTest> {
   }
 }
 
-/** For a mode without `set_dbm`. Firmware differs in what it then sends, so no level is claimed. */
+/** Without `set_dbm`, firmware differs in what it sends, so no applied power is recorded. */
 export function appliedWithoutPower({ dutyPct }: BleTest): Applied {
   const message =
     "no power is set, so the firmware sends at its own default, often 0 dBm, which may not be the product's; give the mode set_dbm where the firmware takes it";

@@ -31,7 +31,7 @@ function benchValuesOf(description: Description, { settings = {} }: InstrumentCo
   return { ...description.settings, ...(value as Values) };
 }
 
-/** With `shipped`, the driver that goes by that description's name. */
+/** Returns the `console` driver or, given `shipped`, the driver that has that description's name. */
 export function consoleDriver(shipped?: string): Driver {
   const description = z
     .union([text(), descriptionSchema], { error: `must be ${SHIPPED.join(', ')}, a file's path or a description` })

@@ -14,7 +14,7 @@ import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, type WifiMode, wifiModeOf } from
 const STOP = 'cmdstop';
 const TONE_STOP = 'wifiscwout -e 0 -c 1 -p 0';
 const STARTED = /wifi tx out|single carrier tx (start|out)/i;
-/** Each chip's library words the start in its own way, so a value counts only where the line gives it. */
+/** Each chip's library logs the start differently, so a value is checked only if the log line contains it. */
 const LOGGED_VALUES = {
   channel: /(?:chan(?:nel)?=|is in )(\d+)/,
   rate: /rate=(\w+)/,
@@ -43,7 +43,7 @@ const MCS_CODES = { ht: { first: 0x10, topMcs: 7 }, he: { first: 0x20, topMcs: 9
 
 const SETTINGS = {
   ...WIFI_SETTINGS,
-  // It ends as a signed byte of quarter dB; more would wrap to a gain.
+  // The firmware stores it as a signed byte of quarter dB, so a larger value would wrap round to a gain.
   attenuation_db: number(0, 31.75).default(0),
   packets: flag.default(false),
   length_bytes: integer(1, 4000).default(1000),
@@ -74,7 +74,7 @@ class EspRadio extends LinkedRadio<Plan> {
   private logged?: 'started' | 'stopped';
   private toneOn = false;
   private inHeFormat = false;
-  /** Silence after the stop has been taken for an idle radio, and no log line has borne that out. */
+  /** The radio did not answer the stop and is assumed to be idle, but no log line has confirmed that. */
   private presumedIdle = false;
 
   constructor(link: Link, options: ConsoleOptions) {
@@ -120,8 +120,8 @@ class EspRadio extends LinkedRadio<Plan> {
     const waitMs = this.rf === 'keyed' ? this.link.timeoutMs : TX_OVER_MS;
     await terminal.screen.waitFor(() => this.logged === 'stopped', waitMs);
     if (this.rf === 'unknown' && !this.toneOn) await terminal.ask(TONE_STOP);
-    // Silence is what an idle radio gives, so it passes once, at the first opening, where the sensors are read next.
-    // Otherwise only the log or a boot will do.
+    // An idle radio does not answer, so silence is accepted at the first opening, where the sensors are read next.
+    // At any other time, only a log line or a reboot confirms the stop.
     this.presumedIdle = opening && this.rf === 'unknown' && this.logged === undefined;
     if (this.logged !== 'stopped' && !this.presumedIdle) await this.restart();
     this.toneOn = false;

@@ -5,7 +5,7 @@ import type { Link } from '../links/link.js';
 import { BOOT_MS } from '../links/transport.js';
 import { RadioLink } from './radio-link.js';
 
-/** `keyed` runs from before the start is sent, or from a refused stop, until a stop is confirmed. */
+/** The state is `keyed` from just before the start is sent, or from a refused stop, until a stop is confirmed. */
 export type RfState = 'unknown' | 'keyed' | 'off';
 
 export type Started = Awaited<ReturnType<Radio['key']>>;
@@ -74,7 +74,7 @@ export abstract class LinkedRadio<Plan> implements Radio {
     try {
       await this.stop(opening);
     } catch (error) {
-      // No later attempt may take silence or a refusal for the sign of an idle radio.
+      // After a refused stop, no later attempt may treat silence or a refusal as a sign that the radio is idle.
       if (hasCode(error, 'RADIO_REFUSED')) this.rf = 'keyed';
       // Some boards restart whenever their port is opened, and hear nothing meanwhile.
       const mayBeRestarting = performance.now() - this.radioLink.openedAtMs < BOOT_MS;

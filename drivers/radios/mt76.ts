@@ -15,7 +15,7 @@ import { cannotSend, chainMaskOf, KEY_BY_HAND, powerStepsOf, refuse, settingsOf 
 import { stableAddress } from './stable-address.js';
 import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, type WifiMode, wifiModeOf } from './wifi.js';
 
-/** From 0.5, because 0 means the chip's default power. */
+/** The range starts at 0.5 dBm, because 0 selects the chip's default power. */
 const POWER = { min_dbm: 0.5, max_dbm: 31.5, step_db: 0.5 };
 const CHAINS = 4;
 const RATE_MODES = { dsss: 'cck', ofdm: 'ofdm', ht: 'ht', vht: 'vht', he: 'he_su', eht: 'eht_su' };
@@ -78,7 +78,7 @@ function fieldsOf({ output }: Reply): Map<string, string> {
 /** OpenWrt's mt76-test, on the device's Linux shell. */
 class Mt76Radio extends LinkedRadio<Plan> {
   private readonly terminal: Terminal;
-  /** What the device said to the stop, where it has shown no test mode that could be on. */
+  /** The device's refusal of the stop, if it has shown that it has no test mode and so cannot be sending. */
   private lacksTestMode?: string;
   /** The last point has left fields set that an ordinary point does not overwrite. */
   private needsReset = false;
@@ -111,7 +111,7 @@ class Mt76Radio extends LinkedRadio<Plan> {
         ...(needsVendorBuild && { tx_rate_ldpc: 1, tx_length: given.length_bytes }),
         ...resourceUnitFields(mode, given),
       },
-      // For every chain: one that is left at 0 may send at its default power.
+      // The power is set for every chain, because one that is left at 0 may send at its default power.
       output: { tx_antenna: chainMaskOf(setting, CHAINS), tx_power: Array(CHAINS).fill(steps).join(',') },
       frames: { tx_length: given.length_bytes, tx_count: FRAMES },
       powerDbm: steps * POWER.step_db,
@@ -153,7 +153,7 @@ class Mt76Radio extends LinkedRadio<Plan> {
     }
     this.lacksTestMode = undefined;
     if (up.refusal !== undefined) throw refusedCommand(`ip link set ${monitor} up`, added.refusal ?? up.refusal);
-    // The last user's STBC or spatial extension index would send from other ports. Not every build can clear them.
+    // An STBC setting or spatial extension index left by an earlier user would send from other ports. Not every build can clear them.
     await this.tool('set reset=1');
     await this.compare({ state: 'off', tx_rate_stbc: 0, tx_spe_idx: 0 }, 'RADIO_REFUSED');
     const address = await terminal.ask(`cat /sys/class/ieee80211/${phy}/macaddress`);

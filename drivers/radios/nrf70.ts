@@ -41,7 +41,7 @@ interface Plan {
 /** Nordic's Wi-Fi radio test sample. */
 class Nrf70Radio extends LinkedRadio<Plan> {
   private readonly terminal: Terminal;
-  /** What this driver has begun, while it knows that nothing else is on. */
+  /** The kind of signal that this driver started, as long as it knows that no other is on. */
   private keyedBy?: Plan['keyedBy'];
 
   constructor(link: Link, options: ConsoleOptions) {
@@ -57,7 +57,7 @@ class Nrf70Radio extends LinkedRadio<Plan> {
     if (family === 'vht' && bandGhz === 2.4) refuse('the nRF70 sends no VHT at 2.4 GHz; use HT20 or HE20');
     if (family === 'he' && rate > 7) refuse(`the nRF70 has HE MCS 0 to 7, not ${rate}`);
     chainMaskOf(setting, 1);
-    // `init` clears the bypass, and without it the power is capped with no word.
+    // `init` clears the regulatory bypass, without which the firmware silently caps the power.
     const power = { bypass_reg_domain: Number(given.bypass_reg_domain), tx_power: powerStepsOf(setting, POWER) };
     if (family === 'cw') return { values: { init: channel, ...power, tx_tone_freq: 0 }, keyedBy: 'tx_tone' };
     const isLegacy = THROUGHPUT_MODES[family] === 0;
@@ -109,7 +109,7 @@ class Nrf70Radio extends LinkedRadio<Plan> {
     return this.readBack({ ...values, ...(keyedBy === 'tx' && { tx: 1 }) }, 'RADIO_STATE_LOST');
   }
 
-  /** Releases differ in what they list and in how they print a rate, so only these are held against the firmware. */
+  /** Releases differ in what they list and in how they print a rate, so only these settings are read back. */
   private async readBack(wanted: Record<string, number>, code: ErrorCode): Promise<void> {
     const { output } = await this.terminal.run(`${ROOT} show_config`, { expect: /\btx = \d/ });
     const shown = new Map([...output.matchAll(/(\w+) = (-?\d+)\s/g)].map(([, name, value]) => [name, Number(value)]));

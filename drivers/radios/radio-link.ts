@@ -1,12 +1,12 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Link } from '../links/link.js';
 
-/** A backlog is handed over at once; this only ends the wait on a radio that never falls silent. */
+/** Buffered data is read at once. This limit only ends the wait for a radio that never stops printing. */
 const BACKLOG_MS = 50;
 
 /** A radio's link, which runs one operation at a time, and on which a stop cancels all earlier ones. */
 export class RadioLink {
-  /** How often the link has been opened. Behind a new connection, nothing is known of the radio. */
+  /** How often the link has been opened. After a new connection, the radio's state is unknown. */
   connections = 0;
   openedAtMs = 0;
   private stops = 0;
@@ -42,7 +42,7 @@ export class RadioLink {
     await this.link.write(data);
   }
 
-  /** The next piece, or undefined after silence. */
+  /** Returns the next bytes that arrive, or undefined if none do in time. */
   async read(waitMs: number): Promise<string | undefined> {
     this.throwIfCancelled();
     try {
@@ -54,7 +54,7 @@ export class RadioLink {
     }
   }
 
-  /** Hands over whatever has arrived, until nothing has for `quietMs`. */
+  /** Passes on incoming data until the line has been quiet for `quietMs`. */
   async drain(onPiece: (piece: string) => unknown, quietMs: number = 0): Promise<void> {
     const endMs = performance.now() + BACKLOG_MS + quietMs;
     while (performance.now() < endMs) {

@@ -21,11 +21,11 @@ import { namesBareCarrier } from './wifi.js';
 
 const OFF = 'OUTP OFF';
 const SETTING_QUERIES = ['SOUR:FREQ?', 'SOUR:MODE?', 'SOUR:POW?'];
-/** The command set does not demand this one. */
+/** This query is optional in the command set. */
 const CHAINS_QUERY = 'SOUR:CHA?';
 const WATCHDOG_S = 2;
 const HEARTBEAT_MS = 500;
-/** Firmware may round the power to its own steps; further off than this, it has kept another value. */
+/** Firmware may round the power to its own steps; a larger difference means that it kept another value. */
 const POWER_STEP_DB = 0.5;
 
 /** As UTF-8 bytes. `settings.mode` gives the firmware's name where it differs from the profile's. */
@@ -132,7 +132,7 @@ class ScpiRadio implements Radio {
   async unkey(): Promise<void> {
     clearInterval(this.heartbeat);
     this.link.interrupt();
-    // Out of step, the command goes first and the resynchronising after.
+    // If replies are out of step, the stop is sent first and the session is resynchronised afterwards.
     if (!this.session.isInStep) await this.session.open(OFF);
     await this.switchOff();
   }

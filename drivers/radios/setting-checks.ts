@@ -53,7 +53,7 @@ export interface PowerRange {
   step_db: number;
 }
 
-/** The power in the firmware's steps. Firmware cuts or wraps any other value without a word, so it is refused here. */
+/** The power in the firmware's steps. Firmware silently truncates or wraps any other value, so it is refused here. */
 export function powerStepsOf({ setDbm }: RadioSetting, { min_dbm, max_dbm, step_db }: PowerRange): number {
   if (setDbm === undefined) refuse('this firmware would send at its own default power; give the mode set_dbm');
   const steps = Math.round(setDbm / step_db);

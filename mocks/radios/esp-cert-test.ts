@@ -79,12 +79,12 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
       this.print('rst:0xc (SW_CPU_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)', ' |   RF certification test   |');
       this.wire?.send('\x1b[5n');
       this.probeBytesDue = 4;
-      // Where it is to take us for a terminal, it waits for as long as that needs.
+      // With `asksCursor`, the probe waits for input without a timeout.
       if (!this.quirks.asksCursor) this.after(PROBE_MS, () => this.probeBytesDue > 0 && this.greet(false));
     });
   }
 
-  /** The log line of that start is long gone. */
+  /** No log line is printed, since the start was before this connection. */
   protected leaveOn(): void {
     this.radiate('packets', 1, 0, 'legacy 1/20', 0.4);
   }

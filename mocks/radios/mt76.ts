@@ -152,7 +152,7 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     if (legacy ? index >= legacy.length : mode === 'vht' && index > 9) return INVALID;
     // Frames go to the user that `aid` names, who needs a multi-user format, and the other way round.
     if ((mode === 'he_mu') !== Boolean(Number(this.fields.aid))) return INVALID;
-    // A few frames are over before any meter has looked.
+    // A small number of frames ends before any meter reads it.
     if (Number(tx_count) < 1000) return [0];
     const mask = Number(tx_antenna ?? 2 ** this.transmitter.chainCount - 1);
     // The index ranks the antennas, and one stream leaves by the first alone.

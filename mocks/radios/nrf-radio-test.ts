@@ -34,7 +34,7 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
   }
 
   protected command(name: string, [value = '', ...more]: string[], line: string): string[] {
-    // Only the setters count their arguments.
+    // Only the setters check their number of arguments.
     if (name === 'cancel') return this.cancel();
     if (name === 'start_tx_carrier') return [...this.transmit('cw'), 'Start the TX carrier'];
     if (name === 'parameters_print') return this.parameters();

@@ -24,7 +24,7 @@ export abstract class SimTextConsole<Quirks extends ConsoleQuirks = ConsoleQuirk
   /** What has been typed and not yet entered. */
   line = '';
   protected takesCtrlC = true;
-  /** Otherwise CR LF is two Enters. */
+  /** If this is false, CR LF counts as two line ends. */
   protected joinsCrLf = true;
   private previous = '';
   private busy = false;

@@ -217,7 +217,7 @@ export function comparisonToJunit(comparison: Comparison): string {
   return runXml({ name: b.device, mark: simulated ? '[SIMULATED] ' : '', facts }, [{ name: 'compare', cases }]);
 }
 
-/** For a command that gave no result, so that the green file of an earlier run does not stand for it. */
+/** Reports a command that gave no result as an error, so that CI does not read an earlier run's passing file. */
 export function refusalToJunit(error: unknown): string {
   const problem = { kind: 'error', type: error instanceof MpeError ? error.code : 'ERROR' } as const;
   return runXml({ name: 'mpe-bench', facts: { verdict: 'none' } }, [

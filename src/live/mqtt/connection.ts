@@ -12,10 +12,10 @@ const KEEPALIVE_S = 6;
 const REFUSALS: unknown[] = [4, 5];
 
 export interface Listener {
-  /** Asked for at each attempt. */
+  /** Called at each connection attempt, for the last will. */
   will?(): IClientOptions['will'];
   up(client: MqttClient): void;
-  /** After each attempt that fails, and each connection that is lost. */
+  /** Called after each failed attempt and each lost connection. */
   down(cause: string): void;
 }
 
@@ -31,7 +31,7 @@ function causeOf(error: Error & { code?: unknown; reason?: string }): string {
  * the first will, and send old messages again ahead of the present state.
  */
 export class Connection {
-  /** The same in each attempt, so that the broker drops what is left of the one before. */
+  /** The ID is the same in each attempt, so that the broker drops the previous session. */
   private readonly clientId = `mpebench${randomBytes(7).toString('hex')}`;
   private client?: MqttClient;
   private retry?: NodeJS.Timeout;
@@ -71,7 +71,7 @@ export class Connection {
         keepalive: KEEPALIVE_S,
         connectTimeout: CONNECT_MS,
         reconnectPeriod: 0,
-        // Its cache of 65,536 small buffers would be built with RF on.
+        // The library would otherwise build a cache of 65,536 buffers, which blocks while RF is on.
         writeCache: false,
       });
       this.client = client;

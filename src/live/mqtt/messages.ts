@@ -101,7 +101,7 @@ const stateSchema: z.ZodType<State> = z
     'it claims a whole result for a run that is not whole',
   );
 
-/** The state, or why the message is none. The reason never quotes the message. */
+/** Returns the state, or the reason why the message is invalid. The reason never quotes the message. */
 export function decodeState(station: string, payload: Buffer): State | string {
   if (payload.length > STATE_BYTES) return `it is over ${STATE_BYTES / 1024} KiB`;
   let value: unknown;

@@ -18,7 +18,7 @@ const INTERVAL_MS = 100;
 const LAST_SEND_MS = 2000;
 const RETAINED = { qos: 1, retain: true } as const;
 
-/** Keeps a station's retained state and result up to date. Nothing queues: the broker gets the present, when it can. */
+/** Keeps a station's retained state and result up to date. Nothing is queued: each send has the latest state. */
 export class Publisher implements LiveView {
   private run: RunSoFar = { replay: false };
   private runId = '';
@@ -102,7 +102,7 @@ export class Publisher implements LiveView {
       up: (client) => {
         if (this.trouble !== undefined) say(`The broker ${broker.name} answers again, and gets the present state.`);
         this.trouble = undefined;
-        // After an error, the next connection starts from the present.
+        // After an error, the next connection sends the latest state.
         this.sending = this.sendTo(client).subscribe({ error: () => client.stream.destroy() });
       },
       down: (cause) => {

@@ -13,7 +13,7 @@ const WORD_WIDTH = 'marginal'.length;
 
 interface Layout {
   chains: readonly string[];
-  /** Whether it has the transmitter's column, and so serves them all. */
+  /** Whether this is one table for all transmitters, with a column for their names. */
   whole: boolean;
   widths: number[];
 }

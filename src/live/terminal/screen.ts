@@ -47,7 +47,7 @@ export class Screen {
 
   private async drain(): Promise<void> {
     while (this.lines !== '' || this.footerChanged) {
-      // Lines that come faster than anyone reads go out together, and while the instruments are at work.
+      // Lines are batched, and written while the sweep waits for its instruments.
       await sleep(FRAME_MS);
       await this.send(this.nextFrame());
     }

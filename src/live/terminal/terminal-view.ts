@@ -37,7 +37,7 @@ export interface TerminalOptions {
   keys?(): string;
 }
 
-/** Lines as things happen, and under them, on a terminal, the progress and the verdict so far. */
+/** Prints events as they happen. On a terminal, a footer shows the progress and the verdict so far. */
 export class TerminalView implements Branch {
   private readonly style: Style;
   private table?: PointTable;

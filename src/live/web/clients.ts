@@ -4,7 +4,7 @@ import { paced, sendLatest } from '../pace.js';
 import type { Frame } from './protocol.js';
 
 const MOST_PAGES = 64;
-/** The page takes five silent seconds for a lost connection. */
+/** The page treats 5 s without a message as a lost connection. */
 const HEARTBEAT_MS = 1000;
 /** A page that has read nothing for this long is disconnected. */
 const STUCK_MS = 30_000;

@@ -33,7 +33,7 @@ export async function pageView(address: PageAddress, say: (line: string) => void
     async close() {
       await server.waitForReturningPages();
       const { phase, rf, lot } = feed.status;
-      // An open page keeps the result by itself, and nothing may stand between the user and an RF alarm.
+      // An open page keeps the result by itself, and a prompt must not push an RF alarm off the screen.
       if (phase === 'finished' && !lot && server.clients.size === 0 && rf !== 'unconfirmed' && someoneIsWaiting()) {
         const left = enterOrSignal();
         say(`The result stays at ${server.url} until you press Enter.`);

@@ -1,4 +1,4 @@
-/** What the server sends to the page. Figures come worded, and as numbers only where they are to be drawn. */
+/** What the server sends to the page. Figures are sent as formatted text, and as numbers only for charts. */
 
 /** `open`: nothing is wrong so far. Only a final result is `pass`. */
 export type Tone = 'pass' | 'fail' | 'warn' | 'open' | 'lost';

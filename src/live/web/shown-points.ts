@@ -10,7 +10,7 @@ import { gridOf, MOST_GRID_CELLS } from './grid-layout.js';
 import { powerMarginWithDoubtsDb, rowToneOf } from './panels.js';
 import type { Layout, PointRow } from './protocol.js';
 
-/** More than a browser can usefully show. Points that are in trouble get room beyond it. */
+/** A browser cannot usefully show more points. Failing and doubtful ones are kept up to the second limit. */
 export const MOST_POINTS = 3000;
 const MOST_WITH_FAILURES = 4000;
 const MOST_CHARTS = 24;

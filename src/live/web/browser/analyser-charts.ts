@@ -25,7 +25,7 @@ function showTrace(title: string, trace: AnalyserTrace | undefined): void {
   chart.show(trace);
 }
 
-/** The latest that an analyser saw. */
+/** Shows the analyser's latest traces. */
 export function showAnalyser({ caption, spectrum, envelope }: AnalyserView): void {
   byId('analyser-card').hidden = false;
   setText('analyser-caption', caption);

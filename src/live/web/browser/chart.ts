@@ -16,7 +16,7 @@ export interface Line {
   label: string;
   /** A CSS variable's name. */
   colour: string;
-  /** Of its mark in the legend; absent, it is not in the legend. */
+  /** The shape of its mark in the legend. A line without one is left out of the legend. */
   mark?: 'dot' | 'line' | 'dash';
   options: UPlot.Series;
 }
