@@ -49,9 +49,9 @@ export class CaseEvaluation {
   private readonly generalTierFor: string[];
   private readonly groups: string[][];
   private readonly eventDoubts = new EventDoubts();
-  /** Those of them that are listed even if they touch no point: all that are not about another market or set. */
+  /** These doubts are listed even if they touch no point. Doubts about another market or antenna set are not among them. */
   private readonly listedDoubts: PointDoubt[] = [];
-  /** Absent after a change that may lower a figure or touch every point. It is then counted again when needed. */
+  /** The tally is dropped after a change that may lower a figure or touch every point, and rebuilt when it is needed. */
   private running: Tally | undefined;
 
   constructor(
@@ -86,7 +86,7 @@ export class CaseEvaluation {
     this.running = undefined;
   }
 
-  /** `endedWell`: the run has ended, and the bench left nothing that bars a pass. */
+  /** `endedWell` means that the run has ended, and that no bench failure bars a pass. */
   assess(endedWell: boolean): Assessment {
     const { tally, points } = this;
     const complete = endedWell && points.wholeCount === points.total && !tally.doubts.hasUnbounded;

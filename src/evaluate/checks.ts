@@ -36,7 +36,7 @@ export function checksInDoubt(exposure: readonly Exposure[]): string[][] {
   return exposure.flatMap(checksOf).flatMap((check) => (check.in_doubt ? [check.members] : []));
 }
 
-/** Whether its ratio decides: one from the formula, or one that was measured. */
+/** Whether the verdict rests on a calculated or measured ratio, and not on an exemption. */
 export function isByRatio({ basis }: Judgement): boolean {
   return basis === 'formula' || basis === 'evaluation';
 }

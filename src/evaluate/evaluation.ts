@@ -52,7 +52,7 @@ function worstPoint(points: readonly ResultPoint[]): ResultPoint {
   ]);
 }
 
-/** Why the antenna sets that the result does not show do not pass. A reason that several share is given once. */
+/** The reasons of the other antenna sets that do not pass. A reason that several share is given once. */
 function reasonsOfOtherSets(shown: AssessedCase, given: readonly string[], all: readonly AssessedCase[]): string[] {
   const found = all
     .filter((each) => each !== shown && each.verdict !== 'pass')
@@ -84,7 +84,7 @@ function casesToJudge({ monitor }: StartEvent, covered: Profile): AntennaCase[] 
 export class Evaluation {
   readonly provenance: Provenance;
   readonly cases: readonly CaseEvaluation[];
-  /** The points of all sets together, for the progress. A single set has them already. */
+  /** The points of all antenna sets together, for counting progress. It is not needed with a single set. */
   private readonly allPoints: Points | undefined;
   private readonly rf: RfState;
   private readonly sessionDoubts = new SessionDoubts();
@@ -208,7 +208,7 @@ export class Evaluation {
     return distinct(failures);
   }
 
-  /** Without a name, the set that the result shows. */
+  /** Finds an antenna set by name. Without a name, it gives the set that the result shows. */
   private caseOf(antenna?: string): CaseEvaluation {
     return this.cases.find((each) => each.antenna === antenna) ?? worstCase(this.assess()).evaluated;
   }

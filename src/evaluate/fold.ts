@@ -19,7 +19,7 @@ export function step(previous: Update | undefined, event: RunEvent): Update {
   return { event, evaluation: new Evaluation(event) };
 }
 
-/** Folds events that are all at hand. */
+/** Evaluates a complete list of events. */
 export function evaluateAll(events: Iterable<RunEvent>, choice: CaseChoice = {}): Evaluation {
   let update: Update | undefined;
   for (const event of events) update = step(update, covering(event, choice));

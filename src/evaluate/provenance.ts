@@ -28,7 +28,7 @@ export class Provenance {
   unit: string | undefined;
   tags: Tags = {};
   simulated = false;
-  /** The widest that any session's bench states. */
+  /** The largest measurement uncertainty that any session's bench states. */
   uncertaintyDb: number | undefined;
 
   /** `covered` is the profile once it is narrowed as the event asks. */

@@ -24,7 +24,7 @@ export type PointName = Omit<PointRef, 'row'>;
 /** The exposure from one point, if its transmitter sent alone. */
 export interface PointExposure {
   verdict: Verdict;
-  /** To the nearest limit, or to the exemption where that decides. Null where neither does. */
+  /** The margin to the nearest limit, or to the exemption where that decides. It is null where neither does. */
   margin_db: number | null;
   /** The rules that leave the least margin. */
   rules: RulesName;
@@ -35,7 +35,7 @@ export interface ProductionWindow {
   chain: string;
   low_dbm: number;
   high_dbm: number;
-  /** To the nearer side, or for live traffic to the top. It is negative outside the window. */
+  /** The margin to the nearer side, or for live traffic to the top. It is negative outside the window. */
   margin_db: number;
 }
 
@@ -43,7 +43,7 @@ export interface ResultPoint extends PointName, PointLimitFields {
   /** Empty where only the total of several chains is known. */
   chains_dbm: Record<string, number>;
   total_dbm: number;
-  /** Against the conducted limit, the tune-up maximum, the cap and the production window. */
+  /** The verdict against the conducted limit, the tune-up maximum, the cap and the production window. */
   verdict: PointVerdict;
   /** Why the point fails, with its figure. */
   breach?: string;
@@ -57,24 +57,24 @@ export interface ResultPoint extends PointName, PointLimitFields {
   /** The production window as offsets from the target, such as [-2, 1.5], and as powers. */
   tolerance_db?: [low: number, high: number];
   window?: ProductionWindow[];
-  /** Where a radiated power was declared. `total_dbm` is then the EIRP less the gain. */
+  /** Present where a radiated power was declared. `total_dbm` is then the EIRP less the gain. */
   radiated?: Radiated;
-  /** As an analyser measured it: the narrowest of the chains. */
+  /** The 26 dB bandwidth of the narrowest chain, as an analyser measured it. */
   width_26db_mhz?: number;
   set_dbm?: number;
   applied_dbm?: number;
-  /** Added to each chain for the test duty. */
+  /** The correction that was added to each chain for the duty cycle during the test. */
   duty_correction_db?: number;
   self_reported?: true;
   marginal?: true;
 }
 
-/** Its `mode` is null where a whole transmitter, or a row that could not be placed, is meant. */
+/** A point with no valid reading. Its `mode` is null for a whole transmitter, or for a row that matches no mode. */
 export interface MissingPoint extends Place {
   reason: string;
   code: string;
   instrument?: string;
-  /** The chains that were read, of a point read in part, and their sum. */
+  /** For a point that was read in part: the chains that were read, and their sum. */
   chains_dbm?: Record<string, number>;
   partial_total_dbm?: number;
 }
@@ -94,7 +94,7 @@ export interface Exemption {
   exempt: boolean;
   freq_mhz: number;
   margin_db: number;
-  /** From the guidance before 2021. */
+  /** It comes from the FCC's guidance before 2021. */
   legacy?: true;
   /** Shown for information; it decides no verdict here. */
   informative?: true;
@@ -110,7 +110,7 @@ export interface Judgement {
   /** The verdict's grounds, in words. */
   reason: string;
   ratio: number;
-  /** Of the ratio. */
+  /** The margin of the ratio to 1. */
   margin_db: number;
   min_distance_cm: number;
   /** Under the `arithmetic` option: the ratio without its rounding. */
@@ -145,7 +145,7 @@ export interface TransmitterExposure extends Judgement {
   /** What the user manual is to state for this transmitter's antenna. */
   separation_cm: number | null;
   radiated?: Radiated;
-  /** It stands in where the formula does not apply; elsewhere the higher of the two is the ratio. */
+  /** A measured ratio. It replaces the formula where that does not apply, and elsewhere the higher of the two is used. */
   evaluated?: EvaluatedExposure['evaluated'];
   /** The total of all chains. */
   power_dbm: number;
@@ -156,15 +156,15 @@ export interface TransmitterExposure extends Judgement {
   max_power_dbm: number;
   max_power_mw: number;
   loss_db: number;
-  /** As these rules see it. It is over the declared one in a short averaging `window`, or for a short `pulse`. */
+  /** The duty that these rules count. It exceeds the declared one in a short averaging `window`, or for a short `pulse`. */
   duty_pct: number;
   declared_duty_pct?: number;
   duty_rule?: 'window' | 'pulse';
-  /** Into the antenna, after tune-up, loss and duty. */
+  /** The time-averaged power into the antenna, after tune-up and loss. */
   average_power_mw: number;
   gain_dbi: number;
   gain_factor: number;
-  /** Where the chain-by-chain EIRP is the higher, and gives `gain_dbi`: the gain that equal powers would have. */
+  /** The gain for equal chain powers. It is present where unequal powers give a higher `gain_dbi`. */
   directional_gain_dbi?: number;
   gain_model?: GainModel;
   chain_gains_dbi?: number[];
@@ -174,16 +174,16 @@ export interface TransmitterExposure extends Judgement {
   /** NaN (null in JSON) where the rules have none: `ratio` is then the measured one, or the share of the exemption. */
   limit_mw_cm2: number;
   limit_w_m2: number;
-  /** ICNIRP 2020's level for a part of the body is met first: the limit is that, and the average is over 6 minutes. */
+  /** ICNIRP 2020's limit for local exposure is the stricter one, so it is used, with an average over 6 minutes. */
   local?: true;
-  /** The most gain with which every point meets this limit alone, a cap, and an automatic conducted limit. */
+  /** The maximum antenna gain with which every point meets this limit, a cap and an automatic limit, ignoring groups. */
   max_gain_dbi: number;
   exemptions: Exemption[];
 }
 
 export interface GroupExposure extends Judgement {
   transmitters: string[];
-  /** The sum of the members' shares of their exemption thresholds; null where one has no route. */
+  /** The sum of the members' shares of their exemption thresholds; null where a member has no exemption. */
   exemption_sum: number | null;
   exempt: boolean;
 }
@@ -203,31 +203,31 @@ export interface Exposure {
   separation_cm: number | null;
 }
 
-/** The greatest antenna gain of one transmitter, with its doubts added and the others at their present gains. */
+/** The maximum antenna gain of one transmitter, with its doubts added and the others at their present gains. */
 export interface GreatestGain {
   transmitter: string;
   band?: string;
-  /** What exposure allows it alone, under the strictest `rules`. */
+  /** The gain that exposure allows when it sends alone, under the strictest `rules`. */
   exposure_dbi: number;
   rules: RulesName;
-  /** What a cap on EIRP or ERP, or an automatic conducted limit, allows; null where there is none. */
+  /** The gain that a cap on EIRP or ERP, or an automatic conducted limit, allows; null where there is none. */
   cap_dbi: number | null;
   cap_basis?: string;
-  /** What its tightest `group` allows; null where it is in none, or the others leave no room. */
+  /** The gain that its most restrictive `group` allows; null where it is in none, or the others leave no room. */
   groups_dbi: number | null;
   group?: string[];
   group_rules?: RulesName;
-  /** The least of the three; null where no gain would do. */
+  /** The lowest of those three gains; null where no gain would pass. */
   max_gain_dbi: number | null;
   binds: 'exposure' | 'cap' | 'groups';
 }
 
-/** Holds no clock time and no path of its own, so that a replay prints the same bytes as its run. */
+/** The result of a run. It holds no clock time and no path, so that a replay prints the same bytes as its run. */
 export interface Result {
   format: 1;
   verdict: Verdict;
   simulated: boolean;
-  /** A pass that lies within the bench's uncertainty somewhere. */
+  /** The run passes, but some margin is smaller than the bench's measurement uncertainty. */
   marginal: boolean;
   /** Why the verdict is not `pass`. */
   reasons: string[];
@@ -267,7 +267,7 @@ export interface Standing {
   simulated: boolean;
   /** `unknown`: no radio has answered yet. `listening`: a monitor that commands none. `unconfirmed`: a stop failed. */
   rf: (typeof RF_STATES)[number];
-  /** Whole points, points given up, and all points. */
+  /** The numbers of completed points, of points that were given up, and of all points. */
   done: number;
   given_up: number;
   total: number;

@@ -2,12 +2,12 @@ import { factorToDb } from '../exposure/units.js';
 import { doubt, type Suspicion } from './codes/registry.js';
 import type { ChainReading } from './events.js';
 
-/** Duties that are this close, in dB, agree: it is what an analyser's own figure may be off by. */
+/** Duty cycles within this many dB count as equal, since an analyser's own figure may be off by that much. */
 const SAME_DUTY_DB = 0.2;
 const DUTY_CODES: readonly string[] = ['DUTY_UNKNOWN', 'DUTY_DIFFERS'];
 
 export const ASSUMED_MAX_INPUT_DBM = 20;
-/** A sensor compresses before it reaches its top, and an assumed top may be too high. */
+/** A sensor compresses before it reaches its maximum input power, and an assumed maximum may be too high. */
 const NEAR_ASSUMED_TOP_DB = 3;
 const NEAR_GIVEN_TOP_DB = 0.1;
 
@@ -55,7 +55,7 @@ export function correctedForDuty<Reading extends ChainReading>(
   };
 }
 
-/** For a sensor whose range the driver does not know: one that saturates reads low, and says nothing. */
+/** A saturated sensor reads low without an error, so a high reading from a sensor of unknown range is a doubt. */
 export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undefined): Suspicion[] {
   const onAirDbm = (reading.raw_dbm ?? Number.NEGATIVE_INFINITY) + (reading.duty_correction_db ?? 0);
   const topDbm = maxInputDbm ?? ASSUMED_MAX_INPUT_DBM;
@@ -66,7 +66,7 @@ export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undef
   return [doubt('UNKNOWN_SENSOR', finding, null, `${advice} attenuation, and run again`)];
 }
 
-/** No later reading can stand in for one that was too high to be read. */
+/** An overload stays a doubt, because no later reading shows how high the power was. */
 export function overloadDoubt(chain: string | undefined): Suspicion {
   const finding = `${chain === undefined ? 'a chain' : `chain ${chain}`} overloaded its sensor, so no reading shows how much the radio sent`;
   return doubt('METER_OVERLOAD', finding, null);

@@ -11,7 +11,7 @@ export type { Remark };
 export type Tags = Record<string, string>;
 
 export interface Identity {
-  /** As the instrument put it. */
+  /** The instrument's own reply to the identity query. */
   text: string;
   model?: string;
   /** Absent where the firmware gives none. */
@@ -99,7 +99,7 @@ export interface PathEvent {
   rechecked?: string;
 }
 
-/** Work on a point begins. A table, which has no plan, thereby also says that the point exists. */
+/** Work on a point begins. A table has no plan, so for a table this event also creates the point. */
 export interface PointEvent {
   type: 'point';
   at_ms: number;
@@ -108,7 +108,7 @@ export interface PointEvent {
   remaining?: number;
   /** From a table: the chains that are due. A row that gives only a total has the one chain `TOTAL_CHAIN`. */
   chains?: string[];
-  /** From a table: the index of the transmitter's mode whose keys judge this row. Absent: the transmitter's own. */
+  /** From a table: the index of the transmitter's mode whose keys judge this row. Without it, the transmitter's keys do. */
   mode_index?: number;
   /** From a table: the row's width, where it is known. */
   bandwidth_mhz?: number;
@@ -121,7 +121,7 @@ export interface RfEvent {
   type: 'rf';
   at_ms: number;
   radio: string;
-  /** `on` is said before the command goes out, `off` only once it is confirmed. */
+  /** `on` is emitted before the command is sent, and `off` only after it is confirmed. */
   state: 'on' | 'off' | 'unconfirmed';
   /** With `off`: the bench's sensors see no power either. Until then, only the firmware says that it is off. */
   verified?: boolean;
@@ -136,7 +136,7 @@ export interface ChainReading {
   raw_dbm?: number;
   loss_db?: number;
   duty_correction_db?: number;
-  /** What the radio was asked for, and what it says it made of that. */
+  /** The power that the radio was set to, and the setting that it reports having applied. */
   set_dbm?: number;
   applied_dbm?: number;
   /** The chain's target power. For `TOTAL_CHAIN` it is the target of the total. */
@@ -145,7 +145,7 @@ export interface ChainReading {
   self_reported?: boolean;
   /** The time for which the sensor really averaged. */
   integrated_ms?: number;
-  /** The share of time on air, where the radio knows it; `unknown` for packets. Absent: unbroken. */
+  /** The duty cycle that the radio reports, or `unknown` for packets. It is absent for a continuous signal. */
   radio_duty_pct?: number | 'unknown';
   /** The meter read the bursts alone, so there are no gaps to correct for. */
   bursts_only?: boolean;
@@ -188,9 +188,9 @@ export interface TraceEvent {
   point: PointRef;
   chain: string;
   meter: string;
-  /** Over MHz. */
+  /** Power against frequency in MHz. */
   spectrum: Trace;
-  /** Over ms, at the channel's centre. */
+  /** Power against time in ms, at the channel's centre. */
   envelope?: Trace;
 }
 
@@ -198,7 +198,7 @@ export interface TraceEvent {
 export interface DoubtEvent extends Suspicion {
   type: 'doubt';
   at_ms: number;
-  /** It touches the points that agree with every key given, those still to come too. Absent: all points. */
+  /** It touches every point, earlier or later, that matches the keys given. Without a scope it touches all points. */
   scope?: Partial<PointRef>;
   /** Replaces the effect that is registered for its code. */
   raises?: Effect;
@@ -235,7 +235,7 @@ export interface FaultEvent {
   message: string;
 }
 
-/** A point, or with nulls a wider gap, that was given up. */
+/** A point that was given up. With nulls, it stands for a whole mode or transmitter. */
 export interface MissingEvent {
   type: 'missing';
   at_ms: number;
@@ -245,7 +245,7 @@ export interface MissingEvent {
   instrument?: string;
 }
 
-/** Goes into the result. A `warning` asks for attention; a `note` states how the result was reached. */
+/** A remark for the result. A `warning` asks for attention; a `note` states how the result was reached. */
 export interface RemarkEvent extends Remark {
   type: 'warning' | 'note';
   at_ms: number;

@@ -87,7 +87,7 @@ function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection 
   );
 }
 
-/** Such as "5150-5350, 5470-5895 MHz", with neighbouring bands joined; undefined where the market lacks the class. */
+/** The bands of a class, such as "5150-5350, 5470-5895 MHz", with neighbouring bands joined; undefined where the market lacks the class. */
 export function describeClassBands(market: Market, deviceClass: DeviceClass): string | undefined {
   const bands = authorityOf(market).powerRows.flatMap(({ classes, band }) =>
     classes.includes(deviceClass) ? [band] : [],

@@ -143,7 +143,7 @@ export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice)
   return narrowed;
 }
 
-/** In the profile's order. Each keeps all markets. */
+/** One case for each antenna set, in the profile's order. Each keeps all markets. */
 export function antennaCasesOf(profile: Profile): AntennaCase[] {
   if (!profile.antennas) return [{ antenna: undefined, profile }];
   return profile.antennas

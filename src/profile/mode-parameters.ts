@@ -32,7 +32,7 @@ interface Gains {
 /** What a mode's power is judged with, once the mode's own keys have overridden its transmitter's. */
 export interface ModeParameters extends Gains {
   chains: readonly string[];
-  /** Where the transmitter's one chain has a count for its name. */
+  /** Present where the transmitter's only chain is named with a number, which was probably meant as a count. */
   mistakenChainCount: number | undefined;
   /** A radiated power was declared with no antenna gain, so the conducted power is not known. */
   conductedUnknown: boolean;

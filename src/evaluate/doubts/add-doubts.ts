@@ -10,7 +10,7 @@ export interface DoubtedPoint {
   point: PointReadings;
   doubts: PointDoubt[];
   power: PointPower;
-  /** What was added to the total of its readings, and to the radiated power besides. */
+  /** `powerDb` was added to the conducted total, and `radiatedDb` only to the radiated power. */
   powerDb: number;
   radiatedDb: number;
   added: Additions;
@@ -30,7 +30,7 @@ export function touchesLimits(doubt: PointDoubt, { limits, parameters }: PointRe
   return effect === 'exposure' && limits.hasCap;
 }
 
-/** The one place where doubts are added to a point. `own` are those of its readings, which its level holds already. */
+/** The one place where doubts are added to a point. The level in `own` already includes the doubts about its readings. */
 export function addDoubts(
   point: PointReadings,
   own: ReadingDoubts,

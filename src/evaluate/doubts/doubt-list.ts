@@ -9,7 +9,7 @@ const LISTED_PER_KIND = 4;
 
 /** Doubts that are alike, on the points of one transmitter. */
 interface Entry {
-  /** The code, with the subject or else the transmitter. */
+  /** Entries of one kind can be merged. The kind is the code, with the subject or else the transmitter. */
   kind: string;
   /** Undefined while it touches no whole point. */
   transmitter: string | undefined;
@@ -43,7 +43,7 @@ export class DoubtList {
   private readonly unplaced = new Set<PointDoubt>();
   hasUnbounded = false;
 
-  /** For a doubt that arrived as an event, before `add` finds its points. */
+  /** Registers a doubt that arrived as an event, before `add` has found its points. */
   expect(doubt: PointDoubt): void {
     this.unplaced.add(doubt);
     this.hasUnbounded ||= doubt.bound_db === null;

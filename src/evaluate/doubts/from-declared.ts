@@ -11,7 +11,7 @@ import { keepLargest, NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
 
 /** The lowest and highest centres that a signal can have in its band. */
 function edgesMhz(band: Band, { freq_mhz: freqMhz, bandwidth_mhz: widthMhz = 0 }: Declared): [number, number] {
-  // The slices of 802.15.4 are bands of their own.
+  // 802.15.4 has three separate frequency ranges, so only the channels of the nearest one count.
   const channels = band.wifi
     ? selectChannels(band, widthMhz, 'all')
     : band.channels.filter((channel) => Math.abs(channel.freqMhz / freqMhz - 1) < 0.04);
@@ -20,7 +20,7 @@ function edgesMhz(band: Band, { freq_mhz: freqMhz, bandwidth_mhz: widthMhz = 0 }
   return [Math.min(...centresMhz), Math.max(...centresMhz)];
 }
 
-/** How much less these rules allow at the edge: by the density limit, or where that cannot decide by the widest exemption. */
+/** How much less these rules allow at the band edge, by the density limit or else by the highest exemption threshold. */
 function slopeDb(
   profile: Profile,
   transmitter: Transmitter,
@@ -34,7 +34,7 @@ function slopeDb(
       const limit = densityLimitMwCm2(rules, freqMhz, local) ?? Number.NaN;
       return factorToDb(limit / (densityLimitMwCm2(rules, edgeMhz, local) ?? limit));
     };
-    // Only with a period can a local level be met first.
+    // The limit for local exposure can be the stricter one only where the duty has a period.
     return Math.max(fallDb(false), fallDb(transmitter.duty_period_s !== undefined));
   }
   if (evaluatedUnder(transmitter, rules)) return 0;
@@ -60,7 +60,7 @@ export function declaredDoubts(profile: Profile, transmitter: Transmitter): Map<
     for (const each of inwards) {
       const { freq_mhz: freqMhz } = each;
       const dbm = declaredTotalDbm(transmitter, each);
-      // About as much power is declared nearer the edge, so the edge has been thought of.
+      // A similar power that is declared nearer the edge already covers this one.
       const covered = nearer.freqMhz !== freqMhz && nearer.dbm >= dbm - SHORTFALL_TOLERATED_DB;
       if (!covered && dbm > nearer.dbm) nearer = { dbm, freqMhz };
       const edgeMhz = edgesMhz(band, each)[side] as number;

@@ -49,7 +49,7 @@ function raiseToTargets(point: PointReadings, chains: readonly RaisedChain[]): P
       ? shortfall(point, weakest.chain.name, weakestDb, totalDb)
       : shortfall(point, TOTAL_CHAIN, totalDb, totalDb),
   );
-  // What the total lacks is shared among the weak chains by what each lacks, so that none goes over its own target.
+  // The shortfall of the total is shared among the weak chains in proportion, so that none goes over its own target.
   const lackingMw = (each: RaisedChain): number => dbmToMw(each.targetDbm) - dbmToMw(each.dbm);
   const share = (dbmToMw(targetDbm) - dbmToMw(totalDbm)) / sum(weak, lackingMw);
   for (const each of weak) each.dbm = mwToDbm(dbmToMw(each.dbm) + share * lackingMw(each));

@@ -5,8 +5,8 @@ import type { ExposureContext } from './context.js';
 import type { WorstCase } from './worst-case.js';
 
 /**
- * The distance, the same for all members, at which their sum is 1. A measured ratio, or one with no density limit,
- * does not fall with distance, and holds only from its own; where those fill the limit, the distance is that of the other members alone.
+ * The common distance at which the members' ratios add up to 1. A measured ratio, or one with no density limit, does
+ * not fall with distance. If such ratios use up the whole limit, the distance is found for the other members alone.
  */
 export function leastCommonDistanceCm(worstCases: readonly WorstCase[]): number {
   const measured = worstCases.filter((each) => each.evaluated ?? each.noLimitMhz);
@@ -44,7 +44,7 @@ export function addSeparations(exposure: Exposure, judged: readonly Judgement[],
   exposure.separation_cm = asJudged
     ? Math.max(...[...transmitters, ...evaluated].map(statedCm))
     : separationByFormulaCm(judged, context);
-  // Antennas that pass at distances of their own need not all keep the farthest one's.
+  // Where antennas pass at different distances, each states its own distance and not the largest.
   const apart = passes && new Set(transmitters.map((each) => each.distance_cm)).size > 1;
   for (const each of transmitters) each.separation_cm = asJudged || apart ? statedCm(each) : exposure.separation_cm;
 }

@@ -12,7 +12,7 @@ import type { Profile } from '../../profile/profile-schema.js';
 export interface Level {
   totalDbm: number;
   gainDbi: number;
-  /** It is a monitor's average over the short window of the rules' local level. */
+  /** The total is a monitor's average over the 6-minute window for local exposure. */
   local?: boolean;
 }
 
@@ -20,11 +20,11 @@ export interface Level {
 export interface PointPower extends Level {
   ref: PointRef;
   parameters: ModeParameters;
-  /** Some chains are not read yet. The whole point, being stronger, later takes this one's place. */
+  /** Some chains have not been read yet. The complete point has a higher total, and will replace this one. */
   partial: boolean;
   /** What doubts add to the exposure and not to the total. */
   extraDb: number;
-  /** What they add only under rules that have a local level. */
+  /** What doubts add only under rules that have a limit for local exposure. */
   localDb: number;
   radiated?: Radiated;
 }
@@ -34,7 +34,7 @@ export interface Figures {
   totalDbm: number;
   maxPowerDbm: number;
   duty: Duty;
-  /** Time-averaged, at the radio's port. */
+  /** The time-averaged power at the radio's port. */
   conductedMw: number;
   eirpMw: number;
   densityMwCm2: number;

@@ -10,10 +10,10 @@ export interface RouteWorst {
   route: Route;
   decides: boolean;
   test?: { value: number; limit: number };
-  /** The route's range holds every point so far. */
+  /** Every point so far lies within the range of this exemption. */
   everywhere: boolean;
   met: boolean;
-  /** At the point that comes closest to the threshold. */
+  /** This and the following fields are for the point that comes closest to the threshold. */
   share: number;
   valueMw: number;
   thresholdMw: number;
@@ -30,7 +30,7 @@ export const OCCUPATIONAL_FACTOR = 5;
  */
 export class WorstCase {
   worst?: { power: PointPower; figures: Figures; ratio: number };
-  /** Without the rounding of the `arithmetic` option. */
+  /** The ratio without the rounding of the `arithmetic` option. */
   exactRatio = 0;
   /** What verdicts use: the higher of the exact and the worksheet's ratio, at points where the formula applies. */
   formulaRatio = 0;
@@ -44,13 +44,13 @@ export class WorstCase {
   readonly use: Use;
   /** A measured ratio stands in where the formula does not apply; elsewhere the higher of the two holds. */
   readonly evaluated: { ratio: number; basis: string } | undefined;
-  /** For the 1 mW that a group may send together; infinite where it is not known. */
+  /** The highest conducted power, for the 1 mW exemption of a group. It is infinite where it is not known. */
   maxConductedMw = 0;
-  /** What is due at the points where the formula does not apply. */
+  /** The evaluations that are required at the points where the formula does not apply. */
   readonly due = new Set<DueEvaluation>();
-  /** At those points, the share of the best route. */
+  /** The highest share, at those points, of the most favourable exemption's threshold. */
   shareAlone = 0;
-  /** What the transmitter adds to a group's sum: by routes only, and with its ratio counted as one more route. */
+  /** What the transmitter adds to a group's sum: first by exemptions only, then using its MPE ratio where that is lower. */
   shareInGroup = 0;
   shareOrRatioInGroup = 0;
   readonly routes: RouteWorst[];
@@ -152,7 +152,7 @@ export class WorstCase {
       const test = route.test?.(valueMw, freqMhz, use.distanceCm);
       let share = valueMw / thresholdMw;
       const met = test ? test.value <= test.limit : !exceeds(share, 1);
-      // Where a route's own rounding decides, the share follows it across 1.
+      // Where an exemption's own rounding changes the outcome, the share is taken from the rounded figure.
       if (test && met === exceeds(share, 1)) share = test.value / test.limit;
       worst.met &&= met;
       if (share > worst.share || (share === worst.share && freqMhz < worst.freqMhz)) {

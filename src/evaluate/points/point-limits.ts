@@ -12,7 +12,7 @@ import { type Level, roundedTotalDbm } from '../exposure/figures.js';
 import { formatDb, formatDbmAgainst } from '../format.js';
 import type { Binding, PointLimitFields } from './limit-fields.js';
 
-/** What doubts add besides the total: to the peak, to the gain, and to the radiated power alone. */
+/** The amounts of the doubts that count against only some of the limits. */
 export interface Additions {
   /** The part of the total that does not count against the tune-up maximum. */
   complianceDb: number;

@@ -39,7 +39,7 @@ export class Points {
   private readonly byKey = new Map<string, PointReadings>();
   /** The points of the run that exist only in other markets or antenna sets. Their events are ignored. */
   private readonly elsewhere = new Map<string, PointRef>();
-  /** What is missing and is not a point: a channel that a table lacks, or a row that fits nowhere. */
+  /** Missing entries that have no readings, such as a channel that a table lacks or a row that matches no transmitter. */
   private readonly gaps: MissingPoint[] = [];
   /** The transmitters that need a power and have neither a point nor a gap. */
   private readonly unaccounted: Set<string>;

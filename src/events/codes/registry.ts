@@ -23,7 +23,6 @@ type CodesWith<Key extends string> = {
 
 export type DoubtCode = CodesWith<'raises'>;
 export type WarningCode = CodesWith<'harmless'>;
-export type NoteCode = CodesWith<'note'>;
 
 /** A statement in the result, for people (`message`) and scripts (`code`). */
 export interface Remark<Code extends string = string> {

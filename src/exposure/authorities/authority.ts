@@ -107,7 +107,7 @@ export interface Route<SourceId extends string = string> {
   /** It needs no conducted power. */
   radiated?: true;
   valueMw: (power: SourcePower) => number;
-  /** Undefined outside the route's range. */
+  /** Returns undefined outside the exemption's range. */
   thresholdMw: (freqMhz: number, distanceCm: number, use?: Use<string>) => number | undefined;
   /** For a route that compares a rounded figure of its own. */
   test?: (valueMw: number, freqMhz: number, distanceCm: number) => { value: number; limit: number } | undefined;
