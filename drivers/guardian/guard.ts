@@ -12,7 +12,7 @@ const MOST_RESTARTS = 3;
 function failure(cause: string, advice: string): MpeError {
   return new MpeError(
     'GUARDIAN_FAILED',
-    `the process that guards against a crash ${cause}, so no RF is sent; ${advice}`,
+    `the guardian process, which turns RF off after a crash, ${cause}, so no RF is sent; ${advice}`,
   );
 }
 

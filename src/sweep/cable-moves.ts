@@ -3,7 +3,7 @@ import { Fault } from './fault.js';
 import type { Instruments } from './instruments.js';
 import { keyAndLook } from './other-chains.js';
 import { retried } from './retry.js';
-import { rfOffInWords } from './verify-rf-off.js';
+import { verifyAndDescribeRfOff } from './verify-rf-off.js';
 import { aloneOn, type CableRound, jobsOn, type Path, sendsInTurn } from './wiring.js';
 
 /** A cable that was left on another chain shows only leakage, which is further under the target than this. */
@@ -39,7 +39,7 @@ export async function plugIn(instruments: Instruments, round: CableRound): Promi
   let problem: string | undefined = '';
   await retried(instruments, async () => {
     if (problem !== undefined) {
-      const state = await rfOffInWords(instruments);
+      const state = await verifyAndDescribeRfOff(instruments);
       log.emit({ type: 'status', message: 'waiting for the cables to be moved' });
       await station.operator.ask(`${problem}${state}. Connect ${moves.join(', and ')}; terminate the other ports.`);
       for (const chain of plugged) levels.forgetSignal(chain);

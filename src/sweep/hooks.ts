@@ -139,7 +139,7 @@ export class Hooks {
     instruments.signal.throwIfAborted();
     const failure = await this.execute(name, instruments.signal);
     instruments.signal.throwIfAborted();
-    if (failure) throw new MpeError('HOOK_FAILED', `${failure}; nothing was keyed after it. Mend it, and resume`);
+    if (failure) throw new MpeError('HOOK_FAILED', `${failure}; nothing was keyed after it. Fix it, and resume`);
   }
 
   /** Returns the failure in words, if there is one. */

@@ -238,7 +238,7 @@ export class Instruments {
 
     const former = condition.identity ?? history?.instruments.get(name);
     if (former && former.text !== identity.text) {
-      const message = `${name} is another ${role} or firmware than before: "${identity.text}", after "${former.text}"`;
+      const message = `${name} or its firmware has changed: it is now "${identity.text}", and was "${former.text}"`;
       this.log.warn({ code: 'INSTRUMENT_CHANGED', message });
     }
     condition.identity = identity;
@@ -274,7 +274,7 @@ export class Instruments {
       }
       if (range) continue;
       const top = config.max_input_dbm ?? ASSUMED_MAX_INPUT_DBM;
-      const message = `${name} input ${input}: the sensor (${model}) is unknown, so its range was not checked; its top was taken as ${top} dBm (max_input_dbm)`;
+      const message = `${name} input ${input}: the sensor (${model}) is unknown, so its range was not checked; its maximum input was taken as ${top} dBm (max_input_dbm)`;
       this.log.warn({ code: 'UNKNOWN_SENSOR', message });
     }
     condition.sensors = sensors;

@@ -21,7 +21,7 @@ export interface OneReading {
   analysis?: Analysis;
 }
 
-export interface Onlookers {
+export interface KeyingOptions {
   /** Further paths whose meters and switches are set, so that their level can be read while RF is on. */
   watched?: readonly Path[];
   /** What a radio that keys its chains in turn is to send on, where that is not the paths that are read. */
@@ -52,7 +52,7 @@ export class Keying {
     readonly instruments: Instruments,
     readonly job: Job,
     readonly paths: readonly Path[],
-    { watched = [], sent = paths }: Onlookers = {},
+    { watched = [], sent = paths }: KeyingOptions = {},
   ) {
     this.all = [...paths, ...watched];
     this.sent = sent;
@@ -160,7 +160,7 @@ export class Keying {
     });
   }
 
-  /** Sets the radio while the meters and switches are set. Resolves to false if `isOff` does, with nothing set for sure. */
+  /** Sets the radio while the meters and switches are set. Resolves to false if `isOff` does, and the setup must then be repeated. */
   private async setUp(isOff: () => Promise<boolean>): Promise<boolean> {
     const aim = async (): Promise<boolean> => {
       // One turn later: the radio takes longest, so its command goes first.

@@ -36,10 +36,10 @@ async function meterLevelDbm(instruments: Instruments, path: Path, lengthMs: num
     const fault = Fault.of(path.meter, error);
     if (hasCode(fault, 'METER_OVERLOAD', 'WRONG_SIGNAL')) return Number.POSITIVE_INFINITY;
     if (meter.measure || !hasCode(fault, 'METER_NO_VALUE', 'NO_SIGNAL', 'DRIVER_FAILED')) throw error;
-    // A user's driver may throw for "under range". Its word for that is the error that it gave before any RF.
-    const word = fault.message.replace(/\d+/g, '');
-    if (!instruments.rf.everKeyed) instruments.levels.underRangeWords.add(word);
-    if (instruments.levels.underRangeWords.has(word)) return NO_POWER;
+    // A user's driver may throw for "under range". Only an error that it also gave before any RF is taken so.
+    const text = fault.message.replace(/\d+/g, '');
+    if (!instruments.rf.everKeyed) instruments.levels.underRangeErrors.add(text);
+    if (instruments.levels.underRangeErrors.has(text)) return NO_POWER;
     throw error;
   }
 }

@@ -30,7 +30,7 @@ type Findings = Partial<Record<Proof['test'], Finding>> & { full?: Seen };
 /** Chains leak into each other on the board; a cable that is crossed or shared shows far more than this. */
 const ISOLATION_DB = 10;
 /** An amplifier that compresses follows a step by less than its size. */
-const LEAST_FOLLOWED = 1 / 3;
+const MINIMUM_STEP_SHARE = 1 / 3;
 const PAD_DB = 6;
 /** The chains of a sound radio differ by up to 3 dB. */
 const CHAIN_SPREAD_DB = 3.5;
@@ -44,7 +44,7 @@ function strongestOther({ othersDbm }: Seen): [chain: string, dbm: number] | und
   return [...othersDbm].sort((a, b) => b[1] - a[1])[0];
 }
 
-/** `isSpread`: its shortfall is no more than the chains of one radio differ by, and does not bar the pass. */
+/** `isSpread` says that the shortfall is within the usual spread of a radio's chains, and cannot bar the pass. */
 function levelOf(seen: Seen, isSpread: boolean): Finding {
   const { expectedDbm } = seen;
   const offDb = seen.dbm - expectedDbm;
@@ -61,7 +61,7 @@ function levelOf(seen: Seen, isSpread: boolean): Finding {
   if (otherDbm > seen.dbm + ISOLATION_DB) return failed(`${found}: its cable is swapped with that of chain ${other}`);
   if (offDb < -25) return failed(`${found}: a cable is off, or the radio does not send on this chain`);
   return failed(
-    `${found}: a loose connector, an attenuator that the loss lacks, or gaps between packets (test_duty_pct); if the chain is that weak, give expected_dbm a figure for each chain`,
+    `${found}: there may be a loose connector, an attenuator that is not in the loss, or gaps between packets (test_duty_pct); if the chain is that weak, give expected_dbm a figure for each chain`,
   );
 }
 
@@ -77,7 +77,7 @@ function stepOf(full: Seen, lower: Seen | undefined): Finding {
   if (stepDb < 1) return notShown(`the radio applies ${lowerDbm} dBm for the lower setting too`);
   const fellDb = full.dbm - lower.dbm;
   const found = `${stepDb.toFixed(1)} dB down in setting, ${Number.isFinite(fellDb) ? `${fellDb.toFixed(1)} dB down` : 'nothing'} in power`;
-  if (fellDb < stepDb * LEAST_FOLLOWED)
+  if (fellDb < stepDb * MINIMUM_STEP_SHARE)
     return failed(`${found}: the radio ignores the setting, or the sensor is saturated`);
   return fellDb > stepDb + EXCESS_TOLERATED_DB
     ? failed(`${found}: the signal is unsteady, or the setting is not in dBm`)
@@ -87,7 +87,7 @@ function stepOf(full: Seen, lower: Seen | undefined): Finding {
 function isolationOf(seen: Seen, alone: boolean, others: readonly Path[]): Finding {
   if (!alone) return notShown('the radio cannot send on this chain alone');
   const [other, otherDbm] = strongestOther(seen) ?? [];
-  if (otherDbm === undefined) return notShown('no other chain has a sensor connected meanwhile');
+  if (otherDbm === undefined) return notShown('no other chain is connected to a sensor at the same time');
   if (otherDbm > Math.max(seen.dbm, seen.expectedDbm - PAD_DB) - ISOLATION_DB) {
     const cause =
       otherDbm > seen.dbm + ISOLATION_DB
@@ -146,7 +146,7 @@ async function proveChain(instruments: Instruments, planned: Job, path: Path): P
   }
 }
 
-/** For each chain of each transmitter, the middle one of the points that send on the most chains. */
+/** Chooses, for each chain of each transmitter, the middle one of the points that send on the most chains. */
 function chainsToProve(jobs: readonly Job[]): { job: Job; path: Path }[] {
   return [...groupBy(jobs, ({ point }) => point.transmitter).values()].flatMap((own) => {
     return pathsOf(own).map(({ chain }) => {
@@ -159,7 +159,7 @@ function chainsToProve(jobs: readonly Job[]): { job: Job; path: Path }[] {
   });
 }
 
-/** Keys each chain of each transmitter, never above the profile's power, and tells what that showed. */
+/** Keys each chain of each transmitter, never above the profile's power, and reports the findings. */
 export async function proveBench(
   instruments: Instruments,
   passesAtTargets: boolean,

@@ -34,7 +34,7 @@ interface BenchState {
 /** Tells what a level at a sensor comes from, by what that sensor saw before and while the radio was keyed. */
 export class SensorLevels {
   /** The errors with which users' drivers answered before anything was keyed. */
-  readonly underRangeWords = new Set<string>();
+  readonly underRangeErrors = new Set<string>();
   /** By chain: the level at its sensor when it was last read with RF on, and the radios that it has shown. */
   private readonly signals = new Map<string, { dbm: number; radios: Set<string> }>();
   private readonly plannedDbm = new Map<string, [weakest: number, strongest: number]>();

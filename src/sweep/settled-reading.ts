@@ -23,7 +23,7 @@ const WATCH_MS = 1000;
 const SLOW_PACKETS_WATCH_MS = 2000;
 /** A mode whose power has risen by this much once is watched at every later point. */
 const NOTABLE_RISE_DB = 0.25;
-/** A single reading that is this far over the target is no noise, and is recorded without waiting for more. */
+/** A single reading that is this far over the target cannot be noise, and is recorded without waiting for more. */
 const NOTABLE_EXCESS_DB = 1;
 /** A level that was this far above the settled one was really sent. */
 const NOTABLE_FALL_DB = 0.3;
@@ -33,7 +33,7 @@ const LARGE_SCATTER_DB = 0.3;
 /** The default `settle_ms`. A bench that states less has a power that comes up that much faster. */
 const USUAL_SETTLE_MS = 100;
 /** A reading that covers this share of the time asked for is long enough. */
-const MOST_OF_IT = 0.9;
+const SUFFICIENT_SHARE = 0.9;
 const LEAST_SPACING_MS = 5;
 
 /** Reads one chain during one keying until its power has settled, and records what it has certainly sent. */
@@ -54,7 +54,7 @@ export class SettledReading {
     private readonly recordsProvisional: boolean = true,
   ) {
     this.mode = keying.instruments.notesOn(keying.job);
-    if (this.mode.signal === 'rising') this.settling.leastWindowMs = WATCH_MS;
+    if (this.mode.signal === 'rising') this.settling.minWindowMs = WATCH_MS;
     if (this.mode.signal === 'slow packets') this.expectSlowPackets();
   }
 
@@ -62,13 +62,13 @@ export class SettledReading {
   async step(): Promise<void> {
     const { keying, path, settling } = this;
     await this.readNext();
-    const latest = this.certainly(settling.topDbm);
+    const latest = this.lowerBound(settling.topDbm);
     if (latest.power_dbm > Math.max(path.expectedDbm, this.recordedDbm) + NOTABLE_EXCESS_DB) this.record(latest);
     this.adaptWatch(settling.estimate());
 
     const estimate = settling.estimate();
     if (estimate.state === 'early' || this.awaitsGap(estimate)) return;
-    if (estimate.latestDbm < meanLevelDbm(keying.job, path) - Math.max(NO_SIGNAL_DB, this.mostShortfallDb))
+    if (estimate.latestDbm < meanLevelDbm(keying.job, path) - Math.max(NO_SIGNAL_DB, this.maxShortfallDb))
       throw this.lostSignal(estimate);
     if (estimate.state !== 'settled' && settling.elapsedMs < LONGEST_SETTLING_MS) return;
     if (estimate.state === 'rising') {
@@ -86,8 +86,8 @@ export class SettledReading {
     const { keying, path } = this;
     const topDbm = this.result ? Number.NEGATIVE_INFINITY : this.settling.topDbm;
     const rawDbm = this.powerDbm(lastDbm) > path.expectedDbm ? Math.max(topDbm, lastDbm) : topDbm;
-    const certain = this.certainly(rawDbm);
-    if (certain.power_dbm > path.expectedDbm - this.mostShortfallDb) this.record(certain);
+    const certain = this.lowerBound(rawDbm);
+    if (certain.power_dbm > path.expectedDbm - this.maxShortfallDb) this.record(certain);
     // The fold already takes the point at its target, so only what lies above that is in doubt.
     const boundDb = this.powerDbm(rawDbm) - Math.max(path.expectedDbm, this.recordedDbm);
     if (!(boundDb > SUSPECT_OVER_DB) || !this.mayLieInPacket) return;
@@ -102,7 +102,7 @@ export class SettledReading {
   }
 
   /** With `tolerance_db`, a weak chain is a finding about the device, which the fold judges. */
-  private get mostShortfallDb(): number {
+  private get maxShortfallDb(): number {
     const { mode, transmitter } = this.keying.job.point;
     const statedDb = this.keying.instruments.station.bench.max_shortfall_db;
     return (mode.tolerance_db ?? transmitter.tolerance_db) === undefined ? statedDb : Math.max(statedDb, NO_SIGNAL_DB);
@@ -137,15 +137,15 @@ export class SettledReading {
         this.integratedMs += integratedMs;
         coveredMs += analysis ? (meterOf(station, path.meter).readingMs ?? 0) : integratedMs;
         levelsMw.push(dbmToMw(reading.raw_dbm as number));
-      } while (this.mayHaveLongGaps && Math.max(coveredMs, elapsedMs()) < MOST_OF_IT * paceMs);
+      } while (this.mayHaveLongGaps && Math.max(coveredMs, elapsedMs()) < SUFFICIENT_SHARE * paceMs);
     } finally {
       if (levelsMw.length > 0) settling.add(mwToDbm(sum(levelsMw) / levelsMw.length), Math.max(askedMs, coveredMs));
     }
     // Readings that follow each other at once could show no trend, so those of a faster meter are spread out.
-    if (coveredMs < MOST_OF_IT * askedMs) await sleep(paceMs - elapsedMs(), signal);
+    if (coveredMs < SUFFICIENT_SHARE * askedMs) await sleep(paceMs - elapsedMs(), signal);
   }
 
-  /** Short readings can agree within one packet, within one gap, or on a slow rise. Their level gives that away. */
+  /** Short readings can agree within one packet, within one gap, or on a slow rise. A level far from the target suggests it. */
   private adaptWatch({ state, dbm }: Estimate): void {
     const { settling } = this;
     if (this.mayHaveLongGaps && settling.showsGaps) this.expectSlowPackets();
@@ -154,7 +154,7 @@ export class SettledReading {
     const isSuspect = this.mayHaveLongGaps
       ? overDb > SUSPECT_OVER_DB || overDb < -SUSPECT_UNDER_DB
       : overDb < -SUSPECT_UNDER_DB && overDb > -NO_SIGNAL_DB;
-    if (isSuspect) settling.leastWindowMs = Math.max(settling.leastWindowMs, WATCH_MS);
+    if (isSuspect) settling.minWindowMs = Math.max(settling.minWindowMs, WATCH_MS);
   }
 
   /** A level that is at the target without its duty correction may lie within a packet that lasts for seconds. */
@@ -167,17 +167,17 @@ export class SettledReading {
   }
 
   private expectSlowPackets(): void {
-    Object.assign(this.settling, { hasSlowPackets: true, leastWindowMs: SLOW_PACKETS_WATCH_MS });
+    Object.assign(this.settling, { hasSlowPackets: true, minWindowMs: SLOW_PACKETS_WATCH_MS });
   }
 
   private conclude(estimate: Estimate): void {
     const { keying, path, settling } = this;
-    if (path.expectedDbm - this.powerDbm(estimate.dbm) > this.mostShortfallDb) throw this.lostSignal(estimate);
+    if (path.expectedDbm - this.powerDbm(estimate.dbm) > this.maxShortfallDb) throw this.lostSignal(estimate);
     const loweredDb = estimate.scatterDb > LARGE_SCATTER_DB ? estimate.scatterDb : 0;
     const reading = keying.readingOf(path, estimate.dbm - loweredDb, this.analysis);
     if (settling.hasSlowPackets) this.mode.signal = 'slow packets';
     else if (settling.risenDb > NOTABLE_RISE_DB) this.mode.signal = 'rising';
-    else if (settling.leastWindowMs > 0) this.mode.signal ??= 'steady';
+    else if (settling.minWindowMs > 0) this.mode.signal ??= 'steady';
     if (this.integratedMs > 0) reading.integrated_ms = Math.round(this.integratedMs);
     if (estimate.scatterDb > NOTABLE_SCATTER_DB) {
       const { transmitter, mode } = keying.job.point.ref;
@@ -185,7 +185,7 @@ export class SettledReading {
       reading.doubts = [...(reading.doubts ?? []), doubt('READINGS_SCATTER', finding, loweredDb + estimate.scatterDb)];
     }
     this.result = reading;
-    const top = this.certainly(settling.topDbm);
+    const top = this.lowerBound(settling.topDbm);
     this.record(top.power_dbm > reading.power_dbm + NOTABLE_FALL_DB ? top : reading);
   }
 
@@ -194,7 +194,7 @@ export class SettledReading {
     const { chain, meter, expectedDbm } = path;
     const [topDbm, nowDbm] = [this.powerDbm(this.settling.topDbm), this.powerDbm(latestDbm)];
     const level = nowDbm > -100 ? `${nowDbm.toFixed(2)} dBm` : 'nothing';
-    if (expectedDbm - topDbm < this.mostShortfallDb && topDbm - nowDbm > NO_SIGNAL_DB / 2) {
+    if (expectedDbm - topDbm < this.maxShortfallDb && topDbm - nowDbm > NO_SIGNAL_DB / 2) {
       const advice = 'the signal did not last, or its packets are seconds apart';
       return new Fault(
         meter,
@@ -216,8 +216,8 @@ export class SettledReading {
     return this.keying.readingOf(this.path, rawDbm, this.analysis).power_dbm;
   }
 
-  /** The least that the chain sent. A reading that may lie within one packet gets no correction for the gaps. */
-  private certainly(rawDbm: number): ChainReading {
+  /** Gives the power that the chain has certainly sent. A reading that may lie within one packet gets no correction for the gaps. */
+  private lowerBound(rawDbm: number): ChainReading {
     const reading = this.keying.readingOf(this.path, rawDbm, this.analysis);
     if (!this.mayLieInPacket || !reading.duty_correction_db) return reading;
     return { ...reading, power_dbm: rawDbm + this.path.lossDb, duty_correction_db: 0, bursts_only: true };

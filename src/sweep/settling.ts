@@ -12,19 +12,19 @@ export const LONGEST_SETTLING_MS = 15_000;
 const TWO_SUFFICE_MS = 400;
 /** The scatter that the mean of the first window may have. It grows with the root of the time spent. */
 const FIRST_SCATTER_DB = 0.02;
-/** Three readings that agree this well are enough. A smaller rise than this, in all or per second, is no trend. */
+/** Three readings that agree this well are enough. A smaller rise than this, in all or per second, is not a trend. */
 const RESOLUTION_DB = 0.015;
 /** The steepest rise that noise may hide. After the time given, the earlier readings would show such a rise. */
 const HIDDEN_RISE_DB_PER_S = 0.5;
 const HIDDEN_RISE_MS = 3000;
 /** A steady fall of up to this much within the window is droop, and is not waited for. */
-const MOST_DROOP_DB = 1;
+const MAX_DROOP_DB = 1;
 /** Readings that differ by less than the first are of one level. With noise that extends up to the second. */
 const SAME_LEVEL_DB = 0.25;
 const SAME_NOISY_LEVEL_DB = 1;
 /** A step of this size between two readings is taken for a gap between packets. */
 const GAP_STEP_DB = 0.3;
-/** Small relative changes of power, in dB. */
+/** Converts a small relative change of power to dB. */
 const DB_PER_RATIO = 10 / Math.LN10;
 
 interface Sample {
@@ -71,7 +71,7 @@ function trendOf(samples: readonly Sample[]): { riseMw: number; spanMs: number; 
 /** The readings of one sensor during one keying. It decides how long the next should be, and when they have settled. */
 export class Settling {
   /** The latest readings must last this long together, so that they cannot all lie within one packet or one gap. */
-  leastWindowMs = 0;
+  minWindowMs = 0;
   /** A few readings of slow packets can agree by chance, so twice as many must. */
   hasSlowPackets = false;
   private readonly samples: Sample[] = [];
@@ -82,7 +82,7 @@ export class Settling {
 
   get nextLengthMs(): number {
     const doubledMs = FIRST_READING_MS * 2 ** Math.floor(this.samples.length / WINDOW);
-    return Math.min(LONGEST_READING_MS, Math.max(doubledMs, this.leastWindowMs / WINDOW));
+    return Math.min(LONGEST_READING_MS, Math.max(doubledMs, this.minWindowMs / WINDOW));
   }
 
   /** The highest level that was read, with the noise on it averaged out. */
@@ -119,7 +119,7 @@ export class Settling {
     const meanMw = Math.max(meanOf(samples), Math.min(...levelsMw));
     const toDb = (mw: number): number => (DB_PER_RATIO * mw) / meanMw || 0;
     const { riseMw, spanMs, residualMw } = trendOf(window);
-    const droops = window.length === count && riseMw < 0 && toDb(-riseMw) <= MOST_DROOP_DB;
+    const droops = window.length === count && riseMw < 0 && toDb(-riseMw) <= MAX_DROOP_DB;
     // A packet more or less changes one reading by the spread, and the mean of all readings by that reading's share.
     const spreadMw = droops ? Math.min(residualMw, spreadOf(levelsMw)) : spreadOf(levelsMw);
     const scatterDb = (toDb(spreadMw) * lengthOf(window)) / window.length / elapsedMs;
@@ -139,7 +139,7 @@ export class Settling {
     if (scatterDb > FIRST_SCATTER_DB * Math.sqrt(elapsedMs / (WINDOW * FIRST_READING_MS)) || mayHideRise)
       state = 'scattered';
     if (isRising) state = 'rising';
-    if (!isEnough || lengthOf(window) < this.leastWindowMs) state = 'early';
+    if (!isEnough || lengthOf(window) < this.minWindowMs) state = 'early';
     return { state, dbm: mwToDbm(meanMw), latestDbm: mwToDbm(meanOf(window)), scatterDb };
   }
 }

@@ -16,7 +16,7 @@ import { measurePoint, type PointOutcome } from './measure-point.js';
 import { recheckFirstPoints, reportUnchecked } from './path-drift.js';
 import { checkSameKind, checkSameUnitName } from './same-bench.js';
 import { runSession, type SessionOptions } from './session.js';
-import { rfOffInWords } from './verify-rf-off.js';
+import { verifyAndDescribeRfOff } from './verify-rf-off.js';
 import { type Job, jobsFor, jobsIfOffered, roundsOf } from './wiring.js';
 
 /** `market` and `antenna` narrow the plan and the verdict. The recording keeps the whole profile. */
@@ -170,7 +170,7 @@ function reportMissing({ log }: Instruments, { point }: Job, faults: readonly Fa
 }
 
 async function waitOut(instruments: Instruments, pause: Promise<void>): Promise<void> {
-  instruments.log.emit({ type: 'status', message: `paused; ${await rfOffInWords(instruments)}` });
+  instruments.log.emit({ type: 'status', message: `paused; ${await verifyAndDescribeRfOff(instruments)}` });
   await unlessAborted(pause, instruments.signal);
   instruments.log.emit({ type: 'status', message: 'continuing' });
 }

@@ -176,7 +176,7 @@ export async function verifyRfOff(instruments: Instruments): Promise<void> {
 }
 
 /** Whoever is told that RF is off may touch the cables, so the sensors are asked first. */
-export async function rfOffInWords(instruments: Instruments): Promise<string> {
+export async function verifyAndDescribeRfOff(instruments: Instruments): Promise<string> {
   await verifyRfOff(instruments);
   instruments.signal.throwIfAborted();
   return instruments.rf.unverified.length === 0 ? 'RF is off' : 'RF is reported off, but no sensor could confirm it';
