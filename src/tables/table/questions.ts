@@ -202,7 +202,7 @@ function askAboutCorrections(block: Block, { columns, powers }: Table): Question
   );
   const [column] = open;
   if (!column) return undefined;
-  // One answer appliesToPower a duty and its factor, or the same loss for each chain.
+  // One answer covers a duty and its factor, or the same loss for each chain.
   const alike = having(open, column.role).filter(({ chain }) => column.role === 'duty' || (chain && column.chain));
   const rolesAs = (role: string): Roles => Object.fromEntries([column, ...alike].map(({ key }) => [key, role]));
   return questionOf(
