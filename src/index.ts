@@ -17,6 +17,7 @@ import { type CheckResult, check as checkBench } from './use-cases/check.js';
 import { type CompareOptions, compareRecordings } from './use-cases/compare.js';
 import { powerEvents, type TableOptions } from './use-cases/evaluate.js';
 import {
+  type BenchOptions,
   CALIBRATE_OPTIONS,
   CASE_OPTIONS,
   type CalibrateOptions,
@@ -28,6 +29,7 @@ import {
   type MonitorOptions,
   RESUME_OPTIONS,
   type ResumeOptions,
+  SIM_EFFECTS,
   SWEEP_OPTIONS,
   type SweepOptions,
   TABLE_OPTIONS,
@@ -114,8 +116,10 @@ export function loadBench(path: string): Promise<Bench> {
   return readBenchFile(path, lookUpDriver);
 }
 
-function on(bench: BenchSource | undefined): StationOptions {
-  return bench === 'sim' ? { sim: true } : { bench };
+/** The options with the bench among them, as the use cases take them. */
+function on<Options extends BenchOptions>(bench: BenchSource | undefined, options: Options): Options & StationOptions {
+  checkOptionNames('simEffects', options.simEffects ?? {}, SIM_EFFECTS);
+  return { ...options, ...(bench === 'sim' ? { sim: true } : { bench }) };
 }
 
 function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): Observable<RunEvent> {
@@ -150,7 +154,7 @@ function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): 
 export function sweep(profile: ProfileSource, bench: BenchSource, options: SweepOptions = {}): Observable<RunEvent> {
   return measured(() => {
     checkOptionNames('sweep', options, SWEEP_OPTIONS);
-    return prepareRun(profile, { ...options, ...on(bench) });
+    return prepareRun(profile, on(bench, options));
   }, options);
 }
 
@@ -158,7 +162,7 @@ export function sweep(profile: ProfileSource, bench: BenchSource, options: Sweep
 export function resume(path: string, bench?: BenchSource, options: ResumeOptions = {}): Observable<RunEvent> {
   return measured(() => {
     checkOptionNames('resume', options, RESUME_OPTIONS);
-    return prepareResume(path, { ...options, ...on(bench) });
+    return prepareResume(path, on(bench, options));
   }, options);
 }
 
@@ -170,14 +174,14 @@ export function monitor(
 ): Observable<RunEvent> {
   return measured(() => {
     checkOptionNames('monitor', options, MONITOR_OPTIONS);
-    return prepareMonitor(profile, { ...options, ...on(bench) });
+    return prepareMonitor(profile, on(bench, options));
   }, options);
 }
 
 /** Measures its way to each point's highest setting that passes. Resolves with RF off. */
 export async function tune(profile: ProfileSource, bench: BenchSource, options: TuneOptions = {}): Promise<TuneResult> {
   checkOptionNames('tune', options, TUNE_OPTIONS);
-  const measurement = await (await import('./use-cases/tune.js')).prepareTune(profile, { ...options, ...on(bench) });
+  const measurement = await (await import('./use-cases/tune.js')).prepareTune(profile, on(bench, options));
   return measurement.conclude(await judge(measured(async () => measurement, options)));
 }
 
@@ -188,7 +192,7 @@ export async function check(
   options: CheckOptions = {},
 ): Promise<CheckResult> {
   checkOptionNames('check', options, CHECK_OPTIONS);
-  return checkBench(profile, { ...options, ...on(bench) });
+  return checkBench(profile, on(bench, options));
 }
 
 /** Measures the loss of one chain's path with the bench's signal generator. Resolves with RF off. */
@@ -198,7 +202,7 @@ export async function calibrate(
   options: CalibrateOptions,
 ): Promise<Calibration> {
   checkOptionNames('calibrate', options, CALIBRATE_OPTIONS);
-  return calibratePath(profile, { ...options, ...on(bench) });
+  return calibratePath(profile, on(bench, options));
 }
 
 /** The events of a recording, at once or at a multiple of their recorded pace. */

@@ -140,6 +140,7 @@ it('refuses a misspelt option, at every entry', async () => {
     () => evaluate(monitor(profile, 'sim', typo)),
     () => evaluate(replay(RELEASED, typo)),
     () => evaluate(replay(RELEASED), typo),
+    () => evaluate(sweep(profile, 'sim', { simEffects: typo })),
     () => tune(profile, 'sim', typo),
     () => check(profile, 'sim', typo),
     () => calibrate(profile, 'sim', typo),

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { MpeError } from '../common/errors.js';
+import { printable } from '../common/text.js';
 import { unlessAborted } from '../common/time.js';
 import { worstVerdict } from '../evaluate/verdict.js';
 import { largeVerdictLines } from '../live/terminal/large-verdict.js';
@@ -68,6 +69,7 @@ export async function runLoop(profilePath: string, options: RunOptions & Measure
       const latest = unitRunOf(out, evaluation, result);
       runs.push(latest);
       checkSerialNumbers(runs);
+      const sameBoard = runs.find(({ run, board }) => board && board === latest.board && run.unit !== latest.run.unit);
       const { units, units_passed: passed, yield: share } = yieldOf(runs);
       const lot = { units, passed, yield: share };
       const { verdict, problem } = latest.run;
@@ -75,6 +77,12 @@ export async function runLoop(profilePath: string, options: RunOptions & Measure
       views.showLot(lot);
       say(largeVerdictLines({ ...result, verdict }, lot, styleFor(process.stderr)).join('\n'));
       if (problem) say(`This run does not count: ${problem.message}. Change the board, and scan it again.`);
+      else if (sameBoard)
+        say(
+          printable(
+            `This board gives the same serial number as unit ${sameBoard.run.unit}. Check that it was changed.`,
+          ),
+        );
     }
     if (runs.length > 0) say(`\nFor the statistics of the lot:\n  ${commandLine('summary', folder)}`);
     process.exitCode = runs.length > 0 ? exitCodeOf(worstVerdict(runs.map(({ run }) => run.verdict))) : EXIT.incomplete;

@@ -1,20 +1,35 @@
+import { createHash } from 'node:crypto';
 import type { MpeError } from '../common/errors.js';
 import { distinct, entryOf, groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { type Result, type ResultPoint, VERDICTS } from '../evaluate/result.js';
+import type { Remark } from '../events/events.js';
 import { PointStatistics } from './point-statistics.js';
 import type { LotFigures, Summary, SummaryGroup, SummaryRun } from './summary-result.js';
-import { checkSerialNumbers, disqualify, isOnlySimulated, markRetests, type UnitRun, yieldOf } from './units.js';
+import {
+  checkSerialNumbers,
+  disqualify,
+  findCopies,
+  isOnlySimulated,
+  markRetests,
+  type UnitRun,
+  yieldOf,
+} from './units.js';
 
 /** The runs of one device, either real or simulated. Figures of different populations are never mixed. */
 interface Population {
   device: Result['device'];
   simulated: boolean;
   runs: UnitRun[];
+  /** The runs by the profile that judged them. */
+  byProfile: Map<string, SummaryRun[]>;
   all: PointStatistics;
   byValue: Map<string | null, PointStatistics>;
 }
+
+/** A run that is judged under `--profile` may pass only because that leaves out what had failed. */
+const WARNINGS_OF_OTHER_PROFILE = ['POINTS_LEFT_OUT', 'RECORDED_VERDICT'];
 
 /** The points that each run has read. */
 export type RunReadings = Map<SummaryRun, readonly ResultPoint[]>;
@@ -48,6 +63,13 @@ function describeDevice({ name, model, fcc_id }: Result['device']): string {
   return quote([name, model, fcc_id].filter(Boolean).join(', '));
 }
 
+/** A pass under a wider window or a smaller gain than the others had is no pass of this lot. */
+function checkProfiles({ byProfile }: Population): void {
+  const [usual, ...others] = [...byProfile.values()].sort((a, b) => b.length - a.length);
+  const message = `it has another profile than ${usual?.[0]?.file}; give --profile FILE to judge all runs by one`;
+  for (const run of others.flat()) disqualify(run, 'ANOTHER_PROFILE', message);
+}
+
 function figuresOf(runs: readonly UnitRun[], statistics: PointStatistics | undefined): LotFigures {
   // Of two runs with one verdict, that which passed and is only simulated is the less bad.
   const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict) + (isOnlySimulated(run) ? 0.5 : 0);
@@ -58,6 +80,7 @@ function figuresOf(runs: readonly UnitRun[], statistics: PointStatistics | undef
 /** Takes runs one at a time, and keeps of each only its line of the summary. */
 export class Lot {
   private readonly runs: UnitRun[] = [];
+  private readonly warnings: Remark[] = [];
   private readonly populations = new Map<string, Population>();
 
   constructor(private readonly by?: string) {}
@@ -79,10 +102,16 @@ export class Lot {
       device,
       simulated,
       runs: [],
+      byProfile: new Map(),
       all: new PointStatistics(),
       byValue: new Map(),
     }));
     population.runs.push(entry);
+    const profiles = evaluation.cases.map(({ profile }) => profile);
+    const profileKey = createHash('sha256').update(JSON.stringify(profiles)).digest('hex');
+    entryOf(population.byProfile, profileKey, () => []).push(run);
+    for (const { code, message } of result.warnings)
+      if (WARNINGS_OF_OTHER_PROFILE.includes(code)) this.warnings.push({ code, message: `${file}: ${message}` });
     const group =
       this.by === undefined
         ? undefined
@@ -108,7 +137,8 @@ export class Lot {
     const runs = this.runs.toSorted(({ run: a }, { run: b }) =>
       a.time === null || b.time === null ? compareValues(a.time, b.time) : Date.parse(a.time) - Date.parse(b.time),
     );
-    const warnings = checkSerialNumbers(runs);
+    if (main) checkProfiles(main);
+    const warnings = [...this.warnings, ...checkSerialNumbers(runs), ...findCopies(runs)];
     markRetests(runs);
     const { verdict, points, ...figures } = figuresOf(runs, main?.all);
     return {

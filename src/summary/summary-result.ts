@@ -68,7 +68,7 @@ export interface Summary extends LotFigures {
   simulated: boolean;
   /** In the order in which they were measured. */
   runs: SummaryRun[];
-  /** Serial numbers that do not agree with what the radios say of themselves. */
+  /** Serial numbers that disagree with the radios' own, copies of a run, and what `--profile` has left out. */
   warnings: Remark[];
   suggested_tolerances: SuggestedTolerance[];
   /** With `--by`: the tag, and the figures for each of its values. */

@@ -1,7 +1,9 @@
-import { distinct, groupBy } from '../common/lists.js';
+import { distinct, groupBy, shortened } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import type { Remark } from '../events/events.js';
 import type { LotFigures, SummaryRun } from './summary-result.js';
+
+const COPIES_NAMED = 5;
 
 /** A run, with what tells its unit from the others. */
 export interface UnitRun {
@@ -45,6 +47,20 @@ export function yieldOf(runs: readonly UnitRun[]): Yield {
 export function markRetests(runs: readonly UnitRun[]): void {
   for (const tests of testsOfUnits(runs).flat())
     for (const run of tests.slice(0, -1)) run.retested_in = tests.at(-1)?.file;
+}
+
+/** Names recordings that began in the same millisecond on the same unit, since each counts in the statistics. */
+export function findCopies(runs: readonly UnitRun[]): Remark[] {
+  const timed = runs.filter(({ run }) => run.time !== null);
+  const alike = groupBy(timed, (each) => JSON.stringify([each.run.time, each.run.unit, each.board, each.run.tags]));
+  return [...alike.values()].flatMap((copies) => {
+    const files = shortened(
+      copies.map(({ run }) => run.file),
+      COPIES_NAMED,
+    ).join(', ');
+    const message = `These are copies of one run, and each counts in the statistics: ${files}. Keep one.`;
+    return copies.length > 1 ? { code: 'SAME_RUN', message } : [];
+  });
 }
 
 export function isOnlySimulated({ problem, reason }: SummaryRun): boolean {

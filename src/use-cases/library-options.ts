@@ -97,3 +97,7 @@ export const EXHIBIT_OPTIONS = [
   ...(['laboratory', 'customer', 'manufacturer', 'preparedBy', 'approvedBy'] as const),
   ...(['change', 'originalReport', 'before', 'beforeTable'] as const),
 ] as const;
+export const SIM_EFFECTS = [
+  ...(['noiseDb', 'droopDb', 'riseDb', 'riseMs', 'leakageDb', 'packetPeriodMs'] as const),
+  ...(['ambientDbm', 'ambientSpellMs', 'unitSpreadDb'] as const),
+] as const;

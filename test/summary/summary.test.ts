@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
@@ -74,6 +74,7 @@ describe('never counts as a pass', () => {
   it.each([
     ['a simulated run', [[15, 15], { simulated: true }], 'incomplete SIMULATED', 2],
     ['another device', [[15, 15], { device: 'Gateway' }], 'incomplete ANOTHER_DEVICE', 2],
+    ['a run with a wider window', [[14, 10], { keys: { tolerance_db: 5 } }], 'incomplete ANOTHER_PROFILE', 3],
     ['an incomplete run', [[14]], 'incomplete', 2],
     ['a board that an earlier unit had', [GOOD, { board: 'b1' }], 'incomplete SAME_BOARD', 3],
   ])('%s', async (_, run, verdict, n) => {
@@ -162,4 +163,16 @@ it('covers the modes of every antenna set, as compare does', async () => {
   await evaluate(sweep(profile, 'sim', { out }));
   for (const { points } of [await summary(out), compare(out, out)])
     expect(points.map(({ mode }) => mode)).toEqual(['Dipole', 'Panel']);
+});
+
+it('names a copy of a run, and a failure that another profile leaves out', async () => {
+  const keys = { declared: [{ freq_mhz: 2462, power_dbm: 40 }] };
+  const at = await lotOf([GOOD, { keys }]);
+  copyFileSync(at('lot/u1.jsonl'), at('lot/copy.jsonl'));
+  expect((await summary(at('lot'))).warnings).toMatchObject([{ code: 'SAME_RUN' }]);
+  const modes = [{ name: 'HT20', channels: [1], set_dbm: 14 }];
+  const transmitters = [{ name: 'T', band: 'wifi-2.4', chains: ['A', 'B'], gain_dbi: 0, modes }];
+  const profile = { device: { name: 'Router' }, rules: ['fcc-general'], transmitters };
+  const { warnings } = await summary(at('lot/u1.jsonl'), { profile });
+  expect(warnings.map(({ code }) => code)).toContain('RECORDED_VERDICT');
 });
