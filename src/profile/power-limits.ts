@@ -12,10 +12,16 @@ export interface MeasuredSpectrum {
   shape?: SpectrumShape;
 }
 
+/** The markets whose own limits apply. A typed `limit_dbm` is a conducted limit, so it replaces only the FCC's. */
+export function automaticMarketsOf({ limit, markets, deviceClass }: ModeParameters): readonly Market[] {
+  if (limit === undefined || deviceClass === undefined) return [];
+  return limit === 'auto' ? markets : markets.filter((market) => market !== 'us');
+}
+
 /** Of the widths that were stated and measured, the narrowest holds. */
 function emissionOf(parameters: ModeParameters, freqMhz: number, measured: MeasuredSpectrum): Emission | undefined {
-  const { limit, deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
-  if (limit !== 'auto' || deviceClass === undefined || isStationClass(deviceClass)) return undefined;
+  const { deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
+  if (deviceClass === undefined || isStationClass(deviceClass)) return undefined;
   const narrowest = (...widthsMhz: (number | undefined)[]): number | undefined =>
     applicable(widthsMhz).sort((a, b) => a - b)[0];
   return {
@@ -31,7 +37,7 @@ function emissionOf(parameters: ModeParameters, freqMhz: number, measured: Measu
   };
 }
 
-/** The automatic limits of each of the mode's markets; none where its limit is not automatic or it is cellular. */
+/** The automatic limits of each market where they apply; none for a cellular transmitter. */
 export function automaticLimits(
   parameters: ModeParameters,
   freqMhz: number,
@@ -46,13 +52,13 @@ export function automaticLimits(
     eirpDbi: eirpGainDbi + addedGainDb,
     densityDbi: parameters.densityGainDbi + addedGainDb,
   };
-  return parameters.markets.map((market) => marketLimits(market, emission, gains));
+  return automaticMarketsOf(parameters).map((market) => marketLimits(market, emission, gains));
 }
 
 /** The strictest conducted limit on the total, with the profile's own gain and widths. */
 export function conductedLimitDbm(parameters: ModeParameters, freqMhz: number): number | undefined {
-  if (parameters.limit !== 'auto') return parameters.limit;
   const limitsDbm = automaticLimits(parameters, freqMhz).flatMap(({ limits }) => limits.map((each) => each.limitDbm));
+  if (typeof parameters.limit === 'number') limitsDbm.push(parameters.limit);
   return limitsDbm.length > 0 ? Math.min(...limitsDbm) : undefined;
 }
 

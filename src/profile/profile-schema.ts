@@ -160,7 +160,7 @@ const transmitter = mapping({
   device_class: choice([...DEVICE_CLASSES, ...STATION_CLASSES])
     .optional()
     .describe('The class of equipment, which selects the automatic power limits.'),
-  tpc: flag.optional().describe('Whether it has transmit power control (false).'),
+  tpc: flag.optional().describe('Whether it has transmit power control (false in the EU; elsewhere a note).'),
   radar_detection: flag.optional().describe('Whether a client detects radar itself, for the EU (false).'),
   module: radioModule.optional().describe('The bought-in module that this transmitter is part of.'),
   modes: list(mode).optional().describe('What is measured.'),

@@ -139,6 +139,15 @@ describe('markets', () => {
     });
   });
 
+  it("keep the EU's limit beside a typed conducted limit, which replaces the FCC's", () => {
+    const typed = (limit_dbm, dbm, choice) =>
+      evaluateAll(atTarget({ rules, transmitters: [{ ...wifi([mode('HT20', dbm)]), limit_dbm }] }), choice).result();
+    expect(typed(30, 29)).toMatchObject({ verdict: 'fail', points: [{ limit_dbm: 15, limit_market: 'eu' }] });
+    expect(typed(12, 13)).toMatchObject({ verdict: 'fail', points: [{ limit_dbm: 12 }] });
+    expect(typed(31, 30.5, { market: 'us' })).toMatchObject({ verdict: 'pass', points: [{ limit_dbm: 31 }] });
+    expect(typed('none', 29).verdict).toBe('pass');
+  });
+
   it("judge the exposure of a mode, and a transmitter's share of a sum, only where it is sold", () => {
     const transmitters = [
       wifi([mode('US', 28, { markets: ['us'] }), mode('EU', 14, { markets: ['eu'] })]),

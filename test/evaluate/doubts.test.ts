@@ -270,6 +270,16 @@ describe('doubts from the profile', () => {
     expect([{}, correlated, { ...correlated, chains: ['A'] }].map(verdict)).toEqual(['pass', 'incomplete', 'pass']);
   });
 
+  it.each([
+    [{ name: 'LoRa' }, 'incomplete'],
+    [{ name: 'LoRa', bandwidth_mhz: 0.5 }, 'pass'],
+    [{ name: 'LoRa BW500' }, 'pass'],
+    [{ name: 'LoRa BW125' }, 'fail'],
+  ])('needs the width of LoRa in the class dts: %j is %s', (keys, verdict) => {
+    const transmitter = declared('T', 915, { power_dbm: 29, ...keys }, { device_class: 'dts' });
+    expect(judge({ transmitters: [transmitter] }).verdict).toBe(verdict);
+  });
+
   it('allows for the rest of the band where advertising channels were probably meant', () => {
     const ble = (channels) =>
       swept(radio({ set_dbm: 9, freq_mhz: undefined, channels }, { band: 'ble', limit_dbm: 10 }), 9);

@@ -1,4 +1,5 @@
 import type { Effect } from '../../events/codes/entry.js';
+import { automaticMarketsOf } from '../../profile/power-limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { PointPower } from '../exposure/figures.js';
 import type { Additions } from '../points/point-limits.js';
@@ -26,7 +27,7 @@ export function touchesLimits(doubt: PointDoubt, { limits, parameters }: PointRe
   if (effect === 'power') return limits.any || parameters.window !== undefined;
   if (effect === 'compliance') return limits.hasCap || parameters.limit !== undefined;
   if (effect === 'peak') return limits.any;
-  if (effect === 'gain') return limits.hasCap || parameters.limit === 'auto';
+  if (effect === 'gain') return limits.hasCap || automaticMarketsOf(parameters).length > 0;
   return effect === 'exposure' && limits.hasCap;
 }
 

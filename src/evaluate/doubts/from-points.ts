@@ -5,6 +5,7 @@ import { limitsPeak } from '../../exposure/conducted.js';
 import { briefExposureDb } from '../../exposure/duty.js';
 import { factorToDb } from '../../exposure/units.js';
 import { describeChainCount, useOf } from '../../profile/plan.js';
+import { automaticLimits, automaticMarketsOf } from '../../profile/power-limits.js';
 import type { Mode, Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { PointReadings } from '../points/point-readings.js';
 import { NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
@@ -24,6 +25,7 @@ export function setupDoubts(profile: Profile, point: PointReadings, uncertaintyD
     unnamedAntennas(transmitter, point),
     advertisingChannels(transmitter, point),
     peakLimit(point),
+    unknownWidth(point),
     dutyWithoutBasis(transmitter, point) ?? briefExposure(profile, transmitter, point),
   ]);
 }
@@ -65,10 +67,22 @@ function advertisingChannels({ name, band, modes }: Transmitter, { ref }: PointR
 }
 
 function peakLimit({ ref, parameters }: PointReadings): PointDoubt | undefined {
-  const { limit, deviceClass, crestDb } = parameters;
-  if (limit !== 'auto' || !limitsPeak(deviceClass) || crestDb !== undefined) return undefined;
+  const { deviceClass, crestDb } = parameters;
+  if (automaticMarketsOf(parameters).length === 0 || !limitsPeak(deviceClass) || crestDb !== undefined)
+    return undefined;
   const finding = `${ref.transmitter}: the limit for frequency hopping is on peak power, and its power may be an average`;
   return doubt('PEAK_LIMIT', finding, HOPPING_CREST_DB);
+}
+
+/** LoRa is usually 125 kHz wide, which is not allowed at any power where the rule sets a minimum width. */
+function unknownWidth({ ref, parameters, width26dbMhz }: PointReadings): PointDoubt | undefined {
+  const { bandwidthMhz, channelMhz, bandwidth26dbMhz, bandwidth99Mhz } = parameters;
+  const widthMhz = bandwidthMhz ?? channelMhz ?? bandwidth26dbMhz ?? bandwidth99Mhz ?? width26dbMhz;
+  if (widthMhz !== undefined || !/lora/i.test(`${ref.transmitter} ${ref.mode}`)) return undefined;
+  const limits = automaticLimits(parameters, ref.freq_mhz).flatMap((market) => market.limits);
+  if (!limits.some(({ row }) => row.minWidthMhz !== undefined)) return undefined;
+  const finding = `${ref.transmitter}, ${ref.mode}: its class needs a width of at least 500 kHz, and no width is given`;
+  return doubt('WIDTH_UNKNOWN', finding, null);
 }
 
 function dutyWithoutBasis({ name, duty_basis }: Transmitter, { parameters }: PointReadings): PointDoubt | undefined {

@@ -159,9 +159,11 @@ export class PointLimits {
     const all = markets.flatMap(({ limits }) => limits);
     const binding = strictest(all);
     if (!binding) return;
-    point.limit_dbm = binding.limitDbm;
-    point.limit_market = binding.market;
-    point.limit_basis = basisOf(binding, crestDb);
+    if (binding.limitDbm <= (point.limit_dbm ?? binding.limitDbm)) {
+      point.limit_dbm = binding.limitDbm;
+      point.limit_market = binding.market;
+      point.limit_basis = basisOf(binding, crestDb);
+    }
     point.limits = applicable(markets.map(({ limits }) => strictest(limits))).map((each) => ({
       market: each.market,
       limit_dbm: each.limitDbm,

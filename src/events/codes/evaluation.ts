@@ -44,6 +44,11 @@ export const EVALUATION_CODES = {
     cause: 'The limit for frequency hopping applies to peak power, and the stated power may be an average.',
     remedy: 'give crest_db, the peak over the average (0 for GFSK, or where the power given is a peak)',
   },
+  WIDTH_UNKNOWN: {
+    raises: 'peak',
+    cause: 'The bandwidth is not stated, and may be under the minimum for a digital transmission system.',
+    remedy: 'give bandwidth_mhz, or device_class: fhss if it hops',
+  },
   BAND_EDGE: {
     raises: 'ratio',
     cause: 'The power is stated for a frequency inside the band, and the limit is lower at the edge of the band.',
