@@ -15,6 +15,8 @@ import type { Profile } from '../profile/profile-schema.js';
 import { RecordingReader } from '../recording/reader.js';
 import type { Lab } from '../report/lab.js';
 import type { ExhibitSource, InputFile, Run } from '../report/sections/exhibit-data.js';
+import { unitRunOf } from '../summary/lot.js';
+import { checkSerialNumbers, type UnitRun } from '../summary/units.js';
 import { powerEvents, TABLE_FLAGS, type TableOptions } from './evaluate.js';
 import { HighestReadings } from './highest-readings.js';
 import { eventsOfRecording } from './replay.js';
@@ -98,6 +100,18 @@ function shortNames(paths: readonly string[]): string[] {
   return whole.map((path) => relative(folder, path).replaceAll(sep, '/'));
 }
 
+/** Refuses a run of a unit that was never on the bench. Returns the advice on serial numbers that only look wrong. */
+function checkUnitsDiffer(runs: readonly UnitRun[]): string[] {
+  const byTime = runs.toSorted((a, b) => String(a.run.time).localeCompare(String(b.run.time)));
+  const warnings = checkSerialNumbers(byTime).map(({ message }) => message);
+  const untested = byTime.find(({ run }) => run.problem)?.run;
+  if (!untested) return warnings;
+  throw new MpeError(
+    'UNIT_MISMATCH',
+    `${untested.file}: ${untested.problem?.message}, so unit ${quote(untested.unit ?? '')} was not tested; test it again, or leave this recording out`,
+  );
+}
+
 /** Reads one recording, or combines several into one that has the highest reading of each point. */
 export async function readRecordings(
   paths: readonly string[],
@@ -112,6 +126,7 @@ export async function readRecordings(
   const highest = new HighestReadings();
   const inputs = await describeFile('Profile', options.profile);
   const runs: Run[] = [];
+  const unitRuns: UnitRun[] = [];
   for (const [index, path] of paths.entries()) {
     const reader = new RecordingReader(path);
     const events = readRecording(reader, path, options);
@@ -122,13 +137,16 @@ export async function readRecordings(
     inputs.push(...(await describeFile('Recording', path, { name: run.name, seal: reader.tail.sha256 })));
     if (paths.length === 1) return { evaluation, result, runs, inputs, lab };
     highest.add(run, evaluation, result);
+    unitRuns.push(unitRunOf(path, evaluation, result));
   }
+  const advice = checkUnitsDiffer(unitRuns);
   const evaluation = evaluateFor(lab, highest.events(), {});
   return {
     evaluation,
     result: highest.complete(evaluation.result()),
     runs,
     runOf: (point) => highest.runOf(point),
+    advice,
     inputs,
     lab,
   };

@@ -102,6 +102,6 @@ export async function report(from: ReportSource, outPaths: string[], options: Re
     else await writeSheet(pointSheet(source), path);
     options.onWritten?.(path, warnings, data ? { ...source.result, simulated: data.simulated } : source.result);
   }
-  for (const advice of data ? adviceOn(data) : []) options.onAdvice?.(advice);
+  for (const advice of [...(source.advice ?? []), ...(data ? adviceOn(data) : [])]) options.onAdvice?.(advice);
   return source.result;
 }

@@ -113,13 +113,22 @@ interface Run {
   simulated?: boolean;
   time?: string;
   end?: RunEvent[];
+  instruments?: RunEvent[];
   start?: Partial<StartEvent>;
 }
 
 /** A sweep's events, with the filed readings wherever the profile has their frequencies. */
 export function sweepEvents(
   profile: Profile,
-  { read, traced, simulated = false, time = '2026-11-05T09:30:00.000Z', end = [END], start }: Run = {},
+  {
+    read,
+    traced,
+    simulated = false,
+    time = '2026-11-05T09:30:00.000Z',
+    end = [END],
+    start,
+    instruments = INSTRUMENTS,
+  }: Run = {},
 ) {
   const readings = planPoints(profile).flatMap((point) =>
     point.chains.flatMap((chain, index): RunEvent[] => {
@@ -141,7 +150,7 @@ export function sweepEvents(
   );
   return [
     startEvent('sweep', profile, { bench: BENCH, unit: 'SN-0007', simulated, time, ...start }),
-    ...INSTRUMENTS,
+    ...instruments,
     ...readings,
     ...end,
   ];

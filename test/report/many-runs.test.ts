@@ -4,7 +4,7 @@ import { evaluateAll } from '../../src/evaluate/fold.js';
 import { powerEvents } from '../../src/use-cases/evaluate.js';
 import { report } from '../../src/use-cases/report.js';
 import { profileOf, scratch } from '../support/files.js';
-import { END, recorded } from './cases.js';
+import { END, INSTRUMENTS, recorded } from './cases.js';
 import { reported } from './read-back.js';
 
 const modes = [{ name: 'CW', freq_mhz: [2400, 2450], set_dbm: 20 }];
@@ -101,4 +101,23 @@ it('adds the doubt of the highest run once, and lists those of every run', async
   // 200 mW over 5027 cm², and 3 dB more.
   expect(exposure).toContain('0.03979 0.07939 Pass');
   expect(result.doubts.map(({ message }) => message.slice(0, 7))).toEqual(['a.jsonl', 'b.jsonl', 'c.jsonl']);
+});
+
+it('refuses a unit that was measured on an earlier unit’s board, and only advises where no serial number differs', async () => {
+  const at = scratch();
+  const onBoard = (unit: string, serial: string, day: number) =>
+    recorded(at(`${unit}.jsonl`), deviceOf(), {
+      start: { unit },
+      time: `2026-11-0${day}T09:00:00.000Z`,
+      instruments: INSTRUMENTS.map((each) =>
+        each.role === 'radio' ? { ...each, identity: { text: '', serial } } : each,
+      ),
+    });
+  const [u1, u2, u3] = [await onBoard('U1', 'SN1', 1), await onBoard('U2', 'SN2', 3), await onBoard('U3', 'SN2', 2)];
+  await expect(reported(at())).rejects.toMatchObject({
+    code: 'UNIT_MISMATCH',
+    message: expect.stringContaining('U2.jsonl'),
+  });
+  expect((await reported([u2, u3])).advice).toContain('SN2');
+  expect((await reported([u1, u2])).advice).toBe('');
 });

@@ -41,6 +41,8 @@ export interface ExhibitSource {
   /** With several runs, this returns the run in which a point had its highest reading. */
   runOf?(point: ResultPoint): Run | undefined;
   inputs: InputFile[];
+  /** What the user should check about the runs, such as one serial number for all boards. */
+  advice?: string[];
   /** For a permissive change: the result before it. */
   before?: Result;
   lab?: Lab;
