@@ -17,10 +17,15 @@ export interface Tail {
   terminated: boolean;
   /** The hash in its last line, if that is a seal. */
   sha256?: string;
+  /** The reading in a last line that was cut short, where its power can still be read. */
+  salvaged?: RunEvent;
 }
 
+/** A reading's point, chain and power lie well within this much of its line. */
+const MOST_SALVAGED_BYTES = 8192;
+
 /** The type is the first key of every line but a session's first, so it can be seen without parsing. */
-function isOfType({ bytes }: Line, type: 'wire' | 'seal'): boolean {
+function isOfType({ bytes }: Line, type: 'wire' | 'seal' | 'provisional'): boolean {
   const prefix = `{"type":"${type}",`;
   return bytes.toString('latin1', 0, prefix.length) === prefix;
 }
@@ -44,7 +49,11 @@ export class RecordingReader {
     for (const line of linesOf(this.path)) {
       if (line.bytes.length === 0) continue;
       if (!this.run) this.checkFormat(line);
-      if (!this.accept(line)) break;
+      if (!this.accept(line)) {
+        this.tail.salvaged = this.run && salvagedReading(line);
+        if (this.tail.salvaged) yield this.checkedAgainstPlan(this.tail.salvaged, line);
+        break;
+      }
       if (this.tail.sha256 !== undefined) continue;
       if (this.run && isOfType(line, 'wire')) {
         this.format1?.dropped?.addTraffic(trafficIn.bind(null, jsonOf(line.bytes)));
@@ -140,6 +149,21 @@ export class RecordingReader {
   private damaged(line: Line, cause: string): MpeError {
     return new MpeError('RECORDING_DAMAGED', `${this.path}:${line.number}: ${cause}; use an untouched copy`);
   }
+}
+
+/**
+ * Recovers a provisional reading from the complete keys of a line that was cut short. It has no checksum, but a
+ * provisional reading can only raise a chain's power.
+ */
+function salvagedReading(line: Line): RunEvent | undefined {
+  if (!isOfType(line, 'provisional')) return undefined;
+  // A positive power that has lost its last digits is still a lower bound, so it counts as complete.
+  const text = line.bytes.toString('utf8', 0, MOST_SALVAGED_BYTES).replace(/("power_dbm":\d+(?:\.\d+)?)\.?$/, '$1,');
+  for (let end = text.lastIndexOf(','); end > 0; end = text.lastIndexOf(',', end - 1)) {
+    const { data: event } = eventSchema.safeParse(parseJson(`${text.slice(0, end)}}`));
+    if (event) return event;
+  }
+  return undefined;
 }
 
 function trafficIn(text: string): WireEntry[] {

@@ -83,12 +83,14 @@ export class Recorder {
       restoreRescuedLines(path);
       const reader = new RecordingReader(path);
       for (const event of reader.events()) onEvent(event);
-      const { checksums, bytes, terminated, sha256 } = reader.tail;
+      const { checksums, bytes, terminated, sha256, salvaged } = reader.tail;
       const [first] = linesOf(path);
       const rescuePaths = first && rescuePathsOf(path, first.bytes);
       const recorder = new Recorder(path, openSync(path, 'r+'), unlock, checksums, bytes, rescuePaths);
       recorder.wasSealed = sha256 !== undefined;
       if (!terminated) recorder.pending.push(Buffer.from('\n'));
+      // The incomplete line will be dropped, so its reading is written again in full.
+      if (salvaged) recorder.pending.push(checksums.encode(salvaged));
       return recorder;
     } catch (error) {
       unlock();

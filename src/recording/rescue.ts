@@ -1,16 +1,33 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, constants, copyFileSync, existsSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { isSameFile } from '../common/files.js';
 import { linesOf } from './lines.js';
 import { RecordingReader } from './reader.js';
 
-/** The places for a recording's rescue file. They follow from its first line, so that `resume` can find the file. */
+/**
+ * The places for a recording's rescue file, the most lasting first. Its name follows from the recording's first line,
+ * so that `resume` can find it. It does not end in .jsonl, or `summary` would count it as another run.
+ */
 export function rescuePathsOf(path: string, firstLine: Buffer): string[] {
   const id = createHash('sha256').update(firstLine.toString().trimEnd()).digest('hex').slice(0, 12);
-  const paths = [tmpdir(), homedir()].map((folder) => join(folder, `mpe-bench-rescued-${id}.jsonl`));
+  const paths = [dirname(resolve(path)), homedir(), tmpdir()].map((folder) => join(folder, `mpe-bench-${id}.rescued`));
   return paths.filter((each) => !isSameFile(each, path));
+}
+
+/** Writes the first `safeBytes` of the recording and then the lines. It leaves no file behind if it fails. */
+function writeRescueFile(rescuePath: string, path: string, safeBytes: number, lines: Buffer): void {
+  rmSync(rescuePath, { force: true });
+  try {
+    if (safeBytes > 0) copyFileSync(path, rescuePath, constants.COPYFILE_EXCL);
+    else writeFileSync(rescuePath, '', { flag: 'wx' });
+    truncateSync(rescuePath, safeBytes);
+    appendFileSync(rescuePath, lines, { flush: true });
+  } catch (error) {
+    rmSync(rescuePath, { force: true });
+    throw error;
+  }
 }
 
 /**
@@ -18,19 +35,14 @@ export function rescuePathsOf(path: string, firstLine: Buffer): string[] {
  * recording where its first `safeBytes` can be copied, and otherwise only those lines.
  */
 export function saveElsewhere(path: string, safeBytes: number, lines: Buffer, rescuePaths: readonly string[]): string {
-  for (const isWhole of [true, false]) {
-    for (const rescuePath of rescuePaths) {
+  for (const rescuePath of rescuePaths) {
+    for (const copiedBytes of [safeBytes, 0]) {
       try {
-        rmSync(rescuePath, { force: true });
-        if (isWhole) copyFileSync(path, rescuePath, constants.COPYFILE_EXCL);
-        else writeFileSync(rescuePath, '', { flag: 'wx' });
-        truncateSync(rescuePath, isWhole ? safeBytes : 0);
-        appendFileSync(rescuePath, lines, { flush: true });
-        return isWhole
-          ? `The whole recording, with its last readings, is saved in ${rescuePath}; resume that file`
-          : `Its last readings are saved in ${rescuePath}; resume on this computer puts them back`;
+        writeRescueFile(rescuePath, path, copiedBytes, lines);
+        const saved = copiedBytes === safeBytes ? 'The whole recording is' : 'Its last readings are';
+        return `${saved} saved in ${rescuePath}; keep that file there or beside the recording, and resume puts the readings back`;
       } catch {
-        // The next place may have room, or the last lines alone may fit.
+        // The last lines alone may fit, or the next place may have room.
       }
     }
   }

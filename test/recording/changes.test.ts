@@ -1,5 +1,6 @@
 import { existsSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { dirname } from 'node:path';
+import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { startEvent } from '../../src/events/start.js';
@@ -175,8 +176,6 @@ describe('another profile', () => {
 describe('a reading that cannot be written', () => {
   async function failingAtExcess({ isGone }) {
     const at = scratch();
-    for (const name of ['TMPDIR', 'TEMP', 'TMP']) vi.stubEnv(name, at(''));
-    onTestFinished(() => vi.unstubAllEnvs());
     const path = at('run.jsonl');
     const recorder = Recorder.create(path);
     for (const event of [start(), reading(first), radio('1')]) recorder.write(event);
@@ -192,6 +191,23 @@ describe('a reading that cannot be written', () => {
   it('is saved in a whole recording elsewhere, which the error names', async () => {
     const { rescuePath } = await failingAtExcess({ isGone: false });
     expect(judged(rescuePath).verdict).toBe('fail');
+  });
+
+  it('is kept beside the recording, so that it does not depend on the temporary folder', async () => {
+    const { path, rescuePath } = await failingAtExcess({ isGone: true });
+    expect(dirname(rescuePath)).toBe(dirname(path));
+  });
+
+  it.each([
+    [25.25, '"power_dbm":25', 'fail'],
+    [25.25, '"power_dbm":25.', 'fail'],
+    [25.25, '"raw_d', 'fail'],
+    [19, '"raw_d', 'pass'],
+  ])('of %d dBm, in a line that ends at %s, gives %s after a resume with no rescue file', async (dbm, end, verdict) => {
+    const path = await recorded([{ ...start(), simulated: true }, reading(second, dbm, 20, 'provisional')]);
+    const text = readFileSync(path, 'utf8');
+    writeFileSync(path, text.slice(0, text.lastIndexOf(end) + end.length));
+    expect([(await evaluate(resume(path, 'sim'))).verdict, judged(path).verdict]).toEqual([verdict, verdict]);
   });
 
   it.each([false, true])('is put back by resume, where the disk was away: %s', async (isGone) => {
