@@ -88,11 +88,16 @@ export class SensorLevels {
     return this.signals.get(path.chain)?.dbm ?? this.planOn(path)[0];
   }
 
-  private isAmbient(path: Path, dbm: number): boolean {
+  /** The highest level that this path's sensor is known or stated to see of the room; -Infinity if there is none. */
+  ambientDbm(path: Path): number {
     const { station, paths } = this.instruments;
     const seenDbm = [path.chain, ...sharingCable(station, path)].map((chain) => paths.ambientDbm.get(chain));
     const knownDbm = [...seenDbm, station.bench.instruments[path.meter]?.ambient_dbm];
-    return knownDbm.some((ambientDbm) => ambientDbm !== undefined && dbm <= ambientDbm + SAME_LEVEL_DB);
+    return Math.max(...knownDbm.map((dbm) => dbm ?? Number.NEGATIVE_INFINITY));
+  }
+
+  isAmbient(path: Path, dbm: number): boolean {
+    return dbm <= this.ambientDbm(path) + SAME_LEVEL_DB;
   }
 
   /** A chain that no point uses would send about as much as those that do. */

@@ -87,7 +87,8 @@ export class SettledReading {
     const topDbm = this.result ? Number.NEGATIVE_INFINITY : this.settling.topDbm;
     const rawDbm = this.powerDbm(lastDbm) > path.expectedDbm ? Math.max(topDbm, lastDbm) : topDbm;
     const certain = this.lowerBound(rawDbm);
-    if (certain.power_dbm > path.expectedDbm - this.maxShortfallDb) this.record(certain);
+    const isSignal = certain.power_dbm > path.expectedDbm - this.maxShortfallDb;
+    if (isSignal && !keying.instruments.levels.isAmbient(path, rawDbm)) this.record(certain);
     // The fold already takes the point at its target, so only what lies above that is in doubt.
     const boundDb = this.powerDbm(rawDbm) - Math.max(path.expectedDbm, this.recordedDbm);
     if (!(boundDb > SUSPECT_OVER_DB) || !this.mayLieInPacket) return;
@@ -173,6 +174,7 @@ export class SettledReading {
   private conclude(estimate: Estimate): void {
     const { keying, path, settling } = this;
     if (path.expectedDbm - this.powerDbm(estimate.dbm) > this.maxShortfallDb) throw this.lostSignal(estimate);
+    this.checkAboveRoom(estimate.dbm);
     const loweredDb = estimate.scatterDb > LARGE_SCATTER_DB ? estimate.scatterDb : 0;
     const reading = keying.readingOf(path, estimate.dbm - loweredDb, this.analysis);
     if (settling.hasSlowPackets) this.mode.signal = 'slow packets';
@@ -187,6 +189,22 @@ export class SettledReading {
     this.result = reading;
     const top = this.lowerBound(settling.topDbm);
     this.record(top.power_dbm > reading.power_dbm + NOTABLE_FALL_DB ? top : reading);
+  }
+
+  /** The room adds to a reading. That is safe for upper limits, but must not pass for a signal or lift one into its window. */
+  private checkAboveRoom(rawDbm: number): void {
+    const { keying, path } = this;
+    const { levels } = keying.instruments;
+    const { mode, transmitter } = keying.job.point;
+    const ambientDbm = levels.ambientDbm(path);
+    const tolerance = mode.tolerance_db ?? transmitter.tolerance_db ?? Number.POSITIVE_INFINITY;
+    const lowDbm = path.expectedDbm + (typeof tolerance === 'number' ? -tolerance : tolerance[0]);
+    const aloneDbm = this.powerDbm(mwToDbm(Math.max(0, dbmToMw(rawDbm) - dbmToMw(ambientDbm))));
+    const isRoomOnly = levels.isAmbient(path, rawDbm);
+    if (!isRoomOnly && !(aloneDbm < lowDbm && this.powerDbm(rawDbm) >= lowDbm)) return;
+    if (isRoomOnly) levels.forgetSignal(path.chain);
+    const found = `chain ${path.chain} reads ${rawDbm.toFixed(1)} dBm at its sensor, too near the ${ambientDbm.toFixed(1)} dBm of the room`;
+    throw new Fault(path.meter, 'NO_SIGNAL', `no clear signal: ${found}; check the cable, or use less attenuation`);
   }
 
   private lostSignal({ latestDbm }: Estimate): Fault {

@@ -62,3 +62,21 @@ it('ambient_dbm does not excuse power that is as strong as the signal', async ()
   const run = await room(() => undefined, { instruments: { meter: meter({ ambient_dbm: -10 }) } }, stuck).sweep(WEAK);
   expect([run.verdict, run.rfOff]).toEqual(['incomplete', false]);
 });
+
+describe('a room at -39 dBm, beside a signal that is due at -34 dBm', () => {
+  async function sweepAt(trueDbm) {
+    const withRoom = (usual) => 10 * Math.log10(10 ** ((usual() > -60 ? trueDbm : -99) / 10) + 10 ** -2.9);
+    const keys = { instruments: { meter: meter({ ambient_dbm: -39 }) } };
+    const profile = device(transmitter('T', ['A'], { set_dbm: -24, tolerance_db: [-1, 3] }));
+    const { result } = await room(() => -39, keys, { 'meter.keyed': withRoom }).sweep(profile);
+    return [result.verdict, ...result.missing.map(({ code }) => code)];
+  }
+
+  it('is not taken for a weak chain where the cable is off', async () => {
+    expect(await sweepAt(-99)).toEqual(['incomplete', 'NO_SIGNAL']);
+  });
+
+  it('does not lift a weak chain into its window, and lets a good one pass', async () => {
+    expect([await sweepAt(-26), await sweepAt(-24)]).toEqual([['incomplete', 'NO_SIGNAL'], ['pass']]);
+  });
+});
