@@ -58,7 +58,9 @@ class Runner {
     this.stryker.currentTestId = undefined;
     // A mutant that no test reaches counts as a survivor, so those outside the sample are made to seem reached.
     const [reached] = Object.values(this.stryker.mutantCoverage.perTest);
-    for (let id = 0; id < MOST_MUTANTS; id++) if (!isSampled(id, this.options.share)) reached[id] = 1;
+    // Those that run as a module loads stay as they are, and Stryker ignores them.
+    for (let id = 0; id < MOST_MUTANTS; id++)
+      if (!isSampled(id, this.options.share) && !this.stryker.mutantCoverage.static[id]) reached[id] = 1;
     writeFileSync('times.json', JSON.stringify(Object.fromEntries(tests.map((test) => [test.id, test.timeSpentMs]))));
     return { status: 'complete', tests, mutantCoverage: this.stryker.mutantCoverage };
   }
