@@ -191,6 +191,21 @@ describe('time that was not observed', () => {
     expect(monitored(strong(), [...traffic([0.1, ON_MW], [1, IDLE_MW]), fault]).verdict).toBe('incomplete');
   });
 
+  it('counts in a long window, although it adds nothing to a short one that a burst fills', () => {
+    const stretches = traffic([1800, IDLE_MW], [400, ON_MW], [1000, undefined], [1, IDLE_MW]);
+    const run = monitored(strong(), stretches, { rules: ['fcc-general', 'fcc-occupational'] });
+    expect([run.verdict, codes(run.doubts)]).toEqual(['incomplete', ['TIME_UNOBSERVED']]);
+  });
+
+  it('counts for one chain, although the other was read all the time', () => {
+    const samples = [ON_MW, ...Array(9).fill(IDLE_MW)].map((mw, index) => {
+      const { readings, ...rest } = sample((index + 1) / 2, { A: mw, B: mw }, { expected_dbm: 26, integrated_ms: 500 });
+      return { ...rest, readings: [readings[0], { ...readings[1], integrated_ms: 50 }] };
+    });
+    const run = monitored(strong({ chains }), samples);
+    expect([run.verdict, run.monitor.unobserved_s]).toEqual(['incomplete', 4.5]);
+  });
+
   it('costs a steady signal nothing', () => {
     const run = monitored(strong({ gain_dbi: 11 }), traffic([1, ON_MW], [60, undefined], [1, ON_MW]));
     expect([run.verdict, run.doubts]).toEqual(['pass', []]);
