@@ -1,5 +1,6 @@
 import {
   accessSync,
+  appendFileSync,
   closeSync,
   constants,
   existsSync,
@@ -87,16 +88,22 @@ function refuseRecording(path: string): void {
     throw new MpeError('RECORDING_EXISTS', `${path}: this is a recording, and is never overwritten; name another file`);
 }
 
-/** Writes a temporary file and renames it, so that no reader sees half a file. It never replaces a recording. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+/**
+ * Writes a temporary file and renames it, so that no reader sees half a file. It never replaces a recording. Content
+ * that is too large to hold in memory can be given in chunks.
+ */
+export function writeAtomically(path: string, content: string | Uint8Array | Iterable<string | Uint8Array>): void {
   refuseRecording(path);
-  const aside = `${path}.${process.pid}.tmp`;
+  const chunks = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
+  const temporary = `${path}.${process.pid}.tmp`;
   try {
-    writeFileSync(aside, content, { flush: true });
-    renameSync(aside, path);
+    writeFileSync(temporary, '');
+    for (const chunk of chunks) appendFileSync(temporary, chunk);
+    appendFileSync(temporary, '', { flush: true });
+    renameSync(temporary, path);
   } catch (error) {
-    if (errnoOf(error) !== 'ENOTDIR') rmSync(aside, { force: true });
-    throw unwritable(path, error);
+    if (errnoOf(error) !== 'ENOTDIR') rmSync(temporary, { force: true });
+    throw error instanceof MpeError ? error : unwritable(path, error);
   }
 }
 
