@@ -3,12 +3,12 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { parse } from 'yaml';
 import { discover } from '../../drivers/discovery/discover.js';
 import { mockSerialBinding } from '../../mocks/hosts/serial.js';
-import { SimUsbDevice } from '../../mocks/hosts/usb.js';
 import { discoverCommand } from '../../src/cli/commands/discover.js';
 import { scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { loadEntry } from './links-rig.js';
 import { CASES, meterOn } from './meters-rig.js';
+import { SimUsbDevice } from './simulators/usb.js';
 
 /** What the command is to find, in place of this machine's own ports. */
 const fakes = vi.hoisted(() => ({ machine: undefined }));

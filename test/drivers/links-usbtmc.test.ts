@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { parseAddress } from '../../drivers/links/address.js';
-import { SimUsbDevice } from '../../mocks/hosts/usb.js';
 import { scratch } from '../support/files.js';
 import { profileWith, sweepPlugs, withDrivers } from './links-rig.js';
-import { NO_VISA } from './links-visa-mock.js';
 import { CASES, keysight, meterRig } from './meters-rig.js';
+import { SimUsbDevice } from './simulators/usb.js';
+import { NO_VISA } from './simulators/visa.js';
 
 const IDENTITY = /^Keysight Technologies,U2001A,/;
 

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { sleep } from '../../src/common/time.js';
 import { profileWith, sweepPlugs, withDrivers } from './links-rig.js';
-import { mockVisa, NO_VISA } from './links-visa-mock.js';
 import { CASES, meterRig } from './meters-rig.js';
+import { mockVisa, NO_VISA } from './simulators/visa.js';
 
 const USB = 'USB0::0x0957::0x2B18::MY1::INSTR';
 const profile = profileWith(['A'], { freq_mhz: [2412] });

@@ -1,8 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import type { Fault } from '../../mocks/faults.js';
 import { ScpiError } from '../../mocks/scpi-instrument.js';
-import { SimMiniCircuitsSwitch } from '../../mocks/switches/mini-circuits-switch.js';
-import { SimScpiSwitch } from '../../mocks/switches/scpi-switch.js';
 import { MpeError } from '../../src/common/errors.js';
 import { builtInDrivers } from '../support/built-in.js';
 import { expectTrueReadings, truePower } from '../sweep/truth.js';
@@ -18,6 +16,8 @@ import {
   withDrivers,
 } from './links-rig.js';
 import { CASES, garbling, LOSS_DB, meterOn } from './meters-rig.js';
+import { SimMiniCircuitsSwitch } from './simulators/mini-circuits-switch.js';
+import { SimScpiSwitch } from './simulators/scpi-switch.js';
 
 const scpi = (multiplexer: boolean) => (a, b) =>
   new SimScpiSwitch({ ports: { 101: a, 102: b, 103: () => [] }, multiplexer });

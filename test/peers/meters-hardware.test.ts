@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { SimMiniCircuitsSwitch } from '../../mocks/switches/mini-circuits-switch.js';
-import { SimScpiSwitch } from '../../mocks/switches/scpi-switch.js';
 import { CASES, meterOn } from '../drivers/meters-rig.js';
+import { SimMiniCircuitsSwitch } from '../drivers/simulators/mini-circuits-switch.js';
+import { SimScpiSwitch } from '../drivers/simulators/scpi-switch.js';
 import { serve } from '../support/bench.js';
 import { start } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { SimScpiSwitch } from '../../mocks/switches/scpi-switch.js';
 import { radioOf } from '../drivers/links-rig.js';
 import { CASES, LOSS_DB, meterOn } from '../drivers/meters-rig.js';
+import { SimScpiSwitch } from '../drivers/simulators/scpi-switch.js';
 import { serve } from '../support/bench.js';
 import { cli } from '../support/cli.js';
 import { REFERENCE_PROFILE } from '../support/files.js';

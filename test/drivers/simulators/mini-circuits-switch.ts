@@ -1,5 +1,5 @@
-import { MiniCircuitsInstrument, type TelnetOptions } from '../mini-circuits.js';
-import type { Port } from '../rf.js';
+import { MiniCircuitsInstrument, type TelnetOptions } from '../../../mocks/mini-circuits.js';
+import type { Port } from '../../../mocks/rf.js';
 import { Relays } from './relays.js';
 
 export interface MiniCircuitsSwitchOptions extends TelnetOptions {

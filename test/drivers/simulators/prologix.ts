@@ -1,6 +1,6 @@
-import { sleep } from '../../src/common/time.js';
-import { SimInstrument, type Wire } from '../instrument.js';
-import { MessageExchange } from './message-exchange.js';
+import { MessageExchange } from '../../../mocks/hosts/message-exchange.js';
+import { SimInstrument, type Wire } from '../../../mocks/instrument.js';
+import { sleep } from '../../../src/common/time.js';
 
 const ESCAPE = '\x1b';
 const MESSAGE_AVAILABLE = 16;

@@ -1,5 +1,5 @@
-import type { Faults } from '../faults.js';
-import type { Port } from '../rf.js';
+import type { Faults } from '../../../mocks/faults.js';
+import type { Port } from '../../../mocks/rf.js';
 
 const BOUNCE_MS = 20;
 

@@ -1,5 +1,5 @@
-import type { SimInstrument } from '../instrument.js';
-import { MessageExchange } from './message-exchange.js';
+import { MessageExchange } from '../../../mocks/hosts/message-exchange.js';
+import type { SimInstrument } from '../../../mocks/instrument.js';
 
 const KERNEL_TIMEOUT_MS = 5000;
 const ERRNOS = { 'port-missing': 'ENOENT', 'port-busy': 'EBUSY', 'port-denied': 'EACCES' };

@@ -1,5 +1,5 @@
-import { MessageExchange } from '../../mocks/hosts/message-exchange.js';
-import type { SimInstrument } from '../../mocks/instrument.js';
+import { MessageExchange } from '../../../mocks/hosts/message-exchange.js';
+import type { SimInstrument } from '../../../mocks/instrument.js';
 
 const [NOT_FOUND, TIMEOUT, LOST] = [0xbfff0011, 0xbfff0015, 0xbfff00a6].map((code) => code | 0);
 const MORE_TO_READ = 0x3fff0006;

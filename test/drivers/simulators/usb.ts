@@ -1,6 +1,6 @@
-import { sleep } from '../../src/common/time.js';
-import type { SimInstrument } from '../instrument.js';
-import { MessageExchange } from './message-exchange.js';
+import { MessageExchange } from '../../../mocks/hosts/message-exchange.js';
+import type { SimInstrument } from '../../../mocks/instrument.js';
+import { sleep } from '../../../src/common/time.js';
 
 export interface UsbOptions {
   vendorId: number;

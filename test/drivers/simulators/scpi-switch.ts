@@ -1,6 +1,6 @@
-import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
-import type { Port } from '../rf.js';
-import { ILLEGAL_VALUE, OUT_OF_RANGE, ScpiError, ScpiInstrument } from '../scpi-instrument.js';
+import type { Port } from '../../../mocks/rf.js';
+import { ILLEGAL_VALUE, OUT_OF_RANGE, ScpiError, ScpiInstrument } from '../../../mocks/scpi-instrument.js';
+import { SIMULATOR_MARK } from '../../../src/roles/simulator-mark.js';
 import { Relays } from './relays.js';
 
 export interface ScpiSwitchOptions {
