@@ -1,89 +1,82 @@
 import { BOUNDS } from '../../src/common/bounds.js';
-import { LineFramer, unpad } from './line-framer.js';
+import { LineFramer, trimPadding } from './line-framer.js';
 import type { TrafficLog } from './traffic-log.js';
 import type { Framing } from './transport.js';
 
-/** What has arrived and is not yet read, as lines or as pieces. Each is logged as it is taken or dropped. */
+/** Holds the lines or chunks that a link has received and nobody has read. Each is logged when it is read or discarded. */
 export class InputBuffer {
-  /** More came than it holds. True until the next `discard`. */
-  overran = false;
-  private unread: string[] = [];
+  /** More data arrived than the buffer holds. This stays true until the next `discard`. */
+  hasOverflowed = false;
+  private readonly unread: string[] = [];
   private unreadBytes = 0;
   private readonly framer?: LineFramer;
 
-  /** `onChange` is told of each arrival and of an overrun, and may `take` at once. */
+  /** `onChange` is called after each arrival or overflow, and may call `take` at once. */
   constructor(
     framing: Framing,
     private readonly log: TrafficLog,
     private readonly onChange: () => void,
   ) {
-    if (framing === 'bytes') return;
-    this.framer = new LineFramer(
-      BOUNDS.replyLineBytes,
-      framing === 'blocks',
-      (line) => this.add(line),
-      () => this.overrun(),
-    );
+    if (framing !== 'bytes')
+      this.framer = new LineFramer(BOUNDS.replyLineBytes, framing === 'blocks', this.add, this.overflow);
   }
 
-  /** The start of a line that has no end yet. */
-  get fragment(): string {
-    return this.framer?.fragment ?? '';
+  get unfinishedLine(): string {
+    return this.framer?.unfinishedLine ?? '';
   }
 
-  push(bytes: Buffer, isEnd: boolean = false): void {
+  push(bytes: Buffer, endsMessage: boolean = false): void {
     if (this.framer) this.framer.push(bytes);
     else if (bytes.length > 0) this.add(bytes.toString('latin1'));
-    if (isEnd) this.framer?.end();
+    if (endsMessage) this.framer?.endLine();
   }
 
-  /** The first that is wanted. Those before it are dropped. */
-  take(wanted: (data: string) => boolean): string | undefined {
-    for (let data = this.unread.shift(); data !== undefined; data = this.unread.shift()) {
-      this.unreadBytes -= data.length;
-      const content = this.framer?.contentOf(data) ?? data;
-      const taken = wanted(content);
-      this.log.add(taken ? '<' : 'x', data);
-      if (taken) return content;
+  /** Returns the first line or chunk that `accepts` accepts, and discards those before it. */
+  take(accepts: (data: string) => boolean): string | undefined {
+    while (this.unread.length > 0) {
+      const data = this.shift();
+      const content = this.framer?.trim(data) ?? data;
+      const isAccepted = accepts(content);
+      this.log.add(isAccepted ? '<' : 'x', data);
+      if (isAccepted) return content;
     }
     return undefined;
   }
 
-  /** As `Link.discard`. */
+  /** Implements `Link.discard`. */
   discard(isHarmless?: (text: string, isWholeLine: boolean) => boolean): boolean {
-    if (this.unread.length === 0 && !this.overran && !this.framer?.isMidLine) return false;
-    if (isHarmless && !this.overran) {
-      while (this.unread[0] !== undefined && isHarmless(unpad(this.unread[0]), true)) this.dropFirst();
-      if (this.unread.length === 0 && isHarmless(unpad(this.fragment), false)) return false;
+    if (isHarmless && !this.hasOverflowed) {
+      while (this.unread[0] !== undefined && isHarmless(trimPadding(this.unread[0]), true))
+        this.log.add('x', this.shift());
+      if (this.unread.length === 0 && isHarmless(trimPadding(this.unfinishedLine), false)) return false;
     }
-    const dropped = [...this.unread, this.fragment].filter((data) => data !== '');
-    const anything = this.overran || dropped.some((data) => unpad(data) !== '');
-    for (const data of dropped) this.log.add('x', data);
-    this.unread = [];
+    const discarded = [...this.unread.splice(0), this.unfinishedLine].filter((data) => data !== '');
+    const hadData = this.hasOverflowed || discarded.some((data) => trimPadding(data) !== '');
+    for (const data of discarded) this.log.add('x', data);
     this.unreadBytes = 0;
-    this.overran = false;
+    this.hasOverflowed = false;
     this.framer?.reset();
-    return anything;
+    return hadData;
   }
 
-  private dropFirst(): void {
-    const [data = ''] = this.unread.splice(0, 1);
+  private shift(): string {
+    const data = this.unread.shift() ?? '';
     this.unreadBytes -= data.length;
-    this.log.add('x', data);
+    return data;
   }
 
-  private add(data: string): void {
+  private readonly add = (data: string): void => {
     if (this.unreadBytes > 0 && this.unreadBytes + data.length > BOUNDS.replyLineBytes) {
-      this.overrun();
+      this.overflow();
       return;
     }
     this.unread.push(data);
     this.unreadBytes += data.length;
     this.onChange();
-  }
+  };
 
-  private overrun(): void {
-    this.overran = true;
+  private readonly overflow = (): void => {
+    this.hasOverflowed = true;
     this.onChange();
-  }
+  };
 }

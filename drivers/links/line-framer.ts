@@ -1,13 +1,9 @@
 import { ReadlineParser } from '@serialport/parser-readline';
 
-const LF = 0x0a;
+const PADDING = '\0 \t\r\n';
 
-function isPadding(code: number): boolean {
-  return code === 0 || code === 0x20 || code === 0x09 || code === LF || code === 0x0d;
-}
-
-/** Where the line's last definite-length block ends, which may be beyond what has come; 0 if it has none. */
-function blocksEnd(line: string): number {
+/** Returns where the line's last IEEE 488.2 block ends, which may be beyond the bytes so far, or 0 if it has none. */
+function endOfLastBlock(line: string): number {
   const header = /(?:^|;)#([1-9])(\d+)/g;
   let end = 0;
   for (let match = header.exec(line); match; match = header.exec(line)) {
@@ -19,88 +15,73 @@ function blocksEnd(line: string): number {
   return end;
 }
 
-/** The first `keptBytes` are data, whatever they look like. */
-export function unpad(line: string, keptBytes: number = 0): string {
+/** Removes white space and NUL bytes from both ends. The first `dataBytes` are binary data, and are not trimmed off. */
+export function trimPadding(line: string, dataBytes: number = 0): string {
   let start = 0;
   let end = line.length;
-  while (start < end && isPadding(line.charCodeAt(start))) start++;
-  while (end > Math.max(start, keptBytes) && isPadding(line.charCodeAt(end - 1))) end--;
+  while (start < end && PADDING.includes(line.charAt(start))) start++;
+  while (end > Math.max(start, dataBytes) && PADDING.includes(line.charAt(end - 1))) end--;
   return line.slice(start, end);
 }
 
 /**
- * Cuts bytes into lines, terminators kept. The parser alone would buffer without end, drop blank lines and,
- * once ended, hand over a cut-off reply as if it were whole; so it is bounded here, and never ended.
+ * Splits bytes into lines, and keeps their terminators. The parser alone would buffer without limit and, once ended,
+ * would deliver a truncated reply as if it were complete. So this class limits the length, and never ends the parser.
  */
 export class LineFramer {
-  private parser = this.newParser();
-  private pendingBytes = 0;
-  private skipping = false;
-  /** What has come of a line whose block holds LF bytes. */
-  private held = '';
+  private readonly parser = new ReadlineParser({ delimiter: '\n', includeDelimiter: true, encoding: 'latin1' });
+  /** The part received so far of a line whose binary block contains LF bytes. */
+  private unfinishedBlock = '';
+  private isSkippingLongLine = false;
 
   constructor(
     private readonly maxBytes: number,
     private readonly hasBlocks: boolean,
     private readonly onLine: (line: string) => void,
-    private readonly onOverlong: () => void,
+    private readonly onTooLong: () => void,
   ) {}
 
-  get isMidLine(): boolean {
-    return this.pendingBytes > 0;
+  get unfinishedLine(): string {
+    return this.unfinishedBlock + this.parser.buffer.toString('latin1');
   }
 
-  /** The start of a line that has no end yet. */
-  get fragment(): string {
-    return this.held + this.parser.buffer.toString('latin1');
-  }
-
-  /** The line without padding or terminator. */
-  contentOf(line: string): string {
-    return unpad(line, this.hasBlocks ? blocksEnd(line) : 0);
+  /** Returns the line without its padding and terminator. */
+  trim(line: string): string {
+    return trimPadding(line, this.hasBlocks ? endOfLastBlock(line) : 0);
   }
 
   push(bytes: Buffer): void {
-    for (let start = 0; start < bytes.length; ) {
-      const lineEnd = bytes.indexOf(LF, start);
-      const piece = bytes.subarray(start, lineEnd < 0 ? undefined : lineEnd + 1);
-      start += piece.length;
-      this.pendingBytes += piece.length;
-      if (!this.skipping && this.pendingBytes > this.maxBytes) {
+    for (const piece of bytes.toString('latin1').split(/(?<=\n)/)) {
+      const lineBytes = this.unfinishedBlock.length + this.parser.buffer.length + piece.length;
+      if (!this.isSkippingLongLine && lineBytes > this.maxBytes) {
         this.reset();
-        this.skipping = true;
-        this.pendingBytes = this.maxBytes;
-        this.onOverlong();
+        this.isSkippingLongLine = true;
+        this.onTooLong();
       }
-      if (!this.skipping) this.parser.write(piece);
-      if (lineEnd < 0) return;
-      // The parser is read synchronously, so that a line is known before the next command is sent.
-      this.held += this.parser.read() ?? '';
-      if (this.hasBlocks && !this.skipping && blocksEnd(this.held) >= this.held.length) continue;
-      const line = this.held;
-      this.held = '';
-      this.pendingBytes = 0;
-      this.skipping = false;
-      if (line !== '') this.onLine(line);
+      if (this.isSkippingLongLine) this.isSkippingLongLine = !piece.endsWith('\n');
+      else this.parse(piece);
     }
   }
 
-  /** The end of a message ends its line too. */
-  end(): void {
-    const line = this.fragment;
+  /** Delivers the unfinished line, for a link that marks the end of a message itself. */
+  endLine(): void {
+    const line = this.unfinishedLine;
     this.reset();
     if (line !== '') this.onLine(line);
   }
 
-  /** Forgets an unfinished line. */
+  /** Discards the unfinished line. */
   reset(): void {
-    if (this.pendingBytes > 0) this.parser = this.newParser();
-    this.held = '';
-    this.pendingBytes = 0;
-    this.skipping = false;
+    this.parser.buffer = Buffer.alloc(0);
+    this.unfinishedBlock = '';
+    this.isSkippingLongLine = false;
   }
 
-  private newParser(): ReadlineParser {
-    return new ReadlineParser({ delimiter: '\n', includeDelimiter: true, encoding: 'latin1' });
+  private parse(piece: string): void {
+    this.parser.write(piece, 'latin1');
+    if (!piece.endsWith('\n')) return;
+    // The parser is read synchronously, so that a line is available before the next command is sent.
+    this.unfinishedBlock += this.parser.read();
+    if (!this.hasBlocks || endOfLastBlock(this.unfinishedBlock) < this.unfinishedBlock.length) this.endLine();
   }
 }

@@ -1,39 +1,39 @@
 import type { MpeError } from '../../src/common/errors.js';
 import type { LinkKind } from './transport.js';
 
-/** A connection to one instrument. Everything on it has a deadline. Text is bytes, as Latin-1 characters. */
+/** A connection to one instrument. Every operation has a deadline. Strings hold bytes, as Latin-1 characters. */
 export interface Link {
   readonly kind: LinkKind;
   readonly address: string;
-  /** The default deadline. */
+  /** The default timeout for a write or a reply. */
   readonly timeoutMs: number;
   readonly isOpen: boolean;
-  /** Set where the system gives up on a reply after this long, whatever our deadline. */
+  /** This is set where the operating system gives up on a reply after a fixed time, whatever our timeout. */
   readonly longestWaitMs?: number;
   /** Does nothing if it is open already. */
   open(): Promise<void>;
   close(): Promise<void>;
-  /** Runs one exchange at a time, in the order asked for. */
+  /** Runs one exchange at a time, in the order of the calls. */
   exclusive<T>(exchange: () => Promise<T>): Promise<T>;
   write(data: string): Promise<void>;
   /**
-   * The next line, without padding or terminator; with `bytes` framing, the next piece as it came.
-   * What `wanted` turns down is discarded, under the one deadline.
+   * Returns the next line, without padding or terminator, or with `bytes` framing the next chunk. Data that `accepts`
+   * rejects is discarded, and does not extend the timeout.
    */
-  read(timeoutMs?: number, wanted?: (data: string) => boolean): Promise<string>;
+  read(timeoutMs?: number, accepts?: (data: string) => boolean): Promise<string>;
   /**
-   * Drops whatever has arrived unread, and says whether there was anything but blank space and what `isHarmless`
-   * accepts. If all was harmless, an unfinished line is kept, since its rest is still to come.
+   * Discards all unread data, and returns true if any of it was neither white space nor accepted by `isHarmless`. If
+   * all of it was harmless, an unfinished line is kept, because the rest of it is still to come.
    */
   discard(isHarmless?: (text: string, isWholeLine: boolean) => boolean): boolean;
-  /** The error for a reply that did not come, with the advice that fits what this link has received so far. */
-  timeoutError(waitedMs: number, what?: string): MpeError;
-  /** Device clear where the link has one, then `discard`. */
+  /** Returns the error for a missing reply, with advice that suits what this link has received so far. */
+  timeoutError(waitedMs: number, command?: string): MpeError;
+  /** Sends a device clear if the link has one, and then calls `discard`. */
   clear(): Promise<void>;
   /** Ends a waiting `read` with INTERRUPTED. */
   interrupt(): void;
   /** Keeps a password out of the traffic log. */
   hide(secret: string): void;
-  /** While on, nothing that arrives is logged: the echo of a password may come in pieces that `hide` cannot know. */
+  /** While this is on, nothing received is logged. A password may be echoed in pieces that `hide` cannot recognise. */
   conceal(on: boolean): void;
 }

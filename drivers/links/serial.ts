@@ -1,33 +1,14 @@
 import { SerialPort } from 'serialport';
 import { MpeError, messageOf } from '../../src/common/errors.js';
 import { plural } from '../../src/common/text.js';
-import { isPolled, useDirectly } from './serial-direct.js';
-import { CHECK_PORT_ADVICE, type SerialSettings, settled, type Transport } from './transport.js';
+import { CHECK_PORT_ADVICE, explainOpenFailure } from './open-failure.js';
+import { type SerialSettings, settled, type Transport } from './transport.js';
 
 export type SerialBinding = typeof SerialPort.binding;
 
-/** serialport tells its errors apart by text alone. */
-function explainOpenFailure(path: string, error: unknown): MpeError {
-  const text = messageOf(error);
-  // The text holds the port's name, which may hold any word.
-  const at = text.lastIndexOf(path);
-  const words = at < 0 ? text : text.slice(0, at) + text.slice(at + path.length);
-  if (/cannot lock|busy|temporarily unavailable|access denied/i.test(words)) {
-    return new MpeError('PORT_BUSY', `${path} is busy; close the terminal program or other run that has it open`);
-  }
-  if (/permission denied|not permitted/i.test(words)) {
-    return new MpeError(
-      'PORT_DENIED',
-      `permission to use ${path} is denied; on Linux join the dialout group and log in again`,
-    );
-  }
-  const cause = /no such file|not exist|not found/i.test(words) ? 'does not exist' : `cannot be opened (${text})`;
-  return new MpeError('PORT_MISSING', `${path} ${cause}; ${CHECK_PORT_ADVICE}`);
-}
+type ListedPort = Awaited<ReturnType<SerialBinding['list']>>[number];
 
-export type ListedPort = Awaited<ReturnType<SerialBinding['list']>>[number];
-
-/** In the order of their names, which is that of the interfaces on a device with several. */
+/** Lists the serial ports sorted by name, which is also the order of the interfaces on a device that has several. */
 export async function listPorts(binding: SerialBinding = SerialPort.binding): Promise<ListedPort[]> {
   const ports = await binding.list().catch((error) => {
     const advice = process.platform === 'linux' ? '; the list comes from udevadm, so install udev' : '';
@@ -36,7 +17,9 @@ export async function listPorts(binding: SerialBinding = SerialPort.binding): Pr
   return ports.toSorted((a, b) => a.path.localeCompare(b.path, 'en', { numeric: true }));
 }
 
-/** Looked up at each opening: a port that is plugged in again may get another name. `nth` counts from 1. */
+/**
+ * Finds a port by USB serial number, because it may get a new name when it is plugged in again. `nth` counts from 1.
+ */
 export async function findPort(serialNumber: string, nth?: number, binding?: SerialBinding): Promise<string> {
   const paths = (await listPorts(binding))
     .filter((port) => port.serialNumber?.toLowerCase() === serialNumber.toLowerCase())
@@ -53,31 +36,22 @@ export async function findPort(serialNumber: string, nth?: number, binding?: Ser
 
 export function serialTransport(path: string, settings: SerialSettings, binding?: SerialBinding): Transport {
   const { baud, dtr, rts, flowControl } = settings;
-  const software = flowControl === 'xonxoff';
-  const options = {
-    path,
-    baudRate: baud,
-    autoOpen: false,
-    rtscts: flowControl === 'rtscts',
-    xon: software,
-    xoff: software,
-  };
+  const xon = flowControl === 'xonxoff';
+  const options = { path, baudRate: baud, autoOpen: false, rtscts: flowControl === 'rtscts', xon, xoff: xon };
   const port = new SerialPort({ ...options, ...(binding && { binding }) });
-  let write: Transport['write'] = (bytes) => settled((done) => port.write(bytes, done));
   return {
     async open(listener) {
       port.on('error', (error) => listener.lost(error.message));
       port.on('close', () => listener.lost('the port was closed'));
       await settled((done) => port.open(done)).catch((error) => {
-        throw explainOpenFailure(path, error);
+        throw explainOpenFailure(path, error, 'on Linux join the dialout group and log in again');
       });
-      if (isPolled(port.port)) write = useDirectly(port.port, listener);
-      else port.on('data', listener.data);
+      port.on('data', listener.data);
       if (dtr === undefined && rts === undefined) return;
-      // Both in one call: on some boards a moment with only one of them set is a reset. A pty has neither line.
+      // Both lines are set in one call, because some boards reset if only one is set. A pty has neither line.
       await settled((done) => port.set({ dtr: dtr ?? true, rts: rts ?? true }, done)).catch(() => {});
     },
-    write: (bytes) => write(bytes),
+    write: (bytes) => settled((done) => port.write(bytes, done)),
     // destroy() would leave the port locked.
     close: () => (port.isOpen ? settled((done) => port.close(done)) : Promise.resolve()),
   };

@@ -1,18 +1,18 @@
 import { BOUNDS } from '../../src/common/bounds.js';
 import type { WireDirection } from '../../src/events/events.js';
 
-/** The most incoming bytes that are logged between two commands, so that an instrument that never stops cannot fill the disk. */
-const LOGGED_BYTES = 2 * BOUNDS.replyLineBytes;
-const ENTRY_BYTES = 32;
+/** The limit on logged input between two commands, so that an instrument that never stops cannot fill the disk. */
+const MAX_LOGGED_BYTES = 2 * BOUNDS.replyLineBytes;
+const ENTRY_OVERHEAD_BYTES = 32;
 const HIDDEN = '(hidden)';
-/** An echo may be cut, garbled or late. So for this many commands, any few characters of a password are hidden too. */
+/** An echo may be truncated, garbled or late, so parts of a password are hidden too for this many commands. */
 const ECHO_COMMANDS = 2;
 const PART_LENGTH = 3;
 
 /** Filters a link's traffic for the recording: it limits the amount and removes passwords. */
 export class TrafficLog {
-  /** While on, nothing that arrives is logged. */
-  concealing = false;
+  /** While this is true, nothing received is logged. */
+  isConcealing = false;
   private loggedBytes = 0;
   private commandsSinceSecret = Number.POSITIVE_INFINITY;
   private readonly secrets = new Set<string>();
@@ -28,19 +28,19 @@ export class TrafficLog {
       this.loggedBytes = 0;
       const isSecret = [...this.secrets].some((secret) => data.includes(secret));
       this.commandsSinceSecret = isSecret ? 0 : this.commandsSinceSecret + 1;
-    } else if (this.concealing || this.loggedBytes > LOGGED_BYTES) return;
-    this.loggedBytes += data.length + ENTRY_BYTES;
-    this.record(direction, direction === '>' ? this.withoutSecrets(data) : this.quotable(data));
+    } else if (this.isConcealing || this.loggedBytes > MAX_LOGGED_BYTES) return;
+    this.loggedBytes += data.length + ENTRY_OVERHEAD_BYTES;
+    this.record(direction, direction === '>' ? this.withoutSecrets(data) : this.redactReceived(data));
   }
 
-  /** Received text with any password hidden, fit for a log or a message. */
-  quotable(data: string): string {
-    if (this.concealing) return HIDDEN;
+  /** Hides any password in received text, so that it can go into a log or a message. */
+  redactReceived(data: string): string {
+    if (this.isConcealing) return HIDDEN;
     const shown = this.withoutSecrets(data);
     if (this.commandsSinceSecret > ECHO_COMMANDS) return shown;
     return shown
       .split(HIDDEN)
-      .map((text) => this.withoutParts(text))
+      .map((text) => this.withoutPartsOfSecrets(text))
       .join(HIDDEN);
   }
 
@@ -50,7 +50,7 @@ export class TrafficLog {
     return shown;
   }
 
-  private withoutParts(text: string): string {
+  private withoutPartsOfSecrets(text: string): string {
     const secrets = [...this.secrets];
     let shown = '';
     let hiddenUntil = -1;

@@ -14,17 +14,17 @@ export interface LinkOptions {
   address: string;
   timeoutMs: number;
   framing: Framing;
-  connect(): Promise<Transport>;
+  connect(): Transport | Promise<Transport>;
   log(direction: WireDirection, data: string): void;
 }
 
-interface Reader {
-  wanted(data: string): boolean;
+interface PendingRead {
+  accepts(data: string): boolean;
   settle(outcome: string | MpeError): void;
 }
 
-/** A device clear empties the instrument's input too, where an "off" may still be waiting to be parsed. */
-const PARSE_MS = 50;
+/** A device clear also empties the instrument's input, so it waits this long for an "off" command to be parsed. */
+const COMMAND_PARSE_MS = 50;
 const LAN_LINKS: readonly LinkKind[] = ['tcp', 'vxi11', 'hislip', 'ssh'];
 
 /** Opens, closes and reopens a transport, and gives each step on it a deadline. */
@@ -34,13 +34,13 @@ export class TransportLink implements Link {
   readonly timeoutMs: number;
   readonly exclusive = createMutex();
   private transport?: Transport;
-  /** The transport whose bytes are accepted. A greeting may arrive before `open` returns, but nothing after a close. */
-  private heard?: Transport;
+  /** The transport that is opening or open. A greeting may arrive before `open` returns, but nothing after a close. */
+  private current?: Transport;
   private closing: Promise<void> = Promise.resolve();
-  private closes = 0;
-  /** The best that has arrived on this connection. It tells a wiring fault from an instrument that is busy. */
-  private received: 'nothing' | 'corrupt bytes' | 'text' = 'nothing';
-  private reader?: Reader;
+  private closeCount = 0;
+  /** What has arrived on this connection. It distinguishes a wiring fault from an instrument that is busy. */
+  private bestReceived: 'nothing' | 'corrupt bytes' | 'text' = 'nothing';
+  private pendingRead?: PendingRead;
   private writtenAtMs = Number.NEGATIVE_INFINITY;
   private lossCause = 'it is not open';
   private readonly log: TrafficLog;
@@ -52,8 +52,8 @@ export class TransportLink implements Link {
     this.timeoutMs = options.timeoutMs;
     this.log = new TrafficLog(options.log);
     this.input = new InputBuffer(options.framing, this.log, () => {
-      const outcome = this.reader && this.take(this.reader.wanted);
-      if (outcome !== undefined) this.reader?.settle(outcome);
+      const outcome = this.pendingRead && this.take(this.pendingRead.accepts);
+      if (outcome !== undefined) this.pendingRead?.settle(outcome);
     });
   }
 
@@ -67,72 +67,72 @@ export class TransportLink implements Link {
 
   async open(): Promise<void> {
     if (this.transport) return;
-    const { closes } = this;
+    const { closeCount } = this;
     await this.closing;
     const transport = await this.options.connect();
-    if (closes !== this.closes) throw this.lost();
-    this.heard = transport;
-    this.received = 'nothing';
+    if (closeCount !== this.closeCount) throw this.lostError();
+    this.current = transport;
+    this.bestReceived = 'nothing';
     this.discard();
     const opening = transport.open({
-      data: (bytes, isEnd) => {
-        if (this.heard !== transport) return;
-        if (this.received !== 'text' && bytes.length > 0)
-          this.received = /^[ -~\s]+$/.test(bytes.toString('latin1')) ? 'text' : 'corrupt bytes';
-        this.input.push(bytes, isEnd);
+      data: (bytes, endsMessage) => {
+        if (this.current !== transport) return;
+        if (this.bestReceived !== 'text' && bytes.length > 0)
+          this.bestReceived = /^[ -~\s]+$/.test(bytes.toString('latin1')) ? 'text' : 'corrupt bytes';
+        this.input.push(bytes, endsMessage);
       },
       lost: (cause) => {
-        if (this.transport === transport) void this.drop(cause);
+        if (this.transport === transport) void this.disconnect(cause);
       },
     });
     try {
-      const late = (): MpeError =>
+      const openTimeoutError = (): MpeError =>
         new MpeError('PORT_MISSING', `${this.address} did not open in time; check the address, and that it is on`);
-      await withDeadline(opening, Math.max(this.timeoutMs, transport.longestOpenMs ?? LEAST_OPEN_MS), late);
-      if (this.heard !== transport) throw this.lost();
+      await withDeadline(opening, Math.max(this.timeoutMs, transport.longestOpenMs ?? LEAST_OPEN_MS), openTimeoutError);
+      if (this.current !== transport) throw this.lostError();
       this.transport = transport;
     } catch (error) {
-      if (this.heard === transport) this.heard = undefined;
-      // It is closed now, and again if the opening succeeds later.
+      if (this.current === transport) this.current = undefined;
+      // The transport is closed now, and again if it opens after the deadline.
       for (const ready of [Promise.resolve(), opening]) ready.then(() => transport.close()).catch(() => {});
       throw error;
     }
   }
 
   close(): Promise<void> {
-    this.closes++;
-    return this.drop('it was closed');
+    this.closeCount++;
+    return this.disconnect('it was closed');
   }
 
   async write(data: string): Promise<void> {
     const { transport } = this;
-    if (!transport) throw this.lost();
+    if (!transport) throw this.lostError();
     this.log.add('>', data);
-    await this.guarded(() => transport.write(Buffer.from(data, 'latin1')), 'a write');
+    await this.orDisconnect(() => transport.write(Buffer.from(data, 'latin1')), 'a write');
     if (transport.clear) this.writtenAtMs = performance.now();
   }
 
-  async read(timeoutMs: number = this.timeoutMs, wanted: Reader['wanted'] = () => true): Promise<string> {
-    const waiting = this.take(wanted);
+  async read(timeoutMs: number = this.timeoutMs, accepts: PendingRead['accepts'] = () => true): Promise<string> {
+    const waiting = this.take(accepts);
     if (typeof waiting === 'string') return waiting;
     const { transport } = this;
-    if (waiting || !transport) throw waiting ?? this.lost();
+    if (waiting || !transport) throw waiting ?? this.lostError();
     return new Promise((resolve, reject) => {
       const requests = transport.request && new AbortController();
-      const reader: Reader = {
-        wanted,
+      const pendingRead: PendingRead = {
+        accepts,
         settle: (outcome) => {
-          if (this.reader !== reader) return;
-          this.reader = undefined;
+          if (this.pendingRead !== pendingRead) return;
+          this.pendingRead = undefined;
           clearTimeout(timer);
           requests?.abort();
           if (typeof outcome === 'string') resolve(outcome);
           else reject(outcome);
         },
       };
-      const timer = setTimeout(() => reader.settle(this.timeoutError(timeoutMs)), timeoutMs);
-      this.reader = reader;
-      if (requests) void this.keepRequesting(transport, requests.signal, performance.now() + timeoutMs);
+      const timer = setTimeout(() => pendingRead.settle(this.timeoutError(timeoutMs)), timeoutMs);
+      this.pendingRead = pendingRead;
+      if (requests) void this.requestUntilAborted(transport, requests.signal, performance.now() + timeoutMs);
     });
   }
 
@@ -140,21 +140,23 @@ export class TransportLink implements Link {
     return this.input.discard(isHarmless);
   }
 
-  timeoutError(waitedMs: number, what?: string): MpeError {
-    const { fragment } = this.input;
-    const reply = fragment.trim() ? `only the unfinished line ${quote(this.log.quotable(fragment))}` : 'no reply';
-    const found = `${reply}${what ? ` to ${what}` : ''} from ${this.address} in ${Math.round(waitedMs)} ms`;
+  timeoutError(waitedMs: number, command?: string): MpeError {
+    const { unfinishedLine } = this.input;
+    const reply = unfinishedLine.trim()
+      ? `only the unfinished line ${quote(this.log.redactReceived(unfinishedLine))}`
+      : 'no reply';
+    const found = `${reply}${command ? ` to ${command}` : ''} from ${this.address} in ${Math.round(waitedMs)} ms`;
     return new MpeError('TIMEOUT', `timeout: ${found}; ${this.timeoutAdvice()}`);
   }
 
   async clear(): Promise<void> {
-    await sleep(this.writtenAtMs + PARSE_MS - performance.now());
-    await this.guarded(() => this.transport?.clear?.(), 'a device clear');
+    await sleep(this.writtenAtMs + COMMAND_PARSE_MS - performance.now());
+    await this.orDisconnect(async () => this.transport?.clear?.(), 'a device clear');
     this.discard();
   }
 
   interrupt(): void {
-    this.reader?.settle(new MpeError('INTERRUPTED', 'the wait for a reply was interrupted'));
+    this.pendingRead?.settle(new MpeError('INTERRUPTED', 'the wait for a reply was interrupted'));
   }
 
   hide(secret: string): void {
@@ -162,69 +164,67 @@ export class TransportLink implements Link {
   }
 
   conceal(on: boolean): void {
-    this.log.concealing = on;
+    this.log.isConcealing = on;
   }
 
-  private take(wanted: Reader['wanted']): string | MpeError | undefined {
-    return this.input.take(wanted) ?? (this.input.overran ? this.tooLong() : undefined);
+  private take(accepts: PendingRead['accepts']): string | MpeError | undefined {
+    return this.input.take(accepts) ?? (this.input.hasOverflowed ? this.tooLongError() : undefined);
   }
 
-  private async keepRequesting(transport: Transport, signal: AbortSignal, endMs: number): Promise<void> {
+  private async requestUntilAborted(transport: Transport, signal: AbortSignal, endMs: number): Promise<void> {
     try {
       while (!signal.aborted) await transport.request?.(signal, Math.max(1, endMs - performance.now()));
     } catch (error) {
       if (signal.aborted) return;
-      if (error instanceof MpeError && error.code !== 'LINK_LOST') this.reader?.settle(error);
-      else await this.drop(messageOf(error));
+      if (error instanceof MpeError && error.code !== 'LINK_LOST') this.pendingRead?.settle(error);
+      else await this.disconnect(messageOf(error));
     }
   }
 
-  /** A link that fails, or takes nothing more, is of no further use. */
-  private async guarded(start: () => Promise<void> | undefined, what: string): Promise<void> {
+  /** A link on which an operation fails or hangs cannot be used again, so it is closed. */
+  private async orDisconnect(start: () => Promise<void>, what: string): Promise<void> {
     try {
-      const work = start();
-      if (!work) return;
-      await withDeadline(work, this.timeoutMs, `${what} did not finish in ${this.timeoutMs} ms`);
+      await withDeadline(start(), this.timeoutMs, `${what} did not finish in ${this.timeoutMs} ms`);
     } catch (error) {
-      await this.drop(messageOf(error));
-      throw this.lost();
+      await this.disconnect(messageOf(error));
+      throw this.lostError();
     }
   }
 
-  private drop(cause: string): Promise<void> {
-    // One that is still opening is closed too, or it would hold its port or process for good.
-    const transport = this.heard;
+  private disconnect(cause: string): Promise<void> {
+    // A transport that is still opening is closed too, or it would keep its port or process for ever.
+    const transport = this.current;
     if (!transport) return this.closing;
     this.transport = undefined;
-    this.heard = undefined;
+    this.current = undefined;
     this.lossCause = cause;
-    this.reader?.settle(this.lost());
+    this.pendingRead?.settle(this.lostError());
     this.closing = withDeadline(transport.close(), LEAST_OPEN_MS).catch(() => {});
     return this.closing;
   }
 
-  private lost(): MpeError {
+  private lostError(): MpeError {
     const advice = LAN_LINKS.includes(this.kind)
       ? 'the instrument may have restarted, or another program may have connected to it'
       : 'check its cable and power';
     return new MpeError('LINK_LOST', `the link to ${this.address} was lost (${this.lossCause}); ${advice}`);
   }
 
-  private tooLong(): MpeError {
+  private tooLongError(): MpeError {
     const limit = formatBytes(BOUNDS.replyLineBytes);
     return new MpeError(
       'REPLY_TOO_LONG',
-      `a reply from ${this.address} ran past ${limit}; check the baud rate and the address`,
+      `a reply from ${this.address} is longer than ${limit}; check the baud rate and the address`,
     );
   }
 
   private timeoutAdvice(): string {
-    if (this.received === 'text')
+    if (this.bestReceived === 'text')
       return 'it answered before, so it may be busy or have restarted; if it is slow, raise timeout_ms';
-    if (this.kind === 'serial' && this.received === 'corrupt bytes')
-      return 'only corrupt bytes came; check the baud rate';
-    if (this.kind === 'serial') return 'nothing has come from it; check its power, the cable and the baud rate';
-    if (this.kind === 'gpib') return 'nothing has come from it; check its power, its GPIB address and the cable';
+    if (this.kind === 'serial' && this.bestReceived === 'corrupt bytes')
+      return 'only corrupt bytes arrived; check the baud rate';
+    if (this.kind === 'serial') return 'it has sent nothing; check its power, the cable and the baud rate';
+    if (this.kind === 'gpib') return 'it has sent nothing; check its power, its GPIB address and the cable';
     return 'the connection is open, but it has not answered; check the address and the driver, and that no other program is using it';
   }
 }

@@ -27,7 +27,7 @@ it('finds the same blocks however the bytes are cut', () => {
   fc.assert(
     fc.property(fc.array(block), fc.integer({ min: 1, max: 9 }), (blocks, size) => {
       const lines = [];
-      const framer = new LineFramer(100, true, (line) => lines.push(framer.contentOf(line)), expect.unreachable);
+      const framer = new LineFramer(100, true, (line) => lines.push(framer.trim(line)), expect.unreachable);
       const bytes = Buffer.from(blocks.map((each) => `${each}\r\n`).join(''));
       for (let at = 0; at < bytes.length; at += size) framer.push(bytes.subarray(at, at + size));
       expect(lines).toEqual(blocks);
@@ -62,7 +62,7 @@ function played(transport = {}) {
     log: (direction, data) => state.log.push(direction + data),
     connect: async () => ({
       open: async (listener) => void Object.assign(state, { listener }),
-      write() {},
+      async write() {},
       close: async () => void state.closes++,
       ...transport,
     }),
@@ -93,7 +93,7 @@ it('gives a command time to be parsed before a device clear can wipe it out', ()
     let input = '';
     const done = [];
     const { link } = played({
-      write(bytes) {
+      async write(bytes) {
         input = `${bytes}`;
         setTimeout(() => done.push(input), 20);
       },

@@ -119,7 +119,7 @@ describe('the line framer', () => {
         const rest = all.slice(all.lastIndexOf('\n') + 1);
         const lines = (all.match(/[^\n]*\n/g) ?? []).map((line) => (line.length > MOST_BYTES ? 'too long' : line));
         expect(seen).toEqual(rest.length > MOST_BYTES ? [...lines, 'too long'] : lines);
-        expect(framer.fragment).toBe(rest.length > MOST_BYTES ? '' : rest);
+        expect(framer.unfinishedLine).toBe(rest.length > MOST_BYTES ? '' : rest);
       }),
       RUNS,
     );

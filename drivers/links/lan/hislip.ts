@@ -3,7 +3,7 @@ import { MpeError, messageOf } from '../../../src/common/errors.js';
 import { quote } from '../../../src/common/text.js';
 import type { LanTarget } from '../address-forms.js';
 import type { Transport, TransportListener } from '../transport.js';
-import { MOST_PACKET_BYTES, type PacketFormat, PacketStream } from './packet-stream.js';
+import { MAX_PACKET_BYTES, type PacketFormat, PacketStream } from './packet-stream.js';
 import { type ConnectTcp, tcpTransport } from './tcp.js';
 
 const HISLIP_PORT = 4880;
@@ -17,9 +17,9 @@ const ASYNC_INITIALIZE = [17, 18] as const;
 const ASYNC_CLEAR = [19, 23] as const;
 
 /** Version 1.0, and two letters for the vendor. */
-const CLIENT = 0x0100_0000 + Buffer.from('MB').readUInt16BE();
+const VERSION_AND_VENDOR = 0x0100_0000 + Buffer.from('MB').readUInt16BE();
 const FIRST_ID = 0xffff_ff00;
-/** On a piece of a reply that was begun before the server knew which message it answers. */
+/** The message id of a partial reply that the server sent before it knew which message it answers. */
 const UNKNOWN_ID = 0xffff_ffff;
 const OVERLAPPED = 1;
 const TOO_MANY_CLIENTS = 4;
@@ -34,7 +34,7 @@ interface Message {
 const FORMAT: PacketFormat = {
   headerBytes: HEADER_BYTES,
   payloadBytes(header) {
-    if (header.toString('latin1', 0, 2) !== 'HS') throw new Error('what answers there speaks another protocol');
+    if (header.toString('latin1', 0, 2) !== 'HS') throw new Error('the server uses another protocol');
     return Number(header.readBigUInt64BE(8));
   },
 };
@@ -58,22 +58,22 @@ function transact(
 
 /** One HiSLIP session, in synchronised or overlapped mode, as the instrument prefers. */
 export class HislipTransport implements Transport {
-  /** Commands and replies go over the first connection; a device clear overtakes them on the second. */
+  /** Commands and replies use the first connection. A device clear uses the second, so that it can overtake them. */
   private readonly sync: PacketStream<Message>;
   private readonly async: PacketStream<Message>;
   private listener?: TransportListener;
   private isOverlapped = false;
-  private mostPayloadBytes = MOST_PACKET_BYTES;
+  private maxPayloadBytes = MAX_PACKET_BYTES;
   private nextId = FIRST_ID;
   private lastId?: number;
   /** The pieces of a reply. Only its last piece shows for certain which message it answers. */
   private reply: Buffer = Buffer.alloc(0);
-  /** The next message must say that a reply was taken, or the instrument queues -410. */
-  private replyTaken = false;
-  private clearing = false;
-  /** An interruption is announced on both connections. Above 0, data before the announcement is still to come. */
-  private interruptionsAhead = 0;
-  private isFull = false;
+  /** The next message must confirm that a reply was delivered (RMT), or the instrument queues error -410. */
+  private replyDelivered = false;
+  private isClearing = false;
+  /** An interruption is announced on both connections. While this is above 0, arriving data predates it. */
+  private pendingInterruptions = 0;
+  private hasTooManyClients = false;
 
   constructor(
     private readonly address: string,
@@ -94,32 +94,32 @@ export class HislipTransport implements Transport {
     try {
       await this.sync.open();
       const payload = Buffer.from(this.target.device);
-      const session = await transact(this.sync, INITIALIZE, { parameter: CLIENT, payload });
+      const session = await transact(this.sync, INITIALIZE, { parameter: VERSION_AND_VENDOR, payload });
       this.isOverlapped = (session.control & OVERLAPPED) !== 0;
       await this.async.open();
       await transact(this.async, ASYNC_INITIALIZE, { parameter: session.parameter & 0xffff });
-      const ours = Buffer.alloc(8);
-      ours.writeBigUInt64BE(BigInt(MOST_PACKET_BYTES));
-      const theirs = (await transact(this.async, MAXIMUM_SIZE, { payload: ours })).payload;
-      // Servers differ on whether the size takes in the header.
-      this.mostPayloadBytes = Math.max(1, Number(theirs.readBigUInt64BE()) - HEADER_BYTES);
+      const clientSize = Buffer.alloc(8);
+      clientSize.writeBigUInt64BE(BigInt(MAX_PACKET_BYTES));
+      const serverSize = (await transact(this.async, MAXIMUM_SIZE, { payload: clientSize })).payload;
+      // Servers differ on whether the size includes the header.
+      this.maxPayloadBytes = Math.max(1, Number(serverSize.readBigUInt64BE()) - HEADER_BYTES);
     } catch (error) {
       if (error instanceof MpeError) throw error;
-      const advice = this.isFull
+      const advice = this.hasTooManyClients
         ? 'close other programs that use it'
-        : `check the name, which is hislip0 as a rule, or try TCPIP::${this.target.host}::INSTR`;
+        : `check the name, which is usually hislip0, or try TCPIP::${this.target.host}::INSTR`;
       const message = `${this.address} gives no HiSLIP session (${messageOf(error)}); ${advice}`;
-      throw new MpeError(this.isFull ? 'PORT_BUSY' : 'PORT_MISSING', message);
+      throw new MpeError(this.hasTooManyClients ? 'PORT_BUSY' : 'PORT_MISSING', message);
     }
   }
 
   write(bytes: Buffer): Promise<void> {
     const messages: Buffer[] = [];
-    for (let start = 0; start < bytes.length; start += this.mostPayloadBytes) {
-      const payload = bytes.subarray(start, start + this.mostPayloadBytes);
+    for (let start = 0; start < bytes.length; start += this.maxPayloadBytes) {
+      const payload = bytes.subarray(start, start + this.maxPayloadBytes);
       const type = start + payload.length === bytes.length ? TYPE.dataEnd : TYPE.data;
-      messages.push(encode(type, { control: Number(this.replyTaken), parameter: this.nextId, payload }));
-      this.replyTaken = false;
+      messages.push(encode(type, { control: Number(this.replyDelivered), parameter: this.nextId, payload }));
+      this.replyDelivered = false;
       this.lastId = this.nextId;
       this.nextId = (this.nextId + 2) >>> 0;
     }
@@ -128,15 +128,15 @@ export class HislipTransport implements Transport {
   }
 
   async clear(): Promise<void> {
-    this.clearing = true;
+    this.isClearing = true;
     const preferred = await transact(this.async, ASYNC_CLEAR);
     const agreed = await transact(this.sync, CLEAR_COMPLETE, { control: preferred.control & OVERLAPPED });
     this.isOverlapped = (agreed.control & OVERLAPPED) !== 0;
     this.nextId = FIRST_ID;
     this.lastId = undefined;
     this.reply = Buffer.alloc(0);
-    this.clearing = this.replyTaken = false;
-    this.interruptionsAhead = 0;
+    this.isClearing = this.replyDelivered = false;
+    this.pendingInterruptions = 0;
   }
 
   async close(): Promise<void> {
@@ -149,14 +149,14 @@ export class HislipTransport implements Transport {
     const message = { type, control, parameter, payload: bytes.subarray(HEADER_BYTES) };
     // After either kind of error, a command of ours may have been dropped.
     if (type === TYPE.fatalError || type === TYPE.error) {
-      this.isFull = type === TYPE.fatalError && control === TOO_MANY_CLIENTS;
+      this.hasTooManyClients = type === TYPE.fatalError && control === TOO_MANY_CLIENTS;
       throw new Error(`HiSLIP error ${control}, ${quote(message.payload.toString('latin1'))}`);
     }
     if (type === TYPE.interrupted || type === TYPE.asyncInterrupted) {
       this.reply = Buffer.alloc(0);
-      this.interruptionsAhead += type === TYPE.asyncInterrupted ? 1 : -1;
+      this.pendingInterruptions += type === TYPE.asyncInterrupted ? 1 : -1;
     }
-    const isStale = this.clearing || this.interruptionsAhead > 0;
+    const isStale = this.isClearing || this.pendingInterruptions > 0;
     if ((type === TYPE.data || type === TYPE.dataEnd) && !isStale) this.addToReply(message);
     return message;
   }
@@ -164,11 +164,11 @@ export class HislipTransport implements Transport {
   private addToReply({ type, parameter, payload }: Message): void {
     const isCurrent = this.isOverlapped || parameter === this.lastId || parameter === UNKNOWN_ID;
     const reply = isCurrent ? Buffer.concat([this.reply, payload]) : Buffer.alloc(0);
-    const isEnd = isCurrent && type === TYPE.dataEnd;
-    // One that outgrows the bound is passed on too, for the link to refuse.
-    const isDue = isEnd || reply.length > BOUNDS.replyLineBytes;
-    this.reply = isDue ? Buffer.alloc(0) : reply;
-    this.replyTaken ||= isEnd;
-    if (isDue) this.listener?.data(reply, isEnd);
+    const endsMessage = isCurrent && type === TYPE.dataEnd;
+    // A reply that is over the length limit is passed on too, so that the link refuses it.
+    const isReady = endsMessage || reply.length > BOUNDS.replyLineBytes;
+    this.reply = isReady ? Buffer.alloc(0) : reply;
+    this.replyDelivered ||= endsMessage;
+    if (isReady) this.listener?.data(reply, endsMessage);
   }
 }

@@ -1,6 +1,6 @@
-// ONC RPC, as far as VXI-11 needs it: calls without credentials, over TCP, and the port mapper's GETPORT.
+// This is the part of ONC RPC that VXI-11 needs: calls without credentials over TCP, and the port mapper's GETPORT.
 import type { Transport } from '../transport.js';
-import { MOST_PACKET_BYTES, PacketStream } from './packet-stream.js';
+import { MAX_PACKET_BYTES, PacketStream } from './packet-stream.js';
 
 export interface Program {
   number: number;
@@ -21,13 +21,13 @@ export const PORT_MAPPER = { number: 100_000, version: 2, port: 111 };
 export const GET_PORT: Procedure = { number: 3, integers: 1 };
 export const VXI11_CORE: Program = { number: 0x0607af, version: 1 };
 /** The arguments of GETPORT that ask for VXI-11 over TCP. */
-export const WHERE_IS_VXI11 = [VXI11_CORE.number, VXI11_CORE.version, 6, 0];
+export const VXI11_PORT_QUERY = [VXI11_CORE.number, VXI11_CORE.version, 6, 0];
 
 const [CALL, REPLY, RPC_VERSION] = [0, 1, 2];
 const NO_CREDENTIALS = [0, 0, 0, 0];
 const LAST_FRAGMENT = 0x8000_0000;
 
-function padded(bytes: number): number {
+function paddedLength(bytes: number): number {
   return 4 * Math.ceil(bytes / 4);
 }
 
@@ -35,7 +35,7 @@ function encode(fields: readonly Field[]): Buffer {
   return Buffer.concat(
     fields.map((field) => {
       const isNumber = typeof field === 'number';
-      const bytes = Buffer.alloc(4 + (isNumber ? 0 : padded(field.length)));
+      const bytes = Buffer.alloc(4 + (isNumber ? 0 : paddedLength(field.length)));
       bytes.writeUInt32BE(isNumber ? field : field.length);
       if (!isNumber) field.copy(bytes, 4);
       return bytes;
@@ -54,7 +54,7 @@ export class XdrReader {
 
   opaque(): Buffer {
     const data = this.next(this.integer());
-    this.offset = padded(this.offset);
+    this.offset = paddedLength(this.offset);
     return data;
   }
 
@@ -63,7 +63,7 @@ export class XdrReader {
   }
 
   private next(count: number): Buffer {
-    if (this.offset + count > this.bytes.length) throw new Error('an RPC reply was cut short');
+    if (this.offset + count > this.bytes.length) throw new Error('an RPC reply was truncated');
     this.offset += count;
     return this.bytes.subarray(this.offset - count, this.offset);
   }
@@ -73,12 +73,12 @@ export function encodeCall(id: number, program: Program, procedure: number, args
   return encode([id, CALL, RPC_VERSION, program.number, program.version, procedure, ...NO_CREDENTIALS, ...args]);
 }
 
-/** Returns a reader that stands at the results. Throws unless the call was carried out. */
+/** Returns a reader positioned at the results. Throws if the server did not carry out the call. */
 export function decodeReply(message: Buffer): XdrReader {
   const reader = new XdrReader(message);
   reader.integer();
   if (reader.integer() !== REPLY || reader.integer() !== 0) throw new Error('the RPC call was denied');
-  // The verifier's kind and body.
+  // These two fields are the verifier's flavour and body.
   reader.integer();
   reader.opaque();
   const status = reader.integer();
@@ -86,7 +86,7 @@ export function decodeReply(message: Buffer): XdrReader {
   return reader;
 }
 
-function holdsAllResults(record: Buffer, { integers, hasData }: Procedure): boolean {
+function hasAllResults(record: Buffer, { integers, hasData }: Procedure): boolean {
   try {
     const reader = decodeReply(record);
     for (let count = 0; count < integers; count++) reader.integer();
@@ -110,7 +110,7 @@ export class RpcClient {
     lost: (cause: string) => void = () => {},
   ) {
     const format = { headerBytes: 4, payloadBytes: (header: Buffer) => header.readUInt32BE() % LAST_FRAGMENT };
-    this.stream = new PacketStream(tcp, format, { decode: (fragment) => this.join(fragment), lost });
+    this.stream = new PacketStream(tcp, format, { decode: (fragment) => this.reassemble(fragment), lost });
   }
 
   open(): Promise<void> {
@@ -129,15 +129,15 @@ export class RpcClient {
     this.stream.close();
   }
 
-  private join(fragment: Buffer): Buffer | undefined {
+  private reassemble(fragment: Buffer): Buffer | undefined {
     const record = Buffer.concat([this.record, fragment.subarray(4)]);
-    if (record.length > MOST_PACKET_BYTES) throw new Error('an RPC reply does not end');
+    if (record.length > MAX_PACKET_BYTES) throw new Error('an RPC reply does not end');
     this.record = record;
     if (record.length < 4) return undefined;
     const id = record.readUInt32BE();
     const procedure = this.pending.get(id);
     // Some instruments never mark the last fragment, so a reply also ends when all its results have come.
-    if (fragment.readUInt32BE() < LAST_FRAGMENT && !(procedure && holdsAllResults(record, procedure))) return undefined;
+    if (fragment.readUInt32BE() < LAST_FRAGMENT && !(procedure && hasAllResults(record, procedure))) return undefined;
     this.pending.delete(id);
     this.record = Buffer.alloc(0);
     return record;

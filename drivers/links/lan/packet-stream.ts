@@ -2,7 +2,7 @@ import { messageOf } from '../../../src/common/errors.js';
 import type { Transport } from '../transport.js';
 
 /** The longest packet that we ask for or accept. */
-export const MOST_PACKET_BYTES = 1024 * 1024;
+export const MAX_PACKET_BYTES = 1024 * 1024;
 
 export interface PacketFormat {
   headerBytes: number;
@@ -17,7 +17,9 @@ interface Waiter<Packet> {
 }
 
 export interface PacketListener<Packet> {
-  /** Gets each packet with its header. What it returns goes to whoever waits for it; a throw ends the connection. */
+  /**
+   * Gets each packet with its header. The result goes to the matching request, and an exception ends the connection.
+   */
   decode(bytes: Buffer): Packet | undefined;
   lost(cause: string): void;
 }
@@ -61,7 +63,7 @@ export class PacketStream<Packet> {
     try {
       while (!this.failure && this.pending.length >= headerBytes) {
         const end = headerBytes + payloadBytes(this.pending);
-        if (end > headerBytes + MOST_PACKET_BYTES) throw new Error('what answers there speaks another protocol');
+        if (end > headerBytes + MAX_PACKET_BYTES) throw new Error('the server uses another protocol');
         if (this.pending.length < end) return;
         const packet = this.listener.decode(this.pending.subarray(0, end));
         this.pending = this.pending.subarray(end);

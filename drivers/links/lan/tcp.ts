@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { errnoOf, MpeError } from '../../../src/common/errors.js';
 import { settled, type Transport } from '../transport.js';
 
-/** Begins a connection, which then emits `connect` or `error`. */
+/** Starts a connection, which then emits `connect` or `error`. */
 export type ConnectTcp = (host: string, port: number) => Duplex;
 
 /** With Nagle's delay, a query after a command waits 40 ms for an acknowledgement. */
@@ -15,13 +15,13 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: 'has no such host; check its name',
 };
 
-export function tcpTransport(host: string, port: number, begin: ConnectTcp = connectTcp): Transport {
+export function tcpTransport(host: string, port: number, startConnection: ConnectTcp = connectTcp): Transport {
   let socket: Duplex | undefined;
   return {
     open: (listener) =>
       new Promise((resolve, reject) => {
         const fail = (cause: string): void => reject(new MpeError('PORT_MISSING', `${host}:${port} ${cause}`));
-        socket = begin(host, port)
+        socket = startConnection(host, port)
           .on('connect', resolve)
           .on('data', listener.data)
           .on('error', (error) =>

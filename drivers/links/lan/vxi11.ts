@@ -7,9 +7,10 @@ import {
   GET_PORT,
   PORT_MAPPER,
   type Procedure,
+  type Program,
   RpcClient,
   VXI11_CORE,
-  WHERE_IS_VXI11,
+  VXI11_PORT_QUERY,
   type XdrReader,
 } from './onc-rpc.js';
 import { type ConnectTcp, tcpTransport } from './tcp.js';
@@ -28,45 +29,45 @@ const END_REASON = 4;
 const [PARAMETER_ERROR, NOT_SUPPORTED, IO_TIMEOUT] = [5, 8, 15];
 /** We take no lock and wait for none. Some instruments refuse any other lock timeout. */
 const LOCK_WAIT_MS = 0;
-/** The least that the specification lets an instrument announce; used for one that announces nothing. */
-const LEAST_WRITE_BYTES = 1024;
+/** The smallest write size that the specification allows. It is used for an instrument that announces none. */
+const MIN_WRITE_BYTES = 1024;
 const READ_BYTES = 16 * 1024;
-/** A read blocks the link and a gateway's whole bus, so it waits in slices to let a radio's "off" through. */
-const SLICE_MS = 500;
-/** Between reads that bring nothing, for an instrument that gives up at once. */
-const PAUSE_MS = 5;
-/** Under the time that the link allows for opening, so that the message can name the port mapper. */
+/** A read blocks the link and a gateway's whole bus, so reads are short, to let a radio's "off" command through. */
+const READ_SLICE_MS = 500;
+/** The pause after an empty read, for an instrument that returns without waiting. */
+const EMPTY_READ_PAUSE_MS = 5;
+/** This is under the link's timeout for opening, so that the message can name the port mapper. */
 const PORT_MAPPER_MS = 2500;
-const GIVE_BACK_MS = SLICE_MS + 1000;
+const DESTROY_LINK_MS = READ_SLICE_MS + 1000;
 
-const NO_DEVICE = 'check the device name: inst0 as a rule, or gpib0,N behind a gateway';
+const DEVICE_NAME_ADVICE = 'check the device name: usually inst0, or gpib0,N behind a gateway';
 const ERRORS: Record<number, [ErrorCode, string]> = {
-  1: ['PORT_MISSING', `it cannot parse the name; ${NO_DEVICE}`],
-  3: ['PORT_MISSING', `the device is not accessible; ${NO_DEVICE}`],
-  4: ['LINK_LOST', 'it has forgotten the link'],
+  1: ['PORT_MISSING', `it cannot parse the name; ${DEVICE_NAME_ADVICE}`],
+  3: ['PORT_MISSING', `the device is not accessible; ${DEVICE_NAME_ADVICE}`],
+  4: ['LINK_LOST', 'the link is no longer valid'],
   9: ['PORT_BUSY', 'it has no link left; close other programs that use it, or restart it'],
   11: ['PORT_BUSY', 'it is locked; close the other program that uses it'],
   15: ['TIMEOUT', 'it timed out; behind a gateway, check the GPIB address'],
   17: ['LINK_LOST', 'it had an I/O error; behind a gateway, check the GPIB address and cable'],
-  21: ['PORT_MISSING', `it has no such address; ${NO_DEVICE}`],
+  21: ['PORT_MISSING', `it has no such address; ${DEVICE_NAME_ADVICE}`],
 };
 
-/** Some instruments keep a link when its connection closes, until they are restarted. */
-const unreturned = new Set<() => unknown>();
+/** Some instruments keep a link until they are restarted, unless it is destroyed before its connection closes. */
+const openLinks = new Set<() => unknown>();
 process.on('exit', () => {
-  for (const giveBack of unreturned) giveBack();
+  for (const destroyLink of openLinks) destroyLink();
 });
 
 /** One link to a VXI-11 instrument, or to one behind a gateway. */
 export class Vxi11Transport implements Transport {
-  private readonly inTurn = createMutex();
+  private readonly exclusive = createMutex();
   private rpc?: RpcClient;
   private listener?: TransportListener;
   private creating?: Promise<void>;
   private linkId = 0;
-  private mostWriteBytes = LEAST_WRITE_BYTES;
-  private closed = false;
-  private takesTerminator = true;
+  private maxWriteBytes = MIN_WRITE_BYTES;
+  private isClosed = false;
+  private acceptsTerminator = true;
 
   constructor(
     private readonly address: string,
@@ -88,57 +89,57 @@ export class Vxi11Transport implements Transport {
   }
 
   write(bytes: Buffer): Promise<void> {
-    return this.inTurn(async () => {
+    return this.exclusive(async () => {
       for (let rest = bytes; rest.length > 0; ) {
-        const piece = rest.subarray(0, this.mostWriteBytes);
+        const piece = rest.subarray(0, this.maxWriteBytes);
         const flags = piece.length === rest.length ? END_FLAG : 0;
         const reply = await this.call(PROCEDURE.write, this.timeoutMs, LOCK_WAIT_MS, flags, piece);
-        this.check(reply.integer());
-        const taken = reply.integer();
-        if (taken === 0) throw new Error('the instrument took none of a command');
-        rest = rest.subarray(Math.min(taken, piece.length));
+        this.throwIfError(reply.integer());
+        const acceptedBytes = reply.integer();
+        if (acceptedBytes === 0) throw new Error('the instrument accepted none of a command');
+        rest = rest.subarray(Math.min(acceptedBytes, piece.length));
       }
     });
   }
 
   async request(signal: AbortSignal, waitMs: number): Promise<void> {
-    const isEmpty = await this.inTurn(async () => {
+    const isEmpty = await this.exclusive(async () => {
       if (signal.aborted) return false;
-      const sliceMs = Math.ceil(Math.min(SLICE_MS, this.timeoutMs / 2, waitMs));
-      const termination = this.takesTerminator ? UP_TO_LINE_FEED : [0, 0];
+      const sliceMs = Math.ceil(Math.min(READ_SLICE_MS, this.timeoutMs / 2, waitMs));
+      const termination = this.acceptsTerminator ? UP_TO_LINE_FEED : [0, 0];
       const reply = await this.call(PROCEDURE.read, READ_BYTES, sliceMs, LOCK_WAIT_MS, ...termination);
       const error = reply.integer();
-      if (this.takesTerminator && (error === PARAMETER_ERROR || error === NOT_SUPPORTED)) {
-        this.takesTerminator = false;
+      if (this.acceptsTerminator && (error === PARAMETER_ERROR || error === NOT_SUPPORTED)) {
+        this.acceptsTerminator = false;
         return false;
       }
-      if (error !== IO_TIMEOUT) this.check(error);
-      const isEnd = (reply.integer() & END_REASON) !== 0 && error === 0;
-      // A read that times out still brings what had come by then.
+      if (error !== IO_TIMEOUT) this.throwIfError(error);
+      const endsMessage = (reply.integer() & END_REASON) !== 0 && error === 0;
+      // A read that times out still returns the data that had arrived.
       const data = reply.opaque();
-      this.listener?.data(data, isEnd);
+      this.listener?.data(data, endsMessage);
       return data.length === 0;
     });
-    if (isEmpty) await sleep(PAUSE_MS, signal);
+    if (isEmpty) await sleep(EMPTY_READ_PAUSE_MS, signal);
   }
 
   clear(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.exclusive(async () => {
       const error = (await this.call(PROCEDURE.clear, 0, LOCK_WAIT_MS, this.timeoutMs)).integer();
-      if (error !== NOT_SUPPORTED) this.check(error);
+      if (error !== NOT_SUPPORTED) this.throwIfError(error);
     });
   }
 
   async close(): Promise<void> {
-    this.closed = true;
+    this.isClosed = true;
     // This skips the queue, so that it is sent before the connection closes even if a read hangs.
-    const givenBack = this.creating?.then(this.giveBack) ?? Promise.resolve();
-    await withDeadline(givenBack, GIVE_BACK_MS).catch(() => {});
+    const destroyed = this.creating?.then(this.destroyLink) ?? Promise.resolve();
+    await withDeadline(destroyed, DESTROY_LINK_MS).catch(() => {});
     this.rpc?.close();
   }
 
-  private readonly giveBack = async (): Promise<void> => {
-    if (unreturned.delete(this.giveBack)) await this.rpc?.call(PROCEDURE.destroyLink, [this.linkId]).catch(() => {});
+  private readonly destroyLink = async (): Promise<void> => {
+    if (openLinks.delete(this.destroyLink)) await this.rpc?.call(PROCEDURE.destroyLink, [this.linkId]).catch(() => {});
   };
 
   private get advice(): string {
@@ -147,8 +148,8 @@ export class Vxi11Transport implements Transport {
     return `turn VXI-11 on in its LAN settings, ${direct}or try TCPIP::${host}::5025::SOCKET`;
   }
 
-  private async connect(port: number, program: typeof VXI11_CORE, lost?: (cause: string) => void): Promise<RpcClient> {
-    if (this.closed) throw new Error('it was closed');
+  private async connect(port: number, program: Program, lost?: (cause: string) => void): Promise<RpcClient> {
+    if (this.isClosed) throw new Error('it was closed');
     this.rpc = new RpcClient(tcpTransport(this.target.host, port, this.connectTcp), program, lost);
     await this.rpc.open();
     return this.rpc;
@@ -158,33 +159,33 @@ export class Vxi11Transport implements Transport {
     const mapper = await this.connect(PORT_MAPPER.port, PORT_MAPPER).catch((error) => {
       throw new Error(`its port mapper at ${messageOf(error).replace(/; .*/, '')}`);
     });
-    const reply = await withDeadline(mapper.call(GET_PORT, WHERE_IS_VXI11), PORT_MAPPER_MS)
+    const reply = await withDeadline(mapper.call(GET_PORT, VXI11_PORT_QUERY), PORT_MAPPER_MS)
       .catch((error) => {
         throw new Error(`its port mapper gave no answer: ${messageOf(error)}`);
       })
       .finally(() => mapper.close());
     const port = reply.integer();
-    if (port < 1 || port > 65_535) throw new Error('its port mapper knows of none');
+    if (port < 1 || port > 65_535) throw new Error('its port mapper lists no VXI-11 port');
     return port;
   }
 
   private async createLink(): Promise<void> {
     const args = [process.pid, 0, LOCK_WAIT_MS, Buffer.from(this.target.device)];
     const reply = await (this.rpc as RpcClient).call(PROCEDURE.createLink, args);
-    this.check(reply.integer());
+    this.throwIfError(reply.integer());
     this.linkId = reply.integer();
-    unreturned.add(this.giveBack);
-    // The port of the abort channel, which slices make needless.
+    openLinks.add(this.destroyLink);
+    // This is the port of the abort channel, which short reads make unnecessary.
     reply.integer();
-    this.mostWriteBytes = reply.integer() || LEAST_WRITE_BYTES;
+    this.maxWriteBytes = reply.integer() || MIN_WRITE_BYTES;
   }
 
   private call(procedure: Procedure, ...args: (number | Buffer)[]): Promise<XdrReader> {
-    if (this.closed || !this.rpc) throw new Error('it was closed');
+    if (this.isClosed || !this.rpc) throw new Error('it was closed');
     return this.rpc.call(procedure, [this.linkId, ...args]);
   }
 
-  private check(error: number): void {
+  private throwIfError(error: number): void {
     if (error === 0) return;
     const [code, cause] = ERRORS[error] ?? ['LINK_LOST', 'it refuses the call'];
     throw new MpeError(code, `${this.address} reports VXI-11 error ${error}: ${cause}`);

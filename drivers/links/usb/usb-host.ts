@@ -58,8 +58,6 @@ const PACKAGE: string = 'usb';
 const APPLICATION_CLASS = 0xfe;
 const TEST_AND_MEASUREMENT = 3;
 
-export const UDEV_ADVICE = 'on Linux add the udev rule in docs/links.md, and plug it in again';
-
 async function loadHost(): Promise<UsbHost> {
   try {
     return (await import(PACKAGE)).usb;
@@ -79,7 +77,7 @@ export async function listUsbDevices(host?: UsbHost): Promise<UsbDevice[]> {
   });
 }
 
-/** Undefined for a device that came up unconfigured, for which the package throws. */
+/** Returns undefined for a device that the system has not configured, for which the package throws. */
 export function activeConfiguration(device: UsbDevice): UsbConfiguration | undefined {
   try {
     return device.configuration ?? undefined;
@@ -89,7 +87,7 @@ export function activeConfiguration(device: UsbDevice): UsbConfiguration | undef
   }
 }
 
-/** The one in use; or, where none is, the first that has a USBTMC interface. */
+/** Returns the active configuration or, if there is none, the first that has a USBTMC interface. */
 export function usbtmcConfiguration(device: UsbDevice): UsbConfiguration | undefined {
   return activeConfiguration(device) ?? device.configurations?.find((each) => usbtmcInterfaces(each).length > 0);
 }

@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
-import { errnoOf, MpeError, messageOf } from '../../../src/common/errors.js';
+import { errnoOf, MpeError } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
-import { CHECK_PORT_ADVICE, type Transport, type TransportListener } from '../transport.js';
-import { UDEV_ADVICE } from './usb-host.js';
+import { explainOpenFailure, UDEV_ADVICE } from '../open-failure.js';
+import type { Transport, TransportListener } from '../transport.js';
 
 interface DeviceFile {
   write(bytes: Buffer): Promise<{ bytesWritten: number }>;
@@ -12,7 +12,7 @@ interface DeviceFile {
 
 export type OpenDeviceFile = (path: string) => Promise<DeviceFile>;
 
-/** The kernel's own. Changing it takes an ioctl, as do clear and abort, and Node has none. */
+/** The kernel's timeout. Changing it needs an ioctl, as do device clear and abort, and Node has no ioctl. */
 const KERNEL_TIMEOUT_MS = 5000;
 const READ_BYTES = 4096;
 
@@ -24,18 +24,9 @@ async function openCharacterDevice(path: string): Promise<DeviceFile> {
   throw new Error('it is not a device');
 }
 
-function explainOpenFailure(path: string, error: unknown): MpeError {
-  const errno = errnoOf(error);
-  if (errno === 'EACCES' || errno === 'EPERM')
-    return new MpeError('PORT_DENIED', `permission to use ${path} is denied; ${UDEV_ADVICE}`);
-  if (errno === 'EBUSY') return new MpeError('PORT_BUSY', `${path} is busy; close the program that has it open`);
-  const cause = errno === 'ENOENT' ? 'does not exist' : `cannot be opened (${messageOf(error)})`;
-  return new MpeError('PORT_MISSING', `${path} ${cause}; ${CHECK_PORT_ADVICE}`);
-}
-
-/** Linux's /dev/usbtmcN, which does the framing: one write for each command, and one read for each reply. */
+/** Connects through Linux's /dev/usbtmcN, which does the framing: one write for a command, and one read for a reply. */
 export function usbtmcFileTransport(path: string, openFile: OpenDeviceFile = openCharacterDevice): Transport {
-  const inTurn = createMutex();
+  const exclusive = createMutex();
   let file: DeviceFile | undefined;
   let listener: TransportListener;
   return {
@@ -43,24 +34,27 @@ export function usbtmcFileTransport(path: string, openFile: OpenDeviceFile = ope
     async open(newListener) {
       listener = newListener;
       file = await openFile(path).catch((error) => {
-        throw explainOpenFailure(path, error);
+        throw explainOpenFailure(path, error, UDEV_ADVICE);
       });
     },
     write: (bytes) =>
-      inTurn(async () => {
-        if ((await file?.write(bytes))?.bytesWritten !== bytes.length) throw new Error('a command was cut short');
+      exclusive(async () => {
+        if ((await file?.write(bytes))?.bytesWritten !== bytes.length)
+          throw new Error('a command was only partly written');
       }),
-    request: (signal) =>
-      inTurn(async () => {
+    request: (signal, waitMs) =>
+      exclusive(async () => {
         if (signal.aborted || !file) return;
         const buffer = Buffer.alloc(READ_BYTES);
         const { bytesRead } = await file.read(buffer, 0, READ_BYTES, null).catch((error) => {
           if (errnoOf(error) !== 'ETIMEDOUT') throw error;
+          // The kernel gives up long before a slow reply is due, so it is asked again while there is time.
+          if (waitMs >= 2 * KERNEL_TIMEOUT_MS) return { bytesRead: 0 };
           const advice = 'the longest that Linux waits; check the cable, or use a USB:: address';
           throw new MpeError('TIMEOUT', `timeout: no reply from ${path} in ${KERNEL_TIMEOUT_MS} ms, ${advice}`);
         });
         if (!signal.aborted) listener.data(buffer.subarray(0, bytesRead));
       }),
-    close: () => inTurn(async () => file?.close()),
+    close: () => exclusive(async () => file?.close()),
   };
 }

@@ -5,35 +5,37 @@ import type { ControlSetup, UsbDevice, UsbEndpoint, UsbInterface } from './usb-h
 const HEADER_BYTES = 12;
 const MESSAGE = { out: 1, in: 2 } as const;
 const END_OF_MESSAGE = 1;
-/** With the header, a whole number of packets at every bus speed. */
+/** With the header, this is a whole number of packets at every bus speed. */
 const TRANSFER_BYTES = 4096;
-const MOST_PAYLOAD_BYTES = TRANSFER_BYTES - HEADER_BYTES;
+const MAX_PAYLOAD_BYTES = TRANSFER_BYTES - HEADER_BYTES;
 
-/** Each is begun with one control request and polled with the next: its number, and the lengths of their answers. */
-const ABORT_OUT = { request: 1, begunBytes: 2, statusBytes: 8 };
-const ABORT_IN = { request: 3, begunBytes: 2, statusBytes: 8 };
-const CLEAR = { request: 5, begunBytes: 1, statusBytes: 2 };
+/**
+ * Each action starts with one control request and is polled with the next. The lengths are those of their responses.
+ */
+const ABORT_OUT = { request: 1, initiateBytes: 2, statusBytes: 8 };
+const ABORT_IN = { request: 3, initiateBytes: 2, statusBytes: 8 };
+const CLEAR = { request: 5, initiateBytes: 1, statusBytes: 2 };
 const STATUS = { success: 1, pending: 2 } as const;
 const DATA_QUEUED = 1;
 
 type Recipient = Pick<ControlSetup, 'recipient' | 'index'>;
 
 const TRANSFER_MS = 2000;
-/** A transfer cannot be cancelled, so a reply is awaited in slices. */
-const SLICE_MS = 100;
+/** A transfer cannot be cancelled, so the wait for a reply is split into short reads. */
+const READ_SLICE_MS = 100;
 const POLL_MS = 10;
-const MOST_POLLS = 50;
+const MAX_POLLS = 50;
 
 function isTimeout(error: unknown): boolean {
   return /cancel|timed? ?out/i.test(messageOf(error));
 }
 
-function bytesOf(data: DataView | undefined): Buffer {
+function toBuffer(data: DataView | undefined): Buffer {
   if (!data) throw new Error('the instrument stalled a transfer');
   return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 }
 
-/** The USBTMC protocol on one claimed interface. One call at a time. */
+/** Implements the USBTMC protocol on one claimed interface. Calls must not overlap. */
 export class UsbtmcPipes {
   private readonly bulkIn: UsbEndpoint;
   private readonly bulkOut: UsbEndpoint;
@@ -57,31 +59,31 @@ export class UsbtmcPipes {
     return this.transferOut(MESSAGE.out, payload.length, END_OF_MESSAGE, payload);
   }
 
-  /** The next part of a reply, or nothing if the signal aborts first. */
-  async receive(signal: AbortSignal): Promise<{ payload: Buffer; isEnd: boolean } | undefined> {
-    await this.transferOut(MESSAGE.in, MOST_PAYLOAD_BYTES, 0);
+  /** Returns the next part of a reply, or undefined if the signal aborts first. */
+  async receive(signal: AbortSignal): Promise<{ payload: Buffer; endsMessage: boolean } | undefined> {
+    await this.transferOut(MESSAGE.in, MAX_PAYLOAD_BYTES, 0);
     let transfer: Buffer | undefined;
-    // An empty packet only closes the transfer before.
-    while (!transfer?.length && !signal.aborted) transfer = await this.transferIn(SLICE_MS);
-    const fault = transfer?.length ? this.faultIn(transfer) : undefined;
-    if (!transfer?.length || fault) {
-      // Left open, the request would block every later one.
+    // An empty packet only ends the previous transfer.
+    while (!transfer?.length && !signal.aborted) transfer = await this.transferIn(READ_SLICE_MS);
+    const protocolError = transfer?.length ? this.findProtocolError(transfer) : undefined;
+    if (!transfer?.length || protocolError) {
+      // An unanswered request would block every later one.
       await this.abortIn();
-      if (!fault) return undefined;
-      throw new MpeError('REPLY_INVALID', `${this.address} sent ${fault}; check the USB cable and hub`);
+      if (!protocolError) return undefined;
+      throw new MpeError('REPLY_INVALID', `${this.address} sent ${protocolError}; check the USB cable and hub`);
     }
     const payload = transfer.subarray(HEADER_BYTES, HEADER_BYTES + transfer.readUInt32LE(4));
-    return { payload, isEnd: (transfer.readUInt8(8) & END_OF_MESSAGE) !== 0 };
+    return { payload, endsMessage: (transfer.readUInt8(8) & END_OF_MESSAGE) !== 0 };
   }
 
-  /** Some instruments refuse it, or never answer; the session's own resynchronising is enough for them. */
+  /** Some instruments refuse a device clear or never answer it. For them the session's resynchronisation is enough. */
   async clear(withinMs: number): Promise<void> {
     if (this.ignoresClear) return;
-    const to = { recipient: 'interface', index: this.claimed.interfaceNumber } as const;
-    const eachMs = Math.ceil(Math.min(TRANSFER_MS, withinMs));
+    const recipient = { recipient: 'interface', index: this.claimed.interfaceNumber } as const;
+    const timeoutMs = Math.ceil(Math.min(TRANSFER_MS, withinMs));
     try {
-      if (!(await this.begin(CLEAR, to, 0, eachMs))) return;
-      await this.finish(CLEAR, to, eachMs);
+      if (!(await this.initiate(CLEAR, recipient, 0, timeoutMs))) return;
+      await this.awaitCompletion(CLEAR, recipient, timeoutMs);
     } catch (error) {
       if (!isTimeout(error) && !/stall/i.test(messageOf(error))) throw error;
       this.ignoresClear = true;
@@ -92,7 +94,7 @@ export class UsbtmcPipes {
     });
   }
 
-  private faultIn(transfer: Buffer): string | undefined {
+  private findProtocolError(transfer: Buffer): string | undefined {
     if (transfer.length < HEADER_BYTES || transfer[0] !== MESSAGE.in) return 'a transfer with no USBTMC header';
     if (transfer[1] !== this.tag || transfer[2] !== 0xff - this.tag) return 'the reply to another request';
     return transfer.readUInt32LE(4) > transfer.length - HEADER_BYTES ? 'less than it announced' : undefined;
@@ -107,7 +109,7 @@ export class UsbtmcPipes {
     payload?.copy(transfer, HEADER_BYTES);
     try {
       const { bytesWritten } = await this.device.transferOut(this.bulkOut.endpointNumber, transfer, TRANSFER_MS);
-      if (bytesWritten !== transfer.length) throw new Error('the instrument took only part of a command');
+      if (bytesWritten !== transfer.length) throw new Error('the instrument accepted only part of a command');
     } catch (error) {
       await this.abortOut().catch(() => {});
       throw error;
@@ -116,7 +118,7 @@ export class UsbtmcPipes {
 
   private async transferIn(timeoutMs: number): Promise<Buffer | undefined> {
     try {
-      return bytesOf((await this.device.transferIn(this.bulkIn.endpointNumber, TRANSFER_BYTES, timeoutMs)).data);
+      return toBuffer((await this.device.transferIn(this.bulkIn.endpointNumber, TRANSFER_BYTES, timeoutMs)).data);
     } catch (error) {
       if (isTimeout(error)) return undefined;
       await this.device.clearHalt('in', this.bulkIn.endpointNumber).catch(() => {});
@@ -125,41 +127,48 @@ export class UsbtmcPipes {
   }
 
   private async abortOut(): Promise<void> {
-    const to = { recipient: 'endpoint', index: this.bulkOut.endpointNumber } as const;
-    if (await this.begin(ABORT_OUT, to, this.tag)) await this.finish(ABORT_OUT, to);
+    const recipient = { recipient: 'endpoint', index: this.bulkOut.endpointNumber } as const;
+    if (await this.initiate(ABORT_OUT, recipient, this.tag)) await this.awaitCompletion(ABORT_OUT, recipient);
     await this.device.clearHalt('out', this.bulkOut.endpointNumber);
   }
 
   private async abortIn(): Promise<void> {
-    const to = { recipient: 'endpoint', index: 0x80 | this.bulkIn.endpointNumber } as const;
-    if (!(await this.begin(ABORT_IN, to, this.tag))) return;
+    const recipient = { recipient: 'endpoint', index: 0x80 | this.bulkIn.endpointNumber } as const;
+    if (!(await this.initiate(ABORT_IN, recipient, this.tag))) return;
     // The instrument ends the transfer with a short packet, and stays pending until that has been read.
-    await this.transferIn(SLICE_MS);
-    await this.finish(ABORT_IN, to);
+    await this.transferIn(READ_SLICE_MS);
+    await this.awaitCompletion(ABORT_IN, recipient);
   }
 
-  private async begin(action: typeof CLEAR, to: Recipient, value: number, timeoutMs?: number): Promise<boolean> {
-    return (await this.control(to, action.request, value, action.begunBytes, timeoutMs))[0] === STATUS.success;
+  private async initiate(
+    action: typeof CLEAR,
+    recipient: Recipient,
+    value: number,
+    timeoutMs?: number,
+  ): Promise<boolean> {
+    return (
+      (await this.control(recipient, action.request, value, action.initiateBytes, timeoutMs))[0] === STATUS.success
+    );
   }
 
-  private async finish(action: typeof CLEAR, to: Recipient, timeoutMs?: number): Promise<void> {
-    for (let poll = 0; poll < MOST_POLLS; poll++) {
-      const [status, flags = 0] = await this.control(to, action.request + 1, 0, action.statusBytes, timeoutMs);
+  private async awaitCompletion(action: typeof CLEAR, recipient: Recipient, timeoutMs?: number): Promise<void> {
+    for (let poll = 0; poll < MAX_POLLS; poll++) {
+      const [status, flags = 0] = await this.control(recipient, action.request + 1, 0, action.statusBytes, timeoutMs);
       if (status !== STATUS.pending) return;
-      if (flags & DATA_QUEUED) await this.transferIn(SLICE_MS);
+      if (flags & DATA_QUEUED) await this.transferIn(READ_SLICE_MS);
       else await sleep(POLL_MS);
     }
     throw new Error('the instrument does not finish clearing its USB pipes');
   }
 
   private async control(
-    to: Recipient,
+    recipient: Recipient,
     request: number,
     value: number,
     length: number,
     timeoutMs: number = TRANSFER_MS,
   ): Promise<Buffer> {
-    const setup: ControlSetup = { requestType: 'class', ...to, request, value };
-    return bytesOf((await this.device.controlTransferIn(setup, length, timeoutMs)).data);
+    const setup: ControlSetup = { requestType: 'class', request, value, ...recipient };
+    return toBuffer((await this.device.controlTransferIn(setup, length, timeoutMs)).data);
   }
 }

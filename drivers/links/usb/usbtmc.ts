@@ -1,29 +1,17 @@
-import { MpeError, messageOf } from '../../../src/common/errors.js';
+import { MpeError } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
 import type { UsbTarget } from '../address-forms.js';
-import { CHECK_PORT_ADVICE, type Transport, type TransportListener } from '../transport.js';
+import { CHECK_PORT_ADVICE, explainOpenFailure, UDEV_ADVICE } from '../open-failure.js';
+import type { Transport, TransportListener } from '../transport.js';
 import {
   activeConfiguration,
   listUsbDevices,
-  UDEV_ADVICE,
   type UsbDevice,
   type UsbHost,
   usbtmcConfiguration,
   usbtmcInterfaces,
 } from './usb-host.js';
 import { UsbtmcPipes } from './usbtmc-pipes.js';
-
-/** The package tells its errors apart by text alone. */
-function explainOpenFailure(address: string, error: unknown): MpeError {
-  if (error instanceof MpeError) return error;
-  const text = messageOf(error);
-  if (/busy|claimed|exclusive/i.test(text))
-    return new MpeError('PORT_BUSY', `${address} is busy; close the other program or run that has it open`);
-  if (/permission|denied|not permitted/i.test(text))
-    return new MpeError('PORT_DENIED', `permission to use ${address} is denied; ${UDEV_ADVICE}`);
-  const advice = process.platform === 'win32' ? 'on Windows it needs VISA, or the WinUSB driver' : CHECK_PORT_ADVICE;
-  return new MpeError('PORT_MISSING', `${address} cannot be opened (${text}); ${advice}`);
-}
 
 async function findDevice(address: string, target: UsbTarget, host?: UsbHost): Promise<UsbDevice> {
   const serial = target.serialNumber?.toLowerCase();
@@ -35,13 +23,13 @@ async function findDevice(address: string, target: UsbTarget, host?: UsbHost): P
   );
   if (!device) throw new MpeError('PORT_MISSING', `${address} is not attached; ${CHECK_PORT_ADVICE}`);
   if (others.length === 0) return device;
-  throw new MpeError('PLAN_REFUSED', `${address} fits ${others.length + 1} instruments; add the serial number`);
+  throw new MpeError('PLAN_REFUSED', `${address} matches ${others.length + 1} instruments; add the serial number`);
 }
 
-/** A USBTMC instrument, through the `usb` package. */
+/** Connects to a USBTMC instrument through the `usb` package. */
 export function usbtmcTransport(address: string, target: UsbTarget, timeoutMs: number, host?: UsbHost): Transport {
-  const inTurn = createMutex();
-  /** What `open` has done so far, as the steps that undo it. */
+  const exclusive = createMutex();
+  /** The steps that undo what `open` has done so far. */
   const undo: (() => Promise<void>)[] = [];
   let pipes: UsbtmcPipes;
   let listener: TransportListener;
@@ -58,7 +46,7 @@ export function usbtmcTransport(address: string, target: UsbTarget, timeoutMs: n
     );
     if (!found) throw new MpeError('WRONG_INSTRUMENT', `${address} has no such USBTMC interface; check the address`);
     const { interfaceNumber } = found;
-    // Linux's own driver may hold the interface. Where none does, this fails, harmlessly.
+    // Linux's usbtmc driver may hold the interface. If it does not, this fails harmlessly.
     await device.detachKernelDriver(interfaceNumber).then(
       () => undo.push(() => device.attachKernelDriver(interfaceNumber)),
       () => {},
@@ -71,20 +59,21 @@ export function usbtmcTransport(address: string, target: UsbTarget, timeoutMs: n
   return {
     open(newListener) {
       listener = newListener;
-      return inTurn(open).catch((error) => {
-        throw explainOpenFailure(address, error);
+      return exclusive(open).catch((error) => {
+        const advice = process.platform === 'win32' ? 'on Windows it needs VISA, or the WinUSB driver' : undefined;
+        throw explainOpenFailure(address, error, UDEV_ADVICE, advice);
       });
     },
-    write: (bytes) => inTurn(() => pipes.send(bytes)),
+    write: (bytes) => exclusive(() => pipes.send(bytes)),
     request: (signal) =>
-      inTurn(async () => {
+      exclusive(async () => {
         const part = signal.aborted ? undefined : await pipes.receive(signal);
         // Data that arrives after the deadline is dropped.
-        if (part && !signal.aborted) listener.data(part.payload, part.isEnd);
+        if (part && !signal.aborted) listener.data(part.payload, part.endsMessage);
       }),
-    clear: () => inTurn(() => pipes.clear(timeoutMs / 2)),
+    clear: () => exclusive(() => pipes.clear(timeoutMs / 2)),
     close: () =>
-      inTurn(async () => {
+      exclusive(async () => {
         for (const step of undo.splice(0).reverse()) await step().catch(() => {});
       }),
   };

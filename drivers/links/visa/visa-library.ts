@@ -11,12 +11,12 @@ export type VisaCall =
   | { name: 'terminate' };
 
 export interface VisaReply {
-  /** Negative for an error. */
+  /** The VISA status code, which is negative for an error. */
   status: number;
   /** How many bytes were written, or the bytes that were read. */
   count?: number;
   data?: Uint8Array;
-  /** In place of a status: what could not be loaded, and why. */
+  /** This is set if koffi or the VISA library could not be loaded. */
   missing?: { part: 'koffi' | 'library'; cause: string };
 }
 
@@ -28,12 +28,13 @@ export interface VisaLibrary {
 
 export type LoadVisa = (lost: (cause: string) => void) => VisaLibrary;
 
-const PROCESS = fileURLToPath(new URL('./visa-process.js', import.meta.url));
+const CHILD_SCRIPT = fileURLToPath(new URL('./visa-process.js', import.meta.url));
 
-/** The library runs in a process of its own, so that a vendor's code that hangs or crashes cannot keep us from turning RF off. */
+/** Runs the library in a child process, so that vendor code that hangs or crashes cannot prevent turning RF off. */
 export const loadVisa: LoadVisa = (lost) => {
-  // Detached, or Ctrl-C would end it before "off" has gone through it. It ends when its channel closes.
-  const child = spawn(process.execPath, [PROCESS], {
+  // The child is detached, or Ctrl-C would end it before it has sent the "off" command. It exits when its channel
+  // closes.
+  const child = spawn(process.execPath, [CHILD_SCRIPT], {
     detached: true,
     windowsHide: true,
     serialization: 'advanced',

@@ -15,10 +15,10 @@ type VisaFunction = (...args: unknown[]) => Promise<number>;
 
 const PACKAGE: string = 'koffi';
 const CLOSE_MS = 1500;
-/** koffi's own stack for calls on other threads is too small for a vendor's library. */
+/** koffi's default stack for calls on other threads is too small for a vendor's library. */
 const STACK_BYTES = 2 * 1024 * 1024;
 
-const USUAL_NAMES: Record<string, string[]> = {
+const DEFAULT_LIBRARY_NAMES: Record<string, string[]> = {
   win32: ['visa64.dll', 'visa32.dll'],
   darwin: ['/Library/Frameworks/VISA.framework/VISA', '/Library/Frameworks/RsVisa.framework/RsVisa'],
   linux: ['libvisa.so', 'libvisa.so.0', 'libivivisa.so.0', 'librsvisa.so', 'libiovisa.so'],
@@ -43,7 +43,7 @@ const manager = [0];
 const session = [0];
 
 /** The call runs on another thread, so that this one still notices when the parent exits. */
-async function visa(name: keyof typeof PARAMETERS, ...args: unknown[]): Promise<number> {
+async function callVisa(name: keyof typeof PARAMETERS, ...args: unknown[]): Promise<number> {
   try {
     const native = functions.has(name) ? undefined : library?.func(`int32_t __stdcall ${name}(${PARAMETERS[name]})`);
     if (native) functions.set(name, promisify(native.async) as VisaFunction);
@@ -62,8 +62,10 @@ async function load(): Promise<VisaReply['missing']> {
   }
   koffi.config({ async_stack_size: STACK_BYTES });
   // The path never comes from a bench file or a recording, because loading a library runs its code.
-  const chosen = process.env.MPE_BENCH_VISA;
-  const names = chosen ? [chosen] : (USUAL_NAMES[process.platform] ?? USUAL_NAMES.linux ?? []);
+  const chosenPath = process.env.MPE_BENCH_VISA;
+  const names = chosenPath
+    ? [chosenPath]
+    : (DEFAULT_LIBRARY_NAMES[process.platform] ?? DEFAULT_LIBRARY_NAMES.linux ?? []);
   let cause = `looked for ${names.join(', ')}`;
   for (const name of names) {
     try {
@@ -72,7 +74,7 @@ async function load(): Promise<VisaReply['missing']> {
       library = candidate;
       return undefined;
     } catch (error) {
-      if (chosen) cause = `MPE_BENCH_VISA names ${chosen}: ${messageOf(error)}`;
+      if (chosenPath) cause = `MPE_BENCH_VISA names ${chosenPath}: ${messageOf(error)}`;
     }
   }
   return { part: 'library', cause };
@@ -84,42 +86,42 @@ async function execute(call: VisaCall): Promise<VisaReply> {
     case 'open': {
       const missing = await load();
       if (missing) return { status: NOT_SUPPORTED, missing };
-      const status = await visa('viOpenDefaultRM', manager);
+      const status = await callVisa('viOpenDefaultRM', manager);
       if (status < 0) return { status };
-      return { status: await visa('viOpen', manager[0], call.resource, 0, call.timeoutMs, session) };
+      return { status: await callVisa('viOpen', manager[0], call.resource, 0, call.timeoutMs, session) };
     }
     case 'set':
-      return { status: await visa('viSetAttribute', session[0], call.attribute, call.value) };
+      return { status: await callVisa('viSetAttribute', session[0], call.attribute, call.value) };
     case 'write':
-      return { status: await visa('viWrite', session[0], call.data, call.data.length, count), count: count[0] };
+      return { status: await callVisa('viWrite', session[0], call.data, call.data.length, count), count: count[0] };
     case 'read': {
       const buffer = Buffer.alloc(call.count);
-      const status = await visa('viRead', session[0], buffer, buffer.length, count);
+      const status = await callVisa('viRead', session[0], buffer, buffer.length, count);
       return { status, data: buffer.subarray(0, count[0]) };
     }
     case 'clear':
-      return { status: await visa('viClear', session[0]) };
+      return { status: await callVisa('viClear', session[0]) };
     case 'terminate':
-      return { status: await visa('viTerminate', session[0], 0, 0) };
+      return { status: await callVisa('viTerminate', session[0], 0, 0) };
   }
 }
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
 
-let underWay = 0;
+let callsInProgress = 0;
 process.on('message', async ({ id, call }: { id: number; call: VisaCall }) => {
-  underWay++;
+  callsInProgress++;
   const reply = await execute(call);
-  underWay--;
+  callsInProgress--;
   process.send?.({ id, reply }, () => {});
 });
 
 process.on('disconnect', async () => {
   // An orderly exit would wait for a call that hangs.
-  const die = (): void => void process.kill(process.pid, 'SIGKILL');
-  setTimeout(die, CLOSE_MS);
-  if (underWay > 0) await execute({ name: 'terminate' });
-  for (const [handle] of [session, manager]) if (handle) await visa('viClose', handle);
-  if (underWay > 0) die();
+  const killSelf = (): void => void process.kill(process.pid, 'SIGKILL');
+  setTimeout(killSelf, CLOSE_MS);
+  if (callsInProgress > 0) await execute({ name: 'terminate' });
+  for (const [handle] of [session, manager]) if (handle) await callVisa('viClose', handle);
+  if (callsInProgress > 0) killSelf();
   process.exit(0);
 });

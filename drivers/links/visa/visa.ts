@@ -15,14 +15,14 @@ const ATTRIBUTE = {
 } as const;
 const FLOW_CONTROL = { none: 0, xonxoff: 1, rtscts: 2 } as const;
 
-/** A read that ends with plain success has met END. */
+/** A read that returns this status has reached the end of the message. */
 const SUCCESS = 0;
 const [TIMEOUT, ABORTED, NOT_SUPPORTED] = [0xbfff0015, 0xbfff0030, 0xbfff0067];
-const LOOK_IN_VENDORS_TOOL = "check the cable, and the name in your VISA's own list of instruments";
+const CHECK_NAME_ADVICE = "check the cable, and the name in your VISA's own list of instruments";
 const ERRORS: Record<string, [ErrorCode, string]> = {
   BFFF000F: ['PORT_BUSY', 'it is locked; close the other program that uses it'],
-  BFFF0011: ['PORT_MISSING', `it is not found; ${LOOK_IN_VENDORS_TOOL}`],
-  BFFF0012: ['PORT_MISSING', `the name is not valid; ${LOOK_IN_VENDORS_TOOL}`],
+  BFFF0011: ['PORT_MISSING', `it is not found; ${CHECK_NAME_ADVICE}`],
+  BFFF0012: ['PORT_MISSING', `the name is not valid; ${CHECK_NAME_ADVICE}`],
   BFFF0015: ['TIMEOUT', 'it timed out'],
   BFFF005F: ['LINK_LOST', 'nothing listens at that GPIB address'],
   BFFF0072: ['PORT_BUSY', 'it is busy; close the other program that uses it'],
@@ -32,13 +32,13 @@ const ERRORS: Record<string, [ErrorCode, string]> = {
 };
 
 const READ_BYTES = 16 * 1024;
-/** On a port or socket, a reply without LF is handed over only when a read times out. */
+/** On a serial port or socket, VISA delivers a reply without LF only when a read times out. */
 const STREAM_SLICE_MS = 50;
-const PAUSE_MS = 5;
-/** A vendor's library starts services of its own at the first call. */
+const EMPTY_READ_PAUSE_MS = 5;
+/** A vendor's library starts its services at the first call, which is slow. */
 const OPEN_MS = 20_000;
 
-/** VISA is not there, as opposed to an instrument that VISA cannot open. */
+/** VISA is not installed. This differs from an instrument that VISA cannot open. */
 class NoVisaError extends MpeError {
   constructor(address: string, { part, cause }: NonNullable<VisaReply['missing']>) {
     const advice = /^GPIB/i.test(address) ? '. For a Prologix adapter, add gpib_adapter instead' : '';
@@ -53,13 +53,12 @@ class NoVisaError extends MpeError {
   }
 }
 
-/** A session of the machine's own VISA library. */
+/** Connects through the VISA library that is installed on the computer. */
 export class VisaTransport implements Transport {
   readonly longestOpenMs = OPEN_MS;
-  private readonly inTurn = createMutex();
+  private readonly exclusive = createMutex();
   private library?: VisaLibrary;
   private listener?: TransportListener;
-  private timeoutSetMs?: number;
 
   constructor(
     private readonly address: string,
@@ -76,7 +75,7 @@ export class VisaTransport implements Transport {
     try {
       const { status, missing } = await this.call({ name: 'open', resource, timeoutMs });
       if (missing) throw new NoVisaError(this.address, missing);
-      this.check(status, 'PORT_MISSING');
+      this.throwIfError(status, 'PORT_MISSING');
       if (stream) await this.set(ATTRIBUTE.stopAtLf, 1);
       if (stream !== 'serial') return;
       await this.set(ATTRIBUTE.baud, baud);
@@ -91,19 +90,19 @@ export class VisaTransport implements Transport {
   }
 
   write(data: Buffer): Promise<void> {
-    return this.inTurn(async () => {
-      await this.allow(this.settings.timeoutMs);
+    return this.exclusive(async () => {
+      await this.set(ATTRIBUTE.timeout, this.settings.timeoutMs);
       const { status, count } = await this.call({ name: 'write', data });
-      this.check(status);
-      if (count !== data.length) throw new Error('a command was cut short');
+      this.throwIfError(status);
+      if (count !== data.length) throw new Error('a command was only partly written');
     });
   }
 
-  /** One read for the whole wait, since on USB and GPIB a read that times out may cost the reply. */
+  /** This is one read for the whole wait, because on USB and GPIB a read that times out may lose the reply. */
   async request(signal: AbortSignal, waitMs: number): Promise<void> {
     const { stream } = this.target;
-    const isEmpty = await this.inTurn(async () => {
-      if (!signal.aborted) await this.allow(stream ? STREAM_SLICE_MS : Math.ceil(waitMs));
+    const isEmpty = await this.exclusive(async () => {
+      if (!signal.aborted) await this.set(ATTRIBUTE.timeout, stream ? STREAM_SLICE_MS : Math.ceil(waitMs));
       if (signal.aborted) return false;
       let terminated: Promise<unknown> | undefined;
       const terminate = (): void => {
@@ -112,23 +111,23 @@ export class VisaTransport implements Transport {
       signal.addEventListener('abort', terminate);
       const { status, data = [] } = await this.call({ name: 'read', count: READ_BYTES });
       signal.removeEventListener('abort', terminate);
-      // This holds the queue, or it could end the next call.
+      // The termination must finish before the next call starts, or it could end that call.
       await terminated;
-      if (![TIMEOUT, ABORTED].includes(status >>> 0)) this.check(status);
+      if (![TIMEOUT, ABORTED].includes(status >>> 0)) this.throwIfError(status);
       this.listener?.data(Buffer.from(data), status === SUCCESS && !stream);
       return data.length === 0;
     });
-    if (isEmpty) await sleep(PAUSE_MS, signal);
+    if (isEmpty) await sleep(EMPTY_READ_PAUSE_MS, signal);
   }
 
   clear(): Promise<void> {
-    return this.inTurn(async () => {
-      // On a port or socket it would send a break or *CLS, or drop what has not gone out yet.
+    return this.exclusive(async () => {
+      // On a serial port or socket, a clear would send a break or *CLS, or discard unsent commands.
       if (this.target.stream) return;
-      await this.allow(Math.ceil(this.settings.timeoutMs / 2));
+      await this.set(ATTRIBUTE.timeout, Math.ceil(this.settings.timeoutMs / 2));
       const { status } = await this.call({ name: 'clear' });
-      // Some instruments refuse it or never answer; the session's own resynchronising is enough for them.
-      if (![NOT_SUPPORTED, TIMEOUT].includes(status >>> 0)) this.check(status);
+      // Some instruments refuse it or never answer. For them the session's resynchronisation is enough.
+      if (![NOT_SUPPORTED, TIMEOUT].includes(status >>> 0)) this.throwIfError(status);
     });
   }
 
@@ -141,39 +140,34 @@ export class VisaTransport implements Transport {
   }
 
   private async set(attribute: number, value: number): Promise<void> {
-    this.check((await this.call({ name: 'set', attribute, value })).status);
+    this.throwIfError((await this.call({ name: 'set', attribute, value })).status);
   }
 
-  private async allow(timeoutMs: number): Promise<void> {
-    if (timeoutMs !== this.timeoutSetMs) await this.set(ATTRIBUTE.timeout, timeoutMs);
-    this.timeoutSetMs = timeoutMs;
-  }
-
-  private check(status: number, otherwise: ErrorCode = 'LINK_LOST'): void {
+  private throwIfError(status: number, defaultCode: ErrorCode = 'LINK_LOST'): void {
     if (status >= 0) return;
     const number = (status >>> 0).toString(16).toUpperCase();
-    const [code, cause] = ERRORS[number] ?? [otherwise, LOOK_IN_VENDORS_TOOL];
+    const [code, cause] = ERRORS[number] ?? [defaultCode, CHECK_NAME_ADVICE];
     throw new MpeError(code, `${this.address} gives VISA error 0x${number}: ${cause}`);
   }
 }
 
-/** Tries our own way to an instrument, then VISA, which on Windows holds the drivers for USB instruments. */
-export function orElseVisa(own: Transport, visa: Transport): Transport {
-  let chosen = own;
-  let closed = false;
+/** Tries the direct connection first and then VISA, which on Windows holds the drivers for USB instruments. */
+export function withVisaFallback(direct: Transport, visa: Transport): Transport {
+  let chosen = direct;
+  let isClosed = false;
   return {
     longestOpenMs: OPEN_MS,
     async open(listener) {
       try {
-        await own.open(listener);
+        await direct.open(listener);
       } catch (error) {
-        await own.close();
-        if (closed || !(error instanceof MpeError)) throw error;
+        await direct.close();
+        if (isClosed || !(error instanceof MpeError)) throw error;
         chosen = visa;
-        await visa.open(listener).catch((second) => {
-          if (second instanceof NoVisaError && process.platform !== 'win32') throw error;
-          const code = second instanceof NoVisaError || error.code !== 'PLAN_REFUSED' ? error.code : second.code;
-          throw new MpeError(code, `${error.message}. Through VISA: ${messageOf(second)}`);
+        await visa.open(listener).catch((visaError) => {
+          if (visaError instanceof NoVisaError && process.platform !== 'win32') throw error;
+          const code = visaError instanceof NoVisaError || error.code !== 'PLAN_REFUSED' ? error.code : visaError.code;
+          throw new MpeError(code, `${error.message}. Through VISA: ${messageOf(visaError)}`);
         });
       }
     },
@@ -181,7 +175,7 @@ export function orElseVisa(own: Transport, visa: Transport): Transport {
     request: async (signal, waitMs) => chosen.request?.(signal, waitMs),
     clear: async () => chosen.clear?.(),
     close() {
-      closed = true;
+      isClosed = true;
       return chosen.close();
     },
   };

@@ -2,7 +2,11 @@ import { MessageExchange } from '../../../mocks/hosts/message-exchange.js';
 import type { SimInstrument } from '../../../mocks/instrument.js';
 
 const KERNEL_TIMEOUT_MS = 5000;
-const ERRNOS = { 'port-missing': 'ENOENT', 'port-busy': 'EBUSY', 'port-denied': 'EACCES' };
+const OPEN_ERRORS = {
+  'port-missing': 'ENOENT: no such file or directory, open',
+  'port-busy': 'EBUSY: resource busy or locked, open',
+  'port-denied': 'EACCES: permission denied, open',
+};
 
 interface DeviceFile {
   write(bytes: Buffer): Promise<{ bytesWritten: number }>;
@@ -10,8 +14,8 @@ interface DeviceFile {
   close(): Promise<void>;
 }
 
-function systemError(code: string): Error {
-  return Object.assign(new Error(code), { code });
+function systemError(message: string): Error {
+  return Object.assign(new Error(message), { code: message.split(':')[0] });
 }
 
 /** Opens paths as Linux's usbtmc driver would: a write is a message, and a read asks for one and waits 5 s for it. */
@@ -23,7 +27,7 @@ export function mockUsbtmcFiles(
   return async (path) => {
     const exchange = exchanges.get(path);
     const refusal = exchange?.instrument.refusal();
-    if (!exchange || refusal) throw systemError(ERRNOS[refusal ?? 'port-missing']);
+    if (!exchange || refusal) throw systemError(OPEN_ERRORS[refusal ?? 'port-missing']);
     if (exchange.gone) exchange.clear();
     return {
       async write(bytes) {
