@@ -10,7 +10,7 @@ import type { Driver } from './driver.js';
 import { type Endpoint, parseAddress } from './links/address.js';
 import { SHIPPED_METERS } from './meters/shipped.js';
 
-/** Each is loaded only when a bench names it. */
+/** The built-in drivers by name. Each is loaded only when a bench names it. */
 export const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
   'keysight-epm': () => import('./meters/keysight-epm.js'),
   'keysight-usb': () => import('./meters/keysight-usb.js'),
@@ -48,7 +48,7 @@ export function isBuiltIn(driver: string): boolean {
   return Object.hasOwn(BUILT_IN, driver);
 }
 
-/** The drivers that bench objects have held, by the names that stand for them in a bench and its recording. */
+/** The drivers that bench objects have held inline, by the names that replace them in a bench and its recording. */
 const inlineDrivers = new Map<string, Driver>();
 
 function isDriver(value: unknown): value is Driver {
@@ -69,7 +69,7 @@ function nameInlineDriver(instrument: string, driver: unknown): string {
   return name;
 }
 
-/** A copy of a bench object with a name in place of each inline driver. Anything else is left for the schema. */
+/** Returns a copy of a bench object with a name in place of each inline driver. The schema checks everything else. */
 export function withNamedDrivers<T>(bench: T): T {
   const instruments: unknown = Object(bench).instruments;
   if (!instruments || typeof instruments !== 'object' || Array.isArray(instruments)) return bench;
@@ -82,7 +82,7 @@ export function withNamedDrivers<T>(bench: T): T {
   return { ...bench, instruments: Object.fromEntries(named) };
 }
 
-/** Runs the user's own code where `driver` is a module's path; so never call it with a name from a recording. */
+/** This runs the user's code if `driver` is a module's path, so never call it with a name from a recording. */
 export async function loadDriver(driver: string): Promise<Driver> {
   const builtIn = isBuiltIn(driver) ? BUILT_IN[driver] : undefined;
   if (builtIn) return (await builtIn()).default;
@@ -95,7 +95,7 @@ export async function loadDriver(driver: string): Promise<Driver> {
   throw new KeyError('driver', `the module must export as its default ${DRIVER_SHAPE}`);
 }
 
-function locate(driver: string, folder: string): string {
+function resolveDriverName(driver: string, folder: string): string {
   if (inlineDrivers.has(driver)) return driver;
   if (/\.[cm]?[jt]s$/i.test(driver)) return resolve(folder, driver.replaceAll('\\', '/'));
   if (isBuiltIn(driver.toLowerCase())) return driver.toLowerCase();
@@ -106,22 +106,19 @@ function locate(driver: string, folder: string): string {
   );
 }
 
-/** Undefined for an entry with no address. Throws a KeyError for an address that does not suit the driver. */
-export function endpointOf(config: InstrumentConfig, driver: Driver): Endpoint | undefined {
+/** Returns undefined for an entry with no address. Throws a KeyError for an address that does not suit the driver. */
+export function checkedEndpoint(config: InstrumentConfig, driver: Driver): Endpoint | undefined {
   if (config.address === undefined) return undefined;
   const endpoint = parseAddress(config.address, config.gpib_adapter);
   // A shell would run whatever a driver sends, so only drivers that can log in to one may have such an address.
-  const knowsShells = !isBuiltIn(config.driver) || driver.keys?.user !== undefined;
-  if (knowsShells || (endpoint.kind !== 'ssh' && endpoint.kind !== 'adb')) return endpoint;
+  const supportsShell = !isBuiltIn(config.driver) || driver.keys?.user !== undefined;
+  if (supportsShell || (endpoint.kind !== 'ssh' && endpoint.kind !== 'adb')) return endpoint;
   const advice = "give the instrument's own port, or use the console driver";
-  throw new KeyError(
-    'address',
-    `${endpoint.kind}:// leads to a shell, which ${config.driver} does not speak; ${advice}`,
-  );
+  throw new KeyError('address', `${endpoint.kind}:// leads to a shell, which ${config.driver} cannot use; ${advice}`);
 }
 
 export const lookUpDriver: DriverLookup = async (written, folder) => {
-  const name = locate(written, folder);
+  const name = resolveDriverName(written, folder);
   const driver = await loadDriver(name);
   return {
     role: driver.role,
@@ -131,7 +128,7 @@ export const lookUpDriver: DriverLookup = async (written, folder) => {
         throw new KeyError('address', 'is missing; give a port name, tcp://host:port or a VISA resource string');
       }
       const config = { ...entry, driver: name };
-      endpointOf(config, driver);
+      checkedEndpoint(config, driver);
       return driver.complete?.(config, folder) ?? config;
     },
   };

@@ -11,7 +11,7 @@ export interface Family extends Hardware {
   expected: string;
 }
 
-/** The model, in upper case. Throws WRONG_INSTRUMENT for one of another family. */
+/** Returns the model in upper case. Throws WRONG_INSTRUMENT for a model of another family. */
 export function checkModel(link: Link, { text, model = '' }: Identity, { models, expected }: Family): string {
   if (models.test(model.toUpperCase())) return model.toUpperCase();
   throw new MpeError(

@@ -2,7 +2,7 @@ import type { InstrumentConfig } from '../src/bench/bench-schema.js';
 import { MpeError, messageOf } from '../src/common/errors.js';
 import type { WireDirection } from '../src/events/events.js';
 import type { BenchInstrument, Instrument, Operator } from '../src/roles/roles.js';
-import { endpointOf, loadDriver } from './catalog.js';
+import { checkedEndpoint, loadDriver } from './catalog.js';
 import type { Driver } from './driver.js';
 import type { Backends } from './links/address.js';
 import type { Link } from './links/link.js';
@@ -18,12 +18,12 @@ export interface InstrumentContext {
 
 export const NO_OPERATOR: Operator = {
   ask: async (request) => {
-    throw new MpeError('OPERATOR_ABSENT', `nobody is there to do this: ${request}`);
+    throw new MpeError('OPERATOR_ABSENT', `no operator is present to do this: ${request}`);
   },
 };
 
-function linkFor(config: InstrumentConfig, driver: Driver, { backends, log }: InstrumentContext): Link {
-  const endpoint = endpointOf(config, driver);
+function createLink(config: InstrumentConfig, driver: Driver, { backends, log }: InstrumentContext): Link {
+  const endpoint = checkedEndpoint(config, driver);
   const defaults = driver.link || {};
   const settings = {
     baud: config.baud ?? defaults.baud ?? 115_200,
@@ -45,14 +45,14 @@ function linkFor(config: InstrumentConfig, driver: Driver, { backends, log }: In
   });
 }
 
-/** Makes one instrument's driver, on its link. Opens nothing. */
+/** Creates one instrument's driver and its link. It opens nothing. */
 export async function createInstrument(
   name: string,
   config: InstrumentConfig,
   context: InstrumentContext,
 ): Promise<BenchInstrument & { link: Link }> {
   const driver = await loadDriver(config.driver);
-  const link = linkFor(config, driver, context);
+  const link = createLink(config, driver, context);
   let instrument: Instrument;
   try {
     instrument = driver.create({
@@ -67,17 +67,19 @@ export async function createInstrument(
     throw new MpeError('BENCH_INVALID', `${name}: the driver ${config.driver} cannot be set up: ${messageOf(error)}`);
   }
   // A user's module is not type-checked, and a radio that cannot be stopped must never be started.
-  const lacking = REQUIRED[driver.role].filter((method) => typeof Reflect.get(instrument ?? {}, method) !== 'function');
-  if (lacking.length > 0) {
+  const missing = REQUIRED_METHODS[driver.role].filter(
+    (method) => typeof Reflect.get(instrument ?? {}, method) !== 'function',
+  );
+  if (missing.length > 0) {
     throw new MpeError(
       'BENCH_INVALID',
-      `${name}: the driver ${config.driver} lacks ${lacking.join(', ')}, which every ${driver.role} needs`,
+      `${name}: the driver ${config.driver} lacks ${missing.join(', ')}, which every ${driver.role} needs`,
     );
   }
   return { name, config, link, role: driver.role, instrument } as BenchInstrument & { link: Link };
 }
 
-const REQUIRED = {
+const REQUIRED_METHODS = {
   meter: ['open', 'sensor', 'zero', 'tune', 'read'],
   radio: ['open', 'configure', 'key', 'confirm', 'unkey'],
   generator: ['open', 'configure', 'key', 'confirm', 'unkey'],

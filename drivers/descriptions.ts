@@ -7,7 +7,7 @@ import { KeyError } from '../src/yaml/key-error.js';
 import { YamlFile } from '../src/yaml/yaml-file.js';
 import { fill } from './console/template.js';
 
-/** Kept as typed, because a space at its end may matter. */
+/** A line of ASCII text. It is not trimmed, because a space at its end may matter. */
 export const asciiLine: z.ZodString = z
   .string()
   .max(1000)
@@ -19,7 +19,7 @@ export const pattern: z.ZodString = asciiLine.superRefine((source, context) => {
     const compiled = new RegExp(fill(source, () => '0'));
     if (compiled.test('')) context.addIssue({ code: 'custom', message: 'matches anything, even an empty line' });
   } catch (error) {
-    context.addIssue({ code: 'custom', message: `is no regular expression: ${messageOf(error)}` });
+    context.addIssue({ code: 'custom', message: `is not a regular expression: ${messageOf(error)}` });
   }
 });
 

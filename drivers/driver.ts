@@ -17,29 +17,29 @@ export interface DriverContext<Keys = unknown> {
   routes: readonly string[];
 }
 
-/** Defaults for the link; the bench file overrides them. */
+/** The link's default settings, which the bench file can override. */
 export interface LinkDefaults extends Partial<SerialSettings> {
   timeoutMs?: number;
-  /** `lines` unless given. */
+  /** The default is `lines`. */
   framing?: Framing;
 }
 
 /** The devices that a driver is for, so that `discover` can suggest it. */
 export interface Hardware {
-  /** Tried on the model's name in upper case. */
+  /** This is matched against the model's name in upper case. */
   models?: RegExp;
-  /** Vendor and product in lower case, as `0957:2b18`, or a vendor alone. */
+  /** Each is a vendor and product id in lower case, such as `0957:2b18`, or a vendor id alone. */
   usbIds?: readonly string[];
-  /** Where the device has USB but the driver cannot use it: what to use instead. */
+  /** What to use instead, for a device that has a USB port which the driver cannot use. */
   noUsb?: string;
-  /** Shown with the suggestion. */
+  /** This is shown with the suggestion. */
   note?: string;
 }
 
-export interface DriverOf<Of, Instrument, Shape extends z.ZodRawShape> {
-  role: Of;
+export interface DriverDefinition<ForRole, Instrument, Shape extends z.ZodRawShape> {
+  role: ForRole;
   hardware?: Hardware;
-  /** False for an instrument that has no address. */
+  /** This is false for an instrument that has no address. */
   link?: LinkDefaults | false;
   /** Keys that the driver adds to its entry in the bench file, as zod schemas. */
   keys?: Shape;
@@ -56,16 +56,16 @@ interface Instruments {
   generator: Generator;
 }
 
-export type Driver<Shape extends z.ZodRawShape = z.ZodRawShape, Of extends Role = Role> = {
-  [Each in Of]: DriverOf<Each, Instruments[Each], Shape>;
-}[Of];
+export type Driver<Shape extends z.ZodRawShape = z.ZodRawShape, ForRole extends Role = Role> = {
+  [Each in ForRole]: DriverDefinition<Each, Instruments[Each], Shape>;
+}[ForRole];
 
 /** The drivers that a bench object can hold. The guardian must be able to load whatever transmits, from a module. */
 export type InlineDriver = Driver<z.ZodRawShape, 'meter' | 'switch'>;
 
 /** Gives a driver its types. A module exports the result as its default, or a bench object holds it. */
-export function defineDriver<Shape extends z.ZodRawShape = Record<never, never>, Of extends Role = Role>(
-  driver: DriverOf<Of, Instruments[Of], Shape>,
-): Driver<z.ZodRawShape, Of> {
-  return driver as unknown as Driver<z.ZodRawShape, Of>;
+export function defineDriver<Shape extends z.ZodRawShape = Record<never, never>, ForRole extends Role = Role>(
+  driver: DriverDefinition<ForRole, Instruments[ForRole], Shape>,
+): Driver<z.ZodRawShape, ForRole> {
+  return driver as unknown as Driver<z.ZodRawShape, ForRole>;
 }

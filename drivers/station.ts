@@ -7,7 +7,7 @@ import type { Backends } from './links/address.js';
 import { reserveInstruments } from './reserve-instruments.js';
 
 export interface StationOptions {
-  /** Moves cables and works a `manual` radio. Without one, such points are missing. */
+  /** The person who moves cables and operates a `manual` radio. Without one, such points are missing. */
   operator?: Operator;
   /** With these the instruments are simulated in this process and end with it, so no guardian is started. */
   backends?: Backends;
@@ -15,7 +15,7 @@ export interface StationOptions {
 
 const CLOSE_MS = 3000;
 
-/** Puts a driver behind each of the bench's instruments. Opens no port. */
+/** Creates a driver for each of the bench's instruments. It opens no port. */
 export async function buildStation(
   bench: Bench,
   { operator: person = NO_OPERATOR, backends }: StationOptions = {},

@@ -3,18 +3,23 @@ import { parseBoolean, quoteString } from '../scpi/replies.js';
 import type { ScpiSession } from '../scpi/session.js';
 import { ANY_BIT, type StatusRegister } from '../scpi/status.js';
 import { defineAnalyser } from './analyser-meter.js';
-import { OVERLOADED, SLOW_MS, UNALIGNED, UNCALIBRATED } from './scpi-analyser.js';
+import { OVERLOADED, RESET_TIMEOUT_MS, UNALIGNED, UNCALIBRATED } from './scpi-analyser.js';
 
-/** The mixer, the IF and the input's protection. Bit 1 is an underload, as with RF off. */
+/**
+ * The overload bits of the mixer, the IF and the input protection. Bit 1 is an underload, which is normal with RF off.
+ */
 const OVERLOADS: StatusRegister['faults'] = [[0b1101, ...OVERLOADED]];
 
-/** The command acts on the selected transducer, and is refused where none is. Only later firmware lists those that are on. */
+/**
+ * CORR:TRAN acts on the selected transducer, and is refused if there is none. Only later firmware lists the active
+ * ones.
+ */
 async function turnOffTransducers(session: ScpiSession): Promise<void> {
-  const [active = ''] = (await session.optional('CORR:TRAN:ACT?')) ?? [];
+  const [active = ''] = (await session.tryCommand('CORR:TRAN:ACT?')) ?? [];
   for (const name of active.split(',').map((each) => each.replace(/['"]/g, '').trim())) {
     if (name !== '') await session.set(`CORR:TRAN:SEL ${quoteString(name)}`);
-    await session.optional('CORR:TRAN OFF');
-    const [state] = (await session.optional('CORR:TRAN?')) ?? [];
+    await session.tryCommand('CORR:TRAN OFF');
+    const [state] = (await session.tryCommand('CORR:TRAN?')) ?? [];
     if (state !== undefined && parseBoolean(state))
       throw new MpeError('INSTRUMENT_ERROR', 'a transducer stays on; turn it off in the Setup menu');
   }
@@ -23,10 +28,10 @@ async function turnOffTransducers(session: ScpiSession): Promise<void> {
 export default defineAnalyser({
   models: /^(FSVA?|FSW|FPL)-?\d/,
   expected: 'an R&S FSV, FSVA, FSW or FPL analyser',
-  widestRbwMhz: 10,
+  maxRbwMhz: 10,
   attenuator: 'INP:ATT',
-  mostAttenuationDb: (model) => (model.startsWith('FPL') ? 40 : 50),
-  mostReferenceDbm: (model, attenuationDb) => Math.min(30, attenuationDb - (model.startsWith('FPL') ? 13 : 10)),
+  maxAttenuationDb: (model) => (model.startsWith('FPL') ? 40 : 50),
+  maxReferenceDbm: (model, attenuationDb) => Math.min(30, attenuationDb - (model.startsWith('FPL') ? 13 : 10)),
   sweepTypeQueries: ['SWE:TYPE:USED?', 'SWE:TYPE?'],
   status: [
     // The first latches an overload that has passed; the second shows one that began before the sweep.
@@ -36,9 +41,9 @@ export default defineAnalyser({
     { query: 'STAT:QUES:COND?', faults: [[1 << 8, ...UNALIGNED]] },
   ],
   async setUp(session) {
-    await session.reset(SLOW_MS);
+    await session.reset(RESET_TIMEOUT_MS);
     await turnOffTransducers(session);
     for (const step of ['DISP:WIND:TRAC1:MODE WRIT', 'DET RMS']) await session.set(step);
-    for (const step of ['SWE:COUN 1', 'INP:IMP 50']) await session.optional(step);
+    for (const step of ['SWE:COUN 1', 'INP:IMP 50']) await session.tryCommand(step);
   },
 });

@@ -3,27 +3,22 @@ import { dirname, join } from 'node:path';
 import { hasCode, MpeError, messageOf } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { type Backends, parseAddress } from '../links/address.js';
+import { UDEV_ADVICE } from '../links/open-failure.js';
 import { listPorts } from '../links/serial.js';
 import { TransportLink } from '../links/transport-link.js';
-import {
-  listUsbDevices,
-  UDEV_ADVICE,
-  type UsbDevice,
-  usbtmcConfiguration,
-  usbtmcInterfaces,
-} from '../links/usb/usb-host.js';
-import { Lockstep } from '../scpi/lockstep.js';
+import { listUsbDevices, type UsbDevice, usbtmcConfiguration, usbtmcInterfaces } from '../links/usb/usb-host.js';
+import { LineSession } from '../scpi/line-session.js';
 import { looksLikeIdentity } from '../scpi/replies.js';
 import { searchLan } from './lan.js';
 import { loadSuggestions, type Suggest, type Suggestion, type UsbIdentity } from './suggestions.js';
 
 export interface Found extends UsbIdentity, Suggestion {
-  /** For the bench file; absent where the instrument cannot be driven over this link. */
+  /** The address for the bench file. It is absent where the instrument cannot be driven over this link. */
   address?: string;
   link: string;
-  /** The system's name for it, where `address` is another. */
+  /** The operating system's name for the device. */
   path?: string;
-  /** With `identify`: its answer to *IDN?, and on a serial port the rate at which it came. */
+  /** These are set with `identify`: the answer to *IDN? and, on a serial port, the baud rate that worked. */
   identity?: string;
   baud?: number;
 }
@@ -34,26 +29,28 @@ export interface Discovery {
 }
 
 export interface DiscoveryOptions {
-  /** Sends *IDN? to these addresses; or, if true, to all that have a USB identity. */
+  /** Sends *IDN? to these addresses or, if true, to every device that has a USB id. */
   identify?: boolean | string[];
-  /** Searches the LAN at these hosts or broadcast addresses; or, if true, on all networks. Asks each who it is. */
+  /**
+   * Searches these hosts or broadcast addresses or, if true, all networks, and sends *IDN? to each instrument found.
+   */
   lan?: boolean | string[];
   backends?: Backends;
-  /** Where Linux describes each /dev/usbtmcN. */
+  /** The folder in which Linux describes each /dev/usbtmcN. */
   sysfs?: string;
 }
 
 const BAUDS = [115_200, 9600];
 const IDENTIFY_MS = 1000;
-/** Devices whose interfaces say what they are. Others, such as hubs, are left unopened. */
+/** The device classes that leave it to each interface to state its class. Others, such as hubs, are not opened. */
 const COMPOSITE_CLASSES = [0x00, 0xef, 0xfe];
 
-function hexOf(id: number): string {
+function toHex(id: number): string {
   return id.toString(16).padStart(4, '0');
 }
 
-/** The system refuses some reads to those who may not open the device. */
-function readable<T>(read: () => T | null | undefined): T | undefined {
+/** The system refuses to read some properties of a device that the user may not open. */
+function unlessDenied<T>(read: () => T | null | undefined): T | undefined {
   try {
     return read() ?? undefined;
   } catch {
@@ -61,7 +58,7 @@ function readable<T>(read: () => T | null | undefined): T | undefined {
   }
 }
 
-async function serialPorts({ backends }: DiscoveryOptions, notes: string[]): Promise<Found[]> {
+async function listSerialPorts({ backends }: DiscoveryOptions, notes: string[]): Promise<Found[]> {
   const all = await listPorts(backends?.serial);
   // Linux makes up to 32 of these, whether or not there is a socket behind them.
   const ports = all.filter(({ path, vendorId }) => vendorId || !/^\/dev\/ttyS\d+$/.test(path));
@@ -80,31 +77,31 @@ async function serialPorts({ backends }: DiscoveryOptions, notes: string[]): Pro
   });
 }
 
-function describeUsb(device: UsbDevice, suggest: Suggest): Found[] {
+function describeUsbDevice(device: UsbDevice, suggest: Suggest): Found[] {
   const { vendorId, productId } = device;
-  const usb_id = `${hexOf(vendorId)}:${hexOf(productId)}`;
+  const usb_id = `${toHex(vendorId)}:${toHex(productId)}`;
   if (!COMPOSITE_CLASSES.includes(device.deviceClass)) return [];
-  const isUsbtmc = readable(() => usbtmcInterfaces(usbtmcConfiguration(device)).length > 0);
+  const isUsbtmc = unlessDenied(() => usbtmcInterfaces(usbtmcConfiguration(device)).length > 0);
   const known = suggest({ link: 'usb', usb_id });
   if (!isUsbtmc && !known.driver && !known.note) return [];
-  const serial = readable(() => device.serialNumber);
-  const ids = [vendorId, productId].map((id) => `0x${hexOf(id).toUpperCase()}`);
-  const usable = isUsbtmc ?? known.driver !== undefined;
+  const serial = unlessDenied(() => device.serialNumber);
+  const ids = [vendorId, productId].map((id) => `0x${toHex(id).toUpperCase()}`);
+  const isUsable = isUsbtmc ?? known.driver !== undefined;
   return [
     {
-      address: usable ? ['USB', ...ids, ...(serial ? [serial] : []), 'INSTR'].join('::') : undefined,
-      link: usable ? 'usbtmc' : 'usb',
+      address: isUsable ? ['USB', ...ids, ...(serial ? [serial] : []), 'INSTR'].join('::') : undefined,
+      link: isUsable ? 'usbtmc' : 'usb',
       usb_id,
-      maker: readable(() => device.manufacturerName),
-      product: readable(() => device.productName),
+      maker: unlessDenied(() => device.manufacturerName),
+      product: unlessDenied(() => device.productName),
       serial_number: serial,
-      ...(usable && isUsbtmc === undefined && { note: `it cannot be opened; ${UDEV_ADVICE}` }),
+      ...(isUsable && isUsbtmc === undefined && { note: `it cannot be opened; ${UDEV_ADVICE}` }),
     },
   ];
 }
 
-/** Needs no package, and no permission. */
-async function kernelDevices({ sysfs = '/sys/class/usbmisc' }: DiscoveryOptions): Promise<Found[]> {
+/** Lists the /dev/usbtmcN devices, which needs neither the `usb` package nor any permission. */
+async function listUsbtmcFiles({ sysfs = '/sys/class/usbmisc' }: DiscoveryOptions): Promise<Found[]> {
   const names = (await readdir(sysfs).catch(() => [])).filter((name) => /^usbtmc\d+$/.test(name));
   return Promise.all(
     names.map(async (name) => {
@@ -120,21 +117,22 @@ async function kernelDevices({ sysfs = '/sys/class/usbmisc' }: DiscoveryOptions)
   );
 }
 
-async function askIdentity(address: string, baud: number, backends: Backends): Promise<string | undefined> {
+async function queryIdentity(address: string, baud: number, backends: Backends): Promise<string | undefined> {
   const { kind, connect } = parseAddress(address);
-  const options = { kind, address, timeoutMs: IDENTIFY_MS, log: () => {} };
   const link = new TransportLink({
-    ...options,
+    kind,
+    address,
+    timeoutMs: IDENTIFY_MS,
     framing: 'lines',
     connect: () => connect({ baud, timeoutMs: IDENTIFY_MS }, backends),
+    log: () => {},
   });
   // A RadiPower waits for the CR, and SCPI for the LF.
-  const terminator = kind === 'serial' ? '\r\n' : '\n';
-  const step = new Lockstep(link, { terminator, identityQuery: '*IDN?', looksLikeIdentity });
+  const session = new LineSession(link, { terminator: kind === 'serial' ? '\r\n' : '\n' });
   try {
-    if (step.isStream) return await step.open();
+    if (session.isStream) return await session.open();
     await link.open();
-    // On the LAN someone else may be in the middle of a measurement.
+    // A LAN instrument is not cleared, because someone else may be in the middle of a measurement.
     if (kind === 'usbtmc') await link.clear();
     await link.write('*IDN?\n');
     return await link.read(undefined, looksLikeIdentity);
@@ -150,7 +148,7 @@ async function identify(found: Found, address: string, backends: Backends): Prom
   const isSerial = found.link === 'serial';
   try {
     for (const baud of isSerial ? BAUDS : BAUDS.slice(0, 1)) {
-      const identity = await askIdentity(address, baud, backends);
+      const identity = await queryIdentity(address, baud, backends);
       if (identity) return { identity, ...(isSerial && { baud }) };
     }
     return { note: 'it does not answer *IDN?' };
@@ -159,7 +157,7 @@ async function identify(found: Found, address: string, backends: Backends): Prom
   }
 }
 
-function linkOf(address: string): string {
+function parseLinkKind(address: string): string {
   try {
     const { kind } = parseAddress(address);
     if (kind === 'ssh' || kind === 'adb') throw new Error('a shell does not answer *IDN?');
@@ -175,35 +173,36 @@ function isNamed(found: Found, addresses: readonly string[]): boolean {
 
 /** Lists what is attached. Unless asked to identify or to search the LAN, it opens no port and sends no command. */
 export async function discover(options: DiscoveryOptions = {}): Promise<Discovery> {
-  const { identify: asked = false, lan = false, backends = {} } = options;
+  const { identify: toIdentify = false, lan = false, backends = {} } = options;
   const notes: string[] = [];
   const suggest = await loadSuggestions();
-  const orNoted = (listing: Promise<Found[]>): Promise<Found[]> =>
+  const noteFailure = (listing: Promise<Found[]>): Promise<Found[]> =>
     listing.catch((error) => {
-      notes.push(`Not all was searched: ${messageOf(error)}.`);
+      notes.push(`The search was incomplete: ${messageOf(error)}.`);
       return [];
     });
-  const ports = await orNoted(serialPorts(options, notes));
-  const usb = await orNoted(
-    listUsbDevices(backends.usb).then((devices) => devices.flatMap((device) => describeUsb(device, suggest))),
+  const ports = await noteFailure(listSerialPorts(options, notes));
+  const usb = await noteFailure(
+    listUsbDevices(backends.usb).then((devices) => devices.flatMap((device) => describeUsbDevice(device, suggest))),
   );
   const all = [...ports, ...usb.filter((each) => !ports.some((port) => port.usb_id === each.usb_id))];
-  for (const file of await orNoted(kernelDevices(options))) {
+  for (const file of await noteFailure(listUsbtmcFiles(options))) {
     const same = usb.find((each) => each.usb_id === file.usb_id && each.serial_number === file.serial_number);
     if (same) same.path = file.path;
     else all.push(file);
   }
-  const named = Array.isArray(asked) ? [...asked] : [];
-  for (const address of named) linkOf(address);
+  const named = Array.isArray(toIdentify) ? [...toIdentify] : [];
+  for (const address of named) parseLinkKind(address);
   if (lan) named.push(...(await searchLan(lan === true ? [] : lan, notes)));
   for (const address of named)
-    if (!all.some((found) => isNamed(found, [address]))) all.push({ address, link: linkOf(address) });
+    if (!all.some((found) => isNamed(found, [address]))) all.push({ address, link: parseLinkKind(address) });
 
   const instruments = all.map(async (found): Promise<Found> => {
-    // A GPIB adapter would pass the query on to whichever instrument it last spoke to.
-    const isAsked = isNamed(found, named) || (asked === true && found.usb_id && !suggest(found).gpib_adapter);
+    // A GPIB adapter would pass the query on to whichever instrument it last addressed.
+    const shouldIdentify =
+      isNamed(found, named) || (toIdentify === true && found.usb_id && !suggest(found).gpib_adapter);
     const address = named.find((each) => isNamed(found, [each])) ?? found.address;
-    const answer = isAsked && address ? await identify(found, address, backends) : {};
+    const answer = shouldIdentify && address ? await identify(found, address, backends) : {};
     const suggestion = suggest({ ...found, ...answer });
     const note = [suggestion.note, answer.note ?? found.note].filter(Boolean).join('; ') || undefined;
     return { ...found, ...answer, ...suggestion, note };

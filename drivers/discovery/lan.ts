@@ -1,4 +1,4 @@
-// VXI-11's own way to find instruments: one UDP question to port mappers, which those with VXI-11 answer.
+// VXI-11 instruments are found with one UDP request to their port mappers.
 import { randomInt } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { isIPv4 } from 'node:net';
@@ -6,18 +6,18 @@ import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
 import { errnoOf, MpeError } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
-import { decodeReply, encodeCall, GET_PORT, PORT_MAPPER, WHERE_IS_VXI11 } from '../links/lan/onc-rpc.js';
+import { decodeReply, encodeCall, GET_PORT, PORT_MAPPER, VXI11_PORT_QUERY } from '../links/lan/onc-rpc.js';
 
 interface Destination {
   host: string;
   port: number;
 }
 
-/** The question goes out twice, since UDP may lose it. */
+/** The request is sent twice, because UDP may lose it. */
 const WAITS_MS = [300, 700];
-const MOST_INSTRUMENTS = 256;
+const MAX_INSTRUMENTS = 256;
 
-/** One for each IPv4 network that this machine is on. A tunnel to a single peer has none. */
+/** Returns the broadcast address of each IPv4 network of this computer. A tunnel to a single peer has none. */
 export function broadcastAddresses(interfaces: NodeJS.Dict<NetworkInterfaceInfo[]>): string[] {
   const addresses = Object.values(interfaces)
     .flatMap((each) => each ?? [])
@@ -32,18 +32,18 @@ export function broadcastAddresses(interfaces: NodeJS.Dict<NetworkInterfaceInfo[
   return [...new Set(addresses)];
 }
 
-function destinationOf(written: string): Destination {
+function parseDestination(written: string): Destination {
   const [, host = '', digits] = /^(\w[\w.-]*)(?::(\d+))?$/.exec(written) ?? [];
   const port = Number(digits ?? PORT_MAPPER.port);
   if (host !== '' && port >= 1 && port <= 65_535 && (isIPv4(host) || !/^[\d.]+$/.test(host))) return { host, port };
   throw new MpeError('USAGE', `--lan ${quote(written)}: give a host name, an IPv4 address or a broadcast address`);
 }
 
-/** The addresses of the VXI-11 instruments that answer at these hosts; with none named, on all of this machine's networks. */
+/** Returns the addresses of the VXI-11 instruments at these hosts or, if none is named, on all local networks. */
 export async function searchLan(named: readonly string[], notes: string[]): Promise<string[]> {
-  const destinations = (named.length > 0 ? named : broadcastAddresses(networkInterfaces())).map(destinationOf);
+  const destinations = (named.length > 0 ? named : broadcastAddresses(networkInterfaces())).map(parseDestination);
   const id = randomInt(2 ** 32);
-  const question = encodeCall(id, PORT_MAPPER, GET_PORT.number, WHERE_IS_VXI11);
+  const request = encodeCall(id, PORT_MAPPER, GET_PORT.number, VXI11_PORT_QUERY);
   const found = new Set<string>();
   const failures = new Set<string>();
   const socket = createSocket('udp4').on('error', () => {});
@@ -51,20 +51,20 @@ export async function searchLan(named: readonly string[], notes: string[]): Prom
   socket.on('message', (reply, from) => {
     try {
       const corePort = reply.readUInt32BE() === id ? decodeReply(reply).integer() : 0;
-      if (corePort < 1 || corePort > 65_535 || found.size >= MOST_INSTRUMENTS) return;
+      if (corePort < 1 || corePort > 65_535 || found.size >= MAX_INSTRUMENTS) return;
       // The core port may change at a restart, so it is written only where the port mapper cannot be asked again.
       found.add(`TCPIP::${from.address}${from.port === PORT_MAPPER.port ? '' : `,${corePort}`}::inst0::INSTR`);
     } catch {
-      // Not an answer to our question.
+      // The packet is not a reply to our request.
     }
   });
   for (const waitMs of WAITS_MS) {
     for (const { host, port } of destinations)
       socket.send(
-        question,
+        request,
         port,
         host,
-        (error) => error && failures.add(`${host} cannot be asked (${errnoOf(error)}).`),
+        (error) => error && failures.add(`${host} cannot be reached (${errnoOf(error)}).`),
       );
     await sleep(waitMs);
   }

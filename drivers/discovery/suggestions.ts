@@ -1,9 +1,8 @@
 import { BUILT_IN, loadDriver } from '../catalog.js';
-import type { Hardware } from '../driver.js';
 
-/** As the system reports it. */
+/** A USB device's identity, as the operating system reports it. */
 export interface UsbIdentity {
-  /** Vendor and product, as 0957:2b18. */
+  /** The vendor and product ids, written as 0957:2b18. */
   usb_id?: string;
   maker?: string;
   product?: string;
@@ -19,7 +18,7 @@ export interface Suggestion {
 
 export type Suggest = (found: UsbIdentity & { link: string; identity?: string }) => Suggestion;
 
-/** What leads to an instrument, and so has no driver of its own. */
+/** Adapters lead to an instrument, and so have no driver of their own. */
 const ADAPTERS: [names: RegExp, Suggestion][] = [
   [/\bE5810[AB]\b/i, { note: 'a GPIB gateway: write gpib0,13 in place of inst0, for the instrument at address 13' }],
   [
@@ -28,19 +27,17 @@ const ADAPTERS: [names: RegExp, Suggestion][] = [
   ],
 ];
 
-/** Returns what matches a device against the hardware that each built-in driver declares. */
+/** Returns a function that matches a device against the hardware that each built-in driver declares. */
 export async function loadSuggestions(): Promise<Suggest> {
   const drivers = await Promise.all(
-    Object.keys(BUILT_IN).map(async (name): Promise<Hardware & { name: string }> => {
-      return { ...(await loadDriver(name)).hardware, name };
-    }),
+    Object.keys(BUILT_IN).map(async (name) => ({ ...(await loadDriver(name)).hardware, name })),
   );
   return ({ link, usb_id = '', maker, product, identity }) => {
     const names = [maker, product, identity].join(' ');
     const adapter = ADAPTERS.find(([pattern]) => pattern.test(names));
     if (adapter) return adapter[1];
     const words = names.toUpperCase().split(/[\s,]+/);
-    // A whole vendor says less than a model or a product id, and a board of that vendor is driven on its serial port.
+    // A model or product id is a better match than a vendor id alone, which stands for that vendor's serial boards.
     const matches = [
       drivers.filter(({ models, usbIds }) => usbIds?.includes(usb_id) || words.some((word) => models?.test(word))),
       drivers.filter(({ usbIds, noUsb }) => (link === 'serial' || noUsb) && usbIds?.includes(usb_id.slice(0, 4))),

@@ -34,7 +34,7 @@ class ScpiGenerator implements Generator {
   constructor(private readonly link: Link) {
     this.session = new ScpiSession(link);
     // On R&S instruments a query in the same message as its setting may give the old value.
-    this.session.joins = false;
+    this.session.joinsCommands = false;
   }
 
   async open(): Promise<Identity> {
@@ -45,57 +45,57 @@ class ScpiGenerator implements Generator {
     await session.reset(RESET_MS);
     // The state that a reset recalls may have the output on.
     await this.switchOff();
-    for (const command of BARE_CARRIER) await session.optional(command);
+    for (const command of BARE_CARRIER) await session.tryCommand(command);
     this.status = await StatusRegisters.probe(session, [QUESTIONABLE]);
     return identity;
   }
 
   async configure(setting: Setting): Promise<void> {
     this.setting = undefined;
-    await this.session.checked([`SOUR:FREQ ${toHz(setting.freqMhz)}`, `SOUR:POW ${setting.levelDbm.toFixed(2)}`]);
+    await this.session.execute([`SOUR:FREQ ${toHz(setting.freqMhz)}`, `SOUR:POW ${setting.levelDbm.toFixed(2)}`]);
     await this.readBack(setting, 'RADIO_REFUSED');
     this.setting = setting;
   }
 
   async key(): Promise<void> {
-    // Whatever has happened since it was set, such as a turn of the knob, must not reach the sensor.
-    await this.readBack(this.current(), 'RADIO_STATE_LOST');
-    const [, state] = await this.session.checked(['OUTP ON', '*OPC?', 'OUTP?']);
+    // A change since the level was set, such as a turn of the knob, could overload the sensor.
+    await this.readBack(this.requireSetting(), 'RADIO_STATE_LOST');
+    const [, state] = await this.session.execute(['OUTP ON', '*OPC?', 'OUTP?']);
     if (!parseBoolean(state))
-      throw new MpeError('RADIO_REFUSED', 'its output did not come on; see whether it shows an error');
+      throw new MpeError('RADIO_REFUSED', 'its output did not come on; check whether it shows an error');
   }
 
   async confirm(): Promise<void> {
-    const [state, ...registers] = await this.session.checked(['OUTP?', ...this.status.queries]);
+    const [state, ...registers] = await this.session.execute(['OUTP?', ...this.status.queries]);
     if (!parseBoolean(state))
       throw new MpeError('RADIO_STATE_LOST', 'its output was off after the reading; it was reset or switched off');
     this.status.check(registers);
-    await this.readBack(this.current(), 'RADIO_STATE_LOST');
+    await this.readBack(this.requireSetting(), 'RADIO_STATE_LOST');
   }
 
   async unkey(): Promise<void> {
     this.link.interrupt();
-    // When replies are out of step, "off" is sent before the time is spent on resynchronising.
-    if (!this.session.isInStep) await this.session.open(OFF);
+    // If the session is not synchronised, "off" is sent before any time is spent on resynchronising.
+    if (!this.session.isSynchronised) await this.session.open(OFF);
     await this.switchOff();
   }
 
-  private current(): Setting {
+  private requireSetting(): Setting {
     if (this.setting) return this.setting;
     throw new MpeError('RADIO_STATE_LOST', 'the generator has not accepted a setting since it was opened');
   }
 
   private async switchOff(): Promise<void> {
-    const [state] = await this.session.unchecked([OFF, 'OUTP?']);
+    const [state] = await this.session.executeUnchecked([OFF, 'OUTP?']);
     if (parseBoolean(state)) throw new MpeError('RADIO_REFUSED', `its output is still on after ${OFF}`);
   }
 
   private async readBack({ freqMhz, levelDbm }: Setting, code: ErrorCode): Promise<void> {
-    const replies = await this.session.checked(['SOUR:FREQ?', 'SOUR:POW?']);
-    const [foundHz, foundDbm] = [parseNumber(replies[0]), parseNumber(replies[1])];
-    if (sameFrequency(foundHz, freqMhz) && Math.abs(foundDbm - levelDbm) <= LEVEL_TOLERANCE_DB) return;
-    const found = `it reads back ${foundDbm} dBm at ${foundHz / 1e6} MHz, not ${levelDbm} dBm at ${freqMhz} MHz`;
-    throw new MpeError(code, `${found}; check its range and level limit, and that nobody else is using it`);
+    const replies = await this.session.execute(['SOUR:FREQ?', 'SOUR:POW?']);
+    const [actualHz, actualDbm] = [parseNumber(replies[0]), parseNumber(replies[1])];
+    if (sameFrequency(actualHz, freqMhz) && Math.abs(actualDbm - levelDbm) <= LEVEL_TOLERANCE_DB) return;
+    const finding = `it reads back ${actualDbm} dBm at ${actualHz / 1e6} MHz, not ${levelDbm} dBm at ${freqMhz} MHz`;
+    throw new MpeError(code, `${finding}; check its range and level limit, and that nobody else is using it`);
   }
 }
 

@@ -1,127 +1,89 @@
-import { hasCode, MpeError } from '../../src/common/errors.js';
-import { quote } from '../../src/common/text.js';
+import { hasCode } from '../../src/common/errors.js';
 import type { Link } from '../links/link.js';
-import { PlainSession } from '../scpi/plain-session.js';
-import { looksLikeIdentity } from '../scpi/replies.js';
-import { countQueries, ScpiSession } from '../scpi/session.js';
+import { PlainSession, unlessRefused } from '../scpi/plain-session.js';
+import { countQueries, errorReply, looksLikeIdentity } from '../scpi/replies.js';
+import { ScpiSession } from '../scpi/session.js';
 import type { MeterDescription, MeterStep } from './description.js';
 import { classifyMeterErrors } from './meter-errors.js';
 
 /** A step whose placeholders are filled. `isQuery` marks one that is answered though it may not look like a query. */
 export type Command = MeterStep & { isQuery?: boolean };
 
-/** Sends the steps of a description in the meter's own protocol. */
-export interface DescribedSession {
-  /** Returns the identity. */
-  open(): Promise<string>;
-  /** Finds out what the firmware can do, once the identity has been accepted. */
-  prepare(): Promise<void>;
-  /** Sends a command that may take long, and waits until it is done. */
-  complete(command: Command, durationMs: number): Promise<string>;
-  /** Returns a reply for each command, which is empty for one that has none. `durationMs` is added to the deadline. */
-  run(commands: readonly Command[], durationMs?: number): Promise<string[]>;
-  /** Undefined if the meter refuses it. */
-  optional(command: Command): Promise<string | undefined>;
-}
-
 const LINE_ENDS = { cr: '\r', lf: '\n', crlf: '\r\n' };
 const SEMICOLON_TRIAL_MS = 1000;
 
-class ScpiSteps implements DescribedSession {
-  private readonly session: ScpiSession;
+class DescribedScpiSession extends ScpiSession {
   private hasOperationComplete = false;
 
-  constructor(
-    private readonly link: Link,
-    isIdentity: (line: string) => boolean,
-  ) {
-    this.session = new ScpiSession(link, { classify: classifyMeterErrors, looksLikeIdentity: isIdentity });
-  }
-
-  open(): Promise<string> {
-    return this.session.open();
-  }
-
-  async prepare(): Promise<void> {
-    const { session } = this;
-    session.joins = false;
-    await session.clearErrors();
-    this.hasOperationComplete = (await session.optional('*OPC?')) !== undefined;
+  /** Finds out whether the firmware has *OPC? and accepts semicolons. */
+  async probeFirmware(): Promise<void> {
+    this.joinsCommands = false;
+    await this.clearErrors();
+    this.hasOperationComplete = (await this.tryCommand('*OPC?')) !== undefined;
     if (!this.hasOperationComplete) return;
-    session.joins = true;
+    this.joinsCommands = true;
     try {
-      await session.unchecked(['*OPC?', 'SYST:ERR?'], Math.min(SEMICOLON_TRIAL_MS, this.link.timeoutMs));
+      await this.executeUnchecked(['*OPC?', 'SYST:ERR?'], Math.min(SEMICOLON_TRIAL_MS, this.link.timeoutMs));
     } catch (error) {
       if (!hasCode(error, 'TIMEOUT', 'REPLY_INVALID')) throw error;
-      session.joins = false;
-      await session.clearErrors();
+      this.joinsCommands = false;
+      await this.clearErrors();
     }
   }
 
-  async complete(command: Command, durationMs: number): Promise<string> {
-    if (countQueries(command.send) > 0) return (await this.run([command], durationMs)).join();
-    // A reset may drop the answer to a query in its own message.
-    await this.session.set(command.send, durationMs + this.link.timeoutMs);
-    if (this.hasOperationComplete) await this.session.completed([], durationMs);
+  /** Sends a command that may take `durationMs`, and waits until it is complete. */
+  async runSlowStep(command: Command, durationMs: number): Promise<string> {
+    if (countQueries(command.send) > 0) return (await this.runSteps([command], durationMs)).join();
+    // A reset may drop the answer to a query in the same message.
+    await this.set(command.send, durationMs + this.link.timeoutMs);
+    if (this.hasOperationComplete) await this.executeSlow([], durationMs);
     return '';
   }
 
-  async run(commands: readonly Command[], durationMs: number = 0): Promise<string[]> {
+  /** Returns a reply for each command, which is empty for one that has none. `durationMs` is added to the timeout. */
+  async runSteps(commands: readonly Command[], durationMs: number = 0): Promise<string[]> {
     const lines = commands.map(({ send }) => send);
-    const replies = await this.session.checked(lines, durationMs + this.link.timeoutMs);
+    const replies = await this.execute(lines, durationMs + this.link.timeoutMs);
     return lines.map((line) => replies.splice(0, countQueries(line)).at(-1) ?? '');
   }
 
-  async optional({ send }: Command): Promise<string | undefined> {
-    return (await this.session.optional(send))?.join(';');
+  /** Returns undefined if the meter refuses the command. */
+  async tryStep({ send }: Command): Promise<string | undefined> {
+    return (await this.tryCommand(send))?.join(';');
   }
 }
 
-class PlainSteps implements DescribedSession {
-  private readonly session: PlainSession;
+class DescribedPlainSession extends PlainSession {
+  async probeFirmware(): Promise<void> {}
 
-  constructor(
-    private readonly link: Link,
-    { line_end: lineEnd = 'lf', identify = '*IDN?' }: MeterDescription,
-    isIdentity: (line: string) => boolean,
-  ) {
-    const dialect = { terminator: LINE_ENDS[lineEnd], identityQuery: identify, looksLikeIdentity: isIdentity };
-    this.session = new PlainSession(link, { ...dialect, refusal: () => undefined });
-  }
-
-  open(): Promise<string> {
-    return this.session.open();
-  }
-
-  async prepare(): Promise<void> {}
-
-  async complete({ send, expect, isQuery }: Command, durationMs: number): Promise<string> {
+  async runSlowStep({ send, expect, isQuery }: Command, durationMs: number): Promise<string> {
     const timeoutMs = durationMs + this.link.timeoutMs;
-    if (isQuery || expect !== undefined || send.includes('?')) return this.session.ask(send, /^.*$/s, timeoutMs);
-    const refusal = (await this.session.tell(send, timeoutMs)).find((line) => !/^OK$/i.test(line));
+    if (isQuery || expect !== undefined || send.includes('?')) return this.query(send, /^.*$/s, timeoutMs);
+    const refusal = (await this.send(send, timeoutMs)).find((line) => !/^OK$/i.test(line));
     if (refusal === undefined) return '';
-    throw new MpeError('INSTRUMENT_ERROR', `answers ${quote(refusal)} to ${quote(send)}; check the description`);
+    throw errorReply(refusal, send, 'INSTRUMENT_ERROR', 'check the description');
   }
 
-  async run(commands: readonly Command[], durationMs: number = 0): Promise<string[]> {
+  async runSteps(commands: readonly Command[], durationMs: number = 0): Promise<string[]> {
     const replies: string[] = [];
-    for (const command of commands) replies.push(await this.complete(command, durationMs));
+    for (const command of commands) replies.push(await this.runSlowStep(command, durationMs));
     return replies;
   }
 
-  optional(command: Command): Promise<string | undefined> {
-    return this.complete(command, command.timeout_ms ?? 0).catch((error) => {
-      if (hasCode(error, 'INSTRUMENT_ERROR')) return undefined;
-      throw error;
-    });
+  tryStep(command: Command): Promise<string | undefined> {
+    return unlessRefused(this.runSlowStep(command, command.timeout_ms ?? 0));
   }
 }
 
-export function describedSession(link: Link, description: MeterDescription): DescribedSession {
-  const own = description.identity === undefined ? undefined : new RegExp(description.identity, 'i');
+export type DescribedSession = DescribedScpiSession | DescribedPlainSession;
+
+/** Returns a session that sends the steps of a description in the meter's protocol. */
+export function createDescribedSession(link: Link, description: MeterDescription): DescribedSession {
+  const { identity, protocol, line_end: lineEnd = 'lf', identify: identityQuery = '*IDN?' } = description;
   // Another instrument's identity is accepted here, so that the refusal can name it.
-  const isIdentity = (line: string): boolean => looksLikeIdentity(line) || (own?.test(line) ?? false);
-  return description.protocol === 'plain'
-    ? new PlainSteps(link, description, isIdentity)
-    : new ScpiSteps(link, isIdentity);
+  const isIdentity = (line: string): boolean =>
+    looksLikeIdentity(line) || (identity !== undefined && new RegExp(identity, 'i').test(line));
+  return protocol === 'plain'
+    ? new DescribedPlainSession(link, { terminator: LINE_ENDS[lineEnd], identityQuery, isIdentity })
+    : new DescribedScpiSession(link, { classify: classifyMeterErrors, isIdentity });
 }

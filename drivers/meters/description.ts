@@ -3,11 +3,11 @@ import { choice, flag, integer, list, mapping, name, nearest, number, positive }
 import type { KeyPath } from '../../src/yaml/problems.js';
 import { namesIn } from '../console/template.js';
 import { asciiLine, oneOrMore, pattern } from '../descriptions.js';
-import { countQueries } from '../scpi/session.js';
+import { countQueries } from '../scpi/replies.js';
 
-export const INPUT_VALUES = ['input', 'input_letter'];
-/** The placeholders of the frequency, with the hertz in one unit of each. */
-export const FREQUENCY_VALUES = { freq_hz: 1, freq_khz: 1e3, freq_mhz: 1e6, freq_ghz: 1e9 };
+export const INPUT_PLACEHOLDERS = ['input', 'input_letter'];
+/** The frequency placeholders, each with the size of its unit. */
+export const HZ_PER_PLACEHOLDER_UNIT = { freq_hz: 1, freq_khz: 1e3, freq_mhz: 1e6, freq_ghz: 1e9 };
 
 const command = asciiLine.refine((value) => value.trim() !== '', { error: 'must not be empty' });
 
@@ -40,7 +40,7 @@ const shape = mapping({
   sensor: step.optional().describe("Asks for the sensor's model."),
   zero: oneOrMore(step).optional(),
   tune: oneOrMore(step),
-  read_frequency: step.optional().describe('Asks for the frequency, to see that the meter was not reset.'),
+  read_frequency: step.optional().describe('Asks for the frequency, to detect a reset.'),
   average: step.optional().describe('Sets the number of samples in a reading to {count}.'),
   max_averages: integer(1, 65_536).optional(),
   sample_ms: positive(60_000).optional().describe('How long one sample takes.'),
@@ -50,7 +50,7 @@ const shape = mapping({
   unit: choice(['dbm', 'w', 'mw']).optional(),
   markers: mapping({ under_range: pattern.optional(), overload: pattern.optional(), fault: pattern.optional() })
     .optional()
-    .describe('Replies to read that are no reading.'),
+    .describe('Replies to read that are not readings.'),
   status: list(
     mapping({
       query: command,
@@ -67,20 +67,23 @@ export type MeterDescription = z.output<typeof shape>;
 export type MeterStep = z.output<typeof step>;
 
 const STEP_KEYS = ['setup', 'sensor', 'zero', 'tune', 'read_frequency', 'average', 'read'] as const;
-const OWN_VALUES: Record<string, string[]> = { tune: Object.keys(FREQUENCY_VALUES), average: ['count'] };
+const REQUIRED_PLACEHOLDERS: Record<string, string[]> = {
+  tune: Object.keys(HZ_PER_PLACEHOLDER_UNIT),
+  average: ['count'],
+};
 
-function stepsOf(description: MeterDescription, key: (typeof STEP_KEYS)[number]): MeterStep[] {
+function stepList(description: MeterDescription, key: (typeof STEP_KEYS)[number]): MeterStep[] {
   return [description[key] ?? []].flat();
 }
 
-export function usesAny(steps: readonly MeterStep[], values: readonly string[]): boolean {
+export function usesPlaceholder(steps: readonly MeterStep[], values: readonly string[]): boolean {
   return steps.some(({ send }) => namesIn(send).some((each) => values.includes(each)));
 }
 
-function* stepProblems(description: MeterDescription): Generator<[KeyPath, string]> {
+function* findStepProblems(description: MeterDescription): Generator<[KeyPath, string]> {
   for (const key of STEP_KEYS) {
-    const steps = stepsOf(description, key);
-    const known = [...INPUT_VALUES, ...(OWN_VALUES[key] ?? [])];
+    const steps = stepList(description, key);
+    const known = [...INPUT_PLACEHOLDERS, ...(REQUIRED_PLACEHOLDERS[key] ?? [])];
     for (const [index, { send, expect = '', optional }] of steps.entries()) {
       const path = Array.isArray(description[key]) ? [key, index] : [key];
       const unknown = namesIn(`${send} ${expect}`).find((each) => !known.includes(each));
@@ -90,18 +93,18 @@ function* stepProblems(description: MeterDescription): Generator<[KeyPath, strin
       if (needsReply && description.protocol !== 'plain' && countQueries(send) === 0)
         yield [path, 'has no question mark, so a SCPI meter would not answer; for another meter, set protocol: plain'];
     }
-    const needed = OWN_VALUES[key];
-    if (needed && steps.length > 0 && !usesAny(steps, needed))
+    const needed = REQUIRED_PLACEHOLDERS[key];
+    if (needed && steps.length > 0 && !usesPlaceholder(steps, needed))
       yield [[key], `must send ${needed.map((each) => `{${each}}`).join(' or ')}`];
   }
 }
 
-function* problemsOf(description: MeterDescription): Generator<[KeyPath, string]> {
+function* findProblems(description: MeterDescription): Generator<[KeyPath, string]> {
   const { range, protocol, inputs = 1, read, sample_ms: sampleMs, aperture_ms: apertureMs = 0 } = description;
-  yield* stepProblems(description);
+  yield* findStepProblems(description);
   if (range && (range.from_mhz >= range.to_mhz || range.min_dbm >= range.max_dbm))
     yield [['range'], 'from_mhz must be under to_mhz, and min_dbm under max_dbm'];
-  if (inputs > 1 && !usesAny(read, INPUT_VALUES))
+  if (inputs > 1 && !usesPlaceholder(read, INPUT_PLACEHOLDERS))
     yield [['read'], 'must name the input, with {input} or {input_letter}'];
   for (const key of ['average', 'aperture_ms', 'free_running'] as const)
     if (description[key] && sampleMs === undefined) yield [[key], 'needs sample_ms, the time that one sample takes'];
@@ -111,15 +114,15 @@ function* problemsOf(description: MeterDescription): Generator<[KeyPath, string]
   for (const [index, { query, mask }] of (description.status ?? []).entries()) {
     if (mask.length > 1 && mask.length !== inputs)
       yield [['status', index, 'mask'], 'needs one mask for each of inputs'];
-    if (namesIn(query).some((each) => !INPUT_VALUES.includes(each)))
+    if (namesIn(query).some((each) => !INPUT_PLACEHOLDERS.includes(each)))
       yield [['status', index, 'query'], 'can use only {input} and {input_letter}'];
   }
 }
 
-/** A power meter, as its user describes it. Checking its own output again changes nothing. */
+/** The schema of a meter description. Its output is valid input too, so that a recorded description can be loaded. */
 export const meterDescriptionSchema: z.ZodType<MeterDescription> = shape.superRefine(
   (description, context) => {
-    for (const [path, message] of problemsOf(description))
+    for (const [path, message] of findProblems(description))
       context.addIssue({ code: 'custom', path: [...path], message });
   },
   { when: ({ issues }) => issues.length === 0 },

@@ -1,45 +1,38 @@
 import type { Identity } from '../../src/events/events.js';
-import type { Meter } from '../../src/roles/roles.js';
 import { checkModel, type Family } from '../check-model.js';
 import { type Driver, type DriverContext, defineDriver } from '../driver.js';
-import { parseDbm, parseIdentity, parseNumber, toHz } from '../scpi/replies.js';
+import { OVERLOAD_ADVICE, parseDbm, parseIdentity, parseNumber, toHz } from '../scpi/replies.js';
 import { ScpiSession } from '../scpi/session.js';
-import { type StatusRegister, StatusRegisters } from '../scpi/status.js';
+import { checkRegister, type StatusRegister, StatusRegisters } from '../scpi/status.js';
 import { AveragingMeter } from './averaging-meter.js';
 import { averagesKey } from './keys.js';
-import { askSensor } from './keysight-sensors.js';
+import { querySensor } from './keysight-sensors.js';
 import { classifyMeterErrors } from './meter-errors.js';
-import { sensorOf } from './sensors.js';
-import { checkTuning, RESTING_MHZ } from './tuning.js';
+import { INITIAL_MHZ } from './reset-check.js';
+import { lookUpSensor } from './sensors.js';
 
 export interface KeysightFamily extends Family {
-  /** The sensor is its own meter. */
+  /** This is true for a USB sensor, which has the meter built in. */
   isSensor: boolean;
 }
 
 /** At the normal rate a meter takes 20 samples a second. */
-const TIMING = { sampleMs: 50, mostCount: 1024 };
+const TIMING = { sampleMs: 50, maxCount: 1024 };
 /** A filter takes longer to settle than to fill: 57 s for 1024 samples. */
 const SETTLING_SAMPLE_MS = 65;
-const LONGEST_ZERO_MS = 30_000;
-/** Sent twice, because the first may be joined to half a command that the last user left. */
+const MAX_ZERO_MS = 30_000;
+/** This is sent twice, because the first may be appended to half a command that the last user left. */
 const ECHO_OFF: string[] = Array(2).fill('SYST:COMM:SER:TRAN:ECHO OFF');
 const HAS_RS232 = /^E(44|PM)/;
 const TWO_INPUTS = /^(E4419|EPM-442|N1914)/;
 const X_SERIES = /^[UL]20\d\dX/;
 
-interface InputState {
-  status: StatusRegisters;
-  tunedMhz: number;
-  count: number;
-}
-
 function questionablePower(input: number): StatusRegister {
   return {
     query: 'STAT:QUES:POW:COND?',
     faults: [
-      [1 << input, 'METER_OVERLOAD', 'overload, or a corrupt reading; add attenuation before the sensor'],
-      [16 << input, 'METER_NEEDS_ZERO', 'it asks to be zeroed'],
+      [1 << input, 'METER_OVERLOAD', `overload, or a corrupt reading; ${OVERLOAD_ADVICE}`],
+      [16 << input, 'METER_NEEDS_ZERO', 'it needs zeroing'],
     ],
   };
 }
@@ -54,11 +47,11 @@ function failedCalibration(input: number): StatusRegister {
   return { query: 'STAT:QUES:CAL:COND?', faults: [[1 << input, 'INSTRUMENT_ERROR', meaning]] };
 }
 
-class KeysightMeter extends AveragingMeter implements Meter {
-  override readonly zeroMs = 10_000;
+class KeysightMeter extends AveragingMeter {
+  override zeroMs = 10_000;
   private readonly session: ScpiSession;
-  private readonly states = new Map<number, InputState>();
-  /** The inputs that this driver has tried to zero. Their calibration bit then tells of that zeroing. */
+  private readonly statusByInput = new Map<number, StatusRegisters>();
+  /** The inputs that this driver has tried to zero. Their calibration bit then refers to that zeroing. */
   private readonly zeroed = new Set<number>();
 
   constructor(
@@ -76,73 +69,74 @@ class KeysightMeter extends AveragingMeter implements Meter {
     this.inputCount = TWO_INPUTS.test(this.model) ? 2 : 1;
     // These have no LAN port, so this is their RS-232 port behind a terminal server.
     if (link.kind === 'tcp' && HAS_RS232.test(this.model)) await this.session.open(...ECHO_OFF);
-    this.session.joins = false;
+    this.session.joinsCommands = false;
     await this.session.reset();
-    this.session.joins = await this.takesSemicolons();
-    await this.session.optional('FORM ASC');
-    const used = inputs.filter((input) => input <= this.inputCount);
-    // A good zeroing may clear the bit of a failed calibration, so it is looked at first.
-    const calibrations = used.filter((input) => !this.zeroed.has(input)).map(failedCalibration);
-    await StatusRegisters.checkOnce(this.session, [FAILED_SELF_TEST, ...calibrations]);
-    for (const input of used) await this.setUp(input, identity);
+    this.session.joinsCommands = await this.acceptsSemicolons();
+    await this.session.tryCommand('FORM ASC');
+    const usedInputs = inputs.filter((input) => input <= this.inputCount);
+    // A good zeroing may clear the bit of a failed calibration, so that bit is checked first.
+    const calibrations = usedInputs.filter((input) => !this.zeroed.has(input)).map(failedCalibration);
+    await this.checkRegistersNow([FAILED_SELF_TEST, ...calibrations]);
+    for (const input of usedInputs) await this.setUp(input, identity);
     return identity;
   }
 
   override async zero(input: number): Promise<void> {
     this.zeroed.add(input);
-    await this.session.completed(`CAL${input}:ZERO:AUTO ONCE`, LONGEST_ZERO_MS);
-    await StatusRegisters.checkOnce(this.session, [failedCalibration(input)]);
+    await this.session.executeSlow([`CAL${input}:ZERO:AUTO ONCE`], MAX_ZERO_MS);
+    await this.checkRegistersNow([failedCalibration(input)]);
   }
 
-  /** The next reading checks that it took effect, so on a meter this costs no round trip. */
-  async tune(input: number, freqMhz: number): Promise<void> {
-    const state = this.stateOf(input);
-    // A meter's defaults still read average dBm. A sensor's need not, so a reset between two points must be noticed.
-    if (this.family.isSensor) {
-      const [frequency] = await this.session.checked([`SENS${input}:FREQ?`]);
-      checkTuning(input, parseNumber(frequency), state.tunedMhz);
-    }
-    await this.session.send(`SENS${input}:FREQ ${toHz(freqMhz)}`);
-    state.tunedMhz = freqMhz;
+  /** A meter's defaults still read the average in dBm, so only a USB sensor needs this check between two points. */
+  protected async checkNotReset(input: number): Promise<void> {
+    if (!this.family.isSensor) return;
+    const [frequency] = await this.session.execute([`SENS${input}:FREQ?`]);
+    this.checkFrequency(input, parseNumber(frequency));
+  }
+
+  /** This needs no reply, because the next reading checks that it took effect. */
+  protected sendFrequency(input: number, freqMhz: number): Promise<void> {
+    return this.session.send(`SENS${input}:FREQ ${toHz(freqMhz)}`);
   }
 
   protected async averageDbm(input: number, count: number): Promise<number> {
     const { session } = this;
-    const state = this.stateOf(input);
-    const averaging = count === state.count ? [] : [`SENS${input}:AVER:COUN ${count}`];
-    state.count = count;
-    const longestMs = count * SETTLING_SAMPLE_MS;
-    // READ's suffix names a display window, which may show either input; only the list in brackets is sure.
-    const which = `${input}? DEF,DEF,(@${input})`;
-    const checks = [`SENS${input}:FREQ?`, ...state.status.queries];
-    const [power, frequency, ...registers] = await (session.canAwait(longestMs)
-      ? session.checked([...averaging, `READ${which}`, ...checks], longestMs + this.context.link.timeoutMs)
-      : session.completed([...averaging, `INIT${input}`], longestMs, [`FETC${which}`, ...checks]));
-    checkTuning(input, parseNumber(frequency), state.tunedMhz);
-    state.status.check(registers);
+    const averaging = this.countCommands(input, count, `SENS${input}:AVER:COUN ${count}`);
+    const status = this.statusByInput.get(input) as StatusRegisters;
+    const durationMs = count * SETTLING_SAMPLE_MS;
+    // READ's suffix names a display window, which may show either input. Only the list in brackets selects the input.
+    const selection = `${input}? DEF,DEF,(@${input})`;
+    const checks = [`SENS${input}:FREQ?`, ...status.queries];
+    const [power, frequency, ...registers] = await (session.canAwait(durationMs)
+      ? session.execute([...averaging, `READ${selection}`, ...checks], durationMs + this.context.link.timeoutMs)
+      : session.executeSlow([...averaging, `INIT${input}`], durationMs, [`FETC${selection}`, ...checks]));
+    this.checkFrequency(input, parseNumber(frequency));
+    status.check(registers);
     return parseDbm(power);
   }
 
-  private stateOf(input: number): InputState {
-    // This throws for an input that the meter lacks.
-    this.sensor(input);
-    return this.states.get(input) as InputState;
+  /** Reads and checks each of these registers that the firmware has. */
+  private async checkRegistersNow(registers: readonly StatusRegister[]): Promise<void> {
+    for (const register of registers) {
+      const replies = await this.session.tryCommand(register.query);
+      if (replies) checkRegister(register, replies[0]);
+    }
   }
 
-  /** A LadyBug takes none, and may be set to give another maker's name. The trial has no reply to wait for. */
-  private async takesSemicolons(): Promise<boolean> {
+  /** A LadyBug accepts no semicolons, and may be set to report another maker's name, so sensors are tested. */
+  private async acceptsSemicolons(): Promise<boolean> {
     if (!this.family.isSensor) return true;
-    return !this.model.startsWith('LB') && (await this.session.optional('*CLS;*CLS')) !== undefined;
+    return !this.model.startsWith('LB') && (await this.session.tryCommand('*CLS;*CLS')) !== undefined;
   }
 
   private async setUp(input: number, { serial }: Identity): Promise<void> {
     const { session, model } = this;
     const { isSensor } = this.family;
-    const count = this.countFor(this.shortestMs);
+    const count = this.sampleCount(this.shortestMs);
     const steps = [
       // This goes first, because it turns automatic averaging back on. It also ends a relative or ratio display.
       `CONF${input}:POW:AC DEF,DEF,(@${input})`,
-      // The other detector is the peak mode.
+      // The other detector function measures peak power.
       ...(X_SERIES.test(model) ? ['SENS:DET:FUNC AVER'] : []),
       `UNIT${input}:POW DBM`,
       // The table of offsets survives *RST.
@@ -155,19 +149,18 @@ class KeysightMeter extends AveragingMeter implements Meter {
       `TRIG${input}:SOUR IMM`,
       // Without it a reading may come before the filter has filled.
       `TRIG${input}:DEL:AUTO ON`,
-      `SENS${input}:FREQ ${toHz(RESTING_MHZ)}`,
+      `SENS${input}:FREQ ${toHz(INITIAL_MHZ)}`,
     ];
     for (const step of steps) await session.set(step);
-    if (!isSensor || X_SERIES.test(model)) await session.optional(`CALC${input}:GAIN:STAT OFF`);
+    if (!isSensor || X_SERIES.test(model)) await session.tryCommand(`CALC${input}:GAIN:STAT OFF`);
     if (isSensor) {
       // Step detection would restart the average at every packet.
-      await session.optional('SENS:AVER:SDET OFF');
-      // RF is off during our zeroing, and an external zero takes in the cable's noise too.
-      await session.optional('CAL:ZERO:TYPE EXT');
+      await session.tryCommand('SENS:AVER:SDET OFF');
+      // RF is off during zeroing, and an external zero includes the cable's noise too.
+      await session.tryCommand('CAL:ZERO:TYPE EXT');
     }
-    this.sensors.set(input, isSensor ? sensorOf(model, serial) : await askSensor(session, input));
-    const status = await StatusRegisters.probe(session, [questionablePower(input)]);
-    this.states.set(input, { status, tunedMhz: RESTING_MHZ, count });
+    this.addInput(input, isSensor ? lookUpSensor(model, serial) : await querySensor(session, input), count);
+    this.statusByInput.set(input, await StatusRegisters.probe(session, [questionablePower(input)]));
   }
 }
 
@@ -176,7 +169,7 @@ export function defineKeysightMeter(family: KeysightFamily): Driver {
     role: 'meter',
     hardware: family,
     link: { baud: 9600, timeoutMs: 5000 },
-    keys: averagesKey(TIMING.mostCount),
+    keys: averagesKey(TIMING.maxCount),
     create: (context) => new KeysightMeter(context, family),
   });
 }

@@ -1,6 +1,5 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
-import type { Meter } from '../../src/roles/roles.js';
 import { checkModel } from '../check-model.js';
 import { type DriverContext, defineDriver } from '../driver.js';
 import { parseDbm, parseIdentity, parseNumber, toHz, UNDER_RANGE } from '../scpi/replies.js';
@@ -8,19 +7,19 @@ import { ScpiSession } from '../scpi/session.js';
 import { ANY_BIT, type StatusRegister, StatusRegisters } from '../scpi/status.js';
 import { AveragingMeter } from './averaging-meter.js';
 import { averagesKey, type BurstConfig, burstKeys } from './keys.js';
-import { classifyMeterErrors, NOISE_DBM, underRangeOrThrow, withoutBursts } from './meter-errors.js';
-import { sensorOf } from './sensors.js';
-import { checkTuning, RESTING_MHZ } from './tuning.js';
+import { classifyMeterErrors, dbmWithoutBursts, NOISE_DBM, underRangeOrThrow } from './meter-errors.js';
+import { INITIAL_MHZ } from './reset-check.js';
+import { lookUpSensor } from './sensors.js';
 
 const APERTURE_MS = 20;
 /** The sensor chops: each sample is two windows, with this pause between them. */
 const CHOP_MS = 0.1;
-const TIMING = { sampleMs: 2 * (APERTURE_MS + CHOP_MS), apertureMs: 2 * APERTURE_MS, mostCount: 65_536 };
-const LONGEST_ZERO_MS = 20_000;
+const TIMING = { sampleMs: 2 * (APERTURE_MS + CHOP_MS), apertureMs: 2 * APERTURE_MS, maxCount: 65_536 };
+const MAX_ZERO_MS = 20_000;
 /** It answers nothing while it zeroes, which takes longer than Linux waits for a reply. */
-const DEAF_ZERO_MS = 6000;
+const ZERO_UNRESPONSIVE_MS = 6000;
 const DEFAULT_TRIGGER_DBM = -20;
-/** The NRP-Z sensors answer in another way, and are left out. */
+/** The NRP-Z sensors use another protocol, and are not supported. */
 const FAMILY = {
   models: /^NRP\d+[A-Z]/,
   usbIds: ['0aad:00e2', '0aad:0137', '0aad:0138', '0aad:0139', '0aad:0145', '0aad:0146'],
@@ -30,30 +29,30 @@ const FREQUENCY_QUERY = 'SENS:FREQ?';
 const AVERAGE = 'SENS:FUNC "POW:AVG"';
 const BURST_AVERAGE = 'SENS:FUNC "POW:BURS:AVG"';
 
-const DOUBTFUL = 'its readings are in doubt; plug it in again, and if that stays have it serviced';
+const UNRELIABLE = 'its readings are unreliable; plug it in again, and if the fault remains have it serviced';
 const STATUS: StatusRegister[] = [
   {
     query: 'STAT:QUES:POW:COND?',
     faults: [
-      [1 << 5, 'METER_NEEDS_ZERO', 'it asks to be zeroed'],
-      [ANY_BIT, 'INSTRUMENT_ERROR', DOUBTFUL],
+      [1 << 5, 'METER_NEEDS_ZERO', 'it needs zeroing'],
+      [ANY_BIT, 'INSTRUMENT_ERROR', UNRELIABLE],
     ],
   },
   {
     query: 'STAT:QUES:COND?',
     faults: [
-      [1 << 8, 'METER_NEEDS_ZERO', 'its last zeroing failed; see that no RF is present'],
-      [ANY_BIT, 'INSTRUMENT_ERROR', DOUBTFUL],
+      [1 << 8, 'METER_NEEDS_ZERO', 'its last zeroing failed; check that no RF is present'],
+      [ANY_BIT, 'INSTRUMENT_ERROR', UNRELIABLE],
     ],
   },
-  { query: 'SYST:SERR?', faults: [[ANY_BIT, 'INSTRUMENT_ERROR', `it has a static error, so ${DOUBTFUL}`]] },
+  { query: 'SYST:SERR?', faults: [[ANY_BIT, 'INSTRUMENT_ERROR', `it has a static error, so ${UNRELIABLE}`]] },
   // Bit 8, a locked reference, is set when all is well.
   {
     query: 'STAT:DEV:COND?',
     faults: [
-      [0b11111, 'INSTRUMENT_ERROR', `it has a static error, so ${DOUBTFUL}`],
-      [1 << 7, 'INSTRUMENT_ERROR', 'another program has locked it; close that'],
-      [~(1 << 8), 'INSTRUMENT_ERROR', DOUBTFUL],
+      [0b11111, 'INSTRUMENT_ERROR', `it has a static error, so ${UNRELIABLE}`],
+      [1 << 7, 'INSTRUMENT_ERROR', 'another program has locked it; close that program'],
+      [~(1 << 8), 'INSTRUMENT_ERROR', UNRELIABLE],
     ],
   },
 ];
@@ -62,15 +61,13 @@ function durationMs(count: number): number {
   return Math.ceil(count * TIMING.sampleMs);
 }
 
-class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
-  override readonly zeroMs = 8000;
+class NrpSensor extends AveragingMeter<BurstConfig> {
+  override zeroMs = 8000;
   readonly readsBursts: boolean;
   private readonly session: ScpiSession;
   private readonly triggerDbm: number;
   private status = new StatusRegisters();
-  private count = 0;
-  private tunedMhz = RESTING_MHZ;
-  private tellsFrequency = false;
+  private hasFrequencyQuery = false;
   private isZeroed = false;
 
   constructor(context: DriverContext<BurstConfig>) {
@@ -84,11 +81,10 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
   async open(): Promise<Identity> {
     const identity = parseIdentity(await this.session.open());
     this.model = checkModel(this.context.link, identity, FAMILY);
-    this.sensors.set(1, sensorOf(this.model, identity.serial));
     await this.session.reset();
-    await this.session.optional('FORM ASC');
-    this.tunedMhz = RESTING_MHZ;
-    this.count = this.countFor(this.shortestMs);
+    await this.session.tryCommand('FORM ASC');
+    const count = this.sampleCount(this.shortestMs);
+    this.addInput(1, lookUpSensor(this.model, identity.serial), count);
     const measuring = this.readsBursts
       ? [BURST_AVERAGE, 'TRIG:LEV:UNIT DBM', `TRIG:LEV ${this.triggerDbm}`, 'SENS:POW:BURS:DTOL 1e-6']
       : [AVERAGE];
@@ -99,16 +95,16 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
       'INIT:CONT OFF',
       'SENS:CORR:OFFS:STAT OFF',
       'SENS:AVER:COUN:AUTO OFF',
-      `SENS:AVER:COUN ${this.count}`,
+      `SENS:AVER:COUN ${count}`,
       'SENS:AVER:STAT ON',
       // A moving average would include samples of the previous point.
       'SENS:AVER:TCON REP',
-      `SENS:FREQ ${toHz(RESTING_MHZ)}`,
+      `SENS:FREQ ${toHz(INITIAL_MHZ)}`,
     ];
     for (const step of steps) await this.session.set(step);
-    await this.session.optional('SENS:CORR:DCYC:STAT OFF');
+    await this.session.tryCommand('SENS:CORR:DCYC:STAT OFF');
     this.status = await StatusRegisters.probe(this.session, STATUS);
-    this.tellsFrequency = (await this.session.optional(FREQUENCY_QUERY)) !== undefined;
+    this.hasFrequencyQuery = (await this.session.tryCommand(FREQUENCY_QUERY)) !== undefined;
     return identity;
   }
 
@@ -116,51 +112,56 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
     const { session, status } = this;
     // A request for zeroing is a latched event, which would otherwise stay in the questionable register.
     await session.clearErrors();
-    status.check(await session.completed('CAL:ZERO:AUTO ONCE', LONGEST_ZERO_MS, status.queries, DEAF_ZERO_MS));
+    status.check(await session.executeSlow(['CAL:ZERO:AUTO ONCE'], MAX_ZERO_MS, status.queries, ZERO_UNRESPONSIVE_MS));
     this.isZeroed = true;
   }
 
-  async tune(_: number, freqMhz: number): Promise<void> {
-    if (this.tellsFrequency) this.checkFrequency((await this.session.checked([FREQUENCY_QUERY]))[0]);
-    await this.session.checked([`SENS:FREQ ${toHz(freqMhz)}`]);
-    this.tunedMhz = freqMhz;
+  protected async checkNotReset(input: number): Promise<void> {
+    if (!this.hasFrequencyQuery) return;
+    const [frequency] = await this.session.execute([FREQUENCY_QUERY]);
+    this.checkFrequency(input, parseNumber(frequency));
   }
 
-  protected async averageDbm(_: number, count: number): Promise<number> {
-    const start = [...(count === this.count ? [] : [`SENS:AVER:COUN ${count}`]), 'INIT:IMM'];
-    this.count = count;
+  protected sendFrequency(_: number, freqMhz: number): Promise<unknown> {
+    return this.session.execute([`SENS:FREQ ${toHz(freqMhz)}`]);
+  }
+
+  protected async averageDbm(input: number, count: number): Promise<number> {
+    const start = [...this.countCommands(input, count, `SENS:AVER:COUN ${count}`), 'INIT:IMM'];
     if (!this.readsBursts) return this.plainAverageDbm(start);
-    // With RF off no burst ever comes, so the full wait is only for a signal that is there.
+    // With RF off no burst ever arrives, so the full wait is used only once the plain average shows a signal.
     const dbm = await this.burstAverageDbm(start, 0);
     if (dbm !== undefined) return dbm;
-    await this.session.checked([AVERAGE]);
+    await this.session.execute([AVERAGE]);
     const plainDbm = await this.plainAverageDbm(['INIT:IMM'])
       .catch(underRangeOrThrow)
-      .finally(() => this.session.checked([BURST_AVERAGE]));
+      .finally(() => this.session.execute([BURST_AVERAGE]));
     const { timeoutMs } = this.context.link;
     const sparseDbm = plainDbm < NOISE_DBM ? undefined : await this.burstAverageDbm(['INIT:IMM'], timeoutMs);
-    return sparseDbm ?? withoutBursts(this.triggerDbm, plainDbm);
+    return sparseDbm ?? dbmWithoutBursts(this.triggerDbm, plainDbm);
   }
 
   private async plainAverageDbm(start: readonly string[]): Promise<number> {
-    return this.dbmOf(await this.session.completed(start, durationMs(this.count), this.resultQueries()));
+    return this.checkedDbm(
+      await this.session.executeSlow(start, durationMs(this.state(1).count), this.resultQueries()),
+    );
   }
 
   /** This polls, because with no burst the measurement never ends, and a pending *OPC? would block ABOR. */
   private async burstAverageDbm(start: readonly string[], extraMs: number): Promise<number | undefined> {
-    if (await this.session.polled(start, durationMs(this.count + 1) + extraMs))
-      return this.dbmOf(await this.session.checked(this.resultQueries()));
-    await this.session.checked(['ABOR']);
+    if (await this.session.startAndPoll(start, durationMs(this.state(1).count + 1) + extraMs))
+      return this.checkedDbm(await this.session.execute(this.resultQueries()));
+    await this.session.execute(['ABOR']);
     return undefined;
   }
 
   private resultQueries(): string[] {
     // The unit is set again, because a reset selects watts, and 0.004 W would be taken for a level in dBm.
-    return ['UNIT:POW DBM', 'FETC?', ...this.status.queries, ...this.frequencyQuery()];
+    return ['UNIT:POW DBM', 'FETC?', ...this.status.queries, ...(this.hasFrequencyQuery ? [FREQUENCY_QUERY] : [])];
   }
 
-  private dbmOf([power, ...checks]: string[]): number {
-    this.checkFrequency(checks.at(-1));
+  private checkedDbm([power, ...checks]: string[]): number {
+    if (this.hasFrequencyQuery) this.checkFrequency(1, parseNumber(checks.at(-1)));
     try {
       this.status.check(checks);
     } catch (error) {
@@ -175,20 +176,12 @@ class NrpSensor extends AveragingMeter<BurstConfig> implements Meter {
     }
     return parseDbm(power);
   }
-
-  private frequencyQuery(): string[] {
-    return this.tellsFrequency ? [FREQUENCY_QUERY] : [];
-  }
-
-  private checkFrequency(frequency: string | undefined): void {
-    if (this.tellsFrequency) checkTuning(1, parseNumber(frequency), this.tunedMhz);
-  }
 }
 
 export default defineDriver({
   role: 'meter',
   hardware: FAMILY,
   link: { timeoutMs: 5000 },
-  keys: { ...averagesKey(TIMING.mostCount), ...burstKeys(-40, 23, DEFAULT_TRIGGER_DBM) },
+  keys: { ...averagesKey(TIMING.maxCount), ...burstKeys(-40, 23, DEFAULT_TRIGGER_DBM) },
   create: (context) => new NrpSensor(context),
 });

@@ -29,10 +29,10 @@ const RANGES: [models: RegExp, fromMhz: number, toMhz: number, minDbm: number, m
   [/^PWR-(SEN-)?8GHS-RC$/, 1, 8000, -30, 20],
 ];
 
-/** Diodes beyond their square law, and logarithmic detectors. Of the RadiPower heads only the W reads RMS. */
+/** These diode and logarithmic sensors read a modulated signal low. Of the RadiPower heads, only the W reads RMS. */
 const CARRIER_ONLY = /^(E441\dA|ECP-|MA24[47]\d[A-D]|RPR(?!\d+W)|PWR-(?!.*RMS))/;
 
-export function sensorOf(model: string, serial?: string): Sensor {
+export function lookUpSensor(model: string, serial?: string): Sensor {
   const row = RANGES.find(([models]) => models.test(model));
   const range = row && { fromMhz: row[1], toMhz: row[2], minDbm: row[3], maxDbm: row[4] };
   return { model, range, serial, carrierOnly: CARRIER_ONLY.test(model) };

@@ -5,8 +5,8 @@ import type { Identity } from '../../src/events/events.js';
 import { text } from '../../src/yaml/fields.js';
 import { KeyError } from '../../src/yaml/key-error.js';
 import type { DriverContext } from '../driver.js';
-import type { Link } from '../links/link.js';
-import { PlainSession } from './plain-session.js';
+import { PlainSession, unlessRefused } from './plain-session.js';
+import { errorReply } from './replies.js';
 
 export interface TelnetConfig {
   password_env?: string;
@@ -18,7 +18,7 @@ export const TELNET_KEYS = {
 
 const PASSWORD_REPLY_MS = 500;
 
-function passwordOf({ password_env: variable }: TelnetConfig): string | undefined {
+function readPassword({ password_env: variable }: TelnetConfig): string | undefined {
   if (variable === undefined) return undefined;
   const password = process.env[variable];
   // The value is never quoted, because the user may have written the password itself here.
@@ -28,28 +28,12 @@ function passwordOf({ password_env: variable }: TelnetConfig): string | undefine
   throw new KeyError('password_env', 'the password must be up to 20 ASCII characters, without a semicolon');
 }
 
-export function checkTelnetEntry(config: InstrumentConfig): InstrumentConfig {
-  passwordOf(config as TelnetConfig);
+export function checkTelnetPassword(config: InstrumentConfig): InstrumentConfig {
+  readPassword(config as TelnetConfig);
   return config;
 }
 
-async function logIn(link: Link, config: TelnetConfig): Promise<void> {
-  const password = passwordOf(config);
-  if (password === undefined) return;
-  const command = `PWD=${password}`;
-  link.hide(command);
-  await link.write(`${command}\r\n`);
-  const reply = await link
-    .read(PASSWORD_REPLY_MS, (line) => line !== '')
-    .catch((error) => {
-      if (!hasCode(error, 'TIMEOUT')) throw error;
-    });
-  if (reply !== '0') return;
-  await link.close();
-  throw new MpeError('PORT_DENIED', `${link.address} refuses the password in ${config.password_env}; correct it`);
-}
-
-/** The Telnet port of Mini-Circuits' sensors and switches. */
+/** A session with the Telnet port of a Mini-Circuits sensor or switch. */
 export class MiniCircuitsSession extends PlainSession {
   /** `prefix` is the colon that a sensor's common queries have and a switch's lack. */
   constructor(
@@ -59,28 +43,46 @@ export class MiniCircuitsSession extends PlainSession {
     super(context.link, {
       terminator: '\r\n',
       identityQuery: `${prefix}MN?`,
-      looksLikeIdentity: (line) => /^(MN=[ -~]+|(PWR|RC|RCM|ZTM?)-[\w-]+)$/.test(line),
-      refusal: (reply) =>
-        /^-99 +[a-z]{4}/i.test(reply) ? ['INSTRUMENT_ERROR', 'it does not know the command'] : undefined,
-      logIn: () => logIn(context.link, context.config),
+      isIdentity: (line) => /^(MN=[ -~]+|(PWR|RC|RCM|ZTM?)-[\w-]+)$/.test(line),
     });
   }
 
   async identify(): Promise<Identity & { model: string }> {
-    const named = await this.open().catch((error) => {
+    const modelReply = await this.open().catch((error) => {
       if (!hasCode(error, 'TIMEOUT')) throw error;
-      const which = this.context.config.password_env === undefined ? 'give password_env' : 'check it';
-      throw new MpeError('TIMEOUT', `${error.message}; the Telnet port is 23, and if it has a password, ${which}`);
+      const advice = this.context.config.password_env === undefined ? 'give password_env' : 'check it';
+      throw new MpeError('TIMEOUT', `${error.message}; the Telnet port is 23, and if it has a password, ${advice}`);
     });
-    const model = named.replace(/^MN=/, '').toUpperCase();
-    const serial = await this.ask(`${this.prefix}SN?`, /^(?:SN=)?([\w.-]+)$/);
-    const firmware = await this.optional(`${this.prefix}FIRMWARE?`, /^(?:FIRMWARE=)?([ -~]+)$/);
+    const model = modelReply.replace(/^MN=/, '').toUpperCase();
+    const serial = await this.query(`${this.prefix}SN?`, /^(?:SN=)?([\w.-]+)$/);
+    const firmware = await unlessRefused(this.query(`${this.prefix}FIRMWARE?`, /^(?:FIRMWARE=)?([ -~]+)$/));
     return { text: ['Mini-Circuits', model, serial, firmware ?? []].flat().join(','), model, serial, firmware };
   }
 
   /** Sends a setting, which is answered with a status digit. A rack adds a word after the digit. */
   async set(command: string): Promise<void> {
-    const status = await this.ask(command, /^(\d)(?: - [ -~]+)?$/);
+    const status = await this.query(command, /^(\d)(?: - [ -~]+)?$/);
     if (status !== '1') throw new MpeError('INSTRUMENT_ERROR', `refuses ${quote(command)}, with status ${status}`);
+  }
+
+  protected override async logIn(): Promise<void> {
+    const { link, config } = this.context;
+    const password = readPassword(config);
+    if (password === undefined) return;
+    const command = `PWD=${password}`;
+    link.hide(command);
+    await link.write(`${command}\r\n`);
+    const reply = await link
+      .read(PASSWORD_REPLY_MS, (line) => line !== '')
+      .catch((error) => {
+        if (!hasCode(error, 'TIMEOUT')) throw error;
+      });
+    if (reply !== '0') return;
+    await link.close();
+    throw new MpeError('PORT_DENIED', `${link.address} refuses the password in ${config.password_env}; correct it`);
+  }
+
+  protected override throwIfErrorReply(reply: string, command: string): void {
+    if (/^-99 +[a-z]{4}/i.test(reply)) throw errorReply(reply, command, 'INSTRUMENT_ERROR', 'the command is unknown');
   }
 }

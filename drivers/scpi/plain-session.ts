@@ -1,75 +1,47 @@
-import { type ErrorCode, hasCode, MpeError } from '../../src/common/errors.js';
-import { quote } from '../../src/common/text.js';
-import type { Link } from '../links/link.js';
-import { Lockstep, type LockstepOptions } from './lockstep.js';
+import { hasCode } from '../../src/common/errors.js';
+import { LineSession } from './line-session.js';
 import { invalidReply } from './replies.js';
 
-export interface Dialect extends LockstepOptions {
-  /** What a reply means if it is one of the instrument's own refusals. */
-  refusal(reply: string): [code: ErrorCode, meaning: string] | undefined;
-  /** Runs first on each new connection. */
-  logIn?(): Promise<void>;
+/** Resolves to undefined if the instrument refuses the command, which not every model has. */
+export function unlessRefused<T>(reply: Promise<T>): Promise<T | undefined> {
+  return reply.catch((error) => {
+    if (hasCode(error, 'INSTRUMENT_ERROR')) return undefined;
+    throw error;
+  });
 }
 
 /**
- * For instruments without SCPI. Their replies look alike, and a second "1" could pass for a switch's position. So the
- * identity is asked for after each command, and marks the end of the exchange.
+ * A session with an instrument that lacks SCPI. Its replies look alike, and a repeated "1" could pass for a switch's
+ * position. So the identity is queried after each command, and marks the end of the exchange.
  */
-export class PlainSession {
-  private readonly step: Lockstep;
-
-  constructor(
-    private readonly link: Link,
-    private readonly dialect: Dialect,
-  ) {
-    this.step = new Lockstep(link, dialect);
-  }
-
-  /** Opens the link if need be, and returns the identity. */
-  open(): Promise<string> {
-    return this.link.exclusive(() => this.step.open([], this.dialect.logIn));
-  }
-
-  /** Returns the first group of `form` in the reply, or the whole match if it has no group. */
-  async ask(command: string, form: RegExp, timeoutMs?: number): Promise<string> {
-    const reply = await this.exchange(command, timeoutMs);
-    const [code, meaning] = this.dialect.refusal(reply) ?? [];
-    if (code) throw new MpeError(code, `answers ${quote(reply)} to ${quote(command)}: ${meaning}`);
-    const match = form.exec(reply);
+export class PlainSession extends LineSession {
+  /** Returns the first group of `expected` in the reply, or the whole match if it has no group. */
+  async query(command: string, expected: RegExp, timeoutMs?: number): Promise<string> {
+    const reply = await this.exchange(async () => {
+      const first = await this.queryLine(command, timeoutMs);
+      this.markAnswered();
+      const other = (await this.linesBeforeIdentity()).find((line) => line !== first);
+      if (other !== undefined) throw invalidReply(`${first}\n${other}`, `one answer to ${command}`);
+      return first;
+    });
+    this.throwIfErrorReply(reply, command);
+    const match = expected.exec(reply);
     if (!match) throw invalidReply(reply, `an answer to ${command}`);
     return match[1] ?? match[0];
   }
 
-  /** For a command that may have no reply. Returns the lines that it brought. */
-  tell(command: string, timeoutMs?: number): Promise<string[]> {
-    const { link, step } = this;
-    return link.exclusive(async () => {
-      await step.begin();
-      await step.send(command);
-      const lines = await step.linesBeforeIdentity(timeoutMs);
-      step.inStep = true;
-      return lines;
+  /** Sends a command that may have no reply, and returns the lines that came back. */
+  send(command: string, timeoutMs?: number): Promise<string[]> {
+    return this.exchange(async () => {
+      await this.writeCommand(command);
+      return this.linesBeforeIdentity(timeoutMs);
     });
   }
 
-  /** Sends a command that the instrument may lack, and returns undefined if it is refused. */
-  optional(command: string, form: RegExp): Promise<string | undefined> {
-    return this.ask(command, form).catch((error) => {
-      if (hasCode(error, 'INSTRUMENT_ERROR')) return undefined;
-      throw error;
-    });
-  }
+  /** A subclass recognises its instrument's error replies here. */
+  protected throwIfErrorReply(_reply: string, _command: string): void {}
 
-  private exchange(command: string, timeoutMs?: number): Promise<string> {
-    const { link, step } = this;
-    return link.exclusive(async () => {
-      await step.begin();
-      const reply = await step.ask(command, timeoutMs);
-      step.answered();
-      const other = (await step.linesBeforeIdentity()).find((line) => line !== reply);
-      if (other !== undefined) throw invalidReply(`${reply}\n${other}`, `one answer to ${command}`);
-      step.inStep = true;
-      return reply;
-    });
+  private exchange<T>(work: () => Promise<T>): Promise<T> {
+    return this.link.exclusive(() => this.synchronised(work));
   }
 }

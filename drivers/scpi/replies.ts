@@ -1,6 +1,8 @@
-import { MpeError } from '../../src/common/errors.js';
+import { type ErrorCode, MpeError } from '../../src/common/errors.js';
 import { parseDecimal, quote } from '../../src/common/text.js';
 import type { Identity } from '../../src/events/events.js';
+
+export const OVERLOAD_ADVICE = 'add attenuation before the sensor';
 
 export interface QueuedError {
   code: number;
@@ -13,6 +15,11 @@ export function invalidReply(reply: string, expected: string): MpeError {
     ? 'it has corrupt bytes, so check the cable and the baud rate'
     : 'check that the driver suits this instrument, and that no other program is using it';
   return new MpeError('REPLY_INVALID', `the reply ${quote(reply)} is not ${expected}; ${advice}`);
+}
+
+/** Returns the error for a reply in which the instrument reports a fault. */
+export function errorReply(reply: string, command: string, code: ErrorCode, meaning: string): MpeError {
+  return new MpeError(code, `answers ${quote(reply)} to ${quote(command)}: ${meaning}`);
 }
 
 /** Splits the reply to a compound query at its semicolons, except inside quotes. */
@@ -29,6 +36,11 @@ export function splitReplies(line: string): string[] {
   return replies;
 }
 
+/** A command that a user has written may itself hold several queries. */
+export function countQueries(...commands: readonly string[]): number {
+  return commands.flatMap(splitReplies).filter((command) => /^\S*\?/.test(command)).length;
+}
+
 export function parseNumber(reply: string | undefined = ''): number {
   const value = parseDecimal(reply);
   if (value === undefined) throw invalidReply(reply, 'a number');
@@ -41,25 +53,24 @@ export function parseBoolean(reply: string | undefined = ''): boolean {
   throw invalidReply(reply, '1 or 0');
 }
 
-/** The reading of a meter that says "under range". */
+/** The reading, in dBm, of a meter that reports "under range". */
 export const UNDER_RANGE = Number.NEGATIVE_INFINITY;
 /** No sensor reads beyond this. Some firmware writes a figure such as -200 or -999 for no power. */
 const READABLE_DBM = 200;
 const LOWEST_MARKER_DBM = -1000;
 const SCPI_INFINITY = 9.9e37;
 
-/** A power in dBm. The markers for overload and not-a-number are errors, never values. */
+/** Parses a power in dBm. SCPI's markers for overload and not-a-number are errors, never values. */
 export function parseDbm(reply: string | undefined = ''): number {
   const dbm = parseNumber(reply);
   if (Math.abs(dbm) < READABLE_DBM) return dbm;
   if (dbm === -SCPI_INFINITY || (dbm < 0 && dbm >= LOWEST_MARKER_DBM)) return UNDER_RANGE;
-  if (dbm === SCPI_INFINITY)
-    throw new MpeError('METER_OVERLOAD', `overload marker ${reply}; add attenuation before the sensor`);
-  const advice = 'see whether the meter shows an error, and that its sensor is plugged in';
-  throw new MpeError('METER_NO_VALUE', `the not-a-number marker ${reply} came in place of a reading; ${advice}`);
+  if (dbm === SCPI_INFINITY) throw new MpeError('METER_OVERLOAD', `overload marker ${reply}; ${OVERLOAD_ADVICE}`);
+  const advice = 'check whether the meter shows an error, and that its sensor is plugged in';
+  throw new MpeError('METER_NO_VALUE', `the not-a-number marker ${reply} was sent in place of a reading; ${advice}`);
 }
 
-/** Firmware spells an entry in many ways. `mayBeBare` allows a number alone, which any other reply could be too. */
+/** Parses an entry of the error queue. `mayBeBare` allows a number alone, which any other reply could be too. */
 export function parseQueuedError(reply: string | undefined = '', mayBeBare: boolean = false): QueuedError {
   if (/^["']?(no errors?|none)\b[ -~]*$/i.test(reply)) return { code: 0, text: reply };
   if (mayBeBare && /^[+-]?\d{1,6}$/.test(reply)) return { code: Number(reply), text: '' };

@@ -3,11 +3,11 @@ import { plural, quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import type { Link } from '../links/link.js';
 import { pollUntil } from '../links/polling.js';
-import { Lockstep } from './lockstep.js';
-import { Notices } from './notices.js';
+import { type LineProtocol, LineSession } from './line-session.js';
+import { NoticeFilter } from './notices.js';
 import {
+  countQueries,
   invalidReply,
-  looksLikeIdentity,
   parseNumber,
   parseQueuedError,
   type QueuedError,
@@ -16,20 +16,16 @@ import {
 
 const ERROR_QUERY = 'SYST:ERR?';
 /** This is more entries than any instrument's error queue holds. */
-const MOST_ERRORS = 64;
+const MAX_ERRORS = 64;
 const OPERATION_COMPLETE = 1;
 /** These mean that a query was interrupted or read too early, not that it is unknown. */
 const QUERY_ERRORS = [-410, -420];
-/** An instrument that lacks a command may say nothing at all. After this long its error queue is asked. */
-const FIRST_WAIT_MS = 500;
+/** An instrument that lacks a command may not answer at all, so its error queue is read after this long. */
+const UNKNOWN_COMMAND_WAIT_MS = 500;
 
-export interface SessionOptions {
-  /** Picks the code for what the error queue held. */
+export interface ScpiOptions extends LineProtocol {
+  /** Chooses the error code for the entries of the error queue. */
   classify?(errors: readonly QueuedError[]): ErrorCode;
-  /** This is added to every deadline, for an instrument that stops answering now and then. */
-  silenceMs?: number;
-  /** For an instrument whose identity may lack the usual fields. */
-  looksLikeIdentity?(line: string): boolean;
 }
 
 interface Outcome {
@@ -37,8 +33,8 @@ interface Outcome {
   errors: QueuedError[];
 }
 
-/** What an instrument's error queue held after a command. */
-export class ReportedError extends MpeError {
+/** The entries that an instrument's error queue held after a command. */
+export class ErrorQueueError extends MpeError {
   constructor(
     code: ErrorCode,
     message: string,
@@ -46,11 +42,6 @@ export class ReportedError extends MpeError {
   ) {
     super(code, message);
   }
-}
-
-/** A command that a user has written may itself hold several. */
-export function countQueries(...commands: readonly string[]): number {
-  return commands.flatMap(splitReplies).filter((command) => /^\S*\?/.test(command)).length;
 }
 
 /** A command that was corrupted in transit causes a syntax error or a communication error. */
@@ -65,76 +56,70 @@ function describeErrors(errors: readonly QueuedError[]): string {
     .join(', ');
 }
 
-/** Pairs each SCPI query with its own reply, and reads the error queue. */
-export class ScpiSession {
-  /** Whether the instrument takes several commands on one line. */
-  joins = true;
-  private readonly step: Lockstep;
-  /** The line last taken as a reply, and how many answers it held. */
-  private last = { line: '', answers: 0 };
-  private readonly notices = new Notices();
-  /** Set once an entry of the error queue has had a text. A bare number is then some other reply. */
+/** A session with a SCPI instrument. It joins commands with semicolons, and checks the error queue. */
+export class ScpiSession extends LineSession {
+  /** Whether the instrument accepts several commands on one line. */
+  joinsCommands = true;
+  private lastReply = { line: '', answerCount: 0 };
+  private readonly notices = new NoticeFilter();
+  /** This is set once an entry of the error queue has had a text. A bare number is then some other reply. */
   private errorsHaveText = false;
 
   constructor(
-    private readonly link: Link,
-    private readonly options: SessionOptions = {},
+    link: Link,
+    private readonly options: ScpiOptions = {},
   ) {
-    this.step = new Lockstep(link, {
-      terminator: '\n',
-      identityQuery: '*IDN?',
-      looksLikeIdentity: options.looksLikeIdentity ?? looksLikeIdentity,
-      identityTimeoutMs: options.silenceMs && this.deadlineMs(),
-      withoutNotices: (line) => this.notices.strip(line),
-    });
+    super(link, options);
   }
 
-  /** Opens the link if need be, sends `first` before anything else, and returns the identity. */
-  open(...first: string[]): Promise<string> {
-    return this.link.exclusive(async () => {
-      // The handshake needs some command before its query, to see whether the firmware takes two lines at once.
-      const needsCommand = first.length === 0 && this.step.isStream && !this.link.isOpen;
-      const identity = await this.step.open(needsCommand ? ['*CLS'] : first);
-      this.notices.takeErrors();
-      return identity;
-    });
+  override async open(...firstCommands: string[]): Promise<string> {
+    // The handshake needs a command before its query, to test whether the firmware accepts two lines at once.
+    const needsCommand = firstCommands.length === 0 && this.isStream && !this.link.isOpen;
+    const identity = await super.open(...(needsCommand ? ['*CLS'] : firstCommands));
+    this.notices.takeErrors();
+    return identity;
   }
 
-  /** Commands that have no reply. What they queue is seen by the next `checked`. */
+  /** Sends commands that have no reply. The next `execute` reports any error that they queue. */
   send(...commands: string[]): Promise<void> {
     return this.link.exclusive(async () => {
-      for (const line of this.linesOf(commands)) await this.step.send(line);
+      for (const line of this.toLines(commands)) await this.writeCommand(line);
     });
   }
 
-  /** The replies to the queries among the commands, provided that the error queue is empty afterwards. */
-  checked(commands: readonly string[], timeoutMs?: number): Promise<string[]> {
+  /** Sends commands, and returns the replies to the queries among them. Throws if the error queue is not empty. */
+  execute(commands: readonly string[], timeoutMs?: number): Promise<string[]> {
     return this.link.exclusive(async () => {
-      const { replies, errors } = await this.exchangeWithErrors(commands, timeoutMs);
+      const { replies, errors } = await this.exchangeWithErrorQuery(commands, timeoutMs);
       if (errors.length === 0) return replies;
       const answered = replies.length > 0 ? `, with the reply ${quote(replies.join(';'))}` : '';
-      throw this.failure(errors, `${quote(commands.join('; '))}${answered}`);
+      throw this.toError(errors, `${quote(commands.join('; '))}${answered}`);
     });
   }
 
-  /** Sends a command that the instrument may lack, and returns undefined if it queues an error that `isRefusal` accepts. */
-  optional(command: string, isRefusal: (error: QueuedError) => boolean = () => true): Promise<string[] | undefined> {
-    const fullMs = this.deadlineMs();
+  /** This is `execute` without the check of the error queue. */
+  executeUnchecked(commands: readonly string[], timeoutMs?: number): Promise<string[]> {
+    return this.link.exclusive(() => this.synchronised(() => this.exchange(commands, this.timeoutMs(timeoutMs))));
+  }
+
+  /** Sends a command that the instrument may lack. Returns undefined if it queues an error that `isRefusal` accepts. */
+  tryCommand(command: string, isRefusal: (error: QueuedError) => boolean = () => true): Promise<string[] | undefined> {
+    const fullMs = this.timeoutMs();
     // Where the operating system has its own read timeout, the wait cannot be shortened.
-    const isPatient = this.link.longestWaitMs !== undefined || fullMs <= FIRST_WAIT_MS;
-    return this.twice(command, isPatient ? [fullMs] : [FIRST_WAIT_MS, fullMs], isRefusal);
+    const canWaitLess = this.link.longestWaitMs === undefined && fullMs > UNKNOWN_COMMAND_WAIT_MS;
+    return this.sendWithRetry(command, canWaitLess ? [UNKNOWN_COMMAND_WAIT_MS, fullMs] : [fullMs], isRefusal);
   }
 
   /** Sends a command, and throws if the instrument refuses it. */
   async set(command: string, timeoutMs?: number): Promise<void> {
-    await this.twice(command, [this.deadlineMs(timeoutMs)], () => false);
+    await this.sendWithRetry(command, [this.timeoutMs(timeoutMs)], () => false);
   }
 
-  /** Empties the error queue first, so that an error of the reset's own is seen. */
+  /** Empties the error queue first, so that an error caused by the reset is noticed. */
   async reset(timeoutMs?: number): Promise<void> {
     await this.clearErrors();
     await this.set('*RST', timeoutMs);
-    await this.checked(['*OPC?'], timeoutMs);
+    await this.execute(['*OPC?'], timeoutMs);
   }
 
   /** Empties the error queue of what the last user or the last fault left in it. */
@@ -143,140 +128,138 @@ export class ScpiSession {
     await this.link.exclusive(() => this.drainErrors());
   }
 
-  /** Returns the replies without reading the error queue. */
-  unchecked(commands: readonly string[], timeoutMs?: number): Promise<string[]> {
-    return this.link.exclusive(() => this.exchange(commands, this.deadlineMs(timeoutMs)));
-  }
-
   /** Whether the link can wait for a reply that takes about this long. */
   canAwait(durationMs: number): boolean {
     return 2 * durationMs < (this.link.longestWaitMs ?? Number.POSITIVE_INFINITY);
   }
 
   /**
-   * Starts slow work and polls until it is done, leaving the instrument free to listen. False if time ran out.
-   * `deafMs` is how long it is known not to listen.
+   * Starts a slow operation and polls until it is complete, so that the instrument can still be sent commands. Returns
+   * false if the deadline passes. `unresponsiveMs` is how long the instrument is known not to answer.
    */
-  async polled(command: string | readonly string[], deadlineMs: number, deafMs: number = 0): Promise<boolean> {
-    // Reading the register clears what earlier work left in it.
-    await this.checked(['*ESR?']);
-    await this.send(...[command].flat(), '*OPC');
-    await sleep(deafMs);
-    // An instrument that does not overlap the command answers only once it is done.
+  async startAndPoll(commands: readonly string[], deadlineMs: number, unresponsiveMs: number = 0): Promise<boolean> {
+    // Reading the register clears what earlier operations left in it.
+    await this.execute(['*ESR?']);
+    await this.send(...commands, '*OPC');
+    await sleep(unresponsiveMs);
+    // An instrument that does not overlap the command answers only once it is complete.
     const replyMs = Math.max(deadlineMs, this.link.timeoutMs);
-    const isDone = async (): Promise<boolean> =>
-      (parseNumber((await this.unchecked(['*ESR?'], replyMs))[0]) & OPERATION_COMPLETE) !== 0;
-    return pollUntil(isDone, deadlineMs);
+    const isComplete = async (): Promise<boolean> =>
+      (parseNumber((await this.executeUnchecked(['*ESR?'], replyMs))[0]) & OPERATION_COMPLETE) !== 0;
+    return pollUntil(isComplete, deadlineMs);
   }
 
-  /** As `checked`, with the queries asked once slow work has ended. `durationMs` is the most that it should take. */
-  async completed(
-    command: string | readonly string[],
+  /** Starts an operation that takes up to `durationMs`, and returns the replies to `queries` once it is complete. */
+  async executeSlow(
+    commands: readonly string[],
     durationMs: number,
     queries: readonly string[] = [],
-    deafMs: number = 0,
+    unresponsiveMs: number = 0,
   ): Promise<string[]> {
     const deadlineMs = durationMs + this.link.timeoutMs;
-    const commands = [command].flat();
-    if (this.canAwait(durationMs)) return (await this.checked([...commands, '*OPC?', ...queries], deadlineMs)).slice(1);
-    if (await this.polled(command, deadlineMs, deafMs)) return this.checked(queries);
-    throw new MpeError(
-      'TIMEOUT',
-      `timeout: ${quote(commands.join('; '))} did not end in ${deadlineMs} ms; raise timeout_ms`,
-    );
+    if (this.canAwait(durationMs)) return (await this.execute([...commands, '*OPC?', ...queries], deadlineMs)).slice(1);
+    if (await this.startAndPoll(commands, deadlineMs, unresponsiveMs)) return this.execute(queries);
+    const finding = `${quote(commands.join('; '))} did not finish in ${deadlineMs} ms`;
+    throw new MpeError('TIMEOUT', `timeout: ${finding}; raise timeout_ms`);
   }
 
-  /** False after a fault, until the next exchange has resynchronised. */
+  // OLD NAMES
   get isInStep(): boolean {
-    return this.step.inStep && this.link.isOpen;
+    return this.isSynchronised;
+  }
+  set joins(value: boolean) {
+    this.joinsCommands = value;
+  }
+  checked = this.execute;
+  unchecked = this.executeUnchecked;
+  optional = this.tryCommand;
+
+  protected override replyIn(line: string): string {
+    return this.notices.strip(super.replyIn(line));
   }
 
-  private deadlineMs(timeoutMs: number = this.link.timeoutMs): number {
-    return timeoutMs + (this.options.silenceMs ?? 0);
-  }
-
-  private failure(errors: readonly QueuedError[], after: string): MpeError {
+  private toError(errors: readonly QueuedError[], after: string): MpeError {
     const code = this.options.classify?.(errors) ?? 'INSTRUMENT_ERROR';
-    return new ReportedError(code, `reports ${describeErrors(errors)} after ${after}`, errors);
+    return new ErrorQueueError(code, `reports ${describeErrors(errors)} after ${after}`, errors);
   }
 
   /** A corrupted command gives the same error as an unknown one, so a refused command is sent once more. */
-  private twice(
+  private sendWithRetry(
     command: string,
     waitsMs: readonly number[],
     isRefusal: (error: QueuedError) => boolean,
   ): Promise<string[] | undefined> {
     return this.link.exclusive(async () => {
-      const first = await this.attempt(command, waitsMs);
+      const first = await this.sendAndDrainErrors(command, waitsMs);
       if (first.errors.length === 0) return first.replies;
-      const { replies, errors } = await this.attempt(command, waitsMs);
+      const { replies, errors } = await this.sendAndDrainErrors(command, waitsMs);
       const isRepeated = (error: QueuedError): boolean => errors.some(({ code }) => code === error.code);
-      const others = [
+      const unexplained = [
         ...first.errors.filter((error) => !isRepeated(error) && !wasGarbled(error)),
         ...errors.filter((error) => !isRefusal(error)),
       ];
-      if (others.length > 0) throw this.failure(others, quote(command));
+      if (unexplained.length > 0) throw this.toError(unexplained, quote(command));
       return errors.length > 0 ? undefined : replies;
     });
   }
 
-  private async attempt(command: string, [waitMs, ...laterMs]: readonly number[]): Promise<Outcome> {
-    // An error can abort the rest of its line, so *OPC? goes first. Its answer shows that the line arrived.
-    // A reset may drop that answer.
-    const lead = this.joins && command !== '*RST' ? ['*OPC?'] : [];
+  /** If neither a reply nor an error comes within one of the waits, the command is sent again with the next. */
+  private async sendAndDrainErrors(command: string, [waitMs, ...laterMs]: readonly number[]): Promise<Outcome> {
+    // An error can abort the rest of its line, so *OPC? goes first, and its answer shows that the line arrived. It is
+    // left out before a reset, which may drop that answer.
+    const marker = this.joinsCommands && command !== '*RST' ? ['*OPC?'] : [];
     let replies: string[];
     try {
-      replies = await this.exchange([...lead, command], waitMs, true);
+      replies = await this.synchronised(() => this.exchange([...marker, command], waitMs, true));
     } catch (error) {
       if (!hasCode(error, 'TIMEOUT') || !this.link.isOpen) throw error;
-      // Only the error queue tells a command that is unknown from a reply that is slow or lost.
+      // Only the error queue distinguishes an unknown command from a reply that is slow or lost.
       const errors = (await this.drainErrors()).filter(({ code }) => !QUERY_ERRORS.includes(code));
       if (errors.length > 0) return { replies: [], errors };
       if (laterMs.length === 0) throw error;
-      return this.attempt(command, laterMs);
+      return this.sendAndDrainErrors(command, laterMs);
     }
-    return { replies: replies.slice(lead.length), errors: await this.drainErrors(laterMs.at(-1) ?? waitMs) };
+    return { replies: replies.slice(marker.length), errors: await this.drainErrors(laterMs.at(-1) ?? waitMs) };
   }
 
-  private linesOf(commands: readonly string[]): readonly string[] {
-    if (!this.joins) return commands;
+  private toLines(commands: readonly string[]): readonly string[] {
+    if (!this.joinsCommands) return commands;
     return [
       commands.map((command, index) => (index === 0 || /^[*:]/.test(command) ? command : `:${command}`)).join(';'),
     ];
   }
 
-  private async exchangeWithErrors(commands: readonly string[], timeoutMs?: number): Promise<Outcome> {
-    const due = countQueries(...commands);
+  private async exchangeWithErrorQuery(commands: readonly string[], timeoutMs?: number): Promise<Outcome> {
+    const queryCount = countQueries(...commands);
+    const sent = quote(commands.join('; '));
     // Consecutive replies are given different numbers of answers, so that a repeated reading cannot pass for the next.
-    const filler = this.joins && due > 0 && due + 1 === this.last.answers ? ['*OPC?'] : [];
-    let replies: string[] = [];
-    let first: QueuedError;
-    try {
-      replies = await this.exchange([...commands, ...filler, ERROR_QUERY], this.deadlineMs(timeoutMs), true);
-      this.step.inStep = false;
-      first = this.parseError(replies.at(-1));
-    } catch (error) {
-      const isCutShort = replies.length > 0 && replies.length <= due;
-      if (!hasCode(error, isCutShort ? 'REPLY_INVALID' : 'TIMEOUT') || !this.link.isOpen) throw error;
-      // A query that fails gets no reply, nor may those after it; the cause waits in the error queue.
-      const errors = await this.drainErrors().catch(() => []);
-      const queued = errors.length > 0 ? `; its error queue holds ${describeErrors(errors)}` : '';
-      throw new MpeError(error.code, `${error.message} (asked ${quote(commands.join('; '))})${queued}`);
-    }
-    replies.pop();
-    if (first.code === 0 && replies.length !== due + filler.length) {
-      throw invalidReply(replies.join(';'), `an answer to ${quote(commands.join('; '))}`);
-    }
-    this.step.inStep = true;
-    return {
-      replies: replies.slice(0, replies.length - filler.length),
-      errors: first.code === 0 ? this.notices.takeErrors() : await this.drainErrors(undefined, [first]),
-    };
+    const filler =
+      this.joinsCommands && queryCount > 0 && queryCount + 1 === this.lastReply.answerCount ? ['*OPC?'] : [];
+    const { replies, firstError } = await this.synchronised(async () => {
+      let answers: string[] = [];
+      let firstError: QueuedError;
+      try {
+        answers = await this.exchange([...commands, ...filler, ERROR_QUERY], this.timeoutMs(timeoutMs), true);
+        firstError = this.parseError(answers.at(-1));
+      } catch (error) {
+        const lacksAnswers = answers.length > 0 && answers.length <= queryCount;
+        if (!hasCode(error, lacksAnswers ? 'REPLY_INVALID' : 'TIMEOUT') || !this.link.isOpen) throw error;
+        // A query that fails gets no reply, and those after it may get none. The cause is in the error queue.
+        const errors = await this.drainErrors().catch(() => []);
+        const queued = errors.length > 0 ? `; its error queue holds ${describeErrors(errors)}` : '';
+        throw new MpeError(error.code, `${error.message} (asked ${sent})${queued}`);
+      }
+      if (firstError.code === 0 && answers.length !== queryCount + filler.length + 1)
+        throw invalidReply(answers.slice(0, -1).join(';'), `an answer to ${sent}`);
+      return { replies: answers.slice(0, -1 - filler.length), firstError };
+    });
+    const errors = firstError.code === 0 ? this.notices.takeErrors() : await this.drainErrors(undefined, [firstError]);
+    return { replies, errors };
   }
 
-  private async drainErrors(timeoutMs: number = this.deadlineMs(), errors: QueuedError[] = []): Promise<QueuedError[]> {
-    while (errors.length < MOST_ERRORS) {
-      const [reply] = await this.exchange([ERROR_QUERY], timeoutMs);
+  private async drainErrors(timeoutMs: number = this.timeoutMs(), errors: QueuedError[] = []): Promise<QueuedError[]> {
+    while (errors.length < MAX_ERRORS) {
+      const [reply] = await this.synchronised(() => this.exchange([ERROR_QUERY], timeoutMs));
       const error = this.parseError(reply);
       if (error.code === 0) break;
       errors.push(error);
@@ -290,26 +273,29 @@ export class ScpiSession {
     return error;
   }
 
-  private async exchange(commands: readonly string[], timeoutMs?: number, mayLackReplies = false): Promise<string[]> {
-    await this.step.begin();
-    const due = countQueries(...commands);
-    const isCopy = (data: string): boolean =>
-      this.joins && data === this.last.line && this.last.answers > 1 && this.last.answers !== due;
+  private async exchange(
+    commands: readonly string[],
+    timeoutMs?: number,
+    mayLackAnswers: boolean = false,
+  ): Promise<string[]> {
+    const queryCount = countQueries(...commands);
     const replies: string[] = [];
-    for (const line of this.linesOf(commands)) {
+    for (const line of this.toLines(commands)) {
       if (countQueries(line) === 0) {
-        await this.step.send(line);
+        await this.writeCommand(line);
         continue;
       }
-      const reply = await this.step.ask(line, timeoutMs, (data) => !isCopy(data));
+      // A line that repeats the last one, and has the wrong number of answers for this query, is a second copy of it.
+      const { line: lastLine, answerCount } = this.lastReply;
+      const duplicate = this.joinsCommands && answerCount > 1 && answerCount !== queryCount ? lastLine : undefined;
+      const reply = await this.queryLine(line, timeoutMs, duplicate);
       const answers = splitReplies(reply);
-      this.last = { line: reply, answers: answers.length };
+      this.lastReply = { line: reply, answerCount: answers.length };
       replies.push(...answers);
     }
-    if (replies.length > due || (replies.length < due && !mayLackReplies))
-      throw invalidReply(replies.join(';'), `a line of ${plural(due, 'answer')}`);
-    if (due > 0) this.step.answered();
-    this.step.inStep = true;
+    if (replies.length > queryCount || (replies.length < queryCount && !mayLackAnswers))
+      throw invalidReply(replies.join(';'), `a line of ${plural(queryCount, 'answer')}`);
+    if (queryCount > 0) this.markAnswered();
     return replies;
   }
 }

@@ -1,46 +1,39 @@
-import { type ErrorCode, MpeError } from '../../src/common/errors.js';
-import { quote } from '../../src/common/text.js';
-import { invalidReply } from './replies.js';
+import type { ErrorCode } from '../../src/common/errors.js';
+import { distinct } from '../../src/common/lists.js';
+import { errorReply, invalidReply } from './replies.js';
 import type { ScpiSession } from './session.js';
 
 export const ANY_BIT = -1;
 
-/** A query whose reply begins with a number, and the bits of it that void a reading. The first that is set is named. */
+/** A query whose reply begins with a number, and the bits of it that void a reading. The first that is set is reported. */
 export interface StatusRegister {
   query: string;
   faults: [mask: number, code: ErrorCode, meaning: string][];
 }
 
-/** Where an instrument reports a doubtful reading outside its error queue. Ask `queries` in the reading's message. */
+/** The registers in which an instrument flags a bad reading. Send `queries` with the reading, and `check` the replies. */
 export class StatusRegisters {
-  constructor(private readonly registers: readonly StatusRegister[] = []) {}
+  readonly queries: string[];
+
+  constructor(private readonly registers: readonly StatusRegister[] = []) {
+    this.queries = distinct(registers.map(({ query }) => query));
+  }
 
   /** Keeps the registers that this model and firmware have. */
   static async probe(session: ScpiSession, candidates: readonly StatusRegister[]): Promise<StatusRegisters> {
-    const known: StatusRegister[] = [];
-    for (const register of candidates) if (await session.optional(register.query)) known.push(register);
-    return new StatusRegisters(known);
-  }
-
-  /** Reads and checks each register that this model and firmware have. */
-  static async checkOnce(session: ScpiSession, candidates: readonly StatusRegister[]): Promise<void> {
-    for (const register of candidates) {
-      const replies = await session.optional(register.query);
-      if (replies) new StatusRegisters([register]).check(replies);
-    }
-  }
-
-  get queries(): string[] {
-    return [...new Set(this.registers.map(({ query }) => query))];
+    const supported: StatusRegister[] = [];
+    for (const register of candidates) if (await session.tryCommand(register.query)) supported.push(register);
+    return new StatusRegisters(supported);
   }
 
   check(replies: readonly string[]): void {
-    for (const { query, faults } of this.registers) {
-      const reply = replies[this.queries.indexOf(query)] ?? '';
-      const bits = /^([+-]?\d+)\s*(?:,|$)/.exec(reply)?.[1];
-      if (bits === undefined) throw invalidReply(reply, `an answer to ${query}`);
-      const [, code, meaning] = faults.find(([mask]) => (Number(bits) & mask) !== 0) ?? [];
-      if (code) throw new MpeError(code, `answers ${quote(reply)} to ${query}: ${meaning}`);
-    }
+    for (const register of this.registers) checkRegister(register, replies[this.queries.indexOf(register.query)]);
   }
+}
+
+export function checkRegister({ query, faults }: StatusRegister, reply: string = ''): void {
+  const bits = /^([+-]?\d+)\s*(?:,|$)/.exec(reply)?.[1];
+  if (bits === undefined) throw invalidReply(reply, `an answer to ${query}`);
+  const fault = faults.find(([mask]) => (Number(bits) & mask) !== 0);
+  if (fault) throw errorReply(reply, query, fault[1], fault[2]);
 }

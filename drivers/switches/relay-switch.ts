@@ -21,22 +21,22 @@ export abstract class RelaySwitch implements Switch {
   abstract open(): Promise<Identity>;
   abstract check(route: string): void;
   protected abstract move(route: string): Promise<void>;
-  /** Asks the switch, and says how its position differs from the route, if it does. */
-  protected abstract difference(route: string): Promise<string | undefined>;
+  /** Queries the switch, and describes how its position differs from the route, if it does. */
+  protected abstract findMismatch(route: string): Promise<string | undefined>;
 
   async select(route: string): Promise<void> {
     await this.move(route);
     // A switch reports its stored state before its contacts have settled.
     await sleep(this.config.settle_ms ?? DEFAULT_SETTLE_MS);
-    await this.expect(route, 'did not move to', 'check its power and its relays');
+    await this.checkPosition(route, 'did not move to', 'check its power and its relays');
   }
 
   confirm(route: string): Promise<void> {
-    return this.expect(route, 'has left', 'it was reset, or someone else is using it');
+    return this.checkPosition(route, 'has left', 'it was reset, or someone else is using it');
   }
 
-  private async expect(route: string, failure: string, advice: string): Promise<void> {
-    const difference = await this.difference(route);
-    if (difference) throw new MpeError('SWITCH_POSITION', `${failure} route ${route}: ${difference}; ${advice}`);
+  private async checkPosition(route: string, failure: string, advice: string): Promise<void> {
+    const mismatch = await this.findMismatch(route);
+    if (mismatch) throw new MpeError('SWITCH_POSITION', `${failure} route ${route}: ${mismatch}; ${advice}`);
   }
 }

@@ -6,13 +6,13 @@ import { invalidReply, parseBoolean, parseIdentity, type QueuedError } from '../
 import { ScpiSession } from '../scpi/session.js';
 import { RELAY_KEYS, type RelayConfig, RelaySwitch } from './relay-switch.js';
 
-const MOST_IN_A_RANGE = 64;
+const MAX_RANGE_LENGTH = 64;
 
-function expand(entry: string): string[] | undefined {
+function expandRange(entry: string): string[] | undefined {
   if (/^\d{1,6}(!\d{1,3}){0,3}$/.test(entry)) return [entry];
   const [, from = '', to = ''] = /^(\d{1,6}):(\d{1,6})$/.exec(entry) ?? [];
   const length = Number(to) - Number(from) + 1;
-  if (from === '' || length < 1 || length > MOST_IN_A_RANGE) return undefined;
+  if (from === '' || length < 1 || length > MAX_RANGE_LENGTH) return undefined;
   return Array.from({ length }, (_, at) => String(Number(from) + at).padStart(from.length, '0'));
 }
 
@@ -22,14 +22,14 @@ interface Route {
   open: string[];
 }
 
-/** Only digits pass, so that a route cannot carry a command. */
+/** Only digits are accepted, so that a route cannot contain a command. */
 function parseRoute(text: string): Route {
   const route: Route = { closed: [], open: [] };
   for (const entry of text.replace(/^\(@(.*)\)$/, '$1').split(',')) {
     const isOpen = entry.trim().startsWith('-');
-    const channels = expand(entry.trim().slice(Number(isOpen)));
+    const channels = expandRange(entry.trim().slice(Number(isOpen)));
     const advice = 'write it as 101, as "101,213", or as "101,-102" with 102 open';
-    if (!channels) throw new MpeError('PLAN_REFUSED', `route ${quote(text)} is no channel list; ${advice}`);
+    if (!channels) throw new MpeError('PLAN_REFUSED', `route ${quote(text)} is not a channel list; ${advice}`);
     route[isOpen ? 'open' : 'closed'].push(...channels);
   }
   const both = route.open.find((channel) => route.closed.includes(channel));
@@ -37,28 +37,28 @@ function parseRoute(text: string): Route {
   return route;
 }
 
-function channelsOf(text: string): string[] {
+function parseChannels(text: string): string[] {
   const { closed, open } = parseRoute(text);
   return [...closed, ...open];
 }
 
 /** In the multiplexers that we know of, the channels of a bank differ in their last digit only. */
-function sameBank(one: string, other: string): boolean {
+function isSameBank(one: string, other: string): boolean {
   return one.slice(0, -1) === other.slice(0, -1);
 }
 
-/** How a multiplexer says that it has no ROUT:OPEN. */
-function cannotOpen({ code, text }: QueuedError): boolean {
+/** These are the errors by which a multiplexer reports that it has no ROUT:OPEN. */
+function meansOpenUnsupported({ code, text }: QueuedError): boolean {
   return [-113, -200, -221, 303].includes(code) || /not (able|supported|allowed)/i.test(text);
 }
 
-function listOf(channels: readonly string[]): string {
+function formatChannelList(channels: readonly string[]): string {
   return `(@${channels.join(',')})`;
 }
 
 class ScpiSwitch extends RelaySwitch {
   private readonly session: ScpiSession;
-  /** These open only when another channel of their bank closes. */
+  /** The channels of multiplexers, which open only when another channel of their bank closes. */
   private readonly multiplexed = new Set<string>();
 
   constructor(private readonly context: DriverContext<RelayConfig>) {
@@ -72,7 +72,7 @@ class ScpiSwitch extends RelaySwitch {
     await this.session.clearErrors();
     this.multiplexed.clear();
     for (const route of this.context.routes) {
-      if (await this.session.optional(`ROUT:CLOS? ${listOf(channelsOf(route))}`)) continue;
+      if (await this.session.tryCommand(`ROUT:CLOS? ${formatChannelList(parseChannels(route))}`)) continue;
       const advice = 'correct the chain in the bench file, or the address';
       throw new MpeError('PLAN_REFUSED', `${quote(identity.text)} has no route ${route}; ${advice}`);
     }
@@ -86,32 +86,36 @@ class ScpiSwitch extends RelaySwitch {
   protected async move(route: string): Promise<void> {
     const { closed } = parseRoute(route);
     // Separate relays stay closed until opened, and would join two chains.
-    const others = this.channelsWith(route).filter((each) => !closed.includes(each) && !this.multiplexed.has(each));
-    // One channel of a multiplexer gets the whole list refused.
-    if (others.length < 2 || !(await this.opens(others)))
-      for (const channel of others) if (!(await this.opens([channel]))) this.multiplexed.add(channel);
-    await this.session.checked([...(closed.length > 0 ? [`ROUT:CLOS ${listOf(closed)}`] : []), '*OPC?']);
+    const others = this.benchChannelsWith(route).filter(
+      (each) => !closed.includes(each) && !this.multiplexed.has(each),
+    );
+    // The whole list is refused if it has one channel of a multiplexer, so the channels are then opened one by one.
+    if (others.length < 2 || !(await this.tryOpen(others)))
+      for (const channel of others) if (!(await this.tryOpen([channel]))) this.multiplexed.add(channel);
+    await this.session.execute([...(closed.length > 0 ? [`ROUT:CLOS ${formatChannelList(closed)}`] : []), '*OPC?']);
   }
 
-  protected async difference(route: string): Promise<string | undefined> {
+  protected async findMismatch(route: string): Promise<string | undefined> {
     const { closed, open } = parseRoute(route);
-    const channels = this.channelsWith(route);
-    const [reply = ''] = await this.session.checked([`ROUT:CLOS? ${listOf(channels)}`]);
+    const channels = this.benchChannelsWith(route);
+    const [reply = ''] = await this.session.execute([`ROUT:CLOS? ${formatChannelList(channels)}`]);
     const states = reply.split(',').map((state) => parseBoolean(state.trim()));
-    if (states.length !== channels.length) throw invalidReply(reply, `the state of ${listOf(channels)}`);
+    if (states.length !== channels.length) throw invalidReply(reply, `the state of ${formatChannelList(channels)}`);
     // A bank that the route does not pass through always has one channel closed.
-    const isAside = (channel: string): boolean =>
-      this.multiplexed.has(channel) && !open.includes(channel) && !closed.some((each) => sameBank(each, channel));
-    const wrong = channels.find((channel, at) => states[at] !== closed.includes(channel) && !isAside(channel));
+    const isInUnusedBank = (channel: string): boolean =>
+      this.multiplexed.has(channel) && !open.includes(channel) && !closed.some((each) => isSameBank(each, channel));
+    const wrong = channels.find((channel, at) => states[at] !== closed.includes(channel) && !isInUnusedBank(channel));
     return wrong && `channel ${wrong} is ${closed.includes(wrong) ? 'open' : 'closed'}`;
   }
 
-  private channelsWith(route: string): string[] {
-    return [...new Set([route, ...this.context.routes].flatMap(channelsOf))];
+  private benchChannelsWith(route: string): string[] {
+    return [...new Set([route, ...this.context.routes].flatMap(parseChannels))];
   }
 
-  private async opens(channels: readonly string[]): Promise<boolean> {
-    return (await this.session.optional(`ROUT:OPEN ${listOf(channels)}`, cannotOpen)) !== undefined;
+  private async tryOpen(channels: readonly string[]): Promise<boolean> {
+    return (
+      (await this.session.tryCommand(`ROUT:OPEN ${formatChannelList(channels)}`, meansOpenUnsupported)) !== undefined
+    );
   }
 }
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { SerialPortMock } from 'serialport';
 import { describe, expect, it, vi } from 'vitest';
 import { parseAddress } from '../../drivers/links/address.js';
-import { readTarget } from '../../drivers/links/address-forms.js';
+import { parseTarget } from '../../drivers/links/address-forms.js';
 import { cli } from '../support/cli.js';
 import { REFERENCE_PROFILE, scratch } from '../support/files.js';
 import { loadEntry, withDrivers } from './links-rig.js';
@@ -44,10 +44,10 @@ it.each([
   ['adb://192.168.1.9:5555', { form: 'adb', serial: '192.168.1.9:5555' }],
   ['GPIB::13', { form: 'gpib', primary: 13, secondary: undefined }],
   ['GPIB1::9::0::INSTR', { form: 'gpib', primary: 9, secondary: 0 }],
-  ['PRLGX-TCPIP::gpib.lab::INTFC', { at: { form: 'tcp', host: 'gpib.lab', port: 1234 } }],
-  ['PRLGX-ASRL0::/dev/ttyUSB1::INTFC', { at: { form: 'port', path: '/dev/ttyUSB1' } }],
+  ['PRLGX-TCPIP::gpib.lab::INTFC', { stream: { form: 'tcp', host: 'gpib.lab', port: 1234 } }],
+  ['PRLGX-ASRL0::/dev/ttyUSB1::INTFC', { stream: { form: 'port', path: '/dev/ttyUSB1' } }],
 ])('reads %s', (address, target) => {
-  expect(readTarget(address)).toMatchObject(target);
+  expect(parseTarget(address)).toMatchObject(target);
 });
 
 it.each([
@@ -64,7 +64,7 @@ it.each([
   [{ address: 'GPIB::31', gpib_adapter: 'COM3' }, /from 0 to 30/],
   [{ address: 'visa:' }, /takes a resource string/],
   [{ address: 'visa:GPIB0::13', gpib_adapter: 'COM3' }, /gpib_adapter: goes with/],
-  [{ address: 'ssh://root@dut' }, /leads to a shell, which keysight-epm does not speak/],
+  [{ address: 'ssh://root@dut' }, /leads to a shell, which keysight-epm cannot use/],
   [{ address: 'adb://' }, /leads to a shell/],
   ...['-v', 'root@-v', '-v@dut', 'root@dut;id', 'root@$(id)', 'root@dut id', 'root@dut\nid', 'a@b@c', ''].map(
     (rest) => [{ driver: 'mt76', address: `ssh://${rest}` }, /must be ssh:\/\/user@host/],

@@ -3,7 +3,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { parse } from 'yaml';
 import { discover } from '../../drivers/discovery/discover.js';
 import { mockSerialBinding } from '../../mocks/hosts/serial.js';
-import { discoverCommand } from '../../src/cli/commands/discover.js';
+import { buildProgram } from '../../src/cli/program.js';
 import { scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { loadEntry } from './links-rig.js';
@@ -66,7 +66,7 @@ async function command(...args: string[]) {
     process.exitCode = undefined;
   });
   try {
-    await inVirtualTime(() => discoverCommand().parseAsync(args, { from: 'user' }));
+    await inVirtualTime(() => buildProgram().parseAsync(['discover', ...args], { from: 'user' }));
     expect(process.exitCode).toBe(0);
     return write.mock.calls.map(([text]) => text).join('');
   } finally {

@@ -140,7 +140,7 @@ describe('VXI-11', () => {
       'a port mapper that knows no VXI-11',
       (rig) => Object.assign(rig.servers['meter:111'], { accept: (socket) => serveRpc(socket, portMapper(0)) }),
       'PORT_MISSING',
-      /knows of none.*turn VXI-11 on/,
+      /lists no VXI-11 port.*turn VXI-11 on/,
     ],
     [
       'another protocol at the port',
@@ -161,7 +161,7 @@ describe('VXI-11', () => {
       'a wrong name',
       (rig) => Object.assign(rig.bench.instruments.meter, { address: 'TCPIP::meter::inst7' }),
       'PORT_MISSING',
-      /inst0 as a rule/,
+      /usually inst0/,
     ],
   ])('explains %s', async (_, spoil, code, message) => {
     const rig = benchOver('vxi11');
@@ -238,7 +238,7 @@ describe('HiSLIP', () => {
   });
 
   it.each([
-    [{ address: 'TCPIP::meter::hislip5' }, {}, 'PORT_MISSING', /hislip0 as a rule/],
+    [{ address: 'TCPIP::meter::hislip5' }, {}, 'PORT_MISSING', /usually hislip0/],
     [{ address: 'TCPIP::meter::hislip0,4881' }, {}, 'PORT_MISSING', /meter:4881 refused/],
     [{}, { mostSessions: 0 }, 'PORT_BUSY', /close other programs/],
   ])('explains %j %j', async (entry, options, code, message) => {

@@ -154,7 +154,7 @@ describe('USBTMC through the usb package', () => {
       return withDrivers(rig, ({ meter }) => meter.open());
     };
     expect(await open('USB::0x0957::0x2B18::METER')).toMatchObject({ model: 'U2001A' });
-    await expect(open('USB::0x0957::0x2B18')).rejects.toThrow(/fits 2 instruments/);
+    await expect(open('USB::0x0957::0x2B18')).rejects.toThrow(/matches 2 instruments/);
     await expect(open('USB::0x0957::0x2B18::other')).rejects.toMatchObject({ code: 'PORT_MISSING' });
   });
 

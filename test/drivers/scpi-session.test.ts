@@ -51,7 +51,7 @@ function twoInputs(more = {}) {
 }
 
 const read = async (session: ScpiSession, input: number) =>
-  Number((await session.checked([`READ${input}? DEF,DEF,(@${input})`]))[0]);
+  Number((await session.execute([`READ${input}? DEF,DEF,(@${input})`]))[0]);
 
 describe('a late reply', () => {
   it.each([1, 2])('is never taken for the next answer, even with %i late in a row', (times) =>
@@ -66,8 +66,8 @@ describe('a late reply', () => {
     withSession(twoInputs({ sampleMs: 375 }), async (session) => {
       await expect(read(session, 1)).rejects.toMatchObject({ code: 'TIMEOUT' });
       await sleep(3000);
-      await session.checked(['*CLS']);
-      expect(await session.checked(['SENS2:FREQ?'])).toEqual(['+5.00000000E+007']);
+      await session.execute(['*CLS']);
+      expect(await session.execute(['SENS2:FREQ?'])).toEqual(['+5.00000000E+007']);
     }));
 });
 
@@ -84,23 +84,23 @@ it('does not give input 2 the slow second copy of the reading of input 1', () =>
 
 it('lets callers share a link, one exchange at a time', () =>
   withSession(twoInputs(), async (session) => {
-    const replies = await Promise.all([read(session, 1), session.checked(['*OPC?']), read(session, 2)]);
+    const replies = await Promise.all([read(session, 1), session.execute(['*OPC?']), read(session, 2)]);
     expect(replies).toEqual([expect.closeTo(10), ['1'], expect.closeTo(-3)]);
-    expect(await session.unchecked(['SYST:ERR?'])).toEqual([NO_ERROR.trim()]);
+    expect(await session.executeUnchecked(['SYST:ERR?'])).toEqual([NO_ERROR.trim()]);
   }));
 
 it('takes no bare 0 for an empty error queue from an instrument that spells it out', () => {
   const sim = new Scripted(() => {});
   return withSession(sim, async (session) => {
-    await session.checked([]);
+    await session.execute([]);
     sim.queued.push('0\n');
-    await expect(session.checked([])).rejects.toMatchObject({ code: 'REPLY_INVALID' });
+    await expect(session.execute([])).rejects.toMatchObject({ code: 'REPLY_INVALID' });
   });
 });
 
 it('shows the queued error after an unanswered query', () =>
   withSession(twoInputs({ model: 'E4418B' }), (session) =>
-    expect(session.checked(['SENS2:FREQ?'])).rejects.toThrow(/-114 "Header suffix out of range"/),
+    expect(session.execute(['SENS2:FREQ?'])).rejects.toThrow(/-114 "Header suffix out of range"/),
   ));
 
 it('refuses a binary block with a line feed in it, and finds its place again', () => {
@@ -110,8 +110,8 @@ it('refuses a binary block with a line feed in it, and finds its place again', (
     send('\0\0\0\0\0\n');
   });
   return withSession(paced(block, 40), async (session) => {
-    await expect(session.checked(['READ?'])).rejects.toMatchObject({ code: 'REPLY_INVALID' });
-    expect(await session.checked([])).toEqual([]);
+    await expect(session.execute(['READ?'])).rejects.toMatchObject({ code: 'REPLY_INVALID' });
+    expect(await session.execute([])).toEqual([]);
   });
 });
 
@@ -126,7 +126,7 @@ it.each([
     for (const piece of pieces) await sleep(30).then(() => send(piece));
   });
   return withSession(meter, async (session) =>
-    expect(await session.unchecked(['READ?'])).toEqual(['-1.23450000E+001']),
+    expect(await session.executeUnchecked(['READ?'])).toEqual(['-1.23450000E+001']),
   );
 });
 
@@ -136,7 +136,7 @@ it.each([
   ['', 'TIMEOUT'],
 ])('makes no value of %j', (reply, code) =>
   withSession(new Scripted((send) => send(reply)), (session) =>
-    expect(session.checked(['READ?'])).rejects.toMatchObject({ code }),
+    expect(session.execute(['READ?'])).rejects.toMatchObject({ code }),
   ),
 );
 
@@ -158,17 +158,17 @@ describe('a query that the instrument lacks', () => {
 
   it('is told by the error queue, where the whole line goes unanswered', () =>
     withSession(silentWith('-113,"Undefined header"\n'), async (session) => {
-      expect(await session.optional('SERV:SENS1:TYPE?')).toBeUndefined();
+      expect(await session.tryCommand('SERV:SENS1:TYPE?')).toBeUndefined();
     }));
 
   it.each([[[]], [['-420,"Query UNTERMINATED"\n']]])('is not assumed from a lost reply with %j queued', (errors) =>
     withSession(silentWith(...errors), async (session) => {
-      await expect(session.optional('SERV:SENS1:TYPE?')).rejects.toMatchObject({ code: 'TIMEOUT' });
+      await expect(session.tryCommand('SERV:SENS1:TYPE?')).rejects.toMatchObject({ code: 'TIMEOUT' });
     }),
   );
 
   it('is named where it cuts a line of answers short', () =>
     withSession(twoInputs(), async (session) => {
-      await expect(session.checked(['SENS1:FREQ?', 'NONE?'])).rejects.toThrow(/NONE\?.*queue holds -113/);
+      await expect(session.execute(['SENS1:FREQ?', 'NONE?'])).rejects.toThrow(/NONE\?.*queue holds -113/);
     }));
 });

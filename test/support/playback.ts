@@ -1,4 +1,4 @@
-import { readTarget } from '../../drivers/links/address-forms.js';
+import { parseTarget } from '../../drivers/links/address-forms.js';
 import { SimInstrument, type Wire } from '../../mocks/instrument.js';
 import type { StartEvent, WireEntry } from '../../src/events/events.js';
 import { RecordingReader } from '../../src/recording/reader.js';
@@ -57,7 +57,7 @@ export class RecordedInstrument extends SimInstrument {
 
 /** Drivers speak differently on different links, so an instrument is played on a simulated link of its own kind. */
 function linkOf(address: string = 'none', gpibAdapter?: string): Over {
-  const target = readTarget(address);
+  const target = parseTarget(address);
   if (target.form === 'visa') return target.stream ?? 'visa';
   if (target.form === 'gpib' && gpibAdapter === undefined) return 'visa';
   const same: Over[] = ['tcp', 'usb', 'usbtmc-file', 'gpib', 'vxi11', 'hislip'];

@@ -1,4 +1,4 @@
-# Anritsu MA24106A, after its user guide. The MA24108A, MA24118A and MA24126A are taken to be alike.
+# Anritsu MA24106A, written from its user guide. The MA24108A, MA24118A and MA24126A are taken to be alike.
 name: Anritsu MA241xx
 protocol: plain
 identify: IDN?

@@ -1,4 +1,4 @@
-# Anritsu ML2495A and ML2496A in CW mode, after other people's drivers. The pulse sensor MA2411B has no CW mode.
+# Anritsu ML2495A and ML2496A in CW mode, written from other people's drivers. The pulse sensor MA2411B has no CW mode.
 name: Anritsu ML249x
 protocol: plain
 identity: '\bML249[56]A\b'
@@ -20,7 +20,7 @@ zero:
   - { send: "*OPC?", timeout_ms: 100000 }
 tune: "SNCFRQ {input_letter},{freq_hz}"
 read_frequency: { send: "SNCFRQ? {input_letter}", expect: '^SNCFRQ ?{input_letter}, ?(\S+)$' }
-# Both are estimates: a result is taken to be fresh within 10 ms, and to stand for 1 ms.
+# Both are estimates: a result is taken to be fresh within 10 ms, and to integrate for 1 ms.
 sample_ms: 10
 aperture_ms: 1
 free_running: true

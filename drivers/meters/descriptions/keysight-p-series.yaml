@@ -1,4 +1,4 @@
-# Keysight N1911A and N1912A, after their programming guide.
+# Keysight N1911A and N1912A, written from their programming guide.
 name: Keysight N1911A or N1912A
 identity: '\bN191[12]A\b'
 inputs: 2
