@@ -1,4 +1,4 @@
-// The library. Everything exported here is kept working in every later release, so there is little of it.
+// This is the library's entry. Everything that it exports must keep working in later releases, so it exports little.
 import { defer, from, map, type Observable, type ObservableInput, type OperatorFunction, pipe, tap } from 'rxjs';
 import type { z } from 'zod';
 import { lookUpDriver } from '../drivers/catalog.js';
@@ -12,42 +12,31 @@ import { covering } from './events/start.js';
 import type { CaseChoice } from './profile/cases.js';
 import { type ProfileSource, profileFrom } from './profile/load-profile.js';
 import type { Summary } from './summary/summary-result.js';
-import { type Calibration, calibrate as calibratePath } from './use-cases/calibrate.js';
-import { type CheckResult, check as checkBench } from './use-cases/check.js';
+import { type CalibrateOptions, type Calibration, calibrate as calibratePath } from './use-cases/calibrate.js';
+import { type CheckOptions, type CheckResult, checkBench } from './use-cases/check.js';
 import { type CompareOptions, compareRecordings } from './use-cases/compare.js';
-import { powerEvents, type TableOptions } from './use-cases/evaluate.js';
+import { powerEvents, TABLE_FORMAT_OPTIONS, type TableOptions } from './use-cases/evaluate.js';
+import { type PreparedMeasurement, runMeasurement } from './use-cases/measurement.js';
+import { type MonitorOptions, prepareMonitor } from './use-cases/monitor.js';
 import {
-  type BenchOptions,
-  CALIBRATE_OPTIONS,
+  type AllNames,
+  BENCH_OPTIONS,
   CASE_OPTIONS,
-  type CalibrateOptions,
-  CHECK_OPTIONS,
-  type CheckOptions,
+  checkOptionNames,
   EXHIBIT_OPTIONS,
-  type ExhibitOptions,
+  MEASURE_OPTIONS,
   MONITOR_OPTIONS,
-  type MonitorOptions,
-  RESUME_OPTIONS,
-  type ResumeOptions,
   SIM_EFFECTS,
-  SWEEP_OPTIONS,
-  type SweepOptions,
-  TABLE_OPTIONS,
-  TUNE_OPTIONS,
-  type TuneOptions,
-} from './use-cases/library-options.js';
-import { measure, type Measurement as PreparedWork } from './use-cases/measurement.js';
-import { prepareMonitor } from './use-cases/monitor.js';
-import { checkOptionNames } from './use-cases/options.js';
+} from './use-cases/option-names.js';
+import type { BenchOptions, BenchSetup } from './use-cases/options.js';
 import { type ReplayOptions, replay as replayRecording } from './use-cases/replay.js';
-import type { ReportSource } from './use-cases/report.js';
-import { prepareResume } from './use-cases/resume.js';
-import { prepareRun } from './use-cases/run.js';
-import type { StationOptions } from './use-cases/station.js';
+import type { ReportOptions, ReportSource } from './use-cases/report.js';
+import { prepareResume, type ResumeOptions } from './use-cases/resume.js';
+import { prepareRun, type SweepOptions } from './use-cases/run.js';
 import { stopOnFailure } from './use-cases/stop-on-fail.js';
 import { fold, judge } from './use-cases/stream.js';
 import { type SummaryOptions, summarise } from './use-cases/summary.js';
-import type { TuneResult } from './use-cases/tune.js';
+import type { TuneOptions, TuneResult } from './use-cases/tune.js';
 
 export { type DriverContext, defineDriver, type Hardware } from '../drivers/driver.js';
 export type { Link } from '../drivers/links/link.js';
@@ -88,7 +77,6 @@ export type {
   CompareOptions,
   Comparison,
   Driver,
-  ExhibitOptions,
   MonitorOptions,
   ProfileSource,
   ReplayOptions,
@@ -111,25 +99,34 @@ export type BenchObject = Omit<z.input<typeof benchFileSchema>, 'instruments'> &
 /** A bench, the path of its file, or `sim` for a simulated one. */
 export type BenchSource = string | Bench | BenchObject;
 
-/** Reads and checks a bench file, with the loss files and driver modules that it names. Opens no port. */
+/** The flags of `report`, in camel case. */
+export type ExhibitOptions = Omit<ReportOptions, 'onWritten' | 'onAdvice' | 'say' | 'ask'>;
+
+/** Reads and checks a bench file, with the loss files and driver modules that it names. It opens no port. */
 export function loadBench(path: string): Promise<Bench> {
   return readBenchFile(path, lookUpDriver);
 }
 
-/** The options with the bench among them, as the use cases take them. */
-function on<Options extends BenchOptions>(bench: BenchSource | undefined, options: Options): Options & StationOptions {
+/** Checks the names of the options, and adds the bench to them, as the use cases expect it. */
+function withBench<Options extends BenchOptions, const Name extends keyof Options & string>(
+  functionName: string,
+  bench: BenchSource | undefined,
+  options: Options,
+  known: AllNames<Options, Name>,
+): Options & BenchSetup {
+  checkOptionNames<Options, Name>(functionName, options, known);
   checkOptionNames('simEffects', options.simEffects ?? {}, SIM_EFFECTS);
   return { ...options, ...(bench === 'sim' ? { sim: true } : { bench }) };
 }
 
-function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): Observable<RunEvent> {
+function measurementEvents(prepare: () => Promise<PreparedMeasurement>, options: SweepOptions): Observable<RunEvent> {
   return defer(() => {
     const failure = new AbortController();
-    let earlierEvents = 0;
-    const events = measure(
+    let earlierCount = 0;
+    const events = runMeasurement(
       async () => {
         const measurement = await prepare();
-        earlierEvents = measurement.earlier?.length ?? 0;
+        earlierCount = measurement.earlierEvents?.length ?? 0;
         return measurement;
       },
       {
@@ -138,12 +135,12 @@ function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): 
       },
     );
     if (!options.stopOnFail) return events;
-    // A resumed recording brings its earlier events first, and those stop nothing.
-    const watch = stopOnFailure((reason) => failure.abort(reason));
+    const stopIfFailed = stopOnFailure((reason) => failure.abort(reason));
     return events.pipe(
       fold(),
       map((update, index) => {
-        if (index >= earlierEvents) watch(update);
+        // A failure among the earlier events of a resumed recording does not stop the new session.
+        if (index >= earlierCount) stopIfFailed(update);
         return update.event;
       }),
     );
@@ -152,60 +149,55 @@ function measured(prepare: () => Promise<PreparedWork>, options: SweepOptions): 
 
 /** Each subscription measures the profile once. Unsubscribing turns RF off. */
 export function sweep(profile: ProfileSource, bench: BenchSource, options: SweepOptions = {}): Observable<RunEvent> {
-  return measured(() => {
-    checkOptionNames('sweep', options, SWEEP_OPTIONS);
-    return prepareRun(profile, on(bench, options));
-  }, options);
+  const known = [...MEASURE_OPTIONS, 'only', 'stopOnFail', 'out'] as const;
+  return measurementEvents(() => prepareRun(profile, withBench('sweep', bench, options, known)), options);
 }
 
 /** Measures what a recording lacks, on its own bench unless another is named. The recorded events come first. */
 export function resume(path: string, bench?: BenchSource, options: ResumeOptions = {}): Observable<RunEvent> {
-  return measured(() => {
-    checkOptionNames('resume', options, RESUME_OPTIONS);
-    return prepareResume(path, on(bench, options));
-  }, options);
+  const known = [...MEASURE_OPTIONS, 'only', 'stopOnFail'] as const;
+  return measurementEvents(() => prepareResume(path, withBench('resume', bench, options, known)), options);
 }
 
-/** Reads one point over and over, for its running time average. */
+/** Measures one point continuously, for its running time average. */
 export function monitor(
   profile: ProfileSource,
   bench: BenchSource,
   options: MonitorOptions = {},
 ): Observable<RunEvent> {
-  return measured(() => {
-    checkOptionNames('monitor', options, MONITOR_OPTIONS);
-    return prepareMonitor(profile, on(bench, options));
-  }, options);
+  return measurementEvents(
+    () => prepareMonitor(profile, withBench('monitor', bench, options, MONITOR_OPTIONS)),
+    options,
+  );
 }
 
-/** Measures its way to each point's highest setting that passes. Resolves with RF off. */
+/** Finds each point's highest setting that passes, by measuring. It resolves with RF off. */
 export async function tune(profile: ProfileSource, bench: BenchSource, options: TuneOptions = {}): Promise<TuneResult> {
-  checkOptionNames('tune', options, TUNE_OPTIONS);
-  const measurement = await (await import('./use-cases/tune.js')).prepareTune(profile, on(bench, options));
-  return measurement.conclude(await judge(measured(async () => measurement, options)));
+  const known = [...MEASURE_OPTIONS, 'out', 'record', 'marginDb', 'stepDb', 'first'] as const;
+  const { prepareTune } = await import('./use-cases/tune.js');
+  const tuning = await prepareTune(profile, withBench('tune', bench, options, known));
+  return tuning.conclude(await judge(measurementEvents(async () => tuning, options)));
 }
 
-/** Tries every instrument with RF off. */
+/** Tests every instrument with RF off. With `rf`, it then tests the signal paths with RF on. */
 export async function check(
   profile: ProfileSource,
   bench: BenchSource,
   options: CheckOptions = {},
 ): Promise<CheckResult> {
-  checkOptionNames('check', options, CHECK_OPTIONS);
-  return checkBench(profile, on(bench, options));
+  return checkBench(profile, withBench('check', bench, options, [...BENCH_OPTIONS, 'only', 'rf']));
 }
 
-/** Measures the loss of one chain's path with the bench's signal generator. Resolves with RF off. */
+/** Measures the loss of one chain's path with the bench's signal generator. It resolves with RF off. */
 export async function calibrate(
   profile: ProfileSource,
   bench: BenchSource,
   options: CalibrateOptions,
 ): Promise<Calibration> {
-  checkOptionNames('calibrate', options, CALIBRATE_OPTIONS);
-  return calibratePath(profile, on(bench, options));
+  return calibratePath(profile, withBench('calibrate', bench, options, [...BENCH_OPTIONS, 'chain', 'out', 'levelDbm']));
 }
 
-/** The events of a recording, at once or at a multiple of their recorded pace. */
+/** Emits the events of a recording, at once or at a multiple of their recorded pace. */
 export function replay(path: string, options: ReplayOptions = {}): Observable<RunEvent> {
   return defer(() => {
     checkOptionNames('replay', options, [...CASE_OPTIONS, 'profile', 'speed']);
@@ -213,47 +205,47 @@ export function replay(path: string, options: ReplayOptions = {}): Observable<Ru
   });
 }
 
-/** The events of a profile's declared powers and, if one is named, of a CSV, TSV or XLSX power table. */
+/** Turns a profile's declared powers, and a CSV, TSV or XLSX power table if one is named, into events. */
 export async function readPowers(
   profile: ProfileSource,
   tablePath?: string,
-  options: Pick<TableOptions, (typeof TABLE_OPTIONS)[number]> = {},
+  options: Pick<TableOptions, (typeof TABLE_FORMAT_OPTIONS)[number]> = {},
 ): ReturnType<typeof powerEvents> {
-  checkOptionNames('readPowers', options, TABLE_OPTIONS);
+  checkOptionNames('readPowers', options, TABLE_FORMAT_OPTIONS);
   return powerEvents(profileFrom(profile), { ...options, table: tablePath });
 }
 
-/** A program may have made or changed the events itself. */
-function checkingProfile(): OperatorFunction<RunEvent, RunEvent> {
+/** Checks the profile in the start event, since a program may have made or changed the events itself. */
+function checkStartProfile(): OperatorFunction<RunEvent, RunEvent> {
   return tap((event) => event.type === 'start' && profileFrom(event.profile));
 }
 
-/** The result, once the events have ended. */
+/** Resolves to the result once the events have ended. */
 export async function evaluate(events: ObservableInput<RunEvent>, options: CaseChoice = {}): Promise<Result> {
   checkOptionNames('evaluate', options, CASE_OPTIONS);
-  const covered = from(events).pipe(
-    checkingProfile(),
+  const narrowed = from(events).pipe(
+    checkStartProfile(),
     map((event) => covering(event, options)),
   );
-  return (await judge(covered)).result();
+  return (await judge(narrowed)).result();
 }
 
-/** An operator that gives, for each event, where the run stands. */
+/** An RxJS operator that emits the verdict, the progress and the worst ratio after each event. */
 export function standings(): OperatorFunction<RunEvent, Standing> {
   return pipe(
-    checkingProfile(),
+    checkStartProfile(),
     fold(),
     map(({ evaluation }) => evaluation.standing()),
   );
 }
 
-/** The drift of each point and chain between two recordings, and the change in exposure. */
+/** Finds the drift of each point and chain between two recordings, and the change in exposure. */
 export function compare(pathA: string, pathB: string, options: CompareOptions = {}): Comparison {
   checkOptionNames('compare', options, [...CASE_OPTIONS, 'toleranceDb']);
   return compareRecordings(pathA, pathB, options);
 }
 
-/** Many recordings, or folders of them, as one: the worst verdict, the yield, and the spread of each chain. */
+/** Summarises recordings, or folders of them: the worst verdict, the yield, and the spread of each chain. */
 export async function summary(paths: string | readonly string[], options: SummaryOptions = {}): Promise<Summary> {
   checkOptionNames('summary', options, [...CASE_OPTIONS, 'by', 'out', 'profile']);
   return summarise(paths, options);
@@ -261,7 +253,7 @@ export async function summary(paths: string | readonly string[], options: Summar
 
 /**
  * Writes the exhibit of a profile, or of one or more recordings. The extension picks the format. `warnings` are about
- * the file, and `advice` is what the command tells its user and a reviewer need not read.
+ * the file, and `advice` is for the author and is not part of the exhibit.
  */
 export async function writeExhibit(
   source: ReportSource,

@@ -4,18 +4,25 @@ import { refuseOverwriting } from '../common/files.js';
 import { oneLine, port, repeatable, tags } from './option-values.js';
 
 const DEFAULT_PORT = '8750';
-/** The options that name a file, which --junit must not overwrite. */
-const FILE_OPTIONS = 'table simTable profile bench record out font lab template before beforeTable'.split(' ');
+/** These options name files, which --junit must not overwrite. */
+const FILE_OPTIONS = 'table simTable profile bench record out fonts lab template before beforeTable'.split(' ');
 
 export interface ResultOptions {
   json?: boolean;
   junit?: string;
 }
 
+/** It takes a command's arguments and options, and resolves to its exit code. */
+type Action = (...argumentsAndOptions: never[]) => Promise<number>;
+
 /** A command, with a method for each group of options that several commands share. */
 export class MpeCommand extends Command {
+  override createCommand(name: string): MpeCommand {
+    return new MpeCommand(name);
+  }
+
   /**
-   * Commander keeps the last value of a repeated flag, which would drop a profile or a table in silence. So a flag may
+   * Commander keeps the last value of a repeated flag, which would silently drop a profile or a table. So a flag may
    * be repeated only if its help ends in "repeatable".
    */
   override addOption(option: Option): this {
@@ -26,6 +33,20 @@ export class MpeCommand extends Command {
       });
     }
     return super.addOption(option);
+  }
+
+  /** The action's module is loaded only when the command runs, so that all other commands start quickly. */
+  loadAction(load: () => Promise<{ default: Action }>): this {
+    return this.action(async (...values) => {
+      process.exitCode = await (await load()).default(...(values as never[]));
+    });
+  }
+
+  /** Adds an option whose name in the library is not simply its flag in camel case. */
+  optionNamed<Value>(name: string, flags: string, help: string, parse: (text: string, earlier: Value) => Value): this {
+    const option = new Option(flags, help).argParser(parse);
+    option.attributeName = (): string => name;
+    return this.addOption(option);
   }
 
   examples(...lines: string[]): this {
@@ -52,7 +73,7 @@ export class MpeCommand extends Command {
       .option('--sheet <name>', 'read only this sheet of the table, by name or number; repeatable', repeatable)
       .option(
         '--column <column=role>',
-        'say what a column holds, by heading or letter: D=chain:A, E=total:mW, Kanal=channel, F=ignore; repeatable',
+        'name what a column holds, by heading or letter: D=chain:A, E=total:mW, Kanal=channel, F=ignore; repeatable',
         repeatable,
       )
       .option('--encoding <name>', 'the code page of a table that is not Unicode, such as shift_jis')
@@ -72,12 +93,9 @@ export class MpeCommand extends Command {
     return this.option('--unit <serial>', help, oneLine);
   }
 
-  /** Gives the option `tags`, as the library names it. */
   tagOption(): this {
     const help = 'a condition of the run, such as temperature_c=-20, carried into every output; repeatable';
-    const option = new Option('--tag <key=value>', help).argParser(tags);
-    option.attributeName = (): string => 'tags';
-    return this.addOption(option);
+    return this.optionNamed('tags', '--tag <key=value>', help, tags);
   }
 
   caseOptions(): this {
@@ -118,7 +136,7 @@ export class MpeCommand extends Command {
   }
 
   liveOptions(): this {
-    // The URL is checked later: commander would quote a refused one, password and all.
+    // The URL is checked later, because commander would print a refused one with its password.
     return this.pageOptions()
       .option('--publish <url>', 'send state and result to a broker: mqtt[s]://HOST[:PORT][/PREFIX]')
       .option('--station <name>', "this bench's name at the broker (default: the host name)")

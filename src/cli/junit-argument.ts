@@ -1,7 +1,7 @@
 import { isSameFile } from '../common/files.js';
 
 /**
- * The file that --junit names, even on a command line that cannot be parsed. It is undefined if another argument
+ * Finds the file that --junit names, even on a command line that cannot be parsed. It returns undefined if another argument
  * names the same file, since the command is then refused and that file must be left alone.
  */
 export function junitArgument(args: readonly string[]): string | undefined {

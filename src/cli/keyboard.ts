@@ -35,17 +35,17 @@ function isOutputPiped(): boolean {
   }
 }
 
-/** A pager at the other end of a pipe reads the same keyboard. */
-function ownsKeyboard(): boolean {
+/** With piped output, a pager at the other end may be reading the same keyboard. */
+function canReadKeys(): boolean {
   return isInteractive(process.stdin) && isInteractive(process.stderr) && !isOutputPiped() && isInForeground();
 }
 
 /**
- * Reports single key presses, if this process owns the terminal. Returns a function that restores it; Node does
- * that too, at any exit. Needs the listeners of a `Stop`.
+ * Reports single key presses, if this process may read the terminal. It returns a function that restores the terminal,
+ * as Node also does at any exit. A `StopSignals` must exist, to receive the signals that keys raise.
  */
 export function listenToKeys(onKey: (key: string) => void): (() => void) | undefined {
-  if (!ownsKeyboard()) return undefined;
+  if (!canReadKeys()) return undefined;
   const { stdin } = process;
   const receive = (bytes: Buffer | string): void => {
     const text = String(bytes);
@@ -55,7 +55,7 @@ export function listenToKeys(onKey: (key: string) => void): (() => void) | undef
   };
   // A closed terminal is reported through SIGHUP, so this error is ignored.
   stdin.on('error', () => {}).setRawMode(true);
-  // Ctrl-C stays the system's signal, which also reaches a script around us. Ctrl-Z would suspend that script.
+  // Ctrl-C stays a real signal, so that it also reaches a calling script. Ctrl-Z does not, as it would suspend that script.
   if (!WINDOWS) spawnSync('stty', ['isig', 'icrnl', 'susp', 'undef'], { stdio: ['inherit', 'ignore', 'ignore'] });
   stdin.on('data', receive);
   return () => void stdin.off('data', receive).pause().setRawMode(false);

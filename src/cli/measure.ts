@@ -5,150 +5,156 @@ import { printable } from '../common/text.js';
 import { deferred } from '../common/time.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
+import type { Ending } from '../live/status.js';
 import { Screen } from '../live/terminal/screen.js';
 import { alarmLines } from '../live/terminal/style.js';
 import { TerminalView } from '../live/terminal/terminal-view.js';
 import type { Branch, LiveView } from '../live/view.js';
 import type { TuningOutcome } from '../present/tuning.js';
 import { verdictTitle } from '../present/verdict.js';
-import { type Measurement, type MeasurementOptions, measure, type Settled } from '../use-cases/measurement.js';
+import { writeJunitError } from '../use-cases/junit.js';
+import { type FinalState, type PreparedMeasurement, runMeasurement } from '../use-cases/measurement.js';
+import type { BenchSetup } from '../use-cases/options.js';
 import { stopOnFailure } from '../use-cases/stop-on-fail.js';
 import { judge } from '../use-cases/stream.js';
+import { benchDefaults } from './bench-defaults.js';
 import type { ResultOptions } from './command.js';
-import { EXIT, exitCodeOf } from './exit-codes.js';
-import { type LiveOptions, withLiveViews } from './live-views.js';
-import { terminalOperator } from './operator.js';
-import { printText, say } from './output.js';
-import { Pause } from './pause.js';
+import { EXIT, exitCodeFor } from './exit-codes.js';
+import { type LiveOptions, showRun, withLiveViews } from './live-views.js';
+import { printStatus, printText } from './output.js';
+import { PauseKey } from './pause-key.js';
 import { printResult, showsRowsLive } from './print-result.js';
-import { SIM_DEFAULTS } from './sim-defaults.js';
-import { Stop } from './stop.js';
+import { StopSignals } from './stop-signals.js';
 
-const REASONS_SHOWN = 5;
+const MAX_REASONS_SHOWN = 5;
 
-export interface MeasureOptions extends ResultOptions, LiveOptions {
+/** The flags that `run`, `resume`, `monitor` and `tune` have in common. */
+export interface MeasureFlags extends ResultOptions, LiveOptions {
   stopOnFail?: boolean;
   only?: readonly string[];
-  bench?: string;
-  profilePath?: string;
-  /** One unit of many, for an operator with a barcode scanner. */
-  loop?: boolean;
 }
 
-/** How a measurement ended. */
-export interface Measured {
+/** What differs between the commands that measure. */
+interface MeasureCommand<Prepared extends PreparedMeasurement> {
+  prepare(defaults: BenchSetup): Promise<Prepared>;
+  profilePath?: string;
+  /** `tune` prints its outcome with this, in place of the result. */
+  printTuning?(measurement: Prepared, evaluation: Evaluation): Promise<TuningOutcome>;
+  /** `run --loop` keeps these views open for all its units. */
+  loopViews?: readonly LiveView[];
+}
+
+interface FinishedRun {
   evaluation: Evaluation;
   result: Result;
-  /** False after an RF alarm, a signal or a recording that could not be written. */
-  mayGoOn: boolean;
+  exitCode: number;
+  /** It is false after an RF alarm, a signal, or a failure to write the recording. */
+  mayContinue: boolean;
 }
 
-function stopAtFailure(stop: Stop): Branch {
-  return { follow: (updates) => updates.pipe(tap(stopOnFailure((reason) => stop.abort(reason)))) };
-}
-
-/** A resumed run measures only some points, so it prints the whole table at its end instead. */
-function rowsAreLive({ earlier }: Measurement, options: MeasureOptions): boolean {
-  return showsRowsLive(options) && (options.json === true || !earlier);
-}
-
-/** Shows a measurement as it goes. Returns, or throws, with RF off and the recording closed. */
-async function showLive(
-  measurement: Measurement,
-  options: MeasureOptions,
+/** Shows a measurement while it runs. It returns, or throws, with RF off and the recording closed. */
+async function measureLive(
+  measurement: PreparedMeasurement,
   screen: Screen,
   views: readonly LiveView[],
-): Promise<{ evaluation: Evaluation; sha256?: string; stopCode?: number }> {
+  show: { rows: boolean; tuning: boolean; pausable?: boolean; stopOnFail?: boolean },
+): Promise<{ evaluation: Evaluation; sha256?: string; signalExitCode?: number }> {
   const print = (line: string): void => screen.print(line);
-  const stop = new Stop(print);
+  const stop = new StopSignals(print);
   screen.onClosed = () => stop.outputClosed();
-  // A scanner types on the same keyboard, and a P in a serial number must not pause the sweep.
-  const pause = measurement.pausable && !options.loop ? new Pause(print, stop.signal) : undefined;
-  const terminal = new TerminalView(screen, {
-    rows: rowsAreLive(measurement, options),
-    keys: pause?.keys,
-    tuning: options.tuning,
+  const pause = show.pausable ? new PauseKey(print, stop.signal) : undefined;
+  const terminal = new TerminalView(screen, { rows: show.rows, tuning: show.tuning, keys: pause?.keyHelp });
+  const stopAtFailure: Branch = {
+    follow: (updates) => updates.pipe(tap(stopOnFailure((reason) => stop.abort(reason)))),
+  };
+  const newEventsOnly = (branch: Branch): Branch => ({
+    follow: (updates) => branch.follow(updates.pipe(skip(measurement.earlierEvents?.length ?? 0))),
   });
-  const ofThisSession = [terminal, ...(options.stopOnFail ? [stopAtFailure(stop)] : [])].map(
-    (view): Branch => ({ follow: (updates) => view.follow(updates.pipe(skip(measurement.earlier?.length ?? 0))) }),
-  );
-  const { promise: settled, resolve: onSettled } = deferred<Settled>();
-  const events = measure(() => measurement, { signal: stop.signal, paused: pause?.paused, onSettled }).pipe(
+  const branches = [terminal, ...(show.stopOnFail ? [stopAtFailure] : [])].map(newEventsOnly);
+  const { promise: settled, resolve: onSettled } = deferred<FinalState>();
+  const events = runMeasurement(() => measurement, { signal: stop.signal, paused: pause?.paused, onSettled }).pipe(
     // If the recording cannot be written, the readings so far are still judged.
     catchError((error) => (error === measurement.recorder?.failure ? EMPTY : throwError(() => error))),
   );
-  const evaluation = await judge(events, [...ofThisSession, ...views], print).finally(async () => {
-    // An error in the fold only unsubscribes, so wait until the measurement has turned RF off.
+  const evaluation = await judge(events, [...branches, ...views], print).finally(async () => {
+    // An error in the evaluation only unsubscribes, so this waits until the measurement has turned RF off.
     await settled;
     pause?.release();
     stop.release();
     await terminal.finish();
   });
-  return { evaluation, sha256: (await settled).sha256, stopCode: stop.exitCode };
+  return { evaluation, sha256: (await settled).sha256, signalExitCode: stop.exitCode };
 }
 
 function describeRecording(
-  { recorder, start }: Measurement,
-  result: Result,
-  options: MeasureOptions,
+  { recorder, start }: PreparedMeasurement,
+  { only }: MeasureFlags,
+  canResume: boolean,
   sha256?: string,
 ): string {
-  const only = options.only?.join(', ');
-  if (!start) return `Nothing is left to measure${only ? ` for ${only}` : ''}; ${recorder?.path} is unchanged.`;
+  if (!start)
+    return `Nothing is left to measure${only ? ` for ${only.join(', ')}` : ''}; ${recorder?.path} is unchanged.`;
   if (recorder?.failure) return `error [${recorder.failure.code}]: ${recorder.failure.message}`;
-  const remaining =
-    result.missing.length > 0 && !result.monitor && !options.tuning ? '; resume measures what is missing' : '';
-  return `\nRecorded in ${recorder?.path}${remaining}\nSHA-256 ${sha256}`;
+  return `\nRecorded in ${recorder?.path}${canResume ? '; resume measures what is missing' : ''}\nSHA-256 ${sha256}`;
 }
 
-/** An operator needs the verdict and its cause, and not the calculation. */
-function printReasons(result: Result): void {
-  printText([`${result.unit}: ${verdictTitle(result)}`, ...shortened(result.reasons, REASONS_SHOWN)].map(printable));
-  process.exitCode = exitCodeOf(result.verdict);
+/** An operator on a production line needs the verdict and its cause, but not the calculation. */
+function printVerdictAndReasons(result: Result): void {
+  printText(
+    [`${result.unit}: ${verdictTitle(result)}`, ...shortened(result.reasons, MAX_REASONS_SHOWN)].map(printable),
+  );
 }
 
 /** Runs a measurement for any command, with its views, operator and signals, and then prints its result. */
-export async function measureAndPrint<Work extends Measurement>(
-  options: MeasureOptions,
-  prepare: (defaults: MeasurementOptions) => Promise<Work>,
-  /** For a tuning: prints its outcome in place of the result, and sets the exit code. */
-  conclude?: (measurement: Work, evaluation: Evaluation) => Promise<TuningOutcome>,
-): Promise<Measured> {
+export async function measureAndPrint<Prepared extends PreparedMeasurement>(
+  flags: MeasureFlags,
+  { prepare, profilePath, printTuning, loopViews }: MeasureCommand<Prepared>,
+): Promise<FinishedRun> {
   const screen = new Screen();
   const print = (line: string): void => screen.print(line);
-  let alarm: string | undefined;
-  let measured: Measured | undefined;
-  const shown = { ...options, tuning: conclude !== undefined };
-  await withLiveViews(shown, print, async (views, onResult) => {
-    const measurement = await prepare({ ...SIM_DEFAULTS, outFolder: 'runs', operator: terminalOperator(print) });
-    const { evaluation, sha256, stopCode } = await showLive(measurement, shown, screen, views);
+  const tuning = printTuning !== undefined;
+  const inLot = loopViews !== undefined;
+
+  async function measure(views: readonly LiveView[], outcome: Ending): Promise<FinishedRun> {
+    const measurement = await prepare(benchDefaults(print, inLot));
+    // A resumed run measures only some points, so it prints the whole table at its end instead.
+    const rows = showsRowsLive(flags) && (flags.json === true || !measurement.earlierEvents);
+    // A barcode scanner types on the same keyboard, and a P in a serial number must not pause the sweep.
+    const pausable = measurement.pausable && !inLot;
+    const show = { rows, tuning, pausable, stopOnFail: flags.stopOnFail };
+    const { evaluation, sha256, signalExitCode } = await measureLive(measurement, screen, views, show);
     const result = evaluation.result();
-    onResult(result);
-    if (evaluation.standing().rf === 'unconfirmed') alarm = evaluation.provenance.latest.end?.message;
-    say(describeRecording(measurement, result, shown, sha256));
-    const tableShown = rowsAreLive(measurement, options) && !result.monitor;
-    const swept = { profile: options.profilePath, bench: options.bench };
+    outcome.result = result;
+    printStatus(describeRecording(measurement, flags, result.missing.length > 0 && !result.monitor && !tuning, sha256));
+    let exitCode: number;
     try {
-      if (conclude) onResult(result, await conclude(measurement, evaluation));
-      else if (options.loop && !options.json) printReasons(result);
-      else
-        await printResult(result, evaluation, { recording: measurement.recorder?.path, swept }, options, !tableShown);
+      const files = { recording: measurement.recorder?.path, swept: { profile: profilePath, bench: flags.bench } };
+      if (printTuning) outcome.tuned = await printTuning(measurement, evaluation);
+      else if (inLot && !flags.json) printVerdictAndReasons(result);
+      else await printResult(result, evaluation, files, flags, !rows || result.monitor !== undefined);
+      exitCode = exitCodeFor((outcome.tuned ?? result).verdict);
     } catch (error) {
-      // RF has been on, so this is no longer "a bad file; nothing was transmitted".
       if (!isInputError(error)) throw error;
-      say(`error [${error.code}]: ${error.message}`);
-      process.exitCode ||= EXIT.incomplete;
+      printStatus(`error [${error.code}]: ${error.message}`);
+      // RF has been on, so the exit code must not be the one that means "nothing was transmitted".
+      exitCode = tuning || result.verdict === 'pass' ? EXIT.incomplete : exitCodeFor(result.verdict);
     }
-    const failure = measurement.recorder?.failure;
-    if (failure && process.exitCode === EXIT.pass) {
-      process.exitCode = EXIT.incomplete;
-      if (options.junit !== undefined) (await import('../use-cases/junit.js')).writeJunitError(failure, options.junit);
+    const writeFailure = measurement.recorder?.failure;
+    if (writeFailure && exitCode === EXIT.pass) {
+      exitCode = EXIT.incomplete;
+      if (flags.junit !== undefined) writeJunitError(writeFailure, flags.junit);
     }
-    process.exitCode = stopCode ?? process.exitCode;
     const { rf } = evaluation.standing();
-    measured = { evaluation, result, mayGoOn: rf !== 'on' && rf !== 'unconfirmed' && !failure && !stopCode };
-  }).finally(() => screen.flush());
+    const mayContinue = rf !== 'on' && rf !== 'unconfirmed' && !writeFailure && !signalExitCode;
+    return { evaluation, result, exitCode: signalExitCode ?? exitCode, mayContinue };
+  }
+
+  const measureInViews = (views: readonly LiveView[]): Promise<FinishedRun> =>
+    showRun(views, { replay: false, tuning, inLot }, (outcome) => measure(views, outcome));
+  const running = loopViews ? measureInViews(loopViews) : withLiveViews(flags, print, measureInViews);
+  const run = await running.finally(() => screen.flush());
   // The RF alarm is printed last, where it cannot be missed.
-  if (alarm) say(alarmLines(alarm, screen.style));
-  return measured as Measured;
+  const alarm = run.evaluation.standing().rf === 'unconfirmed' && run.evaluation.provenance.latest.end?.message;
+  if (alarm) printStatus(alarmLines(alarm, screen.style));
+  return run;
 }

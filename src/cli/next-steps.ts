@@ -3,23 +3,23 @@ import { checksOf } from '../evaluate/checks.js';
 import { formatLeastDistance } from '../evaluate/format.js';
 import type { Result, Standing } from '../evaluate/result.js';
 import { isOnlyOutsideWindow, isOutsideWindow } from '../present/findings.js';
-import { TABLE_FLAGS, type TableOptions } from '../use-cases/evaluate.js';
+import { TABLE_OPTIONS, type TableOptions } from '../use-cases/evaluate.js';
 import { commandLine } from './output.js';
 
-/** What a result was made from, as the user named it. */
-export interface Origin extends TableOptions {
+/** The files that a result was made from, as the user named them. */
+export interface SourceFiles extends TableOptions {
   recording?: string;
   profile?: string;
   /** The files that were swept, as far as they are known. A recording names its bench file, but not its profile. */
   swept?: { profile?: string; bench?: string };
 }
 
-function argumentsOf(origin: Origin): string[] {
-  const { recording, profile = 'PROFILE' } = origin;
-  const flags = recording === undefined ? TABLE_FLAGS : (['profile'] as const);
+function inputArguments(files: SourceFiles): string[] {
+  const { recording, profile = 'PROFILE' } = files;
+  const flags = recording === undefined ? TABLE_OPTIONS : (['profile'] as const);
   return [
     recording ?? profile,
-    ...flags.flatMap((key) => [origin[key] ?? []].flat().flatMap((value) => [`--${key}`, value])),
+    ...flags.flatMap((key) => [files[key] ?? []].flat().flatMap((value) => [`--${key}`, value])),
   ];
 }
 
@@ -29,24 +29,24 @@ type Step = [advice: string, ...command: string[]];
 type Commands = Record<'judgeAgain' | 'resume' | 'run' | 'tune' | 'report', string[]>;
 
 /** The commands that the advice may name, each for the same files, market and antenna set as the result. */
-function commandsFor({ simulated, monitor, covers = {} }: Result, origin: Origin): Commands {
-  const { recording, swept, profile = swept?.profile ?? 'PROFILE' } = origin;
-  const narrowing = Object.entries(covers).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : []));
+function suggestedCommands({ simulated, monitor, covers = {} }: Result, files: SourceFiles): Commands {
+  const { recording, swept, profile = swept?.profile ?? 'PROFILE' } = files;
+  const caseFlags = Object.entries(covers).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : []));
   // Hooks and driver modules run only from a bench file that the user names, so resume gets it too.
   const namedBench = swept?.bench === undefined ? [] : ['--bench', swept.bench];
   const bench = namedBench.length > 0 ? namedBench : simulated ? ['--sim'] : ['--bench', 'BENCH'];
   const judged =
-    recording === undefined ? ['evaluate', ...argumentsOf(origin)] : ['replay', recording, '--profile', profile];
+    recording === undefined ? ['evaluate', ...inputArguments(files)] : ['replay', recording, '--profile', profile];
   return {
-    judgeAgain: [...judged, ...narrowing],
-    resume: recording === undefined || monitor ? [] : ['resume', recording, ...namedBench, ...narrowing],
-    run: ['run', profile, ...bench, ...narrowing],
-    tune: ['tune', profile, ...bench, ...narrowing, '--out', 'tuned.yaml'],
-    report: ['report', ...argumentsOf(origin), ...narrowing, '--out', 'exhibit.pdf'],
+    judgeAgain: [...judged, ...caseFlags],
+    resume: recording === undefined || monitor ? [] : ['resume', recording, ...namedBench, ...caseFlags],
+    run: ['run', profile, ...bench, ...caseFlags],
+    tune: ['tune', profile, ...bench, ...caseFlags, '--out', 'tuned.yaml'],
+    report: ['report', ...inputArguments(files), ...caseFlags, '--out', 'exhibit.pdf'],
   };
 }
 
-function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: Origin, commands: Commands): Step[] {
+function stepsForFailure({ points, exposure, notes, monitor }: Result, files: SourceFiles, commands: Commands): Step[] {
   const failedChecks = exposure.flatMap(checksOf).filter((check) => check.verdict === 'fail');
   const failedPoints = points.filter((point) => point.verdict === 'fail');
   const needsLessPower =
@@ -67,10 +67,10 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: O
       'A chain is outside its production window. Check its cable and path loss, and then recalibrate or reject the unit',
     ],
     needsLessPower &&
-      (origin.recording === undefined || monitor?.listen
+      (files.recording === undefined || monitor?.listen
         ? ['Lower the powers that are over a limit, alone or in a sum']
         : ['Find the highest settings that pass', ...commands.tune]),
-    // No distance mends a point that fails on its power.
+    // A greater distance does not help a point that is over a power limit.
     distancesCm.length > 0 &&
       failedPoints.length === 0 && [
         `Or use less antenna gain, or a separation of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
@@ -79,7 +79,11 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, origin: O
   ]);
 }
 
-function stepForMissing({ missing, monitor }: Result, { recording, table, profile }: Origin, commands: Commands): Step {
+function stepForMissing(
+  { missing, monitor }: Result,
+  { recording, table, profile }: SourceFiles,
+  commands: Commands,
+): Step {
   if (recording === undefined && table !== undefined) return ['Add the missing points to the table'];
   if (recording === undefined) return ['Measure the missing points with run, or give their powers with --table'];
   const isNewToRecording = profile !== undefined && missing.some(({ code }) => code === 'NOT_MEASURED');
@@ -96,27 +100,27 @@ function stepsForPass({ doubts, monitor, simulated }: Result, commands: Commands
   ]);
 }
 
-/** What to do about a result, the most urgent first. Each command stands on a line of its own, to be copied. */
-export function nextSteps(result: Result, origin: Origin, rf?: Standing['rf']): string[] {
+/** Lists what to do about a result, the most urgent first. Each command has a line of its own, so it can be copied. */
+export function nextSteps(result: Result, files: SourceFiles, rf?: Standing['rf']): string[] {
   const { verdict, exposure, doubts, missing } = result;
-  const commands = commandsFor(result, origin);
+  const commands = suggestedCommands(result, files);
   const mayBeSending = rf === 'on' || rf === 'unconfirmed';
-  const isInDoubt = doubts.some((doubt) => doubt.bars_pass);
+  const hasBlockingDoubt = doubts.some((doubt) => doubt.bars_pass);
   const steps = applicable<Step>([
     mayBeSending && [
       `A radio may still be sending: cut its power${commands.resume.length > 0 ? '. Then let the bench confirm that RF is off' : ''}`,
       ...commands.resume,
     ],
-    ...(verdict === 'fail' ? stepsForFailure(result, origin, commands) : []),
+    ...(verdict === 'fail' ? stepsForFailure(result, files, commands) : []),
     exposure.flatMap(checksOf).some((check) => check.verdict === 'needs-sar') && [
       'Lower the power until it is exempt, or have it evaluated and give that ratio under evaluated in the profile',
     ],
-    isInDoubt && [
+    hasBlockingDoubt && [
       'Settle each doubt that bars the pass, as its message says. A change to the profile needs no new readings',
       ...commands.judgeAgain,
     ],
-    isInDoubt && origin.recording !== undefined && ['If you correct the bench instead, start a new run'],
-    missing.length > 0 && !mayBeSending && stepForMissing(result, origin, commands),
+    hasBlockingDoubt && files.recording !== undefined && ['If you correct the bench instead, start a new run'],
+    missing.length > 0 && !mayBeSending && stepForMissing(result, files, commands),
     ...(verdict === 'pass' ? stepsForPass(result, commands) : []),
   ]);
   if (steps.length === 0) steps.push(['Fix the cause named above, and continue', ...commands.resume]);

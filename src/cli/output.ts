@@ -1,7 +1,10 @@
 import { styleFor } from '../live/terminal/style.js';
 import { wrap } from '../live/terminal/wrap.js';
 
-export function say(line: string): void {
+export type Print = (line: string) => void;
+
+/** Prints progress, requests and warnings to standard error. */
+export function printStatus(line: string): void {
   process.stderr.write(`${wrap(line, styleFor(process.stderr).columns)}\n`);
 }
 
@@ -14,7 +17,7 @@ export function printText(lines: readonly string[]): void {
   printLines([wrap(lines.join('\n'), styleFor(process.stdout).columns)]);
 }
 
-/** A command to be pasted. Double quotes mean the same to cmd, PowerShell and a POSIX shell. */
+/** Formats a command for the user to paste. Double quotes mean the same to cmd, PowerShell and a POSIX shell. */
 export function commandLine(...words: string[]): string {
   return ['mpe-bench', ...words.map((word) => (/^[\w@+=:,./\\-]+$/.test(word) ? word : `"${word}"`))].join(' ');
 }
@@ -26,7 +29,9 @@ export async function printJson(value: object): Promise<void> {
   await new Promise((written) => process.stdout.write(`${JSON.stringify(value, null, 2)}\n`, written));
 }
 
-/** A script that asked for JSON gets one object: the result if there was one, and else the error. */
+/** A script that asked for JSON gets one object: the result if there was one, or else the error. */
 export function printJsonError({ code, message }: { code: string; message: string }): void {
   if (!hasPrintedJson) void printJson({ error: { code, message } });
 }
+
+export { printStatus as say };

@@ -1,147 +1,115 @@
-import { createHash } from 'node:crypto';
 import type { MpeError } from '../common/errors.js';
-import { distinct, entryOf, groupBy } from '../common/lists.js';
+import { entryOf, groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
-import type { Evaluation } from '../evaluate/evaluation.js';
 import { type Result, type ResultPoint, VERDICTS } from '../evaluate/result.js';
 import type { Remark } from '../events/events.js';
 import { PointStatistics } from './point-statistics.js';
-import type { LotFigures, Summary, SummaryGroup, SummaryRun } from './summary-result.js';
+import type { LotFigures, Summary, SummaryRun } from './summary-result.js';
 import {
+  calculateYield,
   checkSerialNumbers,
+  deviceIdentity,
   disqualify,
   findCopies,
-  isOnlySimulated,
+  isSimulatedPass,
   markRetests,
   type UnitRun,
-  yieldOf,
-} from './units.js';
+} from './unit-runs.js';
 
-/** The runs of one device, either real or simulated. Figures of different populations are never mixed. */
+/** The runs of one device that are all real or all simulated. Statistics never mix two populations. */
 interface Population {
   device: Result['device'];
   simulated: boolean;
   runs: UnitRun[];
-  /** The runs by the profile that judged them. */
-  byProfile: Map<string, SummaryRun[]>;
-  all: PointStatistics;
-  byValue: Map<string | null, PointStatistics>;
+  statistics: PointStatistics;
+  statisticsByTagValue: Map<string | null, PointStatistics>;
 }
 
-/** A run that is judged under `--profile` may pass only because that leaves out what had failed. */
-const WARNINGS_OF_OTHER_PROFILE = ['POINTS_LEFT_OUT', 'RECORDED_VERDICT'];
+/** The summary repeats these warnings, since a run may pass under `--profile` only because it omits what had failed. */
+const PROFILE_WARNING_CODES = ['POINTS_LEFT_OUT', 'RECORDED_VERDICT'];
 
-/** The points that each run has read. */
+/** The measured points of each run. */
 export type RunReadings = Map<SummaryRun, readonly ResultPoint[]>;
 
-/** The value by which `--by` sorts a run. The unit and the firmware serve as tags too. */
-export function conditionOf(run: SummaryRun, key: string): string | null {
+/** The value by which `--by` groups a run. `unit` and `firmware` can be used like tags. */
+export function tagValue(run: SummaryRun, key: string): string | null {
   if (Object.hasOwn(run.tags, key)) return run.tags[key] as string;
   return key === 'unit' || key === 'firmware' ? run[key] : null;
 }
 
-/** Numbers by their size, so that -20 comes before 5 and 25; then the runs without a value. */
+/** Sorts numbers by value, so that -20 comes before 5 and 25, and puts missing values last. */
 function compareValues(a: string | null, b: string | null): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   return Number(a) - Number(b) || a.localeCompare(b, 'en', { numeric: true });
 }
 
-export function unitRunOf(file: string, { provenance }: Evaluation, result: Result): UnitRun {
-  const { verdict, unit = null, tags, reasons } = result;
-  const firmware = result.firmware.join(', ') || null;
-  const instruments = provenance.sessions.flatMap((session) => session.instruments);
-  const serials = instruments.flatMap(({ role, identity }) => (role === 'radio' && identity.serial) || []);
-  const time = provenance.sessions[0]?.time ?? null;
-  return {
-    run: { file, unit, tags, firmware, time, verdict, reason: reasons[0] },
-    // A simulated radio has one serial number, whatever unit it stands for.
-    board: result.simulated ? undefined : distinct(serials).sort().join(', ') || undefined,
-  };
+/** A run that passed with a wider tolerance or a smaller gain than most of the others does not count as a pass. */
+function disqualifyOtherProfiles(runs: readonly UnitRun[]): void {
+  const byProfile = groupBy(runs, ({ profileHash }) => profileHash);
+  const [commonest, ...others] = [...byProfile.values()].sort((a, b) => b.length - a.length);
+  const message = `it has another profile than ${commonest?.[0].run.file}; give --profile FILE to judge all runs by one`;
+  for (const { run } of others.flat()) disqualify(run, 'ANOTHER_PROFILE', message);
 }
 
-function describeDevice({ name, model, fcc_id }: Result['device']): string {
-  return quote([name, model, fcc_id].filter(Boolean).join(', '));
-}
-
-/** A pass under a wider window or a smaller gain than the others had is no pass of this lot. */
-function checkProfiles({ byProfile }: Population): void {
-  const [usual, ...others] = [...byProfile.values()].sort((a, b) => b.length - a.length);
-  const message = `it has another profile than ${usual?.[0]?.file}; give --profile FILE to judge all runs by one`;
-  for (const run of others.flat()) disqualify(run, 'ANOTHER_PROFILE', message);
-}
-
-function figuresOf(runs: readonly UnitRun[], statistics: PointStatistics | undefined): LotFigures {
-  // Of two runs with one verdict, that which passed and is only simulated is the less bad.
-  const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict) + (isOnlySimulated(run) ? 0.5 : 0);
+function lotFigures(runs: readonly UnitRun[], statistics: PointStatistics | undefined): LotFigures {
+  // A simulated pass counts as incomplete, but a run that really is incomplete is worse.
+  const rank = ({ run }: UnitRun): number => VERDICTS.indexOf(run.verdict) + (isSimulatedPass(run) ? 0.5 : 0);
   const { verdict, file } = runs.reduce((worst, each) => (rank(each) < rank(worst) ? each : worst)).run;
-  return { verdict, worst_run: file, ...yieldOf(runs), points: statistics?.points() ?? [] };
+  return { verdict, worst_run: file, ...calculateYield(runs), points: statistics?.points() ?? [] };
 }
 
-/** Takes runs one at a time, and keeps of each only its line of the summary. */
+/** Builds the summary of a production lot. It takes one run at a time and keeps no readings, so memory stays level. */
 export class Lot {
   private readonly runs: UnitRun[] = [];
   private readonly warnings: Remark[] = [];
   private readonly populations = new Map<string, Population>();
 
-  constructor(private readonly by?: string) {}
+  constructor(private readonly byTag?: string) {}
 
-  /** `points` are those of all antenna sets, since a mode may exist with some of them only. */
-  add(file: string, evaluation: Evaluation, points: readonly ResultPoint[]): SummaryRun {
-    const result = evaluation.result();
-    const { device, simulated } = result;
-    const entry = unitRunOf(file, evaluation, result);
-    const { run } = entry;
-    this.runs.push(entry);
-    if (result.monitor) {
+  /** The result must hold the points of all antenna sets, since a mode may exist with only some of them. */
+  add(unitRun: UnitRun, { device, simulated, monitor, warnings, points }: Result): void {
+    const { run } = unitRun;
+    this.runs.push(unitRun);
+    if (monitor) {
       run.left_out = true;
       disqualify(run, 'ONE_POINT_ONLY', "it is a monitor's recording, which covers one point");
-      return run;
+      return;
     }
-    const key = JSON.stringify([device.name, device.model, device.fcc_id, simulated]);
-    const population = entryOf(this.populations, key, () => ({
+    const population = entryOf(this.populations, `${simulated} ${deviceIdentity(device)}`, () => ({
       device,
       simulated,
       runs: [],
-      byProfile: new Map(),
-      all: new PointStatistics(),
-      byValue: new Map(),
+      statistics: new PointStatistics(),
+      statisticsByTagValue: new Map(),
     }));
-    population.runs.push(entry);
-    const profiles = evaluation.cases.map(({ profile }) => profile);
-    const profileKey = createHash('sha256').update(JSON.stringify(profiles)).digest('hex');
-    entryOf(population.byProfile, profileKey, () => []).push(run);
-    for (const { code, message } of result.warnings)
-      if (WARNINGS_OF_OTHER_PROFILE.includes(code)) this.warnings.push({ code, message: `${file}: ${message}` });
-    const group =
-      this.by === undefined
-        ? undefined
-        : entryOf(population.byValue, conditionOf(run, this.by), () => new PointStatistics());
-    for (const point of points.filter(({ source }) => source !== 'declared')) {
-      population.all.add(point, file);
-      group?.add(point, file);
-    }
-    return run;
+    population.runs.push(unitRun);
+    for (const { code, message } of warnings)
+      if (PROFILE_WARNING_CODES.includes(code)) this.warnings.push({ code, message: `${run.file}: ${message}` });
+    population.statistics.add(points, run.file);
+    if (this.byTag === undefined) return;
+    const group = entryOf(population.statisticsByTagValue, tagValue(run, this.byTag), () => new PointStatistics());
+    group.add(points, run.file);
   }
 
   addUnreadable(file: string, { code, message }: MpeError): void {
-    // The message begins with the file, which the run names already.
+    // The message begins with the file's name, which the summary shows already.
     const problem = { code, message: message.replace(`${file}: `, '').replace(`${file}:`, 'line ') };
     const run: SummaryRun = { file, unit: null, tags: {}, firmware: null, time: null, verdict: 'incomplete', problem };
     this.runs.push({ run: { ...run, left_out: true } });
   }
 
-  /** Called once, after the last run. */
+  /** Call this once, after the last run. */
   summary(): Summary {
-    const main = this.choosePopulation();
+    const main = this.chooseMainPopulation();
     // Unreadable recordings have no time, and come last.
     const runs = this.runs.toSorted(({ run: a }, { run: b }) =>
       a.time === null || b.time === null ? compareValues(a.time, b.time) : Date.parse(a.time) - Date.parse(b.time),
     );
-    if (main) checkProfiles(main);
+    disqualifyOtherProfiles(main?.runs ?? []);
     const warnings = [...this.warnings, ...checkSerialNumbers(runs), ...findCopies(runs)];
     markRetests(runs);
-    const { verdict, points, ...figures } = figuresOf(runs, main?.all);
-    return {
+    const { verdict, points, ...figures } = lotFigures(runs, main?.statistics);
+    const summary: Summary = {
       format: 1,
       verdict,
       device: main?.device ?? null,
@@ -150,32 +118,36 @@ export class Lot {
       runs: runs.map(({ run }) => run),
       warnings,
       points,
-      suggested_tolerances: main?.all.suggestedTolerances() ?? [],
-      ...(this.by !== undefined && { by: this.by, groups: this.groups(this.by, runs, main) }),
+      suggested_tolerances: main?.statistics.suggestedTolerances() ?? [],
     };
+    const by = this.byTag;
+    if (by === undefined) return summary;
+    const groups = [...groupBy(runs, ({ run }) => tagValue(run, by))]
+      .sort(([a], [b]) => compareValues(a, b))
+      .map(([value, group]) => ({
+        value,
+        runs: group.length,
+        ...lotFigures(group, main?.statisticsByTagValue.get(value)),
+      }));
+    return { ...summary, by, groups };
   }
 
-  /** The lot is the largest population, and a real one if there is any. The runs of the others lose their pass. */
-  private choosePopulation(): Population | undefined {
+  /** Chooses the largest population, preferring a real one, and disqualifies all other runs and all simulated ones. */
+  private chooseMainPopulation(): Population | undefined {
     const ranked = [...this.populations.values()].sort(
       (a, b) => Number(a.simulated) - Number(b.simulated) || b.runs.length - a.runs.length,
     );
     const [main] = ranked;
+    if (!main) return undefined;
     for (const population of ranked) {
-      for (const entry of population.runs) {
-        if (population !== main) entry.run.left_out = true;
-        if (main && population !== main && population.simulated === main.simulated) {
-          const devices = `${describeDevice(population.device)}, not of ${describeDevice(main.device)}`;
-          disqualify(entry.run, 'ANOTHER_DEVICE', `it is a recording of ${devices}`);
-        } else if (population.simulated) disqualify(entry.run, 'SIMULATED', 'it was made on a simulated bench');
+      const devices = `${quote(deviceIdentity(population.device))}, not of ${quote(deviceIdentity(main.device))}`;
+      for (const { run } of population.runs) {
+        if (population !== main) run.left_out = true;
+        if (population !== main && population.simulated === main.simulated)
+          disqualify(run, 'ANOTHER_DEVICE', `it is a recording of ${devices}`);
+        else if (population.simulated) disqualify(run, 'SIMULATED', 'it was made on a simulated bench');
       }
     }
     return main;
-  }
-
-  private groups(by: string, runs: readonly UnitRun[], main: Population | undefined): SummaryGroup[] {
-    return [...groupBy(runs, ({ run }) => conditionOf(run, by))]
-      .sort(([a], [b]) => compareValues(a, b))
-      .map(([value, ofValue]) => ({ value, runs: ofValue.length, ...figuresOf(ofValue, main?.byValue.get(value)) }));
   }
 }

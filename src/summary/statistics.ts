@@ -1,6 +1,6 @@
 import { exceeds } from '../exposure/units.js';
 
-/** The production window of one power, in dBm. */
+/** The lowest and highest power that the production tolerance allows, in dBm. */
 export type WindowDbm = readonly [lowest: number, highest: number];
 
 /** The spread of one power over many runs. */
@@ -9,19 +9,19 @@ export interface Statistics {
   min_dbm: number;
   mean_dbm: number;
   max_dbm: number;
-  /** The sample standard deviation. Null for a single reading. */
+  /** The sample standard deviation. It is null for a single reading. */
   sigma_db: number | null;
-  /** Against the window of `tolerance_db`. Null without one, and where the readings have no spread. */
+  /** The process capability against `tolerance_db`. It is null without a tolerance, or if all readings are equal. */
   cpk: number | null;
   /** The recording that has the maximum. */
   max_file: string;
 }
 
-/** Keeps the statistics of a series without keeping the series, by Welford's method. */
+/** Calculates the statistics of a series without storing it, by Welford's method. */
 export class RunningStatistics {
   private count = 0;
   private mean = 0;
-  private squares = 0;
+  private sumOfSquares = 0;
   private min = Number.POSITIVE_INFINITY;
   private max = Number.NEGATIVE_INFINITY;
   private maxFile = '';
@@ -30,10 +30,10 @@ export class RunningStatistics {
   add(powerDbm: number, file: string, window?: WindowDbm): void {
     const fromMeanDb = powerDbm - this.mean;
     this.mean += fromMeanDb / ++this.count;
-    this.squares += fromMeanDb * (powerDbm - this.mean);
+    this.sumOfSquares += fromMeanDb * (powerDbm - this.mean);
     this.min = Math.min(this.min, powerDbm);
     if (powerDbm > this.max) [this.max, this.maxFile] = [powerDbm, file];
-    // Where the runs' profiles differ, only the part that all their windows share is credited.
+    // If the runs' profiles differ, Cpk is calculated against the range that all their windows share.
     if (window) {
       const [lowest, highest] = this.window ?? window;
       this.window = [Math.max(lowest, window[0]), Math.min(highest, window[1])];
@@ -42,7 +42,7 @@ export class RunningStatistics {
 
   statistics(): Statistics {
     const { count, mean, window } = this;
-    const sigmaDb = count > 1 ? Math.sqrt(this.squares / (count - 1)) : null;
+    const sigmaDb = count > 1 ? Math.sqrt(this.sumOfSquares / (count - 1)) : null;
     return {
       n: count,
       min_dbm: this.min,

@@ -7,11 +7,11 @@ export interface SummaryRun {
   file: string;
   unit: string | null;
   tags: Record<string, string>;
-  /** As the radios named it. */
+  /** The firmware versions that the radios reported. */
   firmware: string | null;
-  /** When the run began, in ISO 8601. Null for a recording that cannot be read. */
+  /** When the run began, in ISO 8601. It is null for a recording that cannot be read. */
   time: string | null;
-  /** What it counts as. It is never `pass` where there is a `problem`. */
+  /** The verdict with which it counts. It is never `pass` if there is a `problem`. */
   verdict: Verdict;
   /** The first reason why its own result is not a pass. */
   reason?: string;
@@ -19,7 +19,7 @@ export interface SummaryRun {
   problem?: Remark;
   /** Its readings are not in the statistics, for the reason in `problem`. */
   left_out?: true;
-  /** The later recording of the same unit under the same conditions, which stands for this one in the yield. */
+  /** The later recording of the same unit under the same conditions, which replaces this one in the yield. */
   retested_in?: string;
 }
 
@@ -35,13 +35,13 @@ export interface SummaryPoint extends Statistics {
 /** A `tolerance_db` that holds every reading, and three standard deviations, of every chain at every point. */
 export interface SuggestedTolerance {
   transmitter: string;
-  /** Below and above the target. */
+  /** The tolerance below and above the target. */
   tolerance_db: [low: number, high: number];
 }
 
-/** What is said of all runs together, and with `--by` of each group of them. */
+/** The figures for all runs together, and with `--by` for each group of runs. */
 export interface LotFigures {
-  /** The worst of the runs, retested ones included. */
+  /** The worst verdict of any run, even of one that was later retested. */
   verdict: Verdict;
   /** The earliest recording with that verdict. */
   worst_run: string;
@@ -49,24 +49,24 @@ export interface LotFigures {
   units_passed: number;
   /** The share of the units, from 0 to 1, whose latest run under each set of conditions passed. */
   yield: number;
-  /** The same for their first runs. */
+  /** The share of the units whose first run under each set of conditions passed. */
   first_pass_yield: number;
   points: SummaryPoint[];
 }
 
 export interface SummaryGroup extends LotFigures {
-  /** Null for the runs that lack the tag. */
+  /** The tag's value, or null for the runs that lack the tag. */
   value: string | null;
   runs: number;
 }
 
 export interface Summary extends LotFigures {
   format: 1;
-  /** The device that most recordings are of. Null where none can be read. */
+  /** The device that most recordings are of. It is null if none can be read. */
   device: Result['device'] | null;
   /** Every readable recording is simulated, and so are the statistics. */
   simulated: boolean;
-  /** In the order in which they were measured. */
+  /** The runs, in the order in which they were measured. */
   runs: SummaryRun[];
   /** Serial numbers that disagree with the radios' own, copies of a run, and what `--profile` has left out. */
   warnings: Remark[];

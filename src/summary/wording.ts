@@ -3,9 +3,9 @@ import { plural } from '../common/text.js';
 import { formatDb, verdictWord } from '../evaluate/format.js';
 import type { Statistics } from './statistics.js';
 import type { LotFigures, SuggestedTolerance, Summary, SummaryPoint, SummaryRun } from './summary-result.js';
-import { isOnlySimulated } from './units.js';
+import { isSimulatedPass } from './unit-runs.js';
 
-/** The words and tables of a summary, which the terminal and the report share. */
+// The terminal and the report both take the sentences and tables of a summary from this file.
 
 /** A table's titles and rows. Its first `textColumns` hold words, and the others figures. */
 export interface TextTable {
@@ -14,7 +14,7 @@ export interface TextTable {
   textColumns: number;
 }
 
-/** Rounded down, so that a lot with one failure never shows 100 %. */
+/** Rounds down, so that a lot with one failure never shows 100 %. */
 function formatYield(share: number): string {
   return `${(Math.floor(share * 1000 + 1e-9) / 10).toFixed(1)} %`;
 }
@@ -31,26 +31,26 @@ export function describeConditions({ tags }: SummaryRun): string {
 }
 
 export function describeRun(run: SummaryRun): string {
-  const about = applicable([run.unit !== null && `unit ${run.unit}`, describeConditions(run) || undefined]);
-  return about.length > 0 ? `${run.file} (${about.join(', ')})` : run.file;
+  const details = applicable([run.unit !== null && `unit ${run.unit}`, describeConditions(run) || undefined]);
+  return details.length > 0 ? `${run.file} (${details.join(', ')})` : run.file;
 }
 
 export function headline(summary: Summary): string {
   const worst = summary.runs.find(({ file }) => file === summary.worst_run) as SummaryRun;
   const word = `${verdictWord(summary.verdict)}${summary.simulated ? ' (SIMULATED)' : ''}`;
-  if (summary.runs.every(isOnlySimulated)) return `${word}: nothing failed, but a simulated run never counts as a pass`;
+  if (summary.runs.every(isSimulatedPass)) return `${word}: nothing failed, but a simulated run never counts as a pass`;
   return summary.verdict === 'pass' ? `${word}: every run passes` : `${word}: the worst run is ${describeRun(worst)}`;
 }
 
-/** A line for each run that is no pass. Where all are simulated, that is said once. */
+/** Lists each run that did not pass, and the warnings. If all runs are simulated, one line says so for all. */
 export function findings({ runs, simulated, warnings }: Summary): string[] {
   const notPassed = runs.flatMap((run) => {
     const problem = simulated && run.problem?.code === 'SIMULATED' ? undefined : run.problem;
     const causes = applicable([problem?.message, run.reason, run.retested_in && `tested again in ${run.retested_in}`]);
     return problem || run.reason ? `${verdictWord(run.verdict)}  ${describeRun(run)}: ${causes.join('; ')}` : [];
   });
-  const rehearsal = `The recordings are of a simulated bench, so none counts as a pass. On a real bench, ${runs.length - notPassed.length} of the ${plural(runs.length, 'run')} would.`;
-  return [...(simulated ? [rehearsal] : []), ...notPassed, ...warnings.map(({ message }) => message)];
+  const simulatedNote = `The recordings are of a simulated bench, so none counts as a pass. On a real bench, ${runs.length - notPassed.length} of the ${plural(runs.length, 'run')} would.`;
+  return [...(simulated ? [simulatedNote] : []), ...notPassed, ...warnings.map(({ message }) => message)];
 }
 
 export function describeTolerance({ transmitter, tolerance_db: [lowDb, highDb] }: SuggestedTolerance): string {
@@ -67,7 +67,7 @@ function statisticsCells({ n, min_dbm, mean_dbm, max_dbm, sigma_db, cpk }: Stati
   ];
 }
 
-/** A row for each chain, and one for the total where there are several. */
+/** The table has a row for each chain, and one for the total if there are several chains. */
 export function statisticsTable(points: readonly SummaryPoint[]): TextTable {
   const rows = points.flatMap((point) => {
     const chains = Object.entries(point.chains);

@@ -12,32 +12,34 @@ import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
 import { measureLoss, refuseCalibration } from '../sweep/measure-loss.js';
 import { checkNamed } from '../yaml/fields.js';
 import { spelledAs } from '../yaml/spelling.js';
-import { type StationOptions, stationFrom } from './station.js';
+import type { BenchOptions, BenchSetup } from './options.js';
+import { createStation } from './station.js';
 
-export interface CalibrateOptions extends StationOptions {
+export interface CalibrateOptions extends BenchOptions {
   /** The chain whose path is measured. */
   chain: string;
   /** The loss file to write. Without it nothing is written. */
   out?: string;
+  /** The generator's level. The default is 0 dBm, or less if the sensor needs it. */
   levelDbm?: number;
-  signal?: AbortSignal;
 }
 
 export interface Calibration extends LossProvenance {
   chain: string;
   file: string | null;
   level_dbm: number;
-  /** `in_use_db` is the loss that the bench file gave before, where it gave one. */
+  /** `in_use_db` is the loss that the bench file has at present, if any. */
   points: { freq_mhz: number; loss_db: number; in_use_db: number | null; change_db: number | null }[];
 }
 
-/** A loss that is closer to zero than this is the noise of two readings. */
+/** A loss closer to zero than this is within the noise of two readings. */
 const NO_LOSS_DB = 0.05;
-/** Between neighbouring frequencies, ripple moves a loss by up to 1 dB, and a long cable adds up to 6 dB an octave. */
+/** Between neighbouring frequencies, ripple changes a loss by up to 1 dB, and a long cable adds up to 6 dB per octave. */
 const [RIPPLE_DB, RISE_DB_PER_OCTAVE, FALL_DB_PER_OCTAVE] = [1, 6, 1];
 
-const rounded = (db: number): number => Number(db.toFixed(3));
+const roundDb = (db: number): number => Number(db.toFixed(3));
 
+/** Refuses a loss curve that no passive path can have. */
 function checkCurve(points: readonly LossPoint[]): void {
   for (const [freqMhz, lossDb] of points) {
     if (lossDb >= -NO_LOSS_DB) continue;
@@ -49,25 +51,25 @@ function checkCurve(points: readonly LossPoint[]): void {
     refuseCalibration(
       'the path shows no loss, so the generator was probably still straight on the sensor; put the path in at the second request',
     );
-  for (const [nth, [freqMhz, lossDb]] of points.entries()) {
-    const [beforeMhz, beforeDb] = points[nth - 1] ?? [freqMhz, lossDb];
+  for (const [index, [freqMhz, lossDb]] of points.entries()) {
+    const [previousMhz, previousDb] = points[index - 1] ?? [freqMhz, lossDb];
     const allowedDb =
-      RIPPLE_DB + Math.log2(freqMhz / beforeMhz) * (lossDb > beforeDb ? RISE_DB_PER_OCTAVE : FALL_DB_PER_OCTAVE);
-    if (Math.abs(lossDb - beforeDb) <= allowedDb) continue;
-    const jump = `from ${beforeDb.toFixed(2)} dB at ${beforeMhz} MHz to ${lossDb.toFixed(2)} dB at ${freqMhz} MHz`;
+      RIPPLE_DB + Math.log2(freqMhz / previousMhz) * (lossDb > previousDb ? RISE_DB_PER_OCTAVE : FALL_DB_PER_OCTAVE);
+    if (Math.abs(lossDb - previousDb) <= allowedDb) continue;
+    const jump = `from ${previousDb.toFixed(2)} dB at ${previousMhz} MHz to ${lossDb.toFixed(2)} dB at ${freqMhz} MHz`;
     refuseCalibration(`the loss jumps ${jump}; look for a loose connector, a damaged cable, or a filter in the path`);
   }
 }
 
-/** The new file holds one chain's loss, so it must not replace another chain's, nor a simulation replace a real one. */
+/** The new file must not replace another chain's loss file, and a simulated loss must not replace a measured one. */
 function checkReplaceable(out: string, bench: Bench, chain: string, isSimulated: boolean): void {
   if (!existsSync(out)) return;
   const folder = dirname(bench.file ?? '.');
-  const [user] =
+  const [otherChain] =
     Object.entries(bench.chains).find(
       ([name, { loss_file }]) => name !== chain && loss_file && isSameFile(resolve(folder, loss_file), out),
     ) ?? [];
-  if (user) throw new MpeError('USAGE', `${out}: this holds the loss of chain ${user}; name another file`);
+  if (otherChain) throw new MpeError('USAGE', `${out}: this holds the loss of chain ${otherChain}; name another file`);
   if (isSimulated && !readLossProvenance(out)?.simulated)
     throw new MpeError(
       'USAGE',
@@ -76,7 +78,7 @@ function checkReplaceable(out: string, bench: Bench, chain: string, isSimulated:
 }
 
 /** Measures the loss of one chain's path at the profile's frequencies, and writes it as a loss file. */
-export async function calibrate(source: ProfileSource, options: CalibrateOptions): Promise<Calibration> {
+export async function calibrate(source: ProfileSource, options: CalibrateOptions & BenchSetup): Promise<Calibration> {
   const { out, levelDbm, signal } = options;
   if (levelDbm !== undefined && !Number.isFinite(levelDbm))
     throw new MpeError('USAGE', 'the level must be a number of dBm');
@@ -93,18 +95,14 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
     [out],
   );
 
-  const station = await stationFrom({ ...options, calibrate: chain }, profile, {
-    points,
-    commanded: true,
-    calibrate: chain,
-  });
+  const station = await createStation(options, profile, { points, commanded: true, calibrate: chain });
   const { bench } = station;
   if (out !== undefined) checkReplaceable(out, bench, chain, options.sim === true);
   const measured = await measureLoss(station, { chain, freqsMhz, levelDbm }, { signal });
-  const curve = freqsMhz.map((freqMhz, nth): LossPoint => [freqMhz, measured.lossesDb[nth] ?? Number.NaN]);
+  const curve = freqsMhz.map((freqMhz, index): LossPoint => [freqMhz, measured.lossesDb[index] ?? Number.NaN]);
   checkCurve(curve);
 
-  const losses = curve.map(([freqMhz, lossDb]): LossPoint => [freqMhz, rounded(Math.max(0, lossDb))]);
+  const losses = curve.map(([freqMhz, lossDb]): LossPoint => [freqMhz, roundDb(Math.max(0, lossDb))]);
   const instruments = measured.instruments.map(
     ({ name, identity, sensor }) => `${name}: ${identity.text}${sensor ? ` with sensor ${sensor}` : ''}`,
   );
@@ -122,7 +120,7 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
       const inUseDb =
         config && (config.loss_db ?? config.loss_points) !== undefined ? pathLossDb(config, freq_mhz) : undefined;
       const [in_use_db, change_db] =
-        inUseDb === undefined ? [null, null] : [rounded(inUseDb), rounded(loss_db - inUseDb)];
+        inUseDb === undefined ? [null, null] : [roundDb(inUseDb), roundDb(loss_db - inUseDb)];
       return { freq_mhz, loss_db, in_use_db, change_db };
     }),
   };

@@ -2,23 +2,25 @@ import { type ChainLoss, chainLosses } from '../bench/chain-losses.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { RunEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import { narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { targetDbmOf } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { type BenchCheck, checkStation } from '../sweep/check.js';
-import { type StationOptions, stationFrom } from './station.js';
+import type { BenchOptions, BenchSetup } from './options.js';
+import { createStation } from './station.js';
 
-export interface CheckOptions extends StationOptions, CaseChoice {
+export interface CheckOptions extends BenchOptions {
+  /** Checks the bench only for these transmitters. */
   only?: readonly string[];
-  signal?: AbortSignal;
+  /** Also transmits on each chain, at no more than the profile's power, to test the cables and the power setting. */
   rf?: boolean;
 }
 
 export type CheckResult = BenchCheck & { losses: ChainLoss[] };
 
-/** A weak chain is judged at its target, so it cannot bar a pass that the device earns with every chain there. */
+/** A weak chain is judged as if it were at its target, so it is harmless if the device passes with all chains there. */
 function passesAtTargets(profile: Profile): boolean {
   const readings = pointsToSweep(profile).flatMap((point) =>
     point.chains.flatMap((chain): RunEvent[] => {
@@ -30,12 +32,12 @@ function passesAtTargets(profile: Profile): boolean {
   return evaluateAll([startEvent('sweep', profile), ...readings, end]).result().verdict === 'pass';
 }
 
-/** Tries every instrument with RF off, and with `rf` then proves the bench with RF on. */
-export async function check(source: ProfileSource, options: CheckOptions): Promise<CheckResult> {
+/** Tests every instrument with RF off. With `rf`, it then tests the signal paths with RF on. */
+export async function checkBench(source: ProfileSource, options: CheckOptions & BenchSetup): Promise<CheckResult> {
   const { rf = false, signal = new AbortController().signal } = options;
   const profile = narrowProfile(profileFrom(source, 'sweep'), options);
   const points = pointsToSweep(profile, options.only);
-  const station = await stationFrom(options, profile, { points, commanded: true });
+  const station = await createStation(options, profile, { points, commanded: true });
   const findings = await checkStation(station, points, signal, rf, rf && passesAtTargets(profile));
   return { ...findings, losses: chainLosses(station.bench, points) };
 }

@@ -7,16 +7,15 @@ import { RecordingReader } from '../recording/reader.js';
 import { eventsOfRecording } from './replay.js';
 
 export interface CompareOptions extends CaseChoice {
-  /** A larger change of a chain or a total, up or down, is drift (0.5). */
+  /** A larger change of a chain or a total, up or down, is drift. The default is 0.5 dB. */
   toleranceDb?: number;
 }
 
-/** The drift of each point and chain between two recordings, and the change in exposure. */
+/** Finds the drift of each point and chain between two recordings, and the change in exposure. */
 export function compareRecordings(pathA: string, pathB: string, options: CompareOptions): Comparison {
-  const { toleranceDb = 0.5, market, antenna } = options;
+  const { toleranceDb = 0.5 } = options;
   if (!(Number.isFinite(toleranceDb) && toleranceDb >= 0))
-    throw new MpeError('USAGE', 'toleranceDb must be a number, 0 or more');
-  const read = (path: string): Evaluation =>
-    evaluateAll(eventsOfRecording(new RecordingReader(path), { market, antenna }));
+    throw new MpeError('USAGE', 'the tolerance must be a number of dB, 0 or more');
+  const read = (path: string): Evaluation => evaluateAll(eventsOfRecording(new RecordingReader(path), options));
   return compareRuns(read(pathA), read(pathB), toleranceDb);
 }

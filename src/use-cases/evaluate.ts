@@ -8,14 +8,15 @@ export interface TableOptions extends ReadOptions {
   table?: string;
 }
 
-/** The options that go with a power table, as their flags are named. */
-export const TABLE_FLAGS = ['table', 'sheet', 'column', 'encoding', 'decimal'] as const;
+/** The options that say how a power table is read. Their flags have the same names. */
+export const TABLE_FORMAT_OPTIONS = ['sheet', 'column', 'encoding', 'decimal'] as const;
+export const TABLE_OPTIONS = ['table', ...TABLE_FORMAT_OPTIONS] as const;
 
-/** The events of a profile with its table, or with its declared powers alone. */
+/** Turns a profile's declared powers, and its power table if one is named, into events. */
 export async function powerEvents(profile: Profile, options: TableOptions): Promise<TableEvents> {
   const { table, unit } = options;
-  const idle = table === undefined && TABLE_FLAGS.find((key) => options[key] !== undefined);
-  if (idle) throw new MpeError('USAGE', `--${idle} says how to read a table; add --table FILE`);
+  const unusedOption = table === undefined && TABLE_OPTIONS.find((key) => options[key] !== undefined);
+  if (unusedOption) throw new MpeError('USAGE', `--${unusedOption} says how to read a table; add --table FILE`);
   // This refuses an unknown market or antenna set before any question is asked.
   narrowProfile(profile, options);
   const events =

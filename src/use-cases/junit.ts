@@ -4,18 +4,18 @@ import { checkWritable, headOf, holdsRecording, writeAtomically } from '../commo
 import type { Result } from '../evaluate/result.js';
 import { refusalToJunit, toJunit } from '../report/junit.js';
 
-/** Replaces an earlier run's passing JUnit file with an error. It never throws, and leaves other kinds of file alone. */
+/** Replaces an earlier run's JUnit file with one that reports an error. It never throws, and spares other files. */
 export function writeJunitError(error: unknown, path: string): void {
   try {
     if (holdsRecording(path) || !(/\.xml$/i.test(path) || /^\s*$|<testsuite/.test(headOf(path)))) return;
     try {
       writeAtomically(path, refusalToJunit(error));
     } catch {
-      // This works on a full disk, and in a folder that takes no new file.
+      // Emptying the file works even on a full disk, or in a folder where no new file can be created.
       truncateSync(path);
     }
   } catch {
-    // There is no such file, or it is not ours to change.
+    // There is no such file, or this process may not change it.
   }
 }
 
@@ -25,8 +25,8 @@ export function writeJunitUnfinished(path: string): void {
 }
 
 /**
- * A JUnit test case for each point and exposure check. Given the work in place of its result, the file reports an
- * error until the work has succeeded, and the work's own error if it fails.
+ * Writes a JUnit test case for each point and exposure check. If it is given the work in place of its result, the
+ * file reports an error until the work has succeeded, and the work's own error if it fails.
  */
 export async function writeJunit(work: Result | (() => Promise<Result>), path: string): Promise<Result> {
   try {

@@ -5,7 +5,7 @@ import { reading } from '../common/files.js';
 
 function recordingsIn(folder: string): string[] {
   const names = reading(folder, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
-  // macOS leaves a "._" file beside each file that it copies to a stick or a share.
+  // macOS leaves a "._" file beside each file that it copies to a USB stick or a network share.
   const recordings = names.filter((name) => /\.jsonl$/i.test(name) && !/(^|[\\/])\._/.test(name));
   if (recordings.length === 0)
     throw new MpeError('FILE_UNREADABLE', `${folder}: this folder holds no .jsonl recording`);
@@ -13,8 +13,8 @@ function recordingsIn(folder: string): string[] {
 }
 
 /**
- * The recordings that these paths name, each once. A folder stands for every .jsonl file in and under it, since
- * Windows shells expand no patterns.
+ * Lists the recordings that these paths name, each once. A folder means every .jsonl file in and under it, because
+ * Windows shells do not expand wildcards.
  */
 export function recordingPaths(paths: string | readonly string[]): string[] {
   const named = [paths].flat();

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { MpeError } from '../common/errors.js';
 import { shortened } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import { sleep } from '../common/time.js';
@@ -26,14 +27,19 @@ export interface ReplayOptions extends JudgingOptions {
   speed?: number;
 }
 
-/** A replay at full speed still lets signals and views have a turn this often. */
-const EVENTS_PER_TURN = 20_000;
-const MOST_LISTED = 20;
+/** A replay at full speed yields to the event loop this often, so that signals and views are still served. */
+const EVENTS_PER_YIELD = 20_000;
+const MAX_LISTED = 20;
 
 const VERDICT_WORDS = { fail: 'failed', 'needs-sar': 'needed a SAR evaluation', incomplete: 'did not pass' };
 
-/** The points and transmitters that are over a limit, alone or in a group. */
-function failuresOf({ points, exposure }: Result): Set<string> {
+export function readStartEvent(path: string): StartEvent {
+  const [start] = new RecordingReader(path).events();
+  return start as StartEvent;
+}
+
+/** Names the points and transmitters that are over a limit, alone or in a group. */
+function namesOverALimit({ points, exposure }: Result): Set<string> {
   return new Set([
     ...points.flatMap((point) => (point.verdict === 'fail' ? [describePoint(point), point.transmitter] : [])),
     ...exposure.flatMap(checksOf).flatMap((check) => (isWithin(check) ? [] : check.members)),
@@ -43,35 +49,32 @@ function failuresOf({ points, exposure }: Result): Set<string> {
   ]);
 }
 
-/** Says what another profile leaves out or changes, and what the readings came to under their own. */
+/** Reports what another profile leaves out or changes, and the verdict under the recorded profile. */
 function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent> {
-  const [start] = new RecordingReader(path).events();
-  const recorded = (start as StartEvent).profile;
+  const recorded = readStartEvent(path).profile;
   const profile = spelledAsRecorded(given, recorded);
   const result = evaluateAll(recordedEvents(new RecordingReader(path))).result();
-  const listed = (lines: readonly string[]): string => shortened(lines, MOST_LISTED).join('; ');
-  const other = 'the readings are judged under another profile than the one they were recorded with';
-  yield { type: 'note', at_ms: 0, code: 'OTHER_PROFILE', message: other };
+  const listed = (lines: readonly string[]): string => shortened(lines, MAX_LISTED).join('; ');
+  const note = (code: RemarkEvent['code'], message: string): RemarkEvent => ({ type: 'note', at_ms: 0, code, message });
+  const warning = (code: RemarkEvent['code'], message: string): RemarkEvent => ({
+    type: 'warning',
+    at_ms: 0,
+    code,
+    message,
+  });
   const changes = changesBetween(recorded, profile);
-  if (changes.length > 0)
-    yield {
-      type: 'note',
-      at_ms: 0,
-      code: 'PROFILE_CHANGED',
-      message: `changed since the measurement: ${listed(changes)}`,
-    };
-  const leftOut = leftOutBy(recorded, profile, failuresOf(result));
-  if (leftOut.length > 0) {
-    const message = `part of the measured device, and left out here: ${listed(leftOut)}`;
-    yield { type: 'warning', at_ms: 0, code: 'POINTS_LEFT_OUT', message };
-  }
+  const leftOut = leftOutBy(recorded, profile, namesOverALimit(result));
+  yield note('OTHER_PROFILE', 'the readings are judged under another profile than the one they were recorded with');
+  if (changes.length > 0) yield note('PROFILE_CHANGED', `changed since the measurement: ${listed(changes)}`);
+  if (leftOut.length > 0)
+    yield warning('POINTS_LEFT_OUT', `part of the measured device, and left out here: ${listed(leftOut)}`);
   if (result.verdict !== 'pass' && changes.length + leftOut.length > 0) {
-    const message = `as it was described when it was measured, the device ${VERDICT_WORDS[result.verdict]}: ${listed(result.reasons)}`;
-    yield { type: 'warning', at_ms: 0, code: 'RECORDED_VERDICT', message };
+    const outcome = `${VERDICT_WORDS[result.verdict]}: ${listed(result.reasons)}`;
+    yield warning('RECORDED_VERDICT', `as it was described when it was measured, the device ${outcome}`);
   }
 }
 
-/** A recording's events as they are to be judged: under its own profile or another, and for one market or antenna set. */
+/** Reads a recording's events, with the profile, market and antenna set that the options choose. */
 export function* eventsOfRecording(reader: RecordingReader, options: JudgingOptions = {}): Generator<RunEvent> {
   const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
   for (const event of recordedEvents(reader, profile)) {
@@ -80,22 +83,23 @@ export function* eventsOfRecording(reader: RecordingReader, options: JudgingOpti
   }
 }
 
-/** The events of a recording, at once or at a multiple of their recorded pace. */
+/** Emits the events of a recording, at once or at a multiple of their recorded pace. */
 export function replay(path: string, options: ReplayOptions = {}): Observable<RunEvent> {
   const { speed } = options;
-  return observeWork(async (subscriber, left) => {
-    // No event comes before the subscription has returned.
+  return observeWork(async (subscriber, unsubscribed) => {
+    if (speed !== undefined && !(speed >= 0.001)) throw new MpeError('USAGE', 'the speed must be 0.001 or more');
+    // This keeps the first event from being emitted before `subscribe` has returned.
     await Promise.resolve();
-    // Nobody should watch half of a recording that then turns out to be damaged.
+    // A slow replay reads the whole file first, so that damage is reported at once and not halfway through.
     if (speed !== undefined) for (const _ of new RecordingReader(path).events());
     let count = 0;
     let sessionStartMs = performance.now();
     for (const event of eventsOfRecording(new RecordingReader(path), options)) {
       if (event.type === 'start' || event.type === 'resume') sessionStartMs = performance.now();
       if (speed !== undefined && 'at_ms' in event)
-        await sleep(sessionStartMs + event.at_ms / speed - performance.now(), left);
-      if (++count % EVENTS_PER_TURN === 0) await new Promise(setImmediate);
-      if (left.aborted) return;
+        await sleep(sessionStartMs + event.at_ms / speed - performance.now(), unsubscribed);
+      if (++count % EVENTS_PER_YIELD === 0) await new Promise(setImmediate);
+      if (unsubscribed.aborted) return;
       subscriber.next(event);
     }
   });

@@ -2,36 +2,26 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { MpeError } from '../common/errors.js';
-import { holdsRecording, reading } from '../common/files.js';
 import { quote } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { Result } from '../evaluate/result.js';
 import { doubt } from '../events/codes/registry.js';
 import type { RunEvent } from '../events/events.js';
-import type { CaseChoice } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
-import type { Profile } from '../profile/profile-schema.js';
 import { RecordingReader } from '../recording/reader.js';
 import type { Lab } from '../report/lab.js';
 import type { ExhibitSource, InputFile, Run } from '../report/sections/exhibit-data.js';
-import { unitRunOf } from '../summary/lot.js';
-import { checkSerialNumbers, type UnitRun } from '../summary/units.js';
-import { powerEvents, TABLE_FLAGS, type TableOptions } from './evaluate.js';
+import { checkSerialNumbers, deviceIdentity, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
+import { powerEvents, TABLE_OPTIONS, type TableOptions } from './evaluate.js';
 import { HighestReadings } from './highest-readings.js';
-import { eventsOfRecording } from './replay.js';
-import { checkUnit } from './same-unit.js';
+import { checkSameUnit } from './options.js';
+import { eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
+import { withPointsOfAllSets } from './stream.js';
 
-export interface SourceOptions extends TableOptions, CaseChoice {
-  /** Judges the readings of recordings under another antenna, distance or rules. */
-  profile?: ProfileSource;
-}
+export type SourceOptions = TableOptions & JudgingOptions;
 
-export function isRecording(path: string): boolean {
-  if (/\.(jsonl|ya?ml)$/i.test(path)) return /\.jsonl$/i.test(path);
-  return reading(path, () => holdsRecording(path));
-}
-
+/** Gives the name and hash of an input file for the exhibit. An object has no file, so the list is then empty. */
 async function describeFile(
   role: InputFile['role'],
   path: ProfileSource | undefined,
@@ -43,9 +33,9 @@ async function describeFile(
   return [{ role, name: basename(path), sha256: hash.digest('hex'), ...more }];
 }
 
-/** A guard band is a doubt on every power, so that only a result with that much room under each limit passes. */
-function evaluateFor(lab: Lab | undefined, events: Iterable<RunEvent>, choice: CaseChoice): Evaluation {
-  const evaluation = evaluateAll(events, choice);
+/** A guard band is a doubt on every power, so that only a result with that much margin under each limit passes. */
+function evaluateWithGuardBand(events: Iterable<RunEvent>, lab: Lab | undefined): Evaluation {
+  const evaluation = evaluateAll(events);
   if (!lab?.guard_band_db) return evaluation;
   const uncertaintyDb = Math.max(evaluation.provenance.uncertaintyDb ?? 0, lab.uncertainty_db ?? 0);
   const bandDb = lab.guard_band_db === 'uncertainty' ? uncertaintyDb : lab.guard_band_db;
@@ -62,45 +52,59 @@ function evaluateFor(lab: Lab | undefined, events: Iterable<RunEvent>, choice: C
   return evaluation;
 }
 
-function runOf(name: string, evaluation: Evaluation, result: Result): Run {
+function toExhibitRun(name: string, evaluation: Evaluation, result: Result): Run {
   const { verdict, marginal, simulated, unit, tags, firmware } = result;
   return { name, verdict, marginal, simulated, unit, tags, firmware, sessions: evaluation.provenance.sessions };
 }
 
-export function* readRecording(reader: RecordingReader, path: string, options: SourceOptions): Generator<RunEvent> {
-  const { unit, market, antenna } = options;
-  const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
-  for (const event of eventsOfRecording(reader, { profile, market, antenna })) {
-    if (event.type === 'start') checkUnit(event, unit, path);
+/** Reads a recording's events, and names their unit if the options give one. */
+export function* eventsForReport(reader: RecordingReader, options: SourceOptions): Generator<RunEvent> {
+  const { unit } = options;
+  for (const event of eventsOfRecording(reader, options)) {
+    if (event.type === 'start') checkSameUnit(event, unit, reader.path);
     yield event.type === 'start' && unit !== undefined ? { ...event, unit } : event;
   }
 }
 
-/** The device is read from each recording's own start event, because `--profile` would replace it. */
-function checkOneDevice(paths: readonly string[]): void {
-  const devices = paths.map((path) => {
-    const [start] = new RecordingReader(path).events();
-    const { name, model, fcc_id }: Partial<Profile['device']> = start?.type === 'start' ? start.profile.device : {};
-    return [name, model, fcc_id].filter(Boolean).join(', ');
-  });
-  const other = devices.findIndex((device) => device !== devices[0]);
-  if (other < 0) return;
-  const [first = '', second = ''] = [devices[0], devices[other]];
+/** This reads the start events as they were recorded, because `--profile` would replace the device in them. */
+function checkSweepsOfOneDevice(paths: readonly string[]): void {
+  let firstDevice: string | undefined;
+  for (const path of paths) {
+    const { source, profile } = readStartEvent(path);
+    const device = deviceIdentity(profile.device);
+    firstDevice ??= device;
+    if (device !== firstDevice)
+      throw new MpeError(
+        'USAGE',
+        `${path}: a recording of ${quote(device)}, and ${paths[0]} is of ${quote(firstDevice)}; an exhibit is for one device`,
+      );
+    if (source === 'monitor')
+      throw new MpeError(
+        'USAGE',
+        `${path}: a monitor's recording is of one point, and cannot be combined with others; report it by itself`,
+      );
+  }
+}
+
+function checkOneProfile(runs: readonly UnitRun[]): void {
+  const other = runs.find(({ profileHash }) => profileHash !== runs[0]?.profileHash);
+  if (!other) return;
   throw new MpeError(
     'USAGE',
-    `${paths[other]}: a recording of ${quote(second)}, and ${paths[0]} is of ${quote(first)}; an exhibit is for one device`,
+    `${other.run.file}: recorded with another profile than ${runs[0]?.run.file}; name the one to judge both by with --profile FILE`,
   );
 }
 
 /** Names each file relative to the folder that all share, so that the names are unique and show no private path. */
 function shortNames(paths: readonly string[]): string[] {
-  const whole = paths.map((path) => resolve(path));
-  let folder = dirname(whole[0] ?? '');
-  while (folder !== dirname(folder) && !whole.every((path) => path.startsWith(folder + sep))) folder = dirname(folder);
-  return whole.map((path) => relative(folder, path).replaceAll(sep, '/'));
+  const absolute = paths.map((path) => resolve(path));
+  let folder = dirname(absolute[0] ?? '');
+  while (folder !== dirname(folder) && !absolute.every((path) => path.startsWith(folder + sep)))
+    folder = dirname(folder);
+  return absolute.map((path) => relative(folder, path).replaceAll(sep, '/'));
 }
 
-/** Refuses a run of a unit that was never on the bench. Returns the advice on serial numbers that only look wrong. */
+/** Refuses a run whose unit was never on the bench, and returns warnings about other suspicious serial numbers. */
 function checkUnitsDiffer(runs: readonly UnitRun[]): string[] {
   const byTime = runs.toSorted((a, b) => String(a.run.time).localeCompare(String(b.run.time)));
   const warnings = checkSerialNumbers(byTime).map(({ message }) => message);
@@ -118,10 +122,14 @@ export async function readRecordings(
   options: SourceOptions,
   lab: Lab | undefined,
 ): Promise<ExhibitSource> {
-  const idle = TABLE_FLAGS.find((key) => options[key] !== undefined);
-  if (idle)
-    throw new MpeError('USAGE', `${paths[0]} is a recording, and --${idle} goes with a profile; leave out one of them`);
-  if (paths.length > 1) checkOneDevice(paths);
+  const tableOption = TABLE_OPTIONS.find((key) => options[key] !== undefined);
+  if (tableOption)
+    throw new MpeError(
+      'USAGE',
+      `${paths[0]} is a recording, and --${tableOption} goes with a profile; leave out one of them`,
+    );
+  const isSingle = paths.length === 1;
+  if (!isSingle) checkSweepsOfOneDevice(paths);
   const names = shortNames(paths);
   const highest = new HighestReadings();
   const inputs = await describeFile('Profile', options.profile);
@@ -129,27 +137,22 @@ export async function readRecordings(
   const unitRuns: UnitRun[] = [];
   for (const [index, path] of paths.entries()) {
     const reader = new RecordingReader(path);
-    const events = readRecording(reader, path, options);
-    const evaluation = evaluateFor(lab, paths.length > 1 ? highest.watch(events, path) : events, {});
+    // A single recording may be a monitor's, whose events would not fit in memory.
+    const events = isSingle ? undefined : [...eventsForReport(reader, options)];
+    const evaluation = evaluateWithGuardBand(events ?? eventsForReport(reader, options), lab);
     const result = evaluation.result();
-    const run = runOf(names[index] ?? path, evaluation, result);
+    const run = toExhibitRun(names[index] ?? path, evaluation, result);
     runs.push(run);
     inputs.push(...(await describeFile('Recording', path, { name: run.name, seal: reader.tail.sha256 })));
-    if (paths.length === 1) return { evaluation, result, runs, inputs, lab };
-    highest.add(run, evaluation, result);
-    unitRuns.push(unitRunOf(path, evaluation, result));
+    if (!events) return { evaluation, result, runs, inputs, lab };
+    highest.add(run, events, withPointsOfAllSets(result, evaluation));
+    unitRuns.push(toUnitRun(path, evaluation, result));
   }
+  checkOneProfile(unitRuns);
   const advice = checkUnitsDiffer(unitRuns);
-  const evaluation = evaluateFor(lab, highest.events(), {});
-  return {
-    evaluation,
-    result: highest.complete(evaluation.result()),
-    runs,
-    runOf: (point) => highest.runOf(point),
-    advice,
-    inputs,
-    lab,
-  };
+  const evaluation = evaluateWithGuardBand(highest.events(), lab);
+  const result = highest.mergeRunResults(evaluation.result());
+  return { evaluation, result, runs, runOf: (point) => highest.runWithHighest(point), advice, inputs, lab };
 }
 
 /** Reads a profile with its power table, or with its declared powers alone. */
@@ -160,7 +163,7 @@ export async function readProfile(
 ): Promise<ExhibitSource> {
   if (options.profile !== undefined) {
     const name = typeof source === 'string' ? source : 'a profile';
-    throw new MpeError('USAGE', `${name} is no recording, and --profile goes with one; leave out one of them`);
+    throw new MpeError('USAGE', `${name} is not a recording, and --profile goes with one; leave out one of them`);
   }
   const account: string[] = [];
   const say = (line: string): void => {
@@ -168,11 +171,11 @@ export async function readProfile(
     // The first line names the file, whose folder does not belong in a filed document.
     account.push(account.length === 0 ? line.replace(dirname(options.table ?? '') + sep, '') : line);
   };
-  const evaluation = evaluateFor(lab, await powerEvents(profileFrom(source), { ...options, say }), options);
+  const evaluation = evaluateWithGuardBand(await powerEvents(profileFrom(source), { ...options, say }), lab);
   const result = evaluation.result();
   const inputs = [
     ...(await describeFile('Profile', source)),
     ...(await describeFile('Power table', options.table, { account })),
   ];
-  return { evaluation, result, runs: [runOf(inputs.at(-1)?.name ?? '', evaluation, result)], inputs, lab };
+  return { evaluation, result, runs: [toExhibitRun(inputs.at(-1)?.name ?? '', evaluation, result)], inputs, lab };
 }

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { MpeError } from '../common/errors.js';
-import { reading, refuseOverwriting } from '../common/files.js';
+import { holdsRecording, reading, refuseOverwriting } from '../common/files.js';
 import type { Result } from '../evaluate/result.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
@@ -13,7 +13,7 @@ import { ExhibitData, type ExhibitSource } from '../report/sections/exhibit-data
 import { formatOf, writeSheet } from '../report/write-document.js';
 import { takesTemplate, writeExhibit } from '../report/write-exhibit.js';
 import { recordingPaths } from './recording-paths.js';
-import { isRecording, readProfile, readRecording, readRecordings, type SourceOptions } from './report-sources.js';
+import { eventsForReport, readProfile, readRecordings, type SourceOptions } from './report-sources.js';
 
 /** A profile, or any number of recordings and folders of them. */
 export type ReportSource = ProfileSource | readonly string[];
@@ -30,9 +30,14 @@ export interface ReportOptions extends SourceOptions, ExhibitOptions {
   onAdvice?(advice: string): void;
 }
 
-type Origin = { recordings: string[]; profile?: undefined } | { profile: ProfileSource; recordings?: undefined };
+type ReportInputs = { recordings: string[]; profile?: undefined } | { profile: ProfileSource; recordings?: undefined };
 
-function originOf(source: ReportSource): Origin {
+function isRecording(path: string): boolean {
+  if (/\.(jsonl|ya?ml)$/i.test(path)) return /\.jsonl$/i.test(path);
+  return reading(path, () => holdsRecording(path));
+}
+
+function classifyInputs(source: ReportSource): ReportInputs {
   if (typeof source !== 'string' && !Array.isArray(source)) return { profile: source as ProfileSource };
   const paths: string[] = [source].flat();
   const isFolder = (path: string): boolean => reading(path, () => statSync(path)).isDirectory();
@@ -42,15 +47,18 @@ function originOf(source: ReportSource): Origin {
   throw new MpeError('USAGE', `${profile} is not a recording; name one profile, or any number of recordings`);
 }
 
-function read(origin: Origin, options: SourceOptions, lab: Lab | undefined): Promise<ExhibitSource> {
-  return origin.recordings
-    ? readRecordings(origin.recordings, options, lab)
-    : readProfile(origin.profile, options, lab);
+function readInputs(inputs: ReportInputs, options: SourceOptions, lab: Lab | undefined): Promise<ExhibitSource> {
+  return inputs.recordings
+    ? readRecordings(inputs.recordings, options, lab)
+    : readProfile(inputs.profile, options, lab);
 }
 
-/** An earlier profile that has no powers of its own is judged on this report's readings, as when only the antenna has changed. */
-async function resultBefore(
-  present: Origin,
+/**
+ * Evaluates the device as it was before a permissive change. An earlier profile that has no powers of its own is
+ * judged on this report's readings, as when only the antenna has changed.
+ */
+async function resultBeforeChange(
+  current: ReportInputs,
   options: ReportOptions,
   lab: Lab | undefined,
 ): Promise<Result | undefined> {
@@ -58,23 +66,26 @@ async function resultBefore(
   if (before === undefined && table !== undefined)
     throw new MpeError('USAGE', '--before-table goes with the earlier profile; add --before FILE');
   if (before === undefined) return undefined;
-  const earlier = originOf(before);
+  const earlier = classifyInputs(before);
   const isDeclared = (profile: ProfileSource): boolean =>
     profileFrom(profile).transmitters.every((each) => !each.modes && (each.declared ?? each.evaluated));
   if (earlier.recordings || table !== undefined || isDeclared(earlier.profile))
-    return (await read(earlier, { table, market }, lab)).result;
-  const same = { ...options, antenna: undefined, say: undefined, ask: undefined };
-  return (await (present.recordings ? read(present, { ...same, profile: before }, lab) : read(earlier, same, lab)))
-    .result;
+    return (await readInputs(earlier, { table, market }, lab)).result;
+  const sameReadings = { ...options, antenna: undefined, say: undefined, ask: undefined };
+  return (
+    await (current.recordings
+      ? readInputs(current, { ...sameReadings, profile: before }, lab)
+      : readInputs(earlier, sameReadings, lab))
+  ).result;
 }
 
 /** Writes the exhibit, or the points as a sheet, to each path. The extension picks the format. */
 export async function report(from: ReportSource, outPaths: string[], options: ReportOptions): Promise<Result> {
-  const origin = originOf(from);
+  const inputs = classifyInputs(from);
   const { table, profile, template, before, beforeTable, fonts = [] } = options;
-  const inputs = [
-    origin.profile,
-    ...(origin.recordings ?? []),
+  const inputPaths = [
+    inputs.profile,
+    ...(inputs.recordings ?? []),
     table,
     profile,
     template,
@@ -84,21 +95,22 @@ export async function report(from: ReportSource, outPaths: string[], options: Re
     ...fonts,
   ];
   refuseOverwriting(
-    inputs.filter((each) => typeof each === 'string'),
+    inputPaths.filter((each) => typeof each === 'string'),
     outPaths,
   );
   const documents = outPaths.filter((path) => formatOf(path) === 'document');
   if (template !== undefined && !outPaths.some(takesTemplate))
     throw new MpeError('USAGE', '--template fills a Word document; add --out FILE.docx');
   const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
-  const source = await read(origin, options, lab);
+  const source = await readInputs(inputs, options, lab);
   const data =
-    documents.length > 0 && new ExhibitData({ ...source, before: await resultBefore(origin, options, lab) }, options);
-  const [monitored] = (source.result.monitor && origin.recordings) ?? [];
+    documents.length > 0 &&
+    new ExhibitData({ ...source, before: await resultBeforeChange(inputs, options, lab) }, options);
+  const [monitorPath] = (source.result.monitor && inputs.recordings) ?? [];
   for (const path of outPaths) {
     let warnings: string[] = [];
     if (data && documents.includes(path)) warnings = await writeExhibit(data, path);
-    else if (monitored) await writeSampleSheet(readRecording(new RecordingReader(monitored), monitored, options), path);
+    else if (monitorPath) await writeSampleSheet(eventsForReport(new RecordingReader(monitorPath), options), path);
     else await writeSheet(pointSheet(source), path);
     options.onWritten?.(path, warnings, data ? { ...source.result, simulated: data.simulated } : source.result);
   }

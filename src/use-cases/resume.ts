@@ -10,37 +10,32 @@ import { Provenance } from '../evaluate/provenance.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
 import { History } from '../events/history.js';
 import { covering } from '../events/start.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import { narrowProfile } from '../profile/cases.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { Recorder } from '../recording/recorder.js';
 import type { Station } from '../roles/roles.js';
 import { sweepStation } from '../sweep/sweep.js';
-import type { Measurement } from './measurement.js';
-import { checkTags, type Tags } from './options.js';
-import { checkUnit } from './same-unit.js';
-import { type StationOptions, stationFrom } from './station.js';
+import type { PreparedMeasurement } from './measurement.js';
+import { type BenchSetup, checkSameUnit, checkTags, type Tags } from './options.js';
+import type { SweepOptions } from './run.js';
+import { createStation } from './station.js';
 
-export interface ResumeOptions extends StationOptions, CaseChoice {
-  only?: readonly string[];
-  /** The unit on the bench. A recording of another is refused. */
-  unit?: string;
-  /** They may repeat the recording's tags, or add to them while it holds no reading. */
-  tags?: Tags;
-}
+/** `unit` must be the recording's. `tags` may repeat the recording's tags, or add to them if it has no reading yet. */
+export type ResumeOptions = Omit<SweepOptions, 'out'>;
 
 /** A recording is of one set of conditions, so a tag can be added only before the first reading, and never changed. */
-function checkSameConditions(path: string, recorded: readonly RunEvent[], held: Tags, given: Tags): void {
-  const hasReadings = recorded.some(({ type }) => type === 'reading' || type === 'provisional');
+function checkSameConditions(path: string, events: readonly RunEvent[], recorded: Tags, given: Tags): void {
+  const hasReadings = events.some(({ type }) => type === 'reading' || type === 'provisional');
   for (const [key, value] of Object.entries(given)) {
-    // Hooks get the keys in capitals, so two spellings would be one tag there.
-    const heldKey = Object.keys(held).find((each) => each.toUpperCase() === key.toUpperCase());
-    if (heldKey === undefined ? !hasReadings : heldKey === key && held[key] === value) continue;
-    const found =
-      heldKey === undefined
+    // Hooks get the keys in upper case, so two spellings would be one tag there.
+    const recordedKey = Object.keys(recorded).find((each) => each.toUpperCase() === key.toUpperCase());
+    if (recordedKey === undefined ? !hasReadings : recordedKey === key && recorded[key] === value) continue;
+    const conflict =
+      recordedKey === undefined
         ? `has readings that were taken without the tag ${key}`
-        : `was made with ${heldKey}=${held[heldKey]}`;
-    throw new MpeError('USAGE', `${path} ${found}; other conditions need a new run`);
+        : `was made with ${recordedKey}=${recorded[recordedKey]}`;
+    throw new MpeError('USAGE', `${path} ${conflict}; other conditions need a new run`);
   }
 }
 
@@ -49,9 +44,9 @@ function hasDriverModule({ instruments }: Bench): boolean {
 }
 
 /** The first chain whose path loss is not the same in both benches. */
-function chainWithOtherLoss(recorded: Bench, now: Bench): string | undefined {
+function findChainWithChangedLoss(recorded: Bench, current: Bench): string | undefined {
   return Object.entries(recorded.chains).find(([name, { loss_db, loss_points }]) => {
-    const chain = now.chains[name];
+    const chain = current.chains[name];
     return chain && !isDeepStrictEqual([loss_db, loss_points], [chain.loss_db, chain.loss_points]);
   })?.[0];
 }
@@ -62,29 +57,29 @@ async function checkBenchFileUnchanged(path: string, recorded: Bench): Promise<v
   if (file === undefined || !existsSync(file) || hasDriverModule(recorded)) return;
   const builtInOnly: DriverLookup = (driver, folder) =>
     isBuiltIn(driver.toLowerCase()) ? lookUpDriver(driver, folder) : Promise.reject(new Error('not built in'));
-  const now = await readBenchFile(file, builtInOnly).catch(() => undefined);
-  const chain = now && chainWithOtherLoss(recorded, now);
-  if (now && chain === undefined) return;
-  const change = now ? `gives chain ${chain} another path loss than` : 'has changed since';
+  const current = await readBenchFile(file, builtInOnly).catch(() => undefined);
+  const chain = current && findChainWithChangedLoss(recorded, current);
+  if (current && chain === undefined) return;
+  const change = current ? `gives chain ${chain} another path loss than` : 'has changed since';
   throw new MpeError('USAGE', `${file} ${change} the last session of ${path}; name the bench file to use with --bench`);
 }
 
-/** The bench that is named, or else the recording's own. */
+/** Creates the station for the bench that the user names, or else for the bench in the recording. */
 async function stationToResume(
   path: string,
   { latest: { bench }, simulated, unit }: Provenance,
   profile: Profile,
   use: BenchUse,
-  options: ResumeOptions,
+  options: ResumeOptions & BenchSetup,
 ): Promise<Station> {
-  const ranInProcess =
+  const usedBuiltInSimulator =
     bench?.simulated && Object.entries(bench.instruments).every(([name, { address }]) => address === name);
-  const sim = options.sim ?? (options.bench === undefined && ranInProcess);
+  const sim = options.sim ?? (options.bench === undefined && usedBuiltInSimulator);
   if (sim && !simulated)
     throw new MpeError('USAGE', `${path} holds real readings, and simulated ones must not join them; leave out --sim`);
-  const named: ResumeOptions = { ...options, sim, unit: options.unit ?? unit };
-  if (sim || options.bench !== undefined || options.fault || !bench) return stationFrom(named, profile, use);
-  // A recording may come from anywhere, so no program is run and no secret is sent because it says so.
+  if (sim || options.bench !== undefined || options.fault || !bench)
+    return createStation({ ...options, sim, unit: options.unit ?? unit }, profile, use);
+  // A recording may come from anywhere, so it alone must never cause a program to run or a password to be sent.
   const hasPassword = Object.values(bench.instruments).some((config) => 'password_env' in config);
   if (hasDriverModule(bench) || bench.hooks || hasPassword)
     throw new MpeError(
@@ -94,8 +89,8 @@ async function stationToResume(
   return buildStation(bench, { operator: options.operator });
 }
 
-/** Measures what a recording lacks, into the same file. */
-export async function prepareResume(path: string, options: ResumeOptions): Promise<Measurement> {
+/** Prepares to measure the points that a recording lacks, and to append them to the same file. */
+export async function prepareResume(path: string, options: ResumeOptions & BenchSetup): Promise<PreparedMeasurement> {
   checkReadable(path, Number.POSITIVE_INFINITY);
   const recorded: RunEvent[] = [];
   const recorder = Recorder.reopen(path, (event) => {
@@ -104,13 +99,13 @@ export async function prepareResume(path: string, options: ResumeOptions): Promi
     recorded.push(event);
   });
   try {
-    const first = recorded[0] as StartEvent;
-    const profile = narrowProfile(first.profile, options);
-    const earlier = recorded.map((event) => covering(event, options));
+    const start = recorded[0] as StartEvent;
+    const profile = narrowProfile(start.profile, options);
+    const earlierEvents = recorded.map((event) => covering(event, options));
     const { only, unit } = options;
-    checkUnit(first, unit, path);
+    checkSameUnit(start, unit, path);
     const history = new History();
-    const provenance = new Provenance(first);
+    const provenance = new Provenance(start);
     for (const event of recorded) {
       history.apply(event);
       provenance.apply(event);
@@ -123,13 +118,14 @@ export async function prepareResume(path: string, options: ResumeOptions): Promi
     const points = pointsToSweep(profile, only, history);
     const isFinished =
       points.length === 0 && recorder.wasSealed && end?.outcome === 'finished' && history.rf.problems.length === 0;
-    if (isFinished && options.bench === undefined) return { recorder, earlier };
+    if (isFinished && options.bench === undefined) return { recorder, earlierEvents };
     const station = await stationToResume(path, provenance, profile, { points, commanded: true }, options);
-    // A corrected loss goes on record even where nothing is left to measure.
-    if (isFinished && bench && chainWithOtherLoss(bench, station.bench) === undefined) return { recorder, earlier };
+    // A corrected loss is recorded even if nothing is left to measure.
+    if (isFinished && bench && findChainWithChangedLoss(bench, station.bench) === undefined)
+      return { recorder, earlierEvents };
     return {
       recorder,
-      earlier,
+      earlierEvents,
       pausable: true,
       start: (session) => sweepStation(profile, station, { ...session, only, unit, tags, history }),
     };

@@ -1,5 +1,5 @@
 import { type ChainLoss, chainLosses } from '../bench/chain-losses.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import { narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import type { PointRef } from '../profile/plan.js';
 import { pointsToSweep } from '../profile/selection.js';
@@ -7,24 +7,30 @@ import { estimate } from '../sweep/estimate.js';
 import { checkRange } from '../sweep/sensor-range.js';
 import { sweepStation } from '../sweep/sweep.js';
 import { jobsFor } from '../sweep/wiring.js';
-import { type Measurement, type MeasurementOptions, newRecorder } from './measurement.js';
-import { checkTags, type Tags } from './options.js';
-import { stationFrom } from './station.js';
+import { createRecorder, type PreparedMeasurement } from './measurement.js';
+import { type BenchSetup, checkTags, type MeasureOptions } from './options.js';
+import { createStation } from './station.js';
 
-export interface RunOptions extends MeasurementOptions, CaseChoice {
-  tags?: Tags;
+export interface SweepOptions extends MeasureOptions {
+  /** Records into this new file. */
+  out?: string;
   /** Measures only these transmitters; the others stay missing. */
   only?: readonly string[];
+  /** Turns RF off and ends the stream at the first failure. */
+  stopOnFail?: boolean;
 }
 
-export async function prepareRun(source: ProfileSource, options: RunOptions): Promise<Measurement> {
+export async function prepareRun(
+  source: ProfileSource,
+  options: SweepOptions & BenchSetup,
+): Promise<PreparedMeasurement> {
   const { only, unit, market, antenna } = options;
   const tags = checkTags(options.tags);
   const profile = profileFrom(source, 'sweep');
   const points = pointsToSweep(narrowProfile(profile, options), only);
-  const station = await stationFrom(options, profile, { points, commanded: true });
+  const station = await createStation(options, profile, { points, commanded: true });
   return {
-    recorder: newRecorder(options, profile),
+    recorder: createRecorder(options.out, options.recordingFolder, profile),
     pausable: true,
     start: (session) => sweepStation(profile, station, { ...session, only, unit, tags, market, antenna }),
   };
@@ -39,12 +45,12 @@ export interface DryRun {
   cable_moves: number;
 }
 
-/** What a run would do. Opens no port. */
-export async function dryRun(source: ProfileSource, options: RunOptions): Promise<DryRun> {
+/** Lists the points that a run would measure, and estimates its duration. It opens no port. */
+export async function dryRun(source: ProfileSource, options: SweepOptions & BenchSetup): Promise<DryRun> {
   const profile = profileFrom(source, 'sweep');
   checkTags(options.tags);
   const points = pointsToSweep(narrowProfile(profile, options), options.only);
-  const station = await stationFrom(options, profile, { points, commanded: true });
+  const station = await createStation(options, profile, { points, commanded: true });
   const jobs = jobsFor(station, points);
   for (const job of jobs) for (const path of job.paths) checkRange(station, job, path, undefined);
   const { durationS, cableMoves } = estimate(station, jobs);

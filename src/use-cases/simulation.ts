@@ -1,6 +1,5 @@
 import { buildStation } from '../../drivers/station.js';
 import { parseFault } from '../../mocks/faults.js';
-import type { SimEffects } from '../../mocks/rf.js';
 import { type PowerTable, type SimBench, type SimOptions, simulateBench } from '../../mocks/sim-bench.js';
 import type { BenchUse } from '../bench/load-bench.js';
 import { MpeError } from '../common/errors.js';
@@ -9,51 +8,40 @@ import { evaluateAll } from '../evaluate/fold.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
 import { powerEvents } from './evaluate.js';
+import type { BenchSetup, MeasureOptions } from './options.js';
 
-/** How long a reading of 16 samples takes: enough to watch, and less for a large profile. */
-const WATCHED_SWEEP_MS = 3000;
-const WATCHED_READING_MS = 100;
+/** With `slowSim`, a reading of 16 samples takes this long, or less if the whole sweep would take too long. */
+const SLOW_READING_MS = 100;
+const MAX_SLOW_SWEEP_MS = 3000;
 /** A rise, a droop or slow packets show only on a meter that takes as long as a real one. */
 const REAL_READING_MS = 800;
 
-export interface SimulationOptions {
-  /** The simulated radio sends the powers of this table. */
-  simTable?: string;
-  fault?: string[];
-  /** Noise, droop, leakage and the like. */
-  simEffects?: SimEffects;
-  /** Simulated units differ a little by their serial number. */
-  unit?: string;
-  /** Readings take time, so that a person can follow them. */
-  watched?: boolean;
-  /** The chain whose loss is to be measured. The bench then has a generator, and moves its cable when asked. */
-  calibrate?: string;
-  onSimulated?(simulated: SimBench): void;
-}
+type SimulationOptions = MeasureOptions & BenchSetup;
 
-async function simulatedPowers(profile: Profile, table: string): Promise<PowerTable> {
+async function readSimTable(profile: Profile, table: string): Promise<PowerTable> {
   const { points } = evaluateAll(await powerEvents(profile, { table })).result();
   const rows = new Map<string, Record<string, number>>();
   for (const { transmitter, mode, freq_mhz, chains_dbm } of points.filter((point) => point.source === 'table')) {
     rows.set(`${transmitter}\n${freq_mhz}\n${mode}`, chains_dbm);
-    // The table may spell a mode its own way.
+    // This entry is used where the table spells a mode differently from the profile.
     if (!rows.has(`${transmitter}\n${freq_mhz}`)) rows.set(`${transmitter}\n${freq_mhz}`, chains_dbm);
   }
   if (rows.size === 0)
     throw new MpeError('TABLE_INVALID', `${table}: no row fits the profile; see why with evaluate --table`);
   return ({ ref }, chain) => {
-    const place = `${ref.transmitter}\n${ref.freq_mhz}`;
-    return (rows.get(`${place}\n${ref.mode}`) ?? rows.get(place))?.[chain];
+    const key = `${ref.transmitter}\n${ref.freq_mhz}`;
+    return (rows.get(`${key}\n${ref.mode}`) ?? rows.get(key))?.[chain];
   };
 }
 
-export async function simulate(
+/** Creates the simulated instruments for a profile, with the user's power table, faults and effects. */
+export async function simulateInstruments(
   profile: Profile,
   { simTable, fault = [], simEffects: effects, unit, onSimulated }: SimulationOptions,
   readingMs: number | undefined,
   instruments?: SimOptions,
 ): Promise<SimBench> {
-  const powers = simTable === undefined ? undefined : await simulatedPowers(profile, simTable);
+  const powers = simTable === undefined ? undefined : await readSimTable(profile, simTable);
   const simulated = simulateBench(profile, {
     ...instruments,
     faults: fault.map(parseFault),
@@ -70,18 +58,16 @@ export async function simulate(
 export async function simulatedStation(
   profile: Profile,
   options: SimulationOptions,
-  { points, commanded }: BenchUse,
+  { points, commanded, calibrate }: BenchUse,
 ): Promise<Station> {
   const readings = sum(points, (point) => point.chains.length);
-  const readingMs = Math.min(WATCHED_READING_MS, Math.floor(WATCHED_SWEEP_MS / readings));
+  const slowMs = options.slowSim ? Math.min(SLOW_READING_MS, Math.floor(MAX_SLOW_SWEEP_MS / readings)) : undefined;
   const { riseDb, droopDb, packetPeriodMs } = options.simEffects ?? {};
-  const pacedMs = (riseDb ?? droopDb ?? packetPeriodMs) ? REAL_READING_MS : undefined;
-  const { calibrate, watched } = options;
-  const simulated = await simulate(profile, options, pacedMs ?? (watched ? readingMs : undefined), {
-    generator: calibrate !== undefined,
-  });
+  const readingMs = (riseDb ?? droopDb ?? packetPeriodMs) ? REAL_READING_MS : slowMs;
+  const simulated = await simulateInstruments(profile, options, readingMs, { generator: calibrate !== undefined });
   if (!commanded) for (const point of points) simulated.startSending(point);
   const { mockSerialBinding } = await import('../../mocks/hosts/serial.js');
+  // Only a calibration asks for anything: first the direct connection, and then the path.
   let requests = 0;
   const operator = {
     ask: async () => simulated.connectGenerator(calibrate ?? '', requests++ === 0 ? 'direct' : 'path'),

@@ -3,18 +3,15 @@ import { buildStation } from '../../drivers/station.js';
 import { type BenchUse, checkBenchObject, readBenchFile } from '../bench/load-bench.js';
 import { MpeError } from '../common/errors.js';
 import type { Profile } from '../profile/profile-schema.js';
-import type { Operator, Station } from '../roles/roles.js';
-import type { SimulationOptions } from './simulation.js';
+import type { Station } from '../roles/roles.js';
+import type { BenchSetup, MeasureOptions } from './options.js';
 
-export interface StationOptions extends SimulationOptions {
-  /** A bench, or the path of its file. */
-  bench?: string | object;
-  sim?: boolean;
-  operator?: Operator;
-}
-
-/** Opens no port. */
-export async function stationFrom(options: StationOptions, profile: Profile, use: BenchUse): Promise<Station> {
+/** Checks the bench that the options name, real or simulated, and creates its drivers. It opens no port. */
+export async function createStation(
+  options: MeasureOptions & BenchSetup,
+  profile: Profile,
+  use: BenchUse,
+): Promise<Station> {
   const { bench, operator } = options;
   if (options.sim) return (await import('./simulation.js')).simulatedStation(profile, options, use);
   if (options.simTable !== undefined || options.fault || options.simEffects)

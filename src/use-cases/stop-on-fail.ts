@@ -1,7 +1,7 @@
 import { MpeError } from '../common/errors.js';
 import type { Update } from '../evaluate/fold.js';
 
-/** Calls `stop` at a reading after which the run has failed for good. A monitor's first window can still recover. */
+/** Calls `stop` at the first reading that makes a failure final. A monitor's first window can still recover. */
 export function stopOnFailure(stop: (reason: MpeError) => void): (update: Update) => void {
   return ({ event, evaluation }) => {
     if (event.type !== 'reading' && event.type !== 'sample') return;

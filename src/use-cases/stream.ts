@@ -10,15 +10,17 @@ import {
 import { messageOf } from '../common/errors.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { step, type Update } from '../evaluate/fold.js';
+import type { Result } from '../evaluate/result.js';
 import type { RunEvent } from '../events/events.js';
 import type { Branch } from '../live/view.js';
 
+/** Evaluates the events as they come, and emits an update for each. */
 export function fold(): OperatorFunction<RunEvent, Update> {
   return scan<RunEvent, Update, Update | undefined>(step, undefined);
 }
 
 /**
- * The whole data flow: one subscription to the source, one fold, and a branch for each view, which sets its own pace.
+ * Evaluates a stream of events while views follow it. The source is subscribed to once, and each view gets a branch.
  *
  *     sweep, monitor, recording or table ─ events ─ fold ─ updates ─┬─ the last one: the result
  *                                                                   └─ terminal, page, broker, --stop-on-fail
@@ -29,12 +31,12 @@ export function fold(): OperatorFunction<RunEvent, Update> {
 export async function judge(
   events: ObservableInput<RunEvent>,
   views: readonly Branch[] = [],
-  say: (line: string) => void = () => {},
+  printWarning: (line: string) => void = () => {},
 ): Promise<Evaluation> {
   const updates = connectable(from(events).pipe(fold()));
   const branches = views.map((view) =>
     view.follow(updates.pipe(onErrorResumeNextWith())).subscribe({
-      error: (error) => say(`a live view failed, and the run goes on without it: ${messageOf(error)}`),
+      error: (error) => printWarning(`a live view failed, and the run goes on without it: ${messageOf(error)}`),
     }),
   );
   const last = lastValueFrom(updates);
@@ -44,4 +46,9 @@ export async function judge(
   } finally {
     for (const branch of branches) branch.unsubscribe();
   }
+}
+
+/** A result has only the points of its worst antenna set. This gives it every point, each with its own worst set. */
+export function withPointsOfAllSets(result: Result, evaluation: Evaluation): Result {
+  return result.antennas.length > 1 ? { ...result, ...evaluation.pointsOfAllSets() } : result;
 }

@@ -4,31 +4,30 @@ import { distinct } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
-import type { CaseChoice } from '../profile/cases.js';
-import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import { profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
-import { conditionOf, Lot, type RunReadings } from '../summary/lot.js';
+import { Lot, type RunReadings, tagValue } from '../summary/lot.js';
 import type { Summary } from '../summary/summary-result.js';
+import { toUnitRun } from '../summary/unit-runs.js';
 import { checkNamed } from '../yaml/fields.js';
 import { recordingPaths } from './recording-paths.js';
-import { eventsOfRecording } from './replay.js';
+import { eventsOfRecording, type JudgingOptions } from './replay.js';
+import { withPointsOfAllSets } from './stream.js';
 
-export interface SummaryOptions extends CaseChoice {
+export interface SummaryOptions extends JudgingOptions {
   /** Also gives the figures for each value of this tag, or of `unit` or `firmware`. */
   by?: string;
   /** Files to write: the readings as .csv or .xlsx, or the report as .html, .pdf or .docx. */
   out?: string | readonly string[];
-  /** Judges the same readings under this profile, such as one with a `tolerance_db`. */
-  profile?: ProfileSource;
 }
 
 function checkTagIsKnown(by: string, { runs }: Summary): void {
-  if (runs.some((run) => conditionOf(run, by) !== null)) return;
+  if (runs.some((run) => tagValue(run, by) !== null)) return;
   const known = distinct([...runs.flatMap(({ tags }) => Object.keys(tags)), 'unit', 'firmware']);
   checkNamed(by, known, `no recording has the tag ${quote(by)}`);
 }
 
-/** Many recordings as one. They are read one at a time, so memory does not grow with their size. */
+/** Summarises many recordings. They are read one at a time, so memory does not grow with their size. */
 export async function summarise(
   paths: string | readonly string[],
   options: SummaryOptions,
@@ -42,26 +41,27 @@ export async function summarise(
   const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
 
   const lot = new Lot(options.by);
-  // Only a file shows single readings, so they are kept only for one.
+  // Only an output file shows single readings, so they are kept only if one is written.
   const readings: RunReadings = new Map();
-  let unknownCase: MpeError | undefined;
+  let usageError: MpeError | undefined;
   for (const file of files) {
     let evaluation: Evaluation;
     try {
       evaluation = evaluateAll(eventsOfRecording(new RecordingReader(file), { ...options, profile }));
     } catch (error) {
       if (!(error instanceof MpeError)) throw error;
-      if (hasCode(error, 'USAGE')) unknownCase ??= error;
+      if (hasCode(error, 'USAGE')) usageError ??= error;
       lot.addUnreadable(file, error);
       continue;
     }
-    const { points } = evaluation.pointsOfAllSets();
-    const run = lot.add(file, evaluation, points);
-    if (writer) readings.set(run, points);
+    const result = withPointsOfAllSets(evaluation.result(), evaluation);
+    const unitRun = toUnitRun(file, evaluation, result);
+    lot.add(unitRun, result);
+    if (writer) readings.set(unitRun.run, result.points);
   }
   const summary = lot.summary();
   // A market or an antenna set that no recording has is a mistake in the command.
-  if (unknownCase && summary.device === null) throw unknownCase;
+  if (usageError && summary.device === null) throw usageError;
   if (options.by !== undefined) checkTagIsKnown(options.by, summary);
   for (const path of outPaths) onWritten(path, (await writer?.writeSummary(summary, readings, path)) ?? []);
   return summary;

@@ -13,18 +13,20 @@ import { rewriteProfile } from '../tune/rewrite-profile.js';
 import { type Tuning, tuneStation } from '../tune/tune.js';
 import { valueAt } from '../yaml/problems.js';
 import { YamlFile } from '../yaml/yaml-file.js';
-import { type Measurement, type MeasurementOptions, newRecorder } from './measurement.js';
-import { checkTags, type Tags } from './options.js';
-import { stationFrom } from './station.js';
+import { createRecorder, type PreparedMeasurement } from './measurement.js';
+import { type BenchSetup, checkTags, type MeasureOptions } from './options.js';
+import { createStation } from './station.js';
 
-export interface TuneOptions extends MeasurementOptions, CaseChoice {
-  /** Where the tuned profile is written. */
+export interface TuneOptions extends MeasureOptions {
+  /** Writes the tuned profile here. If the profile was given as a path, its comments are kept. */
   out?: string;
-  /** The new recording. */
+  /** Records into this new file. */
   record?: string;
-  tags?: Tags;
+  /** The margin to keep under every limit. The default is 1 dB. */
   marginDb?: number;
+  /** The step between the settings that are tried. The default is 0.5 dB. */
   stepDb?: number;
+  /** Transmitters whose power is lowered, in this order, before that of the others in their groups. */
   first?: readonly string[];
 }
 
@@ -36,19 +38,19 @@ export interface TuneResult extends Tuning {
   profile?: Profile;
 }
 
-export interface TuneMeasurement extends Measurement {
+export interface PreparedTuning extends PreparedMeasurement {
   /** Takes the evaluation of the ended session, writes the profile if the tuning passed, and returns the outcome. */
   conclude(evaluation: Evaluation): TuneResult;
 }
 
-/** Reads the rewritten profile back, and checks that it plans exactly the settings that were found. */
-function checkedRewrite(
+/** Puts the settings into the profile's text, and reads it back to check that it plans exactly those settings. */
+function rewriteAndCheck(
   text: string,
   path: string,
   profile: Profile,
   { settings }: Tuning,
   choice: CaseChoice,
-): [string, Profile] {
+): [text: string, profile: Profile] {
   const rewritten = rewriteProfile(text, profile, settings);
   const tuned = checkProfileFile(new YamlFile(rewritten, path, 'PROFILE_INVALID'), 'sweep');
   const planned = planPoints(narrowProfile(tuned, choice)).map(({ mode }) => mode.set_dbm ?? null);
@@ -63,24 +65,24 @@ function checkedRewrite(
 /** Tuning a device again may replace its earlier result, but not the profile of another device. */
 function checkNotAnotherDevice(out: string | undefined, text: string): void {
   if (out === undefined || !existsSync(out)) return;
-  const deviceOf = ({ data }: YamlFile): string =>
+  const deviceName = ({ data }: YamlFile): string =>
     ['name', 'model'].flatMap((key) => valueAt(data, ['device', key]) ?? []).join(', ');
-  let held: string;
+  let existingDevice: string;
   try {
-    held = deviceOf(YamlFile.read(out, 'PROFILE_INVALID'));
+    existingDevice = deviceName(YamlFile.read(out, 'PROFILE_INVALID'));
   } catch (error) {
     // A file that is not YAML holds no profile.
     if (isInputError(error)) return;
     throw error;
   }
-  if (held !== '' && held !== deviceOf(new YamlFile(text, 'the profile', 'PROFILE_INVALID')))
+  if (existingDevice !== '' && existingDevice !== deviceName(new YamlFile(text, 'the profile', 'PROFILE_INVALID')))
     throw new MpeError(
       'USAGE',
-      `${out}: this is the profile of another device (${printable(held)}), and would be overwritten; name another file`,
+      `${out}: this is the profile of another device (${printable(existingDevice)}), and would be overwritten; name another file`,
     );
 }
 
-export async function prepareTune(source: ProfileSource, options: TuneOptions): Promise<TuneMeasurement> {
+export async function prepareTune(source: ProfileSource, options: TuneOptions & BenchSetup): Promise<PreparedTuning> {
   const { out, record, unit, market, antenna, marginDb = 1, stepDb = 0.5, first = [] } = options;
   if (!(marginDb >= 0 && marginDb <= 20)) throw new MpeError('USAGE', 'the margin must be from 0 to 20 dB');
   if (!(stepDb >= 0.05 && stepDb <= 10)) throw new MpeError('USAGE', 'the step must be from 0.05 to 10 dB');
@@ -94,19 +96,20 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
   checkNotAnotherDevice(out, text);
   const tags = checkTags(options.tags);
   const covers = (market ?? antenna) === undefined ? undefined : { market, antenna };
-  const covered = narrowProfile(profile, options);
-  pointsToSweep(covered, first);
-  const points = pointsToSweep(covered);
+  const narrowed = narrowProfile(profile, options);
+  // This refuses a name in `first` that is not a transmitter's.
+  pointsToSweep(narrowed, first);
+  const points = pointsToSweep(narrowed);
   if (points.every(({ mode }) => mode.set_dbm === undefined))
     throw new MpeError(
       'PLAN_REFUSED',
       'no mode has a set_dbm, so there is no setting to lower; give the highest that may be tried',
     );
-  const station = await stationFrom(options, covered, { points, commanded: true });
-  const recorder = newRecorder({ ...options, out: record }, profile);
-  let found: Tuning | undefined;
-  const onTuned = (tuning: Tuning): void => {
-    found = tuning;
+  const station = await createStation(options, narrowed, { points, commanded: true });
+  const recorder = createRecorder(record, options.recordingFolder, profile);
+  let tuning: Tuning | undefined;
+  const onTuned = (found: Tuning): void => {
+    tuning = found;
   };
   return {
     recorder,
@@ -114,16 +117,16 @@ export async function prepareTune(source: ProfileSource, options: TuneOptions): 
     start: (session) =>
       tuneStation(profile, station, { ...session, unit, tags, covers, goal: { marginDb, stepDb, first }, onTuned }),
     conclude(evaluation) {
-      const stated = { simulated: evaluation.provenance.simulated, margin_db: marginDb, step_db: stepDb };
+      const conditions = { simulated: evaluation.provenance.simulated, margin_db: marginDb, step_db: stepDb };
       const failures = [...evaluation.benchFailures(), ...(recorder?.failure ? [recorder.failure.message] : [])];
       for (const { code, message } of evaluation.doubts()) if (code === 'RADIO_SENT_ON') failures.push(message);
-      if (!found) failures.push(evaluation.provenance.latest.end?.message ?? 'the work was stopped');
-      if (!found || failures.length > 0)
-        return { verdict: 'incomplete', reasons: [...new Set(failures)], settings: [], ...stated };
-      if (found.verdict !== 'pass') return { ...found, ...stated };
-      const [rewritten, tuned] = checkedRewrite(text, out ?? 'the tuned profile', profile, found, options);
+      if (!tuning) failures.push(evaluation.provenance.latest.end?.message ?? 'the work was stopped');
+      if (!tuning || failures.length > 0)
+        return { verdict: 'incomplete', reasons: [...new Set(failures)], settings: [], ...conditions };
+      if (tuning.verdict !== 'pass') return { ...tuning, ...conditions };
+      const [rewritten, tuned] = rewriteAndCheck(text, out ?? 'the tuned profile', profile, tuning, options);
       if (out !== undefined) writeAtomically(out, rewritten);
-      return { ...found, ...stated, profile: tuned };
+      return { ...tuning, ...conditions, profile: tuned };
     },
   };
 }

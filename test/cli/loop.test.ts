@@ -2,8 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { recordingPathFor } from '../../src/cli/loop.js';
+import { serve } from '../support/bench.js';
 import { cli } from '../support/cli.js';
-import { ROOT, scratch } from '../support/files.js';
+import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
+import { referenceRig } from '../support/reference.js';
 
 const guide = readFileSync(join(ROOT, 'docs/production.md'), 'utf8');
 const line = /```yaml\n(.*?)```/s.exec(guide)[1];
@@ -42,4 +44,18 @@ it('exits with the worst verdict, and asks for no unit after an RF alarm', async
   ]);
   expect([over.code, readdirSync(at('over'))]).toEqual([1, ['A.jsonl', 'B.jsonl']]);
   expect([stuck.code, readdirSync(at('stuck'))]).toEqual([3, ['A.jsonl']]);
+});
+
+it('takes only an empty line, and never the next serial number, as the answer to a cable request', async () => {
+  const rig = referenceRig();
+  rig.bench.chains.B.input = 1;
+  const at = scratch();
+  const args = ['run', REFERENCE_PROFILE, '--bench', await serve(rig), '--loop', '--out', 'lot'];
+  const unanswered = await cli(args, { cwd: at(), input: 'SN1\nSN2\nSN3\n' });
+  expect([unanswered.code, readdirSync(at('lot'))]).toEqual([3, ['SN1.jsonl', 'SN2.jsonl', 'SN3.jsonl']]);
+  expect(rig.transmitters[0].keyings).toBe(0);
+
+  await cli(args, { cwd: at(), input: 'SN4\n\nSN5\n' });
+  expect(readdirSync(at('lot')).slice(3)).toEqual(['SN4.jsonl', 'SN5.jsonl']);
+  expect(rig.transmitters[0].keyings).toBeGreaterThan(0);
 });

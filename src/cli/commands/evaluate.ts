@@ -1,25 +1,19 @@
-import type { TableOptions } from '../../use-cases/evaluate.js';
-import { MpeCommand, type ResultOptions } from '../command.js';
-import { say } from '../output.js';
+import { evaluateAll } from '../../evaluate/fold.js';
+import { profileFrom } from '../../profile/load-profile.js';
+import { powerEvents, type TableOptions } from '../../use-cases/evaluate.js';
+import { tableAsker } from '../ask-about-table.js';
+import type { ResultOptions } from '../command.js';
+import { exitCodeFor } from '../exit-codes.js';
+import { printStatus } from '../output.js';
+import { printResult } from '../print-result.js';
 
-export function evaluateCommand(): MpeCommand {
-  return new MpeCommand('evaluate')
-    .description('judge a power table and declared powers, with no bench')
-    .argument('<profile>', 'the device')
-    .tableOptions()
-    .unitOption()
-    .caseOptions()
-    .resultOptions()
-    .examples('evaluate profile.yaml --table power.xlsx', 'evaluate module.yaml --json')
-    .action(evaluate);
-}
-
-async function evaluate(profilePath: string, options: TableOptions & ResultOptions): Promise<void> {
-  const { profileFrom } = await import('../../profile/load-profile.js');
-  const { powerEvents } = await import('../../use-cases/evaluate.js');
-  const { evaluateAll } = await import('../../evaluate/fold.js');
-  const { printResult } = await import('../print-result.js');
-  const ask = (await import('../ask-about-table.js')).tableAsker(profilePath);
-  const evaluation = evaluateAll(await powerEvents(profileFrom(profilePath), { ...options, say, ask }));
-  await printResult(evaluation.result(), evaluation, { ...options, profile: profilePath }, options);
+export default async function evaluateCommand(
+  profilePath: string,
+  options: TableOptions & ResultOptions,
+): Promise<number> {
+  const ask = tableAsker(profilePath);
+  const evaluation = evaluateAll(await powerEvents(profileFrom(profilePath), { ...options, say: printStatus, ask }));
+  const result = evaluation.result();
+  await printResult(result, evaluation, { ...options, profile: profilePath }, options);
+  return exitCodeFor(result.verdict);
 }

@@ -2,20 +2,10 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { MpeError } from '../../common/errors.js';
 import { unwritable, writeAtomically } from '../../common/files.js';
-import { MpeCommand } from '../command.js';
 import { EXIT } from '../exit-codes.js';
 import { commandLine } from '../output.js';
 
-export function initCommand(): MpeCommand {
-  return new MpeCommand('init')
-    .description('write a commented profile and bench file to start from')
-    .argument('[folder]', 'where to write them', '.')
-    .option('--lab', 'write a lab file and a Word template for exhibits instead')
-    .examples('init', 'init my-product', 'init --lab')
-    .action(init);
-}
-
-function copy(from: string, to: string): void {
+function copyFromPackage(from: string, to: string): void {
   try {
     mkdirSync(dirname(to), { recursive: true });
   } catch (error) {
@@ -24,15 +14,15 @@ function copy(from: string, to: string): void {
   writeAtomically(to, readFileSync(new URL(from, import.meta.url)));
 }
 
-/** Returns the paths of the files. Their schemas go beside them, where an editor finds them however the package was installed. */
+/** Copies the templates, and returns their paths. Each schema is copied too, so that an editor always finds it. */
 function writeStarters(folder: string, kinds: readonly string[], others: readonly string[] = []): string[] {
   const paths = [...kinds.map((kind) => `${kind}.yaml`), ...others].map((name) => join(folder, name));
   const taken = paths.find((path) => existsSync(path));
   if (taken) throw new MpeError('USAGE', `${taken}: exists already, and is never overwritten; name another folder`);
   // The schemas come first: if one cannot be written, no starter file is left to block a second try.
   for (const kind of kinds)
-    copy(`../../../../schemas/${kind}.schema.json`, join(folder, 'schemas', `${kind}.schema.json`));
-  for (const kind of kinds) copy(`../templates/${kind}.yaml`, join(folder, `${kind}.yaml`));
+    copyFromPackage(`../../../../schemas/${kind}.schema.json`, join(folder, 'schemas', `${kind}.schema.json`));
+  for (const kind of kinds) copyFromPackage(`../templates/${kind}.yaml`, join(folder, `${kind}.yaml`));
   return paths;
 }
 
@@ -55,14 +45,14 @@ Try the profile with no hardware:
   ${commandLine('run', profile, '--sim')}
 Describe your bench, and try it with RF off:
   ${commandLine('check', profile, '--bench', bench)}
-Prove its cables, losses and chains with RF on, before the first sweep:
+Test its cables, losses and chains with RF on, before the first sweep:
   ${commandLine('check', profile, '--bench', bench, '--rf')}
 Write a lab file and a Word template for your exhibits:
   ${commandLine('init', folder, '--lab')}
 `);
 }
 
-async function init(folder: string, options: { lab?: boolean }): Promise<void> {
+export default async function initCommand(folder: string, options: { lab?: boolean }): Promise<number> {
   await (options.lab ? initLab(folder) : initDevice(folder));
-  process.exitCode = EXIT.pass;
+  return EXIT.pass;
 }

@@ -1,46 +1,47 @@
-import { Option } from 'commander';
-import type { RunOptions } from '../../use-cases/run.js';
-import { MpeCommand } from '../command.js';
-import type { MeasureOptions } from '../measure.js';
-import { repeatable } from '../option-values.js';
-import { SIM_DEFAULTS } from '../sim-defaults.js';
+import { formatTable } from '../../common/columns.js';
+import { distinct } from '../../common/lists.js';
+import { plural, printable } from '../../common/text.js';
+import { formatDb, formatDuration } from '../../evaluate/format.js';
+import { type DryRun, dryRun, prepareRun, type SweepOptions } from '../../use-cases/run.js';
+import { EXIT } from '../exit-codes.js';
+import { runLoop } from '../loop.js';
+import { type MeasureFlags, measureAndPrint } from '../measure.js';
+import { printJson, printText } from '../output.js';
 
-export function runCommand(): MpeCommand {
-  return new MpeCommand('run')
-    .description('sweep a bench, judge exposure live, and record')
-    .argument('<profile>', 'the device')
-    .benchOptions()
-    .recordingOption('--out')
-    .option('--only <transmitter>', 'measure only this transmitter; repeatable', repeatable)
-    .option('--dry-run', 'list the points and estimate the time; open no port')
-    .addOption(
-      new Option(
-        '--loop',
-        'ask for a serial number, sweep, show the verdict, and ask again; --out names a folder',
-      ).conflicts(['unit', 'junit', 'dryRun']),
-    )
-    .caseOptions()
-    .unitOption()
-    .tagOption()
-    .measureOptions()
-    .examples(
-      'run profile.yaml --sim',
-      'run profile.yaml --bench bench.yaml --out unit-7.jsonl --tag temperature_c=-20',
-      'run profile.yaml --bench bench.yaml --loop --out lot-42',
-    )
-    .action(run);
+function describePlan(plan: DryRun): string[] {
+  const rows = plan.points.map((point) => [
+    point.transmitter,
+    point.mode,
+    point.chains.join(' '),
+    String(point.channel ?? '-'),
+    String(point.freq_mhz),
+    distinct(point.targets_dbm).length > 1
+      ? point.targets_dbm.map((dbm) => formatDb(dbm)).join(' ')
+      : formatDb(point.expected_dbm),
+    point.targets_dbm.map((dbm, index) => formatDb(dbm - (point.loss_db[index] ?? 0))).join(' '),
+  ]);
+  const moves = plan.cable_moves > 0 ? `, and ${plural(plan.cable_moves, 'cable move')}` : '';
+  return [
+    ...formatTable([['Transmitter', 'Mode', 'Chains', 'Ch', 'MHz', 'dBm', 'At the sensor'], ...rows], 3),
+    '',
+    ...plan.losses.map(({ text }) => printable(text)),
+    `${plural(rows.length, 'point')}, about ${formatDuration(plan.estimated_s)}${moves}${plan.simulated ? ' on a real bench like this SIMULATED one' : ''}. No port was opened.`,
+  ];
 }
 
-async function run(profilePath: string, options: RunOptions & MeasureOptions & { dryRun?: boolean }): Promise<void> {
-  if (options.loop) return (await import('../loop.js')).runLoop(profilePath, options);
-  const { dryRun, prepareRun } = await import('../../use-cases/run.js');
-  const { measureAndPrint } = await import('../measure.js');
-  if (!options.dryRun) {
-    await measureAndPrint({ ...options, profilePath }, (defaults) =>
-      prepareRun(profilePath, { ...defaults, ...options }),
-    );
-    return;
+export default async function runCommand(
+  profilePath: string,
+  options: SweepOptions & MeasureFlags & { loop?: boolean; dryRun?: boolean },
+): Promise<number> {
+  if (options.loop) return runLoop(profilePath, options);
+  if (options.dryRun) {
+    const plan = await dryRun(profilePath, options);
+    await (options.json ? printJson(plan) : printText(describePlan(plan)));
+    return EXIT.pass;
   }
-  const { printDryRun } = await import('../print-dry-run.js');
-  await printDryRun(await dryRun(profilePath, { ...SIM_DEFAULTS, ...options }), options.json);
+  const run = await measureAndPrint(options, {
+    prepare: (defaults) => prepareRun(profilePath, { ...defaults, ...options }),
+    profilePath,
+  });
+  return run.exitCode;
 }

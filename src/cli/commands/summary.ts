@@ -1,34 +1,56 @@
-import type { SummaryOptions } from '../../use-cases/summary.js';
-import { MpeCommand } from '../command.js';
-import { exitCodeOf } from '../exit-codes.js';
-import { repeatable } from '../option-values.js';
-import { printJson, say } from '../output.js';
+import { formatTable } from '../../common/columns.js';
+import { plural, printable } from '../../common/text.js';
+import { styleFor } from '../../live/terminal/style.js';
+import { toneOf } from '../../present/outcome.js';
+import type { Summary } from '../../summary/summary-result.js';
+import {
+  describeTolerance,
+  describeYield,
+  findings,
+  groupName,
+  groupsTable,
+  headline,
+  statisticsTable,
+  type TextTable,
+  TOLERANCE_METHOD,
+} from '../../summary/wording.js';
+import { type SummaryOptions, summarise } from '../../use-cases/summary.js';
+import { exitCodeFor } from '../exit-codes.js';
+import { printJson, printStatus, printText } from '../output.js';
 
-export function summaryCommand(): MpeCommand {
-  return new MpeCommand('summary')
-    .description('give the worst verdict, the yield and the spread of power over many recordings')
-    .argument('<recordings...>', '.jsonl files that run wrote, or folders of them')
-    .option('--by <tag>', 'also give the figures for each value of this tag, or of unit or firmware')
-    .option(
-      '--out <file>',
-      'every reading as .csv or .xlsx, or a report as .html, .pdf or .docx; repeatable',
-      repeatable,
-    )
-    .option('--profile <file>', 'judge the same readings under this profile, such as one with a tolerance_db')
-    .caseOptions()
-    .option('--json', 'print the summary alone, as JSON')
-    .examples('summary lot-42 --out lot-42.pdf', 'summary cold.jsonl hot.jsonl --by temperature_c --json')
-    .action(summary);
+function tableLines({ titles, rows, textColumns }: TextTable): string[] {
+  return rows.length > 0 ? formatTable([titles, ...rows.map((row) => row.map(printable))], textColumns) : [];
 }
 
-async function summary(paths: string[], options: SummaryOptions & { json?: boolean }): Promise<void> {
-  const { summarise } = await import('../../use-cases/summary.js');
-  const { printSummary } = await import('../print-summary.js');
-  const result = await summarise(paths, options, (path, warnings) => {
-    for (const warning of warnings) say(`warning: ${path}: ${warning}`);
-    say(`wrote ${path}`);
+function describeSummary(summary: Summary): string[] {
+  const style = styleFor(process.stdout);
+  const { device, runs, by = '', groups = [], suggested_tolerances } = summary;
+  const section = (title: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? ['', style.bold(printable(title)), ...lines.map((line) => `  ${printable(line)}`)] : [];
+  const tolerances = suggested_tolerances.map(describeTolerance);
+  return [
+    style.bold(printable(`${device?.name ?? 'No readable recording'}: ${plural(runs.length, 'run')}`)),
+    ...section('Power over all runs', tableLines(statisticsTable(summary.points))),
+    ...groups.flatMap(({ value, points }) =>
+      section(`Power with ${groupName(by, value)}`, tableLines(statisticsTable(points))),
+    ),
+    ...section(`Runs by ${by}`, tableLines(groupsTable(summary))),
+    ...section('Suggested tune-up tolerance', tolerances.length > 0 ? [...tolerances, TOLERANCE_METHOD] : []),
+    ...section('Findings', findings(summary)),
+    '',
+    `Yield ${describeYield(summary)}`,
+    style.tone(toneOf(summary.verdict), printable(headline(summary))),
+  ];
+}
+
+export default async function summaryCommand(
+  paths: string[],
+  options: SummaryOptions & { json?: boolean },
+): Promise<number> {
+  const summary = await summarise(paths, options, (path, warnings) => {
+    for (const warning of warnings) printStatus(`warning: ${path}: ${warning}`);
+    printStatus(`wrote ${path}`);
   });
-  if (options.json) await printJson(result);
-  else printSummary(result);
-  process.exitCode = exitCodeOf(result.verdict);
+  await (options.json ? printJson(summary) : printText(describeSummary(summary)));
+  return exitCodeFor(summary.verdict);
 }

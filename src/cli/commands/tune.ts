@@ -1,43 +1,62 @@
-import { MpeCommand } from '../command.js';
-import { numberFrom, repeatable } from '../option-values.js';
-import type { TuneCommandOptions } from '../print-tuning.js';
+import { formatTable, widthOf } from '../../common/columns.js';
+import { MpeError } from '../../common/errors.js';
+import { distinct } from '../../common/lists.js';
+import { printable } from '../../common/text.js';
+import { styleFor } from '../../live/terminal/style.js';
+import { presentTuning } from '../../present/tuning.js';
+import { writeJunit, writeJunitError } from '../../use-cases/junit.js';
+import { prepareTune, type TuneOptions, type TuneResult } from '../../use-cases/tune.js';
+import { type MeasureFlags, measureAndPrint } from '../measure.js';
+import { commandLine, printJson, printText } from '../output.js';
 
-export function tuneCommand(): MpeCommand {
-  return new MpeCommand('tune')
-    .description("find each point's highest setting that passes, and write the profile with it")
-    .argument('<profile>', 'the profile; its set_dbm is the highest setting that is tried')
-    .requiredOption('--out <file>', 'the tuned profile')
-    .benchOptions()
-    .option('--margin-db <db>', 'the margin to keep under every limit', numberFrom(0), 1)
-    .option('--step-db <db>', 'the step between the settings that are tried', numberFrom(0.05), 0.5)
-    .option('--first <transmitter>', 'lower this transmitter before the others in its groups; repeatable', repeatable)
-    .recordingOption('--record')
-    .caseOptions()
-    .unitOption()
-    .tagOption()
-    .resultOptions(
-      'print the settings and their result alone, as JSON',
-      'also write the result at the new settings as JUnit',
-    )
-    .liveOptions()
-    .examples(
-      'tune profile.yaml --sim --out tuned.yaml',
-      'tune profile.yaml --bench bench.yaml --out tuned.yaml --first BLE',
-    )
-    .action(tune);
+type TuneFlags = TuneOptions & MeasureFlags & { out: string };
+
+/** The last column names the limit that decided each setting. If a row would wrap, those names become footnotes. */
+function powerTableLines(table: string[][], columns: number = Number.POSITIVE_INFINITY): string[] {
+  const [titles = [], ...rows] = table.map((row) => row.map(printable));
+  const lines = formatTable([titles, ...rows], 2, 1);
+  if (lines.slice(1).every((line) => widthOf(line) <= columns)) return lines;
+  const limits = distinct(rows.map((row) => row.at(-1)));
+  const numbered = rows.map((row) => row.with(-1, `(${limits.indexOf(row.at(-1)) + 1})`));
+  return [...formatTable([titles, ...numbered], 2, 1), ...limits.map((limit, index) => `(${index + 1}) ${limit}`)];
 }
 
-async function tune(path: string, options: TuneCommandOptions): Promise<void> {
-  const { prepareTune } = await import('../../use-cases/tune.js');
-  const { measureAndPrint } = await import('../measure.js');
-  const { printTuning } = await import('../print-tuning.js');
-  await measureAndPrint(
-    options,
-    (defaults) => prepareTune(path, { ...defaults, ...options }),
-    async (measurement, evaluation) => {
+function describeTuning(tuned: TuneResult, { out, bench, market, antenna }: TuneFlags): string[] {
+  const style = styleFor(process.stdout);
+  const { words, tone, summary, table } = presentTuning(tuned);
+  const outcome = `${style.tone(tone, `${words}${tuned.simulated ? ' (SIMULATED)' : ''}`)}: ${summary}.`;
+  if (tuned.verdict !== 'pass')
+    return ['', outcome, ...tuned.reasons.map((reason) => printable(`  - ${reason}`)), `${out} was not written.`];
+  const [heading = '', ...lines] = powerTableLines(table, style.columns);
+  const flags = [
+    ...(bench === undefined ? ['--sim'] : ['--bench', bench]),
+    ...(market === undefined ? [] : ['--market', market]),
+    ...(antenna === undefined ? [] : ['--antenna', antenna]),
+  ];
+  return [
+    '',
+    'Power table in dBm: the setting of each chain, and the total that was measured',
+    style.bold(heading),
+    ...lines,
+    '',
+    outcome,
+    `Wrote ${out}. Put the table into the firmware, and verify it:`,
+    `  ${commandLine('run', out, ...flags)}`,
+  ];
+}
+
+export default async function tuneCommand(profilePath: string, options: TuneFlags): Promise<number> {
+  const { json, junit } = options;
+  const run = await measureAndPrint(options, {
+    prepare: (defaults) => prepareTune(profilePath, { ...defaults, ...options }),
+    async printTuning(measurement, evaluation) {
       const tuned = measurement.conclude(evaluation);
-      await printTuning(tuned, options);
+      await (json ? printJson(tuned) : printText(describeTuning(tuned, options)));
+      if (junit === undefined) return tuned;
+      if (tuned.verdict === 'pass' && tuned.result) await writeJunit(tuned.result, junit);
+      else writeJunitError(new MpeError('PLAN_REFUSED', tuned.reasons.join('; ')), junit);
       return tuned;
     },
-  );
+  });
+  return run.exitCode;
 }

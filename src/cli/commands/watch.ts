@@ -1,13 +1,35 @@
-import { MpeCommand } from '../command.js';
-import type { WatchOptions } from '../watch-stations.js';
+import { fromEvent, interval, merge, takeUntil } from 'rxjs';
+import { brokerFrom } from '../../live/mqtt/broker.js';
+import { Stations } from '../../live/mqtt/stations.js';
+import { watchBroker } from '../../live/mqtt/watcher.js';
+import { paced } from '../../live/pace.js';
+import { stationsView } from '../../live/terminal/stations-view.js';
+import { PageServer } from '../../live/web/server.js';
+import { EXIT } from '../exit-codes.js';
+import { type LiveOptions, pageAddress } from '../live-views.js';
+import { printStatus } from '../output.js';
+import { StopSignals } from '../stop-signals.js';
 
-export function watchCommand(): MpeCommand {
-  return new MpeCommand('watch')
-    .description('show every station that publishes to a broker, until Ctrl-C')
-    .argument('<url>', 'mqtt[s]://HOST[:PORT][/PREFIX], as the stations gave it to --publish')
-    .pageOptions()
-    .tlsOptions()
-    .addHelpText('after', '\nA login is taken from MPE_BENCH_MQTT_USERNAME and MPE_BENCH_MQTT_PASSWORD.')
-    .examples('watch mqtt://localhost', 'watch mqtts://broker.example/line-2 --web')
-    .action(async (url: string, options: WatchOptions) => (await import('../watch-stations.js')).watch(url, options));
+const REDRAW_MS = 100;
+/** The view is also refreshed on a timer, to show stations that have stopped sending. */
+const REFRESH_MS = 1000;
+
+export default async function watchCommand(url: string, options: LiveOptions): Promise<number> {
+  const broker = brokerFrom(url, options);
+  const address = pageAddress(options);
+  const stations = new Stations(broker.name);
+  let frame = stations.frame(performance.now());
+  const page = address && (await PageServer.start(address, { intervalMs: 0, reader: () => () => frame }, printStatus));
+  const terminal = stationsView();
+  const stop = new StopSignals();
+  process.stdout.on('error', () => stop.outputClosed());
+  await merge(watchBroker(broker, stations), interval(REFRESH_MS))
+    .pipe(paced(REDRAW_MS), takeUntil(fromEvent(stop.signal, 'abort')))
+    .forEach(() => {
+      frame = stations.frame(performance.now());
+      terminal.show(frame);
+      page?.clients.changed();
+    });
+  await Promise.all([terminal.close(), page?.close()]);
+  return stop.exitCode ?? EXIT.incomplete;
 }
