@@ -1,4 +1,4 @@
-/** The event half of a SCPI status register: a bit that rises in the condition stays set until it is read. */
+/** A SCPI event register. A bit that rises in the condition register stays set here until it is read. */
 export class EventRegister {
   bits = 0;
   private condition = 0;

@@ -3,11 +3,11 @@ import type { Port } from './rf.js';
 import { booleanArg, choiceArg, exponential, numberArg, ScpiInstrument } from './scpi-instrument.js';
 
 const DEFAULTS = { freqHz: 6e9, levelDbm: -110, offsetDb: 0, output: false };
-/** Above this the level can be set, but the output stays behind it and the status register says so. */
-const MOST_LEVELLED_DBM = 18;
+/** A higher level can be set, but the output stays at this one and the status register reports it as unlevelled. */
+const MAX_LEVELLED_DBM = 18;
 const UNLEVELLED = 1 << 3;
 
-/** A Keysight MXG signal generator, after its programming guide. Its range is wider, to suit any profile. */
+/** A Keysight MXG signal generator, written from its programming guide. Its range is wider, to suit any profile. */
 export class SimGenerator extends ScpiInstrument {
   readonly role = 'generator';
   settings = { ...DEFAULTS };
@@ -26,7 +26,7 @@ export class SimGenerator extends ScpiInstrument {
     this.on(':OUTPut:MODulation[:STATe]', ({ arg }) => booleanArg(arg));
     this.on(':UNIT:POWer', ({ arg }) => choiceArg(arg, 'DBM'));
     this.on(':STATus:QUEStionable:CONDition?', () =>
-      this.settings.output && this.settings.levelDbm > MOST_LEVELLED_DBM ? UNLEVELLED : 0,
+      this.settings.output && this.settings.levelDbm > MAX_LEVELLED_DBM ? UNLEVELLED : 0,
     );
   }
 
@@ -37,7 +37,7 @@ export class SimGenerator extends ScpiInstrument {
   /** Its RF output. */
   readonly port: Port = () => {
     const { output, freqHz, levelDbm, offsetDb } = this.settings;
-    return output ? [{ freqMhz: freqHz / 1e6, dbm: Math.min(levelDbm - offsetDb, MOST_LEVELLED_DBM), duty: 1 }] : [];
+    return output ? [{ freqMhz: freqHz / 1e6, dbm: Math.min(levelDbm - offsetDb, MAX_LEVELLED_DBM), duty: 1 }] : [];
   };
 
   protected reset(): void {
@@ -53,9 +53,9 @@ export class SimGenerator extends ScpiInstrument {
     this.settings.offsetDb = -20;
   }
 
-  private defineNumber(header: string, key: 'freqHz' | 'levelDbm' | 'offsetDb', least: number, most: number): void {
+  private defineNumber(header: string, key: 'freqHz' | 'levelDbm' | 'offsetDb', min: number, max: number): void {
     this.on(header, ({ arg }) => {
-      if (key !== 'freqHz' || !this.faults.strikes('ignore-setting')) this.settings[key] = numberArg(arg, least, most);
+      if (key !== 'freqHz' || !this.faults.strikes('ignore-setting')) this.settings[key] = numberArg(arg, min, max);
     });
     this.on(`${header}?`, () => exponential(this.settings[key]));
   }

@@ -11,15 +11,15 @@ export interface Peer {
 const PIECE_GAP_MS = 2;
 const ENDLESS_BYTES = 256 * 1024;
 
-/** Cuts a reply into pieces of five bytes, or into forty pieces if it is long. */
-function piecesOf(data: string): string[] {
+/** Splits a reply into pieces of five bytes, or into forty pieces if it is long. */
+function splitIntoPieces(data: string): string[] {
   return data.match(new RegExp(`.{1,${Math.max(5, Math.ceil(data.length / 40))}}`, 'gs')) ?? [];
 }
 
 /** One connection, which applies the injected faults to each reply. */
 export class Wire {
   closed = false;
-  private held?: string;
+  private lateReply?: string;
   private sending?: Promise<void>;
 
   constructor(
@@ -27,7 +27,7 @@ export class Wire {
     private readonly faults: Faults,
   ) {}
 
-  /** `eligible` says whether this reply counts as an occasion for faults. */
+  /** Sends a reply. `eligible` is whether it counts towards the position at which a fault is injected. */
   reply(data: string, eligible: boolean = true): void {
     const strikes = (kind: Fault['kind']): boolean => this.faults.strikes(kind, eligible);
     const body = data.replace(/\r?\n$/, '');
@@ -41,7 +41,7 @@ export class Wire {
     if (strikes('cut')) sent = half;
     if (strikes('endless')) sent = '7'.repeat(ENDLESS_BYTES);
     if (strikes('lost')) sent = '';
-    if (strikes('late')) this.held ??= '';
+    if (strikes('late')) this.lateReply ??= '';
     const inPieces = strikes('pieces') && sent.length < ENDLESS_BYTES;
     if (strikes('unplug')) {
       this.send(half);
@@ -51,13 +51,13 @@ export class Wire {
     }
   }
 
-  /** Bytes that are no reply, such as an echo or a banner. They keep their place behind earlier ones. */
+  /** Sends bytes without faults, such as an echo or a banner. They stay in order behind earlier ones. */
   send(data: string, inPieces: boolean = false): void {
-    if (this.held !== undefined) {
-      this.held += data;
+    if (this.lateReply !== undefined) {
+      this.lateReply += data;
     } else if (this.sending || inPieces) {
       const sending = (this.sending ?? Promise.resolve()).then(async () => {
-        for (const piece of inPieces ? piecesOf(data) : [data]) {
+        for (const piece of inPieces ? splitIntoPieces(data) : [data]) {
           this.deliver(piece);
           if (inPieces) await sleep(PIECE_GAP_MS);
         }
@@ -69,11 +69,11 @@ export class Wire {
     }
   }
 
-  /** Sends a reply that was held back. */
+  /** Sends a reply that the `late` fault has held back. */
   release(): void {
-    const { held } = this;
-    this.held = undefined;
-    if (held) this.send(held);
+    const { lateReply } = this;
+    this.lateReply = undefined;
+    if (lateReply) this.send(lateReply);
   }
 
   hangUp(): void {
@@ -95,9 +95,9 @@ export interface Connection {
 export abstract class SimInstrument {
   abstract readonly role: Role;
   readonly faults = new Faults();
-  /** Every line received, for tests to read. Off by default, as it grows without end. */
+  /** A test sets this to collect every line received. It is off by default, because it grows without limit. */
   transcript?: string[];
-  /** Set by a command whose reply is a reading. A meter's reply faults count only those. */
+  /** A command sets this if its reply is a reading. On a meter, faults are injected only into those replies. */
   protected replyIsReading = false;
   private started = false;
 
@@ -106,8 +106,8 @@ export abstract class SimInstrument {
     return this;
   }
 
-  /** Why the port cannot be opened now, if so. */
-  refusal(): 'port-missing' | 'port-busy' | 'port-denied' | undefined {
+  /** Returns the injected fault that prevents opening the port now, if there is one. */
+  openFailure(): 'port-missing' | 'port-busy' | 'port-denied' | undefined {
     if (this.faults.lasts('unplug')) return 'port-missing';
     return (['port-missing', 'port-busy', 'port-denied'] as const).find((kind) => this.faults.strikes(kind));
   }
@@ -134,24 +134,25 @@ export abstract class SimInstrument {
     if (this.faults.has('leftovers')) this.takeLeftovers();
   }
 
+  /** Applies the settings that an earlier user could have left, for the `leftovers` fault. */
   protected takeLeftovers(): void {}
 
   protected sendReply(wire: Wire, reply: string): void {
     wire.reply(reply, this.role !== 'meter' || this.replyIsReading);
   }
 
-  /** Returns what takes this connection's incoming bytes. */
+  /** Returns the function that receives this connection's incoming bytes. */
   protected abstract attach(wire: Wire): (data: string) => void;
 }
 
-const LONGEST_LINE = 64 * 1024;
+const MAX_LINE_BYTES = 64 * 1024;
 
-/** Turns pieces into lines. A line too long for the input buffer loses its start, as in firmware. */
+/** Splits incoming data into lines. A line too long for the input buffer loses its start, as in firmware. */
 export function byLine(onLine: (line: string) => void, terminator: RegExp = /\r?\n/): (data: string) => void {
   let pending = '';
   return (data) => {
     const lines = (pending + data).split(terminator);
-    pending = (lines.pop() ?? '').slice(-LONGEST_LINE);
+    pending = (lines.pop() ?? '').slice(-MAX_LINE_BYTES);
     for (const line of lines) onLine(line);
   };
 }

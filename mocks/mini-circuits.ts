@@ -7,7 +7,7 @@ export interface TelnetOptions {
   password?: string;
 }
 
-const LONGEST_COMMAND = 63;
+const MAX_COMMAND_LENGTH = 63;
 
 /** The Telnet port of a Mini-Circuits sensor or switch. */
 export abstract class MiniCircuitsInstrument extends PlainInstrument {
@@ -33,12 +33,12 @@ export abstract class MiniCircuitsInstrument extends PlainInstrument {
 
   protected override attach(wire: Wire): (data: string) => void {
     const { password } = this.telnet;
-    let admitted = password === undefined;
+    let isLoggedIn = password === undefined;
     wire.send('\n');
     return super.attach(wire, (line) => {
-      if (admitted) return line.length > LONGEST_COMMAND ? this.unknownCommand() : this.answer(line);
-      admitted = line.replace(/;$/, '') === `PWD=${password}`;
-      return admitted ? '1' : '0';
+      if (isLoggedIn) return line.length > MAX_COMMAND_LENGTH ? this.unknownCommand() : this.answer(line);
+      isLoggedIn = line.replace(/;$/, '') === `PWD=${password}`;
+      return isLoggedIn ? '1' : '0';
     });
   }
 }

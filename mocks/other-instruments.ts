@@ -4,7 +4,7 @@ import { SIM_METERS } from './meters/index.js';
 import { SIM_RADIOS } from './radios/index.js';
 import type { SimOptions } from './sim-bench.js';
 
-/** Chooses simulators in place of the usual meter and radio. Each of `radios` is `[TRANSMITTER=]DRIVER`. */
+/** Chooses simulators in place of the default meter and radio. Each of `radios` is `[TRANSMITTER=]DRIVER`. */
 export function otherInstruments(
   profile: Profile,
   meter: string = 'keysight-epm',
@@ -25,7 +25,7 @@ export function otherInstruments(
       const make = SIM_RADIOS[driver];
       return driver === 'scpi-dut' || !make ? undefined : { driver, make };
     },
-    // The usual meter is left to the bench, which gives it a sensor that suits any profile.
+    // The default meter is left to the bench, which gives it a sensor that suits any profile.
     meter: meter === 'keysight-epm' ? undefined : SIM_METERS[meter],
   };
 }

@@ -3,7 +3,7 @@ import { byLine, SimInstrument, type Wire } from './instrument.js';
 
 type Handler = (...groups: string[]) => string | Promise<string>;
 
-/** An instrument without SCPI: it takes one command at a time, and answers with one line, or none if that is empty. */
+/** An instrument without SCPI. It runs one command at a time, and answers with one line, or none if that is empty. */
 export abstract class PlainInstrument extends SimInstrument {
   protected abstract readonly terminator: RegExp;
   protected abstract readonly lineEnd: string;
@@ -12,7 +12,7 @@ export abstract class PlainInstrument extends SimInstrument {
 
   protected abstract unknownCommand(): string;
 
-  /** The pattern must fit the whole command, in any case. */
+  /** Defines a command. The pattern must match the whole line, and ignores case. */
   protected on(pattern: RegExp, handler: Handler): void {
     this.commands.push([new RegExp(`^(?:${pattern.source})$`, 'i'), handler]);
   }

@@ -1,7 +1,7 @@
 import { EventRegister } from './event-register.js';
 import { byLine, SimInstrument, type Wire } from './instrument.js';
 
-/** Thrown by a command: goes into the error queue, and the command has no reply. */
+/** A command throws this to put an entry in the error queue. The command then has no reply. */
 export class ScpiError {
   constructor(
     readonly code: number,
@@ -17,7 +17,7 @@ export const ILLEGAL_VALUE = new ScpiError(-224, 'Illegal parameter value');
 const QUEUE_DEPTH = 30;
 
 export interface Call {
-  /** The number on the header's first numbered node; 1 if it has none. */
+  /** The number on the header's first numbered node, or 1 if it has none. */
   suffix: number;
   args: string[];
   /** The first argument. */
@@ -26,7 +26,10 @@ export interface Call {
 
 type Handler = (call: Call) => unknown;
 
-/** From the manuals' notation: `[:SENSe#]:FREQuency?` has an optional node, a suffix, and a short and a long form. */
+/**
+ * Compiles a header in the manuals' notation, such as `[:SENSe#]:FREQuency?`. Brackets mark an optional node, # a
+ * numeric suffix, and capitals the short form.
+ */
 function compile(pattern: string): RegExp {
   const source = pattern
     .replace(/[*?]/g, '\\$&')
@@ -37,7 +40,7 @@ function compile(pattern: string): RegExp {
   return new RegExp(`^${source}$`, 'i');
 }
 
-function splitOutside(text: string, separator: ';' | ','): string[] {
+function splitOutsideQuotes(text: string, separator: ';' | ','): string[] {
   const part = new RegExp(`(?:"[^"]*"|'[^']*'|\\([^)]*\\)|[^${separator}])+`, 'g');
   return (text.match(part) ?? []).map((each) => each.trim()).filter(Boolean);
 }
@@ -82,25 +85,24 @@ export function stringArg(arg: string): string {
   return arg.slice(1, -1).replaceAll(mark + mark, mark);
 }
 
-/** As in -6.98970004E-001. */
+/** Formats a number as instruments do, such as -6.98970004E-001. */
 export function exponential(value: number): string {
   const [mantissa = '', exponent = ''] = value.toExponential(8).split('e');
   return `${value < 0 ? '' : '+'}${mantissa}E${exponent[0]}${exponent.slice(1).padStart(3, '0')}`;
 }
 
-/** IEEE 488.2 message handling: headers, compound commands, the error queue and the common commands. */
+/** The base of the SCPI simulators. It handles headers, compound commands, the error queue and the common commands. */
 export abstract class ScpiInstrument extends SimInstrument {
   private errors: ScpiError[] = [];
   protected noError = '+0,"No error"';
   protected lineEnd = '\n';
   protected echo = false;
-  /** False for firmware that knows no semicolon, and takes the whole line for one command. */
+  /** This is false for firmware that does not split a line at semicolons. */
   protected splitsLines = true;
-  /** Overlapped commands, which go on while later ones are parsed. */
+  /** The overlapped command in progress, which continues while later commands are parsed. */
   protected pending?: Promise<void>;
   private readonly eventStatus = new EventRegister();
   private readonly commands: [RegExp, Handler][] = [];
-  private readonly resolved = new Map<string, [Handler, number]>();
   private working?: Promise<void>;
   private unanswered?: { interrupted: boolean };
 
@@ -130,7 +132,7 @@ export abstract class ScpiInstrument extends SimInstrument {
   /** Called for each message, before it is parsed. */
   protected onMessage(): void {}
 
-  /** A later definition of a header goes before an earlier one. A query's handler returns its reply. */
+  /** Defines a command, in place of any earlier definition of its header. A query's handler returns its reply. */
   protected on(pattern: string, handler: Handler): void {
     this.commands.unshift([compile(pattern), handler]);
   }
@@ -172,14 +174,14 @@ export abstract class ScpiInstrument extends SimInstrument {
     const replies: string[] = [];
     let path = ':';
     this.replyIsReading = false;
-    const whole = !this.splitsLines && line.includes(';');
-    for (const unit of whole ? [line.replaceAll(' ', '')] : splitOutside(line, ';')) {
+    const isOneCommand = !this.splitsLines && line.includes(';');
+    for (const unit of isOneCommand ? [line.replaceAll(' ', '')] : splitOutsideQuotes(line, ';')) {
       const [, written = '', rest = ''] = /^(\S+)\s*(.*)$/s.exec(unit) ?? [];
       const header = /^[:*]/.test(written) ? written : path + written;
       if (!header.startsWith('*')) path = header.slice(0, header.lastIndexOf(':') + 1);
       try {
-        const [handler, suffix] = this.resolve(header);
-        const args = splitOutside(rest, ',');
+        const [handler, suffix] = this.findCommand(header);
+        const args = splitOutsideQuotes(rest, ',');
         let reply = handler({ suffix, args, arg: args[0] ?? '' });
         if (reply instanceof Promise) reply = await reply;
         if (header.endsWith('?')) replies.push(String(reply));
@@ -195,15 +197,10 @@ export abstract class ScpiInstrument extends SimInstrument {
     else if (replies.length > 0) this.sendReply(wire, replies.join(';') + this.lineEnd);
   }
 
-  private resolve(header: string): [Handler, number] {
-    const known = this.resolved.get(header);
-    if (known) return known;
+  private findCommand(header: string): [handler: Handler, suffix: number] {
     for (const [pattern, handler] of this.commands) {
       const match = pattern.exec(header);
-      if (!match) continue;
-      const found: [Handler, number] = [handler, Number(match[1] || 1)];
-      this.resolved.set(header, found);
-      return found;
+      if (match) return [handler, Number(match[1] || 1)];
     }
     throw UNDEFINED_HEADER;
   }

@@ -10,18 +10,18 @@ const STEPS = [
 ];
 const FINE_HZ = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((decade) => STEPS.map((step) => Math.round(step * decade)));
 const FILTERS_HZ = [...FINE_HZ.filter((hz) => hz <= 3e6), 4e6, 5e6, 6e6, 8e6];
-/** What the last user's table of corrections adds. */
+/** The effect of a correction table that an earlier user left on. */
 const TABLE_DB = -1.7;
-/** Above its lower edge, the preselector costs this much unless it was centred within this distance of the signal. */
+/** Above its lower edge, the preselector has this loss unless it was centred within this distance of the signal. */
 const PRESELECTOR = { fromMhz: 3600, lossDb: 1.2, withinMhz: 10 };
 
-/** A Keysight X-Series analyser, after the reference of its Spectrum Analyzer mode. */
+/** A Keysight X-Series analyser, written from the reference of its Spectrum Analyzer mode. */
 export class SimKeysightAnalyser extends SimAnalyser {
-  /** A signal at the input has put off the RF part of a self-alignment. */
+  /** A signal at the input has postponed the RF part of a self-alignment. */
   skippedAlignment = false;
   noiseFloorExtension = true;
   private preselectorMhz = 0;
-  /** The integrity register sums up this event, which stays until it is read. */
+  /** The integrity register summarises this event, which stays until it is read. */
   private readonly uncalibrated = new EventRegister();
   /** These outlast *RST. */
   private readonly input = { gainDb: 0, corrections: false, ohms: 50 };
@@ -31,9 +31,9 @@ export class SimKeysightAnalyser extends SimAnalyser {
       identity: `Keysight Technologies,${options.model ?? 'N9020B'},${options.serial ?? 'SIM30001'},${SIMULATOR_MARK}`,
       fromHz: 10e6,
       filtersHz: FILTERS_HZ,
-      attenuator: { header: '[:SENSe]:POWer[:RF]:ATTenuation', stepDb: 2, mostDb: 70 },
-      reference: { mostMixerDbm: -10, mostDbm: /^N90[01]0/.test(options.model ?? '') ? 23 : 30 },
-      points: { usual: 1001, least: 1, most: 40_001 },
+      attenuator: { header: '[:SENSe]:POWer[:RF]:ATTenuation', stepDb: 2, maxDb: 70 },
+      reference: { maxMixerDbm: -10, maxDbm: /^N90[01]0/.test(options.model ?? '') ? 23 : 30 },
+      points: { preset: 1001, min: 1, max: 40_001 },
       digits: 4,
     });
     const { input } = this;
@@ -89,7 +89,7 @@ export class SimKeysightAnalyser extends SimAnalyser {
     return isOffCentre && freqMhz > PRESELECTOR.fromMhz && !this.identity.includes('N9000') ? PRESELECTOR.lossDb : 0;
   }
 
-  protected swept(): void {
+  protected afterSweep(): void {
     this.uncalibrated.bits |= Number(this.flags.uncalibrated);
     if (this.flags.mixerOverload) this.queue(new ScpiError(801, 'Input Overload;ADC over range'));
   }

@@ -9,10 +9,10 @@ const FILTERS_HZ = [
   1e7,
 ];
 const DETECTORS: Record<string, Detector> = { RMS: 'power', AVER: 'log', SAMP: 'sample' };
-/** What each transducer that is on adds. */
+/** The effect of each transducer that is on. */
 const TRANSDUCER_DB = -1.7;
 
-/** An R&S FSV, FSW or FPL, after their manuals. An overload is in its status registers only. */
+/** An R&S FSV, FSW or FPL, written from their manuals. An overload is in its status registers only. */
 export class SimRsAnalyser extends SimAnalyser {
   /** Transducers are assumed to survive *RST, which is the worse case. */
   private readonly transducers = new Set<string>();
@@ -25,9 +25,9 @@ export class SimRsAnalyser extends SimAnalyser {
       identity: `Rohde&Schwarz,${model},${serial},${SIMULATOR_MARK}`,
       fromHz: 0,
       filtersHz: FILTERS_HZ,
-      attenuator: { header: ':INPut:ATTenuation', stepDb: 5, mostDb: model.startsWith('FPL') ? 45 : 75 },
-      reference: { mostMixerDbm: model.startsWith('FPL') ? -13 : -10, mostDbm: 30 },
-      points: { usual: 691, least: 101, most: 32_001 },
+      attenuator: { header: ':INPut:ATTenuation', stepDb: 5, maxDb: model.startsWith('FPL') ? 45 : 75 },
+      reference: { maxMixerDbm: model.startsWith('FPL') ? -13 : -10, maxDbm: 30 },
+      points: { preset: 691, min: 101, max: 32_001 },
       digits: 3,
     });
     this.noError = '0,"No error"';
@@ -51,7 +51,7 @@ export class SimRsAnalyser extends SimAnalyser {
     return this.transducers.size * TRANSDUCER_DB;
   }
 
-  protected swept(): void {
+  protected afterSweep(): void {
     this.overloadEvents.follow(this.overloads);
   }
 

@@ -10,29 +10,29 @@ export interface AnalyserOptions {
   port: Port;
   model?: string;
   serial?: string;
-  /** The top of its range (26 500). */
-  topMhz?: number;
-  /** The most points of a trace, if fewer than its maker's usual. */
-  mostPoints?: number;
-  /** The real time that a sweep takes, as a share of its sweep time (1). The trace is the same at any. */
+  /** Its highest frequency (26 500). */
+  maxFreqMhz?: number;
+  /** The most points in a trace, if fewer than its maker's usual limit. */
+  maxPoints?: number;
+  /** The real time that a sweep takes, as a share of its sweep time (1). It does not affect the trace. */
   pace?: number;
   /** The seed of its noise, and of the moment in a packet at which each sweep begins. */
   seed?: number;
-  /** Added to the noise floor at a frequency. */
+  /** Returns the amount to add to the noise floor at a frequency. */
   extraNoiseDb?(freqMhz: number): number;
-  /** It takes FFT sweeps whatever it is told, and they last this many times their sweep time. */
+  /** It uses FFT sweeps whatever the setting, and they last this many times their sweep time. */
   fftSlowdown?: number;
 }
 
-/** What a model has. A setting between two values goes to the nearer. */
-export interface Hardware {
+/** The ranges and steps of a model. A setting between two steps is rounded to the nearer. */
+export interface AnalyserModel {
   identity: string;
   fromHz: number;
   filtersHz: readonly number[];
-  attenuator: { header: string; stepDb: number; mostDb: number };
-  /** The reference level's top: at the mixer, and at the input. */
-  reference: { mostMixerDbm: number; mostDbm: number };
-  points: { usual: number; least: number; most: number };
+  attenuator: { header: string; stepDb: number; maxDb: number };
+  /** The highest reference level, at the mixer and at the input. */
+  reference: { maxMixerDbm: number; maxDbm: number };
+  points: { preset: number; min: number; max: number };
   /** The significant digits of the sweep time. */
   digits: number;
 }
@@ -57,7 +57,7 @@ type Settings = typeof DEFAULTS;
 type NumberKey = { [Key in keyof Settings]: Settings[Key] extends number ? Key : never }[keyof Settings];
 
 const OVERLOAD_MIXER_DBM = 0;
-/** The IF takes a little more than the reference level. */
+/** The IF overloads only this far above the reference level. */
 const IF_HEADROOM_DB = 3;
 /** The longest time between two sweeps. */
 const SETUP_MS = 30;
@@ -67,7 +67,10 @@ function nearest(values: readonly number[], wanted: number): number {
   return values.reduce((best, value) => (distance(value) < distance(best) ? value : best));
 }
 
-/** What swept analysers share. Faults that count readings count its spectra, but no second sweep of a span; those on the wire, any trace. */
+/**
+ * The base of the simulated analysers. For faults that count readings, a reading is the first sweep of a span. Faults
+ * on the wire count every trace.
+ */
 export abstract class SimAnalyser extends ScpiMeter {
   /** It has no valid alignment data. */
   unaligned = false;
@@ -75,21 +78,21 @@ export abstract class SimAnalyser extends ScpiMeter {
   /** The status of the last sweep. */
   protected flags = { mixerOverload: false, ifOverload: false, uncalibrated: false };
   /** The settings when the present message began. A query need not see a setting of the same message. */
-  private settled: Settings = this.settings;
+  private settingsAtMessageStart: Settings = this.settings;
   private trace?: number[];
   private sweptSpanHz = 0;
   private aligning?: Promise<void>;
   private isReading = false;
-  private state: number;
+  private randomState: number;
   /** It has its own clock, so that packets keep their period from sweep to sweep at any pace. */
   private clockMs: number;
 
   constructor(
     private readonly options: AnalyserOptions,
-    private readonly hardware: Hardware,
+    private readonly hardware: AnalyserModel,
   ) {
     super(hardware.identity);
-    this.state = 7919 * (options.seed ?? 1);
+    this.randomState = 7919 * (options.seed ?? 1);
     this.clockMs = 10_000 * this.random();
     this.reset();
     this.defineSettings();
@@ -106,7 +109,7 @@ export abstract class SimAnalyser extends ScpiMeter {
     });
   }
 
-  /** It answers nothing for this long, and then works off what came meanwhile. */
+  /** Starts a self-alignment. It answers nothing for this long, and then runs the commands that arrived meanwhile. */
   align(durationMs: number): void {
     this.aligning = sleep(durationMs).then(() => {
       this.aligning = undefined;
@@ -114,11 +117,11 @@ export abstract class SimAnalyser extends ScpiMeter {
   }
 
   protected abstract get detector(): Detector;
-  /** What its corrections add to the trace. */
+  /** The amount that its corrections add to the trace. */
   protected abstract get correctionDb(): number;
-  protected abstract swept(): void;
+  protected abstract afterSweep(): void;
 
-  /** What a signal loses on its way to the mixer, apart from the attenuator. */
+  /** The loss of a signal on its way to the mixer, apart from the attenuator. */
   protected inputLossDb(_signal: Signal): number {
     return 0;
   }
@@ -128,12 +131,12 @@ export abstract class SimAnalyser extends ScpiMeter {
   }
 
   protected override onMessage(): void {
-    this.settled = { ...this.settings };
+    this.settingsAtMessageStart = { ...this.settings };
   }
 
   protected reset(): void {
-    const [fromHz, toHz] = [this.hardware.fromHz, this.topHz];
-    const whole = { centreHz: (fromHz + toHz) / 2, spanHz: toHz - fromHz, points: this.hardware.points.usual };
+    const [fromHz, toHz] = [this.hardware.fromHz, this.maxFreqHz];
+    const whole = { centreHz: (fromHz + toHz) / 2, spanHz: toHz - fromHz, points: this.hardware.points.preset };
     this.settings = { ...DEFAULTS, ...whole };
     this.format = 'ASC';
     this.trace = undefined;
@@ -156,8 +159,8 @@ export abstract class SimAnalyser extends ScpiMeter {
     });
   }
 
-  private get topHz(): number {
-    return 1e6 * (this.options.topMhz ?? 26_500);
+  private get maxFreqHz(): number {
+    return 1e6 * (this.options.maxFreqMhz ?? 26_500);
   }
 
   private defineSettings(): void {
@@ -167,29 +170,31 @@ export abstract class SimAnalyser extends ScpiMeter {
         this.settings[key] = parse(arg);
         const { centreHz, spanHz } = this.settings;
         // Centre and span limit each other, so the one that was not set is adjusted.
-        if (key === 'centreHz') this.settings.spanHz = Math.min(spanHz, 2 * centreHz, 2 * (this.topHz - centreHz));
+        if (key === 'centreHz') this.settings.spanHz = Math.min(spanHz, 2 * centreHz, 2 * (this.maxFreqHz - centreHz));
         if (key === 'spanHz')
-          this.settings.centreHz = Math.max(spanHz / 2, Math.min(centreHz, this.topHz - spanHz / 2));
+          this.settings.centreHz = Math.max(spanHz / 2, Math.min(centreHz, this.maxFreqHz - spanHz / 2));
       });
-      this.on(`${header}?`, () => (key === 'points' ? this.settled.points : exponential(this.settled[key])));
+      this.on(`${header}?`, () =>
+        key === 'points' ? this.settingsAtMessageStart.points : exponential(this.settingsAtMessageStart[key]),
+      );
     };
     const filter = (arg: string): number => nearest(filtersHz, numberArg(arg, 1, Math.max(...filtersHz)));
-    setting('[:SENSe]:FREQuency:CENTer', 'centreHz', (arg) => numberArg(arg, 0, this.topHz));
-    setting('[:SENSe]:FREQuency:SPAN', 'spanHz', (arg) => numberArg(arg, 0, this.topHz));
+    setting('[:SENSe]:FREQuency:CENTer', 'centreHz', (arg) => numberArg(arg, 0, this.maxFreqHz));
+    setting('[:SENSe]:FREQuency:SPAN', 'spanHz', (arg) => numberArg(arg, 0, this.maxFreqHz));
     setting('[:SENSe]:BANDwidth[:RESolution]', 'rbwHz', filter);
     setting('[:SENSe]:BANDwidth:VIDeo', 'vbwHz', filter);
     setting('[:SENSe]:SWEep:POINts', 'points', (arg) =>
-      Math.round(numberArg(arg, points.least, this.options.mostPoints ?? points.most)),
+      Math.round(numberArg(arg, points.min, this.options.maxPoints ?? points.max)),
     );
     setting('[:SENSe]:SWEep:TIME', 'timeS', (arg) => Number(numberArg(arg, 1e-6, 4000).toPrecision(digits)));
     setting(':DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel', 'referenceDbm', (arg) =>
-      numberArg(arg, -130, Math.min(reference.mostDbm, this.settings.attenuationDb + reference.mostMixerDbm)),
+      numberArg(arg, -130, Math.min(reference.maxDbm, this.settings.attenuationDb + reference.maxMixerDbm)),
     );
     setting(':DISPlay[:WINDow]:TRACe:Y[:SCALe]:RLEVel:OFFSet', 'offsetDb', (arg) => numberArg(arg, -200, 200));
     setting(
       attenuator.header,
       'attenuationDb',
-      (arg) => attenuator.stepDb * Math.round(numberArg(arg, 0, attenuator.mostDb) / attenuator.stepDb),
+      (arg) => attenuator.stepDb * Math.round(numberArg(arg, 0, attenuator.maxDb) / attenuator.stepDb),
     );
     this.on(`${attenuator.header}:AUTO`, ({ arg }) => booleanArg(arg));
     this.on('[:SENSe]:FREQuency:OFFSet', ({ arg }) => numberArg(arg, 0, 0));
@@ -201,17 +206,17 @@ export abstract class SimAnalyser extends ScpiMeter {
 
   /** Park and Miller's generator. */
   private readonly random = (): number => {
-    this.state = (this.state * 48_271) % 2_147_483_647;
-    return this.state / 2_147_483_647;
+    this.randomState = (this.randomState * 48_271) % 2_147_483_647;
+    return this.randomState / 2_147_483_647;
   };
 
   private async sweep(): Promise<void> {
     const { faults, options } = this;
     const { centreHz, spanHz, rbwHz, points, timeS, attenuationDb, referenceDbm, offsetDb, traceMode } = this.settings;
     const strikes = (kind: FaultKind): boolean => (this.isReading ? faults.strikes(kind) : faults.lasts(kind));
-    const lostDb = cableFaultDb(strikes);
+    const lossDb = cableFaultDb(strikes);
     const arriving = (): Signal[] =>
-      options.port().map((signal) => ({ ...signal, dbm: signal.dbm - lostDb - this.inputLossDb(signal) }));
+      options.port().map((signal) => ({ ...signal, dbm: signal.dbm - lossDb - this.inputLossDb(signal) }));
     const sweep = {
       centreMhz: centreHz / 1e6,
       spanMhz: spanHz / 1e6,
@@ -234,16 +239,16 @@ export abstract class SimAnalyser extends ScpiMeter {
       ifOverload: Math.max(...fresh) > referenceDbm + IF_HEADROOM_DB,
       uncalibrated: isOverswept(sweep),
     };
-    const isWrong = strikes('queued-error');
-    if (isWrong) this.queue(new ScpiError(-231, 'Data questionable'));
-    const addedDb = offsetDb + this.correctionDb + (isWrong || this.unaligned ? -1.5 : 0);
-    const former = this.trace;
+    const isQuestionable = strikes('queued-error');
+    if (isQuestionable) this.queue(new ScpiError(-231, 'Data questionable'));
+    const addedDb = offsetDb + this.correctionDb + (isQuestionable || this.unaligned ? -1.5 : 0);
+    const previous = this.trace;
     this.trace = fresh.map((level, at) => {
       const dbm = Math.min(level, referenceDbm + IF_HEADROOM_DB) + addedDb;
-      const before = former?.[at] ?? dbm;
+      const before = previous?.[at] ?? dbm;
       return { MAXH: Math.max(dbm, before), AVER: (dbm + before) / 2 }[traceMode] ?? dbm;
     });
-    this.swept();
+    this.afterSweep();
   }
 
   private fetch(): string {

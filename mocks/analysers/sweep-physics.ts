@@ -1,7 +1,7 @@
 import { dbmToMw, dbToFactor, mwToDbm } from '../../src/exposure/units.js';
 import type { Signal } from '../rf.js';
 
-/** What a point shows of the levels that pass in its time. */
+/** How a trace point combines the levels that occur during its time. */
 export type Detector = 'power' | 'log' | 'peak' | 'sample';
 
 export interface SweepSettings {
@@ -12,7 +12,7 @@ export interface SweepSettings {
   timeMs: number;
   attenuationDb: number;
   detector: Detector;
-  /** Added to the noise floor at a frequency. */
+  /** Returns the amount to add to the noise floor at a frequency. */
   extraNoiseDb?(freqMhz: number): number;
 }
 
@@ -25,7 +25,10 @@ const NOISE_BANDWIDTH = SIGMA * Math.sqrt(2 * Math.PI);
 /** The mean of the logarithm of noise lies under the logarithm of its mean. */
 const LOG_AVERAGE_DB = -2.51;
 const DEFAULT_PERIOD_MS = 2;
-/** From this width up a signal is OFDM: flat over most of its channel, on shoulders. Under it, it is bell-shaped. */
+/**
+ * A signal this wide or wider is OFDM, which is flat over most of its channel and has shoulders. Others are
+ * bell-shaped.
+ */
 const OFDM = { fromMhz: 5, filled: 0.9, shoulderWidth: 1.5, shoulderShare: 4e-4 };
 const SLICES = 8;
 
@@ -38,24 +41,24 @@ function upperTail(z: number): number {
   return (series * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
 }
 
-/** The share of a signal's power that passes the filter when that is this far off its centre. */
-function passed({ widthMhz = 0 }: Signal, offsetMhz: number, rbwMhz: number): number {
+/** The share of a signal's power that passes the filter when the filter is this far from the signal's centre. */
+function filterResponse({ widthMhz = 0 }: Signal, offsetMhz: number, rbwMhz: number): number {
   const sigma = SIGMA * rbwMhz;
-  const away = Math.abs(offsetMhz);
+  const distanceMhz = Math.abs(offsetMhz);
   if (widthMhz < OFDM.fromMhz) {
-    const both = Math.hypot(sigma, widthMhz / 5);
-    return (sigma / both) * Math.exp(-((away / both) ** 2) / 2);
+    const combinedSigma = Math.hypot(sigma, widthMhz / 5);
+    return (sigma / combinedSigma) * Math.exp(-((distanceMhz / combinedSigma) ** 2) / 2);
   }
   const flat = (fullMhz: number): number =>
     ((NOISE_BANDWIDTH * rbwMhz) / fullMhz) *
-    (upperTail((away - fullMhz / 2) / sigma) - upperTail((away + fullMhz / 2) / sigma));
+    (upperTail((distanceMhz - fullMhz / 2) / sigma) - upperTail((distanceMhz + fullMhz / 2) / sigma));
   return (
     (1 - OFDM.shoulderShare) * flat(OFDM.filled * widthMhz) + OFDM.shoulderShare * flat(OFDM.shoulderWidth * widthMhz)
   );
 }
 
 /** The share of a stretch of time for which a signal is on air. */
-function onAir({ duty, periodMs = DEFAULT_PERIOD_MS }: Signal, fromMs: number, lengthMs: number): number {
+function onAirShare({ duty, periodMs = DEFAULT_PERIOD_MS }: Signal, fromMs: number, lengthMs: number): number {
   if (duty >= 1) return 1;
   const until = (ms: number): number =>
     Math.floor(ms / periodMs) * duty * periodMs + Math.min(ms % periodMs, duty * periodMs);
@@ -72,8 +75,8 @@ export function isOverswept({ spanMhz, rbwMhz, timeMs }: SweepSettings): boolean
   return timeMs < (2.5 * spanMhz) / rbwMhz ** 2 / 1000;
 }
 
-/** What a detector makes of this many independent samples of noise, as a factor on their power. */
-function detected(detector: Detector, samples: number, random: () => number): number {
+/** The factor by which a detector's result differs from the true power of this many independent samples of noise. */
+function detectorFactor(detector: Detector, samples: number, random: () => number): number {
   const count = detector === 'sample' ? 1 : Math.max(1, samples);
   const normal = Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
   // Wilson and Hilferty's form of the gamma distribution.
@@ -95,22 +98,22 @@ export function sweepTrace(
   const noiseMw = dbmToMw(NOISE_DBM_PER_HZ + attenuationDb) * NOISE_BANDWIDTH * rbwMhz * 1e6;
   const slices = spanMhz > 0 ? SLICES : 1;
   const sliceMs = detector === 'sample' ? 1e-4 : dwellMs / slices;
-  const unsettled = isOverswept(settings) ? 0.5 : 1;
+  const settlingFactor = isOverswept(settings) ? 0.5 : 1;
   return Array.from({ length: points }, (_, point) => {
     const signals = signalsAt(point / points);
-    const drive = dbmToMw(mixerDbm(signals, attenuationDb) - COMPRESSION_1_DB_DBM);
+    const compressionDrive = dbmToMw(mixerDbm(signals, attenuationDb) - COMPRESSION_1_DB_DBM);
     const extraNoiseDb = settings.extraNoiseDb?.(centreMhz + spanMhz * (point / (points - 1) - 0.5)) ?? 0;
-    let mw = noiseMw * dbToFactor(extraNoiseDb) * detected(detector, samples, random);
+    let mw = noiseMw * dbToFactor(extraNoiseDb) * detectorFactor(detector, samples, random);
     for (const signal of signals) {
       let [level, share] = [0, 0];
       for (let slice = 0; slice < slices; slice++) {
         const freqMhz = centreMhz + spanMhz * ((point + (slice + 0.5) / slices - 0.5) / (points - 1) - 0.5);
-        const on = onAir(signal, startMs + point * dwellMs + slice * sliceMs, sliceMs) / slices;
-        if (on > 0) level += on * passed(signal, freqMhz - signal.freqMhz, rbwMhz);
+        const on = onAirShare(signal, startMs + point * dwellMs + slice * sliceMs, sliceMs) / slices;
+        if (on > 0) level += on * filterResponse(signal, freqMhz - signal.freqMhz, rbwMhz);
         share += on;
       }
       if (level === 0) continue;
-      // A filter that takes in all of a narrow signal sees its steady envelope.
+      // A filter that is wider than the signal passes its steady envelope, which does not scatter.
       const isNoiseLike = (signal.widthMhz ?? 0) > rbwMhz / 2;
       const gaps = {
         power: 1,
@@ -118,9 +121,9 @@ export function sweepTrace(
         peak: 1 / share,
         log: (noiseMw / dbmToMw(signal.dbm)) ** (1 - share) / share,
       }[detector];
-      const compression = 1 + (dbToFactor(1) - 1) * drive * (isNoiseLike ? 2 : 1);
-      const scatter = isNoiseLike ? detected(detector, samples * share, random) : 1;
-      mw += (dbmToMw(signal.dbm) * level * gaps * scatter * unsettled) / compression;
+      const compression = 1 + (dbToFactor(1) - 1) * compressionDrive * (isNoiseLike ? 2 : 1);
+      const scatter = isNoiseLike ? detectorFactor(detector, samples * share, random) : 1;
+      mw += (dbmToMw(signal.dbm) * level * gaps * scatter * settlingFactor) / compression;
     }
     return mwToDbm(mw);
   });

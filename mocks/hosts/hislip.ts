@@ -4,13 +4,13 @@ import { hangUp, type LanHost, onPackets } from './lan.js';
 import { MessageExchange } from './message-exchange.js';
 
 export interface HislipOptions {
-  /** How many sessions there can be at once (4). */
-  mostSessions?: number;
-  /** The longest message that it takes or sends, header and all (4096). */
-  mostMessageBytes?: number;
-  /** The mode that it prefers. */
+  /** The most sessions at one time (4). */
+  maxSessions?: number;
+  /** The longest message that it accepts or sends, including the header (4096). */
+  maxMessageBytes?: number;
+  /** It prefers overlapped mode to synchronised mode. */
   overlapped?: boolean;
-  /** Replies end with END alone. */
+  /** Replies end with END alone, without LF. */
   withoutLf?: boolean;
 }
 
@@ -45,7 +45,7 @@ function refuse(socket: Duplex, code: number, text: string): undefined {
 class Session {
   async?: Duplex;
   private readonly exchange: MessageExchange;
-  private readonly mostBytes: number;
+  private readonly maxBytes: number;
   private clientBytes = Number.POSITIVE_INFINITY;
   private overlapped: boolean;
   private input = '';
@@ -59,7 +59,7 @@ class Session {
     private readonly sync: Duplex,
   ) {
     this.exchange = new MessageExchange(host.instrument);
-    this.mostBytes = host.options.mostMessageBytes ?? 4096;
+    this.maxBytes = host.options.maxMessageBytes ?? 4096;
     this.overlapped = host.options.overlapped ?? false;
     void this.sendReplies();
   }
@@ -78,7 +78,7 @@ class Session {
   onAsync({ type, control, payload }: Message, socket: Duplex): void {
     if (type === MAXIMUM_SIZE) {
       this.clientBytes = Number(payload.readBigUInt64BE());
-      send(socket, type + 1, 0, 0, Buffer.from(this.mostBytes.toString(16).padStart(16, '0'), 'hex'));
+      send(socket, type + 1, 0, 0, Buffer.from(this.maxBytes.toString(16).padStart(16, '0'), 'hex'));
     } else if (type === ASYNC_CLEAR) {
       this.host.clears++;
       this.clearing = true;
@@ -100,7 +100,7 @@ class Session {
   private takeData({ type, control, parameter, payload }: Message): void {
     if (this.clearing) return;
     if (parameter !== this.expectedId) refuse(this.sync, 0, 'message id out of sequence');
-    else if (HEADER_BYTES + payload.length > this.mostBytes) send(this.sync, ERROR, 4, 0, 'message too large');
+    else if (HEADER_BYTES + payload.length > this.maxBytes) send(this.sync, ERROR, 4, 0, 'message too large');
     else {
       if (!this.overlapped && this.replyUnconfirmed !== ((control & 1) === 1)) this.host.interruptions++;
       this.replyUnconfirmed = false;
@@ -115,11 +115,8 @@ class Session {
 
   private async sendReplies(): Promise<void> {
     const { exchange, sync } = this;
-    while (sync.writable && (exchange.hasOutput || !exchange.gone)) {
-      const piece = await exchange.take(
-        IDLE_MS,
-        Math.max(1, Math.min(this.mostBytes, this.clientBytes) - HEADER_BYTES),
-      );
+    while (sync.writable && (exchange.hasOutput || !exchange.hasHungUp)) {
+      const piece = await exchange.take(IDLE_MS, Math.max(1, Math.min(this.maxBytes, this.clientBytes) - HEADER_BYTES));
       if (piece === '') continue;
       const payload = exchange.atEnd && this.host.options.withoutLf ? piece.slice(0, -1) : piece;
       send(sync, exchange.atEnd ? DATA_END : DATA, 0, this.replyId, payload);
@@ -134,7 +131,7 @@ class Session {
 export class HislipHost implements LanHost {
   readonly sessions = new Map<number, Session>();
   clears = 0;
-  /** Messages that were wrong about whether a reply had been taken. An instrument queues -410 for each. */
+  /** The number of messages with a wrong "reply delivered" (RMT) bit. A real instrument queues -410 for each. */
   interruptions = 0;
   private lastSessionId = 0;
 
@@ -149,12 +146,12 @@ export class HislipHost implements LanHost {
 
   accept(socket: Duplex): void {
     let handle: ((message: Message) => void) | undefined;
-    const lengthOf = (header: Buffer): number => {
+    const payloadBytes = (header: Buffer): number => {
       if (header.toString('latin1', 0, 2) === 'HS') return Number(header.readBigUInt64BE(8));
       send(socket, FATAL_ERROR, 1, 0, 'poorly formed message header');
       throw new RangeError('no header');
     };
-    onPackets(socket, HEADER_BYTES, lengthOf, (packet) => {
+    onPackets(socket, HEADER_BYTES, payloadBytes, (packet) => {
       const [, , type = 0, control = 0] = packet;
       const message = { type, control, parameter: packet.readUInt32BE(4), payload: packet.subarray(HEADER_BYTES) };
       if (handle) handle(message);
@@ -163,10 +160,10 @@ export class HislipHost implements LanHost {
   }
 
   private initialize({ payload }: Message, socket: Duplex): ((message: Message) => void) | undefined {
-    const refusal = this.instrument.refusal();
-    if (this.sessions.size >= (this.options.mostSessions ?? 4) || refusal === 'port-busy')
+    const openFailure = this.instrument.openFailure();
+    if (this.sessions.size >= (this.options.maxSessions ?? 4) || openFailure === 'port-busy')
       return refuse(socket, 4, 'maximum number of clients exceeded');
-    if (refusal || !/^(hislip0)?$/i.test(payload.toString())) return refuse(socket, 0, 'no such device');
+    if (openFailure || !/^(hislip0)?$/i.test(payload.toString())) return refuse(socket, 0, 'no such device');
     const id = ++this.lastSessionId % 0x1_0000;
     const session = new Session(this, socket);
     this.sessions.set(id, session);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 
-/** One protocol's server, whatever carries its connections. */
+/** The server for one LAN protocol. Tests can give it connections in memory. */
 export interface LanHost {
   accept(socket: Duplex): void;
   /** The address, as it is written in a bench file. */
@@ -40,13 +40,13 @@ export function hangUp(socket: Duplex): void {
   socket.end(() => socket.destroy());
 }
 
-const MOST_PACKET_BYTES = 4 * 1024 * 1024;
+const MAX_PACKET_BYTES = 4 * 1024 * 1024;
 
-/** Hands over each packet with its header. A length beyond reason, or a throw, closes the connection. */
+/** Passes on each packet with its header. An excessive length or an exception closes the connection. */
 export function onPackets(
   socket: Duplex,
   headerBytes: number,
-  lengthOf: (header: Buffer) => number,
+  payloadBytes: (header: Buffer) => number,
   onPacket: (packet: Buffer) => void,
 ): void {
   let pending = Buffer.alloc(0);
@@ -54,8 +54,8 @@ export function onPackets(
     pending = Buffer.concat([pending, bytes]);
     try {
       while (pending.length >= headerBytes && socket.writable) {
-        const end = headerBytes + lengthOf(pending);
-        if (end > MOST_PACKET_BYTES) throw new RangeError('too long');
+        const end = headerBytes + payloadBytes(pending);
+        if (end > MAX_PACKET_BYTES) throw new RangeError('too long');
         if (pending.length < end) return;
         const packet = pending.subarray(0, end);
         pending = pending.subarray(end);

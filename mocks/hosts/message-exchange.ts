@@ -1,7 +1,7 @@
 import { sleep } from '../../src/common/time.js';
 import type { Connection, SimInstrument } from '../instrument.js';
 
-/** How long the first reply is, with its LF; 0 while it is unfinished. An LF inside a binary block ends nothing. */
+/** Returns the length of the first reply with its LF, or 0 if it is unfinished. An LF in a binary block is data. */
 function replyLength(output: string): number {
   const marks = /\n|(?:^|;)#([1-9])/g;
   for (let mark = marks.exec(output); mark; mark = marks.exec(output)) {
@@ -12,11 +12,10 @@ function replyLength(output: string): number {
   return 0;
 }
 
-/** An instrument on a bus where it speaks only when asked: its replies wait in an output queue. */
+/** Connects an instrument to a bus on which it sends only on request, so that its replies wait in an output queue. */
 export class MessageExchange {
-  /** The instrument has hung up. */
-  gone = false;
-  /** Whether what was last taken ended a reply: the bus's END. */
+  hasHungUp = false;
+  /** Whether the data last taken ended a reply, which the bus signals as END. */
   atEnd = false;
   private output = '';
   /** How much of the first reply has been taken. */
@@ -31,29 +30,29 @@ export class MessageExchange {
   }
 
   deliver(message: string): void {
-    if (this.gone) return;
+    if (this.hasHungUp) return;
     this.connection ??= this.instrument.connect({
       send: (data) => {
         this.output += data;
         this.arrival?.abort();
       },
       hangUp: () => {
-        this.gone = true;
+        this.hasHungUp = true;
         this.arrival?.abort();
       },
     });
     this.connection.receive(message.endsWith('\n') ? message : `${message}\n`);
   }
 
-  /** Up to the end of one reply, as soon as there is any of it; nothing once the time is up, or after a clear. */
-  async take(timeoutMs: number, mostBytes: number = Number.POSITIVE_INFINITY, stopsAt?: string): Promise<string> {
-    if (!this.hasOutput && !this.gone) {
+  /** Returns output up to the end of one reply, as soon as there is any. It is empty after a timeout or a clear. */
+  async take(timeoutMs: number, maxBytes: number = Number.POSITIVE_INFINITY, stopsAt?: string): Promise<string> {
+    if (!this.hasOutput && !this.hasHungUp) {
       this.arrival = new AbortController();
       await sleep(timeoutMs, this.arrival.signal);
     }
     const end = replyLength(this.output);
     const stop = stopsAt === undefined ? 0 : this.output.indexOf(stopsAt, this.taken) + 1;
-    const limits = [this.taken + mostBytes, end || this.output.length, stop || this.output.length];
+    const limits = [this.taken + maxBytes, end || this.output.length, stop || this.output.length];
     const piece = this.output.slice(this.taken, Math.min(...limits));
     this.taken += piece.length;
     this.atEnd = end > 0 && this.taken === end;
@@ -61,12 +60,12 @@ export class MessageExchange {
     return piece;
   }
 
-  /** Device clear: queued replies are gone, and so are those still to come. */
+  /** A device clear discards the queued replies, and those that are still being prepared. */
   clear(): void {
     this.connection?.close();
     this.connection = undefined;
     [this.output, this.taken] = ['', 0];
-    this.gone = false;
+    this.hasHungUp = false;
     this.arrival?.abort();
   }
 }

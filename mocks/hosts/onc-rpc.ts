@@ -8,12 +8,12 @@ export interface RpcCall {
   program: number;
   version: number;
   procedure: number;
-  /** The next argument. Both throw past the end of the call. */
+  /** These read the next argument, and throw past the end of the call. */
   integer(): number;
   text(): string;
 }
 
-/** Undefined for a program or procedure that is not served. */
+/** A handler returns undefined for a program or procedure that it does not serve. */
 export type RpcHandler = (call: RpcCall) => Promise<Results | undefined> | Results | undefined;
 
 const [SUCCESS, PROCEDURE_UNAVAILABLE, GARBAGE_ARGUMENTS] = [0, 3, 4];
@@ -34,7 +34,7 @@ function pack(results: Results): Buffer {
   );
 }
 
-/** The reply to one message. Throws if it is no call. */
+/** Returns the reply to one message. Throws if the message is not an RPC call. */
 export async function answerCall(message: Buffer, handle: RpcHandler): Promise<Buffer> {
   let at = 0;
   const integer = (): number => {
@@ -63,7 +63,7 @@ export async function answerCall(message: Buffer, handle: RpcHandler): Promise<B
 
 export interface RpcOptions {
   fragmentBytes?: number;
-  /** False for firmware that leaves out the bit that marks a record's last fragment. */
+  /** This is false for firmware that omits the bit that marks a record's last fragment. */
   marksLastFragment?: boolean;
 }
 
@@ -79,20 +79,12 @@ export function serveRpc(socket: Duplex, handle: RpcHandler, options: RpcOptions
       socket.write(Buffer.concat([word(last + piece.length), piece]));
     }
   };
-  const lengthOf = (header: Buffer): number => header.readUInt32BE() & 0x7fff_ffff;
-  onPackets(socket, 4, lengthOf, (fragment) => {
+  const payloadBytes = (header: Buffer): number => header.readUInt32BE() & 0x7fff_ffff;
+  onPackets(socket, 4, payloadBytes, (fragment) => {
     fragments.push(fragment.subarray(4));
     if (fragment.readInt32BE() >= 0) return;
     const message = Buffer.concat(fragments);
     fragments = [];
     working = working.then(() => answerCall(message, handle)).then(send, () => void socket.destroy());
   });
-}
-
-/** A port mapper that knows where VXI-11's core channel is, over TCP. */
-export function portMapper(corePort: number): RpcHandler {
-  return ({ program, version, procedure, integer }) => {
-    if (program !== 100_000 || version !== 2 || procedure !== 3) return undefined;
-    return [integer() === 0x0607af && integer() === 1 && integer() === 6 ? corePort : 0];
-  };
 }

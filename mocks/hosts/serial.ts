@@ -3,8 +3,8 @@ import type { SimInstrument } from '../instrument.js';
 
 const MockBinding = SerialPortMock.binding;
 
-/** What the system says, in the words that serialport passes on. */
-const REFUSALS = {
+/** The system's error messages, as serialport passes them on. */
+const OPEN_ERRORS = {
   'port-missing': 'Error: No such file or directory, cannot open',
   'port-busy': 'Error Resource temporarily unavailable Cannot lock port',
   'port-denied': 'Error: Permission denied, cannot open',
@@ -16,9 +16,9 @@ export function mockSerialBinding(instruments: ReadonlyMap<string, SimInstrument
     list: async () => [],
     async open(options: Parameters<typeof MockBinding.open>[0]) {
       const instrument = instruments.get(options.path);
-      const refusal = instrument ? instrument.refusal() : 'port-missing';
-      if (!instrument || refusal) throw new Error(`${REFUSALS[refusal ?? 'port-missing']} ${options.path}`);
-      // A fresh port each time: the mock's table is global, and several benches may use one path.
+      const openFailure = instrument ? instrument.openFailure() : 'port-missing';
+      if (!instrument || openFailure) throw new Error(`${OPEN_ERRORS[openFailure ?? 'port-missing']} ${options.path}`);
+      // The port is created anew each time, because the mock's table is global and several benches may use one path.
       MockBinding.createPort(options.path, { maxReadSize: 4096 });
       const port = await MockBinding.open(options);
       // Replies come on a later turn of the event loop, or an instant bench would starve timers and signals.

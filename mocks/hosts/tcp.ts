@@ -5,7 +5,7 @@ export function rawSocketHost(instrument: SimInstrument): LanHost {
   return {
     addressAt: (host, port) => `tcp://${host}:${port}`,
     accept(socket) {
-      if (instrument.refusal()) return void socket.destroy();
+      if (instrument.openFailure()) return void socket.destroy();
       const connection = instrument.connect({
         send: (data) => socket.write(data, 'latin1'),
         hangUp: () => hangUp(socket),

@@ -5,14 +5,14 @@ import { MessageExchange } from './message-exchange.js';
 import { type Results, type RpcCall, type RpcOptions, serveRpc } from './onc-rpc.js';
 
 export interface Vxi11Options extends RpcOptions {
-  /** How many links there can be at once (4). */
-  mostLinks?: number;
-  /** The longest write, as announced (1024), and how much of one is taken at a time. */
-  mostWriteBytes?: number;
-  takenBytes?: number;
+  /** The most links at one time (4). */
+  maxLinks?: number;
+  /** The longest write that it announces (1024), and how much of a write it accepts at a time. */
+  maxWriteBytes?: number;
+  acceptedWriteBytes?: number;
   /** A longer reply takes several reads. */
-  mostReadBytes?: number;
-  /** Replies end with END alone. */
+  maxReadBytes?: number;
+  /** Replies end with END alone, without LF. */
   withoutLf?: boolean;
   /** A link outlives its connection, as on some instruments. */
   keepsLinks?: boolean;
@@ -30,7 +30,7 @@ interface DeviceLink {
 
 const [NOT_ACCESSIBLE, INVALID_LINK, BAD_PARAMETER, NOT_SUPPORTED, NO_RESOURCES] = [3, 4, 5, 8, 9];
 const [LOCKED, IO_TIMEOUT] = [11, 15];
-const REFUSALS = { 'port-missing': NOT_ACCESSIBLE, 'port-busy': NO_RESOURCES, 'port-denied': LOCKED };
+const OPEN_ERRORS = { 'port-missing': NOT_ACCESSIBLE, 'port-busy': NO_RESOURCES, 'port-denied': LOCKED };
 const [END_FLAG, TERMINATOR_FLAG] = [8, 128];
 const [BY_COUNT, BY_TERMINATOR, BY_END] = [1, 2, 4];
 const MESSAGE_AVAILABLE = 16;
@@ -43,7 +43,7 @@ export class Vxi11Host implements LanHost {
   clears = 0;
   private lastLinkId = 0;
 
-  /** By device name, such as `inst0` or `gpib0,13`. */
+  /** `devices` are keyed by device name, such as `inst0` or `gpib0,13`. */
   constructor(
     private readonly devices: Record<string, SimInstrument>,
     readonly options: Vxi11Options = {},
@@ -73,7 +73,7 @@ export class Vxi11Host implements LanHost {
     const id = call.integer();
     const link = this.links.get(id);
     if (!link) return failure(INVALID_LINK);
-    if (link.exchange.gone && !link.exchange.hasOutput) {
+    if (link.exchange.hasHungUp && !link.exchange.hasOutput) {
       hangUp(socket);
       return [];
     }
@@ -90,7 +90,7 @@ export class Vxi11Host implements LanHost {
         link.input = '';
         link.exchange.clear();
         return [0];
-      // Remote and local: there is no front panel to lock.
+      // These select remote and local mode, which do nothing without a front panel.
       case 16:
       case 17:
         return [0];
@@ -105,47 +105,47 @@ export class Vxi11Host implements LanHost {
 
   private createLink({ integer, text }: RpcCall, socket: Duplex): Results {
     const [_client, wantsLock, _lockMs, name] = [integer(), integer(), integer(), text().toLowerCase()];
-    const { mostLinks = 4, mostWriteBytes = 1024 } = this.options;
+    const { maxLinks = 4, maxWriteBytes = 1024 } = this.options;
     const failure = (error: number): Results => [error, 0, 0, 0];
     const instrument = Object.hasOwn(this.devices, name) ? this.devices[name] : undefined;
-    const refusal = instrument?.refusal();
-    if (!instrument || refusal) return failure(REFUSALS[refusal ?? 'port-missing']);
+    const openFailure = instrument?.openFailure();
+    if (!instrument || openFailure) return failure(OPEN_ERRORS[openFailure ?? 'port-missing']);
     if (wantsLock) return failure(NOT_SUPPORTED);
-    if (this.links.size >= mostLinks) return failure(NO_RESOURCES);
+    if (this.links.size >= maxLinks) return failure(NO_RESOURCES);
     this.links.set(++this.lastLinkId, { socket, exchange: new MessageExchange(instrument), input: '' });
-    return [0, this.lastLinkId, 0, mostWriteBytes];
+    return [0, this.lastLinkId, 0, maxWriteBytes];
   }
 
   private write(link: DeviceLink, { integer, text }: RpcCall): Results {
     const [_ioMs, _lockMs, flags, data] = [integer(), integer(), integer(), text()];
-    if (data.length > (this.options.mostWriteBytes ?? 1024)) return [BAD_PARAMETER, 0];
-    const taken = data.slice(0, this.options.takenBytes);
-    link.input += taken;
-    if ((flags & END_FLAG && taken === data) || taken.endsWith('\n')) {
+    if (data.length > (this.options.maxWriteBytes ?? 1024)) return [BAD_PARAMETER, 0];
+    const accepted = data.slice(0, this.options.acceptedWriteBytes);
+    link.input += accepted;
+    if ((flags & END_FLAG && accepted === data) || accepted.endsWith('\n')) {
       link.exchange.deliver(link.input);
       link.input = '';
     }
-    return [0, taken.length];
+    return [0, accepted.length];
   }
 
-  /** Goes on until it has a reason to stop. When the time is up, it returns the error with what it has. */
+  /** Reads until END, the terminator or the byte count. After a timeout it returns the error with the data so far. */
   private async read({ exchange, socket }: DeviceLink, { integer }: RpcCall): Promise<Results> {
     const [count, ioMs, _lockMs, flags, terminator] = [integer(), integer(), integer(), integer(), integer()];
     const stopsAt = flags & TERMINATOR_FLAG ? String.fromCharCode(terminator & 0xff) : undefined;
     if (this.options.terminator === 'needed' && !stopsAt) return [0, BY_END, ''];
     if (this.options.terminator === 'refused' && stopsAt) return [NOT_SUPPORTED, 0, ''];
-    const mostBytes = Math.min(count, this.options.mostReadBytes ?? count);
+    const maxBytes = Math.min(count, this.options.maxReadBytes ?? count);
     const endMs = performance.now() + Math.min(ioMs, 2 ** 31 - 1);
     let data = '';
     for (let reason = 0; socket.writable; ) {
-      const piece = await exchange.take(endMs - performance.now(), mostBytes - data.length, stopsAt);
+      const piece = await exchange.take(endMs - performance.now(), maxBytes - data.length, stopsAt);
       if (piece === '') break;
       data += piece;
       if (exchange.atEnd) reason |= BY_END;
       if (piece.at(-1) === stopsAt) reason |= BY_TERMINATOR;
       if (data.length === count) reason |= BY_COUNT;
       if (exchange.atEnd && this.options.withoutLf) data = data.slice(0, -1);
-      if (reason !== 0 || data.length === mostBytes) return [0, reason, data];
+      if (reason !== 0 || data.length === maxBytes) return [0, reason, data];
     }
     return [IO_TIMEOUT, 0, data];
   }

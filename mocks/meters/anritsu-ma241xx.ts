@@ -14,7 +14,7 @@ const DEFAULTS = { isStarted: false, freqGhz: 0.05, longAperture: false };
 /** The time to a reply, with the short and the long aperture. */
 const [SHORT_MS, LONG_MS] = [70, 700];
 
-/** An Anritsu MA24106A, after its user guide. It has no marker for a level outside its range. */
+/** An Anritsu MA24106A, written from its user guide. It has no marker for a level outside its range. */
 export class SimMa241xx extends PlainInstrument {
   readonly role = 'meter';
   protected readonly terminator = /\n/;

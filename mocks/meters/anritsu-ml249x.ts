@@ -6,7 +6,7 @@ import { PlainInstrument } from '../plain-instrument.js';
 import type { SimSensor } from '../rf.js';
 
 export interface Ml249xOptions {
-  /** On inputs A and B. */
+  /** The sensors on inputs A and B. */
   sensors: SimSensor[];
   serial?: string;
   zeroMs?: number;
@@ -23,15 +23,15 @@ const DEFAULTS = {
   SNCFRQ: '5.0E+07',
 };
 const [DEVICE_ERROR, EXECUTION_ERROR, COMMAND_ERROR] = [8, 16, 32];
-const LEFT_OFFSET_DB = -3;
+const LEFTOVER_OFFSET_DB = -3;
 const RESULT_MS = 2;
 
-/** An Anritsu ML2496A, after other people's drivers. It reports errors in the event status register only. */
+/** An Anritsu ML2496A, written from other people's drivers. It reports errors in the event status register only. */
 export class SimMl249x extends PlainInstrument {
   readonly role = 'meter';
   protected readonly terminator = /\r?\n/;
   protected readonly lineEnd = '\n';
-  /** By command and channel or sensor, as `CHMODE 1`. */
+  /** The key is the command with its channel or sensor, such as `CHMODE 1`. */
   private settings = new Map<string, string>();
   private readonly events = new EventRegister();
 
@@ -46,16 +46,16 @@ export class SimMl249x extends PlainInstrument {
     this.on(/\*ESR\?/, () => String(this.events.read()));
     this.on(/\*OPC\?/, () => '1');
     this.on(/((?:CHCFG|CHMODE|CHUNIT|CWAVG) [12]|(?:SNOFTYP|SNCFSRC|SNCFRQ) [AB]),(\S+)/, (key = '', value = '') => {
-      if (value === 'CW' && this.sensorOf(this.setting('CHCFG', key.slice(-1)))?.model === 'MA2411B')
+      if (value === 'CW' && this.sensorOn(this.setting('CHCFG', key.slice(-1)))?.model === 'MA2411B')
         return this.fail(EXECUTION_ERROR);
       this.settings.set(key, value);
       return '';
     });
     this.on(/SNCFRQ\? ([AB])/, (letter = '') => `SNCFRQ ${letter},${this.setting('SNCFRQ', letter)}`);
-    this.on(/SNTYPE ([AB])/, (letter = '') => `${this.sensorOf(letter)?.model ?? 'NONE'},14000${letter.charCodeAt(0)}`);
+    this.on(/SNTYPE ([AB])/, (letter = '') => `${this.sensorOn(letter)?.model ?? 'NONE'},14000${letter.charCodeAt(0)}`);
     this.on(/SNZERO ([AB])/, async (letter = '') => {
       await sleep(options.zeroMs ?? 0);
-      return this.sensorOf(letter)?.zero() ? '' : this.fail(DEVICE_ERROR);
+      return this.sensorOn(letter)?.zero() ? '' : this.fail(DEVICE_ERROR);
     });
     this.on(/CWO ([12])/, (channel = '') => this.power(channel));
   }
@@ -83,11 +83,11 @@ export class SimMl249x extends PlainInstrument {
     return '';
   }
 
-  private setting(command: keyof typeof DEFAULTS, of: string): string {
-    return this.settings.get(`${command} ${of}`) ?? DEFAULTS[command];
+  private setting(command: keyof typeof DEFAULTS, channel: string): string {
+    return this.settings.get(`${command} ${channel}`) ?? DEFAULTS[command];
   }
 
-  private sensorOf(letter: string): SimSensor | undefined {
+  private sensorOn(letter: string): SimSensor | undefined {
     return this.options.sensors['AB'.indexOf(letter)];
   }
 
@@ -95,14 +95,14 @@ export class SimMl249x extends PlainInstrument {
     const { faults } = this;
     this.replyIsReading = true;
     const letter = this.setting('CHCFG', channel);
-    const sensor = this.sensorOf(letter);
+    const sensor = this.sensorOn(letter);
     if (!sensor || this.setting('CHMODE', channel) !== 'CW') return this.fail(EXECUTION_ERROR);
     if (faults.strikes('meter-reset')) this.reset();
-    const toldHz = Number(
+    const calibrationHz = Number(
       this.setting('SNCFSRC', letter) === 'FREQ' ? this.setting('SNCFRQ', letter) : DEFAULTS.SNCFRQ,
     );
-    let dbm = await sensor.measure(toldHz / 1e6, RESULT_MS, faults);
-    if (this.setting('SNOFTYP', letter) !== 'OFF') dbm += LEFT_OFFSET_DB;
+    let dbm = await sensor.measure(calibrationHz / 1e6, RESULT_MS, faults);
+    if (this.setting('SNOFTYP', letter) !== 'OFF') dbm += LEFTOVER_OFFSET_DB;
     if (faults.strikes('overload')) dbm = sensor.maxDbm + 2;
     if (faults.strikes('under-range')) dbm = -200;
     if (faults.strikes('nan') || faults.strikes('queued-error')) this.fail(DEVICE_ERROR);

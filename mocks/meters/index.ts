@@ -13,7 +13,7 @@ import { SimNrpSensor } from './rs-nrp.js';
 /** One model of meter that a simulated bench can be built with. */
 export interface SimMeterKind {
   inputs: 1 | 2;
-  /** The pad is chosen so that the strongest point arrives under this level. */
+  /** The attenuator is chosen so that the strongest point arrives under this level. */
   topDbm: number;
   /** `sampleMs` sets the pace of a meter whose manual leaves that open. */
   make(
@@ -23,28 +23,11 @@ export interface SimMeterKind {
   ): { instrument: SimInstrument; entry: Omit<InstrumentConfig, 'address'> & { driver: string } };
 }
 
-interface Parts {
-  port: Port;
-  sensor: SimSensor;
-  sensors: SimSensor[];
-  serial: string;
-  sampleMs?: number;
-}
-
-interface Model {
-  sensor: string;
-  inputs?: 2;
-  topDbm?: number;
-  /** What its entry in the bench file needs besides the driver. */
-  keys?: object;
-  make(parts: Parts): SimInstrument;
-}
-
-/** The share of its sweep time that a simulated analyser takes, which is enough to watch. */
+/** The share of its sweep time that a simulated analyser takes, which is slow enough to watch. */
 const ANALYSER_PACE = 0.05;
-const USUAL_TOP_DBM = 6;
+const DEFAULT_TOP_DBM = 6;
 
-/** The least that a description needs. */
+/** A description with only the essential keys. */
 const SHORT_DESCRIPTION = {
   name: 'E4419B',
   range: { from_mhz: 10, to_mhz: 18_000, min_dbm: -60, max_dbm: 20 },
@@ -54,42 +37,49 @@ const SHORT_DESCRIPTION = {
   read: 'READ{input}?',
 };
 
-function keysight(model: KeysightOptions['model']): Model['make'] {
+/** What a simulator is built from. Each takes the parts that it needs. */
+interface Parts {
+  port: Port;
+  sensor: SimSensor;
+  sensors: SimSensor[];
+  serial: string;
+  sampleMs?: number;
+}
+
+function simulated(
+  driver: string,
+  sensorModel: string,
+  create: (parts: Parts) => SimInstrument,
+  { inputs = 1, topDbm = DEFAULT_TOP_DBM, keys }: { inputs?: 1 | 2; topDbm?: number; keys?: object } = {},
+): [string, SimMeterKind] {
+  const make: SimMeterKind['make'] = (ports, serial, sampleMs) => {
+    const sensors = ports.map((port) => new SimSensor(sensorModel, port));
+    const parts = { port: ports[0] as Port, sensor: sensors[0] as SimSensor, sensors, serial, sampleMs };
+    return { instrument: create(parts), entry: { driver, ...keys } };
+  };
+  return [driver, { inputs, topDbm, make }];
+}
+
+function keysight(model: KeysightOptions['model']): (parts: Parts) => SimInstrument {
   return (parts) => new SimKeysightMeter({ ...parts, model });
 }
 
-const MODELS: Record<string, Model> = {
-  'keysight-epm': { sensor: 'E9300A', inputs: 2, make: keysight('E4419B') },
-  'keysight-usb': { sensor: 'U2000A', make: keysight('U2000A') },
-  'keysight-p-series': { sensor: 'N1921A', inputs: 2, make: keysight('N1912A') },
-  'scpi-meter': { sensor: 'E9300A', inputs: 2, keys: { description: SHORT_DESCRIPTION }, make: keysight('E4419B') },
-  'rs-nrp': { sensor: 'NRP18SN', make: (parts) => new SimNrpSensor(parts) },
-  // Its serial number is a row of numbers with dots.
-  radipower: {
-    sensor: 'RPR3006W',
-    topDbm: 0,
-    make: ({ sensor, serial }) => new SimRadiPower({ sensor, serial: [...Buffer.from(serial)].join('.') }),
-  },
-  'mini-circuits-pwr': { sensor: 'PWR-6RMS-RC', make: (parts) => new SimPwrSensor(parts) },
-  'anritsu-ma241xx': { sensor: 'MA24106A', make: (parts) => new SimMa241xx(parts) },
-  'anritsu-ml249x': { sensor: 'MA2491A', inputs: 2, make: (parts) => new SimMl249x(parts) },
-  'keysight-sa': { sensor: '', make: (parts) => new SimKeysightAnalyser({ ...parts, pace: ANALYSER_PACE }) },
-  'rs-sa': { sensor: '', make: (parts) => new SimRsAnalyser({ ...parts, pace: ANALYSER_PACE }) },
-};
-
-function kindOf(driver: string, { sensor: model, inputs, topDbm = USUAL_TOP_DBM, keys, make }: Model): SimMeterKind {
-  return {
-    inputs: inputs ?? 1,
-    topDbm,
-    make(ports, serial, sampleMs) {
-      const sensors = ports.map((port) => new SimSensor(model, port));
-      const parts = { port: ports[0] as Port, sensor: sensors[0] as SimSensor, sensors, serial, sampleMs };
-      return { instrument: make(parts), entry: { driver, ...keys } };
-    },
-  };
+/** A RadiPower's serial number is a row of numbers with dots. */
+function radiPower({ sensor, serial }: Parts): SimInstrument {
+  return new SimRadiPower({ sensor, serial: [...Buffer.from(serial)].join('.') });
 }
 
 /** Every meter that has a simulator, by its driver. */
-export const SIM_METERS: Record<string, SimMeterKind> = Object.fromEntries(
-  Object.entries(MODELS).map(([driver, model]) => [driver, kindOf(driver, model)]),
-);
+export const SIM_METERS: Record<string, SimMeterKind> = Object.fromEntries([
+  simulated('keysight-epm', 'E9300A', keysight('E4419B'), { inputs: 2 }),
+  simulated('keysight-usb', 'U2000A', keysight('U2000A')),
+  simulated('keysight-p-series', 'N1921A', keysight('N1912A'), { inputs: 2 }),
+  simulated('scpi-meter', 'E9300A', keysight('E4419B'), { inputs: 2, keys: { description: SHORT_DESCRIPTION } }),
+  simulated('rs-nrp', 'NRP18SN', (parts) => new SimNrpSensor(parts)),
+  simulated('radipower', 'RPR3006W', radiPower, { topDbm: 0 }),
+  simulated('mini-circuits-pwr', 'PWR-6RMS-RC', (parts) => new SimPwrSensor(parts)),
+  simulated('anritsu-ma241xx', 'MA24106A', (parts) => new SimMa241xx(parts)),
+  simulated('anritsu-ml249x', 'MA2491A', (parts) => new SimMl249x(parts), { inputs: 2 }),
+  simulated('keysight-sa', '', (parts) => new SimKeysightAnalyser({ ...parts, pace: ANALYSER_PACE })),
+  simulated('rs-sa', '', (parts) => new SimRsAnalyser({ ...parts, pace: ANALYSER_PACE })),
+]);

@@ -18,12 +18,12 @@ const DEFAULTS = {
 
 type Settings = typeof DEFAULTS;
 
-/** Each setting has a query too. `also` lists the other settings that it changes. */
+/** Each setting has a query too. `sideEffects` lists the other settings that it changes. */
 export const SETTINGS: [
   header: string,
   key: keyof Settings,
   parse: (arg: string) => unknown,
-  also?: Partial<Settings>,
+  sideEffects?: Partial<Settings>,
 ][] = [
   ['[:SENSe#]:FREQuency[:CW]', 'freqHz', (arg) => numberArg(arg, 1e3, 1e12)],
   ['[:SENSe#]:AVERage:COUNt', 'count', (arg) => numberArg(arg, 1, 1024), { autoCount: false }],
@@ -38,33 +38,33 @@ export const SETTINGS: [
   [':TRIGger#:DELay:AUTO', 'autoDelay', booleanArg],
 ];
 
-/** What the table of offsets that someone left selected adds. */
+/** The effect of an offset table that an earlier user left selected. */
 const TABLE_OFFSET_DB = -1.7;
-/** A reading taken before the filter has filled. */
+/** The error of a reading that is taken before the filter has filled. */
 const UNSETTLED_DB = -1.2;
-/** An 8480 sensor whose calibration factor is left at 100 %. */
+/** The error of an 8480 sensor whose calibration factor is left at 100 %. */
 const NO_TABLE_DB = -0.4;
-/** These hold no data of their own, and the meter knows only their kind. */
+/** These sensors store no calibration data, and the meter knows only their type letter. */
 export const SERIES_8480 = /^848\d([ABDH])$/;
 export const HARDWARE_MISSING = new ScpiError(-241, 'Hardware missing');
 
 /** One input of a Keysight meter: its settings, and what they do to a reading. */
 export class KeysightInput {
-  /** With the last reading, which any change of a setting makes stale. */
+  /** This includes the last reading, because any change of a setting makes it stale. */
   settings: Settings & { fetchableDbm?: number } = { ...DEFAULTS };
-  /** Survives *RST. */
+  /** This survives *RST. */
   offsetTableOn = false;
   overloaded = false;
   failedCalibration = false;
 
   constructor(
-    private readonly plugged: SimSensor | undefined,
+    private readonly connectedSensor: SimSensor | undefined,
     private readonly calibrationTable: string = 'DEFAULT',
   ) {}
 
   get sensor(): SimSensor {
-    if (!this.plugged) throw HARDWARE_MISSING;
-    return this.plugged;
+    if (!this.connectedSensor) throw HARDWARE_MISSING;
+    return this.connectedSensor;
   }
 
   get is8480(): boolean {
@@ -76,7 +76,7 @@ export class KeysightInput {
   }
 
   /** The level that the meter shows for the sensor's level, with its offsets applied. */
-  shownDbm(sensedDbm: number): number {
+  displayedDbm(sensedDbm: number): number {
     const { offsetOn, offsetDb, dutyOn, dutyPct, autoDelay } = this.settings;
     let dbm = sensedDbm;
     if (this.is8480 && this.calibrationTable === 'DEFAULT') dbm += NO_TABLE_DB;

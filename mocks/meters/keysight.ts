@@ -31,14 +31,14 @@ const INPUTS = {
 export interface KeysightOptions {
   model?: keyof typeof INPUTS;
   serial?: string;
-  /** By input; an input may be left without one. */
+  /** The sensor on each input. An input may have none. */
   sensors: (SimSensor | undefined)[];
   /** How long a reading of 16 samples takes (0). */
   readingMs?: number;
-  /** What each average adds to a reading (0). */
+  /** The time that each sample adds to a reading (0). */
   sampleMs?: number;
   zeroMs?: number;
-  /** On RS-232: replies end in CR LF, and the meter may have been left echoing. */
+  /** On RS-232, replies end in CR LF, and the meter may have been left echoing. */
   rs232?: { echo: boolean };
   /** The calibration table that is selected and on, for a sensor of the 8480 series (none). */
   calibrationTable?: string;
@@ -53,15 +53,15 @@ interface Window {
   offsetDb?: number;
 }
 
-/** An X-series sensor in peak mode, on a signal that it was not set up for. */
+/** The error of an X-series sensor in peak mode, on a signal that it was not set up for. */
 const PEAK_MODE_DB = -2.4;
 
-function makerOf(model: string): string {
+function makerName(model: string): string {
   if (model.startsWith('LB')) return 'LadyBug Technologies LLC';
   return model.startsWith('U') ? 'Keysight Technologies' : 'Agilent Technologies';
 }
 
-/** An EPM series power meter or a USB sensor of the same command set, after their programming guides. */
+/** An EPM series power meter or a USB sensor of the same command set, written from their programming guides. */
 export class SimKeysightMeter extends ScpiMeter {
   failedSelfTest = false;
   private readonly hasPeakMode: boolean;
@@ -71,7 +71,7 @@ export class SimKeysightMeter extends ScpiMeter {
 
   constructor(private readonly options: KeysightOptions) {
     const { model = 'E4419B', serial = 'SIM00001', rs232, persona = model } = options;
-    super(`${makerOf(persona)},${persona},${serial},${SIMULATOR_MARK}`);
+    super(`${makerName(persona)},${persona},${serial},${SIMULATOR_MARK}`);
     this.splitsLines = !model.startsWith('LB');
     this.inputs = Array.from(
       { length: INPUTS[model] },
@@ -124,10 +124,10 @@ export class SimKeysightMeter extends ScpiMeter {
   }
 
   private defineSettings(): void {
-    for (const [header, key, parse, also] of SETTINGS) {
+    for (const [header, key, parse, sideEffects] of SETTINGS) {
       this.on(header, ({ suffix, arg }) => {
         const { settings } = this.input(suffix);
-        Object.assign(settings, also, { [key]: parse(arg), fetchableDbm: undefined });
+        Object.assign(settings, sideEffects, { [key]: parse(arg), fetchableDbm: undefined });
       });
       this.on(`${header}?`, ({ suffix }) => {
         const value = this.input(suffix).settings[key];
@@ -150,10 +150,10 @@ export class SimKeysightMeter extends ScpiMeter {
       if (this.input(suffix).is8480) throw HARDWARE_MISSING;
       return `"${this.options.serial ?? 'SIM00001'}-${suffix}"`;
     });
-    const bitsOf = (condition: 'overloaded' | 'failedCalibration'): string =>
+    const statusBits = (condition: 'overloaded' | 'failedCalibration'): string =>
       `+${this.inputs.reduce((bits, input, at) => bits | (input[condition] ? 2 << at : 0), 0)}`;
-    this.on(':STATus:QUEStionable:POWer[:SUMMary]:CONDition?', () => bitsOf('overloaded'));
-    this.on(':STATus:QUEStionable:CALibration[:SUMMary]:CONDition?', () => bitsOf('failedCalibration'));
+    this.on(':STATus:QUEStionable:POWer[:SUMMary]:CONDition?', () => statusBits('overloaded'));
+    this.on(':STATus:QUEStionable:CALibration[:SUMMary]:CONDition?', () => statusBits('failedCalibration'));
     this.on(':STATus:QUEStionable:CONDition?', () => (this.failedSelfTest ? '+512' : '+0'));
     this.on(':SYSTem:PRESet', () => {
       this.reset();
@@ -218,7 +218,7 @@ export class SimKeysightMeter extends ScpiMeter {
       choiceArg(arg, 'ONCE');
       const input = this.input(suffix);
       this.zero(input.sensor, this.options.zeroMs, this.questionable('ZERO ERROR', suffix));
-      // The bit tells of the last zeroing or calibration only, so a good zeroing hides a bad calibration.
+      // The bit reflects only the last zeroing or calibration, so a good zeroing hides a bad calibration.
       void this.pending?.then(() => Object.assign(input, { failedCalibration: !input.sensor.zeroed }));
     });
   }
@@ -244,7 +244,7 @@ export class SimKeysightMeter extends ScpiMeter {
       this.queue(this.questionable('Input Overload', number));
       dbm = compressed ? dbm - 1.5 : sensor.maxDbm;
     }
-    settings.fetchableDbm = input.shownDbm(this.detector === 'NORM' ? dbm + PEAK_MODE_DB : dbm);
+    settings.fetchableDbm = input.displayedDbm(this.detector === 'NORM' ? dbm + PEAK_MODE_DB : dbm);
   }
 
   private fetch(call: Call): string {

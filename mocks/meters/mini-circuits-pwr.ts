@@ -4,7 +4,7 @@ import type { SimSensor } from '../rf.js';
 export interface PwrOptions extends TelnetOptions {
   /** The sensor's model is also the model in the meter's identity. */
   sensor: SimSensor;
-  /** What each average adds to a reading (0). */
+  /** The time that each sample adds to a reading (0). */
   sampleMs?: number;
 }
 
@@ -13,7 +13,7 @@ const FLOOR_DBM = -35;
 /** The error that the faster measurement modes add. */
 const NOISY_DB = -0.4;
 
-/** A Mini-Circuits PWR sensor with an Ethernet port, after its programming manual. */
+/** A Mini-Circuits PWR sensor with an Ethernet port, written from its programming manual. */
 export class SimPwrSensor extends MiniCircuitsInstrument {
   readonly role = 'meter';
   private settings = { ...DEFAULTS };
@@ -33,9 +33,9 @@ export class SimPwrSensor extends MiniCircuitsInstrument {
     this.settings.mode = 1;
   }
 
-  private setting(pattern: RegExp, key: keyof typeof DEFAULTS, least: number, most: number): void {
+  private setting(pattern: RegExp, key: keyof typeof DEFAULTS, min: number, max: number): void {
     this.on(pattern, (written) => {
-      if (Number(written) < least || Number(written) > most) return '0';
+      if (Number(written) < min || Number(written) > max) return '0';
       this.settings[key] = Number(written);
       return '1';
     });

@@ -6,14 +6,14 @@ import type { SimSensor } from '../rf.js';
 export interface RadiPowerOptions {
   /** The sensor's model is also the model in the meter's identity. */
   sensor: SimSensor;
-  /** The manual shows a comma; older heads write a point. */
+  /** The manual shows a decimal comma, and older heads write a point. */
   decimalMark?: ',' | '.';
   serial?: string;
   /** The manual does not say whether bursts count from 0 or from 1 (1). */
   firstBurst?: 0 | 1;
-  /** The manual also gives no reply for a number past the last burst (NO DATA). */
-  pastTheEnd?: string;
-  /** How far each burst lies under the signal's power, by its place from 0. */
+  /** The manual does not give the reply for a number past the last burst (NO DATA). */
+  replyPastLastBurst?: string;
+  /** How far each burst is below the signal's power, by its index from 0. */
   dipDb?(index: number): number;
 }
 
@@ -35,9 +35,9 @@ const FILTER_SAMPLES = [10, 30, 100, 300, 1000, 3000, 5000];
 const SAMPLES_PER_MS = 1000;
 const FLOOR_DBM = -50;
 const BURST_MODE = 3;
-const BURST_EVERY_MS = 5;
+const BURST_PERIOD_MS = 5;
 
-/** A RadiPower RPR3006, after its operating manual. */
+/** A RadiPower RPR3006, written from its operating manual. */
 export class SimRadiPower extends PlainInstrument {
   readonly role = 'meter';
   protected readonly terminator = /\r/;
@@ -81,10 +81,10 @@ export class SimRadiPower extends PlainInstrument {
 
   private change(name: string, written: string): string {
     if (!Object.hasOwn(SETTINGS, name)) return this.unknownCommand();
-    const [, least, most] = SETTINGS[name as Setting];
+    const [, min, max] = SETTINGS[name as Setting];
     if (!/^-?\d+$/.test(written)) return 'ERROR 50';
-    if (Number(written) < least) return 'ERROR 51';
-    if (Number(written) > most) return 'ERROR 52';
+    if (Number(written) < min) return 'ERROR 51';
+    if (Number(written) > max) return 'ERROR 52';
     this.changed[name as Setting] = Number(written);
     return 'OK';
   }
@@ -108,7 +108,7 @@ export class SimRadiPower extends PlainInstrument {
     const capture: NonNullable<typeof this.capture> = {};
     this.capture = capture;
     void this.measure(periodMs, true).then((dbm) => {
-      capture.bursts = dbm < this.setting('BM_TRIG_LEVEL') ? 0 : Math.ceil(periodMs / BURST_EVERY_MS);
+      capture.bursts = dbm < this.setting('BM_TRIG_LEVEL') ? 0 : Math.ceil(periodMs / BURST_PERIOD_MS);
       capture.dbm = dbm;
     });
     return 'OK';
@@ -116,9 +116,9 @@ export class SimRadiPower extends PlainInstrument {
 
   private burst(index: number): string {
     const { bursts = 0, dbm = 0 } = this.capture ?? {};
-    const { pastTheEnd = 'NO DATA', dipDb } = this.options;
-    if (index < 0 || index >= bursts) return pastTheEnd;
-    const start = index * BURST_EVERY_MS * SAMPLES_PER_MS;
+    const { replyPastLastBurst = 'NO DATA', dipDb } = this.options;
+    if (index < 0 || index >= bursts) return replyPastLastBurst;
+    const start = index * BURST_PERIOD_MS * SAMPLES_PER_MS;
     return this.reading(dbm - (dipDb?.(index) ?? 0), (written) => `${start};${start + SAMPLES_PER_MS};${written}`);
   }
 

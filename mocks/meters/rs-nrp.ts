@@ -34,17 +34,17 @@ type Settings = typeof DEFAULTS;
 
 const CHOP_MS = 0.1;
 const PLL_LOCKED = 1 << 8;
-const PLEASE_ZERO = 1 << 5;
+const NEEDS_ZERO = 1 << 5;
 const QUESTIONABLE = new ScpiError(-231, 'Data questionable');
 
-/** An R&S NRPxxS or NRPxxSN, after its user manual. It has no READ? and no MEAS?. */
+/** An R&S NRPxxS or NRPxxSN, written from its user manual. It has no READ? and no MEAS?. */
 export class SimNrpSensor extends ScpiMeter {
-  /** What it reports outside the error queue. Any of them makes it read low. */
+  /** The faults that it reports outside the error queue. Any of them makes it read low. */
   status = { staticError: '', device: 0, questionable: 0, questionablePower: 0 };
   private settings: Settings = { ...DEFAULTS };
-  /** Stays until the next measurement has ended, however old it is. */
+  /** The last result stays available, however old, until the next measurement has ended. */
   private lastDbm?: number;
-  /** The questionable register sums up these events, which stay until *CLS; not the conditions behind them. */
+  /** The questionable register summarises these events, which stay until *CLS, and not the conditions behind them. */
   private readonly powerEvents = new EventRegister();
   private abort?: () => void;
 
@@ -71,11 +71,11 @@ export class SimNrpSensor extends ScpiMeter {
       () => this.status.questionable | (this.powerEvents.follow(this.status.questionablePower).bits && 8),
     );
     this.on(':STATus:QUEStionable:POWer[:SUMMary]:CONDition?', () => this.status.questionablePower);
-    // It takes no other command meanwhile.
+    // It accepts no other command while it zeroes.
     this.on(':CALibration:ZERO:AUTO', ({ arg }) => {
       choiceArg(arg, 'ONCE');
       this.zero(options.sensor, options.zeroMs, new ScpiError(-240, 'Hardware error;zeroing failed'));
-      this.status.questionablePower &= ~PLEASE_ZERO;
+      this.status.questionablePower &= ~NEEDS_ZERO;
       return this.pending;
     });
   }

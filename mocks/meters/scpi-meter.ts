@@ -15,7 +15,7 @@ export abstract class ScpiMeter extends ScpiInstrument {
     });
   }
 
-  /** The parser goes on at once; *OPC? waits for the work. */
+  /** Starts an overlapped command. The parser continues at once, and *OPC? waits for the work. */
   protected overlap(work: Promise<void>): void {
     const pending = work
       .catch((error) => {

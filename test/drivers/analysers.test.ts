@@ -17,14 +17,14 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     ['320 MHz', { widthMhz: 320 }, {}],
     ['125 kHz', { freqMhz: 915, widthMhz: 0.125 }, { freqMhz: 915 }],
     ['a carrier at 13.56 MHz', { freqMhz: 13.56, widthMhz: undefined }, { freqMhz: 13.56 }],
-    ['the top of its range', { dbm: 29.9 }, { levelDbm: 29.9 }],
+    ['its maximum input', { dbm: 29.9 }, { levelDbm: 29.9 }],
     ['8 dB more than expected', { dbm: 8 }, { levelDbm: 0 }],
     ['25 dB more than expected', { dbm: 25 }, { levelDbm: 0 }],
   ])('measures %s', async (_, signal, expected) => {
     expectDbm(await analyserRig(driver, signal).analyse(expected), signal.dbm ?? OFDM.dbm);
   });
 
-  it('gives no reading over the top of its range', () =>
+  it('gives no reading above its maximum input', () =>
     expectCode(analyserRig(driver, { dbm: 38 }).analyse({ levelDbm: 25 }), 'METER_OVERLOAD'));
 
   it('returns short traces with the settings as read back', async () => {
@@ -45,7 +45,7 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     expect((await rig.analyse()).spectrum.settings['Sweep type']).toBe('FFT');
   });
 
-  it('gives no reading of an uncalibrated sweep, and does not hold it against the next', () => {
+  it('gives no reading of an uncalibrated sweep, and reads the next one', () => {
     const rig = analyserRig(driver, {});
     let isHasty = true;
     rewriting(rig.sim, (data) => (isHasty ? data.replace(/(SPAN [1-9].*SWE:TIME) [\d.]+/, '$1 0.001') : data));
@@ -85,8 +85,8 @@ describe.each(Object.keys(MAKERS))('%s', (driver) => {
     expectDbm(await rig.analyse(), OFDM.dbm);
   });
 
-  it('knows the top of its range', () =>
-    analyserRig(driver, undefined, { options: { topMhz: 3600 } }).use(async (meter) => {
+  it('finds its highest frequency', () =>
+    analyserRig(driver, undefined, { options: { maxFreqMhz: 3600 } }).use(async (meter) => {
       expect(meter.sensor(1).range.toMhz).toBe(3600);
       expect(await meter.read(1)).toBe(UNDER_RANGE);
     }));
@@ -114,7 +114,7 @@ describe('either maker', () => {
     }),
   );
 
-  it('sees packets that are quicker than a point of the first sweep', async () => {
+  it('resolves packets that are shorter than a point of the first sweep', async () => {
     const { dutyPct } = await analyserRig(driver, { duty: 0.5, periodMs: 0.1 }).analyse();
     expect(Math.abs(dutyPct - 50)).toBeLessThan(1);
   });
@@ -151,14 +151,14 @@ describe('either maker', () => {
   it('gives no reading of a signal that sags for the sweep of its power alone', () =>
     expectCode(saggingBy(1.5), 'SIGNAL_UNSTEADY'));
 
-  it('does not let a smaller sag undo what the sweep before it has seen', async () => {
+  it('keeps the higher level when the signal sags a little between two sweeps', async () => {
     expect((await saggingBy(0.8)).dbm).toBeGreaterThan(OFDM.dbm - 0.2);
   });
 
   it.each([
     ['loose-cable', 4],
     ['weak-signal', 10],
-  ])('is struck by the fault %s, as a sensor is', async (kind, lostDb) => {
+  ])('simulates the fault %s, as a sensor does', async (kind, lostDb) => {
     const rig = analyserRig(driver, {});
     rig.sim.with({ kind, times: Number.POSITIVE_INFINITY });
     // The first is of a signal that drops between two of its sweeps.
@@ -166,7 +166,7 @@ describe('either maker', () => {
     expect((await rig.analyse()).dbm).toBeCloseTo(OFDM.dbm - lostDb, 1);
   });
 
-  it('gives the 26 dB width, and none where noise is within reach of that', async () => {
+  it('gives the 26 dB width, and none where the noise floor is too close', async () => {
     // 18 MHz are filled, and the filter's skirt adds 0.24 MHz on either side.
     const { width26dbMhz } = await analyserRig(driver, {}).analyse();
     expect(width26dbMhz).toBeGreaterThan(18.2);
@@ -180,7 +180,7 @@ describe('either maker', () => {
     ['in packets', { duty: 0.1, periodMs: 30 }],
     ['wider than the span', { widthMhz: 160 }],
     ['on another band', { freqMhz: 2402, widthMhz: 1, duty: 0.6, periodMs: 0.625 }],
-  ])('sees a radio that is still sending %s, and takes no noise for one', (_, signal) => {
+  ])('detects a radio that is still sending %s, and does not mistake noise for one', (_, signal) => {
     const rig = analyserRig(driver, signal);
     return rig.use(async (meter) => {
       await rig.tune(meter, { bandwidthMhz: 20 });
@@ -192,7 +192,7 @@ describe('either maker', () => {
     });
   });
 
-  it('takes no step in its noise floor for a radio, and still sees one above the step', () => {
+  it('does not mistake a step in its noise floor for a radio, and detects one above the step', () => {
     const extraNoiseDb = (freqMhz) => (freqMhz >= 6000 && freqMhz < 7000 ? 12 : 0);
     const rig = analyserRig(driver, undefined, { options: { extraNoiseDb } });
     return rig.use(async (meter) => {
@@ -203,13 +203,13 @@ describe('either maker', () => {
     });
   });
 
-  it('sees a radio before it has been told a frequency', () =>
+  it('detects a radio before it has been tuned', () =>
     analyserRig(driver, { freqMhz: 915, widthMhz: undefined }).use(async (meter) => {
       expect(await meter.read(1)).toBeCloseTo(OFDM.dbm, 0);
     }));
 
-  it('makes do with 1001 points', async () => {
-    const found = await analyserRig(driver, { duty: 0.2 }, { options: { mostPoints: 1001 } }).analyse();
+  it('works with only 1001 points', async () => {
+    const found = await analyserRig(driver, { duty: 0.2 }, { options: { maxPoints: 1001 } }).analyse();
     expectDbm(found, OFDM.dbm - 6.99);
     expect(found.dutyPct).toBeCloseTo(20, 0);
   });
@@ -240,7 +240,7 @@ it.each([
   expectDbm(await rig.analyse({ levelDbm: 19 }), 19);
 });
 
-it('reads an X-Series whose self-alignment the radio has put off', async () => {
+it('reads an X-Series whose self-alignment the radio has postponed', async () => {
   const rig = analyserRig('keysight-sa', {});
   rig.sim.skippedAlignment = true;
   expectDbm(await rig.analyse(), OFDM.dbm);
@@ -255,7 +255,7 @@ it('turns off the transducer of an FSV, which cannot list them', async () => {
 it.each([
   ['keysight-sa', SimRsAnalyser],
   ['rs-sa', SimKeysightAnalyser],
-])('%s knows the other maker', (driver, Sim) => {
+])('%s refuses an analyser of the other maker', (driver, Sim) => {
   const rig = analyserRig(driver);
   rig.sim = new Sim({ port: () => [] });
   return expectCode(

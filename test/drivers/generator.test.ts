@@ -77,7 +77,7 @@ it.each([
   }),
 );
 
-it('does not take an output that stays on for off', () =>
+it('throws if the output stays on', () =>
   withGenerator(async (generator, sim) => {
     await send(generator);
     sim.with({ kind: 'stuck-on', times: FOREVER });

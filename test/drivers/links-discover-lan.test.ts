@@ -6,12 +6,13 @@ import { parse } from 'yaml';
 import { discover } from '../../drivers/discovery/discover.js';
 import { broadcastAddresses, searchLan } from '../../drivers/discovery/lan.js';
 import { listen } from '../../mocks/hosts/lan.js';
-import { answerCall, portMapper } from '../../mocks/hosts/onc-rpc.js';
+import { answerCall } from '../../mocks/hosts/onc-rpc.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
-import { cli } from '../support/cli.js';
+import { buildProgram } from '../../src/cli/program.js';
 import { scratch } from '../support/files.js';
 import { loadEntry } from './links-rig.js';
 import { CASES, meterOn } from './meters-rig.js';
+import { portMapper } from './simulators/port-mapper.js';
 
 vi.mock('node:dgram', { spy: true });
 
@@ -25,30 +26,51 @@ async function udpServer(answer: (question: Buffer) => Promise<Buffer[]>) {
   return `127.0.0.1:${socket.address().port}`;
 }
 
-it('prints lines to paste for an instrument that answers, and leaves it as it was', async () => {
+/** Runs a search on a clock that stands still, except to end each of its two waits once `replies` packets are in. */
+async function withoutWaiting<T>(replies: number, search: () => Promise<T>) {
+  const { createSocket: realCreateSocket } = await vi.importActual('node:dgram');
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  let received = 0;
+  vi.mocked(createSocket).mockImplementationOnce((type) =>
+    realCreateSocket(type).on('message', () => {
+      if (++received % replies === 0) setImmediate(() => vi.advanceTimersToNextTimer());
+    }),
+  );
+  return search();
+}
+
+it('prints lines to paste for an instrument that answers, without clearing it or keeping a link', async () => {
   const host = new Vxi11Host({ inst0: meterOn(() => [], CASES.NRP18SN).sim }, { keepsLinks: true });
   const { address, port, close } = await listen(host);
   onTestFinished(close);
   const mapper = await udpServer(async (question) => [await answerCall(question, portMapper(port))]);
-  const { code, stdout } = await cli(['discover', '--lan', mapper]);
+  const write = vi.spyOn(process.stdout, 'write').mockImplementation(() => true);
+  onTestFinished(() => {
+    process.exitCode = undefined;
+  });
+  const discovering = () => buildProgram().parseAsync(['discover', '--lan', mapper], { from: 'user' });
+  const stdout = await withoutWaiting(1, discovering)
+    .then(() => write.mock.calls.map(([text]) => text).join(''))
+    .finally(() => write.mockRestore());
   const entry = parse(stdout.split('\n\n').find((block) => block.includes('NRP18SN')));
-  expect([code, entry]).toEqual([0, { driver: 'rs-nrp', address }]);
+  expect([process.exitCode, entry]).toEqual([0, { driver: 'rs-nrp', address }]);
   await expect(loadEntry(entry)).resolves.toBeDefined();
   expect([host.clears, host.links.size]).toEqual([0, 0]);
 });
 
-it('takes neither noise, nor the answer to another question, nor a host without VXI-11 for an instrument', async () => {
+it('ignores noise, the reply to another request, and a host without VXI-11', async () => {
   const mapper = await udpServer(async (question) => [
     Buffer.from('x'),
     (await answerCall(question, portMapper(618))).fill(question[0] ^ 1, 0, 1),
     await answerCall(question, portMapper(0)),
   ]);
   const notes = [];
-  expect(await searchLan([mapper], notes)).toEqual([]);
+  expect(await withoutWaiting(3, () => searchLan([mapper], notes))).toEqual([]);
   expect(notes).toEqual([expect.stringContaining('No VXI-11 instrument answered at 127.0.0.1')]);
 });
 
-it('opens no socket unless asked to, or for a host that is none', async () => {
+it('opens no socket unless asked to, or for an invalid host', async () => {
   vi.mocked(createSocket)
     .mockClear()
     .mockImplementation(() => expect.unreachable());

@@ -93,7 +93,7 @@ it('lists by USB identity, with a driver and an address, and opens nothing', asy
   expect([...opened.mock.calls, ...usbOpened.mock.calls]).toEqual([]);
 });
 
-it('asks each who it is with --identify, but neither a GPIB adapter nor a built-in port', async () => {
+it('sends *IDN? to each with --identify, but to neither a GPIB adapter nor a built-in port', async () => {
   const { opened } = machine();
   const text = await command('--identify');
   expect(text).toContain('# Keysight Technologies,U2001A,');
@@ -105,7 +105,7 @@ it('asks each who it is with --identify, but neither a GPIB adapter nor a built-
   expect(opened.mock.calls.map(([{ path }]) => path).sort()).toEqual(['/dev/ttyACM0', '/dev/ttyACM1', '/dev/ttyUSB0']);
 });
 
-it('asks only those that are named, and tries the slower rate too', async () => {
+it('identifies only those that are named, and tries the slower rate too', async () => {
   const { serial, usbOpened } = machine();
   const silent = mockSerialBinding(
     new Map([

@@ -35,7 +35,7 @@ it('finds the same blocks however the bytes are cut', () => {
   );
 });
 
-it('bounds a block, and sees none where the driver asked for lines', () => {
+it('limits the length of a block, and ignores blocks where the driver asked for lines', () => {
   const seen = (hasBlocks: boolean) => {
     const events = [];
     const framer = new LineFramer(

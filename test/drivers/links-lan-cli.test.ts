@@ -14,8 +14,8 @@ import { hangWithRfOn } from './links-rig.js';
 const PATIENT = { timeout: 30_000 };
 
 const HOSTS = {
-  vxi11: (inst0) => new Vxi11Host({ inst0 }, { mostLinks: 2, keepsLinks: true }),
-  hislip: (instrument) => new HislipHost(instrument, { mostSessions: 2 }),
+  vxi11: (inst0) => new Vxi11Host({ inst0 }, { maxLinks: 2, keepsLinks: true }),
+  hislip: (instrument) => new HislipHost(instrument, { maxSessions: 2 }),
 };
 
 async function runOver(link, rig, options = {}) {
@@ -47,7 +47,7 @@ it('sweeps the reference device over HiSLIP, and ends its sessions', async () =>
   await expect.poll(held, PATIENT).toEqual([0, 0]);
 });
 
-it('turns RF off over VXI-11 at Ctrl-C, and gives its links back', async () => {
+it('turns RF off over VXI-11 at Ctrl-C, and destroys its links', async () => {
   const { child, done, held, radio } = await keyedRun('vxi11');
   process.kill(-child.pid, 'SIGINT');
   expect([(await done).code, radio.on]).toEqual([130, false]);
@@ -63,7 +63,7 @@ it('lets the guardian turn RF off over HiSLIP after kill -9', async () => {
 });
 
 // The process ends without stopping the radio, so it is the guardian that turns RF off here too.
-it('gives its VXI-11 links back even when the process exits on the spot', async () => {
+it('destroys its VXI-11 links even when the process exits abruptly', async () => {
   const at = scratch({ 'exit.cjs': "process.on('SIGUSR2', () => process.exit(70));" });
   const env = { ...process.env, NODE_OPTIONS: `--require ${at('exit.cjs')}` };
   const { child, done, held, radio } = await keyedRun('vxi11', { env });

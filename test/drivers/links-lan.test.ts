@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { onPackets } from '../../mocks/hosts/lan.js';
-import { portMapper, serveRpc } from '../../mocks/hosts/onc-rpc.js';
+import { serveRpc } from '../../mocks/hosts/onc-rpc.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
 import { sleep } from '../../src/common/time.js';
 import { inVirtualTime } from '../support/virtual-time.js';
@@ -16,6 +16,7 @@ import {
   withDrivers,
 } from './links-rig.js';
 import { CASES, LOSS_DB, meterOn } from './meters-rig.js';
+import { portMapper } from './simulators/port-mapper.js';
 
 const profile = profileWith(['A'], { freq_mhz: [2412, 5180] });
 
@@ -29,7 +30,7 @@ function benchOver(over) {
 const open = (rig) => withDrivers(rig, (_, links) => Object.values(links)[0].open());
 
 describe.each(['vxi11', 'hislip', 'visa'] as const)('a radio over %s', (over) => {
-  it('outlives a fault at any moment', () =>
+  it('recovers from a fault at any moment', () =>
     expectWholeAtAnyMoment(async (fault) => {
       const rig = benchOver(over);
       rig.radio.with(fault);
@@ -57,7 +58,7 @@ it.each(['vxi11', 'hislip'] as const)('%s clears the device after a timeout, and
 });
 
 describe('VXI-11', () => {
-  it('gives its link back after every fault, to an instrument that would keep it', async () => {
+  it('destroys its link after every fault, to an instrument that would keep it', async () => {
     const rig = benchOver('vxi11');
     rig.hosts.meter.options.keepsLinks = true;
     rig.meter.with({ kind: 'silent', at: 20, times: FOREVER });
@@ -67,7 +68,7 @@ describe('VXI-11', () => {
     expect(rig.hosts.meter.links.size).toBe(0);
   });
 
-  it.each([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10])('gives it back when closed %d turns into opening', async (turns) => {
+  it.each([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10])('destroys its link when closed %d turns into opening', async (turns) => {
     const rig = benchOver('vxi11');
     rig.hosts.meter.options.keepsLinks = true;
     await withDrivers(rig, async (_, { meter: link }) => {
@@ -90,15 +91,15 @@ describe('VXI-11', () => {
   });
 
   it.each([
-    { takenBytes: 5 },
-    { mostReadBytes: 3 },
+    { acceptedWriteBytes: 5 },
+    { maxReadBytes: 3 },
     { fragmentBytes: 1 },
     { lacksClear: true },
     { withoutLf: false },
     { terminator: 'needed' },
     { terminator: 'refused' },
     { marksLastFragment: false, fragmentBytes: 7 },
-  ])('takes %j in its stride', async (options) => {
+  ])('works with %j', async (options) => {
     const rig = benchOver('vxi11');
     Object.assign(rig.hosts.meter.options, options);
     const { result, faults, readings } = await sweepPlugs(profile, rig);
@@ -123,7 +124,7 @@ describe('VXI-11', () => {
     });
   });
 
-  it('lets a command out soon after a long wait is interrupted', async () => {
+  it('sends a command soon after a long wait is interrupted', async () => {
     await echoRig('vxi11').talk(async (link) => {
       const waiting = link.read(60_000).catch(({ code }) => code);
       await sleep(100);
@@ -155,7 +156,7 @@ describe('VXI-11', () => {
       /TCPIP::meter,PORT::/,
     ],
     ['silence', (rig) => Object.assign(rig.hosts.meter, { accept() {} }), 'PORT_MISSING', /did not open in time/],
-    ['no link left', (rig) => Object.assign(rig.hosts.meter.options, { mostLinks: 0 }), 'PORT_BUSY', /no link left/],
+    ['no link left', (rig) => Object.assign(rig.hosts.meter.options, { maxLinks: 0 }), 'PORT_BUSY', /no link left/],
     ['a lock', (rig) => rig.meter.with({ kind: 'port-denied' }), 'PORT_BUSY', /is locked/],
     [
       'a wrong name',
@@ -171,8 +172,8 @@ describe('VXI-11', () => {
 });
 
 describe('HiSLIP', () => {
-  it.each([{ mostMessageBytes: 21 }, { overlapped: true }, { withoutLf: true }])(
-    'takes %j in its stride, interrupts no query, and ends its session',
+  it.each([{ maxMessageBytes: 21 }, { overlapped: true }, { withoutLf: true }])(
+    'works with %j, interrupts no query, and ends its session',
     async (options) => {
       const rig = benchOver('hislip');
       Object.assign(rig.hosts.meter.options, options);
@@ -240,7 +241,7 @@ describe('HiSLIP', () => {
   it.each([
     [{ address: 'TCPIP::meter::hislip5' }, {}, 'PORT_MISSING', /usually hislip0/],
     [{ address: 'TCPIP::meter::hislip0,4881' }, {}, 'PORT_MISSING', /meter:4881 refused/],
-    [{}, { mostSessions: 0 }, 'PORT_BUSY', /close other programs/],
+    [{}, { maxSessions: 0 }, 'PORT_BUSY', /close other programs/],
   ])('explains %j %j', async (entry, options, code, message) => {
     const rig = benchOver('hislip');
     Object.assign(rig.bench.instruments.meter, entry);

@@ -25,7 +25,7 @@ it('serves several instruments over one connection, and closes it after the last
   }
 });
 
-it('credits no reply to another instrument when the adapter is slower than its own timeout', async () => {
+it('attributes no reply to another instrument when the adapter is slower than its own timeout', async () => {
   const rig = busRig();
   paced(rig.adapter, 250);
   for (const entry of Object.values(rig.bench.instruments)) entry.timeout_ms = 10_000;
@@ -35,7 +35,7 @@ it('credits no reply to another instrument when the adapter is slower than its o
   expect(result.verdict).toBe('pass');
 });
 
-it.each([...WIRE_FAULTS, 'doubled', 'pieces'] as const)('outlives %s in the adapter itself', async (kind) => {
+it.each([...WIRE_FAULTS, 'doubled', 'pieces'] as const)('recovers from %s in the adapter itself', async (kind) => {
   for (const at of [1, 100, 101]) {
     const rig = busRig();
     rig.adapter.with({ kind, at });
@@ -61,7 +61,7 @@ it('polls for a reading that outlasts the adapter, and does not ask for it twice
   expect(sent.match(/READ1.*\n\+\+read eoi(\n\+\+spoll)+\n\+\+read eoi/g)).toHaveLength(sent.match(/READ1/g).length);
 });
 
-it('escapes what the adapter would take for its own', async () => {
+it('escapes the characters that the adapter would interpret', async () => {
   const rig = meterRig(ON_GPIB);
   rig.adapter.transcript = [];
   const reply = await withDrivers(rig, async (_, { meter: link }) => {
@@ -82,7 +82,7 @@ it('counts a secondary address from 96', async () => {
   expect(rig.adapter.transcript).toContain('++addr 9 98');
 });
 
-it('says so when no adapter is at the port', async () => {
+it('reports that no adapter is at the port', async () => {
   const rig = meterRig(ON_GPIB, { keys: { gpib_adapter: 'PRLGX-ASRL::radio::INTFC' } });
   await expect(withDrivers(rig, ({ meter }) => meter.open())).rejects.toThrow(/no Prologix adapter answers/);
 });

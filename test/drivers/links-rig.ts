@@ -5,7 +5,7 @@ import { TransportLink } from '../../drivers/links/transport-link.js';
 import { buildStation } from '../../drivers/station.js';
 import type { Fault } from '../../mocks/faults.js';
 import { HislipHost } from '../../mocks/hosts/hislip.js';
-import { portMapper, serveRpc } from '../../mocks/hosts/onc-rpc.js';
+import { serveRpc } from '../../mocks/hosts/onc-rpc.js';
 import { mockSerialBinding } from '../../mocks/hosts/serial.js';
 import { rawSocketHost } from '../../mocks/hosts/tcp.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
@@ -19,6 +19,7 @@ import { profileOf, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { truePower } from '../sweep/truth.js';
 import { mockNetwork } from './simulators/network.js';
+import { portMapper } from './simulators/port-mapper.js';
 import { SimPrologix } from './simulators/prologix.js';
 import { SimUsbDevice } from './simulators/usb.js';
 import { mockUsbtmcFiles } from './simulators/usbtmc-file.js';
@@ -30,7 +31,7 @@ export const WIRE_FAULTS = ['late', 'lost', 'cut', 'garbled', 'empty', 'unplug',
 const ANY_MOMENT = [...WIRE_FAULTS, 'doubled', 'silent'] as const;
 
 /**
- * Strikes every `step`th reply from the first to the last, with each kind of fault in turn. `runWith` says whether the
+ * Injects a fault into every `step`th reply, with each kind of fault in turn. `runWith` says whether the
  * fault struck, or returns that with the result of a sweep, which must pass.
  */
 export async function expectWholeAtAnyMoment(
@@ -84,10 +85,10 @@ export function plug(plugged: Record<string, Plugged>, chains: object, more: obj
       devices.push(new SimUsbDevice(sim, { vendorId: 0x957, productId: 0x2b18, serialNumber: name }));
     else if (over === 'vxi11') {
       // As awkward as a small instrument can be.
-      const options = { mostLinks: 2, mostWriteBytes: 24, mostReadBytes: 4000, fragmentBytes: 1000, withoutLf: true };
+      const options = { maxLinks: 2, maxWriteBytes: 24, maxReadBytes: 4000, fragmentBytes: 1000, withoutLf: true };
       hosts[name] = servers[`${name}:618`] = new Vxi11Host({ inst0: sim }, options);
       servers[`${name}:111`] = { accept: (socket) => serveRpc(socket, portMapper(618)) };
-    } else if (over === 'hislip') hosts[name] = servers[`${name}:4880`] = new HislipHost(sim, { mostSessions: 2 });
+    } else if (over === 'hislip') hosts[name] = servers[`${name}:4880`] = new HislipHost(sim, { maxSessions: 2 });
     else if (over === 'tcp') servers[`${name}:5025`] = rawSocketHost(sim);
     else if (over === 'visa') resources.set(name, sim);
     else (over === 'serial' ? ports : files).set(address, sim);

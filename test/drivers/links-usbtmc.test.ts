@@ -43,7 +43,7 @@ describe('USBTMC through the usb package', () => {
 
   it('asks again until the end of the message, and drops the padding', async () => {
     const { device, talk } = usbRig();
-    device.options.mostPayloadBytes = 5;
+    device.options.maxPayloadBytes = 5;
     expect(await talk((_, ask) => ask('*IDN?'))).toBe('Keysight Technologies,U2001A,SIM00001,mpe-bench-sim');
   });
 
@@ -187,7 +187,7 @@ describe.each(['U2001A on USB', 'U2042XA on /dev/usbtmc'])('%s', (name) => {
     });
   });
 
-  it('outwaits a zeroing of 20 s', async () => {
+  it('waits for a zeroing of 20 s', async () => {
     const rig = meterRig({ ...CASES[name], simulate: keysight(CASES[name].model, { zeroMs: 20_000 }) });
     const { faults, result } = await sweepPlugs(profileWith(['A']), rig);
     expect(faults).toEqual([]);
@@ -195,7 +195,7 @@ describe.each(['U2001A on USB', 'U2042XA on /dev/usbtmc'])('%s', (name) => {
   });
 });
 
-it('does not write to a plain file that stands where a device should', async () => {
+it('does not write to a plain file at the path of a device', async () => {
   const path = scratch({ usbtmc0: 'notes' })('usbtmc0').replaceAll('\\', '/');
   const transport = await parseAddress(path).connect({ baud: 0 }, {});
   await expect(transport.open({ data() {}, lost() {} })).rejects.toThrow(/not a device/);

@@ -15,12 +15,12 @@ function rigAt(address: string, keys = {}) {
   return { ...rig, calls };
 }
 
-it.each([USB, 'GPIB0::13::INSTR'])('reaches %s through VISA where we have no way of our own', async (address) => {
+it.each([USB, 'GPIB0::13::INSTR'])('reaches %s through VISA where there is no direct connection', async (address) => {
   const { result, faults } = await sweepPlugs(profile, rigAt(address));
   expect([result.verdict, faults]).toEqual(['pass', []]);
 });
 
-it('leaves VISA alone where our own way works', async () => {
+it('does not load VISA where the direct connection works', async () => {
   const rig = rigAt('USB0::0x0957::0x2B18::meter::INSTR');
   expect([(await sweepPlugs(profile, rig)).result.verdict, rig.calls]).toEqual(['pass', []]);
 });
@@ -47,7 +47,7 @@ it.each([
   expect(rig.transmitter.keyings).toBe(0);
 });
 
-it('sets a serial port up, and takes no pause on it for the end of a reply', async () => {
+it('sets a serial port up, and does not end a reply at a pause', async () => {
   const rig = rigAt('visa:ASRL3::INSTR', { baud: 9600, flow_control: 'rtscts', dtr: false });
   const pieces = ['-1', '2.5\n'];
   const load = rig.backends.loadVisa;

@@ -48,7 +48,7 @@ describe('a SCPI meter', () => {
     expect(await withMeter(sim, { description: SIX_LINES }, readBoth)).toEqual(BOTH);
   });
 
-  it('that cannot tell its frequency is set up again for each reading, in case it was reset', () => {
+  it('that cannot report its frequency is set up again for each reading, in case it was reset', () => {
     const sim = epm();
     lacking(sim, ':SENS1:FREQ?');
     return withMeter(sim, { description: SIX_LINES }, async (meter) => {
@@ -58,7 +58,7 @@ describe('a SCPI meter', () => {
     });
   });
 
-  it('is noticed to have been reset between two points', () => {
+  it('is detected to have been reset between two points', () => {
     const sim = epm();
     return withMeter(sim, { description: SIX_LINES }, (meter) => {
       sim.reset();
@@ -91,7 +91,7 @@ describe('a SCPI meter', () => {
   });
 });
 
-it('takes no sensor that needs a calibration table on a P-series meter, and no pulse sensor on an ML249x', async () => {
+it('refuses a sensor that needs a calibration table on a P-series meter, and a pulse sensor on an ML249x', async () => {
   const tableless = new SimKeysightMeter({ model: 'N1912A', sensors: sensorsOf('8481A', 3, 3) });
   const pulsed = new SimMl249x({ sensors: sensorsOf('MA2411B', 3, 3) });
   for (const [sim, driver] of [
@@ -166,7 +166,7 @@ describe('a bench file', () => {
     }),
   );
 
-  it('takes in a description from a file or by name, so that its recording stands alone', async () => {
+  it('includes a description from a file or by name, so that its recording needs no other file', async () => {
     const instruments = {
       own: { driver: 'scpi-meter', address: 'COM3', description: 'pm6.yaml' },
       named: { driver: 'scpi-meter', address: 'COM4', description: 'Anritsu-MA241xx' },

@@ -44,7 +44,7 @@ it.each([
   ['keysight-usb', 'NRP18SN'],
   ['rs-nrp', 'E4418B on GPIB'],
   ['mini-circuits-switch', 'PWR-6RMS-RC'],
-])('%s knows that the %s is not its own', async (driver, name) => {
+])('%s refuses the %s as the wrong instrument', async (driver, name) => {
   await expect(open(meterRig({ ...CASES[name], driver }))).rejects.toMatchObject({ code: 'WRONG_INSTRUMENT' });
 });
 
@@ -61,7 +61,7 @@ it.each(['U2042XA on /dev/usbtmc', 'NRP8S on USB, bursts', 'RPR3006W', 'PWR-6RMS
   },
 );
 
-it.each(['NRP18SN', 'PWR-6RMS-RC'])('takes a level over the top of the %s for an overload', async (name) => {
+it.each(['NRP18SN', 'PWR-6RMS-RC'])('reports a level above the maximum of the %s as an overload', async (name) => {
   const rig = meterRig(CASES[name]);
   rig.transmitter.power = () => LOSS_DB + 24;
   await expect(readOnce(rig)).rejects.toMatchObject({ code: 'METER_OVERLOAD' });
@@ -75,7 +75,7 @@ describe.each(['E4418B on GPIB', 'LB5908A on USB', 'NRP18SN'])('a reset of the %
     expect(sent.count).toBe(2);
   });
 
-  it('gives no reading when it is never taken', async () => {
+  it('gives no reading when it is never accepted', async () => {
     const rig = meterRig(CASES[name]);
     garbling(rig.sim, '*RST', 2);
     await expect(open(rig)).rejects.toThrow(/-113.*RST/);
@@ -102,8 +102,12 @@ it.each([
   expect(sensor).toMatchObject({ carrierOnly, range: { maxDbm: expect.any(Number) } });
 });
 
-it.each(['NRP8S on USB, bursts', 'RPR3006W, bursts'])('never takes a signal under the trigger for RF off: %s', (name) =>
-  expect(readOnce(meterRig(CASES[name], { keys: { trigger_dbm: 5 } }))).rejects.toMatchObject({ code: 'WRONG_SIGNAL' }),
+it.each(['NRP8S on USB, bursts', 'RPR3006W, bursts'])(
+  'never mistakes a signal under the trigger for RF off: %s',
+  (name) =>
+    expect(readOnce(meterRig(CASES[name], { keys: { trigger_dbm: 5 } }))).rejects.toMatchObject({
+      code: 'WRONG_SIGNAL',
+    }),
 );
 
 it.each([
@@ -164,7 +168,7 @@ describe('NRP', () => {
     });
   });
 
-  it('tells RF from none while it asks to be zeroed', () => {
+  it('still detects RF while it needs zeroing', () => {
     const rig = meterRig(CASES.NRP18SN);
     rig.sim.status.questionablePower = 1 << 5;
     return withDrivers(rig, async ({ meter }) => {
@@ -223,7 +227,7 @@ describe('Keysight', () => {
     });
   });
 
-  it('takes a log error for "under range", and changes the length in the message of the reading', () => {
+  it('reads a log error as "under range", and changes the length in the message of the reading', () => {
     const rig = meterRig(CASES['E4418B on GPIB'], { keys: { averages: undefined } });
     return withDrivers(rig, async ({ meter }) => {
       await meter.open();
@@ -344,17 +348,17 @@ describe('RadiPower', () => {
     [65, 1, 'NO DATA'],
   ])(
     'finds the higher of two levels that take turns in %i bursts from %i (%s)',
-    async (bursts, firstBurst, pastTheEnd) => {
+    async (bursts, firstBurst, replyPastLastBurst) => {
       for (const low of [0, 1]) {
         const dipDb = (index) => (index % 2 === low ? 1.5 : 0);
-        const simulate = (sensor) => new SimRadiPower({ sensor, firstBurst, pastTheEnd, dipDb });
+        const simulate = (sensor) => new SimRadiPower({ sensor, firstBurst, replyPastLastBurst, dipDb });
         const keys = { burst: true, averages: 16, capture_ms: 5 * bursts };
         expect(await readOnce(meterRig({ ...CASES.RPR3006W, simulate }, { keys }))).toBeCloseTo(ARRIVING_DBM, 2);
       }
     },
   );
 
-  it('does not take a gap between packets for RF off', async () => {
+  it('does not mistake a gap between packets for RF off', async () => {
     const rig = meterRig(CASES.RPR3006W, { keys: { averages: 4 } });
     rig.sim.with({ kind: 'under-range', times: 3 });
     await expect(readOnce(rig)).rejects.toMatchObject({ code: 'WRONG_SIGNAL' });

@@ -39,7 +39,7 @@ it('covers and serves every meter driver', async () => {
 const ONE_OF_EACH_DRIVER = [...new Map(SIMULATED.toReversed().map((each) => [each.driver, each])).values()];
 
 describe.each([...ONE_OF_EACH_DRIVER, ...(await hardware('meter'))])('with RF off, $label', ({ use, inputs }) => {
-  it('says who it is, and the same when opened again', () =>
+  it('returns its identity, and the same one when opened again', () =>
     use(async (meter) => {
       const identity = await meter.open();
       expect(identity.text).toContain(identity.model);
@@ -53,7 +53,7 @@ describe.each([...ONE_OF_EACH_DRIVER, ...(await hardware('meter'))])('with RF of
       expect(() => meter.sensor(16)).toThrow(expect.objectContaining({ code: 'PLAN_REFUSED' }));
     }));
 
-  it('zeroes, tunes, and sees no signal', { timeout: 300_000 }, () =>
+  it('zeroes, tunes, and reads no signal', { timeout: 300_000 }, () =>
     use(async (meter) => {
       await meter.open();
       for (const input of inputs) {
@@ -130,7 +130,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
   );
 
   if (!isAnalyser && !isOnlyAnotherLink)
-    it('tells "under range" from a fault', () =>
+    it('distinguishes "under range" from a fault', () =>
       withMeter(async ({ sim, prepare, readAt }) => {
         await prepare();
         sim.with({ kind: 'under-range', times: FOREVER });
@@ -167,7 +167,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
     });
 
   if (!isOnlyAnotherLink)
-    it('sees promptly that RF is off or on, and takes the length that is asked for', () =>
+    it('detects promptly that RF is off or on, and takes the length that is asked for', () =>
       withMeter(
         async ({ meter, prepare, send }) => {
           await prepare();
@@ -200,7 +200,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
   // The analysers share their session with the others, and each of their traces is slow to simulate.
   const step = isAnalyser ? 31 : 11;
   if (!sharesFaults)
-    it('outlives a fault at any moment', () =>
+    it('recovers from a fault at any moment', () =>
       expectWholeAtAnyMoment(
         (fault: Fault) =>
           withMeter(async ({ sim, prepare, expectRightAt }) => {

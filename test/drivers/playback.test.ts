@@ -30,7 +30,7 @@ it('plays a recording of an analyser with log_traces, faults and all', async () 
   );
 });
 
-it('leaves the traces out unless asked, and says so at a playback', async () => {
+it('leaves the traces out unless asked, and a playback reports that', async () => {
   const { path } = await recorded('keysight-sa', {});
   expect(statSync(path).size).toBeLessThan(100_000);
   await expect(playBack(path)).rejects.toThrow(/lacks the traces of meter.*log_traces/);

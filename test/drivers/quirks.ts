@@ -7,7 +7,7 @@ function wrap<T extends SimInstrument>(sim: T, around): T {
   return sim;
 }
 
-/** Opening the port restarts the board, which is then deaf, and prints a boot message. Returns a count of openings. */
+/** Opening the port restarts the board, which then ignores commands for a while, and prints a boot message. Returns a count of openings. */
 export function restartsOnOpen(sim: SimInstrument, deafMs: number, bootMessage = '') {
   const openings = { count: 0 };
   wrap(sim, (connect, peer) => {

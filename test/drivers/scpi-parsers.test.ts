@@ -71,11 +71,11 @@ describe('the reply parsers', () => {
     ['-9.91000000E+037', 'METER_NO_VALUE'],
     ['-1.2E+101', 'METER_NO_VALUE'],
     ['+9.91000000E+037', 'METER_NO_VALUE'],
-  ])('take %j for no level', (reply, code) => {
+  ])('refuse %j as a level', (reply, code) => {
     expect(() => parseDbm(reply)).toThrow(expect.objectContaining({ code }));
   });
 
-  it.each(['-9.90000000E+037', '-200', '-999.99'])('take %j for "under range"', (reply) => {
+  it.each(['-9.90000000E+037', '-200', '-999.99'])('read %j as "under range"', (reply) => {
     expect(parseDbm(reply)).toBe(Number.NEGATIVE_INFINITY);
   });
 
@@ -91,7 +91,7 @@ describe('the reply parsers', () => {
     );
   });
 
-  it('never take readings, states or errors for an identity', () => {
+  it('never mistake readings, states or errors for an identity', () => {
     const answer = fc.oneof(
       dbm.map(exponential),
       fc.constantFrom('1', '1,0,0', '+0,"No error"', '-113,"Undefined, header"'),

@@ -89,7 +89,7 @@ it('lets callers share a link, one exchange at a time', () =>
     expect(await session.executeUnchecked(['SYST:ERR?'])).toEqual([NO_ERROR.trim()]);
   }));
 
-it('takes no bare 0 for an empty error queue from an instrument that spells it out', () => {
+it('does not accept a bare 0 as an empty error queue from an instrument that spells it out', () => {
   const sim = new Scripted(() => {});
   return withSession(sim, async (session) => {
     await session.execute([]);
@@ -103,7 +103,7 @@ it('shows the queued error after an unanswered query', () =>
     expect(session.execute(['SENS2:FREQ?'])).rejects.toThrow(/-114 "Header suffix out of range"/),
   ));
 
-it('refuses a binary block with a line feed in it, and finds its place again', () => {
+it('refuses a binary block with a line feed in it, and resynchronises', () => {
   const block = new Scripted(async (send) => {
     send('#18\xc0\x24\n');
     await sleep(30);
@@ -134,7 +134,7 @@ it.each([
   ['-1.2345', 'TIMEOUT'],
   ['\n', 'TIMEOUT'],
   ['', 'TIMEOUT'],
-])('makes no value of %j', (reply, code) =>
+])('returns no value for %j', (reply, code) =>
   withSession(new Scripted((send) => send(reply)), (session) =>
     expect(session.execute(['READ?'])).rejects.toMatchObject({ code }),
   ),
@@ -156,7 +156,7 @@ describe('a query that the instrument lacks', () => {
     return sim;
   };
 
-  it('is told by the error queue, where the whole line goes unanswered', () =>
+  it('is recognised from the error queue, where the whole line goes unanswered', () =>
     withSession(silentWith('-113,"Undefined header"\n'), async (session) => {
       expect(await session.tryCommand('SERV:SENS1:TYPE?')).toBeUndefined();
     }));

@@ -92,7 +92,7 @@ it('covers every switch driver', async () => {
 });
 
 describe.each([...SIMULATED, ...(await hardware('switch'))])('with RF off, $label', ({ use, routes }) => {
-  it('says who it is, and the same when opened again', () =>
+  it('returns its identity, and the same one when opened again', () =>
     use(async (driver) => {
       const identity = await driver.open();
       expect(identity.text).toContain(identity.model);
@@ -141,7 +141,7 @@ describe.each(SIMULATED)('with faults, $label', (kind) => {
     expect(await chainsReached([...always, { kind: 'leftovers' }, { kind: 'stale-errors' }])).toEqual(BOTH);
   });
 
-  it('outlives a fault at any moment', () =>
+  it('recovers from a fault at any moment', () =>
     expectWholeAtAnyMoment(async (fault) => {
       const rig = switchRig(kind);
       expect(await chainsReached([fault], rig)).toEqual(BOTH);
@@ -293,7 +293,7 @@ describe('routes of several relays', () => {
     await expect(walk('2001', '2002')).rejects.toMatchObject({ code });
   });
 
-  it('takes no multiplexer for open that a route wants so', async () => {
+  it('refuses a closed multiplexer channel that a route needs open', async () => {
     const { walk } = mainframe(['1101', '2001,-1101'], ['1101']);
     await expect(walk('1101', '2001,-1101')).rejects.toThrow(/channel 1101 is closed/);
   });

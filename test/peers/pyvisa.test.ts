@@ -1,11 +1,12 @@
-// Another's client on our VXI-11 and HiSLIP servers, so that ours cannot share a misreading with them.
+// An independent client drives our VXI-11 and HiSLIP servers, so that our client cannot share a mistake with them.
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { HislipHost } from '../../mocks/hosts/hislip.js';
 import { listen } from '../../mocks/hosts/lan.js';
-import { portMapper, serveRpc } from '../../mocks/hosts/onc-rpc.js';
+import { serveRpc } from '../../mocks/hosts/onc-rpc.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
 import { ScpiInstrument } from '../../mocks/scpi-instrument.js';
+import { portMapper } from '../drivers/simulators/port-mapper.js';
 import { start } from '../support/cli.js';
 import { PEERS } from '../support/peers.js';
 

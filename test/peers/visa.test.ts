@@ -56,14 +56,14 @@ it('sweeps at plain USB and GPIB addresses, with the library found by its usual 
   expect([count('open'), count('close')]).toEqual([2, 2]);
 });
 
-it('outlives wire faults', async () => {
+it('recovers from wire faults', async () => {
   const kinds = ['late', 'cut', 'garbled', 'unplug', 'endless'];
   const rig = faulty(...kinds.map((kind, index) => ({ kind, at: 2 + 12 * index })));
   const { code, stderr } = await (await runOn(rig, { timeoutMs: 2000 })).done;
   expect([code, rig.instruments.get('meter').faults.struck], stderr).toEqual([0, kinds.length]);
 });
 
-it.each(['crash', 'hang'])('outlives a %s in the library', async (fault) => {
+it.each(['crash', 'hang'])('recovers from a %s in the library', async (fault) => {
   const { done, count, radio } = await runOn(faulty(), { env: { VISA_FAULT: fault }, timeoutMs: 2000 });
   const { code, stderr } = await done;
   expect([code, count(fault), radio.on], stderr).toEqual([0, 1, false]);

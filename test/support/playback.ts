@@ -9,7 +9,7 @@ interface Exchange {
   replies: { afterMs: number; data: string }[];
 }
 
-/** Answers as an instrument once did. A command that it never heard gets silence, and is listed. */
+/** Answers as an instrument once did. A command that is not in the recording gets no reply, and is listed. */
 export class RecordedInstrument extends SimInstrument {
   readonly role = 'meter';
   readonly unheard: string[] = [];
@@ -55,7 +55,7 @@ export class RecordedInstrument extends SimInstrument {
   }
 }
 
-/** Drivers speak differently on different links, so an instrument is played on a simulated link of its own kind. */
+/** Drivers send different commands on different links, so an instrument is played on a simulated link of its own kind. */
 function linkOf(address: string = 'none', gpibAdapter?: string): Over {
   const target = parseTarget(address);
   if (target.form === 'visa') return target.stream ?? 'visa';

@@ -52,12 +52,12 @@ export class SimPrologix extends SimInstrument {
     } else if (command === 'read') await this.listen(addressed, wire);
     else if (command === 'spoll') await this.poll(addressed, wire);
     else if (command === 'ver') wire.reply('Prologix GPIB-USB Controller version 6.107\r\n');
-    else if (command === 'clr' && !addressed?.instrument.refusal()) addressed?.clear();
+    else if (command === 'clr' && !addressed?.instrument.openFailure()) addressed?.clear();
     else if (command !== 'read_tmo_ms' || Number(argument) <= 3000) this.settings[command] = argument;
   }
 
   private async poll(addressed: MessageExchange | undefined, wire: Wire): Promise<void> {
-    if (addressed && !addressed.gone) wire.reply(`${addressed.hasOutput ? MESSAGE_AVAILABLE : 0}\r\n`);
+    if (addressed && !addressed.hasHungUp) wire.reply(`${addressed.hasOutput ? MESSAGE_AVAILABLE : 0}\r\n`);
     else await sleep(Number(this.settings.read_tmo_ms));
   }
 

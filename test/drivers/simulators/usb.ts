@@ -9,7 +9,7 @@ export interface UsbOptions {
   manufacturerName?: string;
   productName?: string;
   /** A longer reply takes several transfers. */
-  mostPayloadBytes?: number;
+  maxPayloadBytes?: number;
   /** Linux's own driver holds the interface. */
   kernelDriver?: boolean;
 }
@@ -71,7 +71,7 @@ export class SimUsbDevice {
   kernelDriver: boolean;
   private readonly exchange: MessageExchange;
   private lastTag = 0;
-  private request?: { tag: number; mostBytes: number };
+  private request?: { tag: number; maxBytes: number };
   /** After an abort: a short packet waits on bulk-in, and nothing else works until it has been read. */
   private shortPacket = false;
   private halted = false;
@@ -100,9 +100,9 @@ export class SimUsbDevice {
   }
 
   async open(): Promise<void> {
-    const refusal = this.exchange.instrument.refusal();
-    if (refusal) throw new Error(REFUSALS[refusal]);
-    if (this.exchange.gone) this.forget();
+    const openFailure = this.exchange.instrument.openFailure();
+    if (openFailure) throw new Error(REFUSALS[openFailure]);
+    if (this.exchange.hasHungUp) this.forget();
   }
 
   async close(): Promise<void> {}
@@ -144,7 +144,7 @@ export class SimUsbDevice {
     this.halted ||= endpoint !== BULK_OUT || size === 0 || transfer.length !== length || !isTagged || !isKnown;
     if (this.halted) throw new Error('transferOut error: Stall');
     this.lastTag = tag;
-    if (id === 2) this.request = { tag, mostBytes: Math.min(size, this.options.mostPayloadBytes ?? size) };
+    if (id === 2) this.request = { tag, maxBytes: Math.min(size, this.options.maxPayloadBytes ?? size) };
     else this.exchange.deliver(transfer.toString('latin1', HEADER_BYTES, HEADER_BYTES + size));
     return { bytesWritten: transfer.length };
   }
@@ -158,7 +158,7 @@ export class SimUsbDevice {
     }
     const { request } = this;
     if (!request) return this.timeOut('transferIn', timeoutMs);
-    const payload = await this.exchange.take(timeoutMs, request.mostBytes);
+    const payload = await this.exchange.take(timeoutMs, request.maxBytes);
     if (payload === '') return this.timeOut('transferIn', 0);
     this.request = undefined;
     // The padding is not zero here, so that a host that keeps it shows.
@@ -208,7 +208,7 @@ export class SimUsbDevice {
   private async reach(transfer?: string): Promise<void> {
     await new Promise(setImmediate);
     if (!this.claimed) throw new Error('transfer error: endpoint not found');
-    if (this.exchange.gone) throw new Error('transfer error: Disconnected');
+    if (this.exchange.hasHungUp) throw new Error('transfer error: Disconnected');
     if (transfer) this.transfers?.push(transfer);
   }
 

@@ -26,19 +26,19 @@ export function mockUsbtmcFiles(
   const exchanges = new Map([...instruments].map(([path, instrument]) => [path, new MessageExchange(instrument)]));
   return async (path) => {
     const exchange = exchanges.get(path);
-    const refusal = exchange?.instrument.refusal();
-    if (!exchange || refusal) throw systemError(OPEN_ERRORS[refusal ?? 'port-missing']);
-    if (exchange.gone) exchange.clear();
+    const openFailure = exchange?.instrument.openFailure();
+    if (!exchange || openFailure) throw systemError(OPEN_ERRORS[openFailure ?? 'port-missing']);
+    if (exchange.hasHungUp) exchange.clear();
     return {
       async write(bytes) {
         await new Promise(setImmediate);
-        if (exchange.gone) throw systemError('ENODEV');
+        if (exchange.hasHungUp) throw systemError('ENODEV');
         exchange.deliver(bytes.toString('latin1'));
         return { bytesWritten: bytes.length };
       },
       async read(into, offset, length) {
         const data = await exchange.take(KERNEL_TIMEOUT_MS, length);
-        if (data === '') throw systemError(exchange.gone ? 'ENODEV' : 'ETIMEDOUT');
+        if (data === '') throw systemError(exchange.hasHungUp ? 'ENODEV' : 'ETIMEDOUT');
         return { bytesRead: into.write(data, offset, 'latin1') };
       },
       close: async () => {},

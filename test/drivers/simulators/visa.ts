@@ -21,10 +21,10 @@ export function mockVisa(resources: ReadonlyMap<string, SimInstrument>, calls: o
         await new Promise(setImmediate);
         if (call.name === 'open') {
           const instrument = resources.get(call.resource);
-          if (!instrument || instrument.refusal()) return { status: NOT_FOUND };
+          if (!instrument || instrument.openFailure()) return { status: NOT_FOUND };
           exchange = new MessageExchange(instrument);
         }
-        if (exchange.gone) return { status: LOST };
+        if (exchange.hasHungUp) return { status: LOST };
         if (call.attribute === TIMEOUT_ATTRIBUTE) timeoutMs = call.value;
         if (call.name === 'clear') exchange.clear();
         if (call.name === 'write') exchange.deliver(call.data.toString('latin1'));
