@@ -4,112 +4,98 @@ import { parseDecimal, quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
-import type { Link } from '../links/link.js';
-import { LinkedRadio, type Started, stateLost } from '../radios/linked-radio.js';
-import { modeNameOf, refuse } from '../radios/setting-checks.js';
-import { stableAddress } from '../radios/stable-address.js';
+import type { DriverContext } from '../driver.js';
+import { FirmwareRadio } from '../radios/firmware-radio.js';
+import { permanentMacAddress } from '../radios/mac-address.js';
+import { commandRefused, stateLost } from '../radios/radio-errors.js';
+import { driverModeName, refuse } from '../radios/setting-checks.js';
 import type { Description, Step } from './description.js';
-import { anyOf, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
-import { pointValuesOf, sendsCarrier, unsentFormatOf } from './point-values.js';
+import { anyPattern, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
+import { type PointPlan, planPoint } from './point-plan.js';
+import { oneLine } from './screen.js';
 import { fill, namesIn, type Values } from './template.js';
-import { type Reply, refusedCommand, Terminal } from './terminal.js';
+import { type Reply, Terminal } from './terminal.js';
 
 const LINE_ENDS = { cr: '\r', lf: '\n', crlf: '\r\n' };
-/** A detector reads zero until frames have passed it. */
+/** A power detector reads zero until frames have passed through it. */
 const POWER_POLLS = 10;
 const POWER_POLL_MS = 100;
 
-function commandOf({ send = '' }: Step, values: Values): string {
-  return fill(send, (name) => String(values[name]))
-    .replace(/ +/g, ' ')
-    .trim();
+function fillCommand(template: string | undefined, values: Values): string {
+  const command = fill(template ?? '', (name) => String(values[name]));
+  return command.replace(/ +/g, ' ').trim();
 }
 
-function patternOf(source: string | undefined, values: Values): RegExp | undefined {
-  return anyOf([source && fill(source, (name) => escapeRegExp(String(values[name])))]);
+function fillPattern(template: string | undefined, values: Values): RegExp | undefined {
+  return anyPattern(template && fill(template, (name) => escapeRegExp(String(values[name]))));
 }
 
-function dialectOf(description: Description, values: Values): Dialect {
-  const {
-    shell,
-    prompt,
-    reply_end,
-    line_end,
-    echo,
-    ctrl_c = shell,
-    noise = [],
-    errors = [],
-    reboot = [],
-    stop,
-  } = description;
+function describedDialect(description: Description, benchSettings: Values): Dialect {
+  const { shell, prompt, line_end, ctrl_c = shell, noise = [], errors = [], reboot = [] } = description;
+  const defaults: Partial<Dialect> = shell ? LINUX_SHELL : {};
   const lineEnd = LINE_ENDS[line_end ?? (shell ? 'lf' : 'cr')];
   return {
     shell,
-    prompt: prompt === undefined ? (shell ? LINUX_SHELL.prompt : undefined) : new RegExp(`(?:${prompt}) *$`),
-    replyEnd: anyOf([reply_end]),
+    prompt: prompt === undefined ? defaults.prompt : new RegExp(`(?:${prompt}) *$`),
+    replyEnd: anyPattern(description.reply_end),
     lineEnd,
-    // Enter alone would run a half-typed start; with the stop typed after it, the line is invalid.
-    clearLine: ctrl_c ? CTRL_C : commandOf(stop[0] as Step, values) + lineEnd,
-    echoes: echo,
-    noise: anyOf([...noise, shell ? LINUX_SHELL.noise : undefined]),
-    error: anyOf(errors),
-    reboot: anyOf([...reboot, shell ? LINUX_SHELL.reboot : undefined]),
+    // Enter alone would run a half-typed start. With the stop typed after it, the line is invalid.
+    clearLine: ctrl_c ? CTRL_C : fillCommand(description.stop[0]?.send, benchSettings) + lineEnd,
+    echoes: description.echo,
+    logLine: anyPattern(...noise, defaults.logLine?.source),
+    error: anyPattern(...errors),
+    reboot: anyPattern(...reboot, defaults.reboot?.source),
   };
 }
 
-interface Plan {
-  values: Values;
-  carrier: boolean;
+function parsePower(text: string): number {
+  const value = parseDecimal(text.trim());
+  if (value !== undefined) return value;
+  throw new MpeError('REPLY_INVALID', `the power reads back as ${quote(text)}; check the description's pattern`);
 }
 
-/** A radio behind any text console, driven by the commands of a description. */
-export class DescribedRadio extends LinkedRadio<Plan> {
+/** Drives a radio behind any text console with the commands of a description. */
+export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
   readonly chainsInTurn?: boolean;
   readonly readOwnPower?: (chainIndex: number) => Promise<number>;
   private readonly terminal: Terminal;
-  private sending: Values = {};
-  /** For each set of mode settings, the first mode whose format no command sends. */
-  private readonly formatsTakenAsDefault = new Map<string, { format: string; name: string }>();
+  private startedValues: Values = {};
+  /** For each set of mode settings, this holds the first mode whose format no command sends. */
+  private readonly defaultFormats = new Map<string, { format: string; name: string }>();
 
   constructor(
-    link: Link,
-    options: ConsoleOptions,
+    context: DriverContext<ConsoleOptions>,
     private readonly description: Description,
-    private readonly ofBench: Values,
+    private readonly benchSettings: Values,
   ) {
-    super(link);
-    this.terminal = new Terminal(this.radioLink, dialectOf(description, ofBench), options);
+    super(context);
+    this.terminal = new Terminal(this.link, describedDialect(description, benchSettings), this.config);
     this.chainsInTurn = description.chains_in_turn;
-    const { read_power } = description;
-    if (read_power)
-      this.readOwnPower = (chainIndex) => this.radioLink.exclusive(() => this.readPower(read_power, chainIndex));
+    const step = description.read_power;
+    if (step) this.readOwnPower = (chainIndex) => this.link.exclusive(() => this.readPower(step, chainIndex));
   }
 
-  /** Firmware that is told no format sends its default, which cannot be the format of two different modes. */
+  /** Firmware that is given no format sends its default, which cannot be the format of two different modes. */
   override check(setting: RadioSetting): void {
-    super.check(setting);
-    const format = unsentFormatOf(this.description, setting);
+    const format = this.plan(setting).unsentFormat;
     if (format === undefined) return;
-    const name = modeNameOf(setting);
+    const name = driverModeName(setting);
     const settingsKey = JSON.stringify({ ...setting.settings, mode: undefined });
-    const first = entryOf(this.formatsTakenAsDefault, settingsKey, () => ({ format, name }));
-    if (first.format !== format)
-      refuse(
-        `the description would send ${quote(first.name)} and ${quote(name)} with the same commands; give each format an entry under modes`,
-      );
+    const first = entryOf(this.defaultFormats, settingsKey, () => ({ format, name }));
+    const cause = `the description would send ${quote(first.name)} and ${quote(name)} with the same commands`;
+    if (first.format !== format) refuse(`${cause}; give each format an entry under modes`);
   }
 
-  protected plan(setting: RadioSetting): Plan {
-    const { description, ofBench } = this;
-    return { values: pointValuesOf(description, ofBench, setting), carrier: sendsCarrier(description, setting) };
+  protected plan(setting: RadioSetting): PointPlan {
+    return planPoint(this.description, this.benchSettings, setting);
   }
 
   /** Every step is tried, since a later one may stop what an earlier one could not. */
   protected async stop(): Promise<void> {
-    await this.terminal.ready();
+    await this.terminal.synchronise();
     let refusal: MpeError | undefined;
     for (const step of this.description.stop) {
-      await this.run(step, this.ofBench).catch((error) => {
+      await this.runStep(step, this.benchSettings).catch((error) => {
         if (!hasCode(error, 'RADIO_REFUSED')) throw error;
         refusal ??= error;
       });
@@ -117,31 +103,20 @@ export class DescribedRadio extends LinkedRadio<Plan> {
     if (refusal) throw refusal;
   }
 
-  protected async prepare(): Promise<Identity> {
+  protected async initialise(): Promise<Identity> {
     const { name, identify, setup = [] } = this.description;
-    const reply = identify && (await this.run(identify, this.ofBench));
-    for (const step of setup) await this.run(step, this.ofBench);
-    const said = (reply?.match?.[0] ?? reply?.output ?? '').trim().replace(/\s+/g, ' ').slice(0, 200);
-    const { model, serial, firmware } = reply?.match?.groups ?? {};
-    return {
-      text: said === '' ? name : `${name}: ${said}`,
-      model,
-      serial: serial ?? (await this.readSerial()),
-      firmware,
-    };
+    const reply = identify && (await this.runStep(identify, this.benchSettings));
+    for (const step of setup) await this.runStep(step, this.benchSettings);
+    const version = oneLine(reply?.match?.[0] ?? reply?.output ?? '').slice(0, 200);
+    const { model, serial = await this.readSerial(), firmware } = reply?.match?.groups ?? {};
+    return { text: version === '' ? name : `${name}: ${version}`, model, serial, firmware };
   }
 
-  /** A build that lacks the command is driven without a serial number. */
-  private async readSerial(): Promise<string | undefined> {
-    const step = this.description.serial;
-    const serial = step && (await this.ask(step, this.ofBench)).match?.groups?.serial;
-    return serial && /^(\w\w:){5}\w\w$/.test(serial) ? stableAddress(serial) : serial;
-  }
-
-  protected async apply({ values, carrier }: Plan): Promise<Applied> {
+  protected async apply({ values, isCarrier }: PointPlan): Promise<Applied> {
     const { configure = [], packets, channels_by_build } = this.description;
-    const applied: Applied = carrier ? { carrier } : packets ? { dutyPct: 'unknown' } : {};
-    Object.assign(applied, await this.runReadingPower(configure, values));
+    const applied: Applied = await this.runSteps(configure, values);
+    if (isCarrier) applied.carrier = true;
+    else if (packets) applied.dutyPct = 'unknown';
     if (channels_by_build && values.channel_0_mhz === undefined) {
       const message =
         "a channel's frequency depends on the firmware's build, and the profile's channel numbers were sent unchecked, so the reading may be of another frequency; give settings.channel_0_mhz and settings.channel_spacing_mhz";
@@ -150,75 +125,70 @@ export class DescribedRadio extends LinkedRadio<Plan> {
     return applied;
   }
 
-  protected async start({ values }: Plan): Promise<Started> {
-    this.sending = values;
-    return this.runReadingPower(this.description.start, values);
+  protected start({ values }: PointPlan): Promise<Applied> {
+    this.startedValues = values;
+    return this.runSteps(this.description.start, values);
   }
 
-  /** Runs the steps, and gives the last applied power that a reply has named. */
-  private async runReadingPower(steps: readonly Step[], values: Values): Promise<Pick<Applied, 'appliedDbm'>> {
-    const stepDb = this.description.power?.step_db;
-    const said: Pick<Applied, 'appliedDbm'> = {};
-    for (const step of steps) {
-      const { power, dbm } = (await this.run(step, values)).match?.groups ?? {};
-      if (power !== undefined && stepDb) said.appliedDbm = Number((numberIn(power) * stepDb).toFixed(4));
-      if (dbm !== undefined) said.appliedDbm = numberIn(dbm);
-    }
-    return said;
-  }
-
-  protected async verify({ values }: Plan): Promise<void> {
+  protected async verify({ values }: PointPlan): Promise<void> {
     const { confirm } = this.description;
     if (!confirm) return this.terminal.ping();
     for (const step of confirm) {
-      await this.run(step, values).catch((error) => {
-        throw hasCode(error, 'RADIO_REFUSED')
-          ? stateLost(`${quote(commandOf(step, values))} failed after the reading`)
-          : error;
+      await this.runStep(step, values).catch((error) => {
+        if (!hasCode(error, 'RADIO_REFUSED')) throw error;
+        throw stateLost(`${quote(fillCommand(step.send, values))} failed after the reading`);
       });
     }
   }
 
+  /** A build that lacks the command is driven without a serial number. */
+  private async readSerial(): Promise<string | undefined> {
+    const step = this.description.serial;
+    const serial = step && (await this.trySend(step, this.benchSettings)).match?.groups?.serial;
+    return serial && /^(\w\w:){5}\w\w$/.test(serial) ? permanentMacAddress(serial) : serial;
+  }
+
   private async readPower(step: Step, chainIndex: number): Promise<number> {
-    const forOneChain = this.description.chains === 1 || namesIn(step.send ?? '').includes('chain_index');
-    const values: Values = { ...this.ofBench, ...this.sending, chain_index: chainIndex };
-    const template = `${step.send} ${step.expect}`;
-    if (namesIn(template).some((name) => values[name] === undefined))
+    const hasOneFigure = this.description.chains === 1 || namesIn(step.send ?? '').includes('chain_index');
+    const values: Values = { ...this.benchSettings, ...this.startedValues, chain_index: chainIndex };
+    if (namesIn(`${step.send} ${step.expect}`).some((name) => values[name] === undefined))
       throw new MpeError('METER_NO_VALUE', 'reports no power before it has sent a point');
-    // With RF off the sweep asks only in order to see that there is no power, so a zero is the answer.
+    // With RF off the sweep only checks that there is no power, so a zero needs no retry.
     const polls = this.rf === 'keyed' ? POWER_POLLS : 1;
     for (let poll = 1; ; poll++) {
-      const said = (await this.run(step, values)).match?.groups?.dbm ?? '';
-      const dbm = parseDecimal(said.trim().split(/[\s,]+/)[forOneChain ? 0 : chainIndex] ?? '');
+      const figures = (await this.runStep(step, values)).match?.groups?.dbm ?? '';
+      const dbm = parseDecimal(figures.trim().split(/[\s,]+/)[hasOneFigure ? 0 : chainIndex] ?? '');
       if (dbm) return dbm;
       if (poll === polls)
-        throw new MpeError('METER_NO_VALUE', `reports no power for this chain, only ${quote(said)}; use a meter`);
+        throw new MpeError('METER_NO_VALUE', `reports no power for this chain, only ${quote(figures)}; use a meter`);
       await sleep(POWER_POLL_MS);
     }
   }
 
-  private ask(step: Step, values: Values): Promise<Reply> {
-    const expect = patternOf(step.expect, values);
-    return this.terminal.ask(commandOf(step, values), { expect, timeoutMs: step.timeout_ms });
+  /** Returns the last applied power that a reply has reported. */
+  private async runSteps(steps: readonly Step[], values: Values): Promise<Pick<Applied, 'appliedDbm'>> {
+    const stepDb = this.description.power?.step_db;
+    const applied: Applied = {};
+    for (const step of steps) {
+      const { power, dbm } = (await this.runStep(step, values)).match?.groups ?? {};
+      if (power !== undefined && stepDb) applied.appliedDbm = Number((parsePower(power) * stepDb).toFixed(4));
+      if (dbm !== undefined) applied.appliedDbm = parsePower(dbm);
+    }
+    return applied;
   }
 
-  private async run(step: Step, values: Values): Promise<Reply> {
-    const reply = step.send === undefined ? { output: '' } : await this.send(step, values);
-    if (step.wait_ms) await this.terminal.wait(step.wait_ms);
+  private async runStep(step: Step, values: Values): Promise<Reply> {
+    let reply: Reply = step.send === undefined ? { output: '' } : await this.trySend(step, values);
+    const { refusal } = reply;
+    if (refusal !== undefined && !fillPattern(step.tolerate, values)?.test(refusal)) {
+      if (step.otherwise) reply = await this.trySend({ ...step, send: step.otherwise }, values);
+      if (reply.refusal !== undefined) throw commandRefused(fillCommand(step.send, values), refusal);
+    }
+    if (step.wait_ms) await this.terminal.waitFor(() => false, step.wait_ms);
     return reply;
   }
 
-  private async send(step: Step, values: Values): Promise<Reply> {
-    const reply = await this.ask(step, values);
-    if (reply.refusal === undefined || patternOf(step.tolerate, values)?.test(reply.refusal)) return reply;
-    const second = step.otherwise ? await this.ask({ ...step, send: step.otherwise }, values) : reply;
-    if (second.refusal === undefined) return second;
-    throw refusedCommand(commandOf(step, values), reply.refusal);
+  private trySend({ send, expect, timeout_ms: timeoutMs }: Step, values: Values): Promise<Reply> {
+    return this.terminal.tryRun(fillCommand(send, values), { expect: fillPattern(expect, values), timeoutMs });
   }
-}
-
-function numberIn(text: string): number {
-  const value = parseDecimal(text.trim());
-  if (value !== undefined) return value;
-  throw new MpeError('REPLY_INVALID', `the power reads back as ${quote(text)}; check the description's pattern`);
 }

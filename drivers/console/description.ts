@@ -3,15 +3,16 @@ import { sum } from '../../src/common/lists.js';
 import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
 import { asciiLine as line, oneOrMore, pattern } from '../descriptions.js';
-import { isPlainWord, namesIn } from './template.js';
+import { isPlainWord, namesIn, type Values } from './template.js';
 
 /** The placeholders that the commands for a point may use. */
-export const POINT_VALUES = [
+const POINT_PLACEHOLDERS = [
   ...['mode', 'channel', 'primary_channel', 'freq_mhz', 'freq_khz', 'freq_hz', 'bandwidth_mhz'],
   ...['power', 'power_dbm', 'chain_mask', 'chain_index', 'chain_letters', 'rate_mbps', 'mcs'],
 ];
-/** The guardian has little time for the stop. */
-const LONGEST_STOP_WAIT_MS = 1000;
+/** After a crash, the guardian must finish the stop within its deadline. */
+const MAX_STOP_WAIT_MS = 1000;
+const TEMPLATE_KEYS = ['send', 'otherwise', 'expect', 'tolerate'] as const;
 
 const command = line.refine((value) => value.trim() !== '', { error: 'must not be empty' });
 const stepKeys = {
@@ -23,7 +24,7 @@ const stepKeys = {
 };
 const asMapping = (value: unknown): unknown => (typeof value === 'string' ? { send: value } : value);
 const step = z.preprocess(asMapping, mapping({ send: command, ...stepKeys }));
-/** In a list, a step may only wait. */
+/** In a list, a step may consist of a wait alone. */
 const listedStep = z.preprocess(
   asMapping,
   mapping({ send: command.optional(), ...stepKeys }).refine(
@@ -93,96 +94,84 @@ type Section = 'stop' | 'identify' | 'setup' | 'serial' | 'configure' | 'start' 
 export const BENCH_SECTIONS: readonly Section[] = ['stop', 'identify', 'setup', 'serial'];
 export const POINT_SECTIONS: readonly Section[] = ['configure', 'start', 'confirm', 'read_power'];
 
-/** Lists every text in these sections that may contain placeholders, with its key path. */
-export function templatesOf(description: Description, sections: readonly Section[]): [KeyPath, string][] {
+/** A text of the description that may contain placeholders. */
+interface Template {
+  path: KeyPath;
+  text: string;
+}
+
+export function sectionTemplates(description: Description, sections: readonly Section[]): Template[] {
   return sections.flatMap((section) =>
-    [description[section] ?? []].flat().flatMap((each, index) => {
+    [description[section] ?? []].flat().flatMap((step, index) => {
       const path = Array.isArray(description[section]) ? [section, index] : [section];
-      return (['send', 'otherwise', 'expect', 'tolerate'] as const).map((key): [KeyPath, string] => [
-        [...path, key],
-        each[key] ?? '',
-      ]);
+      return TEMPLATE_KEYS.map((key) => ({ path: [...path, key], text: step[key] ?? '' }));
     }),
   );
 }
 
-function* problemsOf(description: Description): Generator<[KeyPath, string]> {
-  const {
-    bands = [],
-    modes = {},
-    power,
-    settings,
-    shell,
-    prompt,
-    reply_end,
-    stop,
-    read_power,
-    serial,
-    chains,
-  } = description;
-  const tables = [
-    ...bands.map((band, index) => [['bands', index, 'values'], band.values] as const),
-    ...Object.entries(modes).map(([mode, table]) => [['modes', mode], table] as const),
-  ];
-  const derived = tables.flatMap(([path, table]) =>
-    Object.entries(table).map(([key, value]): [KeyPath, string] => [[...path, key], String(value)]),
-  );
-  const ofBench = Object.keys(settings);
-  const required = Object.keys(description.required_settings ?? {});
-  const ofPoint = [...ofBench, ...required, ...POINT_VALUES, ...(description.rate_codes ? ['rate_code'] : [])];
-  const ofBands = bands.flatMap((band) => Object.keys(band.values));
-  const derivedNames = derived.map(([path]) => String(path.at(-1)));
-  const scopes: [[KeyPath, string][], string[]][] = [
-    [templatesOf(description, BENCH_SECTIONS), ofBench],
-    [derived.filter(([path]) => path[0] === 'bands'), ofPoint],
-    [derived.filter(([path]) => path[0] === 'modes'), [...ofPoint, ...ofBands]],
-    [templatesOf(description, POINT_SECTIONS), [...ofPoint, ...derivedNames]],
-  ];
-  for (const [templates, known] of scopes) {
-    for (const [path, template] of templates) {
-      const unknown = namesIn(template).find((each) => !known.includes(each));
-      if (unknown === undefined) continue;
-      const hint = known === ofBench ? 'only settings can be used here' : `did you mean {${nearest(unknown, known)}}?`;
-      yield [path, `{${unknown}} is unknown; ${hint}`];
-    }
-  }
-  for (const key of ofBench) if (POINT_VALUES.includes(key)) yield [['settings', key], 'this name is taken'];
-  for (const key of required)
-    if ([...ofBench, ...POINT_VALUES].includes(key)) yield [['required_settings', key], 'this name is taken'];
-  for (const [path] of derived) if (ofPoint.includes(String(path.at(-1)))) yield [path, 'this name is taken'];
+function valueTemplates(path: KeyPath, values: Values): Template[] {
+  return Object.entries(values).map(([key, value]) => ({ path: [...path, key], text: String(value) }));
+}
 
-  const sent = [
-    ...templatesOf(description, ['configure', 'start']).filter(([path]) => path.at(-1) === 'send'),
-    ...derived,
+/** Checks the rules that involve more than one key. */
+function checkDescription(description: Description, context: z.RefinementCtx): void {
+  const { bands = [], modes = {}, shell, prompt, reply_end, stop, read_power, serial, chains } = description;
+  const report = (path: KeyPath, message: string): void =>
+    context.addIssue({ code: 'custom', path: [...path], message });
+  const bandTemplates = bands.flatMap((band, index) => valueTemplates(['bands', index, 'values'], band.values));
+  const modeTemplates = Object.entries(modes).flatMap(([mode, values]) => valueTemplates(['modes', mode], values));
+  const derived = [...bandTemplates, ...modeTemplates];
+  const definedName = ({ path }: Template): string => String(path.at(-1));
+  const benchNames = Object.keys(description.settings);
+  const required = Object.keys(description.required_settings ?? {});
+  const pointNames = [
+    ...benchNames,
+    ...required,
+    ...POINT_PLACEHOLDERS,
+    ...(description.rate_codes ? ['rate_code'] : []),
   ];
-  const sends = (...names: string[]): boolean => sent.some(([, text]) => namesIn(text).some((n) => names.includes(n)));
-  if (sends('power', 'power_dbm') !== (power !== undefined))
-    yield [['power'], 'goes together with {power} or {power_dbm} in a command; give both or neither'];
+
+  const checkPlaceholders = (templates: Template[], known: string[], advice?: string): void => {
+    for (const { path, text } of templates) {
+      const unknown = namesIn(text).find((name) => !known.includes(name));
+      if (unknown) report(path, `{${unknown}} is unknown; ${advice ?? `did you mean {${nearest(unknown, known)}}?`}`);
+    }
+  };
+  checkPlaceholders(sectionTemplates(description, BENCH_SECTIONS), benchNames, 'only settings can be used here');
+  checkPlaceholders(bandTemplates, pointNames);
+  checkPlaceholders(modeTemplates, [...pointNames, ...bandTemplates.map(definedName)]);
+  checkPlaceholders(sectionTemplates(description, POINT_SECTIONS), [...pointNames, ...derived.map(definedName)]);
+  for (const key of benchNames) if (POINT_PLACEHOLDERS.includes(key)) report(['settings', key], 'this name is taken');
+  for (const key of required)
+    if ([...benchNames, ...POINT_PLACEHOLDERS].includes(key)) report(['required_settings', key], 'this name is taken');
+  for (const each of derived) if (pointNames.includes(definedName(each))) report(each.path, 'this name is taken');
+
+  const commands = sectionTemplates(description, ['configure', 'start']).filter(({ path }) => path.at(-1) === 'send');
+  const sentNames = [...commands, ...derived].flatMap(({ text }) => namesIn(text));
+  const sends = (...names: string[]): boolean => names.some((name) => sentNames.includes(name));
+  if (sends('power', 'power_dbm') !== (description.power !== undefined))
+    report(['power'], 'belongs with {power} or {power_dbm} in a command; give both or neither');
   if (chains > 1 && !sends('chain_mask', 'chain_index', 'chain_letters'))
-    yield [['chains'], 'no command picks a chain; use {chain_mask}, {chain_index} or {chain_letters}'];
+    report(['chains'], 'no command picks a chain; use {chain_mask}, {chain_index} or {chain_letters}');
   if (chains > 1 && sends('chain_index') && !description.chains_in_turn)
-    yield [['chains_in_turn'], 'must be true, since {chain_index} names one chain'];
+    report(['chains_in_turn'], 'must be true, since {chain_index} names one chain');
   if (!sends('channel', 'primary_channel', 'freq_mhz', 'freq_khz', 'freq_hz') && bands.length === 0)
-    yield [['start'], 'no command sets the frequency; use {channel} or {freq_mhz}, or give the one frequency in bands'];
+    report(['start'], 'no command sets the frequency; use {channel} or {freq_mhz}, or give the one frequency in bands');
   if (!shell && (prompt ?? reply_end) === undefined)
-    yield [['prompt'], 'is missing; give a pattern, or shell: true, or reply_end for a console that has no prompt'];
+    report(['prompt'], 'is missing; give a pattern, or shell: true, or reply_end for a console that has no prompt');
   if (reply_end !== undefined && (shell || prompt !== undefined))
-    yield [['reply_end'], 'is for a console without a prompt; remove it, or remove prompt and shell'];
-  if (stop[0]?.send === undefined) yield [['stop', 0], 'must send a command; a wait may follow it'];
-  if (sum(stop, (each) => each.wait_ms ?? 0) > LONGEST_STOP_WAIT_MS)
-    yield [['stop'], `may wait for ${LONGEST_STOP_WAIT_MS} ms in all`];
-  if (!description.start.some((each) => each.send)) yield [['start'], 'must send a command'];
+    report(['reply_end'], 'is for a console without a prompt; remove it, or remove prompt and shell');
+  if (stop[0]?.send === undefined) report(['stop', 0], 'must send a command; a wait may follow it');
+  if (sum(stop, (step) => step.wait_ms ?? 0) > MAX_STOP_WAIT_MS)
+    report(['stop'], `may wait for at most ${MAX_STOP_WAIT_MS} ms in total`);
+  if (!description.start.some((step) => step.send)) report(['start'], 'must send a command');
   if (serial && !serial.expect?.includes('(?<serial>'))
-    yield [['serial', 'expect'], 'must capture the number as (?<serial>...)'];
+    report(['serial', 'expect'], 'must capture the number as (?<serial>...)');
   if (read_power && !read_power.expect?.includes('(?<dbm>'))
-    yield [['read_power', 'expect'], 'must capture the power as (?<dbm>...)'];
+    report(['read_power', 'expect'], 'must capture the power as (?<dbm>...)');
 }
 
 /** The schema of a console description. It accepts its own output, which a recording stores. */
-export const descriptionSchema: z.ZodType<Description> = shape.superRefine(
-  (description, context) => {
-    for (const [path, message] of problemsOf(description))
-      context.addIssue({ code: 'custom', path: [...path], message });
-  },
-  { when: ({ issues }) => issues.length === 0 },
-);
+export const descriptionSchema: z.ZodType<Description> = shape.superRefine(checkDescription, {
+  when: ({ issues }) => issues.length === 0,
+});

@@ -5,65 +5,71 @@ import type { RadioLink } from '../radios/radio-link.js';
 import type { Dialect } from './dialect.js';
 import { EscapeStripper } from './escapes.js';
 
-/** Stands in for each character of a log line, so that positions in the text stay as they are. */
+/** Replaces each character of a log line, so that positions in the text do not change. */
 export const MASK = '\0';
 export const CURSOR_REPORT = '\x1b[1;80R';
 /** This is large enough for the table of power limits that `wl curpower` prints. */
-const MOST_TEXT = 192 * 1024;
-const LONGEST_PROMPT = 200;
+const MAX_TEXT_LENGTH = 192 * 1024;
+const MAX_PROMPT_LENGTH = 200;
 /** For 500 ms after a status query, the ESP console treats any input as the answer of a terminal. */
-const STATUS_WINDOW_MS = 700;
+const STATUS_QUERY_MS = 700;
 
-export function withoutMask(masked: string): string {
-  return masked.replaceAll(MASK, '');
+export function oneLine(text: string): string {
+  return text.trim().replace(/\s+/g, ' ');
 }
 
-/** What a person at a terminal would see of the console, and the keyboard that they would type on. */
+/** Holds a console's output as the plain text that a terminal would show, and types input to it. */
 export class Screen {
   /** The output since the last `clear`, without escape sequences. */
   text = '';
-  heardAtMs = 0;
+  lastOutputAtMs = 0;
   /** Input before this time would stop a boot, or be misread as the answer to a query. */
   noTypingUntilMs = 0;
-  /** Called with every complete line as it arrives. */
-  onLine?: (line: string) => void;
-  private line = '';
-  private cursorQueries = 0;
-  private readonly noiseLine?: RegExp;
+  private unansweredCursorQueries = 0;
+  private readonly logLines?: RegExp;
   private readonly redLines = new Set<string>();
   private readonly stripper = new EscapeStripper(
     (query) => {
-      if (!this.dialect.needsCursor) return;
-      if (query === 'cursor') this.cursorQueries++;
-      else this.noTypingUntilMs = performance.now() + STATUS_WINDOW_MS;
+      if (!this.dialect.queriesCursor) return;
+      if (query === 'cursor') this.unansweredCursorQueries++;
+      else this.noTypingUntilMs = performance.now() + STATUS_QUERY_MS;
     },
-    (line) => this.redLines.add(line),
+    (line, isRed) => {
+      if (isRed) this.redLines.add(line);
+      this.onLine?.(line);
+    },
   );
 
   constructor(
-    readonly radioLink: RadioLink,
+    readonly link: RadioLink,
     readonly dialect: Dialect,
     private readonly byteGapMs: number = 0,
+    private readonly onLine?: (line: string) => void,
   ) {
-    this.noiseLine = dialect.noise && new RegExp(`(?:${dialect.noise.source}).*\\r*\\n`, 'gm');
+    this.logLines = dialect.logLine && new RegExp(`(?:${dialect.logLine.source}).*\\r*\\n`, 'gm');
   }
 
   /** The text with its log lines masked. */
   get masked(): string {
-    return this.noiseLine ? this.text.replace(this.noiseLine, (line) => MASK.repeat(line.length)) : this.text;
+    return this.logLines ? this.text.replace(this.logLines, (line) => MASK.repeat(line.length)) : this.text;
   }
 
-  /** The unfinished last line, of the text after `from`. */
-  lastLine(from: number = 0): string {
-    const end = withoutMask(this.masked.slice(from)).slice(-LONGEST_PROMPT);
-    return end.split(/[\r\n]/).at(-1) ?? '';
+  /** Returns the text after the position `from`, with its log lines removed. */
+  withoutLogs(from: number): string {
+    return this.masked.slice(from).replaceAll(MASK, '');
   }
 
-  /** Whether the text after `from` shows that the console takes a command. */
-  atPrompt(from: number = 0): boolean {
+  /** Returns the unfinished last line of the text after `from`. */
+  lastLine(from: number): string {
+    const tail = this.withoutLogs(from).slice(-MAX_PROMPT_LENGTH);
+    return tail.split(/[\r\n]/).at(-1) ?? '';
+  }
+
+  /** Whether the text after `from` shows that the console is waiting for a command. */
+  isAtPrompt(from: number): boolean {
     const { prompt, replyEnd, error } = this.dialect;
     if (prompt) return prompt.test(this.lastLine(from));
-    const lines = withoutMask(this.masked.slice(from)).split('\n').slice(0, -1);
+    const lines = this.withoutLogs(from).split('\n').slice(0, -1);
     return lines.some((line) => replyEnd?.test(line) || error?.test(line));
   }
 
@@ -71,49 +77,44 @@ export class Screen {
     return this.redLines.has(line.trim());
   }
 
-  /** Forgets the finished lines. The unfinished one may be the start of a log line. */
+  /** Drops the finished lines. The unfinished one is kept, because it may be the start of a log line. */
   clear(): void {
     this.redLines.clear();
-    this.text = this.text.slice(this.text.lastIndexOf('\n') + 1).slice(-LONGEST_PROMPT);
+    this.text = this.text.slice(this.text.lastIndexOf('\n') + 1).slice(-MAX_PROMPT_LENGTH);
   }
 
   async type(input: string): Promise<void> {
-    for (const piece of this.byteGapMs > 0 ? input : [input]) {
-      await this.radioLink.write(piece);
+    for (const chunk of this.byteGapMs > 0 ? input : [input]) {
+      await this.link.write(chunk);
       await sleep(this.byteGapMs);
     }
   }
 
-  /** Listens until `done`, or for `waitMs`. */
-  async waitFor(done: () => boolean, waitMs: number): Promise<boolean> {
-    const endMs = performance.now() + waitMs;
-    while (!done()) {
-      const leftMs = endMs - performance.now();
-      const piece = leftMs > 0 ? await this.radioLink.read(leftMs) : undefined;
-      if (piece === undefined) return false;
-      await this.show(piece);
+  /** Reads until `isDone` or the timeout, and returns whether it is done. */
+  async waitFor(isDone: () => boolean, timeoutMs: number): Promise<boolean> {
+    const endMs = performance.now() + timeoutMs;
+    while (!isDone()) {
+      const remainingMs = endMs - performance.now();
+      const chunk = remainingMs > 0 ? await this.link.read(remainingMs) : undefined;
+      if (chunk === undefined) return false;
+      await this.append(chunk);
     }
     return true;
   }
 
-  catchUp(quietMs?: number): Promise<void> {
-    return this.radioLink.drain((piece) => this.show(piece), quietMs);
+  /** Reads until the console has been quiet for `quietMs`. */
+  async readPending(quietMs?: number): Promise<void> {
+    for await (const chunk of this.link.drain(quietMs)) await this.append(chunk);
   }
 
-  private async show(piece: string): Promise<void> {
-    const text = this.stripper.strip(piece);
-    this.heardAtMs = performance.now();
-    this.text += text;
-    const lines = (this.line + text).split('\n');
-    this.line = (lines.pop() ?? '').slice(-LONGEST_PROMPT);
-    for (const line of lines) this.onLine?.(line);
-    for (; this.cursorQueries > 0; this.cursorQueries--) await this.radioLink.write(CURSOR_REPORT);
-    if (this.text.length <= MOST_TEXT) return;
+  private async append(chunk: string): Promise<void> {
+    this.text += this.stripper.strip(chunk);
+    this.lastOutputAtMs = performance.now();
+    for (; this.unansweredCursorQueries > 0; this.unansweredCursorQueries--) await this.link.write(CURSOR_REPORT);
+    if (this.text.length <= MAX_TEXT_LENGTH) return;
     this.text = '';
     this.redLines.clear();
-    throw new MpeError(
-      'REPLY_TOO_LONG',
-      `a reply from ${this.radioLink.link.address} ran past ${formatBytes(MOST_TEXT)}; check the baud rate and the address`,
-    );
+    const cause = `a reply from ${this.link.port.address} is longer than ${formatBytes(MAX_TEXT_LENGTH)}`;
+    throw new MpeError('REPLY_TOO_LONG', `${cause}; check the baud rate and the address`);
   }
 }

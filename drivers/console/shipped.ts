@@ -1,2 +1,2 @@
-/** The files in descriptions/. Each is also a driver of that name. */
+/** These are the names of the files in descriptions/. Each is also the name of a driver. */
 export const SHIPPED = ['wl', 'railtest', 'nrf-radio-test', 'rtwpriv', 'nxp-rf-test', 'myftm'];

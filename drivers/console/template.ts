@@ -3,12 +3,12 @@ import { MpeError } from '../../src/common/errors.js';
 export type Values = Record<string, string | number | undefined>;
 
 /**
- * `{name}`; `{name:x}` or `{name:04X}` for hexadecimal; `{-i name}` for an option that is left out when its value is
- * empty. `${name}` and `\{` are no placeholders.
+ * A placeholder is `{name}`, or `{name:x}` or `{name:04X}` for hexadecimal, or `{-i name}` for an option that is left
+ * out when its value is empty. `${name}` and `\{` are not placeholders.
  */
 const PLACEHOLDER = /(?<![$\\])\{(-[\w-]+ )?([a-z][a-z0-9_]*)(?::((?:0[1-9]\d?)?[xX]))?\}/g;
 
-/** With a number of digits, a negative value is written as its two's complement, as firmware takes a signed byte. */
+/** With a number of digits, a negative value is written as its two's complement, as firmware expects for a signed byte. */
 function asHexadecimal(name: string, text: string, format: string): string {
   const digits = Number.parseInt(format, 10) || 0;
   const range = digits > 0 ? 16n ** BigInt(digits) : undefined;

@@ -7,13 +7,13 @@ import {
   BleRadio,
   type BleTest,
   bytes,
-  hex,
+  formatHex,
   NO_POWER_CONTROL,
   PHY_1M,
   signedByte,
 } from './ble.js';
-import { stateLost } from './linked-radio.js';
-import { stableAddress } from './stable-address.js';
+import { permanentMacAddress } from './mac-address.js';
+import { stateLost } from './radio-errors.js';
 
 const OPCODES = {
   Reset: 0x0c03,
@@ -37,20 +37,20 @@ const STATUS_NAMES: Record<number, string> = {
   18: 'invalid parameters',
 };
 const HARDWARE_ERROR = bytes(0x04, 0x10, 0x01);
-/** No direction finding: no tone extension, and the shortest antenna pattern. */
+/** These parameters turn direction finding off: no constant tone extension, and the shortest antenna pattern. */
 const NO_CTE = [0, 0, 2, 0, 0];
-/** Completes the longest packet that a controller may be in the middle of; between packets a zero means nothing. */
-const FILLER = '\0'.repeat(257);
-/** Controllers answer within milliseconds. A short timeout leaves time for the other ways to stop one. */
-const STOP_REPLY_MS = 400;
-const LONGEST_EVENT = 258;
+/** These zeros complete any packet that the controller has half received. Between packets, it ignores a zero. */
+const PACKET_FILLER = '\0'.repeat(257);
+/** Controllers request within milliseconds. A short timeout leaves time for the other ways to stop one. */
+const STOP_TIMEOUT_MS = 400;
+const MAX_EVENT_BYTES = 258;
 
 interface Reply {
   status: number;
   values: Buffer;
 }
 
-/** Looks at every offset, since boot text and other events may stand before the reply. */
+/** Searches at every offset, because boot messages and other events may come before the reply. */
 function findReply(data: Buffer, opcode: number): Reply | undefined {
   for (let at = data.indexOf(0x04); at >= 0 && at + 7 <= data.length; at = data.indexOf(0x04, at + 1)) {
     const [, event, length = 0, status = 0] = data.subarray(at);
@@ -58,111 +58,105 @@ function findReply(data: Buffer, opcode: number): Reply | undefined {
     if (length < 4 || body.length < length) continue;
     if (event === 0x0e && body.readUInt16LE(1) === opcode)
       return { status: body.readUInt8(3), values: body.subarray(4) };
-    // A Command Status of success only says that the work has begun.
+    // A Command Status of success only means that the command has started.
     if (event === 0x0f && body.readUInt16LE(2) === opcode && status !== 0) return { status, values: Buffer.alloc(0) };
   }
   return undefined;
 }
 
-function refusal(command: Command, status: number, advice: string): MpeError {
-  const named = `status ${hex(bytes(status))}${STATUS_NAMES[status] ? `, ${STATUS_NAMES[status]}` : ''}`;
-  return new MpeError('RADIO_REFUSED', `the controller refuses ${command} (${named}); ${advice}`);
+function statusError(command: Command, status: number, advice: string = 'check that it supports the mode'): MpeError {
+  const statusText = `status ${formatHex(bytes(status))}${STATUS_NAMES[status] ? `, ${STATUS_NAMES[status]}` : ''}`;
+  return new MpeError('RADIO_REFUSED', `the controller refuses ${command} (${statusText}); ${advice}`);
 }
 
-/** Direct Test Mode through HCI commands on a UART (H4). */
+/** Drives Direct Test Mode with HCI commands on a UART (H4). */
 class HciRadio extends BleRadio {
-  private range?: { minDbm: number; maxDbm: number };
-  private givesAddress = false;
+  private powerRangeDbm: number[] = [];
+  private hasReportedAddress = false;
 
-  /** Only a Test End that succeeds shows that nothing is sent: a test can outlive Reset. */
-  protected async stop(opening: boolean): Promise<void> {
-    let first = await this.exchange('Test End', [], STOP_REPLY_MS);
+  /** A test can continue after Reset, so only a successful Test End confirms that RF is off. */
+  protected async stop(isOpening: boolean): Promise<void> {
+    let first = await this.tryRequest('Test End', [], STOP_TIMEOUT_MS);
     if (!first) {
-      await this.radioLink.write(FILLER);
-      first = await this.exchange('Test End', [], STOP_REPLY_MS);
+      await this.link.write(PACKET_FILLER);
+      first = await this.tryRequest('Test End', [], STOP_TIMEOUT_MS);
     }
     if (first?.status === 0) return;
-    const reset = await this.exchange('Reset');
-    const { status } = await this.answer('Test End');
+    const reset = await this.tryRequest('Reset');
+    const { status } = await this.request('Test End');
     if (status === 0) return;
     // Some controllers disallow End when idle. A receiver test, which sends nothing, gives them something to end.
-    const receiver = await this.exchange('Receiver Test', [0], STOP_REPLY_MS);
-    if (receiver?.status === 0 && (await this.answer('Test End')).status === 0) return;
+    const receiver = await this.tryRequest('Receiver Test', [0], STOP_TIMEOUT_MS);
+    if (receiver?.status === 0 && (await this.request('Test End')).status === 0) return;
     // A controller without a receiver test cannot confirm that it is idle.
-    const cannotTell = receiver?.status !== DISALLOWED && status === DISALLOWED && reset?.status === 0;
-    if (cannotTell && this.sensorsDecide(opening)) return;
-    throw refusal('Test End', status, 'a reset did not help');
+    const mayBeIdle = receiver?.status !== DISALLOWED && status === DISALLOWED && reset?.status === 0;
+    if (mayBeIdle && this.acceptsRefusedEnd(isOpening)) return;
+    throw statusError('Test End', status, 'a reset did not help');
   }
 
-  protected async prepare(): Promise<Identity> {
-    const { status } = await this.answer('Reset');
-    if (status !== 0) throw refusal('Reset', status, 'cycle its power');
-    const power = await this.answer('Read Transmit Power');
-    const [minDbm, maxDbm] = power.status === 0 ? [...power.values].map(signedByte) : [];
-    this.range = minDbm === undefined || maxDbm === undefined ? undefined : { minDbm, maxDbm };
+  protected async initialise(): Promise<Identity> {
+    await this.run('Reset', [], 'cycle its power');
+    const power = await this.request('Read Transmit Power');
+    this.powerRangeDbm = power.status === 0 ? [...power.values].map(signedByte) : [];
     return { text: 'Bluetooth LE controller, HCI over UART', serial: await this.readAddress() };
   }
 
-  /** The controller snaps to a level without saying which; only at the ends of its range is that known. */
+  /** The controller picks its nearest level and does not report it, so the level is known only at the ends of its range. */
   protected async apply(test: BleTest): Promise<Applied> {
     const { powerDbm, dutyPct } = test;
-    const { range } = this;
+    const [minDbm, maxDbm] = this.powerRangeDbm;
     if (powerDbm === undefined) return appliedWithoutPower(test);
-    if (!range) return { dutyPct };
-    if (powerDbm >= range.maxDbm) return { dutyPct, appliedDbm: range.maxDbm };
-    return powerDbm <= range.minDbm ? { dutyPct, appliedDbm: range.minDbm } : { dutyPct };
+    if (minDbm === undefined || maxDbm === undefined) return { dutyPct };
+    if (powerDbm >= maxDbm) return { dutyPct, appliedDbm: maxDbm };
+    return powerDbm <= minDbm ? { dutyPct, appliedDbm: minDbm } : { dutyPct };
   }
 
   /** The older commands take no power, so a mode that sets a power never falls back to them. */
   protected async start({ channel, lengthBytes, payload, phy, powerDbm }: BleTest): Promise<void> {
     const test = [channel, lengthBytes, payload];
-    const [command, parameters]: [Command, number[]] =
-      powerDbm !== undefined
-        ? ['Transmitter Test v4', [...test, phy, ...NO_CTE, powerDbm]]
-        : phy === PHY_1M
-          ? ['Transmitter Test v1', test]
-          : ['Transmitter Test v2', [...test, phy]];
-    const { status } = await this.answer(command, parameters);
-    if (status === 0) return;
-    const lacksV4 = status === UNKNOWN_COMMAND && powerDbm !== undefined;
-    throw refusal(command, status, lacksV4 ? NO_POWER_CONTROL : 'check that it supports the mode');
+    if (powerDbm !== undefined) return this.run('Transmitter Test v4', [...test, phy, ...NO_CTE, powerDbm]);
+    return phy === PHY_1M ? this.run('Transmitter Test v1', test) : this.run('Transmitter Test v2', [...test, phy]);
   }
 
   protected async verify(): Promise<void> {
     let unasked = '';
-    await this.radioLink.drain((piece) => {
-      unasked += piece;
-    });
+    for await (const chunk of this.link.drain()) unasked += chunk;
     if (unasked.includes(HARDWARE_ERROR)) throw stateLost('the controller reports a hardware error');
   }
 
   /** Test firmware may ignore this command. It is asked twice, so that a lost reply does not look like another unit. */
   private async readAddress(): Promise<string | undefined> {
-    const ask = (): Promise<Reply | undefined> => this.exchange('Read BD_ADDR', [], STOP_REPLY_MS);
-    const reply = this.givesAddress ? await this.answer('Read BD_ADDR') : ((await ask()) ?? (await ask()));
+    const ask = (): Promise<Reply | undefined> => this.tryRequest('Read BD_ADDR', [], STOP_TIMEOUT_MS);
+    const reply = this.hasReportedAddress ? await this.request('Read BD_ADDR') : ((await ask()) ?? (await ask()));
     if (reply?.status !== 0) return undefined;
-    this.givesAddress = true;
-    return stableAddress(hex(bytes(...[...reply.values].reverse())).replaceAll(' ', ':'));
+    this.hasReportedAddress = true;
+    return permanentMacAddress(formatHex(bytes(...[...reply.values].reverse())).replaceAll(' ', ':'));
   }
 
-  private async answer(command: Command, parameters: number[] = []): Promise<Reply> {
-    const reply = await this.exchange(command, parameters);
-    if (!reply) throw this.radioLink.silence(command, this.link.timeoutMs);
+  private async run(command: Command, parameters: number[], advice?: string): Promise<void> {
+    const { status } = await this.request(command, parameters);
+    const lacksPowerControl = command === 'Transmitter Test v4' && status === UNKNOWN_COMMAND;
+    if (status !== 0) throw statusError(command, status, lacksPowerControl ? NO_POWER_CONTROL : advice);
+  }
+
+  private async request(command: Command, parameters: number[] = []): Promise<Reply> {
+    const reply = await this.tryRequest(command, parameters);
+    if (!reply) throw this.link.port.timeoutError(this.link.port.timeoutMs, command);
     return reply;
   }
 
-  private async exchange(
+  private async tryRequest(
     command: Command,
     parameters: number[] = [],
-    waitMs: number = this.link.timeoutMs,
+    timeoutMs: number = this.link.port.timeoutMs,
   ): Promise<Reply | undefined> {
     const opcode = OPCODES[command];
-    this.link.discard();
-    await this.radioLink.write(bytes(0x01, opcode, opcode >> 8, parameters.length, ...parameters));
-    const endMs = performance.now() + waitMs;
-    for (let heard = ''; performance.now() < endMs; ) {
-      heard = heard.slice(-LONGEST_EVENT) + ((await this.radioLink.read(endMs - performance.now())) ?? '');
-      const reply = findReply(Buffer.from(heard, 'latin1'), opcode);
+    this.link.port.discard();
+    await this.link.write(bytes(0x01, opcode, opcode >> 8, parameters.length, ...parameters));
+    const endMs = performance.now() + timeoutMs;
+    for (let received = ''; performance.now() < endMs; ) {
+      received = received.slice(-MAX_EVENT_BYTES) + ((await this.link.read(endMs - performance.now())) ?? '');
+      const reply = findReply(Buffer.from(received, 'latin1'), opcode);
       if (reply) return reply;
     }
     return undefined;
@@ -173,5 +167,5 @@ export default defineDriver({
   role: 'radio',
   hardware: { usbIds: ['1366', '1915'], note: 'if it runs that firmware' },
   link: { baud: 115_200, flowControl: 'rtscts', timeoutMs: 2000, framing: 'bytes' },
-  create: ({ link }) => new HciRadio(link),
+  create: (context) => new HciRadio(context),
 });

@@ -8,7 +8,7 @@ import { DescribedRadio } from '../console/described-radio.js';
 import { type Description, descriptionSchema } from '../console/description.js';
 import { CONSOLE_KEYS, LOGIN_KEYS } from '../console/dialect.js';
 import { checkPassword } from '../console/login.js';
-import { settingsShapeOf } from '../console/point-values.js';
+import { settingsShape } from '../console/point-plan.js';
 import { SHIPPED } from '../console/shipped.js';
 import type { Values } from '../console/template.js';
 import { readDescription } from '../descriptions.js';
@@ -21,9 +21,9 @@ const CONSOLES = {
   folder: new URL('../console/descriptions/', import.meta.url),
 };
 
-/** The description's settings, with those of the bench file over them. */
-function benchValuesOf(description: Description, { settings = {} }: InstrumentConfig): Values {
-  const shape = settingsShapeOf(description);
+/** Returns the description's default settings, overridden by those in the bench file. */
+function parseBenchSettings(description: Description, { settings = {} }: InstrumentConfig): Values {
+  const shape = settingsShape(description);
   if (Object.keys(shape).length === 0 && Object.keys(settings).length > 0)
     throw new KeyError('settings', 'the description has no settings; remove them');
   const { value, problems } = checkShape(mapping(shape), settings);
@@ -43,14 +43,15 @@ export function consoleDriver(shipped?: string): Driver {
     complete(config, folder) {
       const written = (config.description ?? shipped) as string | Description;
       const read = typeof written === 'string' ? readDescription(CONSOLES, written, folder) : written;
-      benchValuesOf(read, config);
+      parseBenchSettings(read, config);
       return { ...checkPassword(config), description: read };
     },
-    create({ name, link, config }) {
-      // It may come from a recording, which anyone can edit.
+    create(context) {
+      const { name, config } = context;
+      // The description may come from a recording, which anyone can edit.
       const { value, problems } = checkShape(descriptionSchema, config.description, ['description']);
       if (problems) throw new MpeError('BENCH_INVALID', `${name}: ${describeProblems(problems)}`);
-      return new DescribedRadio(link, config, value, benchValuesOf(value, config));
+      return new DescribedRadio(context, value, parseBenchSettings(value, config));
     },
   });
 }

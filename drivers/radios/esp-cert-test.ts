@@ -4,42 +4,48 @@ import type { Identity } from '../../src/events/events.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import { flag, integer, number } from '../../src/yaml/fields.js';
 import { CONSOLE_KEYS, type ConsoleOptions, type Dialect } from '../console/dialect.js';
-import { refusedCommand, Terminal } from '../console/terminal.js';
+import { Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
-import type { Link } from '../links/link.js';
-import { LinkedRadio, stateLost } from './linked-radio.js';
-import { cannotSend, chainMaskOf, KEY_BY_HAND, refuse, requireNoSetPower, settingsOf } from './setting-checks.js';
-import { DSSS_RATES, OFDM_RATES, WIFI_SETTINGS, type WifiMode, wifiModeOf } from './wifi.js';
+import { FirmwareRadio } from './firmware-radio.js';
+import { checkReadBack, commandRefused, type Fields, stateLost } from './radio-errors.js';
+import {
+  KEY_BY_HAND,
+  parseSettings,
+  refuse,
+  refuseUnsupported,
+  requireChains,
+  requireNoSetPower,
+} from './setting-checks.js';
+import { isLegacy, LEGACY_RATES_MBPS, parseWifiMode, WIFI_SETTINGS, type WifiMode } from './wifi.js';
 
 const STOP = 'cmdstop';
 const TONE_STOP = 'wifiscwout -e 0 -c 1 -p 0';
-const STARTED = /wifi tx out|single carrier tx (start|out)/i;
+const START_LOG = /(?:wifi tx out|single carrier tx (?:start|out)).*/i;
 /** Each chip's library logs the start differently, so a value is checked only if the log line contains it. */
-const LOGGED_VALUES = {
+const START_LOG_FIELDS = {
   channel: /(?:chan(?:nel)?=|is in )(\d+)/,
   rate: /rate=(\w+)/,
   attenuation: /BK=(-?\d+)/,
 };
-const STOPPED = /Tx Over|single carrier tx stop/;
-const BOOTED = /rst:0x|RF certification test/;
+const BOOT_LOG = /rst:0x|RF certification test/;
 /** An idle radio may not answer the stop at all, and a sending one answers after the prompt. */
-const TX_OVER_MS = 400;
+const TX_OVER_WAIT_MS = 400;
 
 const ESP_CONSOLE: Dialect = {
   prompt: /phy> $/,
   lineEnd: '\r',
-  // No key clears the line in every build. After a half-typed command the stop is a bad argument, so that neither
-  // runs, where Enter alone could start RF at full power. A console that has just booted may swallow four bytes.
+  // No key clears the line in every build, and Enter alone could start RF at full power. After a half-typed command
+  // the stop is a bad argument, so neither runs. A console that has just booted may discard four bytes.
   clearLine: `    ${STOP}\r`,
-  noise: /[IWEDV] \(\d+\) /,
-  needsCursor: true,
+  logLine: /[IWEDV] \(\d+\) /,
+  queriesCursor: true,
   error:
     /Unrecognized command|invalid (option|argument)|non-zero error code|cmd_phy: Default (?!pe |giltf)|\bE \(\d+\) /,
-  reboot: new RegExp(`${BOOTED.source}|Brownout detector`),
+  reboot: new RegExp(`${BOOT_LOG.source}|Brownout detector`),
 };
 
-const OFDM_CODES = [0xb, 0xf, 0xa, 0xe, 0x9, 0xd, 0x8, 0xc];
-const MCS_CODES = { ht: { first: 0x10, topMcs: 7 }, he: { first: 0x20, topMcs: 9 } };
+const LEGACY_RATE_CODES = { dsss: [0, 1, 2, 3], ofdm: [0xb, 0xf, 0xa, 0xe, 0x9, 0xd, 0x8, 0xc] };
+const MCS_CODES = { ht: { firstCode: 0x10, maxMcs: 7 }, he: { firstCode: 0x20, maxMcs: 9 } };
 
 const SETTINGS = {
   ...WIFI_SETTINGS,
@@ -54,145 +60,134 @@ interface Plan {
   mode: WifiMode;
   packets: boolean;
   command: string;
-  /** What the firmware's log line must repeat. */
-  logged: Partial<Record<keyof typeof LOGGED_VALUES, number>>;
+  /** The values that the firmware's log line must repeat. */
+  logFields: Fields;
 }
 
-function rateCodeOf({ family, rate }: WifiMode): number {
-  if (family === 'dsss') return DSSS_RATES.indexOf(rate);
-  if (family === 'ofdm') return OFDM_CODES[OFDM_RATES.indexOf(rate)] as number;
-  // The console takes VHT rates on any chip, but only the C5 sends them, and only at 5 GHz.
-  if (family !== 'ht' && family !== 'he') cannotSend('cert_test sends no 802.11ac or 802.11be at 2.4 GHz');
-  const { first, topMcs } = MCS_CODES[family];
-  return rate <= topMcs ? first + rate : refuse(`cert_test has MCS 0 to ${topMcs} in this mode, not ${rate}`);
+function rateCode({ family, rate }: WifiMode): number {
+  if (isLegacy(family)) return LEGACY_RATE_CODES[family][LEGACY_RATES_MBPS[family].indexOf(rate)] as number;
+  // The console accepts VHT rates on any chip, but only the C5 sends them, and only at 5 GHz.
+  if (family !== 'ht' && family !== 'he') refuseUnsupported('cert_test sends no 802.11ac or 802.11be at 2.4 GHz');
+  const { firstCode, maxMcs } = MCS_CODES[family];
+  return rate <= maxMcs ? firstCode + rate : refuse(`cert_test has MCS 0 to ${maxMcs} in this mode, not ${rate}`);
 }
 
-/** Espressif's cert_test example. Its console checks no range, so everything is checked here. */
-class EspRadio extends LinkedRadio<Plan> {
-  private readonly terminal: Terminal;
-  /** What the firmware's log last said of its transmitter. */
-  private logged?: 'started' | 'stopped';
-  private toneOn = false;
-  private inHeFormat = false;
+/** Drives Espressif's cert_test example. Its console checks no ranges, so every value is checked here. */
+class EspRadio extends FirmwareRadio<Plan, ConsoleOptions> {
+  private readonly terminal = new Terminal(this.link, ESP_CONSOLE, this.config, (line) => this.trackLog(line));
+  /** The state of the transmitter according to the firmware's log. */
+  private loggedState?: 'started' | 'stopped';
+  private isToneOn = false;
+  private isHeFormatOn = false;
   /** The radio did not answer the stop and is assumed to be idle, but no log line has confirmed that. */
-  private presumedIdle = false;
-
-  constructor(link: Link, options: ConsoleOptions) {
-    super(link);
-    this.terminal = new Terminal(this.radioLink, ESP_CONSOLE, options);
-    this.terminal.screen.onLine = (line) => {
-      if (STARTED.test(line)) this.logged = 'started';
-      if (BOOTED.test(line) || (this.toneOn ? STOPPED : /Tx Over/).test(line)) this.logged = 'stopped';
-    };
-  }
+  private isPresumedIdle = false;
 
   protected plan(setting: RadioSetting): Plan {
-    const given = settingsOf(setting, SETTINGS);
-    const mode = wifiModeOf(setting, given);
+    const settings = parseSettings(setting, SETTINGS);
+    const mode = parseWifiMode(setting, settings);
     const { family, widthMhz, bandGhz, channel } = mode;
-    if (bandGhz !== 2.4) cannotSend('cert_test takes only channels 1 to 14');
-    if (widthMhz !== 20 && family !== 'ht') cannotSend('at 40 MHz, cert_test sends only HT');
-    chainMaskOf(setting, 1);
+    if (bandGhz !== 2.4) refuseUnsupported('cert_test takes only channels 1 to 14');
+    if (widthMhz !== 20 && family !== 'ht') refuseUnsupported('at 40 MHz, cert_test sends only HT');
+    requireChains(setting, 1);
     requireNoSetPower(setting, ', and lower the power with settings.attenuation_db');
-    const quarters = given.attenuation_db * 4;
-    if (!Number.isInteger(quarters)) refuse('settings.attenuation_db: must be a multiple of 0.25');
+    const { attenuation_db, packets, length_bytes, gap_us } = settings;
+    const quarterDb = attenuation_db * 4;
+    if (!Number.isInteger(quarterDb)) refuse('settings.attenuation_db: must be a multiple of 0.25');
     if (family === 'cw')
-      return {
-        mode,
-        packets: false,
-        command: `wifiscwout -e 1 -c ${channel} -p ${quarters}`,
-        logged: { channel },
-      };
-    const rate = rateCodeOf(mode);
-    return {
-      mode,
-      packets: given.packets,
-      command: `esp_tx -n ${channel} -r 0x${rate.toString(16)} -p ${quarters} -l ${given.length_bytes} -d ${given.gap_us} -c 0`,
-      logged: { channel, rate, attenuation: quarters },
-    };
+      return { mode, packets, command: `wifiscwout -e 1 -c ${channel} -p ${quarterDb}`, logFields: { channel } };
+    const rate = rateCode(mode);
+    const command = `esp_tx -n ${channel} -r 0x${rate.toString(16)} -p ${quarterDb} -l ${length_bytes} -d ${gap_us} -c 0`;
+    return { mode, packets, command, logFields: { channel, rate, attenuation: quarterDb } };
   }
 
-  protected async stop(opening: boolean): Promise<void> {
+  protected async stop(isOpening: boolean): Promise<void> {
     const { terminal } = this;
-    await terminal.ready();
-    await terminal.ask(this.toneOn ? TONE_STOP : STOP);
-    if (this.rf === 'off' && !(opening && this.presumedIdle)) return;
-    const waitMs = this.rf === 'keyed' ? this.link.timeoutMs : TX_OVER_MS;
-    await terminal.screen.waitFor(() => this.logged === 'stopped', waitMs);
-    if (this.rf === 'unknown' && !this.toneOn) await terminal.ask(TONE_STOP);
+    await terminal.synchronise();
+    await terminal.tryRun(this.isToneOn ? TONE_STOP : STOP);
+    if (this.rf === 'off' && !(isOpening && this.isPresumedIdle)) return;
+    await this.waitForLoggedStop(this.rf === 'keyed' ? this.link.port.timeoutMs : TX_OVER_WAIT_MS);
+    if (this.rf === 'unknown' && !this.isToneOn) await terminal.tryRun(TONE_STOP);
     // An idle radio does not answer, so silence is accepted at the first opening, where the sensors are read next.
     // At any other time, only a log line or a reboot confirms the stop.
-    this.presumedIdle = opening && this.rf === 'unknown' && this.logged === undefined;
-    if (this.logged !== 'stopped' && !this.presumedIdle) await this.restart();
-    this.toneOn = false;
+    this.isPresumedIdle = isOpening && this.rf === 'unknown' && this.loggedState === undefined;
+    if (this.loggedState !== 'stopped' && !this.isPresumedIdle) await this.restart();
+    this.isToneOn = false;
   }
 
-  protected async prepare(): Promise<Identity> {
-    // A run that was killed may have left the format on.
+  protected async initialise(): Promise<Identity> {
+    // A run that was killed may have left the HE format on.
     await this.setHeFormat(false);
     return { text: 'Espressif cert_test' };
   }
 
   protected async apply({ mode, packets }: Plan): Promise<Applied> {
     if (mode.family === 'cw') return { carrier: true };
-    const wide = Number(mode.widthMhz === 40);
-    await this.terminal.run(`cbw40m_en ${wide}`, { expect: new RegExp(`cbw40m_en: ${wide}`) });
+    const is40Mhz = Number(mode.widthMhz === 40);
+    await this.terminal.run(`cbw40m_en ${is40Mhz}`, { expect: new RegExp(`cbw40m_en: ${is40Mhz}`) });
     await this.terminal.run(`tx_contin_en ${Number(!packets)}`, { expect: packets ? /packet/i : /continuous/i });
-    const he = mode.family === 'he';
-    if ((he || this.inHeFormat) && !(await this.setHeFormat(he))) {
+    const isHe = mode.family === 'he';
+    if ((isHe || this.isHeFormatOn) && !(await this.setHeFormat(isHe))) {
       const cause = 'this chip or build has no 802.11ax (phy_11ax_tx_set is not recognised)';
       throw new MpeError('RADIO_REFUSED', `${cause}; build with a newer ESP-IDF, or, ${KEY_BY_HAND}`);
     }
     return packets ? { dutyPct: 'unknown' } : {};
   }
 
-  protected async start({ mode, command, logged }: Plan): Promise<void> {
-    await this.terminal.screen.catchUp();
-    this.logged = undefined;
-    this.toneOn = mode.family === 'cw';
-    const { match } = await this.terminal.run(command, { expect: new RegExp(`(?:${STARTED.source}).*`, 'i') });
-    const said = match?.[0] ?? '';
-    for (const [name, pattern] of Object.entries(LOGGED_VALUES)) {
-      const wanted = logged[name as keyof typeof LOGGED_VALUES];
-      if (wanted === undefined || Number(pattern.exec(said)?.[1] ?? wanted) === wanted) continue;
-      throw new MpeError('RADIO_REFUSED', `${quote(command)} began as ${quote(said)}; check the firmware's version`);
-    }
+  protected async start({ mode, command, logFields }: Plan): Promise<void> {
+    await this.terminal.screen.readPending();
+    this.loggedState = undefined;
+    this.isToneOn = mode.family === 'cw';
+    const { match } = await this.terminal.run(command, { expect: START_LOG });
+    const actual = Object.entries(START_LOG_FIELDS).map(([name, pattern]) => {
+      const value = pattern.exec(match?.[0] ?? '')?.[1];
+      return [name, value && Number(value)];
+    });
+    checkReadBack(`the log of ${quote(command)}`, logFields, Object.fromEntries(actual), 'RADIO_REFUSED');
   }
 
   protected async verify(): Promise<void> {
     await this.terminal.ping();
-    if (this.logged !== 'started') throw stateLost('the log says that the transmission is over');
+    if (this.loggedState !== 'started') throw stateLost('the log shows that the transmission has ended');
   }
 
-  /** False where the firmware lacks the command. */
-  private async setHeFormat(on: boolean): Promise<boolean> {
-    const command = `phy_11ax_tx_set -f ${Number(on)}`;
-    // The packet extension and guard interval are its defaults; left out, they draw warnings.
-    let { refusal } = await this.terminal.ask(`${command} -p 16 -g 1`);
-    if (refusal?.includes('invalid option')) ({ refusal } = await this.terminal.ask(command));
-    if (refusal !== undefined && !/Unrecognized command/.test(refusal)) throw refusedCommand(command, refusal);
-    this.inHeFormat = on && refusal === undefined;
+  private trackLog(line: string): void {
+    if (START_LOG.test(line)) this.loggedState = 'started';
+    const isToneStop = this.isToneOn && line.includes('single carrier tx stop');
+    if (isToneStop || line.includes('Tx Over') || BOOT_LOG.test(line)) this.loggedState = 'stopped';
+  }
+
+  private waitForLoggedStop(timeoutMs: number): Promise<boolean> {
+    return this.terminal.screen.waitFor(() => this.loggedState === 'stopped', timeoutMs);
+  }
+
+  /** Returns false if the firmware lacks the command. */
+  private async setHeFormat(isOn: boolean): Promise<boolean> {
+    const command = `phy_11ax_tx_set -f ${Number(isOn)}`;
+    // These are the default packet extension and guard interval. The firmware logs a warning if they are left out.
+    let { refusal } = await this.terminal.tryRun(`${command} -p 16 -g 1`);
+    if (refusal?.includes('invalid option')) ({ refusal } = await this.terminal.tryRun(command));
+    if (refusal !== undefined && !refusal.includes('Unrecognized command')) throw commandRefused(command, refusal);
+    this.isHeFormatOn = isOn && refusal === undefined;
     return refusal === undefined;
   }
 
   private async restart(): Promise<void> {
-    const { terminal } = this;
     // From here on, RF counts as on until a stop is confirmed.
     this.rf = 'keyed';
-    await terminal.ask('restart').catch((error) => {
+    await this.terminal.tryRun('restart').catch((error) => {
       if (!(error instanceof MpeError) || error.code === 'INTERRUPTED') throw error;
     });
-    if (!(await terminal.screen.waitFor(() => this.logged === 'stopped', this.link.timeoutMs)))
+    if (!(await this.waitForLoggedStop(this.link.port.timeoutMs)))
       throw new MpeError('RADIO_REFUSED', `there was no "Tx Over" after ${STOP}, and no boot after restart`);
-    await terminal.ready();
+    await this.terminal.synchronise();
   }
 }
 
 export default defineDriver({
   role: 'radio',
   hardware: { usbIds: ['303a'], note: 'if it runs that firmware' },
-  // With both lines released the chip runs, and releasing RTS first, as Windows does, is no reset.
+  // The chip runs while both lines are released. Releasing RTS first, as Windows does, does not reset it.
   link: { baud: 115_200, dtr: false, rts: false, timeoutMs: 2000, framing: 'bytes' },
   keys: CONSOLE_KEYS,
-  create: ({ link, config }) => new EspRadio(link, config),
+  create: (context) => new EspRadio(context),
 });

@@ -1,10 +1,10 @@
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, Operator, Radio, RadioSetting } from '../../src/roles/roles.js';
 import { defineDriver } from '../driver.js';
-import { modeNameOf } from './setting-checks.js';
-import { namesBareCarrier } from './wifi.js';
+import { driverModeName } from './setting-checks.js';
+import { isUnmodulated } from './wifi.js';
 
-function describe(setting: RadioSetting): string {
+function describeSetting(setting: RadioSetting): string {
   const { mode, channel, freqMhz, bandwidthMhz, setDbm, chainNames, settings } = setting;
   const parts = [
     mode,
@@ -17,11 +17,11 @@ function describe(setting: RadioSetting): string {
   return parts.filter(Boolean).join(', ');
 }
 
-/** A radio that a person works, as with a vendor's own tool: one request to start each point, and one to stop it. */
+/** Asks the operator to start and to stop each point, for a radio that is controlled with its vendor's tool. */
 class ManualRadio implements Radio {
   readonly attended = true;
   private mayBeOn = true;
-  private wanted = '';
+  private settingText = '';
 
   constructor(
     private readonly name: string,
@@ -34,16 +34,16 @@ class ManualRadio implements Radio {
   }
 
   async configure(setting: RadioSetting): Promise<Applied> {
-    this.wanted = `${setting.transmitter}: ${describe(setting)}`;
-    return namesBareCarrier(modeNameOf(setting)) ? { carrier: true } : { dutyPct: 'unknown' };
+    this.settingText = `${setting.transmitter}: ${describeSetting(setting)}`;
+    return isUnmodulated(driverModeName(setting)) ? { carrier: true } : { dutyPct: 'unknown' };
   }
 
   async key(): Promise<void> {
     this.mayBeOn = true;
-    await this.operator.ask(`Start ${this.name} sending ${this.wanted}.`);
+    await this.operator.ask(`Start ${this.name} sending ${this.settingText}.`);
   }
 
-  /** There is nothing to ask: the sweep reads each chain more than once, to see that the signal lasted. */
+  /** The operator is not asked. The sweep reads each chain more than once, which shows whether the signal lasted. */
   async confirm(): Promise<void> {}
 
   unkey(): Promise<void> {

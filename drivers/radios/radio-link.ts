@@ -2,73 +2,70 @@ import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Link } from '../links/link.js';
 
 /** Buffered data is read at once. This limit only ends the wait for a radio that never stops printing. */
-const BACKLOG_MS = 50;
+const MAX_DRAIN_MS = 50;
 
-/** A radio's link, which runs one operation at a time, and on which a stop cancels all earlier ones. */
+/** A radio's link, which runs one operation at a time, and on which a stop cancels all earlier operations. */
 export class RadioLink {
-  /** How often the link has been opened. After a new connection, the radio's state is unknown. */
-  connections = 0;
+  /** Whether a console is known to be waiting for a command. A new connection or a failed exchange clears it. */
+  isSynchronised = false;
   openedAtMs = 0;
-  private stops = 0;
-  private stopsAtStart = 0;
+  private stopCount = 0;
+  private stopCountAtStart = 0;
 
-  constructor(readonly link: Link) {}
+  /** `port` is for calls that send nothing. A write to it would not be cancelled by a stop. */
+  constructor(readonly port: Link) {}
 
-  exclusive<T>(work: () => Promise<T>): Promise<T> {
-    const { stops } = this;
-    return this.link.exclusive(() => {
-      this.stopsAtStart = stops;
+  exclusive<T>(operation: () => Promise<T>): Promise<T> {
+    const { stopCount } = this;
+    return this.port.exclusive(() => {
+      this.stopCountAtStart = stopCount;
       this.throwIfCancelled();
-      return work();
+      return operation();
     });
   }
 
-  /** Cancels earlier work, running or waiting, because it could turn RF on after the stop. */
-  preempt<T>(work: () => Promise<T>): Promise<T> {
-    this.stops++;
-    this.link.interrupt();
-    return this.exclusive(work);
+  /** Cancels earlier operations, running or waiting, because they could turn RF on after the stop. */
+  preempt<T>(operation: () => Promise<T>): Promise<T> {
+    this.stopCount++;
+    this.port.interrupt();
+    return this.exclusive(operation);
   }
 
   async connect(): Promise<void> {
-    if (this.link.isOpen) return;
-    this.connections++;
-    await this.link.open();
+    if (this.port.isOpen) return;
+    this.isSynchronised = false;
+    await this.port.open();
     this.openedAtMs = performance.now();
   }
 
   async write(data: string): Promise<void> {
     this.throwIfCancelled();
-    await this.link.write(data);
+    await this.port.write(data);
   }
 
   /** Returns the next bytes that arrive, or undefined if none do in time. */
-  async read(waitMs: number): Promise<string | undefined> {
+  async read(timeoutMs: number): Promise<string | undefined> {
     this.throwIfCancelled();
     try {
-      return await this.link.read(waitMs);
+      return await this.port.read(timeoutMs);
     } catch (error) {
       if (hasCode(error, 'TIMEOUT')) return undefined;
-      if (hasCode(error, 'REPLY_TOO_LONG')) this.link.discard();
+      if (hasCode(error, 'REPLY_TOO_LONG')) this.port.discard();
       throw error;
     }
   }
 
-  /** Passes on incoming data until the line has been quiet for `quietMs`. */
-  async drain(onPiece: (piece: string) => unknown, quietMs: number = 0): Promise<void> {
-    const endMs = performance.now() + BACKLOG_MS + quietMs;
+  /** Yields incoming data until the line has been quiet for `quietMs`. */
+  async *drain(quietMs: number = 0): AsyncGenerator<string> {
+    const endMs = performance.now() + MAX_DRAIN_MS + quietMs;
     while (performance.now() < endMs) {
-      const piece = await this.read(quietMs);
-      if (piece === undefined) return;
-      await onPiece(piece);
+      const chunk = await this.read(quietMs);
+      if (chunk === undefined) return;
+      yield chunk;
     }
   }
 
-  silence(what: string, waitedMs: number): MpeError {
-    return this.link.timeoutError(waitedMs, what);
-  }
-
   private throwIfCancelled(): void {
-    if (this.stopsAtStart !== this.stops) throw new MpeError('INTERRUPTED', 'the exchange gave way to a stop');
+    if (this.stopCountAtStart !== this.stopCount) throw new MpeError('INTERRUPTED', 'a stop cancelled the command');
   }
 }

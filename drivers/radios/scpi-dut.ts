@@ -16,8 +16,9 @@ import {
   unquoteString,
 } from '../scpi/replies.js';
 import { ScpiSession } from '../scpi/session.js';
-import { chainMaskOf, modeNameOf, refuse } from './setting-checks.js';
-import { namesBareCarrier } from './wifi.js';
+import { stateLost } from './radio-errors.js';
+import { chainMask, driverModeName, refuse } from './setting-checks.js';
+import { isUnmodulated } from './wifi.js';
 
 const OFF = 'OUTP OFF';
 const SETTING_QUERIES = ['SOUR:FREQ?', 'SOUR:MODE?', 'SOUR:POW?'];
@@ -26,11 +27,10 @@ const CHAINS_QUERY = 'SOUR:CHA?';
 const WATCHDOG_S = 2;
 const HEARTBEAT_MS = 500;
 /** Firmware may round the power to its own steps; a larger difference means that it kept another value. */
-const POWER_STEP_DB = 0.5;
+const POWER_TOLERANCE_DB = 0.5;
 
-/** As UTF-8 bytes. `settings.mode` gives the firmware's name where it differs from the profile's. */
-function modeName(setting: RadioSetting): string {
-  return Buffer.from(modeNameOf(setting)).toString('latin1');
+function utf8ModeName(setting: RadioSetting): string {
+  return Buffer.from(driverModeName(setting)).toString('latin1');
 }
 
 interface Configured {
@@ -38,10 +38,11 @@ interface Configured {
   powerDbm: number;
 }
 
+/** Drives the user's own firmware with the SCPI commands that docs/radios.md specifies. */
 class ScpiRadio implements Radio {
   private readonly session: ScpiSession;
   private hasWatchdog = false;
-  private queries?: string[];
+  private readBackQueries?: string[];
   private heartbeat?: NodeJS.Timeout;
   private configured?: Configured;
 
@@ -60,7 +61,7 @@ class ScpiRadio implements Radio {
     const unknown = Object.keys(setting.settings).find((key) => key !== 'mode');
     if (unknown) refuse(`settings.${unknown} is unknown; scpi-dut takes only settings.mode`);
     // Quoting would do for a full SCPI parser, but simple firmware splits at every semicolon.
-    const name = modeNameOf(setting);
+    const name = driverModeName(setting);
     if (/[;\p{Cc}]/u.test(name)) {
       const advice = "rename the mode, or give the firmware's name as settings.mode";
       refuse(`the mode name ${quote(name)} has a semicolon or line break, which could end the command; ${advice}`);
@@ -75,32 +76,34 @@ class ScpiRadio implements Radio {
     await session.send('*CLS');
     await session.checked(['*RST']);
     await this.switchOff();
-    // Firmware that cannot take two commands on a line queues an error here, and costs no timeout.
+    // Firmware that cannot take two commands on a line queues an error here, so the probe needs no timeout.
     session.joins = (await session.optional(`*CLS;:${OFF}`)) !== undefined && this.mayJoin;
     this.hasWatchdog = (await session.optional(`OUTP:WATC ${WATCHDOG_S}`)) !== undefined;
-    this.queries ??= (await session.optional(CHAINS_QUERY)) ? [...SETTING_QUERIES, CHAINS_QUERY] : SETTING_QUERIES;
+    this.readBackQueries ??= (await session.optional(CHAINS_QUERY))
+      ? [...SETTING_QUERIES, CHAINS_QUERY]
+      : SETTING_QUERIES;
     return identity;
   }
 
   async configure(setting: RadioSetting): Promise<Applied> {
     this.check(setting);
     const commands = [
-      `SOUR:MODE ${quoteString(modeName(setting))}`,
+      `SOUR:MODE ${quoteString(utf8ModeName(setting))}`,
       `SOUR:FREQ ${toHz(setting.freqMhz)}`,
-      `SOUR:CHA ${chainMaskOf(setting)}`,
+      `SOUR:CHA ${chainMask(setting)}`,
       ...(setting.setDbm === undefined ? [] : [`SOUR:POW ${setting.setDbm}`]),
-      ...(this.queries ?? SETTING_QUERIES),
+      ...(this.readBackQueries ?? SETTING_QUERIES),
     ];
     const replies = await this.session.checked(commands).catch((error) => {
       if (!hasCode(error, 'RADIO_REFUSED')) throw error;
       const power = setting.setDbm === undefined ? '' : `, ${setting.setDbm} dBm`;
-      const asked = `mode ${quote(setting.mode)} at ${setting.freqMhz} MHz${power}, chain mask ${chainMaskOf(setting)}`;
+      const asked = `mode ${quote(setting.mode)} at ${setting.freqMhz} MHz${power}, chain mask ${chainMask(setting)}`;
       throw new MpeError('RADIO_REFUSED', `refused ${asked}: it ${error.message}`);
     });
     const appliedDbm = parseNumber(replies[2]);
-    this.compare(replies, { setting, powerDbm: setting.setDbm ?? appliedDbm }, POWER_STEP_DB, 'RADIO_REFUSED');
+    compareReadBack(replies, { setting, powerDbm: setting.setDbm ?? appliedDbm }, POWER_TOLERANCE_DB, 'RADIO_REFUSED');
     this.configured = { setting, powerDbm: appliedDbm };
-    return { appliedDbm, ...(namesBareCarrier(modeNameOf(setting)) && { carrier: true }) };
+    return { appliedDbm, ...(isUnmodulated(driverModeName(setting)) && { carrier: true }) };
   }
 
   async key(): Promise<void> {
@@ -109,30 +112,25 @@ class ScpiRadio implements Radio {
       throw new MpeError('RADIO_REFUSED', 'RF did not come on; check the firmware for an interlock');
     if (!this.hasWatchdog) return;
     // The watchdog is reset for as long as this process runs. If a query fails, `confirm` finds RF off.
-    let beating = false;
+    let isQuerying = false;
     this.heartbeat = setInterval(async () => {
-      if (beating) return;
-      beating = true;
+      if (isQuerying) return;
+      isQuerying = true;
       await this.session.unchecked(['OUTP?']).catch(() => {});
-      beating = false;
+      isQuerying = false;
     }, HEARTBEAT_MS);
   }
 
   async confirm(): Promise<void> {
-    const [state, ...replies] = await this.session.checked(['OUTP?', ...(this.queries ?? SETTING_QUERIES)]);
-    if (!parseBoolean(state) || !this.configured) {
-      throw new MpeError(
-        'RADIO_STATE_LOST',
-        'RF was off after the reading: the radio rebooted or stopped sending; check its power supply',
-      );
-    }
-    this.compare(replies, this.configured, 0.001, 'RADIO_STATE_LOST');
+    const [state, ...replies] = await this.session.checked(['OUTP?', ...(this.readBackQueries ?? SETTING_QUERIES)]);
+    if (!parseBoolean(state) || !this.configured) throw stateLost('RF was off after the reading');
+    compareReadBack(replies, this.configured, 0.001, 'RADIO_STATE_LOST');
   }
 
   async unkey(): Promise<void> {
     clearInterval(this.heartbeat);
     this.link.interrupt();
-    // If replies are out of step, the stop is sent first and the session is resynchronised afterwards.
+    // If replies no longer match their queries, the stop is sent first and the session is resynchronised afterwards.
     if (!this.session.isInStep) await this.session.open(OFF);
     await this.switchOff();
   }
@@ -150,22 +148,25 @@ class ScpiRadio implements Radio {
     const [state] = await this.session.unchecked([OFF, 'OUTP?']);
     if (parseBoolean(state)) throw new MpeError('RADIO_REFUSED', `RF is still on after ${OFF}`);
   }
+}
 
-  private compare(replies: string[], { setting, powerDbm }: Configured, toleranceDb: number, code: ErrorCode): void {
-    const [frequency, mode, power, mask] = replies;
-    const differences = [
-      !sameFrequency(parseNumber(frequency), setting.freqMhz) &&
-        `frequency ${parseNumber(frequency) / 1e6} MHz, not ${setting.freqMhz}`,
-      unquoteString(mode).toLowerCase() !== modeName(setting).toLowerCase() &&
-        `mode ${quote(unquoteString(mode))}, not ${quote(modeName(setting))}`,
-      mask !== undefined &&
-        parseNumber(mask) !== chainMaskOf(setting) &&
-        `chain mask ${mask}, not ${chainMaskOf(setting)}`,
-      Math.abs(parseNumber(power) - powerDbm) > toleranceDb && `power ${parseNumber(power)} dBm, not ${powerDbm}`,
-    ].filter(Boolean);
-    if (differences.length > 0)
-      throw new MpeError(code, `reads back ${differences.join('; ')}; check that the firmware supports the setting`);
-  }
+function compareReadBack(
+  replies: string[],
+  { setting, powerDbm }: Configured,
+  toleranceDb: number,
+  code: ErrorCode,
+): void {
+  const [frequency, mode, power, mask] = replies;
+  const differences = [
+    !sameFrequency(parseNumber(frequency), setting.freqMhz) &&
+      `frequency ${parseNumber(frequency) / 1e6} MHz, not ${setting.freqMhz}`,
+    unquoteString(mode).toLowerCase() !== utf8ModeName(setting).toLowerCase() &&
+      `mode ${quote(unquoteString(mode))}, not ${quote(utf8ModeName(setting))}`,
+    mask !== undefined && parseNumber(mask) !== chainMask(setting) && `chain mask ${mask}, not ${chainMask(setting)}`,
+    Math.abs(parseNumber(power) - powerDbm) > toleranceDb && `power ${parseNumber(power)} dBm, not ${powerDbm}`,
+  ].filter(Boolean);
+  if (differences.length > 0)
+    throw new MpeError(code, `reads back ${differences.join('; ')}; check that the firmware supports the setting`);
 }
 
 export default defineDriver({

@@ -283,7 +283,7 @@ describe('railtest', () => {
     expectCleanPass(run);
     expect(run.warnings).toEqual([]);
     const entry = { settings: { channel_0_mhz: 2400, channel_spacing_mhz: 2 } };
-    await expectRefusal('railtest', { entry }, /2405 MHz is no channel/);
+    await expectRefusal('railtest', { entry }, /2405 MHz.* 2 MHz/);
   });
 
   it.each([0, 200])('waits for a reply that follows the prompt by %i ms', async (replyDelayMs) => {

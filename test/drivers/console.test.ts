@@ -34,7 +34,7 @@ it('reports the lines that end in red, and no others', () => {
   ];
   new EscapeStripper(
     () => {},
-    (line) => red.push(line),
+    (line, endsRed) => endsRed && red.push(line),
   ).strip(`${lines.join('\r\n')}\r\n`);
   expect(red).toEqual(['no luck', '[00:01] <err> bus']);
 });
@@ -45,10 +45,10 @@ it.each([
   ['tool set power=15; echo mpe1=$? \rwer=15; echo mpe1=$?\r\n', true],
   ['\r<ower=15; echo mpe1=$?\r\n', false],
   ['tool set power=\rset power=     <15; echo m\r=15; echo m    <pe1=$?\r\r\n', false],
-])('finds a line in the echo %j, and not if a byte was lost', (echo, whole) => {
+])('finds a line in the echo %j, and not if a byte was lost', (echo, isWhole) => {
   const line = 'tool set power=15; echo mpe1=$?';
   const find = (text) => echoFinder(line)(text) ?? findScrolledEcho(text, line);
-  expect(find(`${echo}mpe1=0\r\n`)).toEqual({ end: echo.length, whole });
+  expect(find(`${echo}mpe1=0\r\n`)).toEqual({ end: echo.length, isWhole });
   expect(find(echo.replaceAll('15', '1'))).toBeUndefined();
 });
 

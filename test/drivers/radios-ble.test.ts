@@ -32,7 +32,7 @@ describe.each(['ble-dtm', 'ble-hci'] as const)('%s', (driver) => {
     [{ set_dbm: 21 }, /cannot be set/],
     [{ name: 'EDR 2M' }, /classic Bluetooth/],
     [{ name: 'HT20' }, /is unknown/],
-    [{ channels: undefined, freq_mhz: [2441] }, /no Bluetooth LE channel/],
+    [{ channels: undefined, freq_mhz: [2441] }, /2441 MHz/],
     [{ settings: { length_bytes: 256 } }, /0 to 255/],
     [{ settings: { payload: 'carrier' } }, /prbs9/],
   ])('refuses %j', (mode, message) => expectRefusal(driver, { mode }, message));

@@ -68,7 +68,7 @@ describe('nrf-radio-test', () => {
   it.each([
     [{ name: 'HT20' }, /sends only/],
     [{ name: 'EDR 2M' }, /is unknown/],
-    [{ name: 'Zigbee' }, /2402 MHz is no channel/],
+    [{ name: 'Zigbee' }, /2402 MHz.* 5 MHz/],
     [{ set_dbm: 2.5 }, /cannot be set/],
   ])('refuses %j', (mode, message) => expectRefusal('nrf-radio-test', { mode }, message));
 });

@@ -1,6 +1,6 @@
 // Where real firmware differs between chips and versions, or says "done" and is not.
 import { describe, expect, it } from 'vitest';
-import { stableAddress } from '../../drivers/radios/stable-address.js';
+import { permanentMacAddress } from '../../drivers/radios/mac-address.js';
 import { ESP_CHIPS } from '../../mocks/radios/esp-cert-test.js';
 import { SETTINGS_CONFLICT } from '../../mocks/scpi-instrument.js';
 import { planPoints } from '../../src/profile/plan.js';
@@ -188,7 +188,7 @@ describe('the serial number', () => {
   });
 
   it.each(['ff:ff:ff:ff:ff:ff', '02:00:00:00:00:01', '00:0c:43:00:00', ''])('is never %j', (address) => {
-    expect(stableAddress(address)).toBeUndefined();
+    expect(permanentMacAddress(address)).toBeUndefined();
   });
 });
 

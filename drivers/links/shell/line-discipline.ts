@@ -1,8 +1,8 @@
 const CTRL_C = '\x03';
 
 /**
- * Does a terminal's work for a shell that has none: it echoes what is typed, passes on whole lines only, and lets
- * Ctrl-C drop a half-typed line. It cannot interrupt a command that is running. Returns what takes the typed text.
+ * Emulates a tty for a shell that has none. The returned function echoes typed text, passes on complete lines only, and
+ * lets Ctrl-C drop a half-typed line. It cannot interrupt a command that is running.
  */
 export function lineDiscipline(
   echo: (text: string) => void,

@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { type ErrorCode, MpeError, messageOf } from '../../../src/common/errors.js';
 import { printable } from '../../../src/common/text.js';
@@ -7,16 +8,16 @@ import { LEAST_OPEN_MS, settled, type Transport, type TransportListener } from '
 import { lineDiscipline } from './line-discipline.js';
 
 const SUPERVISOR = fileURLToPath(new URL('./supervisor.js', import.meta.url));
-const KEPT_ERROR_CHARACTERS = 2000;
-/** The wait for error output that is still in the pipe when the program has ended. */
+const MAX_ERROR_LENGTH = 2000;
+/** This is the wait for error output that is still in the pipe when the program has ended. */
 const ERROR_OUTPUT_MS = 200;
-/** The time allowed for the programs to start, on top of the time to connect. */
+/** The programs get this long to start, in addition to the time to connect. */
 const START_MS = 2000;
 
 const SSH_OPTIONS = [
-  // Nobody is there to type a password or to accept a host key, least of all in the guardian.
+  // Neither a run nor the guardian can type a password or accept a host key.
   'BatchMode=yes',
-  // A dead connection is noticed.
+  // These detect a dead connection.
   'ServerAliveInterval=5',
   'ServerAliveCountMax=3',
   // A shared connection would outlive the run.
@@ -28,7 +29,7 @@ const NO_TERMINAL = /PTY allocation request failed/i;
 /** With this TERM, bash leaves its line editor off, and so does not echo the input a second time. */
 const SHELL_WITHOUT_TERMINAL = 'TERM=emacs exec sh -il 2>&1';
 
-/** The settings of ssh_config that allow an old algorithm, by the words in which ssh misses it. */
+/** These ssh_config settings allow an old algorithm. Each key is ssh's wording in "no matching ... found". */
 const ALGORITHM_SETTINGS: Record<string, string[]> = {
   'host key type': ['HostKeyAlgorithms', 'PubkeyAcceptedAlgorithms'],
   'key exchange method': ['KexAlgorithms'],
@@ -36,7 +37,7 @@ const ALGORITHM_SETTINGS: Record<string, string[]> = {
   MAC: ['MACs'],
 };
 
-/** The programs tell their errors apart by text alone. The first that fits decides. */
+/** The programs' errors differ only in their text. The first pattern that matches is used. */
 const FAILURES: [RegExp, ErrorCode, string][] = [
   [/^cannot start ssh/, 'PLAN_REFUSED', "install OpenSSH's client, and put ssh on the PATH"],
   [/^cannot start adb/, 'PLAN_REFUSED', "install Android's platform tools, and put adb on the PATH"],
@@ -49,15 +50,15 @@ const FAILURES: [RegExp, ErrorCode, string][] = [
   [/unauthorized|permissions/i, 'PORT_DENIED', 'allow this computer on the device, until "adb devices" says device'],
   [/more than one/i, 'PORT_MISSING', 'write adb://SERIAL, as "adb devices" lists it'],
 ];
-const ADVICE = {
+const DEFAULT_ADVICE = {
   ssh: 'check the address, and that ssh reaches it by hand',
   adb: 'check the cable, and that "adb devices" lists it; one on the network needs "adb connect" first',
 };
 
-function openingFailure(address: string, target: ShellTarget, words: string): MpeError {
+function openError(address: string, target: ShellTarget, errorText: string): MpeError {
   const failure = (code: ErrorCode, advice: string): MpeError =>
-    new MpeError(code, `${address} cannot be opened (${words}); ${advice}`);
-  const [, missing = '', offer] = /no matching ([\w ]+) found\. Their offer: ([\w@.-]+)/.exec(words) ?? [];
+    new MpeError(code, `${address} cannot be opened (${errorText}); ${advice}`);
+  const [, missing = '', offer] = /no matching ([\w ]+) found\. Their offer: ([\w@.-]+)/.exec(errorText) ?? [];
   const settings = ALGORITHM_SETTINGS[missing]?.map((setting) => `"${setting} +${offer}"`);
   if (settings && target.form === 'ssh') {
     // Whether to trust an old algorithm is the user's decision, so it is never allowed from here.
@@ -65,12 +66,13 @@ function openingFailure(address: string, target: ShellTarget, words: string): Mp
     const advice = `it offers only an old algorithm; to allow that for this host, add the lines ${lines} to ~/.ssh/config, and then connect once by hand`;
     return failure('PORT_DENIED', advice);
   }
-  const [, code = 'PORT_MISSING', advice = ADVICE[target.form]] = FAILURES.find(([text]) => text.test(words)) ?? [];
+  const [, code = 'PORT_MISSING', advice = DEFAULT_ADVICE[target.form]] =
+    FAILURES.find(([text]) => text.test(errorText)) ?? [];
   return failure(code, advice);
 }
 
-/** Both are told to use no escape character. No part of the address can pass for an option. */
-function argumentsFor(target: ShellTarget, connectMs: number, hasTerminal: boolean): string[] {
+/** Both programs run without an escape character. No part of the address can be read as an option. */
+function programArguments(target: ShellTarget, connectMs: number, hasTerminal: boolean): string[] {
   if (target.form === 'adb')
     return [...(target.serial ? ['-s', target.serial] : []), 'shell', '-e', 'none', '-t', '-t'];
   const { user, host, port } = target;
@@ -83,36 +85,31 @@ function argumentsFor(target: ShellTarget, connectMs: number, hasTerminal: boole
   ];
 }
 
-/** A radio's shell, through the system's own ssh or adb, with the user's keys and settings. */
+/** Connects to a radio's shell through the system's ssh or adb, with the user's keys and settings. */
 export function remoteShellTransport(address: string, target: ShellTarget, timeoutMs: number): Transport {
   const connectMs = Math.max(timeoutMs, LEAST_OPEN_MS);
   let child: ChildProcessWithoutNullStreams | undefined;
-  let ended: Promise<string> | undefined;
+  let exited: Promise<string> | undefined;
   let isClosed = false;
   let write: Transport['write'] = (bytes) => settled((done) => child?.stdin.write(bytes, done));
 
   function start(listener: TransportListener, hasTerminal: boolean): Promise<void> {
-    // Detached, or Ctrl-C would end the connection before "off" has gone over it.
-    child = spawn(process.execPath, [SUPERVISOR, target.form, ...argumentsFor(target, connectMs, hasTerminal)], {
+    // The process is detached, because Ctrl-C would otherwise end the connection before the stop is sent.
+    child = spawn(process.execPath, [SUPERVISOR, target.form, ...programArguments(target, connectMs, hasTerminal)], {
       detached: true,
       windowsHide: true,
       env: { ...process.env, TERM: 'vt100' },
     });
-    const { stdin, stdout } = child;
-    stdin.on('error', () => {});
-    stdout.on('data', listener.data);
-    ended = errorOutputOf(child, target.form);
+    child.stdin.on('error', () => {});
+    child.stdout.on('data', listener.data);
+    exited = waitForExit(child, target.form);
     return new Promise((resolve, reject) => {
-      // A shell's prompt shows that it is there. A console behind a terminal server may say nothing.
-      const silence = setTimeout(resolve, connectMs + START_MS);
-      stdout.once('data', () => {
-        clearTimeout(silence);
-        resolve();
-      });
-      void ended?.then((words) => {
-        clearTimeout(silence);
-        reject(openingFailure(address, target, words));
-        listener.lost(words);
+      // A shell's prompt shows that the connection is up, but a console behind a terminal server may print nothing.
+      setTimeout(resolve, connectMs + START_MS).unref();
+      child?.stdout.once('data', () => resolve());
+      void exited?.then((errorText) => {
+        reject(openError(address, target, errorText));
+        listener.lost(errorText);
       });
     });
   }
@@ -129,43 +126,40 @@ export function remoteShellTransport(address: string, target: ShellTarget, timeo
         (text) => listener.data(Buffer.from(text, 'latin1')),
         (line) => child?.stdin.write(line, 'latin1'),
       );
-      write = (bytes) => void type(bytes.toString('latin1'));
+      write = async (bytes) => type(bytes.toString('latin1'));
       await start(listener, false);
     },
     write: (bytes) => write(bytes),
     async close() {
       isClosed = true;
       child?.stdin.end();
-      await ended;
+      await exited;
     },
   };
 }
 
-/** Resolves once the program has ended. */
-function errorOutputOf(child: ChildProcessWithoutNullStreams, program: string): Promise<string> {
-  let said = '';
+/** Resolves with the last lines of the program's error output when it has ended. */
+function waitForExit(child: ChildProcessWithoutNullStreams, program: string): Promise<string> {
+  let errorText = '';
   child.stderr.setEncoding('utf8').on('data', (text) => {
-    said = (said + text).slice(-KEPT_ERROR_CHARACTERS);
+    errorText = (errorText + text).slice(-MAX_ERROR_LENGTH);
   });
-  return new Promise((resolve) => {
-    child.on('error', (error) => resolve(error.message));
-    child.on('exit', (_, signal) => {
-      // The supervisor was killed, and its program is still there.
-      if (signal && child.pid) endGroup(child.pid);
-      // A helper that the program left running, such as adb's server, may hold the pipes open.
-      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), ERROR_OUTPUT_MS).unref();
-    });
-    child.on('close', () => {
-      const lines = said.split(/[\r\n]+/).filter((line) => line.trim() !== '');
-      resolve(printable(lines.slice(-4).join(' ')) || `${program} ended`);
-    });
+  child.on('exit', (_, signal) => {
+    // After a signal, the supervisor is dead and its program is still running.
+    if (signal && child.pid) killProcessGroup(child.pid);
+    // A process that the program left running, such as adb's server, may hold the pipes open.
+    setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe.destroy()), ERROR_OUTPUT_MS).unref();
   });
+  return once(child, 'close').then(() => {
+    const lines = errorText.split(/[\r\n]+/).filter((line) => line.trim() !== '');
+    return printable(lines.slice(-4).join(' ')) || `${program} ended`;
+  }, messageOf);
 }
 
-function endGroup(leader: number): void {
+function killProcessGroup(leaderPid: number): void {
   try {
-    process.kill(-leader, 'SIGKILL');
+    process.kill(-leaderPid, 'SIGKILL');
   } catch {
-    // It is empty; or this is Windows, which ends a process's children with it.
+    // The group is empty, or this is Windows, which ends a process's children with it.
   }
 }
