@@ -1,8 +1,9 @@
-// A simulated radio gives each point the power that the profile expects there, but its firmware is never told the point.
+// A simulated radio sends the power that the profile expects at each point. Its firmware receives only commands, so the
+// point has to be recognised from the signal.
 import { bandwidthMhzOf, chainsOf, type PlannedPoint } from '../src/profile/plan.js';
 import type { Emission } from './rf.js';
 
-/** What a mode's name asks for, as the simulated firmware calls it, and the lowest rate. The first that fits decides. */
+/** The first pattern that matches a mode's name gives its format, as the simulators call it, and its lowest rate. */
 const FORMATS: [name: RegExp, format: string, lowestRate?: number][] = [
   [/\b(cw|tone|unmodulated)\b/i, 'cw'],
   [/(^|[^a-z])(hew?|ax)($|[^a-z])/i, 'he', 0],
@@ -26,7 +27,7 @@ export function chainMaskOf({ transmitter, chains }: PlannedPoint): number {
   return chains.reduce((mask, chain) => mask | (1 << all.indexOf(chain)), 0);
 }
 
-function formatOf(point: PlannedPoint): { format?: string; rate?: number } {
+function plannedFormat(point: PlannedPoint): { format?: string; rate?: number } {
   const name = firmwareModeOf(point);
   const [, format, lowestRate] = FORMATS.find(([pattern]) => pattern.test(name)) ?? [];
   if (lowestRate === undefined) return { format };
@@ -35,12 +36,12 @@ function formatOf(point: PlannedPoint): { format?: string; rate?: number } {
   return { format, rate: Number(rate_index ?? rate_mbps ?? mcs ?? named ?? lowestRate) };
 }
 
-/** The ways in which an emission differs from a planned point, the most significant first. */
+/** Lists the ways in which an emission differs from a planned point, the most significant first. */
 function differences(point: PlannedPoint, { mode, chainMask, setDbm }: Emission): (boolean | number)[] {
-  // Such as "ht 7/40" or "2M".
+  // The simulators write a mode as "ht 7/40" or "2M".
   const [sentFormat, sentRate, sentMhz] = mode.replace('Tone', 'cw').split(/[ /]/);
-  const { format, rate } = formatOf(point);
-  const awayDb = Math.abs(setDbm - (point.mode.set_dbm ?? point.mode.expected_dbm ?? setDbm));
+  const { format, rate } = plannedFormat(point);
+  const powerDifferenceDb = Math.abs(setDbm - (point.mode.set_dbm ?? point.mode.expected_dbm ?? setDbm));
   return [
     (chainMask & ~chainMaskOf(point)) !== 0,
     (format === 'cw') !== (sentFormat === 'cw'),
@@ -48,13 +49,13 @@ function differences(point: PlannedPoint, { mode, chainMask, setDbm }: Emission)
     sentRate !== undefined && Number(sentRate) !== rate,
     sentMhz !== undefined && Number(sentMhz) !== bandwidthMhzOf(point.transmitter, point.mode),
     // Neither of these rules a point out: the power is stepped in a check or a tuning, and chains may be keyed in turn.
-    awayDb > 0,
+    powerDifferenceDb > 0,
     chainMask !== chainMaskOf(point),
-    awayDb,
+    powerDifferenceDb,
   ];
 }
 
-/** Of the points on the emission's frequency, the one most like it. */
+/** Returns the point that is most like the emission, out of the points on its frequency. */
 export function pointOnAir(points: readonly PlannedPoint[], emission: Emission): PlannedPoint | undefined {
   if (points.length < 2) return points[0];
   const ranked = points.map((point) => ({ point, ways: differences(point, emission).map(Number) }));

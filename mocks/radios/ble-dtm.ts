@@ -1,9 +1,9 @@
 import { type BleQuirks, SimBleController } from './ble-controller.js';
 
-export interface DtmQuirks extends BleQuirks {
-  /** Waits without end for a word's second byte. Nordic's firmware drops the first after 5 ms. */
+interface DtmQuirks extends BleQuirks {
+  /** It waits indefinitely for a word's second byte. Nordic's firmware drops the first after 5 ms. */
   keepsHalfWord?: boolean;
-  /** As Nordic's converter to HCI: it reports the power asked for, within the range, and sends the nearest level. */
+  /** Like Nordic's converter to HCI, it echoes any power within its range, and sends the nearest level. */
   repeatsPower?: boolean;
   /** It refuses a power that is not one of its levels. */
   exactPower?: boolean;
@@ -14,7 +14,7 @@ const FAILED = 0x0001;
 const REPORT = 0x8000;
 const HALF_WORD_MS = 5;
 
-/** Direct Test Mode on two wires. */
+/** Simulates Direct Test Mode on the 2-wire UART. */
 export class SimBleDtm extends SimBleController<DtmQuirks> {
   private phy = 1;
   private upperLength = 0;
@@ -27,26 +27,26 @@ export class SimBleDtm extends SimBleController<DtmQuirks> {
   }
 
   protected receive(data: string): void {
-    if (performance.now() - this.receivedAtMs > HALF_WORD_MS && !this.quirks.keepsHalfWord) this.pending = [];
+    if (performance.now() - this.receivedAtMs > HALF_WORD_MS && !this.quirks.keepsHalfWord) this.partialCommand = [];
     this.receivedAtMs = performance.now();
-    this.pending.push(...Buffer.from(data, 'latin1'));
-    while (this.pending.length >= 2) {
-      const [high = 0, low = 0] = this.pending.splice(0, 2);
-      this.note([high, low]);
+    this.partialCommand.push(...Buffer.from(data, 'latin1'));
+    while (this.partialCommand.length >= 2) {
+      const [high = 0, low = 0] = this.partialCommand.splice(0, 2);
+      this.logCommand([high, low]);
       if (high >> 6 === 1 && this.quirks.noReceiver === 'silent') continue;
       const reply = this.execute(high >> 6, high & 63, low);
-      this.answer(reply >> 8, reply);
+      this.reply(reply >> 8, reply);
     }
   }
 
-  private execute(kind: number, control: number, low: number): number {
-    if (kind === 0) return this.setUp(control, low);
-    if (kind === 3) {
-      const refused = control !== 0 || low > 3 || (!this.testing && this.quirks.refusesIdleEnd);
+  private execute(commandType: number, control: number, low: number): number {
+    if (commandType === 0) return this.setUp(control, low);
+    if (commandType === 3) {
+      const refused = control !== 0 || low > 3 || (!this.isTesting && this.quirks.refusesIdleEnd);
       return refused || !this.endTest() ? FAILED : REPORT;
     }
-    if (kind === 1) return !this.quirks.noReceiver && this.startReceiving() ? OK : FAILED;
-    if (this.testing || (low & 3) === 3 || this.faults.strikes('refuse')) return FAILED;
+    if (commandType === 1) return !this.quirks.noReceiver && this.startReceiving() ? OK : FAILED;
+    if (this.isTesting || (low & 3) === 3 || this.faults.strikes('refuse')) return FAILED;
     return this.startTest(control, (this.upperLength << 6) + (low >> 2), this.phy, this.levelDbm) ? OK : FAILED;
   }
 
@@ -61,11 +61,11 @@ export class SimBleDtm extends SimBleController<DtmQuirks> {
   }
 
   private setPower(byte: number): number {
-    const level = this.levelOf(byte);
-    const askedDbm = (byte << 24) >> 24;
-    if (level === undefined || (this.quirks.exactPower && level !== askedDbm)) return FAILED;
+    const level = this.nearestLevelDbm(byte);
+    const requestedDbm = (byte << 24) >> 24;
+    if (level === undefined || (this.quirks.exactPower && level !== requestedDbm)) return FAILED;
     this.levelDbm = level;
-    if (this.quirks.repeatsPower && askedDbm >= this.minDbm && askedDbm <= this.maxDbm) return byte << 1;
+    if (this.quirks.repeatsPower && requestedDbm >= this.minDbm && requestedDbm <= this.maxDbm) return byte << 1;
     return ((level & 0xff) << 1) | (level === this.minDbm ? 0x200 : 0) | (level === this.maxDbm ? 0x400 : 0);
   }
 }

@@ -1,201 +1,200 @@
-import { LEGACY_RATES, wifiMhz } from './firmware.js';
-import { type ConsoleQuirks, SimTextConsole } from './text-console.js';
+import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
+import { type Commands, type ConsoleQuirks, OK, type Outcome, SimTextConsole } from './text-console.js';
 
-export interface EspQuirks extends ConsoleQuirks {
-  /** Every opening of the port resets the board. */
-  bootsAtOpen?: boolean;
-  /** It takes its host for a terminal, and asks for the cursor before every prompt. */
-  asksCursor?: boolean;
-  /** What `cmdstop` says when nothing is being sent (nothing). */
+interface EspQuirks extends ConsoleQuirks {
+  /** It treats its host as a terminal, and queries the cursor position before every prompt. */
+  queriesCursor?: boolean;
+  /** The reply to `cmdstop` when nothing is being sent. By default there is none. */
   idleStopReply?: string;
-  /** How long after the prompt a task's log line comes (5). */
+  /** The time from the prompt to a task's log line. The default is 5 ms. */
   logDelayMs?: number;
-  /** Picks the wording of its log, and whether it has 802.11ax (c6). */
-  chip?: keyof typeof ESP_CHIPS;
-  /** A build from before the HE command. */
-  lacksHe?: boolean;
-  /** Its HE command takes the format alone. */
-  lacksHeOptions?: boolean;
+  /** The chip decides the wording of the log, from the strings in its RF test library. The default is c6. */
+  chip?: 'esp32' | 'c2' | 'c3' | 's3' | 'c5' | 'c6';
 }
 
-/** By the strings in each chip's RF test library. `terse` is how the C3 and S3 word packet mode. */
-export const ESP_CHIPS = {
-  esp32: { he: false, terse: false },
-  c2: { he: false, terse: false },
-  c3: { he: false, terse: true },
-  s3: { he: false, terse: true },
-  c5: { he: true, terse: false },
-  c6: { he: true, terse: false },
-};
+type Options = Record<string, number>;
 
-/** With no attenuation. */
-const ESP_FULL_DBM = 20;
-const DEAF_MS = 600;
-const PROBE_MS = 500;
+const FULL_POWER_DBM = 20;
+const BOOT_MS = 600;
+const TERMINAL_PROBE_MS = 500;
 const OFDM_CODES = [0xb, 0xf, 0xa, 0xe, 0x9, 0xd, 0x8, 0xc];
-const FAILED = 'Command returned non-zero error code: 0x1 (ERROR)';
-/** Each command's options, with their defaults. */
-const OPTIONS: Record<string, Record<string, number>> = {
-  esp_tx: { n: 1, r: 0, p: 0, l: 1000, d: 1000, c: 0 },
-  wifiscwout: { e: 1, c: 1, p: 0 },
-  phy_11ax_tx_set: { f: 1, p: 16, g: 1 },
-  cmdstop: {},
-  restart: {},
-};
+const DEFAULT_MODES = { cbw40m_en: 0, tx_contin_en: 0, he: 0 };
 
-/** Espressif's cert_test example on the ESP-IDF console. */
+/** Makes the table entry of a command that takes numeric options, such as `-n 6`. `run` gets those that were given. */
+function withOptions(name: string, letters: string, run: (options: Options) => Outcome): Commands[number] {
+  const parse = (args: string): Outcome => {
+    const options: Options = {};
+    for (const [, option = '', value = ''] of args.matchAll(/(\S+) ?(\S*)/g)) {
+      if (!/^-\w$/.test(option) || !letters.includes(option.slice(1)))
+        return [1, `${name}: invalid option "${option}"`];
+      if (!/^(-?\d+|0x[\da-f]+)$/.test(value)) return [1, `${name}: invalid argument "${value}" to option`];
+      options[option.slice(1)] = Number(value);
+    }
+    return run(options);
+  };
+  return [new RegExp(`^${name}(?: |$)(.*)`), parse];
+}
+
+/** Simulates Espressif's cert_test example on the ESP-IDF console. */
 export class SimEspCertTest extends SimTextConsole<EspQuirks> {
-  boots = 0;
-  /** Cursor queries still to be answered before the prompt appears. */
-  queriesDue = 0;
-  protected override takesCtrlC = false;
+  bootCount = 0;
+  /** The number of cursor queries that must be answered before the prompt appears. */
+  pendingCursorQueries = 0;
+  protected override acceptsCtrlC = false;
   protected override joinsCrLf = false;
-  private asksCursor = this.quirks.asksCursor === true;
-  private readonly chip = ESP_CHIPS[this.quirks.chip ?? 'c6'];
-  private deaf = false;
-  private probeBytesDue = 0;
-  private swallowed = 0;
-  private modes = { cbw40m_en: 0, tx_contin_en: 0, he: 0 };
-  private sending?: 'packets' | 'tone';
+  protected readonly prompt = this.quirks.colour ? '\x1b[0;32mphy> \x1b[0m' : 'phy> ';
+  private queriesCursor = this.quirks.queriesCursor === true;
+  private readonly chip = this.quirks.chip ?? 'c6';
+  private readonly hasShortLog = this.chip === 'c3' || this.chip === 's3';
+  private isBooting = false;
+  private pendingProbeBytes = 0;
+  private cursorReportBytes = 0;
+  private modes = { ...DEFAULT_MODES };
+  private signal?: 'packets' | 'tone';
 
-  protected get prompt(): string {
-    return this.quirks.colour ? '\x1b[0;32mphy> \x1b[0m' : 'phy> ';
-  }
-
-  protected override onConnect(): void {
-    if (this.quirks.bootsAtOpen) this.reboot();
-  }
+  protected readonly commandTable: Commands = [
+    [/^(cbw40m_en|tx_contin_en)(?: |$)(.*)/, (name, value) => this.setMode(name, value)],
+    withOptions('esp_tx', 'nrpldc', (options) => this.sendPackets(options)),
+    withOptions('wifiscwout', 'ecp', (options) => this.setTone(options)),
+    withOptions('cmdstop', '', () => this.stopPackets()),
+    withOptions('restart', '', () => this.restart()),
+    ['c5', 'c6'].includes(this.chip)
+      ? withOptions('phy_11ax_tx_set', 'fpg', (options) => this.setHeFormat(options))
+      : [/^phy_11ax_tx_set/, () => this.unknownCommandOutcome()],
+  ];
 
   protected boot(): void {
-    const boot = ++this.boots;
-    this.modes = { cbw40m_en: 0, tx_contin_en: 0, he: 0 };
-    this.sending = undefined;
+    const thisBoot = ++this.bootCount;
+    this.modes = { ...DEFAULT_MODES };
+    this.signal = undefined;
     this.line = '';
-    this.queriesDue = 0;
-    this.deaf = true;
-    this.after(DEAF_MS, () => {
-      if (boot !== this.boots) return;
-      this.deaf = false;
+    this.pendingCursorQueries = 0;
+    this.isBooting = true;
+    this.after(BOOT_MS, () => {
+      if (thisBoot !== this.bootCount) return;
+      this.isBooting = false;
       this.print('rst:0xc (SW_CPU_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)', ' |   RF certification test   |');
       this.wire?.send('\x1b[5n');
-      this.probeBytesDue = 4;
-      // With `asksCursor`, the probe waits for input without a timeout.
-      if (!this.quirks.asksCursor) this.after(PROBE_MS, () => this.probeBytesDue > 0 && this.greet(false));
+      this.pendingProbeBytes = 4;
+      // With `queriesCursor`, the probe for a terminal waits for input without a timeout.
+      if (!this.quirks.queriesCursor)
+        this.after(TERMINAL_PROBE_MS, () => this.pendingProbeBytes > 0 && this.greet(false));
     });
   }
 
-  /** No log line is printed, since the start was before this connection. */
-  protected leaveOn(): void {
-    this.radiate('packets', 1, 0, 'legacy 1/20', 0.4);
+  /** No log line is printed, since the start came before this connection. */
+  protected leaveRfOn(): void {
+    this.startSignal('packets', 1, 0, 'legacy 1/20', 0.4);
   }
 
-  protected override interjection(): string {
-    return `${this.log('temperature 41')}\r\n`;
-  }
-
-  protected override swallows(character: string): boolean {
-    if (this.deaf) return true;
-    if (this.probeBytesDue > 0) {
-      if (--this.probeBytesDue === 0) this.greet(true);
+  protected override discards(character: string): boolean {
+    if (this.isBooting) return true;
+    if (this.pendingProbeBytes > 0) {
+      if (--this.pendingProbeBytes === 0) this.greet(true);
       return true;
     }
-    if (this.queriesDue === 0) return false;
-    if (character !== 'R' && ++this.swallowed < 31) return true;
-    this.swallowed = 0;
-    this.wire?.send(--this.queriesDue > 0 ? '\x1b[999C\0\x1b[6n\0' : this.prompt);
+    if (this.pendingCursorQueries === 0) return false;
+    if (character !== 'R' && ++this.cursorReportBytes < 31) return true;
+    this.cursorReportBytes = 0;
+    this.wire?.send(--this.pendingCursorQueries > 0 ? '\x1b[999C\0\x1b[6n\0' : this.prompt);
     return true;
   }
 
   protected override showPrompt(before: string = ''): void {
-    if (this.asksCursor) this.queriesDue = 2;
-    this.wire?.reply(before + (this.asksCursor ? '\x1b[6n\0' : this.prompt));
+    if (this.isBooting) return;
+    if (this.queriesCursor) this.pendingCursorQueries = 2;
+    this.wire?.reply(before + (this.queriesCursor ? '\x1b[6n\0' : this.prompt));
   }
 
-  protected command(name: string, words: string[], line: string): string[] | undefined {
-    if (name === 'cbw40m_en' || name === 'tx_contin_en') return this.setMode(name, words.join(' '));
-    if (name === 'phy_11ax_tx_set' && (this.quirks.lacksHe || !this.chip.he)) return ['Unrecognized command'];
-    if (!Object.hasOwn(OPTIONS, name)) return this.unknownCommand(line, ['Unrecognized command']);
-    const options: Record<string, number> =
-      name === 'phy_11ax_tx_set' && this.quirks.lacksHeOptions ? { f: 1 } : { ...OPTIONS[name] };
-    for (let at = 0; at < words.length; at += 2) {
-      const [option = '', value = ''] = words.slice(at);
-      if (!/^-\w$/.test(option) || !(option.slice(1) in options))
-        return [`${name}: invalid option "${option}"`, FAILED];
-      if (!/^(-?\d+|0x[\da-f]+)$/.test(value)) return [`${name}: invalid argument "${value}" to option`, FAILED];
-      options[option.slice(1)] = Number(value);
-    }
-    if (name === 'restart') return void this.reboot();
-    if (name === 'cmdstop') return this.stop();
-    if (name === 'wifiscwout') return this.sendTone(options);
-    if (name === 'esp_tx') return this.sendPackets(options, words.includes('-p'));
-    this.modes.he = options.f ?? 0;
-    const defaults = Object.entries({ '-p': 'pe is 16', '-g': 'giltf_num is 1' });
-    return defaults.flatMap(([option, text]) => (words.includes(option) ? [] : `W (9120) cmd_phy: Default ${text}`));
+  protected unknownCommandOutcome(): Outcome {
+    return [0, 'Unrecognized command'];
+  }
+
+  protected override format([status, ...lines]: Outcome): string[] {
+    return status === 0 ? lines : [...lines, 'Command returned non-zero error code: 0x1 (ERROR)'];
   }
 
   private greet(isTerminal: boolean): void {
-    this.probeBytesDue = 0;
-    this.asksCursor = isTerminal;
+    this.pendingProbeBytes = 0;
+    this.queriesCursor = isTerminal;
     this.print("Type 'help' to get the list of commands.");
     if (!isTerminal) this.print('Your terminal application does not support escape sequences.');
     this.showPrompt();
   }
 
-  private setMode(name: 'cbw40m_en' | 'tx_contin_en', value: string): string[] {
+  private restart(): Outcome {
+    this.reboot();
+    return OK;
+  }
+
+  private setMode(name: string, value: string): Outcome {
     if (!/^\d+$/.test(value) || (name === 'cbw40m_en' && this.faults.strikes('refuse')))
-      return [`${name}: invalid argument "${value}" to option <enable>`, FAILED];
-    this.modes[name] = Number(value);
-    const test = ` ${this.chip.terse ? 'Tx' : 'wifi tx'} ${value === '0' ? 'packet' : 'continuous'} test!`;
-    return [this.log(name === 'cbw40m_en' ? `cbw40m_en: ${value}` : test)];
+      return [1, `${name}: invalid argument "${value}" to option <enable>`];
+    Object.assign(this.modes, { [name]: Number(value) });
+    const test = ` ${this.hasShortLog ? 'Tx' : 'wifi tx'} ${value === '0' ? 'packet' : 'continuous'} test!`;
+    return [0, this.logLine(name === 'cbw40m_en' ? `cbw40m_en: ${value}` : test)];
   }
 
-  private stop(): string[] {
+  private setHeFormat({ f: format = 1, p, g }: Options): Outcome {
+    this.modes.he = format;
+    const defaults = [p === undefined && 'pe is 16', g === undefined && 'giltf_num is 1'];
+    return [0, ...defaults.filter(Boolean).map((text) => `W (9120) cmd_phy: Default ${text}`)];
+  }
+
+  private stopPackets(): Outcome {
     const { idleStopReply } = this.quirks;
-    if (this.sending !== 'packets') return idleStopReply === undefined ? [] : [idleStopReply];
-    if (!this.unkey()) return [];
-    this.sending = undefined;
-    return this.logLater(this.modes.tx_contin_en ? 'Tx Over' : 'Tx Over 0x0');
+    if (this.signal !== 'packets') return idleStopReply === undefined ? OK : [0, idleStopReply];
+    if (!this.unkey()) return OK;
+    this.signal = undefined;
+    this.logAfterPrompt(this.modes.tx_contin_en ? 'Tx Over' : 'Tx Over 0x0');
+    return OK;
   }
 
-  private sendPackets({ n = 1, r = 0, p = 0, l, d, c }: Record<string, number>, gavePower: boolean): string[] {
-    const legacy = LEGACY_RATES.dsss[r] ?? LEGACY_RATES.ofdm[OFDM_CODES.indexOf(r)];
-    const format = ['legacy', 'ht', 'he', 'vht'][r >> 4];
+  private sendPackets({ n: channel = 1, r: rate = 0, p: quarterDb, l = 1000, d = 1000, c = 0 }: Options): Outcome {
+    const { cbw40m_en, tx_contin_en, he } = this.modes;
+    const legacyMbps = LEGACY_RATES_MBPS.dsss[rate] ?? LEGACY_RATES_MBPS.ofdm[OFDM_CODES.indexOf(rate)];
+    const format = ['legacy', 'ht', 'he', 'vht'][rate >> 4];
     // HE frames need their format set, and other frames need it cleared. No chip has VHT at 2.4 GHz.
-    const isValid = format !== 'vht' && (format === 'he') === (this.modes.he === 1);
-    const mode = isValid ? `${format} ${legacy ?? r & 15}` : 'garbage';
-    this.radiate('packets', n, p, `${mode}/${this.modes.cbw40m_en ? 40 : 20}`, this.modes.tx_contin_en ? 1 : 0.4);
-    const sent = `${n}, rate=0x${r.toString(16)}, BK=${p}`;
-    if (this.modes.tx_contin_en) this.logLater(`Wifi tx out: channel=${sent}, length=4095, delay=0`);
-    else if (this.chip.terse) this.logLater(`Wifi tx out: chan=${sent}, len=${l}, delay=${d}, tx_num=${c}`);
-    else this.logLater(`Wifi tx out: channel=${sent}, length=${l}, delay=${d}`);
-    return gavePower ? [] : ['W (9120) cmd_phy: Default backoff is 0'];
+    const isValid = format !== 'vht' && (format === 'he') === (he === 1);
+    const mode = isValid ? `${format} ${legacyMbps ?? rate & 15}` : 'garbage';
+    this.startSignal('packets', channel, quarterDb ?? 0, `${mode}/${cbw40m_en ? 40 : 20}`, tx_contin_en ? 1 : 0.4);
+    const sent = `${channel}, rate=0x${rate.toString(16)}, BK=${quarterDb ?? 0}`;
+    if (tx_contin_en) this.logAfterPrompt(`Wifi tx out: channel=${sent}, length=4095, delay=0`);
+    else if (this.hasShortLog) this.logAfterPrompt(`Wifi tx out: chan=${sent}, len=${l}, delay=${d}, tx_num=${c}`);
+    else this.logAfterPrompt(`Wifi tx out: channel=${sent}, length=${l}, delay=${d}`);
+    return quarterDb === undefined ? [0, 'W (9120) cmd_phy: Default backoff is 0'] : OK;
   }
 
-  private sendTone({ e, c = 1, p = 0 }: Record<string, number>): string[] {
-    if (e) {
-      this.radiate('tone', c, p, 'cw', 1);
-      const power = `20-${(p / 4).toFixed(1)}`;
-      const long = ` wifi single carrier tx out, single carrier is in ${c} channel, power is about (${power})dBm`;
-      return [this.log(this.quirks.chip === 'c5' ? long : `wifi single carrier tx start: chan=${c}, pwr=${power} `)];
+  private setTone({ e: enable = 1, c: channel = 1, p: quarterDb = 0 }: Options): Outcome {
+    if (enable) {
+      this.startSignal('tone', channel, quarterDb, 'cw', 1);
+      const power = `20-${(quarterDb / 4).toFixed(1)}`;
+      const c5Text = ` wifi single carrier tx out, single carrier is in ${channel} channel, power is about (${power})dBm`;
+      const text = this.chip === 'c5' ? c5Text : `wifi single carrier tx start: chan=${channel}, pwr=${power} `;
+      return [0, this.logLine(text)];
     }
-    if (this.sending === 'tone' && !this.unkey()) return [];
-    if (this.sending === 'tone') this.sending = undefined;
-    return [this.log('wifi single carrier tx stop')];
+    if (this.signal === 'tone' && !this.unkey()) return OK;
+    if (this.signal === 'tone') this.signal = undefined;
+    return [0, this.logLine('wifi single carrier tx stop')];
   }
 
-  private radiate(kind: 'packets' | 'tone', channel: number, quarters: number, mode: string, duty: number): void {
-    this.sending = kind;
-    const setDbm = ESP_FULL_DBM - ((quarters << 24) >> 24) / 4;
-    this.key({ freqMhz: wifiMhz(channel), mode, chainMask: 1, setDbm, duty });
+  private startSignal(
+    signal: 'packets' | 'tone',
+    channel: number,
+    quarterDb: number,
+    mode: string,
+    duty: number,
+  ): void {
+    this.signal = signal;
+    const setDbm = FULL_POWER_DBM - ((quarterDb << 24) >> 24) / 4;
+    this.key({ freqMhz: wifiChannelMhz(channel), mode, chainMask: 1, setDbm, duty });
   }
 
-  private log(text: string): string {
+  private logLine(text: string): string {
     return this.quirks.colour ? `\x1b[0;32mI (9120) phy: ${text}\x1b[0m` : `I (9120) phy: ${text}`;
   }
 
-  private logLater(text: string): string[] {
-    const { logDelayMs = 5 } = this.quirks;
-    this.after(logDelayMs, () => this.wire?.reply(`${this.log(text)}\r\n`));
-    return [];
+  private logAfterPrompt(text: string): void {
+    this.after(this.quirks.logDelayMs ?? 5, () => this.wire?.reply(`${this.logLine(text)}\r\n`));
   }
 }

@@ -16,14 +16,14 @@ import { SimWl } from './wl.js';
 
 export interface SimRadio {
   instrument: SimInstrument;
-  /** Its entry in a bench file, less the address. */
+  /** Its entry in a bench file, without the address. */
   entry: InstrumentConfig;
 }
 
-/** `quirks` are those of the simulator's own class. */
+/** Each simulator's class declares the `quirks` that it takes. */
 export type SimRadioMaker = (transmitter: SimTransmitter, quirks?: object) => SimRadio;
 
-function maker<Quirks>(
+function factory<Quirks>(
   Sim: new (transmitter: SimTransmitter, quirks: Quirks) => SimInstrument,
   entry: InstrumentConfig,
 ): SimRadioMaker {
@@ -35,18 +35,18 @@ function maker<Quirks>(
 
 /** The simulator of each radio that has a link, by the name of its driver. */
 export const SIM_RADIOS: Record<string, SimRadioMaker> = {
-  'scpi-dut': maker(SimScpiRadio, { driver: 'scpi-dut' }),
-  nrf70: maker(SimNrf70, { driver: 'nrf70' }),
-  'esp-cert-test': maker(SimEspCertTest, { driver: 'esp-cert-test' }),
-  mt76: maker(SimMt76, { driver: 'mt76' }),
-  'ble-dtm': maker(SimBleDtm, { driver: 'ble-dtm' }),
-  'ble-hci': maker(SimBleHci, { driver: 'ble-hci' }),
-  'nrf-radio-test': maker(SimNrfRadioTest, { driver: 'nrf-radio-test' }),
-  myftm: maker(SimMyftm, { driver: 'myftm' }),
-  rtwpriv: maker(SimRtwpriv, { driver: 'rtwpriv' }),
-  'nxp-rf-test': maker(SimNxpRfTest, { driver: 'nxp-rf-test' }),
-  wl: maker(SimWl, { driver: 'console', description: 'wl' }),
-  railtest: maker(SimRailtest, {
+  'scpi-dut': factory(SimScpiRadio, { driver: 'scpi-dut' }),
+  nrf70: factory(SimNrf70, { driver: 'nrf70' }),
+  'esp-cert-test': factory(SimEspCertTest, { driver: 'esp-cert-test' }),
+  mt76: factory(SimMt76, { driver: 'mt76' }),
+  'ble-dtm': factory(SimBleDtm, { driver: 'ble-dtm' }),
+  'ble-hci': factory(SimBleHci, { driver: 'ble-hci' }),
+  'nrf-radio-test': factory(SimNrfRadioTest, { driver: 'nrf-radio-test' }),
+  myftm: factory(SimMyftm, { driver: 'myftm' }),
+  rtwpriv: factory(SimRtwpriv, { driver: 'rtwpriv' }),
+  'nxp-rf-test': factory(SimNxpRfTest, { driver: 'nxp-rf-test' }),
+  wl: factory(SimWl, { driver: 'console', description: 'wl' }),
+  railtest: factory(SimRailtest, {
     driver: 'console',
     description: 'railtest',
     settings: { channel_0_mhz: 2350, channel_spacing_mhz: 5 },

@@ -1,18 +1,14 @@
-import { type CommandTable, runCommand } from '../command-table.js';
-import { LEGACY_RATES, wifiMhz } from './firmware.js';
-import { type Outcome, type ShellQuirks, SimLinuxShell } from './linux-shell.js';
+import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
+import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
+import { type Commands, type ConsoleQuirks, OK, type Outcome } from './text-console.js';
 
-export interface Mt76Quirks extends ShellQuirks {
-  /** The tool is installed, but the chip's driver has no test mode. */
-  unsupported?: boolean;
-  /** Each chain has its own power byte, and all chains of the mask send. Otherwise it is an MT7915. */
+interface Mt76Quirks extends ConsoleQuirks {
+  /** An MT7615 has a power byte for each chain, and sends on every chain of the mask. The default is an MT7915. */
   mt7615?: boolean;
-  /** The second band of an MT7915 under a kernel driver from before October 2022: its mask begins at bit 2. */
+  /** The mask begins at bit 2, as on the second band of an MT7915 under a kernel driver from before October 2022. */
   shiftedMask?: boolean;
-  /** OpenWrt's own build, which lacks the EHT modes and resource units of MediaTek's. */
+  /** It runs OpenWrt's build, which lacks the EHT modes and resource units of MediaTek's. */
   upstream?: boolean;
-  /** `wifi down` fails. */
-  wifiStaysUp?: boolean;
 }
 
 const CHOICES: Record<string, string[]> = {
@@ -30,7 +26,7 @@ const DEFAULTS: Record<string, string> = {
   tx_rate_nss: '1',
   tx_rate_idx: '0',
 };
-/** How far the centre lies above the lowest channel. */
+/** Each width, and the number of channels by which its centre lies above its lowest channel. */
 const WIDTHS: Record<string, [mhz: number, offset: number]> = {
   HT20: [20, 0],
   'HT40+': [40, 2],
@@ -41,15 +37,15 @@ const WIDTHS: Record<string, [mhz: number, offset: number]> = {
 /** The MT7915's spatial extension index for each antenna mask. */
 const SPE_INDEXES = [0, 0, 1, 0, 3, 2, 4, 0, 9, 8, 6, 10, 16, 12, 18, 0];
 const DEFAULT_DBM = 22;
-const MT76_DUTY = 0.9;
+const DUTY = 0.9;
 const EXISTS: Outcome = [233, 'command failed: Too many open files in system (-23)'];
 const NO_DEVICE: Outcome = [237, 'command failed: No such device (-19)'];
 const INVALID: Outcome = [234, 'nl80211 call failed: Invalid argument'];
 
-/** An OpenWrt device with mt76-test, iw and ip. */
+/** Simulates an OpenWrt device with mt76-test, iw and ip. */
 export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
   fields = { ...DEFAULTS };
-  /** Overrides the antenna mask. Only MediaTek's own build of the tool can set or show it. */
+  /** The spatial extension index overrides the antenna mask. Only MediaTek's build of the tool can set or show it. */
   speIndex = 0;
   private monitor: 'absent' | 'down' | 'up' = 'absent';
   private tuned = { freqMhz: 2412, widthMhz: 20 };
@@ -60,31 +56,33 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     this.monitor = 'absent';
   }
 
-  protected leaveOn(): void {
+  protected leaveRfOn(): void {
     this.monitor = 'up';
     this.set(['tx_count=10000000', 'state=tx_frames']);
   }
 
-  protected program(name: string, args: string[]): Outcome | undefined {
-    return name === 'mt76-test' ? this.tool(args) : runCommand(this.programs, [name, ...args].join(' '));
-  }
-
-  private readonly programs: CommandTable<Outcome> = [
-    [/^wifi down$/, () => (this.quirks.wifiStaysUp ? [1, 'Failed to connect to ubus'] : [0])],
-    [/^cat \/sys\/class\/ieee80211\/phy0\/macaddress$/, () => [0, this.mac]],
+  protected readonly commandTable: Commands = [
+    [/^wifi down$/, () => OK],
+    [/^cat \/sys\/class\/ieee80211\/phy0\/macaddress$/, () => [0, MAC_ADDRESS]],
     [
       /^iw phy phy0 interface add mon0 type monitor$/,
       () => (this.monitor === 'absent' ? this.setMonitor('down') : EXISTS),
     ],
     [/^ip link set mon0 up$/, () => (this.monitor === 'absent' ? NO_DEVICE : this.setMonitor('up'))],
-    [/^iw dev mon0 set channel (\d+) (\S+)$/, (lowest, width) => this.tune(wifiMhz(Number(lowest)), width)],
+    [/^iw dev mon0 set channel (\d+) (\S+)$/, (lowest, width) => this.tune(wifiChannelMhz(Number(lowest)), width)],
     [/^iw dev mon0 set freq (\d+) (HT20|HT40\+|\d+MHz)$/, (lowestMhz, width) => this.tune(Number(lowestMhz), width)],
     [/^iw dev mon0 set freq \d+ 320 (\d+)$/, (centreMhz) => this.tune(Number(centreMhz) - 150, '320')],
+    [/^mt76-test phy0 set reset=1/, () => this.reset()],
+    [/^mt76-test phy0 set (.*)/, (args) => this.set(args.split(' '))],
+    [/^mt76-test phy0 dump stats/, () => this.showStatistics()],
+    [/^mt76-test phy0 dump(?: |$)/, () => [0, ...Object.entries(this.fields).map((field) => field.join('='))]],
+    [/^mt76-test phy0(?: |$)/, () => [1, 'Usage: mt76-test phyX set|dump']],
+    [/^mt76-test (\S+)/, (phy) => [2, `Could not find phy '${phy}'`]],
   ];
 
   private setMonitor(state: 'down' | 'up'): Outcome {
     this.monitor = state;
-    return [0];
+    return OK;
   }
 
   private tune(lowestMhz: number, width: string): Outcome {
@@ -92,16 +90,10 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     const [widthMhz, offset = 0] = WIDTHS[width] ?? [];
     if (!widthMhz || this.faults.strikes('refuse')) return [234, 'command failed: Invalid argument (-22)'];
     this.tuned = { freqMhz: lowestMhz + 5 * offset, widthMhz };
-    return [0];
+    return OK;
   }
 
-  private tool([phy, verb, ...args]: string[]): Outcome {
-    if (phy !== 'phy0') return [2, `Could not find phy '${phy}'`];
-    if (this.quirks.unsupported) return verb === 'dump' ? [0] : [161, 'nl80211 call failed: Not supported'];
-    if (verb === 'set' && args[0] === 'reset=1') return this.reset();
-    if (verb === 'set') return this.set(args);
-    if (verb !== 'dump') return [1, 'Usage: mt76-test phyX set|dump'];
-    if (args[0] !== 'stats') return [0, ...Object.entries(this.fields).map((field) => field.join('='))];
+  private showStatistics(): Outcome {
     if (this.transmitter.on) this.framesDone += 37;
     return [0, 'tx_pending=0', 'tx_queued=0', `tx_done=${this.framesDone}`];
   }
@@ -110,7 +102,7 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     this.unkey();
     this.fields = { ...DEFAULTS };
     this.speIndex = 0;
-    return [0];
+    return OK;
   }
 
   private set(args: string[]): Outcome {
@@ -131,15 +123,15 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     const { state, ...rest } = given;
     Object.assign(this.fields, rest);
     const mask = Number(this.fields.tx_antenna ?? 0);
-    const beyondChains = this.quirks.shiftedMask ? mask & ~0xc : mask >= 2 ** this.transmitter.chainCount;
-    if (beyondChains && (state ?? this.fields.state) !== 'off') return INVALID;
-    return state === undefined ? [0] : this.enterState(state);
+    const namesMissingChain = this.quirks.shiftedMask ? mask & ~0xc : mask >= 2 ** this.transmitter.chainCount;
+    if (namesMissingChain && (state ?? this.fields.state) !== 'off') return INVALID;
+    return state === undefined ? OK : this.enterState(state);
   }
 
   private enterState(state: string): Outcome {
     if (state !== 'off' && this.monitor !== 'up') return [149, 'nl80211 call failed: Socket not connected'];
     if (!this.unkey()) return [146, 'nl80211 call failed: Operation timed out'];
-    const outcome: Outcome = state === 'tx_frames' ? this.sendFrames() : [0];
+    const outcome: Outcome = state === 'tx_frames' ? this.sendFrames() : OK;
     if (outcome[0] === 0) this.fields.state = state;
     return outcome;
   }
@@ -148,24 +140,24 @@ export class SimMt76 extends SimLinuxShell<Mt76Quirks> {
     const { tx_rate_mode: mode = '', tx_rate_idx, tx_antenna, tx_power = '0', tx_count } = this.fields;
     const { freqMhz, widthMhz } = this.tuned;
     const index = Number(tx_rate_idx);
-    const legacy = { cck: freqMhz < 2500 ? LEGACY_RATES.dsss : [], ofdm: LEGACY_RATES.ofdm }[mode];
+    const legacy = { cck: freqMhz < 2500 ? LEGACY_RATES_MBPS.dsss : [], ofdm: LEGACY_RATES_MBPS.ofdm }[mode];
     if (legacy ? index >= legacy.length : mode === 'vht' && index > 9) return INVALID;
-    // Frames go to the user that `aid` names, who needs a multi-user format, and the other way round.
+    // A multi-user format needs a user in `aid`, and a user needs a multi-user format.
     if ((mode === 'he_mu') !== Boolean(Number(this.fields.aid))) return INVALID;
     // A small number of frames ends before any meter reads it.
-    if (Number(tx_count) < 1000) return [0];
+    if (Number(tx_count) < 1000) return OK;
     const mask = Number(tx_antenna ?? 2 ** this.transmitter.chainCount - 1);
-    // The index ranks the antennas, and one stream leaves by the first alone.
-    const ranked = SPE_INDEXES.indexOf(this.speIndex || (SPE_INDEXES[mask] ?? 0), 1);
-    const chainMask = this.quirks.mt7615 ? mask : ranked & -ranked;
-    const halves = Number(tx_power.split(',')[this.quirks.mt7615 ? Math.floor(Math.log2(chainMask)) : 0]);
+    // The index ranks the antennas, and one stream is sent from the first antenna only.
+    const rankedMask = SPE_INDEXES.indexOf(this.speIndex || (SPE_INDEXES[mask] ?? 0), 1);
+    const chainMask = this.quirks.mt7615 ? mask : rankedMask & -rankedMask;
+    const halfDbm = Number(tx_power.split(',')[this.quirks.mt7615 ? Math.floor(Math.log2(chainMask)) : 0]);
     this.key({
       freqMhz,
       mode: `${legacy ? `legacy ${legacy[index]}` : `${mode.replace(/_[sm]u/, '')} ${index}`}/${widthMhz}`,
       chainMask,
-      setDbm: halves / 2 || DEFAULT_DBM,
-      duty: MT76_DUTY,
+      setDbm: halfDbm / 2 || DEFAULT_DBM,
+      duty: DUTY,
     });
-    return [0];
+    return OK;
   }
 }

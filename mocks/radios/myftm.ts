@@ -1,8 +1,8 @@
-import { type Outcome, type ShellQuirks, SimLinuxShell } from './linux-shell.js';
+import { SimLinuxShell } from './linux-shell.js';
+import { type Commands, OK, type Outcome } from './text-console.js';
 
-const CON_MODE = '/sys/module/wlan/parameters/con_mode';
-const FACTORY_TEST_MODE = '5';
-/** The format and width of each value of -M, and the rate of each value of -r under 15, as factory scripts list them. */
+const FACTORY_TEST_MODE = 5;
+/** These tables give the meaning of each value of -M and -r, as factory scripts list them. */
 const FORMATS: Record<string, [format: string, widthMhz: number]> = {
   0: ['legacy', 20],
   1: ['ht', 20],
@@ -12,49 +12,51 @@ const FORMATS: Record<string, [format: string, widthMhz: number]> = {
   6: ['vht', 40],
   8: ['vht', 80],
 };
-const CCK_RATES: Record<string, number> = { 1: 1, 2: 2, 3: 5.5, 6: 11 };
-const OFDM_RATES: Record<string, number> = { 4: 6, 5: 9, 7: 12, 8: 18, 10: 24, 12: 36, 13: 48, 14: 54 };
-const MCS_0 = 15;
-/** No script gives the duty, the target power or the wording of an error. These are only for tests. */
+const CCK_RATES_MBPS: Record<string, number> = { 1: 1, 2: 2, 3: 5.5, 6: 11 };
+const OFDM_RATES_MBPS: Record<string, number> = { 4: 6, 5: 9, 7: 12, 8: 18, 10: 24, 12: 36, 13: 48, 14: 54 };
+const MCS_0_CODE = 15;
+/** No script gives the duty, the target power or the wording of an error, so these are invented. */
 const TX99_DUTY = 0.9;
 const TARGET_DBM = 17;
 const REFUSED: Outcome = [1, 'error'];
 
-/** An Android device with Qualcomm's myftm. */
-export class SimMyftm extends SimLinuxShell<ShellQuirks> {
-  private conMode?: string;
+/** Simulates an Android device with Qualcomm's myftm. */
+export class SimMyftm extends SimLinuxShell {
+  /** The Wi-Fi module's con_mode parameter. It is undefined until the module is loaded. */
+  private conMode?: number;
+
+  protected readonly commandTable: Commands = [
+    [/^myftm(?: |$)(.*)/, (args) => this.runTool(args.split(' '))],
+    [/^insmod /, () => (this.conMode === undefined ? this.setConMode(0) : [1, 'insmod: failed to load: File exists'])],
+    [/^ifconfig wlan0 up$/, () => (this.conMode === undefined ? [1, 'ifconfig: ioctl 8913: No such device'] : OK)],
+    [
+      /^echo 5 > \/sys\/module\/wlan\/parameters\/con_mode$/,
+      () => (this.conMode === undefined ? [1, "can't create"] : this.setConMode(FACTORY_TEST_MODE)),
+    ],
+    [/^test "\$\(cat \/sys\/module\/wlan\/parameters\/con_mode\)" != 5$/, () => [Number(this.conMode === 5)]],
+  ];
 
   protected resetRadio(): void {
     this.conMode = undefined;
   }
 
-  protected leaveOn(): void {
+  protected leaveRfOn(): void {
     this.conMode = FACTORY_TEST_MODE;
-    this.tool('-J -M 4 -r 1 -f 2412 -c 2 -a 1 -t 3'.split(' '));
+    this.runTool('-J -M 4 -r 1 -f 2412 -c 2 -a 1 -t 3'.split(' '));
   }
 
-  protected program(name: string, args: string[]): Outcome | undefined {
-    const line = [name, ...args].join(' ');
-    if (name === 'myftm') return this.tool(args);
-    if (name === 'insmod') return this.conMode ? [1, 'insmod: failed to load: File exists'] : this.setConMode('0');
-    if (line === 'ifconfig wlan0 up') return this.conMode ? [0] : [1, 'ifconfig: ioctl 8913: No such device'];
-    if (line === `echo 5 > ${CON_MODE}`) return this.conMode ? this.setConMode('5') : [1, "can't create"];
-    if (line === `test "$(cat ${CON_MODE})" != 5`) return [Number(this.conMode === FACTORY_TEST_MODE)];
-    return undefined;
-  }
-
-  private setConMode(mode: string): Outcome {
+  private setConMode(mode: number): Outcome {
     this.conMode = mode;
-    return [0];
+    return OK;
   }
 
-  private tool(args: string[]): Outcome {
-    const option = (letter: string): string => (args.includes(letter) && args[args.indexOf(letter) + 1]) || '';
+  private runTool(args: string[]): Outcome {
+    const option = (flag: string): string => (args.includes(flag) && args[args.indexOf(flag) + 1]) || '';
     if (this.conMode !== FACTORY_TEST_MODE) return REFUSED;
-    if (option('-t') === '0') return this.unkey() ? [0] : REFUSED;
+    if (option('-t') === '0') return this.unkey() ? OK : REFUSED;
     const [format, widthMhz] = FORMATS[option('-M')] ?? [];
-    const legacyRates = option('-M') === '4' ? CCK_RATES : OFDM_RATES;
-    const rate = format === 'legacy' ? legacyRates[option('-r')] : Number(option('-r')) - MCS_0;
+    const legacyRates = option('-M') === '4' ? CCK_RATES_MBPS : OFDM_RATES_MBPS;
+    const rate = format === 'legacy' ? legacyRates[option('-r')] : Number(option('-r')) - MCS_0_CODE;
     if (option('-t') !== '3' || !format || rate === undefined || rate < 0 || this.faults.strikes('refuse'))
       return REFUSED;
     this.key({
@@ -64,6 +66,6 @@ export class SimMyftm extends SimLinuxShell<ShellQuirks> {
       setDbm: option('-c') === '0' ? Number(option('-p')) : TARGET_DBM,
       duty: TX99_DUTY,
     });
-    return [0];
+    return OK;
   }
 }

@@ -1,17 +1,6 @@
-import { LEGACY_RATES, wifiMhz } from './firmware.js';
-import type { ConsoleQuirks } from './text-console.js';
-import { SimZephyrShell, ZEPHYR_LOG_LINE } from './zephyr-shell.js';
-
-export interface Nrf70Quirks extends ConsoleQuirks {
-  /** The shell runs, but the Wi-Fi chip does not answer. */
-  deadRadio?: boolean;
-  /** A log line, and so a prompt, comes before each command has finished. */
-  logsEarly?: boolean;
-  /** What it prints, as an error, in place of starting. */
-  startError?: string;
-  /** The last of the four words of the chip's UUID. */
-  uuid?: string;
-}
+import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
+import { type Commands, type ConsoleQuirks, OK, type Outcome } from './text-console.js';
+import { SimZephyrShell } from './zephyr-shell.js';
 
 const DEFAULTS = {
   tx_pkt_tput_mode: 0,
@@ -27,136 +16,118 @@ const DEFAULTS = {
   init: 1,
   tx: 0,
 };
-type Setter = Exclude<keyof typeof DEFAULTS, 'init' | 'tx'>;
-
+/** The values that each setter accepts. Some depend on the throughput mode. */
+const IS_VALID: Record<string, (value: number, mode: number) => boolean> = {
+  tx_pkt_tput_mode: (value) => isWithin(value, 0, 3),
+  tx_pkt_preamble: (value, mode) => (mode === 0 ? isWithin(value, 0, 1) : value === 2),
+  tx_pkt_mcs: (value, mode) => isWithin(value, 0, mode === 2 ? 9 : 7),
+  tx_pkt_rate: (value) => [1, 2, 55, 11, ...LEGACY_RATES_MBPS.ofdm].includes(value),
+  tx_pkt_gap: (value) => isWithin(value, 0, 200_000),
+  tx_pkt_num: (value) => value === -1 || isWithin(value, 1, 2 ** 31),
+  tx_pkt_len: (value, mode) => isWithin(value, 1, mode === 0 ? 4000 : 65_535),
+  tx_power: (value) => isWithin(value, 0, 24) || value === 30,
+  tx_tone_freq: (value) => isWithin(value, -10, 10),
+  bypass_reg_domain: (value) => isWithin(value, 0, 1),
+};
 const FORMATS = ['legacy', 'ht', 'vht', 'he'];
-const CEILING_DBM = 21;
-/** The level at which the firmware silently caps the power, unless the regulatory domain is bypassed. */
+const UUID_LINES = ['1b2c3d4e', '5f607182', '93a4b5c6', '00000001'].map((word, at) => `INFO.UUID${at} = 0x${word}`);
+const DEFAULT_DBM = 21;
+/** The firmware silently caps the power at this level, unless the regulatory domain is bypassed. */
 const REGULATORY_DBM = 12;
 
-function within(value: number, ...bounds: [number, number][]): boolean {
-  return bounds.some(([min, max]) => value >= min && value <= max);
+function isWithin(value: number, min: number, max: number): boolean {
+  return value >= min && value <= max;
 }
 
-/** Nordic's wifi_radio_test on the Zephyr shell. */
-export class SimNrf70 extends SimZephyrShell<Nrf70Quirks> {
+/** Simulates Nordic's wifi_radio_test. */
+export class SimNrf70 extends SimZephyrShell<ConsoleQuirks> {
   private config = { ...DEFAULTS };
-  private tone = false;
-  private packets = false;
+  private signal?: 'packets' | 'tone';
+
+  protected readonly commandTable: Commands = [
+    [/^wifi_radio_ficr_prog otp_read_params$/, () => [0, 'OTP Region is open for R/W', '', ...UUID_LINES]],
+    [/^wifi_radio_test show_config$/, () => this.showConfig()],
+    [/^wifi_radio_test (\S+) ?(.*)$/, (name, args) => this.runSubcommand(name, args)],
+  ];
 
   protected resetRadio(): void {
     this.config = { ...DEFAULTS };
-    this.tone = false;
-    this.packets = false;
+    this.signal = undefined;
   }
 
-  protected leaveOn(): void {
-    this.transmit(1);
+  protected leaveRfOn(): void {
+    this.setPackets(1);
   }
 
-  protected command(root: string, [name = '', ...values]: string[], line: string): string[] | undefined {
-    const isOurs = root === 'wifi_radio_test';
-    const help = isOurs ? 'wifi_radio_test - nRF Wi-Fi radio test commands' : `${root}: command not found`;
-    const run = (): string[] => (isOurs && this.subcommand(name, values)) || this.unknownCommand(line, [help]);
-    const lines = this.query(line) ?? this.errors(...run());
-    if (!this.quirks.logsEarly) return lines;
-    this.wire?.send(ZEPHYR_LOG_LINE + this.prompt);
-    this.after(50, () => this.showPrompt(`\x1b[8D\x1b[J${lines.map((each) => `${each}\r\n`).join('')}`));
-    return undefined;
+  protected override unknownCommandOutcome(name: string): Outcome {
+    if (name !== 'wifi_radio_test') return super.unknownCommandOutcome(name);
+    return [1, 'wifi_radio_test - nRF Wi-Fi radio test commands'];
   }
 
-  private query(line: string): string[] | undefined {
-    if (line === 'wifi_radio_test show_config') {
-      const shown = Object.entries(this.config).map(([key, value]) => `${key} = ${value}`);
-      return ['************* Configured Parameters ***********', '', ...shown];
-    }
-    if (line !== 'wifi_radio_ficr_prog otp_read_params') return undefined;
-    const words = ['1b2c3d4e', '5f607182', '93a4b5c6', this.quirks.uuid ?? '00000001'];
-    return ['OTP Region is open for R/W', '', ...words.map((word, at) => `INFO.UUID${at} = 0x${word}`)];
+  private showConfig(): Outcome {
+    const lines = Object.entries(this.config).map(([name, value]) => `${name} = ${value}`);
+    return [0, '************* Configured Parameters ***********', '', ...lines];
   }
 
-  /** Only errors are returned. */
-  private subcommand(name: string, values: string[]): string[] | undefined {
+  private runSubcommand(name: string, args: string): Outcome | undefined {
     if (!Object.hasOwn(DEFAULTS, name) && name !== 'tx_tone') return undefined;
-    if (values.length !== 1) return [`${name}: wrong parameter count`];
-    const value = Number.parseInt(values[0] ?? '', 10);
+    if (!/^\S+$/.test(args)) return [1, `${name}: wrong parameter count`];
+    const value = Number.parseInt(args, 10);
     if (name === 'init') return this.init(value);
-    if (value !== 0 || (name !== 'tx' && name !== 'tx_tone')) {
-      if (this.config.tx) return ['Disable TX'];
-      if (this.tone) return ['Disable RF Test (2)'];
-    }
-    if (name === 'tx') return this.transmit(value);
-    if (name === 'tx_tone') return this.sendTone(value);
-    const refusal = this.refusalOf(name as Setter, value);
-    if (!refusal) this.config[name as Setter] = value;
-    return refusal ?? [];
+    const isStop = value === 0 && (name === 'tx' || name === 'tx_tone');
+    if (!isStop && this.config.tx) return [1, 'Disable TX'];
+    if (!isStop && this.signal === 'tone') return [1, 'Disable RF Test (2)'];
+    if (name === 'tx') return this.setPackets(value);
+    if (name === 'tx_tone') return this.setTone(value);
+    const isValid = IS_VALID[name]?.(value, this.config.tx_pkt_tput_mode);
+    if (name === 'tx_power' && (!isValid || this.faults.strikes('refuse'))) return [1, 'Invalid TX power setting'];
+    const detail = name === 'tx_pkt_rate' ? [`Invalid Legacy Rate value: ${value}`] : [];
+    if (!isValid) return [1, ...detail, `Invalid value ${value}`];
+    Object.assign(this.config, { [name]: value });
+    return OK;
   }
 
-  private init(channel: number): string[] {
-    if (!within(channel, [1, 14], [32, 68], [96, 144], [149, 177])) return [`Invalid value ${channel}`];
+  private init(channel: number): Outcome {
+    const isValid5Ghz = isWithin(channel, 32, 68) || isWithin(channel, 96, 144) || isWithin(channel, 149, 177);
+    if (!isWithin(channel, 1, 14) && !isValid5Ghz) return [1, `Invalid value ${channel}`];
     if (this.config.tx) {
       this.print('Disabling ongoing TX test');
-      if (this.transmit(0).length > 0) return ['Disabling TX failed'];
+      if (this.setPackets(0) !== OK) return [1, 'Disabling TX failed'];
     }
-    if (this.tone) {
+    if (this.signal === 'tone') {
       this.print('Disabling ongoing TX tone test');
-      if (this.sendTone(0).length > 0) return ['Disabling TX tone test failed'];
+      if (this.setTone(0) !== OK) return [1, 'Disabling TX tone test failed'];
     }
     this.config = { ...DEFAULTS, init: channel };
-    return this.quirks.deadRadio ? ['Programming init failed'] : [];
+    return OK;
   }
 
-  private refusalOf(name: Setter, value: number): string[] | undefined {
-    const mode = this.config.tx_pkt_tput_mode;
-    const invalid = `Invalid value ${value}`;
-    if (name === 'tx_power') {
-      const valid = (within(value, [0, 24]) || value === 30) && !this.faults.strikes('refuse');
-      return valid ? undefined : ['Invalid TX power setting'];
-    }
-    if (name === 'tx_pkt_rate') {
-      const valid = [1, 2, 55, 11, ...LEGACY_RATES.ofdm].includes(value);
-      return valid ? undefined : [`Invalid Legacy Rate value: ${value}`, invalid];
-    }
-    const bounds: Record<typeof name, [number, number][]> = {
-      tx_pkt_tput_mode: [[0, 3]],
-      tx_pkt_preamble: [mode === 0 ? [0, 1] : [2, 2]],
-      tx_pkt_mcs: [[0, mode === 2 ? 9 : 7]],
-      tx_pkt_gap: [[0, 200_000]],
-      tx_pkt_num: [
-        [-1, -1],
-        [1, 2 ** 31],
-      ],
-      tx_pkt_len: [[1, mode === 0 ? 4000 : 65_535]],
-      tx_tone_freq: [[-10, 10]],
-      bypass_reg_domain: [[0, 1]],
-    };
-    return within(value, ...bounds[name]) ? undefined : [invalid];
+  private setPackets(on: number): Outcome {
+    const { tx_pkt_tput_mode: mode, tx_pkt_rate, tx_pkt_mcs, init: channel } = this.config;
+    if (on && mode === 2 && channel <= 14) return [1, 'VHT setting not allowed in 2.4GHz band'];
+    // The firmware stores the value before it programs the chip, so it reads 0 after a stop that failed.
+    this.config.tx = on;
+    if (!on) return this.endSignal('packets', 'Programming TX failed');
+    const rate = mode === 0 ? tx_pkt_rate : tx_pkt_mcs;
+    return this.startSignal('packets', `${FORMATS[mode]} ${rate === 55 ? 5.5 : rate}/20`, 0.964);
   }
 
-  private transmit(on: number): string[] {
-    const { config } = this;
-    if (on && config.tx_pkt_tput_mode === 2 && config.init <= 14) return ['VHT setting not allowed in 2.4GHz band'];
-    if (on && this.quirks.startError) return [this.quirks.startError];
-    // Stored before the chip is told, so it reads 0 after a stop that failed.
-    config.tx = on;
-    if (!on && this.packets && !this.unkey()) return ['Programming TX failed'];
-    this.packets = on !== 0;
-    const rate = config.tx_pkt_tput_mode === 0 ? config.tx_pkt_rate : config.tx_pkt_mcs;
-    if (on) this.radiate(`${FORMATS[config.tx_pkt_tput_mode]} ${rate === 55 ? 5.5 : rate}/20`, 0.964);
-    return [];
+  private setTone(on: number): Outcome {
+    return on ? this.startSignal('tone', 'cw', 1) : this.endSignal('tone', 'TX tone programming failed');
   }
 
-  private sendTone(on: number): string[] {
-    if (!on && this.tone && !this.unkey()) return ['TX tone programming failed'];
-    this.tone = on !== 0;
-    if (on) this.radiate('cw', 1);
-    return [];
-  }
-
-  private radiate(mode: string, duty: number): void {
+  private startSignal(signal: 'packets' | 'tone', mode: string, duty: number): Outcome {
     const { init, tx_power, bypass_reg_domain } = this.config;
-    const capDbm = bypass_reg_domain ? 24 : REGULATORY_DBM;
-    const setDbm = Math.min(tx_power === 30 ? CEILING_DBM : tx_power, capDbm);
-    this.key({ freqMhz: wifiMhz(init), mode, chainMask: 1, setDbm, duty });
+    const setDbm = Math.min(tx_power === 30 ? DEFAULT_DBM : tx_power, bypass_reg_domain ? 24 : REGULATORY_DBM);
+    this.signal = signal;
+    this.key({ freqMhz: wifiChannelMhz(init), mode, chainMask: 1, setDbm, duty });
+    return OK;
+  }
+
+  private endSignal(signal: 'packets' | 'tone', failure: string): Outcome {
+    if (this.signal !== signal) return OK;
+    if (!this.unkey()) return [1, failure];
+    this.signal = undefined;
+    return OK;
   }
 }

@@ -1,88 +1,82 @@
-import { type ConsoleQuirks, SimTextConsole } from './text-console.js';
+import { type Commands, OK, type Outcome, SimTextConsole } from './text-console.js';
 
-export interface RailtestQuirks extends ConsoleQuirks {
-  /** The build's channels (those of 802.15.4 at 2.4 GHz). */
-  channels?: { first: number; last: number; firstMhz: number; spacingMhz: number };
-  /** The amplifier's maximum output in dBm (20). */
+interface RailtestQuirks {
+  /** The build's channels. The default is those of 802.15.4 at 2.4 GHz. */
+  channels?: typeof IEEE_802_15_4;
+  /** The amplifier's maximum output. The default is 20 dBm. */
   maxDbm?: number;
-  /** How long after the prompt a change of mode is reported (5). */
+  /** The time from the prompt to the report of a change of mode. The default is 5 ms. */
   replyDelayMs?: number;
 }
 
 const IEEE_802_15_4 = { first: 11, last: 26, firstMhz: 2405, spacingMhz: 5 };
+const DEFAULTS = { isReceiving: true, isStreaming: false, deciDbm: 100 };
 const TIME = '{Time:59492422}';
 
-function frame(command: string, fields: string): string {
+function response(command: string, fields: string): string {
   return `{{(${command})}${fields}}`;
 }
 
-function error(command: string, text: string, code: number): string[] {
-  return [frame(command, `{error:${text}}{errorCode:${code}}`)];
+function errorResponse(command: string, text: string, code: number): Outcome {
+  return [code, response(command, `{error:${text}}{errorCode:${code}}`)];
 }
 
-/** Silicon Labs' RAILtest. */
+/** Simulates Silicon Labs' RAILtest. */
 export class SimRailtest extends SimTextConsole<RailtestQuirks> {
-  protected override takesCtrlC = false;
+  protected override acceptsCtrlC = false;
+  protected readonly prompt = '> ';
   private readonly channels = this.quirks.channels ?? IEEE_802_15_4;
-  private state = this.bootState();
+  private state = { ...DEFAULTS, channel: this.channels.first };
 
-  protected get prompt(): string {
-    return '> ';
-  }
+  protected readonly commandTable: Commands = [
+    [/^setTxStream ((?:-?\d+(?: |$))+)$/, (args) => this.setStream(args.split(' ').map(Number))],
+    [/^(rx|setChannel|setPower) (-?\d+)(?: -?\d+)*$/, (name, value) => this.set(name, Number(value))],
+    [/^(?:rx|setChannel|setPower|setTxStream)(?: |$)/, () => [1, 'Incorrect argument type']],
+  ];
 
   protected boot(): void {
-    this.state = this.bootState();
+    this.state = { ...DEFAULTS, channel: this.channels.first };
     this.line = '';
-    this.wire?.send(`\r\n${frame('reset', '{App:RAILtest}{Built:Mar  4 2025}')}\r\n${this.prompt}`);
+    this.wire?.send(`\r\n${response('reset', '{App:RAILtest}{Built:Mar  4 2025}')}\r\n${this.prompt}`);
   }
 
-  protected leaveOn(): void {
-    this.stream(1, 1, 0);
+  protected leaveRfOn(): void {
+    this.setStream([1]);
   }
 
-  protected override interjection(): string {
-    return `${frame('rxPacket', '{len:16}{rssi:-71}')}\r\n`;
+  protected unknownCommandOutcome(): Outcome {
+    return [1, 'Command not found'];
   }
 
-  protected command(name: string, words: string[], line: string): string[] {
-    const [value, mode = 1, antenna = 0] = words.map(Number);
-    if (!['rx', 'setChannel', 'setPower', 'setTxStream'].includes(name))
-      return this.unknownCommand(line, ['Command not found']);
-    if (value === undefined || !words.every((word) => /^-?\d+$/.test(word))) return ['Incorrect argument type'];
-    if (name === 'setTxStream') return this.stream(value, mode, antenna);
+  private set(name: string, value: number): Outcome {
     const { state, channels } = this;
-    if (state.streaming || (state.receiving && name !== 'rx'))
-      return error(name, 'Need to be in Idle radio state for this command', 0x17);
+    if (state.isStreaming || (state.isReceiving && name !== 'rx'))
+      return errorResponse(name, 'Need to be in Idle radio state for this command', 0x17);
     if (name === 'rx') {
-      state.receiving = value !== 0;
-      return [frame(name, `{Rx:${value ? 'Enabled' : 'Disabled'}}{Idle:${value ? 'Disabled' : 'Enabled'}}${TIME}`)];
+      state.isReceiving = value !== 0;
+      return [0, response(name, (value ? '{Rx:Enabled}{Idle:Disabled}' : '{Rx:Disabled}{Idle:Enabled}') + TIME)];
     }
     if (name === 'setChannel') {
-      if (value < channels.first || value > channels.last) return error(name, `Invalid channel '${value}'`, 0x11);
+      if (value < channels.first || value > channels.last)
+        return errorResponse(name, `Invalid channel '${value}'`, 0x11);
       state.channel = value;
-      return [frame(name, `{channel:${value}}`)];
+      return [0, response(name, `{channel:${value}}`)];
     }
-    if (this.faults.strikes('refuse')) return error(name, 'Could not set power.', 0x23);
-    state.tenths = Math.min(value, 10 * (this.quirks.maxDbm ?? 20));
-    return [frame(name, `{powerLevel:79}{power:${state.tenths}}`)];
+    if (this.faults.strikes('refuse')) return errorResponse(name, 'Could not set power.', 0x23);
+    state.deciDbm = Math.min(value, 10 * (this.quirks.maxDbm ?? 20));
+    return [0, response(name, `{powerLevel:79}{power:${state.deciDbm}}`)];
   }
 
-  private bootState(): { receiving: boolean; streaming: boolean; channel: number; tenths: number } {
-    return { receiving: true, streaming: false, channel: this.channels.first, tenths: 100 };
-  }
-
-  private stream(on: number, mode: number, antenna: number): string[] {
+  private setStream([on, streamMode = 1, antenna = 0]: number[]): Outcome {
     const { state, channels } = this;
-    if (!on && !state.streaming) return error('setTxStream', "Can't disable Stream during None", 1);
-    if (!on && !this.unkey()) return [];
-    state.streaming = on !== 0;
-    const name = mode === 0 ? 'Tone' : 'PN9';
-    if (on) {
-      const freqMhz = channels.firstMhz + (state.channel - channels.first) * channels.spacingMhz;
-      this.key({ freqMhz, mode: name, chainMask: 1 << antenna, setDbm: state.tenths / 10, duty: 1 });
-    }
-    const fields = on ? `{Stream:Enabled}{None:Disabled}{StreamMode:${name}}` : '{None:Enabled}{Stream:Disabled}';
-    this.after(this.quirks.replyDelayMs ?? 5, () => this.wire?.reply(`${frame('setTxStream', fields + TIME)}\r\n`));
-    return [];
+    if (!on && !state.isStreaming) return errorResponse('setTxStream', "Can't disable Stream during None", 1);
+    if (!on && !this.unkey()) return OK;
+    state.isStreaming = on !== 0;
+    const mode = streamMode === 0 ? 'Tone' : 'PN9';
+    const freqMhz = channels.firstMhz + (state.channel - channels.first) * channels.spacingMhz;
+    if (on) this.key({ freqMhz, mode, chainMask: 1 << antenna, setDbm: state.deciDbm / 10, duty: 1 });
+    const fields = on ? `{Stream:Enabled}{None:Disabled}{StreamMode:${mode}}` : '{None:Enabled}{Stream:Disabled}';
+    this.after(this.quirks.replyDelayMs ?? 5, () => this.wire?.reply(`${response('setTxStream', fields + TIME)}\r\n`));
+    return OK;
   }
 }

@@ -1,130 +1,119 @@
-import { LEGACY_RATES, wifiMhz } from './firmware.js';
-import { type Outcome, type ShellQuirks, SimLinuxShell } from './linux-shell.js';
+import { type CommandTable, runCommand } from '../command-table.js';
+import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
+import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
+import type { Commands, ConsoleQuirks, Outcome } from './text-console.js';
 
-export interface RtwprivQuirks extends ShellQuirks {
-  /** The widest channel that the chip has (80). A wider one is narrowed, and the reply says so. */
-  topWidthMhz?: number;
-  lacksIfconfig?: boolean;
-  /** The gain that a warm chip loses, and that thermal tracking makes up for in ordinary use (0). */
+interface RtwprivQuirks extends ConsoleQuirks {
+  /** The chip's widest channel, by default 80 MHz. The driver narrows a wider one, and its reply shows that. */
+  maxWidthMhz?: number;
+  /** The gain that a warm chip loses, and that thermal tracking makes up for in ordinary use. */
   warmDroopDb?: number;
 }
 
-/** What the calibration in the efuse gives, and its index. An index is half a dB. */
-const RTW_CALIBRATED_DBM = 15;
+/** The calibration in the efuse gives this power at this index. One step of the index is 0.5 dB. */
+const CALIBRATED_DBM = 15;
 const CALIBRATED_INDEX = 44;
 const WIDTHS_MHZ = [20, 40, 80];
-const DEFAULTS = { up: false, inMpMode: false, sending: false, channel: 1, width: 0, rate: 'legacy 1', chainMask: 1 };
-const STARTS: Record<string, number> = { background: 1, 'background,stone': 1, 'background,pkt': 0.6 };
+const DUTY_BY_SIGNAL: Record<string, number> = { background: 1, 'background,stone': 1, 'background,pkt': 0.6 };
+const DEFAULTS = {
+  ...{ isUp: false, isInMpMode: false, isSending: false, tracksTemperature: true },
+  ...{ channel: 1, width: 0, rate: 'legacy 1', chainMask: 1 },
+  /** The index for each path. A path without one sends at the calibrated power. */
+  powerIndexes: [] as number[],
+};
 
-function rateNamed(name: string): string | undefined {
+function parseRate(name: string): string | undefined {
   const [, format, mcs] = /^(HT|VHT)1?MCS(\d)$/.exec(name) ?? [];
   if (format) return `${format.toLowerCase()} ${mcs}`;
-  const legacy = [...LEGACY_RATES.dsss, ...LEGACY_RATES.ofdm].find((mbps) => name === `${mbps}M`);
-  return legacy === undefined ? undefined : `legacy ${legacy}`;
+  const legacyMbps = [...LEGACY_RATES_MBPS.dsss, ...LEGACY_RATES_MBPS.ofdm].find((mbps) => name === `${mbps}M`);
+  return legacyMbps === undefined ? undefined : `legacy ${legacyMbps}`;
 }
 
-/** A Linux device with Realtek's own driver in MP mode. That driver drops each command's status: a refusal exits 0. */
+/** Simulates a Linux device with Realtek's driver. That driver drops each command's status, so a refusal exits with 0. */
 export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
-  /** By path. Undefined: as calibrated. */
-  powerIndexes?: number[];
   private state = { ...DEFAULTS };
-  private tracksTemperature = true;
+
+  protected readonly commandTable: Commands = [
+    [/^(?:ifconfig|ip link set) wlan0 up$/, () => this.store<Outcome>({ isUp: true }, [0])],
+    [/^rtwpriv (\S+) (\S+) ?(\S*)/, (device, name, value) => this.runIoctl(device, name, value)],
+  ];
+
+  private readonly ioctls: CommandTable<string> = [
+    [/^mp_start /, () => this.store({ isInMpMode: true, tracksTemperature: false }, 'mp_start ok\n')],
+    [/^mp_pwrctldm (.*)/, (verb) => this.store({ tracksTemperature: verb === 'start' }, `PwrCtlDM ${verb}\n`)],
+    [/^mp_channel (.*)/, (channel) => this.setChannel(Number.parseInt(channel, 10))],
+    [/^mp_bandwidth (?:40M=(\d))?/, (width = '0') => this.setWidth(Number(width))],
+    [/^mp_ant_tx (.*)/, (letters) => this.setAntennas(letters)],
+    [/^mp_rate (.*)/, (name) => this.setRate(name)],
+    [/^mp_txpower off$/, () => this.store({ powerIndexes: [] }, 'MP Set power off')],
+    [/^mp_txpower patha=(\d+)(?:,pathb=(\d+))?/, (a, b = '0') => this.setPower(Number(a), Number(b))],
+    [/^mp_txpower (.*)/, (text) => this.store({ powerIndexes: [0, 0] }, `Invalid format on string :${text} `)],
+    [/^mp_ctx (.*)/, (signal) => this.transmit(signal)],
+    [/^efuse_get mac$/, () => MAC_ADDRESS.toUpperCase()],
+  ];
 
   protected resetRadio(): void {
     this.state = { ...DEFAULTS };
-    this.powerIndexes = undefined;
   }
 
-  protected leaveOn(): void {
-    Object.assign(this.state, { up: true, inMpMode: true });
+  protected leaveRfOn(): void {
+    Object.assign(this.state, { isUp: true, isInMpMode: true });
     this.transmit('background');
   }
 
-  protected program(name: string, args: string[]): Outcome | undefined {
-    const line = [name, ...args].join(' ');
-    if (name === 'ifconfig' && this.quirks.lacksIfconfig) return [127, '-ash: ifconfig: not found'];
-    if (line === 'ifconfig wlan0 up' || line === 'ip link set wlan0 up') {
-      this.state.up = true;
-      return [0];
-    }
-    if (name !== 'rtwpriv') return undefined;
-    const [device, command = '', value = ''] = args;
-    const cause = device !== 'wlan0' ? 'No such device' : this.state.up ? undefined : 'Network is down';
-    if (cause) return [255, "Interface doesn't accept private ioctl...", `${command}: ${cause}`];
-    const reply = this.ioctl(command, value);
-    return reply === undefined ? undefined : [0, ...`wlan0    ${command}:${reply}`.split('\n')];
+  private store<Reply>(state: Partial<typeof DEFAULTS>, reply: Reply): Reply {
+    Object.assign(this.state, state);
+    return reply;
   }
 
-  private ioctl(command: string, value: string): string | undefined {
-    const { state } = this;
-    if (command === 'mp_ctx') return this.transmit(value);
-    if (command === 'mp_txpower') return this.setPower(value);
-    if (command === 'mp_rate') return this.setRate(value);
-    if (command === 'efuse_get' && value === 'mac') return this.mac.toUpperCase();
-    if (command === 'mp_start') {
-      state.inMpMode = true;
-      this.tracksTemperature = false;
-      return 'mp_start ok\n';
-    }
-    if (command === 'mp_pwrctldm') {
-      this.tracksTemperature = value === 'start';
-      return `PwrCtlDM ${value}\n`;
-    }
-    if (command === 'mp_channel') {
-      const former = state.channel;
-      state.channel = Number.parseInt(value, 10);
-      return `Change channel ${former} to channel ${state.channel}`;
-    }
-    if (command === 'mp_bandwidth') {
-      const former = state.width;
-      state.width = Math.min(
-        Number(/^40M=(\d)/.exec(value)?.[1] ?? 0),
-        WIDTHS_MHZ.indexOf(this.quirks.topWidthMhz ?? 80),
-      );
-      return `Change BW ${former} to BW ${state.width}\n`;
-    }
-    if (command !== 'mp_ant_tx') return undefined;
-    state.chainMask = [...'abcd'].reduce((mask, letter, at) => mask | (Number(value.includes(letter)) << at), 0);
-    return `switch Tx antenna to ${value}`;
+  private runIoctl(device: string, name: string, value: string): Outcome | undefined {
+    const cause = device !== 'wlan0' ? 'No such device' : this.state.isUp ? undefined : 'Network is down';
+    if (cause) return [255, "Interface doesn't accept private ioctl...", `${name}: ${cause}`];
+    const reply = runCommand(this.ioctls, `${name} ${value}`);
+    return reply === undefined ? undefined : [0, ...`wlan0    ${name}:${reply}`.split('\n')];
+  }
+
+  private setChannel(channel: number): string {
+    return this.store({ channel }, `Change channel ${this.state.channel} to channel ${channel}`);
+  }
+
+  private setWidth(requested: number): string {
+    const width = Math.min(requested, WIDTHS_MHZ.indexOf(this.quirks.maxWidthMhz ?? 80));
+    return this.store({ width }, `Change BW ${this.state.width} to BW ${width}\n`);
+  }
+
+  private setAntennas(letters: string): string {
+    const chainMask = [...'abcd'].reduce((mask, letter, at) => mask | (Number(letters.includes(letter)) << at), 0);
+    return this.store({ chainMask }, `switch Tx antenna to ${letters}`);
   }
 
   private setRate(name: string): string {
-    const rate = this.faults.strikes('refuse') ? undefined : rateNamed(name);
-    this.state.rate = rate ?? 'legacy 1';
-    return `Set data rate to ${name} ${rate ? 'index 12' : 'Error'}`;
+    const rate = this.faults.strikes('refuse') ? undefined : parseRate(name);
+    return this.store({ rate: rate ?? 'legacy 1' }, `Set data rate to ${name} ${rate ? 'index 12' : 'Error'}`);
   }
 
-  private setPower(value: string): string {
-    if (value === 'off') {
-      this.powerIndexes = undefined;
-      return 'MP Set power off';
-    }
-    const given = /^patha=(\d+)(?:,pathb=(\d+))?/.exec(value);
-    const [a = 0, b = 0] = [given?.[1], given?.[2]].map((each) => Number(each ?? 0));
-    this.powerIndexes = [a & 255, b & 255];
-    return given ? `Set power level path_A:${a} path_B:${b} path_C:0 path_D:0` : `Invalid format on string :${value} `;
+  private setPower(indexA: number, indexB: number): string {
+    const reply = `Set power level path_A:${indexA} path_B:${indexB} path_C:0 path_D:0`;
+    return this.store({ powerIndexes: [indexA & 255, indexB & 255] }, reply);
   }
 
-  private transmit(value: string): string {
+  private transmit(signal: string): string {
     const { state } = this;
-    if (!state.inMpMode) return "Error: can't tx ,not in MP mode. \n";
-    if (value === 'stop' && state.sending) {
-      state.sending = !this.unkey();
-      return state.sending ? '' : 'Stop continuous Tx';
-    }
-    const duty = STARTS[value];
+    if (!state.isInMpMode) return "Error: can't tx ,not in MP mode. \n";
+    if (signal === 'stop' && state.isSending)
+      return this.unkey() ? this.store({ isSending: false }, 'Stop continuous Tx') : '';
+    const duty = DUTY_BY_SIGNAL[signal];
     if (duty === undefined) return 'Error! Continuous-Tx is not on-going.';
-    if (state.sending) return '';
-    state.sending = true;
-    const index = this.powerIndexes?.[Math.floor(Math.log2(state.chainMask))] ?? CALIBRATED_INDEX;
-    const droopDb = this.tracksTemperature ? 0 : (this.quirks.warmDroopDb ?? 0);
+    if (state.isSending) return '';
+    const index = state.powerIndexes[Math.floor(Math.log2(state.chainMask))] ?? CALIBRATED_INDEX;
+    const droopDb = state.tracksTemperature ? 0 : (this.quirks.warmDroopDb ?? 0);
     this.key({
-      freqMhz: wifiMhz(state.channel),
-      mode: value.endsWith('stone') ? 'cw' : `${state.rate}/${WIDTHS_MHZ[state.width]}`,
+      freqMhz: wifiChannelMhz(state.channel),
+      mode: signal.endsWith('stone') ? 'cw' : `${state.rate}/${WIDTHS_MHZ[state.width]}`,
       chainMask: state.chainMask,
-      setDbm: RTW_CALIBRATED_DBM + (index - CALIBRATED_INDEX) / 2 - droopDb,
+      setDbm: CALIBRATED_DBM + (index - CALIBRATED_INDEX) / 2 - droopDb,
       duty,
     });
-    return '\nStart continuous DA=ffffffffffff len=1500\n infinite=yes.';
+    return this.store({ isSending: true }, '\nStart continuous DA=ffffffffffff len=1500\n infinite=yes.');
   }
 }

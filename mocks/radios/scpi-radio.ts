@@ -10,19 +10,19 @@ import {
   UNDEFINED_HEADER,
 } from '../scpi-instrument.js';
 
-export interface ScpiRadioOptions {
+interface ScpiRadioOptions {
   serial?: string;
-  /** Whether the firmware has the optional query of the chains (true). */
+  /** Whether the firmware has the optional query of the chains. The default is true. */
   answersChains?: boolean;
   /** Waits for as long as a change of frequency takes. */
   tune?(): Promise<void> | undefined;
-  /** The share of time on air that a mode has (1). */
+  /** Returns a mode's duty cycle, from 0 to 1. The default is 1. */
   dutyOf?(settings: Emission): number;
 }
 
 const DEFAULTS: Emission = { freqMhz: 2412, mode: 'CW', chainMask: 1, setDbm: 0, duty: 1 };
 
-/** Firmware with the scpi-dut command set. */
+/** Simulates firmware with the scpi-dut command set. */
 export class SimScpiRadio extends ScpiInstrument {
   readonly role = 'radio';
   private settings = { ...DEFAULTS };

@@ -1,14 +1,10 @@
-import { type ConsoleQuirks, SimTextConsole } from './text-console.js';
+import { type ConsoleQuirks, type Outcome, SimTextConsole } from './text-console.js';
 
-export const ZEPHYR_LOG_LINE = '[00:00:07.354,095] <wrn> wifi_nrf: Invalid memory address\r\n';
-
-/** The shell of Nordic's samples. */
+/** Simulates the Zephyr shell, on which Nordic's samples run. */
 export abstract class SimZephyrShell<Quirks extends ConsoleQuirks> extends SimTextConsole<Quirks> {
-  protected abstract resetRadio(): void;
+  protected readonly prompt = this.quirks.colour ? '\x1b[1;32muart:~$ \x1b[m' : 'uart:~$ ';
 
-  protected get prompt(): string {
-    return this.quirks.colour ? '\x1b[1;32muart:~$ \x1b[m' : 'uart:~$ ';
-  }
+  protected abstract resetRadio(): void;
 
   protected boot(): void {
     this.resetRadio();
@@ -17,11 +13,11 @@ export abstract class SimZephyrShell<Quirks extends ConsoleQuirks> extends SimTe
     this.wire?.send(this.prompt);
   }
 
-  protected override interjection(): string {
-    return `\x1b[${8 + this.line.length}D\x1b[J${ZEPHYR_LOG_LINE}${this.prompt}${this.line}`;
+  protected unknownCommandOutcome(name: string): Outcome {
+    return [1, `${name}: command not found`];
   }
 
-  protected errors(...lines: string[]): string[] {
-    return lines.map((line) => (this.quirks.colour ? `\x1b[1;31m${line}\x1b[m` : line));
+  protected override format([status, ...lines]: Outcome): string[] {
+    return lines.map((line) => (status !== 0 && this.quirks.colour ? `\x1b[1;31m${line}\x1b[m` : line));
   }
 }

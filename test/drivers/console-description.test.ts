@@ -162,10 +162,12 @@ describe('a UART without a prompt', () => {
   /** It has no echo, ignores an empty line, and refuses to start within 100 ms of being tuned. */
   class SimUart extends SimTextConsole {
     prompt = '';
+    echoText = () => '';
     boot() {}
-    leaveOn() {
+    leaveRfOn() {
       this.key({ freqMhz: 2402, mode: 'cw', chainMask: 1, setDbm: 0, duty: 1 });
     }
+    commandTable = [[/(.*)/, (line) => this.command(line)]];
     command(line) {
       const [name, value] = line.split('=');
       const isLocked = performance.now() - this.tunedMs >= 100;
@@ -173,14 +175,14 @@ describe('a UART without a prompt', () => {
       else if (name === 'AT+PWR') this.setDbm = (Number.parseInt(value, 16) << 24) >> 24;
       else if (line === 'AT+TX=1' && isLocked)
         this.key({ freqMhz: this.freqMhz, mode: 'cw', chainMask: 1, setDbm: this.setDbm, duty: 1 });
-      else if (line !== 'AT+TX=0' || !this.unkey()) return ['ERROR 3'];
-      return ['OK'];
+      else if (line !== 'AT+TX=0' || !this.unkey()) return [1, 'ERROR 3'];
+      return [0, 'OK'];
     }
   }
 
   async function uartRig(description, ...faults) {
     const rig = await rigOf('nrf-radio-test', own(description, { mode: { name: 'CW' } }));
-    const sim = new SimUart(rig.transmitter, { echoOff: true }).with(...faults);
+    const sim = new SimUart(rig.transmitter, {}).with(...faults);
     rig.instruments.set('radio', sim);
     return { ...rig, sim };
   }

@@ -122,7 +122,7 @@ describe('ble-dtm', () => {
   it.each([0x00, 0x09, 0x93, 0xc0])('gets back in step with firmware that holds the half word %i', async (byte) => {
     for (const refusesIdleEnd of [false, true]) {
       const rig = await rigOf('ble-dtm', { quirks: { keepsHalfWord: true, refusesIdleEnd } });
-      rig.sim.pending = [byte];
+      rig.sim.partialCommand = [byte];
       expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
     }
   });
@@ -143,8 +143,8 @@ describe('ble-hci', () => {
   });
 
   it('finds its replies among boot text and other events', async () => {
-    expectCleanPass(await sweepRadio('ble-hci', { quirks: { talkative: true } }));
-    const quirks = { talkative: true, noPowerControl: true };
+    expectCleanPass(await sweepRadio('ble-hci', { quirks: { sendsExtraEvents: true } }));
+    const quirks = { sendsExtraEvents: true, noPowerControl: true };
     expectCleanPass(await sweepRadio('ble-hci', { quirks, mode: unset(8) }));
   });
 
@@ -174,7 +174,7 @@ describe('ble-hci', () => {
       await radio.open();
       await radio.configure(setting);
       await radio.key();
-      rig.sim.reportHardwareError();
+      rig.sim.reply(0x04, 0x10, 0x01, 0x00);
       await expect(radio.confirm()).rejects.toMatchObject({ code: 'RADIO_STATE_LOST' });
     });
   });

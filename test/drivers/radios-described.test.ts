@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { sweepOn } from '../support/bench.js';
 import { inVirtualTime } from '../support/virtual-time.js';
+import { around } from './radios-quirks.js';
 import { driverOn, expectCleanPass, expectRefusal, FOREVER, rigOf, sweepRadio } from './radios-rig.js';
 
 it.each(['nrf-radio-test', 'rtwpriv', 'nxp-rf-test', 'wl', 'railtest'] as const)(
@@ -89,7 +90,7 @@ describe('rtwpriv', () => {
   it("sends at the calibrated power, not at the last user's index, unless the mode gives one", async () => {
     const modes = [{}, { name: '11g', expected_dbm: 18, settings: { txpower: 'patha=50,pathb=50' } }];
     const rig = await rigOf('rtwpriv', { modes });
-    rig.sim.powerIndexes = [40, 40];
+    rig.sim.state.powerIndexes = [40, 40];
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
   });
 
@@ -98,11 +99,12 @@ describe('rtwpriv', () => {
   });
 
   it('brings the interface up without ifconfig', async () => {
-    expectCleanPass(await sweepRadio('rtwpriv', { quirks: { lacksIfconfig: true } }));
+    const replies = { '^ifconfig': [127, '-ash: ifconfig: not found'] };
+    expectCleanPass(await sweepRadio('rtwpriv', { quirks: { replies } }));
   });
 
   it.each([
-    [{ quirks: { topWidthMhz: 20 }, mode: { name: 'HT40', channels: [3] } }, 'to BW 0'],
+    [{ quirks: { maxWidthMhz: 20 }, mode: { name: 'HT40', channels: [3] } }, 'to BW 0'],
     [{ mode: { settings: { txpower: 'high' } } }, 'Invalid format'],
   ])('sends nothing with %j, though the tool exits 0', async (options, said) => {
     const { result, emissions } = await sweepRadio('rtwpriv', options);
@@ -135,8 +137,8 @@ describe('nxp-rf-test', () => {
   });
 
   it.each([
-    [{ quirks: { quietKernel: true, uncalibrated: true } }, 'tx_power='],
-    [{ quirks: { quietKernel: true, lacksRadioMode: 11 } }, 'radio_mode[0]='],
+    [{ quirks: { quietKernel: true, replies: { '^echo "tx_power': [0] } } }, 'tx_power='],
+    [{ quirks: { quietKernel: true, replies: { '^echo "radio_mode=11': [0] } } }, 'radio_mode[0]='],
     [{ quirks: { quietKernel: true }, faults: [{ kind: 'refuse', times: FOREVER }] }, 'channel=6'],
   ])('sends nothing with %j, though nothing reports an error', async (options, said) => {
     const { result, emissions } = await sweepRadio('nxp-rf-test', options);
@@ -144,8 +146,10 @@ describe('nxp-rf-test', () => {
   });
 
   it('takes no reading at another rate than the one asked for', async () => {
-    const { result, readings, transmitter } = await sweepRadio('nxp-rf-test', { quirks: { onlyRate: 70 } });
-    expect([result.missing[0].code, readings, transmitter.on]).toEqual(['RADIO_REFUSED', [], false]);
+    const rig = await rigOf('nxp-rf-test');
+    around(rig.sim, 'execute', (execute, line) => execute(line.replace('3 7"', '3 70"')));
+    const { result, readings } = await sweepOn(rig.profile, rig);
+    expect([result.missing[0].code, readings, rig.transmitter.on]).toEqual(['RADIO_REFUSED', [], false]);
   });
 
   it.each([

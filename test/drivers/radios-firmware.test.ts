@@ -1,7 +1,6 @@
 // Where real firmware differs between chips and versions, or says "done" and is not.
 import { describe, expect, it } from 'vitest';
 import { permanentMacAddress } from '../../drivers/radios/mac-address.js';
-import { ESP_CHIPS } from '../../mocks/radios/esp-cert-test.js';
 import { SETTINGS_CONFLICT } from '../../mocks/scpi-instrument.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { checkStation } from '../../src/sweep/check.js';
@@ -65,22 +64,29 @@ it('scpi-dut does not pass over an error from *RST', async () => {
 });
 
 describe('esp-cert-test', () => {
-  it.each(Object.keys(ESP_CHIPS))('sends without a break, packets and a tone on the %s', async (chip) => {
-    const packets = { name: '11g', test_duty_pct: 40, settings: { attenuation_db: 5, packets: true } };
-    const run = await sweepRadio('esp-cert-test', { quirks: { chip }, modes: [{}, packets, TONE] });
-    expectCleanPass(run);
-    expect(run.emissions.map(({ duty }) => duty)).toEqual([1, 1, 0.4, 0.4, 1, 1, 1]);
-    expect(run.sim.boots).toBe(0);
-  });
+  it.each(['esp32', 'c2', 'c3', 's3', 'c5', 'c6'])(
+    'sends without a break, packets and a tone on the %s',
+    async (chip) => {
+      const packets = { name: '11g', test_duty_pct: 40, settings: { attenuation_db: 5, packets: true } };
+      const run = await sweepRadio('esp-cert-test', { quirks: { chip }, modes: [{}, packets, TONE] });
+      expectCleanPass(run);
+      expect(run.emissions.map(({ duty }) => duty)).toEqual([1, 1, 0.4, 0.4, 1, 1, 1]);
+      expect(run.sim.bootCount).toBe(0);
+    },
+  );
 
-  it.each([{ chip: 'c3' }, { chip: 'c5', lacksHe: true }])('names the cause where %j has no HE', async (quirks) => {
-    const { result, emissions } = await sweepRadio('esp-cert-test', { quirks, mode: { name: 'HE20' } });
-    expect(result.missing[0].reason).toMatch(/no 802\.11ax/);
-    expect(emissions).toEqual([]);
-  });
+  it.each([{ chip: 'c3' }, { chip: 'c5', replies: { '^phy_11ax_tx_set': [0, 'Unrecognized command'] } }])(
+    'names the cause where %j has no HE',
+    async (quirks) => {
+      const { result, emissions } = await sweepRadio('esp-cert-test', { quirks, mode: { name: 'HE20' } });
+      expect(result.missing[0].reason).toMatch(/no 802\.11ax/);
+      expect(emissions).toEqual([]);
+    },
+  );
 
   it.each(['HT20', 'HE20'])('sends %s on a build whose HE command has no options', async (name) => {
-    expectCleanPass(await sweepRadio('esp-cert-test', { quirks: { lacksHeOptions: true }, mode: { name } }));
+    const replies = { '^phy_11ax_tx_set.* -p': [1, 'phy_11ax_tx_set: invalid option "-p"'] };
+    expectCleanPass(await sweepRadio('esp-cert-test', { quirks: { replies }, mode: { name } }));
   });
 
   it('is not ready by check where it ignores cmdstop, though a restart ends its RF', async () => {
@@ -100,7 +106,7 @@ describe('esp-cert-test', () => {
     const rig = await rigOf('esp-cert-test', { faults: [{ kind: 'left-on' }, STUCK] });
     const { radio } = await driverOn(rig);
     await inVirtualTime(() => radio.open().then(() => radio.open()));
-    expect([rig.transmitter.on, rig.sim.boots]).toEqual([false, 1]);
+    expect([rig.transmitter.on, rig.sim.bootCount]).toEqual([false, 1]);
 
     const run = await sweepRadio('esp-cert-test', { faults: [{ kind: 'left-on' }, STUCK] });
     expect(run.commands.find((command) => /^(restart|esp_tx)/.test(command))).toBe('restart');
@@ -109,14 +115,14 @@ describe('esp-cert-test', () => {
 });
 
 it.each([
-  [{ startError: 'RPU is unresponsive', colour: true }],
-  [{ startError: 'Setting the ceiling failed' }],
-  [{ startError: '[00:00:09.000,000] <err> wifi_nrf: RPU is unresponsive' }],
-])('takes an unknown error for a refusal, given %j', async (quirks) => {
-  const { result } = await sweepRadio('nrf70', { quirks });
+  ['RPU is unresponsive', true],
+  ['Setting the ceiling failed', false],
+  ['[00:00:09.000,000] <err> wifi_nrf: RPU is unresponsive', false],
+])('takes an unknown error for a refusal, given %j and colour %s', async (error, colour) => {
+  const { result } = await sweepRadio('nrf70', { quirks: { colour, replies: { ' tx 1$': [1, error] } } });
   expect(result.missing[0]).toMatchObject({
     code: 'RADIO_REFUSED',
-    reason: expect.stringContaining(quirks.startError),
+    reason: expect.stringContaining(error),
   });
 });
 
@@ -167,7 +173,7 @@ describe('mt76', () => {
 
   it.each([
     [{ shiftedMask: true }, /October 2022/],
-    [{ wifiStaysUp: true }, /wifi down.*ubus/],
+    [{ replies: { '^wifi down': [1, 'Failed to connect to ubus'] } }, /wifi down.*ubus/],
   ])('sends nothing with %j, and names the cause', async (quirks, cause) => {
     const { result, emissions } = await sweepRadio('mt76', { quirks });
     expect([result.missing[0].reason, emissions]).toEqual([expect.stringMatching(cause), []]);
@@ -180,7 +186,7 @@ describe('the serial number', () => {
     ['ble-hci', {}, '00:16:a4:00:00:01'],
     ['ble-hci', { address: '000000000000' }, undefined],
     ['mt76', {}, '00:0c:43:00:00:01'],
-    ['mt76', { mac: '6a:1f:00:9b:22:c4' }, undefined],
+    ['mt76', { replies: { macaddress: [0, '6a:1f:00:9b:22:c4'] } }, undefined],
     ['wl', {}, '00:0c:43:00:00:01'],
   ] as const)('of %s with %j is %s', async (name, quirks, serial) => {
     const { radio } = await driverOn(await rigOf(name, { quirks }));

@@ -2,7 +2,6 @@ import { expect } from 'vitest';
 import { lookUpDriver } from '../../drivers/catalog.js';
 import { SimKeysightMeter } from '../../mocks/meters/keysight.js';
 import { SIM_RADIOS } from '../../mocks/radios/index.js';
-import { SimOperator } from '../../mocks/radios/operator.js';
 import { SimScpiRadio } from '../../mocks/radios/scpi-radio.js';
 import { cable, SimSensor, SimTransmitter } from '../../mocks/rf.js';
 import { readBenchFile } from '../../src/bench/load-bench.js';
@@ -10,6 +9,8 @@ import { planPoints } from '../../src/profile/plan.js';
 import { jobsFor, settingFor } from '../../src/sweep/wiring.js';
 import { stationOn, sweepOn } from '../support/bench.js';
 import { profileOf, scratch } from '../support/files.js';
+import { SimOperator } from './radios-operator.js';
+import { addConsoleQuirks } from './radios-quirks.js';
 
 export const FOREVER = Number.POSITIVE_INFINITY;
 
@@ -115,7 +116,7 @@ export async function rigOf(name: SubjectName, options: RigOptions = {}) {
     instrument: new SimOperator(transmitter),
     entry: { driver: 'manual', address: undefined },
   };
-  const sim = instrument.with(...faults);
+  const sim = addConsoleQuirks(instrument, quirks).with(...faults);
   if (sim instanceof SimScpiRadio) sim.transcript = [];
   const sensors = chains.map((_, at) => new SimSensor('E9300A', cable(transmitter.port(at), 10)));
   const pathOf = (at: number) =>
@@ -178,7 +179,7 @@ export function expectCleanPass(run) {
   expect(run.faults).toEqual([]);
   expect(run.result).toMatchObject({ verdict: 'pass', missing: [] });
   expectTrueAndOff(run);
-  expect(run.sim.unknown ?? []).toEqual([]);
+  expect(run.sim.unknownCommands ?? []).toEqual([]);
 }
 
 /** Refused as a bad plan, with nothing said to the radio. */

@@ -157,7 +157,8 @@ describe('nrf70', () => {
   });
 
   it('quotes a dead radio behind a live prompt', async () => {
-    const { result, faults } = await sweepRadio('nrf70', { quirks: { deadRadio: true } });
+    const replies = { ' init ': [1, 'Programming init failed'] };
+    const { result, faults } = await sweepRadio('nrf70', { quirks: { replies } });
     expect(result.verdict).toBe('incomplete');
     expect(faults[0].message).toContain('Programming init failed');
   });
@@ -181,17 +182,17 @@ describe('esp-cert-test', () => {
 
   it.each([
     { bootsAtOpen: true },
-    { bootsAtOpen: true, asksCursor: true },
-    { asksCursor: true, colour: true },
+    { bootsAtOpen: true, queriesCursor: true },
+    { queriesCursor: true, colour: true },
     { idleStopReply: 'I (5) phy: Tx Over 0x0' },
     { idleStopReply: 'Command returned non-zero error code: 0x1 (ERROR)' },
     { logDelayMs: 0 },
     { logDelayMs: 300 },
-    { lacksHe: true },
+    { replies: { '^phy_11ax_tx_set': [0, 'Unrecognized command'] } },
   ])('takes %j in its stride, on one connection and with no restart', async (quirks) => {
     const run = await sweepRadio('esp-cert-test', { quirks });
     expectCleanPass(run);
-    expect([run.sim.connections, run.sim.boots]).toEqual([1, Number(quirks.bootsAtOpen ?? 0)]);
+    expect([run.sim.connections, run.sim.bootCount]).toEqual([1, Number(quirks.bootsAtOpen ?? 0)]);
   });
 
   it('leaves the question whether it is a terminal unanswered', async () => {
@@ -200,14 +201,14 @@ describe('esp-cert-test', () => {
   });
 
   it('is stopped within 2 s behind a cursor query that the last host left unanswered', async () => {
-    const rig = await rigOf('esp-cert-test', { quirks: { asksCursor: true }, faults: [{ kind: 'left-on' }] });
+    const rig = await rigOf('esp-cert-test', { quirks: { queriesCursor: true }, faults: [{ kind: 'left-on' }] });
     const { radio } = await driverOn(rig);
-    rig.sim.queriesDue = 2;
+    rig.sim.pendingCursorQueries = 2;
     await inVirtualTime(async () => {
       await radio.unkey();
       expect(performance.now()).toBeLessThan(2000);
     });
-    expect([rig.transmitter.on, rig.sim.boots]).toEqual([false, 0]);
+    expect([rig.transmitter.on, rig.sim.bootCount]).toEqual([false, 0]);
   });
 
   it.each([
@@ -240,7 +241,8 @@ describe('esp-cert-test', () => {
 
 describe('mt76', () => {
   it('fails before any point on a chip without test mode, quoting it, and raises no alarm', async () => {
-    const { result, commands, events } = await sweepRadio('mt76', { quirks: { unsupported: true } });
+    const replies = { '^mt76-test phy0 dump': [0], '^mt76-test': [161, 'nl80211 call failed: Not supported'] };
+    const { result, commands, events } = await sweepRadio('mt76', { quirks: { replies } });
     expect(result.missing).toHaveLength(2);
     expect(result.missing[0].reason).toMatch(/nl80211 call failed: Not supported.*CONFIG_NL80211_TESTMODE/);
     expect(commands.join()).not.toMatch(/idle|tx_frames/);

@@ -1,9 +1,9 @@
+import { type Fault, Faults } from '../../mocks/faults.js';
+import type { SimTransmitter } from '../../mocks/rf.js';
 import { MpeError } from '../../src/common/errors.js';
 import type { Operator } from '../../src/roles/roles.js';
-import { type Fault, Faults } from '../faults.js';
-import type { SimTransmitter } from '../rf.js';
 
-/** A person who works a radio by hand, knowing only what each request says. Its chains are A, B and so on. */
+/** Simulates a person who sets a radio by hand from the text of each request. Its chains are A, B and so on. */
 export class SimOperator implements Operator {
   readonly faults = new Faults();
   readonly commands: string[] = [];
