@@ -54,7 +54,7 @@ class ScpiRadio implements Radio {
       classify: (errors) =>
         errors.some(({ code }) => code === -222 || code === -221) ? 'RADIO_REFUSED' : 'INSTRUMENT_ERROR',
     });
-    this.session.joins = false;
+    this.session.joinsCommands = false;
   }
 
   check(setting: RadioSetting): void {
@@ -72,14 +72,14 @@ class ScpiRadio implements Radio {
     const { session } = this;
     clearInterval(this.heartbeat);
     const identity = parseIdentity(await session.open(OFF));
-    session.joins = false;
+    session.joinsCommands = false;
     await session.send('*CLS');
-    await session.checked(['*RST']);
+    await session.execute(['*RST']);
     await this.switchOff();
     // Firmware that cannot take two commands on a line queues an error here, so the probe needs no timeout.
-    session.joins = (await session.optional(`*CLS;:${OFF}`)) !== undefined && this.mayJoin;
-    this.hasWatchdog = (await session.optional(`OUTP:WATC ${WATCHDOG_S}`)) !== undefined;
-    this.readBackQueries ??= (await session.optional(CHAINS_QUERY))
+    session.joinsCommands = (await session.tryCommand(`*CLS;:${OFF}`)) !== undefined && this.mayJoin;
+    this.hasWatchdog = (await session.tryCommand(`OUTP:WATC ${WATCHDOG_S}`)) !== undefined;
+    this.readBackQueries ??= (await session.tryCommand(CHAINS_QUERY))
       ? [...SETTING_QUERIES, CHAINS_QUERY]
       : SETTING_QUERIES;
     return identity;
@@ -94,7 +94,7 @@ class ScpiRadio implements Radio {
       ...(setting.setDbm === undefined ? [] : [`SOUR:POW ${setting.setDbm}`]),
       ...(this.readBackQueries ?? SETTING_QUERIES),
     ];
-    const replies = await this.session.checked(commands).catch((error) => {
+    const replies = await this.session.execute(commands).catch((error) => {
       if (!hasCode(error, 'RADIO_REFUSED')) throw error;
       const power = setting.setDbm === undefined ? '' : `, ${setting.setDbm} dBm`;
       const asked = `mode ${quote(setting.mode)} at ${setting.freqMhz} MHz${power}, chain mask ${chainMask(setting)}`;
@@ -107,7 +107,7 @@ class ScpiRadio implements Radio {
   }
 
   async key(): Promise<void> {
-    const [state] = await this.session.checked(['OUTP ON', 'OUTP?']);
+    const [state] = await this.session.execute(['OUTP ON', 'OUTP?']);
     if (!parseBoolean(state))
       throw new MpeError('RADIO_REFUSED', 'RF did not come on; check the firmware for an interlock');
     if (!this.hasWatchdog) return;
@@ -116,13 +116,13 @@ class ScpiRadio implements Radio {
     this.heartbeat = setInterval(async () => {
       if (isQuerying) return;
       isQuerying = true;
-      await this.session.unchecked(['OUTP?']).catch(() => {});
+      await this.session.executeUnchecked(['OUTP?']).catch(() => {});
       isQuerying = false;
     }, HEARTBEAT_MS);
   }
 
   async confirm(): Promise<void> {
-    const [state, ...replies] = await this.session.checked(['OUTP?', ...(this.readBackQueries ?? SETTING_QUERIES)]);
+    const [state, ...replies] = await this.session.execute(['OUTP?', ...(this.readBackQueries ?? SETTING_QUERIES)]);
     if (!parseBoolean(state) || !this.configured) throw stateLost('RF was off after the reading');
     compareReadBack(replies, this.configured, 0.001, 'RADIO_STATE_LOST');
   }
@@ -131,12 +131,12 @@ class ScpiRadio implements Radio {
     clearInterval(this.heartbeat);
     this.link.interrupt();
     // If replies no longer match their queries, the stop is sent first and the session is resynchronised afterwards.
-    if (!this.session.isInStep) await this.session.open(OFF);
+    if (!this.session.isSynchronised) await this.session.open(OFF);
     await this.switchOff();
   }
 
   async readOwnPower(chainIndex: number): Promise<number> {
-    const [power] = await this.session.checked([`MEAS:POW? ${chainIndex + 1}`]);
+    const [power] = await this.session.execute([`MEAS:POW? ${chainIndex + 1}`]);
     return parseDbm(power);
   }
 
@@ -145,7 +145,7 @@ class ScpiRadio implements Radio {
   }
 
   private async switchOff(): Promise<void> {
-    const [state] = await this.session.unchecked([OFF, 'OUTP?']);
+    const [state] = await this.session.executeUnchecked([OFF, 'OUTP?']);
     if (parseBoolean(state)) throw new MpeError('RADIO_REFUSED', `RF is still on after ${OFF}`);
   }
 }
