@@ -1,6 +1,6 @@
-export type { Suspicion, Warning, WarningCode } from './codes/registry.js';
+export type { Suspicion, Warning } from './codes/registry.js';
 
-/** The tolerance of an ordinary radio's power control. A smaller shortfall is mentioned only if it bars the pass. */
+/** The tolerance of an ordinary radio's power control. A smaller shortfall is listed only if it prevents a pass. */
 export const SHORTFALL_TOLERATED_DB = 2;
 /** A reading that is further over its target than this gets a warning, since the bench or radio is not as described. */
 export const EXCESS_TOLERATED_DB = 3;

@@ -1,293 +1,233 @@
-import type { Bench, Role } from '../bench/bench-schema.js';
+import * as z from 'zod';
+import { benchSchema } from '../bench/bench-schema.js';
 import type { CaseChoice } from '../profile/cases.js';
 import type { Place, PointRef } from '../profile/plan.js';
-import type { Profile } from '../profile/profile-schema.js';
-import type { Effect } from './codes/entry.js';
-import type { Remark, Suspicion } from './codes/registry.js';
+import { profileSchema } from '../profile/profile-schema.js';
+import { EFFECTS } from './codes/entry.js';
 
-export type { Remark };
+export type { Remark } from './codes/registry.js';
 
-/** The conditions of a run, such as `{ temperature_c: '-20' }`. */
-export type Tags = Record<string, string>;
-
-export interface Identity {
-  /** The instrument's own reply to the identity query. */
-  text: string;
-  model?: string;
-  /** Absent where the firmware gives none. */
-  serial?: string;
-  firmware?: string;
-}
-
-/** The first event of every stream. */
-export interface StartEvent {
-  type: 'start';
-  source: 'sweep' | 'monitor' | 'table' | 'declared';
-  /** ISO 8601. */
-  time: string;
-  product_version: string;
-  simulated: boolean;
-  profile: Profile;
-  bench?: Bench;
-  /** The serial number of the unit under test, as the user gave it. */
-  unit?: string;
-  tags?: Tags;
-  /**
-   * The one market or antenna set to judge. `profile` stays whole, and this key is not read back from a recording, so
-   * a recording can later be judged for any of them.
-   */
-  covers?: CaseChoice;
-  monitor?: { point: PointRef; listen: boolean };
-}
-
-/** A later session of the same sweep. `at_ms` counts from the latest start or resume. */
-export interface ResumeEvent {
-  type: 'resume';
-  time: string;
-  product_version: string;
-  simulated: boolean;
-  bench: Bench;
-  unit?: string;
-  tags?: Tags;
-}
-
-export interface InstrumentEvent {
-  type: 'instrument';
-  at_ms: number;
-  name: string;
-  role: Role;
-  driver: string;
-  identity: Identity;
-  /** Sensor models, by input. */
-  sensors?: Record<string, string>;
-  /** For a radio: the transmitters that it sends in this session. */
-  transmitters?: string[];
-  simulated?: boolean;
-}
-
-/** What the bench is busy with, between points. */
-export interface StatusEvent {
-  type: 'status';
-  at_ms: number;
-  message: string;
-}
-
-/** A program that the bench file names has run, with RF off. */
-export interface HookEvent {
-  type: 'hook';
-  at_ms: number;
-  /** Its key in the bench file, such as `before_run`. */
-  name: string;
-  /** The program and its arguments. */
-  command: string[];
-  /** For `before_transmitter`. */
-  transmitter?: string;
-  /** Null where it could not be started, or was ended by a signal or its deadline. */
-  exit_code: number | null;
-  /** What it wrote to standard output and standard error. */
-  output: string;
-}
-
-/** What the sweep has learned of a chain's path, kept for a later session. It changes no figure. */
-export interface PathEvent {
-  type: 'path';
-  at_ms: number;
-  chain: string;
-  /** What its sensor saw before anything was keyed. */
-  ambient_dbm?: number;
-  /** The transmitter whose first point was measured again on it. */
-  rechecked?: string;
-}
-
-/** Work on a point begins. A table has no plan, so for a table this event also creates the point. */
-export interface PointEvent {
-  type: 'point';
-  at_ms: number;
-  point: PointRef;
-  /** From a sweep: how many more `point` events this session has ahead. With cable moves a point has several. */
-  remaining?: number;
-  /** From a table: the chains that are due. A row that gives only a total has the one chain `TOTAL_CHAIN`. */
-  chains?: string[];
-  /** From a table: the index of the transmitter's mode whose keys judge this row. Without it, the transmitter's keys do. */
-  mode_index?: number;
-  /** From a table: the row's width, where it is known. */
-  bandwidth_mhz?: number;
-}
-
-/** Stands for all chains together, where only their total is known. */
+/** The chain name that means all chains together, where only their total is known. */
 export const TOTAL_CHAIN = '';
 
-export interface RfEvent {
-  type: 'rf';
-  at_ms: number;
-  radio: string;
-  /** `on` is emitted before the command is sent, and `off` only after it is confirmed. */
-  state: 'on' | 'off' | 'unconfirmed';
-  /** With `off`: the bench's sensors see no power either. Until then, only the firmware says that it is off. */
-  verified?: boolean;
-  /** Why it is unconfirmed, or with `off` why the sensors cannot prove that. */
-  message?: string;
-}
+const text = z.string();
+const optionalNumber = z.number().optional();
+const optionalFlag = z.boolean().optional();
+const dutyPct = z.number().positive().max(100);
+/** The time since the latest start or resume. */
+const at_ms = z.number();
+const point = z.object({ transmitter: text, mode: text, channel: z.number().nullable(), freq_mhz: z.number() });
+const pointRef: z.ZodType<PointRef> = point;
+const doubtKeys = { code: text, message: text, bound_db: z.number().min(0).nullable() };
+
+const sessionKeys = {
+  time: z.iso.datetime(),
+  product_version: text,
+  simulated: z.boolean(),
+  bench: benchSchema,
+  /** The serial number of the unit under test, as the user gave it. */
+  unit: text.optional(),
+  /** The conditions of the run, such as `{ temperature_c: '-20' }`. */
+  tags: z.record(text, text).optional(),
+};
 
 /** One chain's power: `power_dbm` = `raw_dbm` + `loss_db` + `duty_correction_db`. */
-export interface ChainReading {
-  chain: string;
-  power_dbm: number;
-  raw_dbm?: number;
-  loss_db?: number;
-  duty_correction_db?: number;
+const chainReading = z.object({
+  chain: text,
+  power_dbm: z.number().min(-1000).max(1000),
+  raw_dbm: optionalNumber,
+  loss_db: optionalNumber,
+  duty_correction_db: optionalNumber,
   /** The power that the radio was set to, and the setting that it reports having applied. */
-  set_dbm?: number;
-  applied_dbm?: number;
+  set_dbm: optionalNumber,
+  applied_dbm: optionalNumber,
   /** The chain's target power. For `TOTAL_CHAIN` it is the target of the total. */
-  expected_dbm?: number;
-  meter?: string;
-  self_reported?: boolean;
+  expected_dbm: optionalNumber,
+  meter: text.optional(),
+  self_reported: optionalFlag,
   /** The time for which the sensor really averaged. */
-  integrated_ms?: number;
+  integrated_ms: z.number().min(0).optional(),
   /** The duty cycle that the radio reports, or `unknown` for packets. It is absent for a continuous signal. */
-  radio_duty_pct?: number | 'unknown';
-  /** The meter read the bursts alone, so there are no gaps to correct for. */
-  bursts_only?: boolean;
-  /** What an analyser measured. */
-  measured_duty_pct?: number;
-  centre_mhz?: number;
-  width_26db_mhz?: number;
-  /** Why this chain may send more than was read. The fold adds the shortfall against `expected_dbm` itself. */
-  doubts?: Suspicion[];
-}
+  radio_duty_pct: z.union([dutyPct, z.literal('unknown')]).optional(),
+  /** The meter measured burst power, so there are no gaps to correct for. */
+  bursts_only: optionalFlag,
+  /** An analyser measures these three. */
+  measured_duty_pct: dutyPct.optional(),
+  centre_mhz: optionalNumber,
+  width_26db_mhz: z.number().positive().optional(),
+  /** Why this chain may transmit more than was read. The evaluation finds a shortfall from the target by itself. */
+  doubts: z.array(z.object(doubtKeys)).optional(),
+});
+const readingKeys = { at_ms, point: pointRef, ...chainReading.shape };
 
-/**
- * A reading as it arrives, before the bench has confirmed its state. The chain sent at least this much, so the
- * fold keeps it if it is the highest; only a `reading` makes the chain count as read.
- */
-export interface ProvisionalEvent extends ChainReading {
-  type: 'provisional';
-  at_ms: number;
-  point: PointRef;
-}
-
-/** A valid reading at a lower setting that `tune` tried. It is recorded, but it is not part of the verdict. */
-export interface TrialEvent extends Omit<ReadingEvent, 'type'> {
-  type: 'trial';
-}
-
-/** Levels at even steps from `from` to `to`. */
-export interface Trace {
-  from: number;
-  to: number;
-  levels_dbm: number[];
+/** An analyser trace, with levels at even steps from `from` to `to`. */
+const trace = z.object({
+  from: z.number(),
+  to: z.number(),
+  levels_dbm: z.array(z.number()),
   /** The analyser's settings, as they are to be printed: `{ RBW: '300 kHz' }`. */
-  settings: Record<string, string>;
+  settings: z.record(text, text),
+});
+
+function event<Type extends string, Shape extends z.ZodRawShape>(
+  type: Type,
+  shape: Shape,
+): z.ZodObject<Shape & { type: z.ZodLiteral<Type> }> {
+  return z.object({ type: z.literal(type), ...shape });
 }
 
-/** What an analyser saw for one reading, reduced to a few hundred levels, at its own input. */
-export interface TraceEvent {
-  type: 'trace';
-  at_ms: number;
-  point: PointRef;
-  chain: string;
-  meter: string;
-  /** Power against frequency in MHz. */
-  spectrum: Trace;
-  /** Power against time in ms, at the channel's centre. */
-  envelope?: Trace;
-}
+/** Defines every event of a run. The event types are inferred from it, and a recording is checked against it. */
+export const eventSchema = z.discriminatedUnion('type', [
+  // This is the first event of every stream.
+  event('start', {
+    ...sessionKeys,
+    bench: benchSchema.optional(),
+    source: z.enum(['sweep', 'monitor', 'table', 'declared']),
+    profile: profileSchema,
+    /** The one market or antenna set to evaluate. `profile` still holds them all. */
+    covers: z.custom<CaseChoice>().optional(),
+    monitor: z.object({ point: pointRef, listen: z.boolean() }).optional(),
+  }),
+  // A later session of the same sweep begins.
+  event('resume', sessionKeys),
+  event('instrument', {
+    at_ms,
+    name: text,
+    role: z.enum(['meter', 'radio', 'switch', 'generator']),
+    driver: text,
+    /** `text` is the instrument's reply to the identity query, and the other keys are parsed from it. */
+    identity: z.object({ text, model: text.optional(), serial: text.optional(), firmware: text.optional() }),
+    /** The sensor model on each input of a meter. */
+    sensors: z.record(text, text).optional(),
+    /** The transmitters that a radio drives in this session. */
+    transmitters: z.array(text).optional(),
+    simulated: optionalFlag,
+  }),
+  // The bench reports what it is doing between points.
+  event('status', { at_ms, message: text }),
+  // A program that the bench file names has run, with RF off.
+  event('hook', {
+    at_ms,
+    /** The hook's key in the bench file, such as `before_run`. */
+    name: text,
+    command: z.array(text),
+    transmitter: text.optional(),
+    /** It is null if the program could not be started, or was ended by a signal or a timeout. */
+    exit_code: z.number().nullable(),
+    output: text,
+  }),
+  // The sweep records what a later session needs to know about a chain's path. This changes no figure.
+  event('path', {
+    at_ms,
+    chain: text,
+    /** The level at the sensor before anything was keyed. */
+    ambient_dbm: optionalNumber,
+    /** The transmitter whose first point was measured again on this path. */
+    rechecked: text.optional(),
+  }),
+  // Work on a point begins. A table has no plan, so for a table this event also creates the point.
+  event('point', {
+    at_ms,
+    point: pointRef,
+    /** The number of `point` events that a sweep has left in this session. With cable moves, a point has several. */
+    remaining: optionalNumber,
+    /** The chains that a table's row must have. A row that gives only a total has the one chain `TOTAL_CHAIN`. */
+    chains: z.array(text).optional(),
+    /** The index of the mode whose keys apply to a table's row. Without it, the transmitter's keys apply. */
+    mode_index: optionalNumber,
+    bandwidth_mhz: optionalNumber,
+  }),
+  event('rf', {
+    at_ms,
+    radio: text,
+    /** `on` is emitted before the command is sent, and `off` only after the firmware confirms it. */
+    state: z.enum(['on', 'off', 'unconfirmed']),
+    /** With `off`, it means that the sensors also measure no power. */
+    verified: optionalFlag,
+    /** Why the state is unconfirmed, or why the sensors cannot verify `off`. */
+    message: text.optional(),
+  }),
+  // This reading passed every check.
+  event('reading', readingKeys),
+  // This reading is not confirmed yet. It is judged if it is the highest, but does not make the chain count as read.
+  event('provisional', readingKeys),
+  // `tune` took this reading at a lower setting. It is recorded, but is not part of the verdict.
+  event('trial', readingKeys),
+  // A monitor has read each chain of its point once. A chain whose reading failed is absent.
+  event('sample', {
+    at_ms,
+    /** When the reading began. The time between the previous sample and this was not observed. */
+    from_ms: optionalNumber,
+    /** The monitor was stopped during this sample, so absent chains are not a fault. */
+    cut_short: optionalFlag,
+    readings: z.array(chainReading),
+  }),
+  // `spectrum` is power against frequency in MHz, and `envelope` against time in ms, both at the analyser's input.
+  event('trace', { at_ms, point: pointRef, chain: text, meter: text, spectrum: trace, envelope: trace.optional() }),
+  // This doubt does not belong to a single reading.
+  event('doubt', {
+    at_ms,
+    ...doubtKeys,
+    /** The doubt applies to every point, earlier or later, that matches these keys. Without them it applies to all. */
+    scope: (point.partial() as z.ZodType<Partial<PointRef>>).optional(),
+    /** This replaces the effect that is registered for the code. */
+    raises: z.enum(EFFECTS).optional(),
+  }),
+  // An attempt gave no valid reading. A retry may follow.
+  event('fault', {
+    at_ms,
+    point: pointRef.optional(),
+    chain: text.optional(),
+    attempt: z.number(),
+    instrument: text,
+    code: text,
+    message: text,
+  }),
+  // A point was given up. A table uses nulls in `point` for a whole mode or transmitter.
+  event('missing', {
+    at_ms,
+    point: point as z.ZodType<Place & { row?: number }>,
+    code: text,
+    reason: text,
+    instrument: text.optional(),
+  }),
+  // A warning asks for attention, and a note states how the result was reached.
+  z.object({ type: z.enum(['warning', 'note']), at_ms, code: text, message: text }),
+  event('wire', {
+    /** Each entry is the time in ms, the instrument, `>` sent or `<` received or `x` discarded, and Latin-1 bytes. */
+    traffic: z.array(z.tuple([z.number(), text, z.enum(['>', '<', 'x']), text])),
+  }),
+  // This is the last event of a session. A resume may follow.
+  event('end', {
+    at_ms,
+    /** `stopped` is a requested stop, and `broken` a bench failure. The reader adds `cut` to a truncated recording. */
+    outcome: z.enum(['finished', 'stopped', 'broken', 'cut']),
+    message: text.optional(),
+  }),
+]);
 
-/** A doubt that does not belong to a single reading. Its bound is added to each point in its scope. */
-export interface DoubtEvent extends Suspicion {
-  type: 'doubt';
-  at_ms: number;
-  /** It touches every point, earlier or later, that matches the keys given. Without a scope it touches all points. */
-  scope?: Partial<PointRef>;
-  /** Replaces the effect that is registered for its code. */
-  raises?: Effect;
-}
+export type RunEvent = z.infer<typeof eventSchema>;
+type EventOfType<Type> = Extract<RunEvent, { type: Type }>;
 
-/** A reading that passed every check. */
-export interface ReadingEvent extends ChainReading {
-  type: 'reading';
-  at_ms: number;
-  point: PointRef;
-}
+export type StartEvent = EventOfType<'start'>;
+export type ResumeEvent = EventOfType<'resume'>;
+export type InstrumentEvent = EventOfType<'instrument'>;
+export type PointEvent = EventOfType<'point'>;
+export type RfEvent = EventOfType<'rf'>;
+export type ReadingEvent = EventOfType<'reading'>;
+export type ProvisionalEvent = EventOfType<'provisional'>;
+export type TrialEvent = EventOfType<'trial'>;
+export type SampleEvent = EventOfType<'sample'>;
+export type TraceEvent = EventOfType<'trace'>;
+export type DoubtEvent = EventOfType<'doubt'>;
+export type FaultEvent = EventOfType<'fault'>;
+export type MissingEvent = EventOfType<'missing'>;
+export type RemarkEvent = EventOfType<'warning' | 'note'>;
+export type EndEvent = EventOfType<'end'>;
 
-/** One reading of every chain of the monitored point. */
-export interface SampleEvent {
-  type: 'sample';
-  at_ms: number;
-  /** A chain whose reading failed is absent. */
-  readings: ChainReading[];
-  /** When the reading began. The time between the sample before and this was not observed. */
-  from_ms?: number;
-  /** The monitor was stopped during this sample, so the chains that it lacks are no fault. */
-  cut_short?: boolean;
-}
-
-/** An attempt that gave no valid reading. It may be followed by one that does. */
-export interface FaultEvent {
-  type: 'fault';
-  at_ms: number;
-  point?: PointRef;
-  chain?: string;
-  attempt: number;
-  instrument: string;
-  code: string;
-  message: string;
-}
-
-/** A point that was given up. With nulls, it stands for a whole mode or transmitter. */
-export interface MissingEvent {
-  type: 'missing';
-  at_ms: number;
-  point: Place & { row?: number };
-  code: string;
-  reason: string;
-  instrument?: string;
-}
-
-/** A remark for the result. A `warning` asks for attention; a `note` states how the result was reached. */
-export interface RemarkEvent extends Remark {
-  type: 'warning' | 'note';
-  at_ms: number;
-}
-
-/** `>` sent, `<` received, `x` received and discarded. Bytes are Latin-1 characters. */
-export type WireDirection = '>' | '<' | 'x';
-export type WireEntry = [atMs: number, instrument: string, direction: WireDirection, data: string];
-
-export interface WireEvent {
-  type: 'wire';
-  traffic: WireEntry[];
-}
-
-/**
- * The last event of a session; a resume may follow. `stopped`: by the user, or at the first failure.
- * `broken`: the bench could not go on. `cut`: added on reading a recording that has no end of its own.
- */
-export interface EndEvent {
-  type: 'end';
-  at_ms: number;
-  outcome: 'finished' | 'stopped' | 'broken' | 'cut';
-  message?: string;
-}
-
-export type RunEvent =
-  | StartEvent
-  | ResumeEvent
-  | InstrumentEvent
-  | StatusEvent
-  | HookEvent
-  | PathEvent
-  | PointEvent
-  | RfEvent
-  | ProvisionalEvent
-  | ReadingEvent
-  | TrialEvent
-  | TraceEvent
-  | DoubtEvent
-  | SampleEvent
-  | FaultEvent
-  | MissingEvent
-  | RemarkEvent
-  | WireEvent
-  | EndEvent;
+export type ChainReading = z.infer<typeof chainReading>;
+export type Trace = z.infer<typeof trace>;
+export type Identity = InstrumentEvent['identity'];
+export type Tags = Record<string, string>;
+export type WireEntry = EventOfType<'wire'>['traffic'][number];
+export type WireDirection = WireEntry[2];

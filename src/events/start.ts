@@ -8,12 +8,12 @@ export function startEvent(source: StartEvent['source'], profile: Profile, more:
   return { type: 'start', source, time, product_version: PRODUCT_VERSION, simulated: false, profile, ...more };
 }
 
-/** The events of a profile on its own: declared powers are judged, and anything to be measured is missing. */
+/** The events for evaluating a profile alone. Its declared powers are judged, and its modes are reported missing. */
 export function declaredEvents(profile: Profile, unit?: string): RunEvent[] {
   return [startEvent('declared', profile, { unit }), { type: 'end', at_ms: 0, outcome: 'finished' }];
 }
 
-/** Narrows the judgement of a stream to one market or antenna set. Map every event of the stream through it. */
+/** Narrows the evaluation of a stream to one market or antenna set. Map every event of the stream through it. */
 export function covering(event: RunEvent, { market, antenna }: CaseChoice): RunEvent {
   if (event.type !== 'start' || (market ?? antenna) === undefined) return event;
   return { ...event, covers: { market: market ?? event.covers?.market, antenna: antenna ?? event.covers?.antenna } };

@@ -5,7 +5,7 @@ import type { ProvisionalEvent, ReadingEvent, RunEvent, WireEntry } from '../eve
 import { factorToDb, sumDbm } from '../exposure/units.js';
 import { chainsOf, describePoint, expectedDbmOf, type PlannedPoint } from '../profile/plan.js';
 
-/** How the drivers that wrote format 1 ask for a power. The number is the meter's input, or the radio's chain. */
+/** The power queries of the drivers that wrote format 1. The number is the meter's input, or the radio's chain. */
 const POWER_QUERY = /^:?(?:(?:READ|FETC)(\d*)\?|MEAS:POW\? (\d+)|POWER\?|BM_BURST_DATA\?)/;
 const QUEUED_ERROR = /;[+-]?0*[1-9]\d*, ?"/;
 
@@ -16,27 +16,27 @@ interface Reply {
   samplesDbm: number[];
 }
 
-function dbmIn(reply: string, commands: readonly string[], index: number): number {
+function parseReplyDbm(reply: string, commands: readonly string[], index: number): number {
   const fields = reply.split(';').filter((field) => field.trim());
-  const place = commands[index]?.startsWith('BM_')
+  const fieldIndex = commands[index]?.startsWith('BM_')
     ? -1
     : commands.slice(0, index).filter((each) => each.includes('?')).length;
-  return QUEUED_ERROR.test(reply) ? Number.NaN : Number.parseFloat(fields.at(place)?.replace(',', '.') ?? '');
+  return QUEUED_ERROR.test(reply) ? Number.NaN : Number.parseFloat(fields.at(fieldIndex)?.replace(',', '.') ?? '');
 }
 
 function powerReplies(traffic: readonly WireEntry[]): Reply[] {
   const replies: Reply[] = [];
-  const asked = new Map<string, string[]>();
+  const lastCommands = new Map<string, string[]>();
   const averaging = new Map<string, Reply>();
   for (const [, meter, direction, data] of traffic) {
     if (direction === '>') {
-      asked.set(meter, data.split(';'));
+      lastCommands.set(meter, data.split(';'));
       if (!data.startsWith('POWER?')) averaging.delete(meter);
     }
-    const commands = asked.get(meter) ?? [];
+    const commands = lastCommands.get(meter) ?? [];
     const index = commands.findIndex((command) => POWER_QUERY.test(command));
     if (direction !== '<' || index < 0) continue;
-    const dbm = dbmIn(data, commands, index);
+    const dbm = parseReplyDbm(data, commands, index);
     // A larger number is one of the meter's error markers.
     if (!(Math.abs(dbm) < 200)) continue;
     const [, input, chain] = POWER_QUERY.exec(commands[index] as string) ?? [];
@@ -55,7 +55,7 @@ export class DroppedReadings {
   /** The traffic since RF went on. It is parsed only if something was dropped. */
   private traffic: (() => WireEntry[])[] = [];
   /** The meters that have a reading or a fault of their own on record for this keying. */
-  private readonly accounted = new Set<string>();
+  private readonly recordedMeters = new Set<string>();
   private radio?: string;
   private recovered: ProvisionalEvent[] = [];
 
@@ -69,18 +69,18 @@ export class DroppedReadings {
   }
 
   /** Returns the readings that this event shows to have been dropped. */
-  before(event: RunEvent): RunEvent[] {
+  recoveredBefore(event: RunEvent): RunEvent[] {
     if (event.type === 'point') this.recovered = [];
     if (event.type === 'rf' && event.state === 'on') {
       this.radio = event.radio;
       this.traffic = [];
-      this.accounted.clear();
+      this.recordedMeters.clear();
     }
     if (event.type === 'end' || (event.type === 'fault' && event.instrument === this.radio))
       return this.recover(event.at_ms);
     if (event.type === 'reading' || event.type === 'fault')
-      this.accounted.add(this.bench.chains[event.chain ?? '']?.meter ?? '');
-    return event.type === 'reading' ? this.correctedLike(event) : [];
+      this.recordedMeters.add(this.bench.chains[event.chain ?? '']?.meter ?? '');
+    return event.type === 'reading' ? this.withDutyCorrectionOf(event) : [];
   }
 
   private recover(at_ms: number): RunEvent[] {
@@ -88,28 +88,28 @@ export class DroppedReadings {
     if (!planned) return [];
     const replies = powerReplies(this.traffic.splice(0).flatMap((parse) => parse()));
     const events = replies
-      .filter(({ meter }) => !this.accounted.has(meter))
-      .flatMap((reply) => this.eventsOf(reply, planned, at_ms));
+      .filter(({ meter }) => !this.recordedMeters.has(meter))
+      .flatMap((reply) => this.eventsFromReply(reply, planned, at_ms));
     this.recovered.push(...events.filter((event) => event.type === 'provisional'));
     // A reading that is further under its target counts as no signal.
-    const leastDbm = (expectedDbmOf(planned.mode) ?? Number.NaN) - this.bench.max_shortfall_db;
-    return events.filter((event) => !(event.type === 'provisional' && event.power_dbm < leastDbm));
+    const minSignalDbm = (expectedDbmOf(planned.mode) ?? Number.NaN) - this.bench.max_shortfall_db;
+    return events.filter((event) => !(event.type === 'provisional' && event.power_dbm < minSignalDbm));
   }
 
-  private eventsOf({ meter, input, samplesDbm }: Reply, planned: PlannedPoint, at_ms: number): RunEvent[] {
+  private eventsFromReply({ meter, input, samplesDbm }: Reply, planned: PlannedPoint, at_ms: number): RunEvent[] {
     const { ref: point, mode, transmitter } = planned;
     const raw_dbm = sumDbm(samplesDbm) - factorToDb(samplesDbm.length);
     const readings = planned.chains.flatMap((chain): ProvisionalEvent[] => {
       const path = this.bench.chains[chain];
-      const itsInput = meter === this.radio ? chainsOf(transmitter).indexOf(chain) + 1 : path?.input;
-      if (path?.meter !== meter || itsInput !== input) return [];
+      const chainInput = meter === this.radio ? chainsOf(transmitter).indexOf(chain) + 1 : path?.input;
+      if (path?.meter !== meter || chainInput !== input) return [];
       const loss_db = pathLossDb(path, point.freq_mhz) ?? 0;
       const bursts_only = this.bench.instruments[meter]?.burst === true;
       const reading = { chain, power_dbm: raw_dbm + loss_db, raw_dbm, loss_db, bursts_only };
       return [{ type: 'provisional', at_ms, point, ...correctedForDuty(reading, mode.test_duty_pct) }];
     });
     if (readings.length <= 1) return readings;
-    // Behind a switch, or with cables that are moved, the reply does not say which chain it belongs to.
+    // Behind a switch, or with cables that are moved, the reply does not show which chain it belongs to.
     const bound_db = Math.max(...readings.map(({ power_dbm }) => power_dbm)) - (expectedDbmOf(mode) ?? Number.NaN);
     if (!(bound_db > SHORTFALL_TOLERATED_DB)) return [];
     const message = `${describePoint(point)}: ${meter} read up to ${bound_db.toFixed(2)} dB over the expected power in an attempt that was not confirmed; measure it again in a new run`;
@@ -117,11 +117,11 @@ export class DroppedReadings {
   }
 
   /** Gives recovered readings the duty correction of a confirmed one, since the radio's duty is recorded only there. */
-  private correctedLike(reading: ReadingEvent): RunEvent[] {
+  private withDutyCorrectionOf(reading: ReadingEvent): RunEvent[] {
     return this.recovered.flatMap(({ chain, raw_dbm = Number.NaN }) => {
-      const overDb = raw_dbm - (reading.raw_dbm ?? Number.NaN);
-      if (chain !== reading.chain || !(overDb > 0)) return [];
-      return [{ ...reading, type: 'provisional', raw_dbm, power_dbm: reading.power_dbm + overDb }];
+      const excessDb = raw_dbm - (reading.raw_dbm ?? Number.NaN);
+      if (chain !== reading.chain || !(excessDb > 0)) return [];
+      return [{ ...reading, type: 'provisional', raw_dbm, power_dbm: reading.power_dbm + excessDb }];
     });
   }
 }

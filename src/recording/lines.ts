@@ -5,11 +5,11 @@ import { checkReadable, reading } from '../common/files.js';
 
 export interface Line {
   number: number;
-  /** Without its line end. Valid only until the next line is asked for. */
+  /** The content without the line end. It is valid only until the next line is read. */
   bytes: Buffer;
-  /** The file offset just past it, line end included. */
-  end: number;
-  terminated: boolean;
+  /** The file offset just after the line and its line end. */
+  endOffset: number;
+  hasLineEnd: boolean;
 }
 
 const CHUNK_BYTES = 1 << 20;
@@ -18,41 +18,41 @@ const [LF, CR] = [0x0a, 0x0d];
 
 export const LINE_TOO_LONG = `the line is longer than the limit of ${formatBytes(BOUNDS.recordingLineBytes)}`;
 
-function trimmed(bytes: Buffer, isFirst: boolean): Buffer {
+function stripCrAndBom(bytes: Buffer, isFirst: boolean): Buffer {
   let end = bytes.length;
   while (bytes[end - 1] === CR) end--;
   return bytes.subarray(isFirst && bytes.subarray(0, BOM.length).equals(BOM) ? BOM.length : 0, end);
 }
 
 /** Reads a file of any size line by line. It leaves out CRs and a byte order mark, which git and Windows add. */
-export function* linesOf(path: string): Generator<Line> {
+export function* readLines(path: string): Generator<Line> {
   checkReadable(path, Number.POSITIVE_INFINITY);
   const file = reading(path, () => openSync(path, 'r'));
   try {
     let buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    let held = 0;
+    let carriedBytes = 0;
     let offset = 0;
     let number = 0;
     for (;;) {
-      if (held === buffer.length) {
-        if (held >= BOUNDS.recordingLineBytes)
+      if (carriedBytes === buffer.length) {
+        if (carriedBytes >= BOUNDS.recordingLineBytes)
           throw new MpeError('RECORDING_DAMAGED', `${path}:${number + 1}: ${LINE_TOO_LONG}; is this a recording?`);
-        buffer = Buffer.concat([buffer], 2 * held);
+        buffer = Buffer.concat([buffer], 2 * carriedBytes);
       }
-      const count = reading(path, () => readSync(file, buffer, held, buffer.length - held, null));
-      const filled = buffer.subarray(0, held + count);
+      const count = reading(path, () => readSync(file, buffer, carriedBytes, buffer.length - carriedBytes, null));
+      const filled = buffer.subarray(0, carriedBytes + count);
       let start = 0;
-      for (let lineEnd = filled.indexOf(LF, held); lineEnd >= 0; lineEnd = filled.indexOf(LF, start)) {
-        const bytes = trimmed(filled.subarray(start, lineEnd), ++number === 1);
-        yield { number, bytes, end: offset + lineEnd + 1, terminated: true };
+      for (let lineEnd = filled.indexOf(LF, carriedBytes); lineEnd >= 0; lineEnd = filled.indexOf(LF, start)) {
+        const bytes = stripCrAndBom(filled.subarray(start, lineEnd), ++number === 1);
+        yield { number, bytes, endOffset: offset + lineEnd + 1, hasLineEnd: true };
         start = lineEnd + 1;
       }
       if (count === 0) {
-        const bytes = trimmed(filled, ++number === 1);
-        if (held > 0) yield { number, bytes, end: offset + held, terminated: false };
+        const bytes = stripCrAndBom(filled, ++number === 1);
+        if (carriedBytes > 0) yield { number, bytes, endOffset: offset + carriedBytes, hasLineEnd: false };
         return;
       }
-      held = filled.copy(buffer, 0, start);
+      carriedBytes = filled.copy(buffer, 0, start);
       offset += start;
     }
   } finally {

@@ -3,8 +3,8 @@ import { distinct } from '../common/lists.js';
 import { describePoint, planPoints, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 
-/** The exhibit prints these changes, so keys that do not explain themselves get the reviewer's words. */
-const KEY_WORDS: Record<string, string> = {
+/** The exhibit prints these changes, so keys that do not explain themselves get a label that a reviewer knows. */
+const KEY_LABELS: Record<string, string> = {
   gain_dbi: 'antenna gain',
   tuneup_db: 'tune-up tolerance',
   tuneup_max_dbm: 'tune-up maximum',
@@ -38,27 +38,31 @@ function describeValue(value: unknown, key: string): string {
   return parts.length === 1 ? (parts[0] as string) : `(${parts.join(', ') || 'none'})`;
 }
 
-function changedKeys(subject: string, before: Record<string, unknown>, after: Record<string, unknown>): string[] {
+function describeChangedKeys(
+  subject: string,
+  before: Record<string, unknown>,
+  after: Record<string, unknown>,
+): string[] {
   return distinct([...Object.keys(before), ...Object.keys(after)])
     .filter((key) => !NOT_COMPARED.includes(key) && !isDeepStrictEqual(before[key], after[key]))
     .map((key) => {
-      const words = KEY_WORDS[key] ?? key.replace(/_(dbm?|pct|mhz|s)$/, '').replaceAll('_', ' ');
-      return `${subject}${words} was ${describeValue(before[key], key)} and is ${describeValue(after[key], key)}`;
+      const label = KEY_LABELS[key] ?? key.replace(/_(dbm?|pct|mhz|s)$/, '').replaceAll('_', ' ');
+      return `${subject}${label} was ${describeValue(before[key], key)} and is ${describeValue(after[key], key)}`;
     });
 }
 
-/** What the given profile says differently of the device, and of the transmitters and modes that both have. */
+/** Describes the keys that differ between two profiles, for the device and the transmitters and modes that both have. */
 export function changesBetween(recorded: Profile, given: Profile): string[] {
-  const changes = changedKeys('', recorded, given);
+  const changes = describeChangedKeys('', recorded, given);
   for (const before of recorded.transmitters) {
     const after = given.transmitters.find(({ name }) => name === before.name);
-    if (after) changes.push(...changedKeys(`${before.name}: `, before, after));
+    if (after) changes.push(...describeChangedKeys(`${before.name}: `, before, after));
   }
   // Two modes may share a name, so they are paired through their points.
   const modesAfter = new Map(planPoints(given).map(({ ref, mode }) => [pointKey(ref), mode]));
   for (const { ref, mode } of planPoints(recorded)) {
     const after = modesAfter.get(pointKey(ref));
-    if (after) changes.push(...changedKeys(`${ref.transmitter}, ${ref.mode}: `, { ...mode }, { ...after }));
+    if (after) changes.push(...describeChangedKeys(`${ref.transmitter}, ${ref.mode}: `, { ...mode }, { ...after }));
   }
   return distinct(changes);
 }

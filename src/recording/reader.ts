@@ -1,28 +1,33 @@
 import { MpeError } from '../common/errors.js';
-import type { RunEvent, StartEvent, WireEntry } from '../events/events.js';
+import { eventSchema, type RunEvent, type StartEvent, type WireEntry } from '../events/events.js';
 import { planPoints, pointKey } from '../profile/plan.js';
 import { profileProblems } from '../profile/profile-checks.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { formatKeyPath } from '../yaml/problems.js';
-import { eventSchema } from './event-schema.js';
-import { Checksums, endsInTrailer, jsonOf, RECORDING_FORMAT } from './format.js';
+import { Checksums, endsInCrc, jsonWithoutCrc, RECORDING_FORMAT } from './format.js';
 import { Format1Session } from './format-1.js';
-import { type Line, linesOf } from './lines.js';
+import { type Line, readLines } from './lines.js';
 
-/** Where a recording ends, once it has been read through. */
-export interface Tail {
+/** The state at the end of a recording, once it has been read through. */
+interface Tail {
   checksums: Checksums;
-  /** The length of its whole lines; anything beyond that is a line that was cut short. */
+  /** The length of its complete lines. Anything beyond that is a truncated line. */
   bytes: number;
-  terminated: boolean;
+  hasLineEnd: boolean;
   /** The hash in its last line, if that is a seal. */
   sha256?: string;
-  /** The reading in a last line that was cut short, where its power can still be read. */
+  /** The reading in a truncated last line, if its power can still be read. */
   salvaged?: RunEvent;
 }
 
+interface RecordedRun {
+  profile: Profile;
+  chainsByPoint: Map<string, readonly string[]>;
+  monitoredChains?: readonly string[];
+}
+
 /** A reading's point, chain and power lie well within this much of its line. */
-const MOST_SALVAGED_BYTES = 8192;
+const MAX_SALVAGED_BYTES = 8192;
 
 /** The type is the first key of every line but a session's first, so it can be seen without parsing. */
 function isOfType({ bytes }: Line, type: 'wire' | 'seal' | 'provisional'): boolean {
@@ -32,13 +37,9 @@ function isOfType({ bytes }: Line, type: 'wire' | 'seal' | 'provisional'): boole
 
 /** Reads a recording once, checking each line before it yields its event. */
 export class RecordingReader {
-  readonly tail: Tail = { checksums: new Checksums(), bytes: 0, terminated: true };
+  readonly tail: Tail = { checksums: new Checksums(), bytes: 0, hasLineEnd: true };
   /** It is known once the first line has been read. */
-  private run?: {
-    profile: Profile;
-    chainsByPoint: Map<string, readonly string[]>;
-    monitoredChains?: readonly string[];
-  };
+  private run?: RecordedRun;
   /** A recording of format 1 may have been resumed since, so each session has its own format. */
   private format1?: Format1Session;
 
@@ -46,7 +47,7 @@ export class RecordingReader {
 
   /** The wire traffic is most of the file and no part of the result, so it is checked but not parsed unless asked for. */
   *events(withWire: boolean = false): Generator<RunEvent> {
-    for (const line of linesOf(this.path)) {
+    for (const line of readLines(this.path)) {
       if (line.bytes.length === 0) continue;
       if (!this.run) this.checkFormat(line);
       if (!this.accept(line)) {
@@ -56,12 +57,11 @@ export class RecordingReader {
       }
       if (this.tail.sha256 !== undefined) continue;
       if (this.run && isOfType(line, 'wire')) {
-        this.format1?.dropped?.addTraffic(trafficIn.bind(null, jsonOf(line.bytes)));
+        this.format1?.dropped?.addTraffic(parseTraffic.bind(null, jsonWithoutCrc(line.bytes)));
         if (!withWire) continue;
       }
       const event = this.parse(line);
-      if (!this.format1) yield this.checkedAgainstPlan(event, line);
-      else for (const migrated of this.format1.migrate(event)) yield this.checkedAgainstPlan(migrated, line);
+      for (const each of this.format1?.migrate(event) ?? [event]) yield this.checkedAgainstPlan(each, line);
     }
     if (this.run) return;
     throw new MpeError(
@@ -70,23 +70,23 @@ export class RecordingReader {
     );
   }
 
-  /** Checks a line against the checksums, and moves the tail past it. Returns false for a last line that was cut short. */
+  /** Checks a line against the checksums, and moves the tail past it. Returns false for a truncated last line. */
   private accept(line: Line): boolean {
     const { tail } = this;
-    const { bytes, terminated } = line;
-    const sealed = isOfType(line, 'seal') ? tail.checksums.digest() : undefined;
+    const { bytes, hasLineEnd } = line;
+    const sealSha256 = isOfType(line, 'seal') ? tail.checksums.digest() : undefined;
     if (!tail.checksums.accept(bytes)) {
-      if (!terminated && !endsInTrailer(bytes) && !parseJson(bytes.toString())) return false;
+      if (!hasLineEnd && !endsInCrc(bytes) && !parseJson(bytes.toString())) return false;
       throw this.damaged(
         line,
         'the line does not match its checksum: it was edited or damaged, or a line before it is gone',
       );
     }
-    if (sealed !== undefined && parseJson(jsonOf(bytes))?.sha256 !== sealed)
+    if (sealSha256 !== undefined && parseJson(jsonWithoutCrc(bytes))?.sha256 !== sealSha256)
       throw this.damaged(line, 'the SHA-256 does not match the content: the recording was edited');
-    tail.bytes = line.end;
-    tail.terminated = terminated;
-    tail.sha256 = sealed;
+    tail.bytes = line.endOffset;
+    tail.hasLineEnd = hasLineEnd;
+    tail.sha256 = sealSha256;
     return true;
   }
 
@@ -98,8 +98,8 @@ export class RecordingReader {
       const message = `${this.path}: written in format version ${format} by a newer mpe-bench; this one reads up to ${RECORDING_FORMAT}, so upgrade it`;
       throw new MpeError('RECORDING_TOO_NEW', message);
     }
-    const torn = !line.terminated && first === undefined && line.bytes[0] === 0x7b;
-    if (!torn && (!(Number.isInteger(format) && Number(format) >= 1) || first?.type !== 'start')) {
+    const isTruncated = !line.hasLineEnd && first === undefined && line.bytes[0] === 0x7b;
+    if (!isTruncated && (!(Number.isInteger(format) && Number(format) >= 1) || first?.type !== 'start')) {
       throw new MpeError(
         'RECORDING_DAMAGED',
         `${this.path}:${line.number}: this is not the first line of a recording; name a .jsonl file that run or monitor wrote`,
@@ -108,19 +108,18 @@ export class RecordingReader {
   }
 
   private parse(line: Line): RunEvent {
-    const record = parseJson(jsonOf(line.bytes));
+    const record = parseJson(jsonWithoutCrc(line.bytes));
     const { data: event, error } = eventSchema.safeParse(record);
     if (!event)
       throw this.damaged(
         line,
         `not a valid event (${formatKeyPath(error.issues[0]?.path ?? [])}: ${error.issues[0]?.message})`,
       );
+    if (event.type !== 'start' && event.type !== 'resume') return event;
     if (event.type === 'start') this.begin(event, line);
-    if (this.run && (event.type === 'start' || event.type === 'resume')) {
-      const { profile, monitoredChains } = this.run;
-      this.format1 =
-        (record?.format ?? 1) === 1 ? new Format1Session(profile, event.bench, !monitoredChains) : undefined;
-    }
+    const { profile, monitoredChains } = this.run as RecordedRun;
+    const isFormat1 = (record?.format ?? 1) === 1;
+    this.format1 = isFormat1 ? new Format1Session(profile, event.bench, !monitoredChains) : undefined;
     return event;
   }
 
@@ -134,8 +133,13 @@ export class RecordingReader {
     return event;
   }
 
-  private begin({ profile, monitor, source }: StartEvent, line: Line): void {
+  private begin(start: StartEvent, line: Line): void {
+    const { profile, monitor, source, bench } = start;
     if (this.run) throw this.damaged(line, 'a second run starts here');
+    if (!bench || (source !== 'sweep' && source !== 'monitor'))
+      throw this.damaged(line, 'no sweep or monitor starts here');
+    // A recording can be judged later for any market and antenna set, whichever one its run covered.
+    delete start.covers;
     const [problem] = profileProblems(profile);
     if (problem)
       throw this.damaged(line, `its profile is not valid (${formatKeyPath(problem.path)}: ${problem.message})`);
@@ -158,7 +162,7 @@ export class RecordingReader {
 function salvagedReading(line: Line): RunEvent | undefined {
   if (!isOfType(line, 'provisional')) return undefined;
   // A positive power that has lost its last digits is still a lower bound, so it counts as complete.
-  const text = line.bytes.toString('utf8', 0, MOST_SALVAGED_BYTES).replace(/("power_dbm":\d+(?:\.\d+)?)\.?$/, '$1,');
+  const text = line.bytes.toString('utf8', 0, MAX_SALVAGED_BYTES).replace(/("power_dbm":\d+(?:\.\d+)?)\.?$/, '$1,');
   for (let end = text.lastIndexOf(','); end > 0; end = text.lastIndexOf(',', end - 1)) {
     const { data: event } = eventSchema.safeParse(parseJson(`${text.slice(0, end)}}`));
     if (event) return event;
@@ -166,7 +170,7 @@ function salvagedReading(line: Line): RunEvent | undefined {
   return undefined;
 }
 
-function trafficIn(text: string): WireEntry[] {
+function parseTraffic(text: string): WireEntry[] {
   const { data: event } = eventSchema.safeParse(parseJson(text));
   return event?.type === 'wire' ? event.traffic : [];
 }

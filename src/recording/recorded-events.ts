@@ -12,11 +12,6 @@ export function* recordedEvents(reader: RecordingReader, profile?: Profile): Gen
     if ('at_ms' in event) lastMs = event.at_ms;
     yield event;
   }
-  if (!ended)
-    yield {
-      type: 'end',
-      at_ms: lastMs,
-      outcome: 'cut',
-      message: 'the recording ends before it; finish it with resume',
-    };
+  const message = 'the recording ends before this point; finish it with resume';
+  if (!ended) yield { type: 'end', at_ms: lastMs, outcome: 'cut', message };
 }

@@ -6,36 +6,36 @@ import { errnoOf, MpeError } from '../common/errors.js';
 import { describeFileError, unwritable } from '../common/files.js';
 import type { RunEvent } from '../events/events.js';
 import { Checksums, RECORDING_FORMAT } from './format.js';
-import { LINE_TOO_LONG, linesOf } from './lines.js';
+import { LINE_TOO_LONG } from './lines.js';
 import { lockRecording } from './lock.js';
 import { RecordingReader } from './reader.js';
-import { rescuePathsOf, restoreRescuedLines, saveElsewhere } from './rescue.js';
+import { rescuePaths, restoreRescuedLines, saveRescueFile } from './rescue.js';
 
-const BATCHED_TYPES: readonly RunEvent['type'][] = ['wire', 'provisional', 'reading', 'trace', 'point'];
 const READING_TYPES: readonly RunEvent['type'][] = ['provisional', 'reading', 'sample', 'doubt'];
-/** The disk is flushed this often, which limits what a power cut can lose. */
-const FLUSH_MS = 100;
+/** The file is flushed to disk this often, which limits what a power cut can lose. */
+const FLUSH_INTERVAL_MS = 100;
 /** Even with every byte escaped, this much traffic stays far below the limit on a line. */
-const WIRE_LINE_BYTES = 1 << 20;
+const MAX_WIRE_LINE_BYTES = 1 << 20;
 
 const flushToDisk = promisify(fdatasync);
 
-/** Appends events to a recording that it alone may write. */
+/** Appends events to a recording, which it locks against other writers. */
 export class Recorder {
   /** The first write that failed. Later lines go to a rescue file, which the message names after `close`. */
   failure?: MpeError;
   /** Whether a reopened recording ended in a seal. */
   wasSealed = false;
-  private flushing?: Promise<void>;
+  private flushing: Promise<void> = Promise.resolve();
   private flushTimer?: NodeJS.Timeout;
-  private pending: Buffer[] = [];
-  /** The lines that may not be on the disk yet. They follow the first `safeBytes` of the file. */
-  private unflushed: Buffer[] = [];
-  private safeBytes: number;
+  /** A resume holds its lines back here until RF goes on, because a refused resume must leave the file unchanged. */
+  private heldBack?: Buffer[];
+  /** The lines that may not be on the disk yet. They follow the first `flushedBytes` of the file. */
+  private readonly unflushed: Buffer[] = [];
+  private flushedBytes: number;
+  private writtenBytes: number;
+  private rescuePaths?: string[];
   private hasReadings = false;
-  private ended = false;
-  /** Lines are held back until RF goes on, because a resume that is refused must leave the file unchanged. */
-  private holding: boolean;
+  private hasEnded = false;
 
   private constructor(
     readonly path: string,
@@ -44,12 +44,9 @@ export class Recorder {
     private readonly checksums: Checksums,
     /** The file offset at which this session's lines begin. */
     private readonly startBytes: number,
-    /** A new recording has them once its first line is written. */
-    private rescuePaths?: string[],
-    private position: number = startBytes,
   ) {
-    this.safeBytes = startBytes;
-    this.holding = startBytes > 0;
+    this.flushedBytes = startBytes;
+    this.writtenBytes = startBytes;
   }
 
   /** Creates a new recording. It never overwrites an existing file. */
@@ -59,9 +56,8 @@ export class Recorder {
       mkdirSync(dirname(path), { recursive: true });
       file = openSync(path, 'wx');
     } catch (error) {
-      if (errnoOf(error) !== 'EEXIST' || (error as NodeJS.ErrnoException).syscall !== 'open') {
+      if (errnoOf(error) !== 'EEXIST' || (error as NodeJS.ErrnoException).syscall !== 'open')
         throw unwritable(path, error);
-      }
       throw new MpeError(
         'RECORDING_EXISTS',
         `${path}: exists already, and is never overwritten; choose another name, or finish it with resume`,
@@ -80,17 +76,16 @@ export class Recorder {
   static reopen(path: string, onEvent: (event: RunEvent) => void): Recorder {
     const unlock = lockRecording(path);
     try {
-      restoreRescuedLines(path);
+      const possibleRescuePaths = restoreRescuedLines(path);
       const reader = new RecordingReader(path);
       for (const event of reader.events()) onEvent(event);
-      const { checksums, bytes, terminated, sha256, salvaged } = reader.tail;
-      const [first] = linesOf(path);
-      const rescuePaths = first && rescuePathsOf(path, first.bytes);
-      const recorder = new Recorder(path, openSync(path, 'r+'), unlock, checksums, bytes, rescuePaths);
+      const { checksums, bytes, hasLineEnd, sha256, salvaged } = reader.tail;
+      const recorder = new Recorder(path, openSync(path, 'r+'), unlock, checksums, bytes);
+      recorder.rescuePaths = possibleRescuePaths;
       recorder.wasSealed = sha256 !== undefined;
-      if (!terminated) recorder.pending.push(Buffer.from('\n'));
+      recorder.heldBack = hasLineEnd ? [] : [Buffer.from('\n')];
       // The incomplete line will be dropped, so its reading is written again in full.
-      if (salvaged) recorder.pending.push(checksums.encode(salvaged));
+      if (salvaged) recorder.heldBack.push(checksums.encode(salvaged));
       return recorder;
     } catch (error) {
       unlock();
@@ -98,95 +93,84 @@ export class Recorder {
     }
   }
 
-  /**
-   * An event reaches the operating system at once, so it survives a crash of this process. The events of one point
-   * that arrive in the same tick share one write. The disk is flushed in the background.
-   */
+  /** An event reaches the operating system at once, so it survives a crash of this process. */
   write(event: RunEvent): void {
     const traffic = event.type === 'wire' ? event.traffic : [];
-    if (traffic.length > 1 && traffic.reduce((sum, entry) => sum + entry[3].length, 0) > WIRE_LINE_BYTES) {
+    if (traffic.length > 1 && traffic.reduce((bytes, entry) => bytes + entry[3].length, 0) > MAX_WIRE_LINE_BYTES) {
       for (const entry of traffic) this.write({ type: 'wire', traffic: [entry] });
       return;
     }
-    this.ended = event.type === 'end';
+    this.hasEnded = event.type === 'end';
     this.hasReadings ||= READING_TYPES.includes(event.type);
-    const begins = event.type === 'start' || event.type === 'resume';
-    const line = this.checksums.encode(begins ? { format: RECORDING_FORMAT, ...event } : event);
+    const beginsSession = event.type === 'start' || event.type === 'resume';
+    const line = this.checksums.encode(beginsSession ? { format: RECORDING_FORMAT, ...event } : event);
     if (line.length >= BOUNDS.recordingLineBytes) {
-      if (!this.holding) this.writePending();
       const message = `${this.path} could not be read again, as ${LINE_TOO_LONG}; use loss files with fewer points, or split the profile`;
       this.failure ??= new MpeError('RECORDING_WRITE_FAILED', message);
       return;
     }
-    this.rescuePaths ??= rescuePathsOf(this.path, line);
-    this.pending.push(line);
-    if (this.holding && !(event.type === 'rf' && event.state !== 'off') && !this.ended) return;
-    if (!BATCHED_TYPES.includes(event.type)) this.writePending();
-    else if (this.pending.length === 1) queueMicrotask(() => this.writePending());
+    this.rescuePaths ??= rescuePaths(this.path, line);
+    if (this.hasEnded || (event.type === 'rf' && event.state !== 'off')) this.writeHeldBack();
+    if (this.heldBack) this.heldBack.push(line);
+    else this.append(line);
   }
 
   /** Seals a recording whose session has ended, and returns its SHA-256. */
   async close(): Promise<string | undefined> {
-    const sha256 = this.ended ? this.checksums.digest() : undefined;
-    if (sha256) this.pending.push(this.checksums.encode({ type: 'seal', sha256 }));
-    this.writePending();
+    const sha256 = this.hasEnded ? this.checksums.digest() : undefined;
+    if (this.heldBack?.length) this.writeHeldBack();
+    if (sha256) this.append(this.checksums.encode({ type: 'seal', sha256 }));
     await this.stopFlushing();
     await this.flush();
     closeSync(this.file);
     if (this.failure && this.rescuePaths && this.hasReadings)
-      this.failure.message += `. ${saveElsewhere(this.path, this.safeBytes, Buffer.concat(this.unflushed), this.rescuePaths)}`;
+      this.failure.message += `. ${saveRescueFile(this.path, this.flushedBytes, Buffer.concat(this.unflushed), this.rescuePaths)}`;
     this.unlock();
     return this.failure ? undefined : sha256;
   }
 
   /** Restores the file, or deletes a new one, after a run that was refused before any RF. */
   async undo(): Promise<void> {
-    this.pending = [];
     await this.stopFlushing();
-    if (!this.holding) ftruncateSync(this.file, this.startBytes);
+    if (!this.heldBack) ftruncateSync(this.file, this.startBytes);
     closeSync(this.file);
     if (this.startBytes === 0) rmSync(this.path);
     this.unlock();
   }
 
-  private writePending(): void {
-    if (this.pending.length === 0) return;
-    if (this.holding) this.dropIncompleteLine();
-    const lines = Buffer.concat(this.pending);
-    this.unflushed.push(lines);
-    this.append(lines);
-    this.pending = [];
-    this.flushTimer ??= setTimeout(() => {
-      this.flushing = (this.flushing ?? Promise.resolve()).then(() => {
-        this.flushTimer = undefined;
-        return this.flush();
-      });
-    }, FLUSH_MS);
-  }
-
-  private dropIncompleteLine(): void {
-    this.holding = false;
+  /** The lines that were held back replace an incomplete last line, if the file has one. */
+  private writeHeldBack(): void {
+    if (!this.heldBack) return;
     try {
       ftruncateSync(this.file, this.startBytes);
     } catch (error) {
       this.fail(error);
     }
+    this.append(Buffer.concat(this.heldBack));
+    this.heldBack = undefined;
   }
 
   private append(lines: Buffer): void {
+    this.unflushed.push(lines);
     try {
       for (let written = 0; written < lines.length && !this.failure; ) {
-        const count = writeSync(this.file, lines, written, lines.length - written, this.position);
+        const count = writeSync(this.file, lines, written, lines.length - written, this.writtenBytes);
         written += count;
-        this.position += count;
+        this.writtenBytes += count;
       }
     } catch (error) {
       this.fail(error);
     }
+    this.flushTimer ??= setTimeout(() => {
+      this.flushing = this.flushing.then(() => {
+        this.flushTimer = undefined;
+        return this.flush();
+      });
+    }, FLUSH_INTERVAL_MS);
   }
 
   private async flush(): Promise<void> {
-    const [count, bytes] = [this.unflushed.length, this.position];
+    const [lineCount, bytes] = [this.unflushed.length, this.writtenBytes];
     try {
       await flushToDisk(this.file);
     } catch (error) {
@@ -194,8 +178,8 @@ export class Recorder {
       if (errnoOf(error) !== 'EINVAL' && errnoOf(error) !== 'ENOTSUP') this.fail(error);
     }
     if (this.failure) return;
-    this.unflushed.splice(0, count);
-    this.safeBytes = bytes;
+    this.unflushed.splice(0, lineCount);
+    this.flushedBytes = bytes;
   }
 
   private async stopFlushing(): Promise<void> {
@@ -204,9 +188,7 @@ export class Recorder {
   }
 
   private fail(error: unknown): void {
-    this.failure ??= new MpeError(
-      'RECORDING_WRITE_FAILED',
-      `${this.path} cannot be written: ${describeFileError(error)}`,
-    );
+    const message = `${this.path} cannot be written: ${describeFileError(error)}`;
+    this.failure ??= new MpeError('RECORDING_WRITE_FAILED', message);
   }
 }

@@ -10,30 +10,30 @@ export interface TrafficFilter extends PointChoice {
   instrument?: readonly string[];
 }
 
-type Timed = Extract<RunEvent, { at_ms: number }>;
+type TimedEvent = Extract<RunEvent, { at_ms: number }>;
 
-/** Sorts the traffic in among the events by time. It is written in batches, so it lags behind some types of event. */
-function* inOrder(events: Iterable<RunEvent>): Generator<RunEvent | WireEntry> {
-  let early: Timed[] = [];
+/** Merges the traffic and the other events by time. Traffic is written in batches, so it lags behind some types of event. */
+function* inTimeOrder(events: Iterable<RunEvent>): Generator<RunEvent | WireEntry> {
+  let waiting: TimedEvent[] = [];
   for (const event of events) {
     if (event.type === 'point' || event.type === 'rf' || event.type === 'provisional' || event.type === 'path') {
-      early.push(event);
+      waiting.push(event);
       continue;
     }
     for (const entry of event.type === 'wire' ? event.traffic : []) {
-      while (early[0] && early[0].at_ms <= entry[0]) yield early.shift() as Timed;
+      while (waiting[0] && waiting[0].at_ms <= entry[0]) yield waiting.shift() as TimedEvent;
       yield entry;
     }
     if (event.type === 'wire') continue;
-    yield* early;
-    early = [];
+    yield* waiting;
+    waiting = [];
     yield event;
   }
-  yield* early;
+  yield* waiting;
 }
 
 /** A built-in driver never logs a password, but a user's driver may send one from its `settings`. */
-function secretsOf(bench: Bench | undefined): string[] {
+function secretSettings(bench: Bench | undefined): string[] {
   return Object.values(bench?.instruments ?? {})
     .flatMap((config) => Object.entries({ ...config, ...config.settings }))
     .flatMap(([key, value]) =>
@@ -42,14 +42,14 @@ function secretsOf(bench: Bench | undefined): string[] {
 }
 
 /** Returns the instrument that an event concerns, and the event's text for the log. */
-function describe(event: RunEvent): [instrument: string | undefined, text: string] | undefined {
+function describeEvent(event: RunEvent): [instrument: string | undefined, text: string] | undefined {
   switch (event.type) {
     case 'instrument':
       return [event.name, `${event.driver}: ${event.identity.text}`];
     case 'point':
       return [undefined, describePoint(event.point)];
     case 'rf':
-      return [event.radio, event.message ?? `RF ${event.state}${event.verified ? ', seen by the sensors' : ''}`];
+      return [event.radio, event.message ?? `RF ${event.state}${event.verified ? ', verified by the sensors' : ''}`];
     case 'reading':
     case 'trial':
       return [event.meter, `chain ${event.chain}: ${event.power_dbm.toFixed(2)} dBm`];
@@ -68,46 +68,54 @@ function describe(event: RunEvent): [instrument: string | undefined, text: strin
   }
 }
 
-/** A recording's traffic for a person to read: seconds, instrument, direction, bytes. */
+/** Formats a recording's wire traffic as lines of time, instrument, direction and bytes. */
 export function* trafficLines(path: string, { instrument: only, ...choice }: TrafficFilter): Generator<string> {
-  const byPoint = [choice.transmitter, choice.mode, choice.channel, choice.freqMhz].some((key) => key !== undefined);
+  const filtersByPoint = [choice.transmitter, choice.mode, choice.channel, choice.freqMhz].some(
+    (key) => key !== undefined,
+  );
   const names = new Set<string>();
   const secrets: string[] = [];
   let point: PointRef | undefined;
-  let isRead = false;
-  let width = 0;
-  const line = (atMs: number, instrument: string | undefined, mark: string, text: string): string[] => {
-    if (byPoint && !(point && fitsChoice(point, choice))) return [];
+  let isPointRead = false;
+  let nameWidth = 0;
+  const formatLine = (atMs: number, instrument: string | undefined, mark: string, text: string): string[] => {
+    if (filtersByPoint && !(point && fitsChoice(point, choice))) return [];
     if (instrument !== undefined && only && !only.includes(instrument)) return [];
-    return [printable(`${(atMs / 1000).toFixed(4).padStart(10)}  ${(instrument ?? '').padEnd(width)} ${mark} ${text}`)];
+    return [
+      printable(`${(atMs / 1000).toFixed(4).padStart(10)}  ${(instrument ?? '').padEnd(nameWidth)} ${mark} ${text}`),
+    ];
   };
-  const hidden = (text: string): string =>
+  const maskSecrets = (text: string): string =>
     secrets.reduce((shown, secret) => shown.replaceAll(secret, '(hidden)'), text);
-  for (const each of inOrder(new RecordingReader(path).events(true))) {
+  for (const each of inTimeOrder(new RecordingReader(path).events(true))) {
     if (Array.isArray(each)) {
-      yield* line(each[0], each[1], each[2], visibleBytes(hidden(each[3])));
+      yield* formatLine(each[0], each[1], each[2], visibleBytes(maskSecrets(each[3])));
     } else if (each.type === 'start' || each.type === 'resume') {
-      if (each.type === 'start' && byPoint && !planPoints(each.profile).some(({ ref }) => fitsChoice(ref, choice)))
+      if (
+        each.type === 'start' &&
+        filtersByPoint &&
+        !planPoints(each.profile).some(({ ref }) => fitsChoice(ref, choice))
+      )
         throw new MpeError(
           'USAGE',
           `${path}: its profile has no such point; check --transmitter, --mode, --channel and --freq-mhz`,
         );
       point = undefined;
-      secrets.push(...secretsOf(each.bench));
+      secrets.push(...secretSettings(each.bench));
       for (const name of Object.keys(each.bench?.instruments ?? {})) names.add(name);
-      width = Math.max(...[...names].map((name) => name.length));
+      nameWidth = Math.max(...[...names].map((name) => name.length));
       yield printable(
         `# ${each.type} at ${each.time}, mpe-bench ${each.product_version}${each.simulated ? ', SIMULATED' : ''}`,
       );
-      if (each.type === 'start')
-        yield '# seconds, instrument, and > sent, < received, x discarded, or - what came of it';
+      if (each.type === 'start') yield '# seconds, instrument, and > sent, < received, x discarded, or - an event';
     } else {
       if (each.type === 'point' || each.type === 'provisional') point = each.point;
       // Once a point has been read, a status announces other work, such as measuring the first point again.
-      if (each.type === 'status' && isRead) point = undefined;
-      if (each.type === 'point' || each.type === 'reading') isRead = each.type === 'reading';
-      const told = describe(each);
-      if (told && 'at_ms' in each) yield* line(each.at_ms, told[0], '-', hidden(told[1]));
+      if (each.type === 'status' && isPointRead) point = undefined;
+      if (each.type === 'point' || each.type === 'reading') isPointRead = each.type === 'reading';
+      const description = describeEvent(each);
+      if (description && 'at_ms' in each)
+        yield* formatLine(each.at_ms, description[0], '-', maskSecrets(description[1]));
     }
   }
   const unknown = only?.find((name) => !names.has(name));

@@ -2,46 +2,40 @@
  * What a doubt's bound is added to.
  *
  * - `power`: the total power, and so every limit.
- * - `compliance`: the total power, but not against the maker's own tune-up maximum or production window.
+ * - `compliance`: the total power, except against the maker's own tune-up maximum or production window.
  * - `gain`: exposure, a cap on EIRP or ERP, and an automatic conducted limit.
  * - `exposure`: exposure and a cap on EIRP or ERP.
  * - `ratio`: exposure alone, because a stricter limit may apply.
- * - `local`: exposure under rules that have a level for a part of the body.
+ * - `local`: exposure under rules that have a limit for local exposure.
  * - `duty`: exposure alone, which is judged again at 100 % duty.
  * - `peak`: the conducted limit alone.
  */
 export const EFFECTS = ['power', 'compliance', 'gain', 'exposure', 'ratio', 'local', 'duty', 'peak'] as const;
 export type Effect = (typeof EFFECTS)[number];
 
-/** As a `cause`: the message is fit for a regulator as it was stated, once its remedy is taken off. */
-export const AS_STATED = Symbol('as stated');
+/** As a `cause`, this means that the exhibit prints the message itself, without its remedy. */
+export const SAME_AS_MESSAGE = Symbol('same as message');
 
-interface DoubtEntry {
-  raises: Effect;
-  /** One sentence for a regulator's reviewer, with no profile key, flag or advice. */
-  cause: string | typeof AS_STATED;
-  /** What settles it, with the key to write. It follows the finding in the message. */
-  remedy: string;
-  /** With a bound under 2 dB it is mentioned only where it bars the pass. */
-  quietIfSmall?: true;
-  /** It says why a reading is low, so the larger of it and a shortfall counts, not their sum. */
-  explainsShortfall?: true;
-  /** Present where the code is also used for a warning. */
-  harmless?: string;
-}
-
-interface WarningEntry {
-  /** Why it cannot hide a higher exposure. A code that has no such reason must be a doubt. */
-  harmless: string;
-  /** Null where it concerns the operator only, so that an exhibit leaves it out. */
-  cause: string | typeof AS_STATED | null;
+export interface NoteEntry {
+  /** One sentence for a regulator, with no profile key, flag or advice. With null, the exhibit leaves the remark out. */
+  cause: string | typeof SAME_AS_MESSAGE | null;
+  /** What the user can do about it. It follows the finding in the message. */
   remedy?: string;
 }
 
-/** A note states how the result was reached. */
-interface NoteEntry extends Omit<WarningEntry, 'harmless'> {
-  note: true;
+export interface WarningEntry extends NoteEntry {
+  /** Why the warning cannot hide a higher exposure. A code that has no such reason must be a doubt. */
+  harmless: string;
 }
 
-export type CodeEntry = DoubtEntry | WarningEntry | NoteEntry;
-export type CodeTable = Record<string, CodeEntry>;
+/** A doubt that has `harmless` is also used as a warning, in the case that it describes. */
+export interface DoubtEntry extends Partial<WarningEntry> {
+  cause: string;
+  remedy: string;
+  /** The default is `power`, which counts against every limit. */
+  raises?: Effect;
+  /** With a bound under 2 dB, the doubt is listed only if it prevents a pass. */
+  minorIfSmall?: true;
+  /** The doubt explains why a reading is low, so the larger of it and the shortfall counts, not their sum. */
+  explainsShortfall?: true;
+}

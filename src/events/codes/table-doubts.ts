@@ -1,11 +1,10 @@
-import type { CodeTable } from './entry.js';
+import type { DoubtEntry } from './entry.js';
 
-const NAME_COLUMNS = "say what each column holds under the profile's table key";
+const NAME_COLUMNS = "state what each column holds under the profile's table key";
 
-/** What reading a power table finds. */
-export const TABLE_CODES = {
+/** These doubts are about the contents of a power table. */
+export const TABLE_DOUBTS = {
   TABLE_CHAIN_UNUSED: {
-    raises: 'power',
     harmless: 'a row of dashes holds no power, and its point is missing if the profile has it',
     cause: 'The power table gives no power for a chain.',
     remedy: "give that chain's power, or name the mode's chains",
@@ -21,41 +20,34 @@ export const TABLE_CODES = {
     remedy: 'correct gain_dbi or the table',
   },
   TABLE_LIMIT: {
-    raises: 'power',
     cause: 'The power exceeds a limit that the power table states.',
     remedy: 'give that limit as limit_dbm, or correct the table',
   },
   TABLE_LOSS: {
-    raises: 'power',
     explainsShortfall: true,
     cause: 'The power table states a loss that may not be included in its powers.',
     remedy: NAME_COLUMNS,
   },
-  TABLE_LOW: { raises: 'power', cause: 'A power in the table is unexpectedly low.', remedy: 'check the cell' },
+  TABLE_LOW: { cause: 'A power in the table is unexpectedly low.', remedy: 'check the cell' },
   TABLE_NOT_READ: {
-    raises: 'power',
     cause: 'The file holds power figures that were not evaluated.',
     remedy: NAME_COLUMNS,
   },
   TABLE_OTHER_MODE: {
-    raises: 'power',
     cause: 'The power table may lack a mode of the device.',
     remedy: 'use the same mode names in the profile and the table',
   },
   TABLE_REPEATS: {
-    raises: 'power',
     cause: 'Rows of the power table may be chains that transmit together.',
     remedy: NAME_COLUMNS,
   },
   TABLE_TOTAL: {
-    raises: 'power',
     explainsShortfall: true,
     harmless: 'the printed total is the lower figure; a higher one is a doubt',
     cause: 'A total in the power table differs from the sum of its chains.',
     remedy: 'correct the table',
   },
   TABLE_TOTAL_ASSUMED: {
-    raises: 'power',
     explainsShortfall: true,
     cause: 'A power in the table may be that of one chain, not the total.',
     remedy: NAME_COLUMNS,
@@ -66,7 +58,6 @@ export const TABLE_CODES = {
     remedy: 'correct the tune-up in the profile or the table',
   },
   TABLE_UNITS: {
-    raises: 'power',
     explainsShortfall: true,
     cause: 'The units of the power table are not consistent.',
     remedy: NAME_COLUMNS,
@@ -77,4 +68,4 @@ export const TABLE_CODES = {
     cause: 'The power table names a mode that could not be matched to one mode of the device.',
     remedy: 'list the mode in the profile as the table has it',
   },
-} satisfies CodeTable;
+} satisfies Record<string, DoubtEntry>;
