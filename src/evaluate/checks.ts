@@ -26,17 +26,12 @@ export function worstOf(exposure: readonly Exposure[]): Standing['worst'] {
   return worst;
 }
 
-/** Whether all that has been read is within its limit or exempt. */
+/** Whether everything read so far is within its limit or exempt. */
 export function isWithin({ verdict }: Judgement): boolean {
   return verdict === 'pass' || verdict === 'incomplete';
 }
 
-/** The transmitters of each check that passes only as read. */
-export function checksInDoubt(exposure: readonly Exposure[]): string[][] {
-  return exposure.flatMap(checksOf).flatMap((check) => (check.in_doubt ? [check.members] : []));
-}
-
-/** Whether the verdict rests on a calculated or measured ratio, and not on an exemption. */
+/** Whether the verdict is based on a calculated or measured ratio, and not on an exemption. */
 export function isByRatio({ basis }: Judgement): boolean {
   return basis === 'formula' || basis === 'evaluation';
 }

@@ -6,7 +6,7 @@ import { checksOf } from './checks.js';
 import type { Evaluation } from './evaluation.js';
 import type { Result, Verdict } from './result.js';
 
-/** `delta_db` is B less A. */
+/** One power in both recordings. `delta_db` is B minus A. */
 export interface Change {
   a_dbm: number;
   b_dbm: number;
@@ -16,18 +16,18 @@ export interface Change {
 
 export interface ComparedPoint extends Place {
   chains: Record<string, Change>;
-  /** Null where the point was read in part. */
+  /** It is null if the point was only partly read. */
   total: Change | null;
   drifted: boolean;
 }
 
 export interface Unmatched extends Place {
-  /** Null where the whole point is meant. */
+  /** It is null if the whole point is unmatched. */
   chain: string | null;
   only_in: 'a' | 'b';
 }
 
-/** Null stands for a check that the recording lacks. */
+/** A ratio is null if that recording lacks the check. */
 export interface ExposureChange {
   rules: RulesName;
   name: string;
@@ -47,7 +47,7 @@ export interface Side {
 
 export interface Comparison {
   format: 1;
-  /** `drift` also where a point or chain is in one recording only; `incomplete` where neither has a reading. */
+  /** A point or chain that is in only one recording counts as `drift`. `incomplete` means that nothing was read. */
   verdict: 'within-tolerance' | 'drift' | 'incomplete';
   simulated: boolean;
   tolerance_db: number;
@@ -68,15 +68,15 @@ interface Reading {
 }
 
 /** The readings of every planned point, including those that were read in part or not at all. */
-function readingsOf(evaluation: Evaluation): Map<string, Reading> {
+function readingsByPoint(evaluation: Evaluation): Map<string, Reading> {
   const { points, missing } = evaluation.pointsOfAllSets();
-  const distinct = numberRepeats();
+  const uniqueKey = numberRepeats();
   return new Map(
     [...points, ...missing].map((point) => {
       const { transmitter, mode, freq_mhz, chains_dbm = {} } = point;
       const totalDbm = 'total_dbm' in point ? point.total_dbm : undefined;
       const place = placeOf(point);
-      return [distinct(`${transmitter}\n${mode}\n${freq_mhz}`), { place, chainsDbm: chains_dbm, totalDbm }];
+      return [uniqueKey(`${transmitter}\n${mode}\n${freq_mhz}`), { place, chainsDbm: chains_dbm, totalDbm }];
     }),
   );
 }
@@ -95,59 +95,56 @@ function comparePoint(a: Reading, b: Reading, toleranceDb: number): ComparedPoin
     return changed ? [[chain, changed]] : [];
   });
   const point = { ...a.place, chains: Object.fromEntries(chains), total: change(a.totalDbm, b.totalDbm) };
-  return { ...point, drifted: changesOf(point).some((each) => each.drifted) };
+  return { ...point, drifted: allChanges(point).some((each) => each.drifted) };
 }
 
-function changesOf({ chains, total }: Pick<ComparedPoint, 'chains' | 'total'>): Change[] {
+function allChanges({ chains, total }: Pick<ComparedPoint, 'chains' | 'total'>): Change[] {
   return [...Object.values(chains), ...(total ? [total] : [])];
 }
 
-function onlyIn(side: 'a' | 'b', own: Reading | undefined, other: Reading | undefined): Unmatched[] {
-  if (!wasRead(own)) return [];
-  const chains = wasRead(other) ? Object.keys(own.chainsDbm).filter((chain) => !(chain in other.chainsDbm)) : [null];
-  return chains.map((chain) => ({ ...own.place, chain, only_in: side }));
+function unmatchedIn(side: 'a' | 'b', reading: Reading | undefined, other: Reading | undefined): Unmatched[] {
+  if (!wasRead(reading)) return [];
+  const chains = wasRead(other)
+    ? Object.keys(reading.chainsDbm).filter((chain) => !(chain in other.chainsDbm))
+    : [null];
+  return chains.map((chain) => ({ ...reading.place, chain, only_in: side }));
 }
 
 function exposureChanges(a: Result, b: Result): ExposureChange[] {
-  const changes = new Map<string, ExposureChange>();
-  for (const [side, result] of [
-    ['a_ratio', a],
-    ['b_ratio', b],
-  ] as const) {
-    for (const exposure of result.exposure) {
-      for (const { name, members, ratio } of checksOf(exposure)) {
-        const key = [exposure.rules, ...members.toSorted()].join('\n');
-        const held = changes.get(key) ?? { rules: exposure.rules, name, a_ratio: null, b_ratio: null, delta_db: null };
-        changes.set(key, { ...held, [side]: ratio });
-      }
-    }
-  }
-  return [...changes.values()].map((each) => ({
-    ...each,
-    delta_db: each.a_ratio && each.b_ratio ? factorToDb(each.b_ratio / each.a_ratio) : null,
-  }));
+  const checksByKey = (result: Result): Map<string, { rules: RulesName; name: string; ratio: number }> =>
+    new Map(
+      result.exposure.flatMap((each) =>
+        checksOf(each).map((check) => [
+          [each.rules, ...check.members.toSorted()].join('\n'),
+          { ...check, rules: each.rules },
+        ]),
+      ),
+    );
+  const [inA, inB] = [checksByKey(a), checksByKey(b)];
+  return [...inA, ...[...inB].filter(([key]) => !inA.has(key))].map(([key, { rules, name }]) => {
+    const [a_ratio, b_ratio] = [inA.get(key)?.ratio ?? null, inB.get(key)?.ratio ?? null];
+    return { rules, name, a_ratio, b_ratio, delta_db: a_ratio && b_ratio ? factorToDb(b_ratio / a_ratio) : null };
+  });
 }
 
-function sideOf({ provenance }: Evaluation, { device, unit, verdict, simulated }: Result): Side {
-  const radios = provenance.sessions.flatMap((session) => session.instruments).filter((each) => each.role === 'radio');
-  const firmware = [...new Set(radios.flatMap((radio) => radio.identity.firmware ?? []))];
+function summariseSide({ device, unit, firmware, verdict, simulated }: Result): Side {
   return { device: device.name, unit: unit ?? null, firmware, verdict, simulated };
 }
 
-/** The drift from A to B. Points are matched by transmitter, mode and frequency. */
+/** Calculates the drift from A to B. Points are matched by transmitter, mode and frequency. */
 export function compareRuns(first: Evaluation, second: Evaluation, toleranceDb: number): Comparison {
   const [a, b] = [first.result(), second.result()];
-  const [inA, inB] = [readingsOf(first), readingsOf(second)];
+  const [inA, inB] = [readingsByPoint(first), readingsByPoint(second)];
   const points: ComparedPoint[] = [];
   const unmatched: Unmatched[] = [];
   const inNeither: Place[] = [];
   for (const [key, { place }] of new Map([...inA, ...inB])) {
     const [ofA, ofB] = [inA.get(key), inB.get(key)];
-    unmatched.push(...onlyIn('a', ofA, ofB), ...onlyIn('b', ofB, ofA));
+    unmatched.push(...unmatchedIn('a', ofA, ofB), ...unmatchedIn('b', ofB, ofA));
     if (wasRead(ofA) && wasRead(ofB)) points.push(comparePoint(ofA, ofB, toleranceDb));
     else if (!wasRead(ofA) && !wasRead(ofB)) inNeither.push(place);
   }
-  const deltasDb = points.flatMap(changesOf).map((each) => each.delta_db);
+  const deltasDb = points.flatMap(allChanges).map((each) => each.delta_db);
   const drifted = unmatched.length > 0 || points.some((point) => point.drifted);
   return {
     format: 1,
@@ -155,9 +152,11 @@ export function compareRuns(first: Evaluation, second: Evaluation, toleranceDb: 
     simulated: a.simulated || b.simulated,
     tolerance_db: toleranceDb,
     largest_delta_db:
-      deltasDb.length > 0 ? deltasDb.reduce((most, each) => (Math.abs(each) > Math.abs(most) ? each : most)) : null,
-    a: sideOf(first, a),
-    b: sideOf(second, b),
+      deltasDb.length > 0
+        ? deltasDb.reduce((largest, each) => (Math.abs(each) > Math.abs(largest) ? each : largest))
+        : null,
+    a: summariseSide(a),
+    b: summariseSide(b),
     points,
     unmatched,
     in_neither: inNeither,

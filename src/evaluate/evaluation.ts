@@ -1,76 +1,47 @@
 import { MpeError } from '../common/errors.js';
-import { distinct, groupBy } from '../common/lists.js';
+import { applicable, distinct } from '../common/lists.js';
 import { isAlwaysDoubt } from '../events/codes/registry.js';
 import type { DoubtEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
 import { RfState } from '../events/rf-state.js';
 import type { RulesName } from '../exposure/limits.js';
 import { type AntennaCase, antennaCasesOf, narrowProfile } from '../profile/cases.js';
-import { describePoint, planPoints, pointKey } from '../profile/plan.js';
+import { describePoint, type PointRef, planPoints, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { type Assessment, CaseEvaluation } from './case-evaluation.js';
+import { AntennaSetEvaluation, type Assessment } from './antenna-set-evaluation.js';
 import { worstOf } from './checks.js';
 import type { DoubtSummary } from './doubts/doubt-list.js';
 import { SessionDoubts } from './doubts/from-sessions.js';
-import type { PointPower } from './exposure/figures.js';
+import type { PointPower } from './exposure/point-power.js';
 import type { HistoryStep } from './monitor/summary.js';
 import { Points } from './points/points.js';
 import { Provenance } from './provenance.js';
-import { notesOf } from './remarks/notes.js';
-import { reasonsOf } from './remarks/reasons.js';
+import { resultNotes } from './remarks/notes.js';
+import { reasonsForAllSets } from './remarks/reasons.js';
 import { RemarkList } from './remarks/remark-list.js';
-import { warningsOf } from './remarks/warnings.js';
+import { resultWarnings } from './remarks/warnings.js';
 import { type Result, type ResultPoint, type Standing, type TransmitterExposure, VERDICTS } from './result.js';
 import { worstVerdict } from './verdict.js';
 
-/** The result for one antenna set. A profile without sets has one, with no name. */
+/** The result for one antenna set. A profile without sets has one such result, with no name. */
 export interface AntennaResult {
   name: string | undefined;
   profile: Profile;
   result: Result;
 }
 
-interface AssessedCase extends Assessment {
-  evaluated: CaseEvaluation;
+/** The set with the worst verdict, and among those the first with the highest ratio. */
+function worstSet(sets: readonly Assessment[]): Assessment {
+  const rank = ({ verdict }: Assessment): number => VERDICTS.indexOf(verdict);
+  const ratio = ({ exposure }: Assessment): number => worstOf(exposure)?.ratio ?? 0;
+  return sets.toSorted((a, b) => rank(a) - rank(b) || ratio(b) - ratio(a))[0] as Assessment;
 }
 
-/** The item with the worst verdict, and among those the first with the least margin. */
-function worstBy<Item>(items: readonly Item[], rankOf: (item: Item) => [verdict: number, margin: number]): Item {
-  return items.reduce((worst, item) => {
-    const [[worstRank, worstMargin], [rank, margin]] = [rankOf(worst), rankOf(item)];
-    return rank < worstRank || (rank === worstRank && margin < worstMargin) ? item : worst;
-  });
-}
-
-function worstCase(cases: readonly AssessedCase[]): AssessedCase {
-  return worstBy(cases, ({ verdict, exposure }) => [VERDICTS.indexOf(verdict), -(worstOf(exposure)?.ratio ?? 0)]);
-}
-
-function worstPoint(points: readonly ResultPoint[]): ResultPoint {
-  return worstBy(points, ({ verdict, margin_db, exposure }) => [
-    VERDICTS.indexOf(worstVerdict([verdict, exposure?.verdict ?? 'pass'])),
-    Math.min(margin_db ?? Number.POSITIVE_INFINITY, exposure?.margin_db ?? Number.POSITIVE_INFINITY),
-  ]);
-}
-
-/** The reasons of the other antenna sets that do not pass. A reason that several share is given once. */
-function reasonsOfOtherSets(shown: AssessedCase, given: readonly string[], all: readonly AssessedCase[]): string[] {
-  const found = all
-    .filter((each) => each !== shown && each.verdict !== 'pass')
-    .flatMap((each) =>
-      reasonsOf(each.evaluated.findings(each)).map((reason) => ({ reason, set: each.evaluated.antenna })),
-    )
-    .filter(({ reason }) => !given.includes(reason));
-  return [...groupBy(found, ({ reason }) => reason)].map(
-    ([reason, sets]) => `with the antenna set ${sets.map(({ set }) => set).join(' or ')}: ${reason}`,
-  );
-}
-
-/** A monitor is judged only for the antenna sets in which its point exists. */
-function casesToJudge({ monitor }: StartEvent, covered: Profile): AntennaCase[] {
-  const cases = antennaCasesOf(covered);
-  if (!monitor) return cases;
-  const withPoint = cases.filter(({ profile }) =>
-    planPoints(profile).some(({ ref }) => pointKey(ref) === pointKey(monitor.point)),
+/** A monitor is evaluated only for the antenna sets in which its point exists. */
+function setsToEvaluate({ monitor }: StartEvent, profile: Profile): AntennaCase[] {
+  const sets = antennaCasesOf(profile);
+  if (!monitor) return sets;
+  const withPoint = sets.filter((set) =>
+    planPoints(set.profile).some(({ ref }) => pointKey(ref) === pointKey(monitor.point)),
   );
   if (withPoint.length > 0) return withPoint;
   const point = describePoint(monitor.point);
@@ -83,25 +54,26 @@ function casesToJudge({ monitor }: StartEvent, covered: Profile): AntennaCase[] 
  */
 export class Evaluation {
   readonly provenance: Provenance;
-  readonly cases: readonly CaseEvaluation[];
-  /** The points of all antenna sets together, for counting progress. It is not needed with a single set. */
+  /** There is one for each antenna set. */
+  readonly cases: readonly AntennaSetEvaluation[];
+  /** With several antenna sets, this holds the points of all of them, for counting progress. */
   private readonly allPoints: Points | undefined;
-  private readonly rf: RfState;
+  private readonly rf = new RfState();
   private readonly sessionDoubts = new SessionDoubts();
-  private readonly remarks = { warning: new RemarkList(), note: new RemarkList() };
+  private readonly eventRemarks = { warning: new RemarkList(), note: new RemarkList() };
 
-  constructor(private readonly start: StartEvent) {
-    const covered = narrowProfile(start.profile, start.covers ?? {});
-    this.provenance = new Provenance(start, covered);
-    this.rf = new RfState(start);
+  constructor(start: StartEvent) {
+    const narrowed = narrowProfile(start.profile, start.covers ?? {});
+    this.provenance = new Provenance(start, narrowed);
+    this.rf.apply(start);
     this.sessionDoubts.apply(start);
-    this.cases = casesToJudge(start, covered).map((each) => new CaseEvaluation(each, start, this.provenance));
-    this.allPoints = this.cases.length > 1 && !start.monitor ? new Points(covered, start) : undefined;
+    this.cases = setsToEvaluate(start, narrowed).map((set) => new AntennaSetEvaluation(set, start, this.provenance));
+    this.allPoints = this.cases.length > 1 && !start.monitor ? new Points(narrowed, start) : undefined;
   }
 
-  /** The profile of the market and the antenna set that the result shows. */
+  /** The profile, narrowed to the market and the antenna set that the result shows. */
   get profile(): Profile {
-    return this.caseOf().profile;
+    return this.findSet().profile;
   }
 
   get unit(): string | undefined {
@@ -116,148 +88,160 @@ export class Evaluation {
     return this.provenance.firmware;
   }
 
-  /** Returns the point that this event completed, if any, as it is with its worst antenna set. */
-  apply(event: RunEvent): ResultPoint | undefined {
+  /** Returns the point that this event completed, if any. */
+  apply(event: RunEvent): PointRef | undefined {
     if (event.type === 'start') {
       throw new MpeError(
         'USAGE',
-        'the events are those of more than one run; evaluate each run by itself, and combine recordings with summary',
+        'the events belong to more than one run; evaluate each run by itself, and combine recordings with summary',
       );
     }
     this.rf.apply(event);
-    const traced = this.provenance.apply(event);
+    this.provenance.apply(event);
     this.allPoints?.apply(event);
+    const tracedPoint = this.provenance.traces.apply(event);
     const doubts: DoubtEvent[] = this.sessionDoubts.apply(event);
     if (event.type === 'warning' && isAlwaysDoubt(event.code)) doubts.push({ ...event, type: 'doubt', bound_db: null });
-    else if (event.type === 'warning' || event.type === 'note') this.remarks[event.type].add(event);
-    const points = this.cases.flatMap((each) => {
-      for (const doubt of doubts) each.apply(doubt);
-      return each.apply(event, traced) ?? [];
-    });
-    return points.length > 0 ? worstPoint(points) : undefined;
+    else if (event.type === 'warning' || event.type === 'note') this.eventRemarks[event.type].add(event);
+    for (const set of this.cases) {
+      for (const doubt of doubts) set.apply(doubt);
+      if (tracedPoint) set.updateSpectrum(tracedPoint);
+      set.apply(event);
+    }
+    if (event.type !== 'reading') return undefined;
+    return this.cases.some(({ points }) => points.find(event.point)?.isComplete) ? event.point : undefined;
   }
 
-  /** Where the run stands now. Its cost does not grow with the number of points. */
+  /** The verdict and progress so far, for a live view. Its cost does not grow with the number of points. */
   standing(): Standing {
     const { provenance } = this;
-    const { evaluated, verdict, exposure, doubts, doubtsBarPass, monitor } = worstCase(this.assess());
-    const points = this.allPoints ?? evaluated.points;
+    const { set, verdict, exposure, doubts, doubtsPreventPass, monitor } = worstSet(this.assess());
+    const points = this.allPoints ?? set.points;
     return {
       verdict,
       ended: provenance.latest.end !== undefined,
       simulated: provenance.simulated,
-      rf: monitor?.listen ? 'listening' : this.rf.shown,
-      done: points.wholeCount,
+      rf: monitor?.listen ? 'listening' : this.rf.worstState,
+      done: points.completeCount,
       given_up: points.givenUpCount,
       total: points.total,
       doubts: doubts.length,
-      doubts_bar_pass: doubtsBarPass,
-      ...(evaluated.antenna !== undefined && { antenna: evaluated.antenna }),
+      doubts_bar_pass: doubtsPreventPass,
+      ...(set.antenna !== undefined && { antenna: set.antenna }),
       worst: worstOf(exposure),
       exposure,
       ...(monitor && { monitor }),
     };
   }
 
-  /** The doubts so far. It is as cheap as `standing`. */
+  /** The doubts so far, for a live view. */
   doubts(): DoubtSummary[] {
-    return worstCase(this.assess()).doubts;
+    return worstSet(this.assess()).doubts;
   }
 
-  /** Its cost grows with the number of points, so a live view asks for `standing` instead. */
+  /** The full result, which is calculated afresh from all points. */
   result(): Result {
-    const cases = this.assessAgain();
-    return this.resultOf(worstCase(cases), cases);
+    const sets = this.assessAfresh();
+    return this.buildResult(worstSet(sets), sets);
   }
 
   /** The full result for each antenna set, in the profile's order. */
   antennaResults(): AntennaResult[] {
-    return this.assessAgain().map((each) => ({
-      name: each.evaluated.antenna,
-      profile: each.evaluated.profile,
-      result: this.resultOf(each, [each]),
+    return this.assessAfresh().map((each) => ({
+      name: each.set.antenna,
+      profile: each.set.profile,
+      result: this.buildResult(each, [each]),
     }));
   }
 
-  /** Every point once, as its worst antenna set judges it. A result has only the modes of the set that it shows. */
-  pointsOfAllSets(): Pick<Result, 'points' | 'missing'> {
-    const ordered = (this.allPoints ?? this.caseOf().points).ordered();
-    const points = ordered
-      .map(({ ref }) => this.cases.flatMap((each) => each.resultPointAt(ref) ?? []))
-      .flatMap((judged) => (judged.length > 0 ? worstPoint(judged) : []));
-    const missing = this.cases.flatMap((each) => each.missing());
-    return { points, missing: [...new Map(missing.map((each) => [JSON.stringify(each), each])).values()] };
+  /** A complete point, evaluated with the antenna set that gives it the worst verdict and then the lowest margin. */
+  pointWithWorstSet(ref: PointRef): ResultPoint | undefined {
+    const rank = ({ verdict, exposure }: ResultPoint): number =>
+      VERDICTS.indexOf(worstVerdict([verdict, exposure?.verdict ?? 'pass']));
+    const marginDb = ({ margin_db, exposure }: ResultPoint): number =>
+      Math.min(margin_db ?? Number.MAX_VALUE, exposure?.margin_db ?? Number.MAX_VALUE);
+    const points = this.cases.flatMap((set) => set.resultPointAt(ref) ?? []);
+    return points.sort((a, b) => rank(a) - rank(b) || marginDb(a) - marginDb(b))[0];
   }
 
-  /** Each transmitter's worst point among those with the same key, judged as if it had no others. */
-  worstCasesBy(rules: RulesName, keyOf: (power: PointPower) => string, antenna?: string): TransmitterExposure[] {
-    return this.caseOf(antenna).worstCasesBy(rules, keyOf);
+  /** Every point once, with its worst antenna set. A result has only the modes of the set that it shows. */
+  pointsOfAllSets(): Pick<Result, 'points' | 'missing'> {
+    const ordered = (this.allPoints ?? this.findSet().points).ordered();
+    const missing = this.cases.flatMap((set) => set.missing());
+    return {
+      points: ordered.flatMap(({ ref }) => this.pointWithWorstSet(ref) ?? []),
+      missing: [...new Map(missing.map((each) => [JSON.stringify(each), each])).values()],
+    };
+  }
+
+  /** Groups each transmitter's points by a key, and evaluates each group as if the transmitter had no other points. */
+  worstCasesBy(rules: RulesName, groupKey: (power: PointPower) => string, antenna?: string): TransmitterExposure[] {
+    return this.findSet(antenna).worstCasesBy(rules, groupKey);
   }
 
   monitorHistory(): HistoryStep[] | undefined {
-    return this.caseOf().monitor?.history.steps();
+    return this.findSet().monitor?.history.steps();
   }
 
-  /** What bars a pass even when every point has been read. */
+  /** The failures that prevent a pass even when every point has been read. */
   benchFailures(): string[] {
-    const { end } = this.provenance.latest;
-    const failures = this.rf.problems;
-    if (end?.outcome === 'broken') failures.push(end.message ?? 'the bench failed');
-    if (end?.outcome === 'cut' && this.start.monitor)
-      failures.push('the monitor did not end in order, so readings may be lost');
-    return distinct(failures);
+    const { outcome, message = 'the bench failed' } = this.provenance.latest.end ?? {};
+    const isMonitor = this.cases.some(({ monitor }) => monitor);
+    return distinct(
+      applicable([
+        ...this.rf.problems,
+        outcome === 'broken' && message,
+        outcome === 'cut' && isMonitor && 'the monitor did not shut down normally, so readings may be lost',
+      ]),
+    );
   }
 
-  /** Finds an antenna set by name. Without a name, it gives the set that the result shows. */
-  private caseOf(antenna?: string): CaseEvaluation {
-    return this.cases.find((each) => each.antenna === antenna) ?? worstCase(this.assess()).evaluated;
+  /** Finds an antenna set by name. Without a name, it returns the set that the result shows. */
+  private findSet(antenna?: string): AntennaSetEvaluation {
+    return this.cases.find((set) => set.antenna === antenna) ?? worstSet(this.assess()).set;
   }
 
-  private assess(): AssessedCase[] {
-    const endedWell = this.provenance.latest.end !== undefined && this.benchFailures().length === 0;
-    return this.cases.map((evaluated) => ({ evaluated, ...evaluated.assess(endedWell) }));
+  private assess(): Assessment[] {
+    const endedNormally = this.provenance.latest.end !== undefined && this.benchFailures().length === 0;
+    return this.cases.map((set) => set.assess(endedNormally));
   }
 
-  /** Counts the points in their own order, so that a result does not depend on when a live view last looked. */
-  private assessAgain(): AssessedCase[] {
-    for (const each of this.cases) each.recount();
+  /** A result must not depend on the order in which points arrived, or on when a live view last asked. */
+  private assessAfresh(): Assessment[] {
+    for (const set of this.cases) set.discardTally();
     return this.assess();
   }
 
-  private resultOf(shown: AssessedCase, all: readonly AssessedCase[]): Result {
-    const { provenance, unit } = this;
-    const { evaluated, verdict, exposure, monitor } = shown;
-    const { profile, antenna } = evaluated;
-    const { uncertaintyDb, covers } = provenance;
-    const findings = evaluated.findings(shown);
-    const reasons = reasonsOf(findings);
-    const warnings = [...this.remarks.warning.all(), ...warningsOf(findings)];
+  private buildResult(shown: Assessment, all: readonly Assessment[]): Result {
+    const { unit, tags, firmware, simulated, uncertaintyDb, covers } = this.provenance;
+    const { set, verdict, exposure, monitor } = shown;
+    const { profile, antenna } = set;
+    const points = set.resultPoints();
+    const warnings = [...this.eventRemarks.warning.all(), ...resultWarnings(shown, points)];
     return {
       format: 1,
       verdict,
-      simulated: provenance.simulated,
+      simulated,
       marginal: verdict === 'pass' && warnings.some((warning) => warning.code === 'MARGINAL'),
-      reasons: [...this.benchFailures(), ...reasons, ...reasonsOfOtherSets(shown, reasons, all)],
+      reasons: [...this.benchFailures(), ...reasonsForAllSets(shown, all)],
       device: profile.device,
       ...(unit !== undefined && { unit }),
-      firmware: provenance.firmware,
-      tags: provenance.tags,
+      firmware,
+      tags,
       ...(covers && { covers }),
       ...(antenna !== undefined && { antenna }),
-      antennas: all.flatMap(({ evaluated: { antenna: name }, verdict }) =>
-        name === undefined ? [] : { name, verdict },
-      ),
+      antennas: all.flatMap(({ set: { antenna: name }, verdict }) => (name === undefined ? [] : { name, verdict })),
       reflection: profile.reflection,
       ...(profile.arithmetic && { arithmetic: profile.arithmetic }),
       ...(uncertaintyDb !== undefined && { uncertainty_db: uncertaintyDb }),
       simultaneous_assumed: !profile.simultaneous && profile.transmitters.length > 1,
-      points: findings.points,
-      doubts: findings.doubts,
-      missing: findings.missing,
+      points,
+      doubts: set.tally.doubts.withPoints(exposure),
+      missing: set.missing(),
       exposure,
-      greatest_gains: evaluated.greatestGains(findings.missing),
+      greatest_gains: set.maxAntennaGains(),
       warnings,
-      notes: [...notesOf(findings), ...this.remarks.note.all()],
+      notes: [...resultNotes(shown, points), ...this.eventRemarks.note.all()],
       ...(monitor && { monitor }),
     };
   }

@@ -4,25 +4,38 @@ import type { CaseChoice } from '../profile/cases.js';
 import { Evaluation } from './evaluation.js';
 import type { ResultPoint } from './result.js';
 
-/** One step of the fold. `evaluation` is the same live object in every update of a stream. */
+/** The outcome of one event. `evaluation` is the same live object in every update of a stream. */
 export interface Update {
   event: RunEvent;
-  /** The point that this event completed. */
-  point?: ResultPoint;
+  /** The point that this event completed. It is calculated on first use, since most runs have no view that shows it. */
+  readonly point?: ResultPoint;
   evaluation: Evaluation;
 }
 
-/** The fold's step function, for `scan` or a plain loop. */
+/** Applies one event to the evaluation. It is the reducer for `scan` or a plain loop. */
 export function step(previous: Update | undefined, event: RunEvent): Update {
-  if (previous) return { event, point: previous.evaluation.apply(event), evaluation: previous.evaluation };
-  if (event.type !== 'start') throw new RangeError('a stream of events begins with "start"');
-  return { event, evaluation: new Evaluation(event) };
+  if (!previous) {
+    if (event.type !== 'start') throw new RangeError('a stream of events must begin with "start"');
+    return { event, evaluation: new Evaluation(event) };
+  }
+  const { evaluation } = previous;
+  const completed = evaluation.apply(event);
+  if (!completed) return { event, evaluation };
+  let point: ResultPoint | undefined;
+  return {
+    event,
+    evaluation,
+    get point(): ResultPoint | undefined {
+      point ??= evaluation.pointWithWorstSet(completed);
+      return point;
+    },
+  };
 }
 
 /** Evaluates a complete list of events. */
 export function evaluateAll(events: Iterable<RunEvent>, choice: CaseChoice = {}): Evaluation {
   let update: Update | undefined;
   for (const event of events) update = step(update, covering(event, choice));
-  if (!update) throw new RangeError('no events to evaluate');
+  if (!update) throw new RangeError('there are no events to evaluate');
   return update.evaluation;
 }

@@ -2,7 +2,7 @@ import type { RuleSet } from '../exposure/limits.js';
 import { exceeds } from '../exposure/units.js';
 import type { Doubt, Judgement, ResultPoint, TransmitterExposure, Verdict } from './result.js';
 
-/** How figures are shown, in every view. Verdicts never use these. */
+// These functions format figures for every view. Verdicts use the unrounded figures.
 
 export function formatDb(value: number, decimals: number = 2): string {
   const text = value.toFixed(decimals);
@@ -10,30 +10,30 @@ export function formatDb(value: number, decimals: number = 2): string {
   return /^-0\.0*$/.test(text) ? (exceeds(0, value) ? value.toPrecision(1) : text.slice(1)) : text;
 }
 
-/** Four significant digits, without an exponent in any range that a radio reaches. */
+/** Formats to significant digits, without an exponent in any range that a radio reaches. */
 export function formatSignificant(value: number, digits: number = 4): string {
   const rounded = Number(value.toPrecision(digits));
   if (!Number.isFinite(rounded) || Math.abs(rounded) < 1e-9) return value.toPrecision(digits);
   return rounded.toFixed(Math.max(0, digits - 1 - Math.floor(Math.log10(Math.abs(rounded)))));
 }
 
-function distinguish(
+function formatDistinctFromLimit(
   value: number,
   limit: number | null | undefined,
-  format: (value: number, extra: number) => string,
+  format: (value: number, extraDigits: number) => string,
 ): string {
-  let extra = 0;
+  let extraDigits = 0;
   if (limit != null && exceeds(value, limit))
-    while (extra < 8 && format(value, extra) === format(limit, extra)) extra++;
-  return format(value, extra);
+    while (extraDigits < 8 && format(value, extraDigits) === format(limit, extraDigits)) extraDigits++;
+  return format(value, extraDigits);
 }
 
 /** A value over its limit gets more digits where it would otherwise look equal to it. */
 export function formatAgainst(value: number, limit: number): string {
-  return distinguish(value, limit, (each, extra) => formatSignificant(each, 4 + extra));
+  return formatDistinctFromLimit(value, limit, (each, extraDigits) => formatSignificant(each, 4 + extraDigits));
 }
 
-/** Has one digit more than the density that is calculated from it. */
+/** A power gets one digit more than the density that is calculated from it. */
 export function formatMw(valueMw: number): string {
   return formatSignificant(valueMw, 5);
 }
@@ -57,7 +57,7 @@ export function describeBound({ bound_db }: Pick<Doubt, 'bound_db'>): string {
 }
 
 export function formatDbmAgainst(valueDbm: number, limitDbm: number | null | undefined): string {
-  return distinguish(valueDbm, limitDbm, (each, extra) => formatDb(each, 2 + extra));
+  return formatDistinctFromLimit(valueDbm, limitDbm, (each, extraDigits) => formatDb(each, 2 + extraDigits));
 }
 
 /** A minimum separation distance is rounded up, so that it is never too short. */
@@ -71,13 +71,13 @@ export function formatGreatestGain(gainDbi: number): string {
 }
 
 export function formatDuration(durationS: number): string {
-  const whole = Math.round(durationS);
-  if (whole < 60) return `${whole} s`;
-  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
-  return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+  const seconds = Math.round(durationS);
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${Math.floor(seconds / 3600)} h ${Math.floor((seconds % 3600) / 60)} min`;
 }
 
-/** The length of an averaging window. */
+/** Formats the length of an averaging window. */
 export function formatMinutes(durationS: number): string {
   return formatSignificant(durationS / 60, 2);
 }

@@ -2,7 +2,6 @@ import type { Bench } from '../bench/bench-schema.js';
 import { distinct } from '../common/lists.js';
 import type { EndEvent, InstrumentEvent, ResumeEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
 import type { CaseChoice } from '../profile/cases.js';
-import type { PointRef } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { Traces } from './traces.js';
 
@@ -13,12 +12,12 @@ export interface Session {
   productVersion: string;
   bench: Bench | undefined;
   instruments: InstrumentEvent[];
-  /** Attempts that failed, whether or not a retry succeeded. */
+  /** The number of attempts that failed, whether or not a retry succeeded. */
   faults: number;
   end?: EndEvent;
 }
 
-/** Where the readings came from: the unit, the conditions, and the sessions with their instruments. */
+/** Records where the readings came from: the unit, the conditions, and the sessions with their instruments. */
 export class Provenance {
   readonly source: StartEvent['source'];
   /** The one market or antenna set that is judged, as the profile spells it. */
@@ -31,41 +30,39 @@ export class Provenance {
   /** The largest measurement uncertainty that any session's bench states. */
   uncertaintyDb: number | undefined;
 
-  /** `covered` is the profile once it is narrowed as the event asks. */
-  constructor(start: StartEvent, covered: Profile = start.profile) {
+  /** `narrowed` is the profile after `start.covers` has been applied to it. */
+  constructor(start: StartEvent, narrowed: Profile = start.profile) {
     const { market, antenna } = start.covers ?? {};
     const covers = {
-      ...(market !== undefined && { market: covered.markets?.[0] }),
-      ...(antenna !== undefined && { antenna: covered.antennas?.[0]?.name }),
+      ...(market !== undefined && { market: narrowed.markets?.[0] }),
+      ...(antenna !== undefined && { antenna: narrowed.antennas?.[0]?.name }),
     };
     this.source = start.source;
     this.covers = Object.keys(covers).length > 0 ? covers : undefined;
-    this.begin(start);
+    this.beginSession(start);
   }
 
   get latest(): Session {
     return this.sessions.at(-1) as Session;
   }
 
-  /** The versions that the radios gave. */
+  /** The firmware versions that the radios reported. */
   get firmware(): string[] {
     const radios = this.sessions.flatMap(({ instruments }) => instruments).filter(({ role }) => role === 'radio');
     return distinct(radios.flatMap(({ identity }) => identity.firmware ?? []));
   }
 
-  /** Returns the point whose spectrum this event changed, if any. */
-  apply(event: RunEvent): PointRef | undefined {
-    if (event.type === 'resume') this.begin(event);
+  apply(event: RunEvent): void {
+    if (event.type === 'resume') this.beginSession(event);
     else if (event.type === 'fault') this.latest.faults++;
     else if (event.type === 'end') this.latest.end = event;
     else if (event.type === 'instrument') {
       this.latest.instruments.push(event);
       this.simulated ||= event.simulated === true;
     }
-    return this.traces.apply(event);
   }
 
-  private begin({ time, product_version, bench, simulated, unit, tags }: StartEvent | ResumeEvent): void {
+  private beginSession({ time, product_version, bench, simulated, unit, tags }: StartEvent | ResumeEvent): void {
     this.sessions.push({ time, productVersion: product_version, bench, instruments: [], faults: 0 });
     this.unit ??= unit;
     this.tags = { ...this.tags, ...tags };

@@ -11,7 +11,7 @@ import type { PointLimitFields } from './points/limit-fields.js';
 
 export type { MonitorSummary };
 
-/** In order of precedence: the first that applies is the verdict. */
+/** These are in order of precedence: the first that applies is the verdict. */
 export const VERDICTS = ['fail', 'needs-sar', 'incomplete', 'pass'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
@@ -21,12 +21,12 @@ export type PointVerdict = Exclude<Verdict, 'needs-sar'>;
 /** The four keys that name a point. */
 export type PointName = Omit<PointRef, 'row'>;
 
-/** The exposure from one point, if its transmitter sent alone. */
+/** The exposure from one point, if its transmitter transmitted alone. */
 export interface PointExposure {
   verdict: Verdict;
   /** The margin to the nearest limit, or to the exemption where that decides. It is null where neither does. */
   margin_db: number | null;
-  /** The rules that leave the least margin. */
+  /** The rules that give the lowest margin. */
   rules: RulesName;
 }
 
@@ -40,7 +40,7 @@ export interface ProductionWindow {
 }
 
 export interface ResultPoint extends PointName, PointLimitFields {
-  /** Empty where only the total of several chains is known. */
+  /** It is empty where only the total of several chains is known. */
   chains_dbm: Record<string, number>;
   total_dbm: number;
   /** The verdict against the conducted limit, the tune-up maximum, the cap and the production window. */
@@ -48,16 +48,16 @@ export interface ResultPoint extends PointName, PointLimitFields {
   /** Why the point fails, with its figure. */
   breach?: string;
   source: 'measured' | 'table' | 'declared';
-  /** Absent for a monitored point, whose time average is judged instead. */
+  /** It is absent for a monitored point, whose time average is judged instead. */
   exposure?: PointExposure;
-  /** Where a listed doubt touches the point: the least of its margins with the doubts added. Null with no bound. */
+  /** The lowest margin with the doubts added, if a listed doubt applies. It is null if a doubt has no bound. */
   margin_with_doubts_db?: number | null;
   /** The target of each chain that has one. */
   targets_dbm?: Record<string, number>;
   /** The production window as offsets from the target, such as [-2, 1.5], and as powers. */
   tolerance_db?: [low: number, high: number];
   window?: ProductionWindow[];
-  /** Present where a radiated power was declared. `total_dbm` is then the EIRP less the gain. */
+  /** It is present where a radiated power was declared. `total_dbm` is then the EIRP less the gain. */
   radiated?: Radiated;
   /** The 26 dB bandwidth of the narrowest chain, as an analyser measured it. */
   width_26db_mhz?: number;
@@ -79,7 +79,7 @@ export interface MissingPoint extends Place {
   partial_total_dbm?: number;
 }
 
-/** A reason to think that the true power or exposure is higher, with the points that it touches. */
+/** A reason to think that the true power or exposure is higher, with the points that it applies to. */
 export interface Doubt extends Suspicion {
   points: PointName[];
   /** A check on one of its points passes as read, and not with the doubts added. */
@@ -88,6 +88,7 @@ export interface Doubt extends Suspicion {
 
 /** One exemption, at the point that comes closest to its threshold. */
 export interface Exemption {
+  /** The name of the exemption. */
   route: string;
   threshold_mw: number;
   value_mw: number;
@@ -96,31 +97,32 @@ export interface Exemption {
   margin_db: number;
   /** It comes from the FCC's guidance before 2021. */
   legacy?: true;
-  /** Shown for information; it decides no verdict here. */
+  /** It is shown for information, and decides no verdict here. */
   informative?: true;
   /** The legacy exclusion's rounded figure, (P/d)·√F, and its limit. */
   test_value?: number;
   test_limit?: number;
 }
 
+/** The verdict on the exposure from one transmitter or one group. */
 export interface Judgement {
   verdict: Verdict;
-  /** What the verdict rests on: the density formula, an exemption, measured ratios alone, or nothing (`needs-sar`). */
+  /** What the verdict is based on: the density formula, an exemption, measured ratios alone, or nothing (`needs-sar`). */
   basis: 'formula' | 'exemption' | 'evaluation' | 'none';
-  /** The verdict's grounds, in words. */
+  /** The reason for the verdict, in words. */
   reason: string;
   ratio: number;
   /** The margin of the ratio to 1. */
   margin_db: number;
   min_distance_cm: number;
-  /** Under the `arithmetic` option: the ratio without its rounding. */
+  /** The ratio without the rounding of the `arithmetic` option. */
   exact_ratio?: number;
-  /** Where the basis is an exemption: how far the power lies under its threshold. */
+  /** The margin to the exemption's threshold, where the basis is an exemption. */
   exemption_margin_db?: number;
   evaluation_due?: DueEvaluation[];
   /** A point is missing, so the figures are lower bounds, and the verdict is not `pass`. */
   partial?: true;
-  /** Where a listed doubt raises them: the ratio and the deciding margin with all doubts added. Null with no bound. */
+  /** The ratio and the deciding margin with all doubts added, if a listed doubt applies. Null means no bound. */
   ratio_with_doubts?: number | null;
   margin_with_doubts_db?: number | null;
   /** It passes as read and not with the doubts added, so the verdict is `incomplete`. */
@@ -128,7 +130,7 @@ export interface Judgement {
   marginal?: true;
 }
 
-/** A transmitter that is known only by a share of the limit, found by a SAR or field measurement. */
+/** A transmitter that is known only by its ratio to the limit, from a SAR or field measurement. */
 export interface EvaluatedExposure extends Judgement {
   name: string;
   distance_cm: number;
@@ -142,7 +144,7 @@ export interface TransmitterExposure extends Judgement {
   channel: number | null;
   freq_mhz: number;
   distance_cm: number;
-  /** What the user manual is to state for this transmitter's antenna. */
+  /** The separation to state in the user manual for this transmitter's antenna. */
   separation_cm: number | null;
   radiated?: Radiated;
   /** A measured ratio. It replaces the formula where that does not apply, and elsewhere the higher of the two is used. */
@@ -171,7 +173,7 @@ export interface TransmitterExposure extends Judgement {
   eirp_mw: number;
   density_mw_cm2: number;
   density_w_m2: number;
-  /** NaN (null in JSON) where the rules have none: `ratio` is then the measured one, or the share of the exemption. */
+  /** It is NaN (null in JSON) where the rules have none. `ratio` is then the measured one, or that to the exemption. */
   limit_mw_cm2: number;
   limit_w_m2: number;
   /** ICNIRP 2020's limit for local exposure is the stricter one, so it is used, with an average over 6 minutes. */
@@ -183,7 +185,7 @@ export interface TransmitterExposure extends Judgement {
 
 export interface GroupExposure extends Judgement {
   transmitters: string[];
-  /** The sum of the members' shares of their exemption thresholds; null where a member has no exemption. */
+  /** The sum of the members' ratios to their exemption thresholds. It is null if a member has no exemption. */
   exemption_sum: number | null;
   exempt: boolean;
 }
@@ -193,13 +195,13 @@ export interface Exposure {
   distance_cm: number;
   verdict: Verdict;
   transmitters: TransmitterExposure[];
-  /** Absent where there are none. */
+  /** It is absent if there are none. */
   evaluated?: EvaluatedExposure[];
   simultaneous: GroupExposure[];
-  /** The highest ratio or sum, and the distance that it needs. Null before any reading. */
+  /** The highest ratio or sum, and the distance that it needs. They are null before any reading. */
   worst_ratio: number | null;
   min_distance_cm: number | null;
-  /** The separation to state in the user manual. Null where none can be stated from these figures. */
+  /** The separation to state in the user manual. It is null if none follows from these figures. */
   separation_cm: number | null;
 }
 
@@ -207,17 +209,17 @@ export interface Exposure {
 export interface GreatestGain {
   transmitter: string;
   band?: string;
-  /** The gain that exposure allows when it sends alone, under the strictest `rules`. */
+  /** The gain that exposure allows when it transmits alone, under the strictest `rules`. */
   exposure_dbi: number;
   rules: RulesName;
-  /** The gain that a cap on EIRP or ERP, or an automatic conducted limit, allows; null where there is none. */
+  /** The gain that a cap on EIRP or ERP, or an automatic conducted limit, allows, or null if there is none. */
   cap_dbi: number | null;
   cap_basis?: string;
-  /** The gain that its most restrictive `group` allows; null where it is in none, or the others leave no room. */
+  /** The gain that its most restrictive `group` allows. It is null if it is in none, or the others use up the limit. */
   groups_dbi: number | null;
   group?: string[];
   group_rules?: RulesName;
-  /** The lowest of those three gains; null where no gain would pass. */
+  /** The lowest of those three gains, or null if no gain would pass. */
   max_gain_dbi: number | null;
   binds: 'exposure' | 'cap' | 'groups';
 }
@@ -233,19 +235,19 @@ export interface Result {
   reasons: string[];
   device: { name: string; model?: string; applicant?: string; fcc_id?: string; ic?: string };
   unit?: string;
-  /** The versions that the radios gave. */
+  /** The firmware versions that the radios reported. */
   firmware: string[];
   tags: Tags;
-  /** Present where only one market or one antenna set was judged. */
+  /** It is present where only one market or one antenna set was judged. */
   covers?: CaseChoice;
   /** The worst antenna set, which the points, doubts and exposure of this result are for. */
   antenna?: string;
-  /** The verdict of each set that was judged, in the profile's order. Empty where the profile has none. */
+  /** The verdict of each set that was judged, in the profile's order. It is empty if the profile has none. */
   antennas: { name: string; verdict: Verdict }[];
   reflection: number;
   arithmetic?: { power_decimals?: number; pi?: number };
   uncertainty_db?: number;
-  /** The profile names no groups, so all transmitters were taken to send at once. */
+  /** The profile names no groups, so all transmitters were assumed to transmit simultaneously. */
   simultaneous_assumed: boolean;
   points: ResultPoint[];
   doubts: Doubt[];
@@ -259,9 +261,9 @@ export interface Result {
 
 export const RF_STATES = ['on', 'off', 'unconfirmed', 'unknown', 'listening'] as const;
 
-/** Where a run stands now. It costs the same after a million points as after one. */
+/** The verdict, progress and worst ratio of a run so far, as a live view shows them. */
 export interface Standing {
-  /** Never `pass` while a point is outstanding, or before the stream has ended. */
+  /** It is never `pass` while a point is outstanding, or before the stream has ended. */
   verdict: Verdict;
   ended: boolean;
   simulated: boolean;
@@ -271,7 +273,7 @@ export interface Standing {
   done: number;
   given_up: number;
   total: number;
-  /** How many doubts there are so far, and whether one of them bars the pass. `Evaluation.doubts()` lists them. */
+  /** How many doubts there are so far, and whether one of them prevents a pass. `Evaluation.doubts()` lists them. */
   doubts: number;
   doubts_bar_pass: boolean;
   /** The worst antenna set so far, which the figures here are for. */

@@ -6,8 +6,8 @@ import type { Result, TransmitterExposure } from './result.js';
 
 function gainSource({ gain_model, chain_gains_dbi = [] }: TransmitterExposure): SourceId | undefined {
   if (!gain_model) return undefined;
-  const isPlain = gain_model !== 'cdd' || (chain_gains_dbi.length <= 4 && new Set(chain_gains_dbi).size === 1);
-  return isPlain ? 'kdb-662911' : 'kdb-662911-cdd';
+  const isBasicCase = gain_model !== 'cdd' || (chain_gains_dbi.length <= 4 && new Set(chain_gains_dbi).size === 1);
+  return isBasicCase ? 'kdb-662911' : 'kdb-662911-cdd';
 }
 
 /** The source of the exemption with the most margin, where exemptions decide. */
@@ -27,7 +27,7 @@ function exposureSources(rules: RulesName, transmitter: TransmitterExposure): So
   ]);
 }
 
-/** The documents that a result rests on, each with the names of the transmitters that it was used for. */
+/** The documents that a result relies on, each with the names of the transmitters that it was used for. */
 export function sourcesUsed({ exposure, points }: Pick<Result, 'exposure' | 'points'>): Map<SourceId, Set<string>> {
   const used = new Map<SourceId, Set<string>>();
   const add = (sources: readonly SourceId[], name: string): void => {

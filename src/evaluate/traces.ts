@@ -8,39 +8,31 @@ export interface TracedReading {
   trace: TraceEvent;
 }
 
-/** The trace of each chain's highest reading, one for each point and chain however often it was read. */
+/** Keeps the analyser trace of the highest reading of each point and chain. */
 export class Traces {
   private readonly byPoint = new Map<string, Map<string, TracedReading>>();
-  private readonly shapes = new Map<string, SpectrumShape>();
-  /** The readings of the present attempt. A trace and its reading arrive in either order. */
-  private readings: TracedReading['reading'][] = [];
-  private readonly unpaired = new Map<string, TraceEvent>();
+  /** These hold the current keying's events by chain, because a trace and its reading arrive in either order. */
+  private readonly unpairedReadings = new Map<string, TracedReading['reading']>();
+  private readonly unpairedTraces = new Map<string, TraceEvent>();
 
   /** Returns the point whose spectrum this event changed, if any. */
   apply(event: RunEvent): PointRef | undefined {
-    switch (event.type) {
-      case 'trace':
-        this.unpaired.set(event.chain, event);
-        return this.pair(event.chain);
-      case 'provisional':
-      case 'reading':
-        this.readings.push(event);
-        return this.pair(event.chain);
-      case 'point':
-      case 'rf':
-        if (event.type === 'rf' && event.state !== 'on') break;
-        this.readings = [];
-        this.unpaired.clear();
+    if (event.type === 'point' || (event.type === 'rf' && event.state === 'on')) {
+      this.unpairedReadings.clear();
+      this.unpairedTraces.clear();
     }
-    return undefined;
+    if (event.type === 'trace') this.unpairedTraces.set(event.chain, event);
+    else if (event.type === 'reading' || event.type === 'provisional') this.unpairedReadings.set(event.chain, event);
+    else return undefined;
+    return this.pair(event.chain);
   }
 
   of(point: PointRef): TracedReading[] {
     return [...(this.byPoint.get(pointKey(point))?.values() ?? [])];
   }
 
-  /** The spectrum of the chains that have a trace; undefined where none has. */
-  shapeOf(point: PointRef): SpectrumShape | undefined {
+  /** The combined spectrum of the chains that have a trace, or undefined if none has. */
+  spectrumShape(point: PointRef): SpectrumShape | undefined {
     const chains = this.of(point)
       .map(({ reading, trace: { spectrum } }) => ({
         powerDbm: reading.power_dbm,
@@ -49,22 +41,18 @@ export class Traces {
         levelsDbm: spectrum.levels_dbm,
       }))
       .filter(({ fromMhz, toMhz, levelsDbm }) => levelsDbm.length > 1 && toMhz > fromMhz);
-    return chains.length > 0 ? entryOf(this.shapes, pointKey(point), () => new SpectrumShape(chains)) : undefined;
+    return chains.length > 0 ? new SpectrumShape(chains) : undefined;
   }
 
   private pair(chain: string): PointRef | undefined {
-    const trace = this.unpaired.get(chain);
-    if (!trace) return undefined;
-    const reading = this.readings.findLast((each) => each.chain === chain);
-    if (!reading) return undefined;
-    const key = pointKey(trace.point);
-    if (key !== pointKey(reading.point)) return undefined;
-    this.unpaired.delete(chain);
-    this.readings = this.readings.filter((each) => each.chain !== chain);
-    const chains = entryOf(this.byPoint, key, () => new Map());
-    if (reading.power_dbm < (chains.get(chain)?.reading.power_dbm ?? Number.NEGATIVE_INFINITY)) return undefined;
-    chains.set(chain, { reading, trace });
-    this.shapes.delete(key);
+    const trace = this.unpairedTraces.get(chain);
+    const reading = this.unpairedReadings.get(chain);
+    if (!trace || !reading || pointKey(trace.point) !== pointKey(reading.point)) return undefined;
+    this.unpairedTraces.delete(chain);
+    this.unpairedReadings.delete(chain);
+    const byChain = entryOf(this.byPoint, pointKey(trace.point), () => new Map());
+    if (reading.power_dbm < (byChain.get(chain)?.reading.power_dbm ?? Number.NEGATIVE_INFINITY)) return undefined;
+    byChain.set(chain, { reading, trace });
     return trace.point;
   }
 }

@@ -1,49 +1,51 @@
 import { distinct, sum } from '../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
+import type { RulesName } from '../exposure/limits.js';
 import { exceeds, marginDb } from '../exposure/units.js';
+import type { Profile } from '../profile/profile-schema.js';
 import { marginDbOf } from './checks.js';
-import type { ExposureContext } from './exposure/context.js';
-import { leastCommonDistanceCm } from './exposure/distances.js';
-import { exemptionAlone, exemptionTogether } from './exposure/exemption-check.js';
+import { minCommonDistanceCm } from './exposure/distances.js';
+import { groupExemption, standaloneExemption } from './exposure/exemption-check.js';
 import type { WorstCase } from './exposure/worst-case.js';
 import { formatRatio } from './format.js';
-import {
-  type Exposure,
-  type Judgement,
-  type PointExposure,
-  type PointVerdict,
-  VERDICTS,
-  type Verdict,
-} from './result.js';
+import { type Judgement, type PointExposure, type PointVerdict, VERDICTS, type Verdict } from './result.js';
+import type { Tally } from './tally.js';
 
-/** Every verdict is made here, from the whole run down to one transmitter. docs/verdicts.md has them as a table. */
+// This file holds the rules for verdicts. docs/verdicts.md has them as a table.
+
+/** The state of a run under one set of exposure rules. */
+export interface ExposureContext {
+  rules: RulesName;
+  profile: Profile;
+  groups: readonly string[][];
+  tally: Tally;
+  uncertaintyDb: number | undefined;
+  /** The lowest frequency of any point, which has the largest near field. */
+  lowestMhz: number;
+  /** The run cannot pass, whatever its figures are. */
+  isIncomplete: boolean;
+  /** The transmitters that lack a point, or an evaluated ratio under these rules. */
+  incompleteTransmitters: ReadonlySet<string>;
+}
 
 export function worstVerdict(verdicts: readonly Verdict[]): Verdict {
   return VERDICTS.find((verdict) => verdicts.includes(verdict)) ?? 'pass';
 }
 
-export function verdictOfRun(aPointIsOver: boolean, doubtsBarPass: boolean, exposure: readonly Exposure[]): Verdict {
-  return worstVerdict([verdictOfPower(aPointIsOver, doubtsBarPass), ...exposure.map(({ verdict }) => verdict)]);
-}
-
 /** The verdict against the conducted limit, the tune-up maximum, the cap and the production window. */
-export function verdictOfPower(overAsRead: boolean, overWithDoubts: boolean): PointVerdict {
-  return overAsRead ? 'fail' : overWithDoubts ? 'incomplete' : 'pass';
+export function powerVerdict(failsAsRead: boolean, failsWithDoubts: boolean): PointVerdict {
+  return failsAsRead ? 'fail' : failsWithDoubts ? 'incomplete' : 'pass';
 }
 
-export function verdictUnderRules(checks: readonly Judgement[], { incomplete }: ExposureContext): Verdict {
-  return worstVerdict([...checks.map(({ verdict }) => verdict), incomplete ? 'incomplete' : 'pass']);
-}
-
-/** The exposure of one point. Each of the `cases` holds that point alone, under one set of rules. */
-export function judgeAlone(cases: readonly WorstCase[]): PointExposure {
-  const shareOf = (alone: WorstCase): number => Math.max(alone.formulaRatio, alone.shareAlone);
-  const failing = cases.filter((alone) => exceeds(alone.formulaRatio, 1));
-  const worst = (failing.length > 0 ? failing : cases).reduce((a, b) => (shareOf(b) > shareOf(a) ? b : a));
-  const share = shareOf(worst);
+/** Judges the exposure from one point. Each of the `cases` holds that point alone, under one set of rules. */
+export function judgePointExposure(cases: readonly WorstCase[]): PointExposure {
+  const decidingRatio = (each: WorstCase): number => Math.max(each.formulaRatio, each.exemptionRatio);
+  const failing = cases.filter((each) => exceeds(each.formulaRatio, 1));
+  const worst = (failing.length > 0 ? failing : cases).reduce((a, b) => (decidingRatio(b) > decidingRatio(a) ? b : a));
+  const ratio = decidingRatio(worst);
   return {
-    verdict: failing.length > 0 ? 'fail' : exceeds(share, 1) ? 'needs-sar' : 'pass',
-    margin_db: Number.isFinite(share) ? marginDb(share) : null,
+    verdict: failing.length > 0 ? 'fail' : exceeds(ratio, 1) ? 'needs-sar' : 'pass',
+    margin_db: Number.isFinite(ratio) ? marginDb(ratio) : null,
     rules: worst.rules,
   };
 }
@@ -54,81 +56,87 @@ export function judgeExposure(
   names: readonly string[],
   context: ExposureContext,
 ): Judgement {
-  const judgement = judgeTwice(members, context);
-  if (!names.some(context.lacks)) return judgement;
+  const judgement = judgeWithAndWithoutDoubts(members, context);
+  if (!names.some((name) => context.incompleteTransmitters.has(name))) return judgement;
   if (judgement.verdict !== 'pass') return { ...judgement, partial: true };
   const reason = `points are missing; so far ${judgement.reason}`;
   return { ...judgement, verdict: 'incomplete', reason, partial: true };
 }
 
-/** Judges as read, and again with the doubts added. Only what passes both ways is a pass. */
-function judgeTwice(members: readonly WorstCase[], context: ExposureContext): Judgement {
-  const asRead = judge(members, context);
+/** A pass must hold both as read and with the doubts added. */
+function judgeWithAndWithoutDoubts(members: readonly WorstCase[], context: ExposureContext): Judgement {
   const { tally } = context;
-  const raised = judge(
-    members.map(({ rules, name }) => tally.withDoubts.of(rules, name)),
+  const judgement = judgeFigures(members, context);
+  const withDoubts = judgeFigures(
+    members.map(({ rules, name }) => tally.withDoubts.find(rules, name)),
     context,
   );
-  const unbounded = members.some(({ name }) => tally.unbounded.has(name));
-  const judgement = { ...asRead };
-  if (unbounded || exceeds(raised.ratio / asRead.ratio, 1)) {
-    judgement.ratio_with_doubts = unbounded ? null : raised.ratio;
-    judgement.margin_with_doubts_db = unbounded ? null : marginDbOf(raised);
+  const isUnbounded = members.some(({ name }) => tally.unboundedTransmitters.has(name));
+  if (isUnbounded || exceeds(withDoubts.ratio / judgement.ratio, 1)) {
+    judgement.ratio_with_doubts = isUnbounded ? null : withDoubts.ratio;
+    judgement.margin_with_doubts_db = isUnbounded ? null : marginDbOf(withDoubts);
   }
-  if (asRead.verdict !== 'pass' || (raised.verdict === 'pass' && !unbounded)) return judgement;
-  const reason = `as read ${asRead.reason}; but ${unbounded ? 'a doubt about it has no upper bound' : `with the doubts added ${raised.reason}`}`;
-  return { ...judgement, verdict: 'incomplete', reason, in_doubt: true };
+  if (judgement.verdict !== 'pass' || (withDoubts.verdict === 'pass' && !isUnbounded)) return judgement;
+  const doubt = isUnbounded ? 'a doubt about it has no upper bound' : `with the doubts added ${withDoubts.reason}`;
+  return { ...judgement, verdict: 'incomplete', reason: `as read ${judgement.reason}; but ${doubt}`, in_doubt: true };
 }
 
-/** Judges by the MPE formula where it applies, and elsewhere by an exemption. A group with one member is that member. */
-function judge(members: readonly WorstCase[], { profile, uncertaintyDb }: ExposureContext): Judgement {
-  const measured = members.every((each) => each.evaluated?.ratio === each.ratio);
-  const noun = members.length > 1 ? 'the sum of ratios' : measured ? 'the evaluated ratio' : 'the ratio';
+/** Judges by the MPE formula where it applies, and elsewhere by an exemption. */
+function judgeFigures(members: readonly WorstCase[], { profile, uncertaintyDb }: ExposureContext): Judgement {
+  const isEvaluated = members.every((each) => each.evaluated?.ratio === each.ratio);
+  const subject = members.length > 1 ? 'the sum of ratios' : isEvaluated ? 'the evaluated ratio' : 'the ratio';
   const ratio = sum(members, (each) => each.ratio);
   const formulaRatio = sum(members, (each) => each.formulaRatio);
-  const due = distinct(members.flatMap((each) => [...each.due])).sort();
+  const required = distinct(members.flatMap((each) => [...each.requiredEvaluations])).sort();
   const figures = {
     ratio,
     margin_db: marginDb(ratio),
-    min_distance_cm: leastCommonDistanceCm(members),
+    min_distance_cm: minCommonDistanceCm(members),
     ...(profile.arithmetic && {
       exact_ratio: sum(members, (each) => (each.evaluated ? each.ratio : each.exactRatio)),
     }),
   };
-  const basis = measured ? 'evaluation' : 'formula';
-  const flagged = (share: number): { marginal?: true } =>
-    marginDb(share) < (uncertaintyDb ?? -1) ? { marginal: true } : {};
+  const basis = isEvaluated ? 'evaluation' : 'formula';
+  const marginalFlag = (decidingRatio: number): { marginal?: true } =>
+    marginDb(decidingRatio) < (uncertaintyDb ?? -1) ? { marginal: true } : {};
 
   if (exceeds(formulaRatio, 1)) {
-    const part = due.length > 0 ? ' without the points that are too near for the formula' : '';
+    const excluded = required.length > 0 ? ' without the points that are too near for the formula' : '';
     const exactly = exceeds(ratio, 1) ? '' : ' with exact arithmetic';
-    const reason = `${noun} is ${formatRatio(formulaRatio)}${exactly}${part}, over 1`;
+    const reason = `${subject} is ${formatRatio(formulaRatio)}${exactly}${excluded}, over 1`;
     return { verdict: 'fail', basis, reason, ...figures };
   }
-  if (due.length === 0) {
-    const reason = `${noun} is ${formatRatio(ratio)}, not over 1`;
-    return { verdict: 'pass', basis, reason, ...figures, ...flagged(formulaRatio) };
+  if (required.length === 0) {
+    const reason = `${subject} is ${formatRatio(ratio)}, not over 1`;
+    return { verdict: 'pass', basis, reason, ...figures, ...marginalFlag(formulaRatio) };
   }
-  const why = `the far-field formula does not apply ${describePlace(members)}`;
-  const exemption = members.length === 1 ? exemptionAlone(members[0] as WorstCase) : exemptionTogether(members);
-  if (exemption.exempt) {
-    const reason = `${why}; exempt ${exemption.grounds}`;
-    const share = Math.max(exemption.share, formulaRatio);
-    const exemption_margin_db = marginDb(share);
-    return { verdict: 'pass', basis: 'exemption', reason, ...figures, exemption_margin_db, ...flagged(share) };
+  const notApplicable = `the far-field formula does not apply ${describeWhereFormulaFails(members)}`;
+  const exemption = members.length === 1 ? standaloneExemption(members[0] as WorstCase) : groupExemption(members);
+  if (exemption.isExempt) {
+    const reason = `${notApplicable}; exempt ${exemption.grounds}`;
+    const decidingRatio = Math.max(exemption.ratio, formulaRatio);
+    const exemption_margin_db = marginDb(decidingRatio);
+    return {
+      verdict: 'pass',
+      basis: 'exemption',
+      reason,
+      ...figures,
+      exemption_margin_db,
+      ...marginalFlag(decidingRatio),
+    };
   }
-  const reason = `${why}, and no exemption covers it (${exemption.grounds}); an evaluation of ${due.join(' and ')} is due`;
-  return { verdict: 'needs-sar', basis: 'none', reason, ...figures, evaluation_due: due };
+  const reason = `${notApplicable}, and no exemption covers it (${exemption.grounds}); an evaluation of ${required.join(' and ')} is required`;
+  return { verdict: 'needs-sar', basis: 'none', reason, ...figures, evaluation_due: required };
 }
 
-function describePlace(members: readonly WorstCase[]): string {
-  const near = members.filter((each) => each.due.size > 0);
+function describeWhereFormulaFails(members: readonly WorstCase[]): string {
+  const near = members.filter((each) => each.requiredEvaluations.size > 0);
   if (near[0]?.use.body === 'implant') return 'to an implant';
   if (near.some((each) => each.use.assessmentDue === 'fields')) return 'to a field strength measured in the near field';
   const noLimitMhz = near.find((each) => each.noLimitMhz)?.noLimitMhz;
   if (noLimitMhz) return `at ${noLimitMhz} MHz (these rules have no density limit there)`;
-  const place = near.some((each) => each.due.has('fields'))
+  const range = near.some((each) => each.requiredEvaluations.has('fields'))
     ? 'inside the reactive near field, λ/2π'
     : `under ${MOBILE_DISTANCE_CM} cm`;
-  return `at ${distinct(near.map((each) => each.use.distanceCm)).join(' and ')} cm (${place})`;
+  return `at ${distinct(near.map((each) => each.use.distanceCm)).join(' and ')} cm (${range})`;
 }

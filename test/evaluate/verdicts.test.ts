@@ -87,7 +87,7 @@ describe('under 20 cm', () => {
       legacy: true,
     });
     expect(result.verdict).toBe('needs-sar');
-    expect(result.reasons[0]).toMatch(/evaluation of SAR is due/);
+    expect(result.exposure[0].transmitters[0].evaluation_due).toEqual(['SAR']);
   });
 
   it('holds the conducted power against route B when the gain is negative', () => {

@@ -258,7 +258,7 @@ it('averages over exactly the window', () => {
   const average = new SlidingAverage(18_000);
   const means = [1, 7, 3].map((value) => {
     for (let count = 0; count < 12; count++) average.add(value, 1000);
-    return average.present;
+    return average.current;
   });
   expect([means, average.highest]).toEqual([[near(12 / 18), near(5), near(13 / 3)], near(17 / 3)]);
 });

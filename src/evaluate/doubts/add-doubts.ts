@@ -1,65 +1,72 @@
 import type { Effect } from '../../events/codes/entry.js';
 import { automaticMarketsOf } from '../../profile/power-limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import type { PointPower } from '../exposure/figures.js';
-import type { Additions } from '../points/point-limits.js';
+import type { PointPower } from '../exposure/point-power.js';
+import { type DoubtAmounts, PointLimits } from '../points/point-limits.js';
 import type { PointReadings } from '../points/point-readings.js';
-import { boundedSumDb, type PointDoubt, type ReadingDoubts, raisedBy } from './doubt.js';
+import { doubtEffect, type PointDoubt, type ReadingDoubts, sumBoundsDb } from './doubt.js';
 
 /** A point as it was read, and as it would be if every doubt about it were true. */
-export interface DoubtedPoint {
+export interface PointWithDoubts {
   point: PointReadings;
   doubts: PointDoubt[];
+  /** The power with the doubts added. */
   power: PointPower;
-  /** `powerDb` was added to the conducted total, and `radiatedDb` only to the radiated power. */
-  powerDb: number;
-  radiatedDb: number;
-  added: Additions;
-  /** The limit on its power that it breaks as read. */
+  added: DoubtAmounts;
+  limits: PointLimits;
+  limitsWithDoubts: PointLimits;
+  /** The power limit that the point violates as read. */
   failure: string | undefined;
-  /** The limit that it breaks only with its doubts added. */
+  /** The power limit that it violates only with its doubts added. */
   failureWithDoubts: string | undefined;
 }
 
-/** Whether a doubt counts against one of the limits on this point's power. */
-export function touchesLimits(doubt: PointDoubt, { limits, parameters }: PointReadings): boolean {
-  const effect = raisedBy(doubt);
-  if (effect === 'power') return limits.any || parameters.window !== undefined;
-  if (effect === 'compliance') return limits.hasCap || parameters.limit !== undefined;
-  if (effect === 'peak') return limits.any;
-  if (effect === 'gain') return limits.hasCap || automaticMarketsOf(parameters).length > 0;
-  return effect === 'exposure' && limits.hasCap;
+/** Whether a doubt counts against one of the power limits that this point has. */
+export function affectsPowerLimits(doubt: PointDoubt, { cap, parameters }: PointLimits): boolean {
+  const { limit, tuneupMaxDbm, window } = parameters;
+  const effect = doubtEffect(doubt);
+  if (effect === 'power') return (cap ?? limit ?? tuneupMaxDbm ?? window) !== undefined;
+  if (effect === 'peak') return (cap ?? limit ?? tuneupMaxDbm) !== undefined;
+  if (effect === 'compliance') return (cap ?? limit) !== undefined;
+  if (effect === 'gain') return cap !== undefined || automaticMarketsOf(parameters).length > 0;
+  return effect === 'exposure' && cap !== undefined;
 }
 
-/** The one place where doubts are added to a point. The level in `own` already includes the doubts about its readings. */
+/** Adds the doubts to a point. The total in `readings` already includes the doubts about the readings themselves. */
 export function addDoubts(
   point: PointReadings,
-  own: ReadingDoubts,
-  others: readonly PointDoubt[],
+  readings: ReadingDoubts,
+  otherDoubts: readonly PointDoubt[],
   arithmetic: Profile['arithmetic'],
-): DoubtedPoint {
-  const sumDb = (effect: Effect): number => boundedSumDb(others.filter((doubt) => raisedBy(doubt) === effect));
-  const complianceDb = sumDb('compliance');
-  const powerDb = sumDb('power') + complianceDb;
-  const added = { complianceDb, peakDb: sumDb('peak'), gainDb: sumDb('gain'), radiatedDb: sumDb('exposure') };
-  const radiatedDb = added.gainDb + added.radiatedDb;
+): PointWithDoubts {
+  const sumDb = (effect: Effect): number => sumBoundsDb(otherDoubts.filter((doubt) => doubtEffect(doubt) === effect));
+  const added: DoubtAmounts = {
+    powerDb: sumDb('power') + sumDb('compliance'),
+    complianceDb: sumDb('compliance'),
+    peakDb: sumDb('peak'),
+    gainDb: sumDb('gain'),
+    exposureDb: sumDb('exposure'),
+  };
   const power: PointPower = {
     ...point.power(),
-    totalDbm: own.totalDbm + powerDb,
-    gainDbi: own.gainDbi,
-    extraDb: radiatedDb + sumDb('ratio'),
-    localDb: sumDb('local'),
+    totalDbm: readings.totalDbm + added.powerDb,
+    gainDbi: readings.gainDbi,
+    exposureDoubtDb: added.gainDb + added.exposureDb + sumDb('ratio'),
+    localDoubtDb: sumDb('local'),
     ...(sumDb('duty') > 0 && { parameters: { ...point.parameters, dutyPct: 100 } }),
   };
-
-  const doubts = [...own.doubts, ...others];
-  const failure = point.hasReading ? (point.breach(arithmetic) ?? point.underWindow()) : undefined;
+  const doubts = [...readings.doubts, ...otherDoubts];
+  const limits = point.limits();
+  const limitsWithDoubts = new PointLimits(power, point, added);
+  const failure = point.hasReading
+    ? (limits.violation(arithmetic) ?? point.overWindow() ?? point.underWindow())
+    : undefined;
   let failureWithDoubts: string | undefined;
-  if (point.whole && doubts.length > 0 && !failure) {
-    failureWithDoubts = doubts.some((doubt) => doubt.bound_db === null && touchesLimits(doubt, point))
+  if (point.isComplete && doubts.length > 0 && !failure) {
+    failureWithDoubts = doubts.some((doubt) => doubt.bound_db === null && affectsPowerLimits(doubt, limits))
       ? 'its power has no upper bound'
-      : (point.limits.breach(power, arithmetic, added) ??
-        point.overWindow((chain) => boundedSumDb(chain.doubts) + sumDb('power')));
+      : (limitsWithDoubts.violation(arithmetic) ??
+        point.overWindow((chain) => sumBoundsDb(chain.doubts) + sumDb('power')));
   }
-  return { point, doubts, power, powerDb, radiatedDb, added, failure, failureWithDoubts };
+  return { point, doubts, power, added, limits, limitsWithDoubts, failure, failureWithDoubts };
 }

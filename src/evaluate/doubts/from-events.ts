@@ -3,31 +3,28 @@ import type { DoubtEvent } from '../../events/events.js';
 import type { PointRef } from '../../profile/plan.js';
 import type { PointDoubt } from './doubt.js';
 
-type Key = keyof PointRef;
-const KEYS: readonly Key[] = ['transmitter', 'mode', 'channel', 'freq_mhz', 'row'];
+type ScopeKey = keyof PointRef;
+const SCOPE_KEYS: readonly ScopeKey[] = ['transmitter', 'mode', 'channel', 'freq_mhz', 'row'];
 
-function valuesOf(keys: readonly Key[], ref: Partial<PointRef>): string {
+function joinValues(keys: readonly ScopeKey[], ref: Partial<PointRef>): string {
   return keys.map((key) => ref[key]).join('\n');
 }
 
-/** The doubts that arrive as events, indexed by the keys that their scopes give, so that a point finds its own at once. */
+/** Holds the doubts that arrive as events. They are indexed by scope, because a table can have one for every row. */
 export class EventDoubts {
-  private readonly indexes = new Map<string, { keys: Key[]; byValues: Map<string, PointDoubt[]> }>();
+  private readonly indexes = new Map<string, { keys: ScopeKey[]; byValues: Map<string, PointDoubt[]> }>();
 
   add({ code, message, bound_db, raises, scope = {} }: DoubtEvent): PointDoubt {
-    const keys = KEYS.filter((key) => scope[key] !== undefined);
+    const keys = SCOPE_KEYS.filter((key) => scope[key] !== undefined);
     const { byValues } = entryOf(this.indexes, keys.join(), () => ({ keys, byValues: new Map() }));
-    const ofOnePoint = keys.includes('row') || (keys.includes('mode') && keys.includes('freq_mhz'));
+    const isAboutOnePoint = keys.includes('row') || (keys.includes('mode') && keys.includes('freq_mhz'));
     // A doubt about many points may need a remedy of its own, so it is never merged with another.
-    const doubt: PointDoubt = { code, message, bound_db, raises, subject: ofOnePoint ? undefined : message };
-    entryOf(byValues, valuesOf(keys, scope), () => []).push(doubt);
+    const doubt: PointDoubt = { code, message, bound_db, raises, subject: isAboutOnePoint ? undefined : message };
+    entryOf(byValues, joinValues(keys, scope), () => []).push(doubt);
     return doubt;
   }
 
-  touching(ref: PointRef): PointDoubt[] {
-    const doubts: PointDoubt[] = [];
-    for (const { keys, byValues } of this.indexes.values())
-      for (const doubt of byValues.get(valuesOf(keys, ref)) ?? []) doubts.push(doubt);
-    return doubts;
+  matching(ref: PointRef): PointDoubt[] {
+    return [...this.indexes.values()].flatMap(({ keys, byValues }) => byValues.get(joinValues(keys, ref)) ?? []);
   }
 }

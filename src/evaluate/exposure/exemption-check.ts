@@ -1,46 +1,48 @@
 import { sum } from '../../common/lists.js';
 import { exceeds } from '../../exposure/units.js';
 import { formatRatio, formatSignificant } from '../format.js';
-import type { RouteWorst, WorstCase } from './worst-case.js';
+import type { ExemptionWorstCase, WorstCase } from './worst-case.js';
 
-export interface ExemptionCheck {
-  /** The power as a share of the exemption's threshold; infinite where no exemption applies. */
-  share: number;
-  exempt: boolean;
-  /** The reason, worded to follow "exempt" or to stand in brackets after "no exemption covers it". */
+interface ExemptionCheck {
+  /** The power divided by the exemption's threshold. It is infinite where no exemption applies. */
+  ratio: number;
+  isExempt: boolean;
+  /** The reason, worded to follow "exempt", or to go in brackets after "no exemption covers it". */
   grounds: string;
 }
 
-function describeComparison({ route, test, valueMw, thresholdMw }: RouteWorst): string {
+function describeComparison({ route, closest: { test, valueMw, thresholdMw } }: ExemptionWorstCase): string {
   const against = test
     ? `, which gives ${test.value.toFixed(1)} against ${test.limit.toFixed(1)}`
     : ` against ${formatSignificant(thresholdMw)} mW`;
   return `the ${route.title} of ${route.citation}: ${route.compares} is ${formatSignificant(valueMw)} mW${against}`;
 }
 
-export function exemptionAlone({ shareAlone, routes, use }: WorstCase): ExemptionCheck {
-  const exempt = !exceeds(shareAlone, 1);
-  const [best] = routes.filter(({ everywhere, decides }) => everywhere && decides).sort((a, b) => a.share - b.share);
-  let grounds = exempt ? 'at each point by one of the exemptions' : 'none applies at this frequency and distance';
-  if (best && best.met === exempt) grounds = `${exempt ? 'by' : 'the nearest is'} ${describeComparison(best)}`;
+export function standaloneExemption({ exemptionRatio, exemptions, use }: WorstCase): ExemptionCheck {
+  const isExempt = !exceeds(exemptionRatio, 1);
+  const [best] = exemptions
+    .filter(({ coversAllPoints, decides }) => coversAllPoints && decides)
+    .sort((a, b) => a.closest.ratio - b.closest.ratio);
+  let grounds = isExempt ? 'at each point by one of the exemptions' : 'none applies at this frequency and distance';
+  if (best?.isMet === isExempt) grounds = `${isExempt ? 'by' : 'the nearest is'} ${describeComparison(best)}`;
   if (use.assessmentDue === 'fields') grounds = 'a field strength measured inside λ/2π gives no EIRP';
   else if (use.assessmentDue) grounds = `none covers ${use.assessmentDue}`;
-  else if (!exempt && use.conductedUnknown) grounds += '; the exemptions on conducted power need the antenna gain';
-  return { share: shareAlone, exempt, grounds };
+  else if (!isExempt && use.conductedUnknown) grounds += '; the exemptions on conducted power need the antenna gain';
+  return { ratio: exemptionRatio, isExempt, grounds };
 }
 
-export function exemptionTogether(worstCases: readonly WorstCase[]): ExemptionCheck {
-  const needed = worstCases.some((worstCase) => worstCase.due.size > 0);
-  const share = sum(worstCases, (worstCase) => (needed ? worstCase.shareOrRatioInGroup : worstCase.shareInGroup));
-  const summed = `the shares of the thresholds add up to ${formatRatio(share)}`;
-  if (!exceeds(share, 1)) return { share, exempt: true, grounds: `together: ${summed}` };
-  // The 1 mW exemption cannot join that sum. Its other form needs radiators 2 cm apart, which a profile does not state.
-  const conductedMw = sum(worstCases, (worstCase) => worstCase.maxConductedMw);
-  const oneMilliwatt = worstCases[0]?.routes.find(({ route }) => route.combines === 'alone')?.route;
-  if (oneMilliwatt && conductedMw < 1 && worstCases.every(({ use, evaluated }) => evaluated || !use.assessmentDue)) {
-    const grounds = `by the ${oneMilliwatt.title}: together they send ${formatSignificant(conductedMw)} mW`;
-    return { share: conductedMw, exempt: true, grounds };
+export function groupExemption(members: readonly WorstCase[]): ExemptionCheck {
+  const needsExemption = members.some((each) => each.requiredEvaluations.size > 0);
+  const ratio = sum(members, (each) => (needsExemption ? each.groupMixedRatio : each.groupExemptionRatio));
+  const summed = `the ratios to the exemption thresholds add up to ${formatRatio(ratio)}`;
+  if (!exceeds(ratio, 1)) return { ratio, isExempt: true, grounds: `together: ${summed}` };
+  // The 1 mW exemption cannot be part of that sum. Its other form needs antennas 2 cm apart, which no profile states.
+  const conductedMw = sum(members, (each) => each.maxConductedMw);
+  const oneMilliwatt = members[0]?.exemptions.find(({ route }) => route.combines === 'alone')?.route;
+  if (oneMilliwatt && conductedMw < 1 && members.every(({ use, evaluated }) => evaluated || !use.assessmentDue)) {
+    const grounds = `by the ${oneMilliwatt.title}: together they transmit ${formatSignificant(conductedMw)} mW`;
+    return { ratio: conductedMw, isExempt: true, grounds };
   }
-  const grounds = Number.isFinite(share) ? summed : 'a member has no exemption that can join a sum';
-  return { share, exempt: false, grounds };
+  const grounds = Number.isFinite(ratio) ? summed : 'a member has no exemption that can be part of a sum';
+  return { ratio, isExempt: false, grounds };
 }

@@ -6,67 +6,62 @@ import { dbmToMw, dbToFactor, factorToDb, mwToDbm } from '../../exposure/units.j
 import { highestPowerDbm, type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import { describePoint, type PointRef, placeOf, planPoints, pointKey, useOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { boundedSumDb, NEGLIGIBLE_DB, type ReadingDoubts } from '../doubts/doubt.js';
-import { figuresOf, type Level } from '../exposure/figures.js';
-import type { Averages } from '../exposure/worst-cases.js';
+import { NEGLIGIBLE_DB, type ReadingDoubts, sumBoundsDb } from '../doubts/doubt.js';
+import { calculateDensity, type PointPower } from '../exposure/point-power.js';
 import { formatDuration } from '../format.js';
 import type { PointReadings } from '../points/point-readings.js';
 import type { Exposure } from '../result.js';
-import { AveragingWindow, type Observation, type PowerAsRead } from './averaging-window.js';
-import { Extremes } from './extremes.js';
-import { failingLevelDbm } from './failing-level.js';
+import { type AveragePower, AveragingWindow, type Observation } from './averaging-window.js';
+import { limitLineDbm } from './limit-line.js';
 import { describeNotMeasured, monitoredProfile } from './monitored-profile.js';
 import { PowerHistory } from './power-history.js';
+import { SampleExtremes } from './sample-extremes.js';
 import { SampleTiming, type TimedSample } from './sample-timing.js';
 import type { MonitorAverage, MonitorSummary } from './summary.js';
 
-type Average = Level & { parameters: ModeParameters };
-
 /**
- * The samples of one point over time. The highest sample is held against the limits on power, and the time average
- * against exposure. With the doubts added, each chain sends at its top whenever its sensor was not integrating.
+ * Evaluates the samples of one point over time. Power limits apply to the highest sample, and exposure limits to the
+ * time average. With the doubts added, each chain transmits at its maximum whenever its sensor was not integrating.
  */
 export class MonitoredPoint {
   readonly profile: Profile;
   readonly chains: readonly string[];
   readonly rules: readonly RulesName[];
   readonly history = new PowerHistory();
-  /** What the latest event added. It has a total only where every chain was read. */
+  /** What the latest event added. It has a total only if every chain was read. */
   latest: TimedSample & { totalDbm?: number } = { gapMs: 0, sampleMs: 0, readings: [] };
-  private present?: PointReadings;
+  private currentSample?: PointReadings;
   private sampleCount = 0;
   private readonly transmitter: Transmitter;
   private readonly parameters: ModeParameters;
   private readonly declaredDutyPct: number;
   private readonly notMeasured: string[];
   private readonly timing: SampleTiming;
-  private readonly extremes: Extremes;
+  private readonly extremes: SampleExtremes;
   private readonly windows: AveragingWindow[];
   private readonly observedMs = new Map<string, number>();
 
   constructor(
-    whole: Profile,
+    profile: Profile,
     private readonly ref: PointRef,
     private readonly listen: boolean,
   ) {
-    const point = planPoints(whole).find((each) => pointKey(each.ref) === pointKey(ref));
+    const point = planPoints(profile).find((each) => pointKey(each.ref) === pointKey(ref));
     if (!point) throw new MpeError('USAGE', `${describePoint(ref)} does not exist in that market or antenna set`);
-    const parameters = parametersAt(whole, point.transmitter, point.mode, ref.freq_mhz);
+    const parameters = parametersAt(profile, point.transmitter, point.mode, ref.freq_mhz);
     this.declaredDutyPct = parameters.dutyPct;
-    // The readings of live traffic hold its duty already.
+    // Readings of live traffic already include its duty cycle.
     this.parameters = listen ? { ...parameters, dutyPct: 100, dutyPeriodS: undefined } : parameters;
     this.transmitter = point.transmitter;
     this.chains = parameters.chains;
     this.rules = parameters.rules;
-    this.profile = monitoredProfile(whole, point);
-    this.notMeasured = describeNotMeasured(whole, point);
+    this.profile = monitoredProfile(profile, point);
+    this.notMeasured = describeNotMeasured(profile, point);
     this.timing = new SampleTiming(listen);
-    this.extremes = new Extremes(ref, this.parameters, whole.arithmetic, listen);
-    const windowOf = (rules: RulesName, minutes: number, local: boolean): AveragingWindow =>
-      new AveragingWindow(rules, minutes * 60_000, local, this.chains.length);
+    this.extremes = new SampleExtremes(ref, this.parameters, profile.arithmetic, listen);
     this.windows = this.rules.flatMap((rules) => [
-      windowOf(rules, RULES[rules].averagingMinutes(ref.freq_mhz), false),
-      ...(RULES[rules].local ? [windowOf(rules, LOCAL_MINUTES, true)] : []),
+      new AveragingWindow(rules, RULES[rules].averagingMinutes(ref.freq_mhz) * 60_000, false, this.chains.length),
+      ...(RULES[rules].local ? [new AveragingWindow(rules, LOCAL_MINUTES * 60_000, true, this.chains.length)] : []),
     ]);
   }
 
@@ -74,9 +69,9 @@ export class MonitoredPoint {
     return this.extremes.peak;
   }
 
-  /** The present running averages, in the order of `rules`. */
+  /** The current running averages, in the order of `rules`. */
   get averagesDbm(): number[] {
-    return this.windows.flatMap((window) => (window.local ? [] : mwToDbm(window.present.totalMw)));
+    return this.windows.flatMap((window) => (window.isLocal ? [] : mwToDbm(window.current.totalMw)));
   }
 
   /** Returns whether the figures have changed. They can fall as well as rise. */
@@ -89,137 +84,150 @@ export class MonitoredPoint {
       this.history.addGap(timed.gapMs);
     }
     if (timed.sampleMs > 0) this.addSample(timed);
-    else this.extremes.addCutShort(timed.readings);
+    else this.extremes.addInterrupted(timed.readings);
     return true;
   }
 
-  readonly asRead: Averages = (rules) => this.judgedWindows(rules).map((window) => this.levelOf(window.judged, window));
+  /** The worst time average for each averaging time of these rules. */
+  averagePowers(rules: RulesName): PointPower[] {
+    return this.windowsToJudge(rules).map((window) => this.toPointPower(window.worst, window));
+  }
 
-  readonly withDoubts: Averages = (rules) => this.judgedWindows(rules).map((window) => this.levelWithDoubts(window));
+  /** The same with the doubts about the samples, and with those about the whole point, which `raised` holds. */
+  averagePowersWithDoubts(rules: RulesName, raised: PointPower, powerDoubtDb: number): PointPower[] {
+    return this.windowsToJudge(rules).map((window) => {
+      const { totalDbm, gainDbi, isLocal, parameters } = this.averageWithDoubts(window);
+      const withDuty = { ...parameters, dutyPct: raised.parameters.dutyPct };
+      return { ...raised, totalDbm: totalDbm + powerDoubtDb, gainDbi, isLocal, parameters: withDuty };
+    });
+  }
 
-  /** The doubts about the samples, and the total with every chain at its top. */
+  /** The doubts about the samples, and the total with every chain at its assumed maximum. */
   doubts(): ReadingDoubts {
     const { extremes, peak, unobservedMs } = this;
-    if (!this.present) return { totalDbm: peak.totalDbm, gainDbi: peak.gainDbi, doubts: [] };
-    const top = extremes.levelOf((chain) => chain.topDbm);
+    if (!this.currentSample) return { totalDbm: peak.totalDbm, gainDbi: peak.gainDbi, doubts: [] };
+    const maximum = extremes.combineChains((chain) => chain.assumedMaxDbm);
     const doubts = extremes.doubts();
     const addedDb = Math.max(
       ...this.rules
-        .flatMap((rules) => this.judgedWindows(rules))
-        .map((window) => this.levelWithDoubts(window).totalDbm - mwToDbm(window.judged.totalMw)),
+        .flatMap((rules) => this.windowsToJudge(rules))
+        .map((window) => this.averageWithDoubts(window).totalDbm - mwToDbm(window.worst.totalMw)),
     );
-    // What the doubts about the power itself add is told by them.
-    const forTimeDb = addedDb - (top.totalDbm - extremes.highestDbm);
-    if (unobservedMs > 0 && addedDb >= NEGLIGIBLE_DB && (forTimeDb >= NEGLIGIBLE_DB || doubts.length === 0)) {
-      const [unobserved, whole] = [unobservedMs, this.history.durationMs].map((ms) =>
+    // The other doubts already account for the part by which they raise the power itself.
+    const boundDb = doubts.length === 0 ? addedDb : addedDb - (maximum.totalDbm - extremes.highestDbm);
+    if (unobservedMs > 0 && addedDb >= NEGLIGIBLE_DB && boundDb >= NEGLIGIBLE_DB) {
+      const [unobserved, total] = [unobservedMs, this.history.durationMs].map((ms) =>
         formatDuration(Math.ceil(ms / 1000)),
       );
-      const finding = `${describePoint(this.ref)}: a sensor was not reading for ${unobserved} of ${whole}, in which the radio may have sent at its highest`;
-      doubts.push(doubt('TIME_UNOBSERVED', finding, doubts.length === 0 ? addedDb : forTimeDb));
+      const finding = `${describePoint(this.ref)}: a sensor was not reading for ${unobserved} of ${total}, in which the radio may have transmitted at its highest power`;
+      doubts.push(doubt('TIME_UNOBSERVED', finding, boundDb));
     }
-    return { ...top, doubts };
+    return { ...maximum, doubts };
   }
 
-  /** `exposure` is the result's, from which the limit lines are found. */
+  /** `exposure` is the result's, from which the limit lines are calculated. */
   summary(exposure: readonly Exposure[]): MonitorSummary {
-    const { history, present, listen, extremes } = this;
-    const windows = present ? this.windows.filter(({ local }) => !local) : [];
-    const averages = windows.map((window) => this.averageOf(window, exposure));
-    const hasFailedForGood =
+    const { history, currentSample, listen, extremes } = this;
+    const windows = currentSample ? this.windows.filter(({ isLocal }) => !isLocal) : [];
+    const averages = windows.map((window) => this.currentAverage(window, exposure));
+    const isFailureFinal =
       extremes.isOverLimit ||
-      windows.some(({ proven }, index) => !(mwToDbm(proven.totalMw) <= (averages[index]?.limit_dbm ?? Number.NaN)));
-    const worstMw = Math.max(...windows.map(({ judged }) => judged.totalMw));
+      windows.some(
+        ({ lowerBound }, index) => !(mwToDbm(lowerBound.totalMw) <= (averages[index]?.limit_dbm ?? Number.NaN)),
+      );
+    const worstMw = Math.max(...windows.map(({ worst }) => worst.totalMw));
     return {
       point: placeOf(this.ref),
       listen,
       readings: this.sampleCount,
       duration_s: history.durationS,
-      present_dbm: present?.totalDbm ?? null,
-      present_chains_dbm: present?.chainsDbm() ?? {},
-      peak_dbm: present ? Math.max(extremes.highestDbm, this.peak.totalDbm) : null,
+      present_dbm: currentSample?.totalDbm ?? null,
+      present_chains_dbm: currentSample?.chainsDbm() ?? {},
+      peak_dbm: currentSample ? Math.max(extremes.highestDbm, this.peak.totalDbm) : null,
       averages,
-      observed_duty_pct: listen && present ? Math.min(100, (100 * worstMw) / dbmToMw(extremes.onAirDbm)) : null,
+      observed_duty_pct: listen && currentSample ? Math.min(100, (100 * worstMw) / dbmToMw(extremes.onAirDbm)) : null,
       declared_duty_pct: this.declaredDutyPct,
       unobserved_s: this.unobservedMs / 1000,
       gap_count: history.gapCount,
       gaps: [...history.gaps],
       in_gap: history.inGap,
-      provisional: listen && !hasFailedForGood && windows.some(({ isFull }) => !isFull),
+      provisional: listen && !isFailureFinal && windows.some(({ isFull }) => !isFull),
       not_measured: this.notMeasured,
     };
   }
 
   private get unobservedMs(): number {
-    const leastObservedMs = Math.min(...this.chains.map((chain) => this.observedMs.get(chain) ?? 0));
-    return Math.max(0, Math.round(this.history.durationMs - leastObservedMs));
+    const shortestObservedMs = Math.min(...this.chains.map((chain) => this.observedMs.get(chain) ?? 0));
+    return Math.max(0, Math.round(this.history.durationMs - shortestObservedMs));
   }
 
   private addSample({ readings, sampleMs }: TimedSample): void {
     const sample = this.extremes.add(readings);
     this.sampleCount++;
-    if (sample.whole) this.latest = { ...this.latest, totalDbm: sample.totalDbm };
-    if (sample.whole || !this.present?.whole) this.present = sample;
+    if (sample.isComplete) this.latest = { ...this.latest, totalDbm: sample.totalDbm };
+    if (sample.isComplete || !this.currentSample?.isComplete) this.currentSample = sample;
     const observations = this.chains.map((chain): Observation | undefined => {
       const reading = readings.find((each) => each.chain === chain);
       if (!reading) return undefined;
       const { power_dbm, expected_dbm = power_dbm, doubts = [], integrated_ms } = reading;
       this.observedMs.set(chain, (this.observedMs.get(chain) ?? 0) + Math.min(sampleMs, integrated_ms));
-      const dbm = power_dbm + boundedSumDb(doubts);
-      return { mw: dbmToMw(this.listen ? dbm : Math.max(dbm, expected_dbm)), integratedMs: integrated_ms };
+      const dbm = power_dbm + sumBoundsDb(doubts);
+      return { powerMw: dbmToMw(this.listen ? dbm : Math.max(dbm, expected_dbm)), integratedMs: integrated_ms };
     });
-    // As read, a lacking chain keeps its latest power.
-    const { totalDbm, gainDbi } = this.extremes.levelOf((chain) => chain.latestDbm);
+    // In the average as read, an unread chain keeps its latest power.
+    const { totalDbm, gainDbi } = this.extremes.combineChains((chain) => chain.latestDbm);
     const power = { totalMw: dbmToMw(totalDbm), weightedMw: dbmToMw(totalDbm + gainDbi - this.parameters.gainDbi) };
     for (const window of this.windows) window.add(sampleMs, power, observations);
     this.history.addSample(sampleMs, totalDbm, this.averagesDbm);
   }
 
-  /** Until the local window has filled, it holds what the longer one does. */
-  private judgedWindows(rules: RulesName): AveragingWindow[] {
-    if (!this.present) return [];
-    return this.windows.filter((each) => each.rules === rules && (!each.local || each.isFull));
+  /** Until the window for local exposure has filled, it holds the same average as the longer one. */
+  private windowsToJudge(rules: RulesName): AveragingWindow[] {
+    if (!this.currentSample) return [];
+    return this.windows.filter((each) => each.rules === rules && (!each.isLocal || each.isFull));
   }
 
-  private levelOf({ totalMw, weightedMw }: PowerAsRead, { local }: AveragingWindow): Average {
+  private toPointPower({ totalMw, weightedMw }: AveragePower, { isLocal }: AveragingWindow): PointPower {
     const gainDbi = this.parameters.gainDbi + factorToDb(weightedMw / totalMw);
-    return { totalDbm: mwToDbm(totalMw), gainDbi, local, parameters: this.tunedUpFrom(this.extremes.onAirDbm) };
+    const parameters = this.parametersWithTuneup(this.extremes.onAirDbm);
+    return { ...this.peak.power(), totalDbm: mwToDbm(totalMw), gainDbi, isLocal, parameters };
   }
 
-  private levelWithDoubts(window: AveragingWindow): Average {
-    const { byChain, local } = window;
-    const level = this.extremes.levelOf(({ topDbm, targetDbm, highestWithDoubtsDbm }, index) => {
-      const { seenMw = 0, unobservedShare = 1 } = byChain[index] ?? {};
+  private averageWithDoubts(window: AveragingWindow): PointPower {
+    const { worstByChain } = window;
+    const raised = this.extremes.combineChains(({ assumedMaxDbm, targetDbm, highestWithDoubtsDbm }, index) => {
+      const { observedMw = 0, unobservedFraction = 1 } = worstByChain[index] ?? {};
       // If no sample reached the target, every sample may be low by as much.
-      const lowDb = this.listen ? Math.max(0, targetDbm - highestWithDoubtsDbm) : 0;
-      return Math.min(topDbm, mwToDbm(seenMw * dbToFactor(lowDb) + dbmToMw(topDbm) * unobservedShare));
+      const shortfallDb = this.listen ? Math.max(0, targetDbm - highestWithDoubtsDbm) : 0;
+      const averageMw = observedMw * dbToFactor(shortfallDb) + dbmToMw(assumedMaxDbm) * unobservedFraction;
+      return Math.min(assumedMaxDbm, mwToDbm(averageMw));
     });
-    const asRead = this.levelOf(window.judged, window);
-    if (level.totalDbm + level.gainDbi <= asRead.totalDbm + asRead.gainDbi) return asRead;
-    return { ...level, local, parameters: this.tunedUpFrom(this.extremes.dueDbm) };
+    const asRead = this.toPointPower(window.worst, window);
+    if (raised.totalDbm + raised.gainDbi <= asRead.totalDbm + asRead.gainDbi) return asRead;
+    return { ...asRead, ...raised, parameters: this.parametersWithTuneup(this.extremes.expectedPeakDbm) };
   }
 
-  /** A tune-up maximum or a production window is a power while sending, so an average of traffic rises by the same dB. */
-  private tunedUpFrom(onAirDbm: number): ModeParameters {
+  /** A tune-up maximum or a production window is an on-air power, so an average of traffic rises by the same dB. */
+  private parametersWithTuneup(onAirDbm: number): ModeParameters {
     const { parameters } = this;
     if (!this.listen) return parameters;
     const tuneupDb = highestPowerDbm(parameters, onAirDbm) - onAirDbm;
     return { ...parameters, tuneupDb, tuneupMaxDbm: undefined, window: undefined };
   }
 
-  private averageOf(window: AveragingWindow, exposure: readonly Exposure[]): MonitorAverage {
+  private currentAverage(window: AveragingWindow, exposure: readonly Exposure[]): MonitorAverage {
     const { profile, transmitter } = this;
     const { rules } = window;
-    const level = this.levelOf(window.present, window);
-    const power = { ...this.peak.power(), ...level };
-    const figures = figuresOf(profile, useOf(profile, transmitter, rules), power, profile.arithmetic);
+    const power = this.toPointPower(window.current, window);
+    const calculation = calculateDensity(profile, useOf(profile, transmitter, rules), power, profile.arithmetic);
     const underRules = exposure.find((each) => each.rules === rules);
     return {
       rules,
       window_s: window.windowMs / 1000,
       filled_s: window.filledMs / 1000,
-      average_dbm: level.totalDbm,
-      ratio: figures.densityMwCm2 / figures.limitMwCm2,
-      limit_dbm: failingLevelDbm(underRules, transmitter.name, level.parameters),
+      average_dbm: power.totalDbm,
+      ratio: calculation.densityMwCm2 / calculation.limitMwCm2,
+      limit_dbm: limitLineDbm(underRules, transmitter.name, power.parameters),
     };
   }
 }

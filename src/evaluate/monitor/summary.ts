@@ -1,15 +1,15 @@
 import type { RulesName } from '../../exposure/limits.js';
 import type { PointRef } from '../../profile/plan.js';
 
-/** The present time average under one set of rules. The result's `exposure` holds the worst window. */
+/** The current time average under one set of rules. The result's `exposure` holds the worst window. */
 export interface MonitorAverage {
   rules: RulesName;
   window_s: number;
-  /** How much of the present window has readings. */
+  /** How much of the current window has readings. */
   filled_s: number;
   average_dbm: number;
   ratio: number;
-  /** The average at which exposure fails, alone or in a group. Null where the other transmitters leave no room. */
+  /** The average at which exposure fails, alone or in a group. It is null if the others use up the limit. */
   limit_dbm: number | null;
 }
 
@@ -29,10 +29,10 @@ export interface MonitorSummary {
   present_chains_dbm: Record<string, number>;
   peak_dbm: number | null;
   averages: MonitorAverage[];
-  /** The share of time on air in the worst window. Null where the monitor keyed the radio itself. */
+  /** The duty cycle in the worst window. It is null if the monitor keyed the radio itself. */
   observed_duty_pct: number | null;
   declared_duty_pct: number;
-  /** The time in which a sensor was not integrating, for the chain that has most. It includes the gaps. */
+  /** The time in which a sensor was not integrating, for the worst chain. It includes the gaps. */
   unobserved_s: number;
   gap_count: number;
   /** The first 100 gaps. */
@@ -46,10 +46,10 @@ export interface MonitorSummary {
 
 /** One of the equal steps into which a chart divides the whole time. */
 export interface HistoryStep extends Gap {
-  /** The lowest and highest total in the step. Null where it has no reading. */
+  /** The lowest and highest total in the step. They are null if it has no reading. */
   low_dbm: number | null;
   high_dbm: number | null;
-  /** The running averages at the step's last reading, in the order of `MonitorSummary.averages`. Empty without one. */
+  /** The running averages at the step's last reading, in the order of `MonitorSummary.averages`. */
   averages_dbm: number[];
   /** Some of the step lies in a gap. */
   gap: boolean;

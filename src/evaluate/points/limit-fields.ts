@@ -4,7 +4,7 @@ import type { Market } from '../../exposure/markets.js';
 export type Binding =
   'conducted limit' | 'EIRP limit' | 'spectral density' | 'tune-up maximum' | 'EIRP cap' | 'ERP cap';
 
-/** The limit that binds in one market, as a conducted total. */
+/** The strictest limit of one market, as a conducted total. */
 export interface MarketLimit {
   market: Market;
   limit_dbm: number;
@@ -21,7 +21,7 @@ export interface Density {
   in_khz: number;
   /** The directional gain that the limit counts. With cyclic delay it may be higher than the gain for power. */
   gain_dbi: number;
-  /** False where no analyser measured it: the value is then the least that the total and the width allow. */
+  /** If no analyser measured it, the value is the lowest that the total and the width allow. */
   measured: boolean;
 }
 
@@ -29,9 +29,9 @@ export interface Density {
 export interface PointLimitFields {
   /** The strictest limit of the point's markets, as a conducted total. */
   limit_dbm: number | null;
-  /** The distance to the nearest of that limit, the tune-up maximum and the cap. Null with none, or with `not_allowed`. */
+  /** The margin to the nearest of that limit, the tune-up maximum and the cap. It is null with none, or `not_allowed`. */
   margin_db: number | null;
-  /** The limit that `margin_db` is the distance to. */
+  /** The limit that `margin_db` refers to. */
   binds?: Binding;
   /** The market and the rule behind an automatic limit. */
   limit_market?: Market;
@@ -46,7 +46,7 @@ export interface PointLimitFields {
   not_allowed?: string;
   /** The markets for which no power limit is known at this point. */
   not_judged?: Market[];
-  /** Its EIRP is allowed only with transmit power control, and the profile does not say whether there is any. */
+  /** Its EIRP is allowed only with transmit power control, and the profile does not state whether there is any. */
   needs_tpc?: true;
   /** The documents that its automatic limits come from. */
   sources?: SourceId[];

@@ -1,63 +1,49 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { applicable } from '../../common/lists.js';
 import type { SourceId } from '../../exposure/authorities/index.js';
 import { type Cap, referenceDb } from '../../exposure/cellular.js';
 import { type AppliedLimit, limitsPeak, type MarketLimits, spareGainDb } from '../../exposure/conducted.js';
-import type { Market } from '../../exposure/markets.js';
-import type { SpectrumShape } from '../../exposure/spectrum.js';
 import { exceeds } from '../../exposure/units.js';
 import { highestPowerDbm, type ModeParameters } from '../../profile/mode-parameters.js';
-import { automaticLimits, bandCapOf, capOf, type MeasuredSpectrum } from '../../profile/power-limits.js';
+import { automaticLimits, capOf, type MeasuredSpectrum } from '../../profile/power-limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import { type Level, roundedTotalDbm } from '../exposure/figures.js';
+import { type PointPower, roundedTotalDbm } from '../exposure/point-power.js';
 import { formatDb, formatDbmAgainst } from '../format.js';
-import type { Binding, PointLimitFields } from './limit-fields.js';
+import type { Binding } from './limit-fields.js';
 
-/** The amounts of the doubts that count against only some of the limits. */
-export interface Additions {
-  /** The part of the total that does not count against the tune-up maximum. */
+/** What the doubts add, by effect. `powerDb` includes `complianceDb`, and is already part of the total. */
+export interface DoubtAmounts {
+  powerDb: number;
   complianceDb: number;
   peakDb: number;
   gainDb: number;
-  radiatedDb: number;
+  exposureDb: number;
 }
 
-/** The most gain that a limit on power allows, and the rule that says so. */
-export interface CapGain {
+/** The highest antenna gain that a power limit allows, and the rule behind that limit. */
+export interface GainCap {
   gainDbi: number;
   basis: string;
 }
 
-const NOTHING_ADDED: Additions = { complianceDb: 0, peakDb: 0, gainDb: 0, radiatedDb: 0 };
-/** With an unknown antenna, only the EIRP that the most favourable gain would allow can be judged. */
-const FAVOURABLE_GAIN_DBI = 6;
-
-/** One figure of a point, held against one limit. */
-interface Check {
+/** One figure of a point, and the limit that it is compared with. */
+interface LimitCheck {
   kind: Binding;
   valueDbm: number;
   limitDbm: number;
   automatic?: AppliedLimit;
 }
 
-/** Figures that differ only by floating-point noise count as equal. */
-function firstLowest<T>(items: readonly T[], figureOf: (item: T) => number): T | undefined {
-  return items.reduce<T | undefined>(
-    (held, each) => (held && !exceeds(figureOf(held), figureOf(each)) ? held : each),
-    undefined,
-  );
+const NO_DOUBTS: DoubtAmounts = { powerDb: 0, complianceDb: 0, peakDb: 0, gainDb: 0, exposureDb: 0 };
+/** With an unknown antenna, the EIRP can only be compared with what the most favourable gain would allow. */
+const FAVOURABLE_GAIN_DBI = 6;
+
+/** The first item with the lowest value. Values that differ only by floating-point noise count as equal. */
+export function firstLowest<T>(items: readonly T[], value: (item: T) => number): T | undefined {
+  return items.reduce((lowest, each) => (exceeds(value(lowest as T), value(each)) ? each : lowest), items[0]);
 }
 
-function strictest(limits: readonly AppliedLimit[]): AppliedLimit | undefined {
-  return firstLowest(limits, ({ limitDbm }) => limitDbm);
-}
-
-function kindOf({ rule }: AppliedLimit): Binding {
-  if (rule.inMhz !== undefined) return 'spectral density';
-  return rule.gain === 'eirp' ? 'EIRP limit' : 'conducted limit';
-}
-
-/** The rule in its own terms, such as "EN 300 328, 20.00 dBm EIRP". */
-function basisOf({ row, rule, ruleDbm }: AppliedLimit, crestDb: number | undefined): string {
+/** Describes a rule in its own terms, such as "EN 300 328, 20.00 dBm EIRP". */
+export function describeLimitBasis({ row, rule, ruleDbm }: AppliedLimit, crestDb: number | undefined): string {
   const bandwidth = rule.inMhz === 1 ? 'MHz' : `${(rule.inMhz ?? 0) * 1000} kHz`;
   const eirp = rule.gain === 'eirp' ? ' EIRP' : '';
   return applicable([
@@ -68,140 +54,107 @@ function basisOf({ row, rule, ruleDbm }: AppliedLimit, crestDb: number | undefin
   ]).join(', ');
 }
 
-/** The limits on one point's power: those of its markets or the profile's own, the tune-up maximum, and a cap. */
+function limitKind({ rule }: AppliedLimit): Binding {
+  if (rule.inMhz !== undefined) return 'spectral density';
+  return rule.gain === 'eirp' ? 'EIRP limit' : 'conducted limit';
+}
+
+function limitsByMarket(power: PointPower, spectrum: MeasuredSpectrum, addedGainDb: number): MarketLimits[] {
+  const { parameters, ref, gainDbi } = power;
+  if (!parameters.conductedUnknown) return automaticLimits(parameters, ref.freq_mhz, spectrum, gainDbi, addedGainDb);
+  // Without an antenna gain, the total is the EIRP itself.
+  return automaticLimits(parameters, ref.freq_mhz, spectrum, 0, FAVOURABLE_GAIN_DBI).map((market) => ({
+    ...market,
+    limits: market.limits.map((each) => ({ ...each, limitDbm: each.limitDbm + FAVOURABLE_GAIN_DBI })),
+  }));
+}
+
+/** Compares one power with its limits: those of its markets or the profile, the tune-up maximum, and a cap. */
 export class PointLimits {
-  private readonly cap: Cap<SourceId> | undefined;
+  readonly parameters: ModeParameters;
+  readonly cap: Cap<SourceId> | undefined;
+  readonly markets: MarketLimits[];
+  /** The automatic limits of all markets. */
+  readonly automatic: AppliedLimit[];
 
-  static of(parameters: ModeParameters, freqMhz: number, width26dbMhz?: number, shape?: SpectrumShape): PointLimits {
-    return new PointLimits(parameters, freqMhz, { width26dbMhz, shape });
-  }
-
-  private constructor(
-    private readonly parameters: ModeParameters,
-    private readonly freqMhz: number,
-    private readonly measured: MeasuredSpectrum,
+  constructor(
+    private readonly power: PointPower,
+    spectrum: MeasuredSpectrum,
+    private readonly added: DoubtAmounts = NO_DOUBTS,
   ) {
-    this.cap = capOf(parameters, freqMhz);
+    this.parameters = power.parameters;
+    this.cap = capOf(power.parameters, power.ref.freq_mhz);
+    this.markets = limitsByMarket(power, spectrum, added.gainDb);
+    this.automatic = this.markets.flatMap(({ limits }) => limits);
   }
 
-  get hasCap(): boolean {
-    return this.cap !== undefined;
+  /** Why the point fails at any power, if it does. */
+  get notAllowed(): string | undefined {
+    const { module } = this.parameters;
+    const reasons = applicable([
+      ...this.markets.map(({ notAllowed }) => notAllowed),
+      module?.max_gain_dbi !== undefined &&
+        exceeds(this.antennaGainDbi, module.max_gain_dbi) &&
+        `the antenna gain of ${formatDb(this.antennaGainDbi)} dBi is over the ${formatDb(module.max_gain_dbi)} dBi that the grant of ${module.name} allows`,
+    ]);
+    return reasons.join('; ') || undefined;
   }
 
-  get any(): boolean {
-    return this.hasCap || this.parameters.limit !== undefined || this.parameters.tuneupMaxDbm !== undefined;
-  }
-
-  /** Why this level fails, in words; undefined if it is within every limit. */
-  breach(level: Level, arithmetic: Profile['arithmetic'], added: Additions = NOTHING_ADDED): string | undefined {
-    const totalDbm = Math.max(level.totalDbm, roundedTotalDbm(level.totalDbm, arithmetic));
-    const markets = this.markets(level, added.gainDb);
-    const nearest = this.nearest(markets, { ...level, totalDbm }, added);
+  /** Describes why this power fails. Returns undefined if it is within every limit. */
+  violation(arithmetic: Profile['arithmetic']): string | undefined {
+    const { totalDbm } = this.power;
+    const nearest = this.nearestCheck(Math.max(totalDbm, roundedTotalDbm(totalDbm, arithmetic)));
     const isOver = nearest !== undefined && exceeds(nearest.valueDbm, nearest.limitDbm);
-    return applicable([this.notAllowed(markets), isOver && this.describeExcess(nearest)]).join('; ') || undefined;
+    return applicable([this.notAllowed, isOver && this.describeExcess(nearest)]).join('; ') || undefined;
   }
 
-  /** The distance to the nearest limit with these doubts added; null as for the point's `margin_db`. */
-  marginDb(level: Level, added: Additions = NOTHING_ADDED): number | null {
-    const markets = this.markets(level, added.gainDb);
-    const nearest = this.nearest(markets, level, added);
-    return nearest && !this.notAllowed(markets) ? nearest.limitDbm - nearest.valueDbm : null;
+  /** The margin to the nearest limit. Returns undefined if there is no limit, or the point is not allowed. */
+  margin(): { marginDb: number; kind: Binding } | undefined {
+    const nearest = this.notAllowed ? undefined : this.nearestCheck(this.power.totalDbm);
+    return nearest && { marginDb: nearest.limitDbm - nearest.valueDbm, kind: nearest.kind };
   }
 
-  /** The most gain with which this level meets the cap, the automatic limits and the module's grant. */
-  greatestGain(level: Level, radiatedDb: number = 0): CapGain | undefined {
+  /** The highest gain with which this power meets the cap, the automatic limits and the module's grant. */
+  gainCap(): GainCap | undefined {
     const { cap, parameters } = this;
-    const grantDbi = parameters.module?.max_gain_dbi;
-    const spares = applicable([
+    const { module } = parameters;
+    const margins = applicable([
       cap && {
-        spareDb: cap.limitDbm - this.radiatedDbm(cap, level) - radiatedDb,
+        marginDb: cap.limitDbm - this.radiatedDbm(cap),
         basis: `${formatDb(cap.limitDbm)} dBm ${cap.kind.toUpperCase()}, ${cap.basis}`,
       },
-      ...this.markets(level)
-        .flatMap(({ limits }) => limits)
-        .map((each) => ({ spareDb: spareGainDb(each, level.totalDbm), basis: each.row.citation })),
-      grantDbi !== undefined && {
-        spareDb: grantDbi - this.antennaDbi,
-        basis: `the grant of ${parameters.module?.name}`,
+      ...this.automatic.map((each) => ({ marginDb: spareGainDb(each, this.power.totalDbm), basis: each.row.citation })),
+      module?.max_gain_dbi !== undefined && {
+        marginDb: module.max_gain_dbi - this.antennaGainDbi,
+        basis: `the grant of ${module.name}`,
       },
     ]);
-    const [least] = spares.filter(({ spareDb }) => Number.isFinite(spareDb)).sort((a, b) => a.spareDb - b.spareDb);
-    return least && { gainDbi: parameters.gainDbi + least.spareDb, basis: least.basis };
+    const [lowest] = margins
+      .filter(({ marginDb }) => Number.isFinite(marginDb))
+      .sort((a, b) => a.marginDb - b.marginDb);
+    return lowest && { gainDbi: parameters.gainDbi + lowest.marginDb, basis: lowest.basis };
   }
 
-  /** Fills in the point's limits, and its margin to the nearest. */
-  describe(point: PointLimitFields, level: Level): void {
-    const { cap, parameters } = this;
-    const { limit, tuneupMaxDbm } = parameters;
-    const markets = this.markets(level);
-    point.limit_dbm = typeof limit === 'number' ? limit : null;
-    this.describeAutomatic(point, markets, level);
-    if (tuneupMaxDbm !== undefined) point.tuneup_max_dbm = tuneupMaxDbm;
-    if (cap)
-      point.cap = {
-        kind: cap.kind,
-        value_dbm: this.radiatedDbm(cap, level),
-        limit_dbm: cap.limitDbm,
-        basis: cap.basis,
-      };
-    if (cap?.source) point.sources = [cap.source];
-    const notJudged = this.notJudged(markets);
-    if (notJudged.length > 0) point.not_judged = notJudged;
-    const notAllowed = this.notAllowed(markets);
-    if (notAllowed) point.not_allowed = notAllowed;
-    const nearest = notAllowed ? undefined : this.nearest(markets, level, NOTHING_ADDED);
-    point.margin_db = nearest ? nearest.limitDbm - nearest.valueDbm : null;
-    if (nearest) point.binds = nearest.kind;
+  /** The EIRP or ERP, whichever the cap is stated in, at the top of the tune-up range. */
+  radiatedDbm(cap: Cap, totalDbm: number = this.power.totalDbm): number {
+    const { parameters, added } = this;
+    const { gainDbi } = this.power;
+    // NaN exceeds no limit, so it would come out as a pass.
+    if (Number.isNaN(totalDbm + gainDbi)) throw new RangeError('the radiated power is not a number');
+    const eirpDbm = highestPowerDbm(parameters, totalDbm) - parameters.lossDb + gainDbi;
+    return eirpDbm - referenceDb(cap) + added.gainDb + added.exposureDb;
   }
 
-  private describeAutomatic(point: PointLimitFields, markets: readonly MarketLimits[], level: Level): void {
-    const { crestDb, tpc, combined } = this.parameters;
-    const all = markets.flatMap(({ limits }) => limits);
-    const binding = strictest(all);
-    if (!binding) return;
-    if (binding.limitDbm <= (point.limit_dbm ?? binding.limitDbm)) {
-      point.limit_dbm = binding.limitDbm;
-      point.limit_market = binding.market;
-      point.limit_basis = basisOf(binding, crestDb);
-    }
-    point.limits = applicable(markets.map(({ limits }) => strictest(limits))).map((each) => ({
-      market: each.market,
-      limit_dbm: each.limitDbm,
-      basis: basisOf(each, crestDb),
-    }));
-    const density = strictest(all.filter(({ rule }) => rule.inMhz !== undefined));
-    if (density) {
-      point.density = {
-        market: density.market,
-        kind: density.rule.gain === 'eirp' ? 'eirp' : 'conducted',
-        value_dbm: density.ruleDbm + level.totalDbm - density.limitDbm,
-        limit_dbm: density.ruleDbm,
-        in_khz: (density.rule.inMhz as number) * 1000,
-        gain_dbi: density.gainDbi,
-        measured: this.measured.shape !== undefined,
-      };
-    }
-    const eirpDbm = level.totalDbm + level.gainDbi;
-    const needsTpc = all.some(({ row }) => exceeds(eirpDbm, row.tpcFromEirpDbm ?? eirpDbm));
-    if (needsTpc && tpc === undefined) point.needs_tpc = true;
-    const byArrayGain = combined?.model === 'cdd' && binding.gainDbi > level.gainDbi;
-    point.sources = distinct(applicable([...all.map(({ row }) => row.source), byArrayGain && 'kdb-662911-cdd']));
-  }
-
-  /** The check with the least margin. Of equal ones it is the first, so a limit on power comes before one on density. */
-  private nearest(markets: readonly MarketLimits[], level: Level, added: Additions): Check | undefined {
-    const { cap } = this;
+  /** The check with the lowest margin. Among equal ones it is the first, so a power limit comes before a density limit. */
+  private nearestCheck(totalDbm: number): LimitCheck | undefined {
+    const { cap, added } = this;
     const { limit, tuneupMaxDbm, deviceClass } = this.parameters;
-    const { totalDbm } = level;
-    const automatic = markets
-      .flatMap(({ limits }) => limits)
-      .map((each): Check => {
-        // The crest factor of a hopping system counts only against the limits that are on peak power.
-        const peakDb = each.row.peak || !limitsPeak(deviceClass) ? added.peakDb : 0;
-        return { kind: kindOf(each), valueDbm: totalDbm + peakDb, limitDbm: each.limitDbm, automatic: each };
-      });
-    const checks = applicable<Check>([
-      ...automatic,
+    const checks = applicable<LimitCheck>([
+      ...this.automatic.map((automatic) => {
+        // The crest factor of a hopping system counts only against the limits on peak power.
+        const peakDb = automatic.row.peak || !limitsPeak(deviceClass) ? added.peakDb : 0;
+        return { kind: limitKind(automatic), valueDbm: totalDbm + peakDb, limitDbm: automatic.limitDbm, automatic };
+      }),
       typeof limit === 'number' && { kind: 'conducted limit', valueDbm: totalDbm + added.peakDb, limitDbm: limit },
       tuneupMaxDbm !== undefined && {
         kind: 'tune-up maximum',
@@ -210,64 +163,24 @@ export class PointLimits {
       },
       cap && {
         kind: cap.kind === 'erp' ? 'ERP cap' : 'EIRP cap',
-        valueDbm: this.radiatedDbm(cap, level) + added.gainDb + added.radiatedDb,
+        valueDbm: this.radiatedDbm(cap, totalDbm),
         limitDbm: cap.limitDbm,
       },
     ]);
     return firstLowest(checks, ({ valueDbm, limitDbm }) => limitDbm - valueDbm);
   }
 
-  private describeExcess({ kind, valueDbm, limitDbm, automatic }: Check): string {
+  private describeExcess({ kind, valueDbm, limitDbm, automatic }: LimitCheck): string {
     const name = automatic ? 'conducted limit' : kind === 'tune-up maximum' ? 'declared tune-up maximum' : kind;
     const rule = automatic
-      ? ` (${automatic.market.toUpperCase()}: ${basisOf(automatic, this.parameters.crestDb)})`
+      ? ` (${automatic.market.toUpperCase()}: ${describeLimitBasis(automatic, this.parameters.crestDb)})`
       : '';
     return `${formatDbmAgainst(valueDbm, limitDbm)} dBm is over the ${name} of ${formatDb(limitDbm)} dBm${rule}`;
   }
 
-  private markets(level: Level, addedGainDb: number = 0): MarketLimits[] {
-    const { parameters, freqMhz, measured } = this;
-    if (!parameters.conductedUnknown) return automaticLimits(parameters, freqMhz, measured, level.gainDbi, addedGainDb);
-    // The total is then the EIRP itself.
-    const asEirp = (each: AppliedLimit): AppliedLimit => ({ ...each, limitDbm: each.limitDbm + FAVOURABLE_GAIN_DBI });
-    return automaticLimits(parameters, freqMhz, measured, 0, FAVOURABLE_GAIN_DBI).map((market) => ({
-      ...market,
-      limits: market.limits.map(asEirp),
-    }));
-  }
-
-  private notJudged(markets: readonly MarketLimits[]): Market[] {
-    const { parameters, freqMhz } = this;
-    if (parameters.cellularBand) {
-      const hasOwnCap = (parameters.eirpLimitDbm ?? parameters.erpLimitDbm) !== undefined;
-      return hasOwnCap ? [] : parameters.markets.filter((market) => !bandCapOf(parameters, freqMhz, market));
-    }
-    const needsGain = ({ rule }: AppliedLimit): boolean => parameters.conductedUnknown && rule.gain !== 'eirp';
-    return markets
-      .filter(({ limits, notAllowed }) => !notAllowed && (limits.length === 0 || limits.some(needsGain)))
-      .map(({ market }) => market);
-  }
-
-  private notAllowed(markets: readonly MarketLimits[]): string | undefined {
-    const { module } = this.parameters;
-    const reasons = applicable([
-      ...markets.map(({ notAllowed }) => notAllowed),
-      module?.max_gain_dbi !== undefined &&
-        exceeds(this.antennaDbi, module.max_gain_dbi) &&
-        `the antenna gain of ${formatDb(this.antennaDbi)} dBi is over the ${formatDb(module.max_gain_dbi)} dBi that the grant of ${module.name} allows`,
-    ]);
-    return reasons.length > 0 ? reasons.join('; ') : undefined;
-  }
-
   /** A grant limits the gain of each antenna, not that of the array. */
-  private get antennaDbi(): number {
+  private get antennaGainDbi(): number {
     const { combined, gainDbi } = this.parameters;
     return combined ? Math.max(...combined.gainsDbi) : gainDbi;
-  }
-
-  private radiatedDbm(cap: Cap, { totalDbm, gainDbi }: Level): number {
-    // No comparison with NaN ever fails, so one would come out as a pass.
-    if (Number.isNaN(totalDbm + gainDbi)) throw new RangeError('the radiated power is not a number');
-    return highestPowerDbm(this.parameters, totalDbm) - this.parameters.lossDb + gainDbi - referenceDb(cap);
   }
 }

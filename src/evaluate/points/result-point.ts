@@ -1,83 +1,145 @@
+import { applicable, distinct } from '../../common/lists.js';
+import type { AppliedLimit } from '../../exposure/conducted.js';
+import type { Market } from '../../exposure/markets.js';
+import { exceeds } from '../../exposure/units.js';
 import { placeOf } from '../../profile/plan.js';
+import { bandCapOf } from '../../profile/power-limits.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import type { DoubtedPoint } from '../doubts/add-doubts.js';
-import { isQuiet } from '../doubts/doubt.js';
-import type { PointPower } from '../exposure/figures.js';
+import type { PointWithDoubts } from '../doubts/add-doubts.js';
+import { isMinor } from '../doubts/doubt.js';
+import type { PointPower } from '../exposure/point-power.js';
 import { WorstCase } from '../exposure/worst-case.js';
 import type { PointExposure, ResultPoint } from '../result.js';
-import { judgeAlone, verdictOfPower } from '../verdict.js';
+import { judgePointExposure, powerVerdict } from '../verdict.js';
+import { describeLimitBasis, firstLowest, type PointLimits } from './point-limits.js';
 import type { PointReadings } from './point-readings.js';
 
-function exposureAlone(profile: Profile, power: PointPower): PointExposure {
+function strictest(limits: readonly AppliedLimit[]): AppliedLimit | undefined {
+  return firstLowest(limits, ({ limitDbm }) => limitDbm);
+}
+
+function addAutomaticLimits(result: ResultPoint, point: PointReadings, { markets, automatic }: PointLimits): void {
+  const { crestDb, tpc, combined } = point.parameters;
+  const binding = strictest(automatic);
+  if (!binding) return;
+  if (binding.limitDbm <= (result.limit_dbm ?? binding.limitDbm)) {
+    result.limit_dbm = binding.limitDbm;
+    result.limit_market = binding.market;
+    result.limit_basis = describeLimitBasis(binding, crestDb);
+  }
+  result.limits = applicable(markets.map(({ limits }) => strictest(limits))).map((each) => ({
+    market: each.market,
+    limit_dbm: each.limitDbm,
+    basis: describeLimitBasis(each, crestDb),
+  }));
+  const density = strictest(automatic.filter(({ rule }) => rule.inMhz !== undefined));
+  if (density) {
+    result.density = {
+      market: density.market,
+      kind: density.rule.gain === 'eirp' ? 'eirp' : 'conducted',
+      value_dbm: density.ruleDbm + point.totalDbm - density.limitDbm,
+      limit_dbm: density.ruleDbm,
+      in_khz: (density.rule.inMhz as number) * 1000,
+      gain_dbi: density.gainDbi,
+      measured: point.shape !== undefined,
+    };
+  }
+  const eirpDbm = point.totalDbm + point.gainDbi;
+  const needsTpc = automatic.some(({ row }) => exceeds(eirpDbm, row.tpcFromEirpDbm ?? eirpDbm));
+  if (needsTpc && tpc === undefined) result.needs_tpc = true;
+  const usesArrayGain = combined?.model === 'cdd' && binding.gainDbi > point.gainDbi;
+  result.sources = distinct(applicable([...automatic.map(({ row }) => row.source), usesArrayGain && 'kdb-662911-cdd']));
+}
+
+function marketsWithoutLimit({ parameters, ref }: PointReadings, { markets }: PointLimits): Market[] {
+  if (parameters.cellularBand) {
+    const hasDeclaredCap = (parameters.eirpLimitDbm ?? parameters.erpLimitDbm) !== undefined;
+    return hasDeclaredCap ? [] : parameters.markets.filter((market) => !bandCapOf(parameters, ref.freq_mhz, market));
+  }
+  const needsGain = ({ rule }: AppliedLimit): boolean => parameters.conductedUnknown && rule.gain !== 'eirp';
+  return markets
+    .filter(({ limits, notAllowed }) => !notAllowed && (limits.length === 0 || limits.some(needsGain)))
+    .map(({ market }) => market);
+}
+
+function addOtherLimits(result: ResultPoint, point: PointReadings, limits: PointLimits): void {
+  const { cap, notAllowed, parameters } = limits;
+  if (parameters.tuneupMaxDbm !== undefined) result.tuneup_max_dbm = parameters.tuneupMaxDbm;
+  if (cap)
+    result.cap = { kind: cap.kind, value_dbm: limits.radiatedDbm(cap), limit_dbm: cap.limitDbm, basis: cap.basis };
+  if (cap?.source) result.sources = [cap.source];
+  const withoutLimit = marketsWithoutLimit(point, limits);
+  if (withoutLimit.length > 0) result.not_judged = withoutLimit;
+  if (notAllowed) result.not_allowed = notAllowed;
+}
+
+function standaloneExposure(profile: Profile, power: PointPower): PointExposure {
   const transmitter = profile.transmitters.find(({ name }) => name === power.ref.transmitter) as Transmitter;
   const cases = power.parameters.rules.map((rules) => new WorstCase(transmitter, rules, profile));
-  for (const alone of cases) alone.add(power);
-  return judgeAlone(cases);
+  for (const each of cases) each.add(power);
+  return judgePointExposure(cases);
 }
 
-function leastMarginDb(...marginsDb: (number | null | undefined)[]): number | null {
-  const known = marginsDb.filter((marginDb) => typeof marginDb === 'number');
-  return known.length > 0 ? Math.min(...known) : null;
-}
-
-/** Adds the point's own exposure, and its least margin with the doubts added where one of them is worth a mention. */
-function describeExposure(shown: ResultPoint, doubted: DoubtedPoint, profile: Profile): void {
-  const { point, doubts, power, added } = doubted;
-  const asRead = exposureAlone(profile, point.power());
-  shown.exposure = asRead;
+/** Adds the exposure from this point alone, and its lowest margin with the doubts added if one of them is listed. */
+function addExposure(result: ResultPoint, doubted: PointWithDoubts, profile: Profile): void {
+  const { point, doubts, power, limitsWithDoubts } = doubted;
+  const exposure = standaloneExposure(profile, point.power());
+  result.exposure = exposure;
   if (doubts.length === 0) return;
-  const unbounded = doubts.some((doubt) => doubt.bound_db === null);
-  const raised = exposureAlone(profile, power);
-  if (asRead.verdict === 'pass' && (unbounded || raised.verdict !== 'pass')) asRead.verdict = 'incomplete';
-  if (doubts.every(isQuiet) && shown.verdict !== 'incomplete' && asRead.verdict !== 'incomplete') return;
-  shown.margin_with_doubts_db = unbounded ? null : leastMarginDb(point.limits.marginDb(power, added), raised.margin_db);
+  const isUnbounded = doubts.some((doubt) => doubt.bound_db === null);
+  const withDoubts = standaloneExposure(profile, power);
+  if (exposure.verdict === 'pass' && (isUnbounded || withDoubts.verdict !== 'pass')) exposure.verdict = 'incomplete';
+  if (doubts.every(isMinor) && result.verdict !== 'incomplete' && exposure.verdict !== 'incomplete') return;
+  const marginsDb = applicable([limitsWithDoubts.margin()?.marginDb, withDoubts.margin_db ?? undefined]);
+  result.margin_with_doubts_db = isUnbounded || marginsDb.length === 0 ? null : Math.min(...marginsDb);
 }
 
-function describeTargets(shown: ResultPoint, point: PointReadings): void {
+function addTargets(result: ResultPoint, point: PointReadings): void {
   const targetsDbm = point.byChain((chain) => chain.targetDbm);
-  if (Object.keys(targetsDbm).length > 0) shown.targets_dbm = targetsDbm;
-  const { windows, parameters } = point;
+  if (Object.keys(targetsDbm).length > 0) result.targets_dbm = targetsDbm;
+  const { windows, parameters, isLiveTraffic } = point;
   if (!parameters.window || windows.length === 0) return;
-  shown.tolerance_db = [parameters.window.lowDb, parameters.window.highDb];
-  shown.window = windows.map(({ chain, lowDbm, highDbm }) => ({
-    chain: chain.name,
+  result.tolerance_db = [parameters.window.lowDb, parameters.window.highDb];
+  result.window = windows.map(({ chain: { name, powerDbm }, lowDbm, highDbm }) => ({
+    chain: name,
     low_dbm: lowDbm,
     high_dbm: highDbm,
-    margin_db: Math.min(
-      highDbm - chain.powerDbm,
-      point.isLiveTraffic ? Number.POSITIVE_INFINITY : chain.powerDbm - lowDbm,
-    ),
+    margin_db: isLiveTraffic ? highDbm - powerDbm : Math.min(highDbm - powerDbm, powerDbm - lowDbm),
   }));
 }
 
-/** A whole point as the result has it. A monitored point has no exposure of its own, since its average is judged. */
-export function resultPointOf(
-  doubted: DoubtedPoint,
+/** Builds the result's entry for a complete point. A monitored point has no exposure, since its average is judged. */
+export function buildResultPoint(
+  doubted: PointWithDoubts,
   profile: Profile,
   uncertaintyDb: number | undefined,
   withExposure: boolean,
 ): ResultPoint {
-  const { point, failure, failureWithDoubts } = doubted;
-  const shown: ResultPoint = {
+  const { point, limits, failure, failureWithDoubts } = doubted;
+  const { limit } = point.parameters;
+  const margin = limits.margin();
+  const result: ResultPoint = {
     ...placeOf(point.ref),
     chains_dbm: point.chainsDbm(),
     total_dbm: point.totalDbm,
-    limit_dbm: null,
-    verdict: verdictOfPower(failure !== undefined, failureWithDoubts !== undefined),
-    margin_db: null,
+    limit_dbm: typeof limit === 'number' ? limit : null,
+    verdict: powerVerdict(failure !== undefined, failureWithDoubts !== undefined),
+    margin_db: margin?.marginDb ?? null,
     source: point.source,
   };
-  point.limits.describe(shown, point);
-  if (failure) shown.breach = failure;
-  if (withExposure) describeExposure(shown, doubted, profile);
-  describeTargets(shown, point);
-  if (point.declared?.radiated) shown.radiated = point.declared.radiated;
-  if (point.width26dbMhz !== undefined) shown.width_26db_mhz = point.width26dbMhz;
-  if (point.setDbm !== undefined) shown.set_dbm = point.setDbm;
-  if (point.appliedDbm !== undefined) shown.applied_dbm = point.appliedDbm;
-  if (point.dutyCorrectionDb) shown.duty_correction_db = point.dutyCorrectionDb;
-  if (point.selfReported) shown.self_reported = true;
-  const uncertain = point.source === 'measured' && shown.margin_db !== null && shown.margin_db < (uncertaintyDb ?? -1);
-  if (uncertain && shown.verdict === 'pass') shown.marginal = true;
-  return shown;
+  addAutomaticLimits(result, point, limits);
+  addOtherLimits(result, point, limits);
+  if (margin) result.binds = margin.kind;
+  if (failure) result.breach = failure;
+  if (withExposure) addExposure(result, doubted, profile);
+  addTargets(result, point);
+  if (point.declared?.radiated) result.radiated = point.declared.radiated;
+  if (point.width26dbMhz !== undefined) result.width_26db_mhz = point.width26dbMhz;
+  if (point.setDbm !== undefined) result.set_dbm = point.setDbm;
+  if (point.appliedDbm !== undefined) result.applied_dbm = point.appliedDbm;
+  if (point.dutyCorrectionDb) result.duty_correction_db = point.dutyCorrectionDb;
+  if (point.selfReported) result.self_reported = true;
+  const isWithinUncertainty = point.source === 'measured' && margin && margin.marginDb < (uncertaintyDb ?? -1);
+  if (isWithinUncertainty && result.verdict === 'pass') result.marginal = true;
+  return result;
 }

@@ -1,5 +1,5 @@
-import { distinct, groupBy } from '../../common/lists.js';
-import { type Remark, remark } from '../../events/codes/registry.js';
+import { distinct } from '../../common/lists.js';
+import { type CODES, type Remark, remark } from '../../events/codes/registry.js';
 import { SOURCES } from '../../exposure/authorities/index.js';
 import { isCellular } from '../../exposure/cellular.js';
 import { LEAST_JUDGED_DISTANCE_CM } from '../../exposure/density.js';
@@ -8,31 +8,16 @@ import { authorityOf } from '../../exposure/markets.js';
 import { withModes } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { formatSignificant } from '../format.js';
-import type { Exposure, Result, ResultPoint } from '../result.js';
+import type { Exposure, ResultPoint } from '../result.js';
 import { sourcesUsed } from '../sources.js';
 
-type Judged = Pick<Result, 'points' | 'exposure'> & { profile: Profile };
-
-/** The notes on which limits were applied, which were not, and how well they are known. */
-export function* limitNotes(judged: Judged): Generator<Remark> {
-  yield* notJudgedNotes(judged);
-  yield* automaticLimitNotes(judged.points);
-  yield* distanceNotes(judged.profile);
-  yield* localLevelNotes(judged.exposure);
-  for (const [source, names] of sourcesUsed(judged)) {
-    const { title, standing } = SOURCES[source];
-    if (standing !== 'unconfirmed') continue;
-    const finding = `${[...names].join(', ')}: the result rests on ${title}, which could not be confirmed in the original`;
-    yield { ...remark('UNCONFIRMED', finding), source };
-  }
+/** Makes one note about all of these transmitters, or no note if there are none. */
+export function noteAbout(transmitters: readonly string[], code: keyof typeof CODES, finding: string): Remark[] {
+  return transmitters.length > 0 ? [remark(code, `${distinct(transmitters).join(', ')}: ${finding}`)] : [];
 }
 
-function namesOf(points: readonly ResultPoint[]): string {
-  return distinct(points.map(({ transmitter }) => transmitter)).join(', ');
-}
-
-/** It is in a licence-exempt band, or the profile names markets, and nothing says which power limit it has. */
-function lacksClass(profile: Profile, transmitter: Transmitter): boolean {
+/** Whether the transmitter is in a named band, or the profile names markets, and no key gives it a power limit. */
+function lacksPowerLimit(profile: Profile, transmitter: Transmitter): boolean {
   const { band, device_class, eirp_limit_dbm, erp_limit_dbm } = transmitter;
   const isUnlimited =
     (device_class ?? eirp_limit_dbm ?? erp_limit_dbm) === undefined &&
@@ -40,43 +25,52 @@ function lacksClass(profile: Profile, transmitter: Transmitter): boolean {
   return isUnlimited && !isCellular(band) && (typeof band === 'string' || profile.markets !== undefined);
 }
 
-function* notJudgedNotes({ profile, points }: Judged): Generator<Remark> {
-  const unjudged = points.flatMap((point) => (point.not_judged ?? []).map((market) => ({ market, point })));
-  for (const [market, entries] of groupBy(unjudged, (each) => each.market)) {
-    const names = namesOf(entries.map(({ point }) => point));
-    const finding = `${names}: the output power was not judged for ${authorityOf(market).marketName}, because no limit is known that could be applied there`;
-    yield remark('POWER_LIMIT_NOT_JUDGED', finding);
+/** Lists the notes on which limits were applied, which were not, and whether their sources are confirmed. */
+export function* limitNotes(profile: Profile, points: ResultPoint[], exposure: Exposure[]): Generator<Remark> {
+  const transmittersWith = (condition: (point: ResultPoint) => unknown): string[] =>
+    points.filter(condition).map(({ transmitter }) => transmitter);
+
+  for (const market of distinct(points.flatMap(({ not_judged = [] }) => not_judged))) {
+    const notJudged = transmittersWith(({ not_judged }) => not_judged?.includes(market));
+    const finding = `the output power was not judged for ${authorityOf(market).marketName}, because no limit is known that could be applied there`;
+    yield* noteAbout(notJudged, 'POWER_LIMIT_NOT_JUDGED', finding);
   }
-  const unclassed = new Set(profile.transmitters.filter((each) => lacksClass(profile, each)).map(({ name }) => name));
-  const names = namesOf(points.filter(({ transmitter }) => unclassed.has(transmitter)));
-  if (names) yield remark('POWER_LIMIT_NOT_STATED', `${names}: the output power was not judged against any limit`);
-}
-
-function* automaticLimitNotes(points: readonly ResultPoint[]): Generator<Remark> {
-  const unmeasured = namesOf(points.filter(({ limits, density }) => limits && !density?.measured));
-  if (unmeasured) {
-    const finding = `${unmeasured}: a total within the automatic limit does not prove spectral density, peak power or EIRP at high elevation, which an average power cannot show`;
-    yield remark('AVERAGE_METER', finding);
-  }
-  const needTpc = namesOf(points.filter(({ needs_tpc }) => needs_tpc));
-  if (needTpc)
-    yield remark('TPC_REQUIRED', `${needTpc}: above 500 mW EIRP in the DFS bands, transmit power control is required`);
-}
-
-function* distanceNotes({ transmitters, distance_cm }: Profile): Generator<Remark> {
-  const near = transmitters.filter((each) => (each.distance_cm ?? distance_cm) < LEAST_JUDGED_DISTANCE_CM);
-  if (near.length > 0)
-    yield remark(
-      'JUDGED_AT_5_MM',
-      `${near.map(({ name }) => name).join(', ')}: a separation under 5 mm is judged at 5 mm`,
-    );
-}
-
-function* localLevelNotes(exposure: readonly Exposure[]): Generator<Remark> {
+  const unlimited = new Set(
+    profile.transmitters.filter((each) => lacksPowerLimit(profile, each)).map(({ name }) => name),
+  );
+  yield* noteAbout(
+    transmittersWith(({ transmitter }) => unlimited.has(transmitter)),
+    'POWER_LIMIT_NOT_STATED',
+    'the output power was not judged against any limit',
+  );
+  yield* noteAbout(
+    transmittersWith(({ limits, density }) => limits && !density?.measured),
+    'AVERAGE_METER',
+    'an average power within the automatic limit does not show compliance with limits on spectral density, peak power or EIRP at high elevation',
+  );
+  yield* noteAbout(
+    transmittersWith(({ needs_tpc }) => needs_tpc),
+    'TPC_REQUIRED',
+    'above 500 mW EIRP in the DFS bands, transmit power control is required',
+  );
+  const near = profile.transmitters.filter(
+    (each) => (each.distance_cm ?? profile.distance_cm) < LEAST_JUDGED_DISTANCE_CM,
+  );
+  yield* noteAbout(
+    near.map(({ name }) => name),
+    'JUDGED_AT_5_MM',
+    'a separation under 5 mm is judged at 5 mm',
+  );
   for (const { rules, transmitters } of exposure) {
     for (const { name, limit_w_m2 } of transmitters.filter(({ local }) => local)) {
       const finding = `${name}: its worst ${LOCAL_MINUTES} minutes are judged against the ${formatSignificant(limit_w_m2)} W/m² of ${RULES[rules].local?.citation}, which gives a higher ratio than the whole-body level`;
       yield remark('LOCAL_LEVEL', finding);
     }
+  }
+  for (const [source, names] of sourcesUsed({ points, exposure })) {
+    const { title, standing } = SOURCES[source];
+    if (standing !== 'unconfirmed') continue;
+    const finding = `${[...names].join(', ')}: the result rests on ${title}, which could not be confirmed in the original`;
+    yield { ...remark('UNCONFIRMED', finding), source };
   }
 }

@@ -1,33 +1,44 @@
+import { applicable, groupBy } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { describePoint } from '../../profile/plan.js';
+import type { Assessment } from '../antenna-set-evaluation.js';
 import { checksOf, isWithin } from '../checks.js';
-import { type Findings, RemarkList } from './remark-list.js';
+import { RemarkList } from './remark-list.js';
 
-/** One sentence for all the checks that pass only as read, since one doubt often touches many of them. */
-function reasonInDoubt({ tally, exposure, doubts }: Findings): string[] {
-  const [first, ...more] = [
-    ...exposure.flatMap((each) =>
-      checksOf(each).flatMap((check) => (check.in_doubt ? `${each.rules}, ${check.name}: ${check.reason}` : [])),
-    ),
-    ...[...tally.inDoubt].map(([{ ref }, failure]) => `${describePoint(ref)}: with the doubts added, ${failure}`),
+function reasonsForSet({ set, exposure, doubts }: Assessment): string[] {
+  const { failures, failuresWithDoubts } = set.tally;
+  const checks = exposure.flatMap((each) =>
+    checksOf(each).map((check) => ({ ...check, reason: `${each.rules}, ${check.name}: ${check.reason}` })),
+  );
+  const powerFailures = [...failures].map(([{ ref, isComplete }, failure]) => ({
+    code: 'FAILED',
+    message: `${describePoint(ref)}: ${failure}${isComplete ? '' : ', with chains still unread'}`,
+  }));
+  // One doubt often affects many checks, so they get one sentence together.
+  const [inDoubt, ...moreInDoubt] = [
+    ...checks.filter((check) => check.in_doubt).map(({ reason }) => reason),
+    ...[...failuresWithDoubts].map(([{ ref }, failure]) => `${describePoint(ref)}: with the doubts added, ${failure}`),
   ];
-  if (first === undefined) return doubts.some((doubt) => doubt.bars_pass) ? ['a doubt has no upper bound'] : [];
-  return [more.length > 0 ? `${first} (the doubts bar ${plural(more.length, 'more check')} too)` : first];
+  const more =
+    moreInDoubt.length > 0 ? ` (the doubts also prevent a pass in ${plural(moreInDoubt.length, 'more check')})` : '';
+  const missingCount = set.missing().length;
+  return applicable([
+    ...new RemarkList(powerFailures).all().map(({ message }) => message),
+    ...checks.filter((check) => !isWithin(check)).map(({ reason }) => reason),
+    inDoubt ? inDoubt + more : doubts.some((doubt) => doubt.bars_pass) && 'a doubt has no upper bound',
+    missingCount > 0 && `${plural(missingCount, 'point')} missing`,
+  ]);
 }
 
-/** Why the verdict is not `pass`. */
-export function reasonsOf(findings: Findings): string[] {
-  const { tally, exposure, missing } = findings;
-  const failures = [...tally.failed].map(([{ ref, whole }, failure]) => ({
-    code: 'FAILED',
-    message: `${describePoint(ref)}: ${failure}${whole ? '' : ', with chains still unread'}`,
-  }));
-  return [
-    ...RemarkList.of(failures).map(({ message }) => message),
-    ...exposure.flatMap((each) =>
-      checksOf(each).flatMap((check) => (isWithin(check) ? [] : `${each.rules}, ${check.name}: ${check.reason}`)),
-    ),
-    ...reasonInDoubt(findings),
-    ...(missing.length > 0 ? [`${plural(missing.length, 'point')} missing`] : []),
-  ];
+/** Lists why the verdict is not `pass`: first for the antenna set that is shown, then what is new for the others. */
+export function reasonsForAllSets(shown: Assessment, all: readonly Assessment[]): string[] {
+  const reasons = reasonsForSet(shown);
+  const others = all
+    .filter((each) => each !== shown && each.verdict !== 'pass')
+    .flatMap((each) => reasonsForSet(each).map((reason) => ({ reason, antenna: each.set.antenna })))
+    .filter(({ reason }) => !reasons.includes(reason));
+  const otherReasons = [...groupBy(others, ({ reason }) => reason)].map(
+    ([reason, sets]) => `with the antenna set ${sets.map(({ antenna }) => antenna).join(' or ')}: ${reason}`,
+  );
+  return [...reasons, ...otherReasons];
 }

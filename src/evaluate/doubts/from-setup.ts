@@ -10,41 +10,41 @@ import type { Mode, Profile, Transmitter } from '../../profile/profile-schema.js
 import type { PointReadings } from '../points/point-readings.js';
 import { NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
 
-/** A radio's detector steers its power, so it is trusted no further than the tolerance of that control. */
+/** A radio's power control uses its own detector, so that detector is only as accurate as the power control. */
 const SELF_REPORTED_DB = 2;
-/** Peak over average of 8DPSK, the highest of Bluetooth's hopping modulations, rounded up. */
+/** The crest factor of 8DPSK, rounded up. It is the highest of Bluetooth's hopping modulations. */
 const HOPPING_CREST_DB = 3.5;
 
-/** The doubts that follow from what the profile and the bench say of a point, whatever it reads. */
+/** Finds the doubts that follow from the profile and the bench, whatever power a point reads. */
 export function setupDoubts(profile: Profile, point: PointReadings, uncertaintyDb: number | undefined): PointDoubt[] {
   const transmitter = profile.transmitters.find(({ name }) => name === point.ref.transmitter) as Transmitter;
   return applicable([
     ...(point.declared?.doubts ?? []),
-    point.selfReported && selfReported(transmitter, uncertaintyDb),
-    chainCount(point),
-    unnamedAntennas(transmitter, point),
-    advertisingChannels(transmitter, point),
-    peakLimit(point),
-    unknownWidth(point),
-    dutyWithoutBasis(transmitter, point) ?? briefExposure(profile, transmitter, point),
+    point.selfReported && selfReportedDoubt(transmitter, uncertaintyDb),
+    chainCountDoubt(point),
+    antennaCountDoubt(transmitter, point),
+    advertisingChannelsDoubt(transmitter, point),
+    peakLimitDoubt(point),
+    unknownWidthDoubt(point),
+    dutyBasisDoubt(transmitter, point) ?? briefExposureDoubt(profile, transmitter, point),
   ]);
 }
 
-function selfReported({ name }: Transmitter, uncertaintyDb: number | undefined): PointDoubt {
+function selfReportedDoubt({ name }: Transmitter, uncertaintyDb: number | undefined): PointDoubt {
   const finding = `${name}: the power is self-reported by the radio's firmware, not measured by a meter`;
   return uncertaintyDb === undefined
     ? doubt('SELF_REPORTED', `${finding}, and is taken to be within ${SELF_REPORTED_DB} dB`, SELF_REPORTED_DB)
     : doubt('SELF_REPORTED', finding, uncertaintyDb, "the bench's uncertainty_db is taken to cover that");
 }
 
-function chainCount({ ref, parameters, source }: PointReadings): PointDoubt | undefined {
+function chainCountDoubt({ ref, parameters, source }: PointReadings): PointDoubt | undefined {
   const count = parameters.mistakenChainCount;
   if (!count || source !== 'measured') return undefined;
   return doubt('CHAIN_COUNT', `${ref.transmitter}: ${describeChainCount(count)}`, factorToDb(count));
 }
 
-/** Correlated antennas are at least two, and a profile that names no chains is read as having one. */
-function unnamedAntennas(
+/** Correlation needs at least two antennas, but a profile that names no chains is read as having one. */
+function antennaCountDoubt(
   transmitter: Transmitter,
   { ref, parameters, declared }: PointReadings,
 ): PointDoubt | undefined {
@@ -55,7 +55,7 @@ function unnamedAntennas(
 }
 
 /** With these numbers only the top of the band is measured, where the whole band was most likely meant. */
-function advertisingChannels({ name, band, modes }: Transmitter, { ref }: PointReadings): PointDoubt | undefined {
+function advertisingChannelsDoubt({ name, band, modes }: Transmitter, { ref }: PointReadings): PointDoubt | undefined {
   const advertises = ({ name: modeName, channels }: Mode): boolean =>
     modeName === ref.mode &&
     Array.isArray(channels) &&
@@ -66,7 +66,7 @@ function advertisingChannels({ name, band, modes }: Transmitter, { ref }: PointR
   return doubt('ADVERTISING_CHANNELS', finding, SHORTFALL_TOLERATED_DB);
 }
 
-function peakLimit({ ref, parameters }: PointReadings): PointDoubt | undefined {
+function peakLimitDoubt({ ref, parameters }: PointReadings): PointDoubt | undefined {
   const { deviceClass, crestDb } = parameters;
   if (automaticMarketsOf(parameters).length === 0 || !limitsPeak(deviceClass) || crestDb !== undefined)
     return undefined;
@@ -75,7 +75,7 @@ function peakLimit({ ref, parameters }: PointReadings): PointDoubt | undefined {
 }
 
 /** LoRa is usually 125 kHz wide, which is not allowed at any power where the rule sets a minimum width. */
-function unknownWidth({ ref, parameters, width26dbMhz }: PointReadings): PointDoubt | undefined {
+function unknownWidthDoubt({ ref, parameters, width26dbMhz }: PointReadings): PointDoubt | undefined {
   const { bandwidthMhz, channelMhz, bandwidth26dbMhz, bandwidth99Mhz } = parameters;
   const widthMhz = bandwidthMhz ?? channelMhz ?? bandwidth26dbMhz ?? bandwidth99Mhz ?? width26dbMhz;
   if (widthMhz !== undefined || !/lora/i.test(`${ref.transmitter} ${ref.mode}`)) return undefined;
@@ -85,15 +85,15 @@ function unknownWidth({ ref, parameters, width26dbMhz }: PointReadings): PointDo
   return doubt('WIDTH_UNKNOWN', finding, null);
 }
 
-function dutyWithoutBasis({ name, duty_basis }: Transmitter, { parameters }: PointReadings): PointDoubt | undefined {
+function dutyBasisDoubt({ name, duty_basis }: Transmitter, { parameters }: PointReadings): PointDoubt | undefined {
   const { dutyPct } = parameters;
   if (dutyPct >= 100 || duty_basis?.trim()) return undefined;
   const finding = `${name} claims a duty of ${dutyPct} %, and only a limit that is built into the design counts`;
   return doubt('NO_DUTY_BASIS', finding, factorToDb(100 / dutyPct));
 }
 
-/** It is a doubt and not a failure, since a profile does not say that the on-time comes in one burst. */
-function briefExposure(profile: Profile, transmitter: Transmitter, point: PointReadings): PointDoubt | undefined {
+/** This is a doubt and not a failure, since a profile does not state whether the on-time comes in one burst. */
+function briefExposureDoubt(profile: Profile, transmitter: Transmitter, point: PointReadings): PointDoubt | undefined {
   const { ref, parameters } = point;
   if (parameters.dutyPeriodS === undefined) return undefined;
   const boundDb = Math.max(

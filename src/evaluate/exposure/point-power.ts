@@ -8,29 +8,29 @@ import { highestPowerDbm, type ModeParameters } from '../../profile/mode-paramet
 import type { PointRef } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 
-/** A total, and the gain that goes with it: the directional gain, or that of these chains' powers where it is higher. */
-export interface Level {
+/** A total power, and the antenna gain that applies to it. */
+export interface PowerAndGain {
   totalDbm: number;
   gainDbi: number;
-  /** The total is a monitor's average over the 6-minute window for local exposure. */
-  local?: boolean;
 }
 
 /** The inputs to the calculation of one point's exposure. */
-export interface PointPower extends Level {
+export interface PointPower extends PowerAndGain {
   ref: PointRef;
   parameters: ModeParameters;
   /** Some chains have not been read yet. The complete point has a higher total, and will replace this one. */
-  partial: boolean;
-  /** What doubts add to the exposure and not to the total. */
-  extraDb: number;
+  isPartial: boolean;
+  /** The total is a monitor's average over the 6-minute window for local exposure. */
+  isLocal?: boolean;
+  /** What doubts add to the exposure, but not to the total. */
+  exposureDoubtDb?: number;
   /** What doubts add only under rules that have a limit for local exposure. */
-  localDb: number;
+  localDoubtDb?: number;
   radiated?: Radiated;
 }
 
 /** The steps of the calculation from one total power to its power density. */
-export interface Figures {
+export interface DensityCalculation {
   totalDbm: number;
   maxPowerDbm: number;
   duty: Duty;
@@ -38,7 +38,7 @@ export interface Figures {
   conductedMw: number;
   eirpMw: number;
   densityMwCm2: number;
-  /** NaN where the rules have none. */
+  /** It is NaN where the rules have no density limit. */
   limitMwCm2: number;
 }
 
@@ -47,14 +47,19 @@ export function roundedTotalDbm(totalDbm: number, arithmetic: Profile['arithmeti
   return decimals === undefined ? totalDbm : Math.round(totalDbm * 10 ** decimals) / 10 ** decimals;
 }
 
-export function figuresOf(profile: Profile, use: Use, power: PointPower, arithmetic?: Profile['arithmetic']): Figures {
-  const { parameters } = power;
+export function calculateDensity(
+  profile: Profile,
+  use: Use,
+  power: PointPower,
+  arithmetic?: Profile['arithmetic'],
+): DensityCalculation {
+  const { parameters, exposureDoubtDb = 0, localDoubtDb = 0 } = power;
   const freqMhz = power.ref.freq_mhz;
   const totalDbm = roundedTotalDbm(power.totalDbm, arithmetic);
   const maxPowerDbm = highestPowerDbm(parameters, totalDbm);
-  const duty = dutyUnder(use, freqMhz, parameters, power.local);
-  const extraDb = power.extraDb + (RULES[use.rules].local ? power.localDb : 0);
-  const factor = (duty.pct / 100) * (extraDb === 0 ? 1 : dbToFactor(extraDb));
+  const duty = dutyUnder(use, freqMhz, parameters, power.isLocal);
+  const doubtDb = exposureDoubtDb + (RULES[use.rules].local ? localDoubtDb : 0);
+  const factor = (duty.pct / 100) * dbToFactor(doubtDb);
   const eirpMw = dbmToMw(maxPowerDbm - parameters.lossDb + power.gainDbi) * factor;
   return {
     totalDbm,
