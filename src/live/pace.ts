@@ -9,8 +9,8 @@ import {
   timer,
 } from 'rxjs';
 
-/** After drawing, a view rests this many times as long, so that most of the processor's time stays with the sweep. */
-const REST_FACTOR = 4;
+/** After a redraw, a view waits this many times as long as it took, which leaves most of the processor to the sweep. */
+const WAIT_FACTOR = 4;
 
 /** Emits the latest value in a later turn of the event loop, at most once in each interval. */
 export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
@@ -22,7 +22,7 @@ export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
           const startMs = performance.now();
           subscriber.next(value);
           const endMs = performance.now();
-          notBeforeMs = endMs + Math.max(intervalMs, REST_FACTOR * (endMs - startMs));
+          notBeforeMs = endMs + Math.max(intervalMs, WAIT_FACTOR * (endMs - startMs));
         },
         error: (error) => subscriber.error(error),
         complete: () => subscriber.complete(),
@@ -30,15 +30,15 @@ export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
     });
 }
 
-/** Runs one send at a time, with no queue, so a slow reader gets only the latest state. Completes after the last send. */
-export function sendLatest(send: () => Promise<unknown>): OperatorFunction<unknown, unknown> {
+/** Sends one value at a time, with no queue, so a slow reader gets only the latest. Completes after the last send. */
+export function sendLatest<T>(send: (value: T) => Promise<unknown>): OperatorFunction<T, unknown> {
   return (source) =>
     defer(() => {
       let sending: Promise<unknown> = Promise.resolve();
       return source.pipe(
         throttle(() => sending, { leading: true, trailing: true }),
-        mergeMap(() => {
-          sending = send();
+        mergeMap((value) => {
+          sending = send(value);
           return sending;
         }),
       );

@@ -1,71 +1,12 @@
-import { applicable } from '../common/lists.js';
-import { plural } from '../common/text.js';
 import { worstOf } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
-import { verdictWord } from '../evaluate/format.js';
-import type { Result, Standing, Verdict } from '../evaluate/result.js';
-import type { Tags } from '../events/events.js';
+import type { Result, Standing } from '../evaluate/result.js';
 import { worstAverageIndex } from '../present/monitor.js';
-import { toneOf } from '../present/outcome.js';
 import { doubtLines } from '../present/remarks.js';
 import type { Lot } from '../present/run-facts.js';
-import { TUNING_WORDS, type TuningOutcome } from '../present/tuning.js';
-import { verdictLabels } from '../present/verdict.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { TuningOutcome } from '../present/tuning.js';
 import { describePoint } from '../profile/plan.js';
-import type { Headline } from './web/protocol.js';
-
-/** `aborted`: it ended without a result. `offline`: it was lost before its end. */
-export const PHASES = ['running', 'finished', 'aborted', 'offline'] as const;
-
-export const RF_WORDS: Record<Standing['rf'], string> = {
-  on: 'RF ON',
-  off: 'RF off',
-  unconfirmed: 'RF MAY BE ON',
-  unknown: 'RF unknown',
-  listening: 'Listen only: RF is not controlled',
-};
-
-export function describeRf({ rf, rf_only_reported }: Status): string {
-  return rf_only_reported ? 'RF reported off' : RF_WORDS[rf];
-}
-
-/** A run at a glance. The terminal's footer, the page and the broker all show this. */
-export interface Status
-  extends Pick<Standing, 'simulated' | 'rf' | 'done' | 'given_up' | 'total' | 'worst' | 'doubts' | 'doubts_bar_pass'> {
-  phase: (typeof PHASES)[number];
-  /** `pass` only in the phase `finished`. Under `tuning` it is the outcome of the tuning. */
-  verdict: Verdict;
-  marginal: boolean;
-  /** The radio says that it is off, but the bench failed, so the sensors may not have confirmed that. */
-  rf_only_reported: boolean;
-  /** The most serious of the doubts, in words. */
-  doubt: string | null;
-  /** The events come from a recording, not from a bench. */
-  replay: boolean;
-  tuning: boolean;
-  device: string | null;
-  unit: string | null;
-  firmware: string[];
-  tags: Tags;
-  /** The worst antenna set, which the figures are for. */
-  antenna: string | null;
-  /** The one market or antenna set that is judged, if the run was narrowed. */
-  covers: CaseChoice | null;
-  lot: Lot | null;
-  monitor: {
-    point: string;
-    /** Null while no readings arrive. */
-    present_dbm: number | null;
-    /** Under the rules that give the highest ratio. */
-    average_dbm: number | null;
-    duration_s: number;
-    observed_duty_pct: number | null;
-    declared_duty_pct: number | null;
-    unobserved_s: number;
-    not_measured: string[];
-  } | null;
-}
+import type { Status } from './status-schema.js';
 
 export interface RunKind {
   replay: boolean;
@@ -74,70 +15,73 @@ export interface RunKind {
   inLot?: boolean;
 }
 
-/** There is no result if the run was refused or its input was bad. */
+/** How a run ended. There is no result if the run was refused or its input was bad. */
 export interface Ending {
   result?: Result;
   tuned?: TuningOutcome;
 }
 
 /** What a view knows of its run. */
-export interface RunSoFar extends RunKind {
+export interface RunState extends RunKind {
   evaluation?: Evaluation;
-  /** Set by `finish` alone: an `end` event may be followed by a resume, or by damage in the recording. */
+  /** An `end` event does not set this, because it may be followed by a resume, or by damage in the recording. */
   ending?: Ending;
   lot?: Lot;
 }
 
 /**
- * The result to show. A tuning's own events hold the device at the profile's settings, which says nothing of whether
- * the tuning succeeded. So its verdict is the tuning's, and its figures are those at the new settings, if there are any.
+ * The events of a tuning measure the device at the profile's settings, so their verdict does not show whether the
+ * tuning succeeded. Its views get the tuning's verdict instead, and the figures at the new settings if there are any.
  */
-export function resultOf({ tuning, ending = {} }: RunSoFar): Result | undefined {
+export function resultToShow({ tuning, ending = {} }: RunState): Result | undefined {
   const { result, tuned } = ending;
   if (!tuning || !result) return result;
   if (tuned?.verdict === 'pass') return tuned.result;
   return { ...result, verdict: tuned?.verdict ?? 'incomplete', marginal: false, reasons: tuned?.reasons ?? [] };
 }
 
-/** Where the run stands, at the new settings once it is tuned. */
-export function standingOf(run: RunSoFar): Standing | undefined {
-  const standing = run.evaluation?.standing();
-  const tuned = run.tuning ? resultOf(run) : undefined;
-  if (!standing || tuned?.verdict !== 'pass') return standing;
-  const { exposure, doubts, points } = tuned;
-  const counts = { done: points.length, total: points.length, given_up: 0, doubts: doubts.length };
-  return { ...standing, ...counts, exposure, worst: worstOf(exposure), doubts_bar_pass: false };
+/** The result at the new settings, once a tuning has succeeded. */
+export function tunedResult({ ending }: RunState): Result | undefined {
+  return ending?.tuned?.verdict === 'pass' ? ending.tuned.result : undefined;
 }
 
-export function statusOf(run: RunSoFar, standing: Standing | undefined = standingOf(run)): Status {
+/** The figures so far, or those at the new settings once a tuning has succeeded. */
+export function figuresSoFar(run: RunState): Standing | undefined {
+  const soFar = run.evaluation?.standing();
+  const tuned = tunedResult(run);
+  if (!soFar || !tuned) return soFar;
+  const { exposure, doubts, points } = tuned;
+  const counts = { done: points.length, total: points.length, given_up: 0, doubts: doubts.length };
+  return { ...soFar, ...counts, exposure, worst: worstOf(exposure), doubts_bar_pass: false };
+}
+
+export function runStatus(run: RunState, soFar: Standing | undefined = figuresSoFar(run)): Status {
   const { replay, tuning = false, evaluation, ending, lot = null } = run;
-  const result = resultOf(run);
-  const soFar = tuning || standing === undefined || standing.verdict === 'pass' ? 'incomplete' : standing.verdict;
-  const monitor = standing?.monitor;
-  const rf = standing?.rf ?? 'unknown';
+  const result = resultToShow(run);
+  const { verdict = 'incomplete', rf = 'unknown', monitor } = soFar ?? {};
   return {
     phase: result ? 'finished' : ending ? 'aborted' : 'running',
-    verdict: result?.verdict ?? soFar,
+    verdict: result?.verdict ?? (tuning || verdict === 'pass' ? 'incomplete' : verdict),
     marginal: result?.marginal ?? false,
-    simulated: standing?.simulated ?? false,
+    simulated: soFar?.simulated ?? false,
     replay,
     tuning,
     device: evaluation?.profile.device.name ?? null,
     unit: evaluation?.unit ?? null,
     firmware: evaluation?.firmware ?? [],
     tags: evaluation?.tags ?? {},
-    antenna: result?.antenna ?? standing?.antenna ?? null,
+    antenna: result?.antenna ?? soFar?.antenna ?? null,
     covers: evaluation?.provenance.covers ?? null,
     lot,
     rf: ending && rf === 'on' ? 'unconfirmed' : rf,
     rf_only_reported: ending !== undefined && rf === 'off' && Boolean(evaluation?.benchFailures().length),
-    done: standing?.done ?? 0,
-    given_up: standing?.given_up ?? 0,
-    total: standing?.total ?? 0,
-    worst: standing?.worst ?? null,
-    doubts: standing?.doubts ?? 0,
-    doubts_bar_pass: standing?.doubts_bar_pass ?? false,
-    doubt: standing?.doubts ? (doubtLines(result?.doubts ?? evaluation?.doubts() ?? [])[0] ?? null) : null,
+    done: soFar?.done ?? 0,
+    given_up: soFar?.given_up ?? 0,
+    total: soFar?.total ?? 0,
+    worst: soFar?.worst ?? null,
+    doubts: soFar?.doubts ?? 0,
+    doubts_bar_pass: soFar?.doubts_bar_pass ?? false,
+    doubt: soFar?.doubts ? (doubtLines(result?.doubts ?? evaluation?.doubts() ?? [])[0] ?? null) : null,
     monitor: monitor
       ? {
           point: describePoint(monitor.point),
@@ -151,27 +95,4 @@ export function statusOf(run: RunSoFar, standing: Standing | undefined = standin
         }
       : null,
   };
-}
-
-/** No words promise a pass before the run has ended. */
-function verdictOf(status: Status): Pick<Headline, 'words' | 'tone'> {
-  const { phase, verdict, tuning, given_up, doubts_bar_pass, worst } = status;
-  const tone = toneOf(verdict);
-  if (phase === 'offline') return { words: 'OFFLINE', tone: 'lost' };
-  if (phase === 'aborted') return { words: 'NO RESULT', tone: 'warn' };
-  if (phase === 'finished') return { words: tuning ? TUNING_WORDS[verdict] : verdictWord(verdict), tone };
-  if (tuning) return { words: 'TUNING', tone: 'open' };
-  if (verdict !== 'incomplete' || given_up > 0) return { words: `${verdictWord(verdict)} so far`, tone };
-  if (doubts_bar_pass) return { words: 'IN DOUBT so far', tone };
-  return { words: worst ? 'within limits so far' : 'no reading so far', tone: 'open' };
-}
-
-export function headlineOf(status: Status): Headline {
-  const doubts = status.doubts > 0 && plural(status.doubts, 'doubt');
-  return { ...verdictOf(status), labels: applicable([doubts, ...verdictLabels(status), status.replay && 'REPLAY']) };
-}
-
-/** As 2026-01-31 23:59:00, which is how Swedish writes it. */
-export function formatLocalTime(time: Date): string {
-  return time.toLocaleString('sv');
 }

@@ -1,19 +1,48 @@
-import type { Observable } from 'rxjs';
+import { type Observable, Subject, tap } from 'rxjs';
 import type { Update } from '../evaluate/fold.js';
 import type { Lot } from '../present/run-facts.js';
-import type { Ending, RunKind } from './status.js';
+import type { Ending, RunKind, RunState } from './status.js';
 
+/** Something that follows a run's stream of updates, on a branch of its own. */
 export interface Branch {
-  /** Its branch of the run's stream. Updates come with RF on, so nothing in it may block or wait for a reader. */
+  /** Updates arrive while RF is on, so nothing in the returned stream may block or wait for a reader. */
   follow(updates: Observable<Update>): Observable<unknown>;
 }
 
-/** A view that outlives a run: the page, or the connection to a broker. It shows one run after another. */
-export interface LiveView extends Branch {
-  /** Forgets the run before. */
-  begin(kind: RunKind): void;
-  /** Called at the end of a run, with RF off. */
-  finish(ending: Ending): Promise<void>;
-  showLot(lot: Lot): void;
-  close(): Promise<void>;
+/** A view that shows one run after another: the web page, or the connection to a broker. */
+export abstract class LiveView implements Branch {
+  protected run: RunState = { replay: false };
+  /** Emits whenever `run` has changed. */
+  protected readonly changes = new Subject<void>();
+
+  /** Replaces the previous run. The yield of a lot stays. */
+  begin(kind: RunKind): void {
+    this.run = { ...kind, lot: this.run.lot };
+    this.changes.next();
+  }
+
+  follow(updates: Observable<Update>): Observable<unknown> {
+    return updates.pipe(
+      tap((update) => {
+        this.run.evaluation = update.evaluation;
+        this.onUpdate(update);
+        this.changes.next();
+      }),
+    );
+  }
+
+  /** Called at the end of a run, after RF has been turned off. */
+  async finish(ending: Ending): Promise<void> {
+    this.run.ending = ending;
+    this.changes.next();
+  }
+
+  showLot(lot: Lot): void {
+    this.run.lot = lot;
+    this.changes.next();
+  }
+
+  abstract close(): Promise<void>;
+
+  protected abstract onUpdate(update: Update): void;
 }

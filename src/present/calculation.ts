@@ -16,7 +16,7 @@ import { routeNamed } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Radiated } from '../profile/declared.js';
 
-/** Stands where a figure does not apply. */
+/** Shown in place of a figure that does not apply. */
 export const NONE = '–';
 
 /** One transmitter at its worst point, under one set of rules. */
@@ -29,7 +29,7 @@ export interface CalculationStep {
   working: string;
   unit: string;
   values: string[];
-  /** The verdict rests on this figure. */
+  /** This figure decides the verdict, and is shown in bold. */
   strong?: boolean;
 }
 
@@ -44,26 +44,26 @@ function strong(each: Line): Line {
   return { ...each, strong: true };
 }
 
-/** Two decimals, and up to four where a calculator needs them to reach the next line. */
+/** Gives two decimals, and up to four where a reader needs them to reproduce the next line on a calculator. */
 export function formatFineDb(value: number): string {
   return formatDb(value, 4).replace(/(\.\d\d\d*?)0+$/, '$1');
 }
 
-/** From a declared field strength or ERP to an EIRP. */
+/** The steps from a declared field strength or ERP to an EIRP. */
 function radiatedLines(cases: readonly CalculationCase[]): Line[] {
-  const given = (key: keyof Radiated, quantity: string, working: string, unit: string): Line | false =>
+  const declaredLine = (key: keyof Radiated, quantity: string, working: string, unit: string): Line | false =>
     cases.some((each) => each.radiated?.[key] !== undefined) &&
     line(quantity, working, unit, ({ radiated }) =>
       radiated?.[key] === undefined ? NONE : formatFineDb(radiated[key]),
     );
-  const field = given('field_dbuv_m', 'Field strength', 'E', 'dBµV/m');
-  const erp = given('erp_dbm', 'Declared ERP', 'ERP', 'dBm');
+  const field = declaredLine('field_dbuv_m', 'Field strength', 'E', 'dBµV/m');
+  const erp = declaredLine('erp_dbm', 'Declared ERP', 'ERP', 'dBm');
   const working = applicable(['EIRP0', field && 'E + 20 log d − 104.77', erp && 'ERP + 2.15']).join(' = ');
   return applicable([
     field,
-    given('at_m', 'Measured at', 'd', 'm'),
+    declaredLine('at_m', 'Measured at', 'd', 'm'),
     erp,
-    given('eirp_dbm', 'Radiated power', working, 'dBm'),
+    declaredLine('eirp_dbm', 'Radiated power', working, 'dBm'),
   ]);
 }
 
@@ -105,7 +105,7 @@ function powerLines(cases: readonly CalculationCase[], { monitor }: Method): Lin
   ]);
 }
 
-/** The formula says nothing where an exemption decides, so such a case has no figure in these lines. */
+/** The density formula does not apply where an exemption decides, so such a case has no figure in these lines. */
 function densityLines(cases: readonly CalculationCase[], { reflection, arithmetic }: Method): Line[] {
   const byRatio = cases.filter(isByRatio);
   if (byRatio.length === 0) return [];
@@ -133,10 +133,10 @@ function densityLines(cases: readonly CalculationCase[], { reflection, arithmeti
       !byRatio.some((each) => each.radiated) &&
       line('Maximum antenna gain', 'transmitting alone', 'dBi', (each) => formatGreatestGain(each.max_gain_dbi)),
   ]);
-  return lines.map((each) => ({ ...each, value: (of) => (isByRatio(of) ? each.value(of) : NONE) }));
+  return lines.map((each) => ({ ...each, value: (column) => (isByRatio(column) ? each.value(column) : NONE) }));
 }
 
-/** From the power to the ratio, one step on each line. */
+/** The exposure calculation from the power to the ratio, as the terminal and the exhibit print it. */
 export function calculationSteps(cases: readonly CalculationCase[], method: Method): CalculationStep[] {
   return [...powerLines(cases, method), ...densityLines(cases, method)].map(({ value, ...step }) => ({
     ...step,
@@ -144,7 +144,7 @@ export function calculationSteps(cases: readonly CalculationCase[], method: Meth
   }));
 }
 
-/** "SAR-based exemption at 2480 MHz: 1.585 mW against a threshold of 2.717 mW, met" */
+/** Gives text such as "SAR-based exemption at 2480 MHz: 1.585 mW against a threshold of 2.717 mW, met". */
 export function describeExemption(exemption: Exemption): string {
   const { route, freq_mhz, value_mw, threshold_mw, test_value, test_limit, exempt, informative } = exemption;
   const figures =

@@ -5,27 +5,28 @@ import { exceeds } from '../exposure/units.js';
 import { IN_DOUBT, isPass, type Outcome, outcomeOfCheck, outcomeOfPower, outcomeOfVerdict } from './outcome.js';
 
 /**
- * One limit at one point. A row of a table, a cell of the grid and a transmitter's worst point each show the worst of
- * their findings, so they cannot disagree.
+ * The margin of one point to one limit. A row of a table, a cell of the grid and a transmitter's worst point each show
+ * the worst of their margins, so they cannot disagree.
  */
-export interface Finding {
+export interface LimitMargin {
   transmitter: string;
   mode: string;
   channel: number | null;
-  /** Absent for a transmitter that is known only by a measured ratio. */
+  /** Frequency and power are absent for a transmitter that is known only by a measured ratio. */
   freqMhz?: number;
   totalDbm?: number;
   kind: 'power' | 'window' | 'exposure' | 'sum';
-  /** The limit, by name. */
-  against: string;
-  /** As read. Null where no margin can be given. */
+  limitName: string;
+  /** The margin as measured. It is null where there is no limit to give a margin to. */
   marginDb: number | null;
-  /** Present where a listed doubt touches it. Null where that doubt has no bound. */
+  /** Present where a listed doubt applies. It is null where that doubt has no upper bound. */
   marginWithDoubtsDb?: number | null;
   outcome: Outcome;
 }
 
-/** The market whose limit is the nearest one, as "EU". Empty where that limit is the profile's own. */
+type LimitMargins = [LimitMargin, ...LimitMargin[]];
+
+/** The market whose limit is the nearest one, such as "EU". It is empty where the profile itself sets that limit. */
 export function bindingMarketOf({ limit_market, binds }: ResultPoint): string {
   return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
 }
@@ -34,58 +35,57 @@ export function isOutsideWindow({ window = [] }: ResultPoint): boolean {
   return window.some((each) => exceeds(0, each.margin_db));
 }
 
-/** Such a point is under every limit, so a lower setting is no remedy. */
+/** Such a point is under every limit, so a lower setting would not help. */
 export function isOnlyOutsideWindow(point: ResultPoint): boolean {
   return isOutsideWindow(point) && !point.not_allowed && !exceeds(0, point.margin_db ?? 0);
 }
 
-export function findingsOfPoint(point: ResultPoint): [Finding, ...Finding[]] {
+/** A point's margins: first to its power limit, then to each production window that it misses, and to exposure. */
+export function pointMargins(point: ResultPoint): LimitMargins {
   const { transmitter, mode, channel, exposure, window = [], margin_with_doubts_db: withDoubtsDb } = point;
-  const place = { transmitter, mode, channel, freqMhz: point.freq_mhz, totalDbm: point.total_dbm };
   const market = bindingMarketOf(point);
-  const power: Finding = {
-    ...place,
+  const power: LimitMargin = {
+    transmitter,
+    mode,
+    channel,
+    freqMhz: point.freq_mhz,
+    totalDbm: point.total_dbm,
     kind: 'power',
-    against: point.not_allowed ? 'not allowed' : `${point.binds ?? 'no limit'}${market && ` (${market})`}`,
+    limitName: point.not_allowed ? 'not allowed' : `${point.binds ?? 'no limit'}${market && ` (${market})`}`,
     marginDb: point.margin_db,
     outcome: outcomeOfPower(point),
   };
-  const findings: [Finding, ...Finding[]] = [power];
+  const margins: LimitMargins = [power];
   for (const { chain, margin_db } of window.filter((each) => exceeds(0, each.margin_db))) {
-    const against = `production window${chain && `, chain ${chain}`}`;
-    findings.push({ ...power, kind: 'window', against, marginDb: margin_db });
+    const limitName = `production window${chain && `, chain ${chain}`}`;
+    margins.push({ ...power, kind: 'window', limitName, marginDb: margin_db });
   }
   if (exposure) {
-    const { rules, margin_db, verdict } = exposure;
-    findings.push({
-      ...place,
-      kind: 'exposure',
-      against: rules,
-      marginDb: margin_db,
-      outcome: outcomeOfVerdict(verdict),
-    });
+    const outcome = outcomeOfVerdict(exposure.verdict);
+    margins.push({ ...power, kind: 'exposure', limitName: exposure.rules, marginDb: exposure.margin_db, outcome });
   }
-  if (withDoubtsDb === undefined) return findings;
-  // The margin with the doubts added is the least of all the point's margins, so it goes with the nearest limit.
-  const nearest = worstFinding(findings);
+  if (withDoubtsDb === undefined) return margins;
+  // The result gives only the smallest margin with the doubts added, so that one belongs to the nearest limit.
+  const nearest = worstMargin(margins);
   nearest.marginWithDoubtsDb = withDoubtsDb;
   if (nearest.outcome.tone !== 'fail' && (withDoubtsDb === null || exceeds(0, withDoubtsDb)))
     nearest.outcome = IN_DOUBT;
-  return findings;
+  return margins;
 }
 
-function findingOfCheck(
+/** The margin of an exposure check, placed at the worst point of one of its transmitters. */
+function checkMargin(
   member: TransmitterExposure | EvaluatedExposure,
   check: Judgement,
-  limit: Pick<Finding, 'kind' | 'against'>,
-): Finding {
-  const place =
+  limit: Pick<LimitMargin, 'kind' | 'limitName'>,
+): LimitMargin {
+  const point =
     'mode' in member
       ? { mode: member.mode, channel: member.channel, freqMhz: member.freq_mhz, totalDbm: member.power_dbm }
       : { mode: 'evaluated', channel: null };
   return {
     transmitter: member.name,
-    ...place,
+    ...point,
     ...limit,
     marginDb: check.basis === 'none' ? null : marginDbOf(check),
     marginWithDoubtsDb: check.margin_with_doubts_db,
@@ -94,70 +94,62 @@ function findingOfCheck(
 }
 
 /** An exemption's threshold may be nearest at another point than the one with the highest ratio. */
-function isDecidedAtItsPoint(each: TransmitterExposure): boolean {
+function isDecidedAtHighestRatio(each: TransmitterExposure): boolean {
   return isByRatio(each) || each.exemptions.every(({ freq_mhz }) => freq_mhz === each.freq_mhz);
 }
 
-/** Each transmitter's exposure at its worst point. A sum that is in trouble counts against each point that is in it. */
-export function findingsOfExposure(exposure: readonly Exposure[]): Finding[] {
+/** Each transmitter's exposure at its worst point. A sum that does not clearly pass applies to each of its members. */
+function exposureMargins(exposure: readonly Exposure[]): LimitMargin[] {
   return exposure.flatMap(({ rules, transmitters, evaluated = [], simultaneous }) => {
     const members = new Map([...transmitters, ...evaluated].map((each) => [each.name, each]));
-    const alone = [...transmitters.filter(isDecidedAtItsPoint), ...evaluated];
-    const inTrouble = simultaneous.filter((group) => !isPass(outcomeOfCheck(group, true)));
+    const alone = [...transmitters.filter(isDecidedAtHighestRatio), ...evaluated];
+    const groups = simultaneous.filter((group) => !isPass(outcomeOfCheck(group, true)));
     return [
-      ...alone.map((each) => findingOfCheck(each, each, { kind: 'exposure', against: rules })),
-      ...inTrouble.flatMap((group) =>
+      ...alone.map((each) => checkMargin(each, each, { kind: 'exposure', limitName: rules })),
+      ...groups.flatMap((group) =>
         applicable(group.transmitters.map((name) => members.get(name))).map((each) =>
-          findingOfCheck(each, group, { kind: 'sum', against: `${rules}, sum of ${group.transmitters.length}` }),
+          checkMargin(each, group, { kind: 'sum', limitName: `${rules}, sum of ${group.transmitters.length}` }),
         ),
       ),
     ];
   });
 }
 
-/** The margin that the verdict rests on: with the doubts added, where there are any. */
-export function decidingMarginDb({ marginDb, marginWithDoubtsDb }: Finding): number | null {
+/** The margin that decides the verdict, which includes the doubts where there are any. */
+export function decidingMarginDb({ marginDb, marginWithDoubtsDb }: LimitMargin): number | null {
   return marginWithDoubtsDb ?? marginDb;
 }
 
+function byMargin(a: LimitMargin, b: LimitMargin): number {
+  return (decidingMarginDb(a) ?? Number.MAX_VALUE) - (decidingMarginDb(b) ?? Number.MAX_VALUE);
+}
+
+export function smallestMargin<T extends LimitMargin>(margins: readonly T[]): T | undefined {
+  return margins.toSorted(byMargin)[0];
+}
+
 /** Sorts the worst first. A transmitter's own failure goes before that of a sum that it is part of. */
-function bySeverity(a: Finding, b: Finding): number {
-  const marginOf = (finding: Finding): number => decidingMarginDb(finding) ?? Number.MAX_VALUE;
-  const isSum = (finding: Finding): number => Number(finding.kind === 'sum');
-  return b.outcome.severity - a.outcome.severity || isSum(a) - isSum(b) || marginOf(a) - marginOf(b);
+function bySeverity(a: LimitMargin, b: LimitMargin): number {
+  const isSum = (margin: LimitMargin): number => Number(margin.kind === 'sum');
+  return b.outcome.severity - a.outcome.severity || isSum(a) - isSum(b) || byMargin(a, b);
 }
 
-export function worstFinding(findings: readonly [Finding, ...Finding[]]): Finding {
-  return findings.reduce((worst, each) => (bySeverity(each, worst) < 0 ? each : worst));
+function worstMargin(margins: LimitMargins): LimitMargin {
+  return margins.reduce((worst, each) => (bySeverity(each, worst) < 0 ? each : worst));
 }
 
-/** Gives the worst finding of a point, among its own and those of `exposure` that lie at it. */
-export function pointJudge(exposure: readonly Exposure[] = []): (point: ResultPoint) => Finding {
-  const keyOf = ({ transmitter, mode, freqMhz }: Finding): string => `${transmitter}\n${mode}\n${freqMhz}`;
-  const atPoint = groupBy(findingsOfExposure(exposure), keyOf);
+/** Returns a function that finds a point's worst margin, including those that `exposure` has at that point. */
+export function pointJudge(exposure: readonly Exposure[] = []): (point: ResultPoint) => LimitMargin {
+  const pointKey = ({ transmitter, mode, freqMhz }: LimitMargin): string => `${transmitter}\n${mode}\n${freqMhz}`;
+  const exposureByPoint = groupBy(exposureMargins(exposure), pointKey);
   return (point) => {
-    const own = findingsOfPoint(point);
-    return worstFinding([...own, ...(atPoint.get(keyOf(own[0])) ?? [])]);
+    const margins = pointMargins(point);
+    return worstMargin([...margins, ...(exposureByPoint.get(pointKey(margins[0])) ?? [])]);
   };
 }
 
-/** Keeps the worst finding of each transmitter, so that a live view need not go through all points again. */
-export class WorstPoints {
-  private readonly ofPoints = new Map<string, Finding>();
-
-  constructor(points: readonly ResultPoint[]) {
-    for (const point of points) this.add(point);
-  }
-
-  add(point: ResultPoint): void {
-    const findings = findingsOfPoint(point);
-    const held = this.ofPoints.get(point.transmitter);
-    this.ofPoints.set(point.transmitter, worstFinding(held ? [held, ...findings] : findings));
-  }
-
-  /** The worst first. */
-  list(exposure: readonly Exposure[]): Finding[] {
-    const findings = [...this.ofPoints.values(), ...findingsOfExposure(exposure)];
-    return [...groupBy(findings, (each) => each.transmitter).values()].map(worstFinding).sort(bySeverity);
-  }
+/** The worst margin of each transmitter, with the worst transmitter first. */
+export function worstMarginByTransmitter(points: readonly ResultPoint[], exposure: readonly Exposure[]): LimitMargin[] {
+  const margins = [...points.flatMap(pointMargins), ...exposureMargins(exposure)];
+  return [...groupBy(margins, (each) => each.transmitter).values()].map(worstMargin).sort(bySeverity);
 }

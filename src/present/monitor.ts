@@ -3,14 +3,14 @@ import { plural } from '../common/text.js';
 import { formatDb, formatDuration, formatMinutes, formatRatio } from '../evaluate/format.js';
 import type { MonitorAverage, MonitorSummary } from '../evaluate/monitor/summary.js';
 
-/** "A 16.21, B 16.72" */
+/** Gives the power of each chain, such as "A 16.21, B 16.72". */
 export function describeChains(chainsDbm: Record<string, number>): string {
   return Object.entries(chainsDbm)
     .map(([chain, dbm]) => `${chain} ${formatDb(dbm)}`)
     .join(', ');
 }
 
-/** "3600 readings in 1 h 0 min, 2 gaps, 12 s unobserved" */
+/** Gives text such as "3600 readings in 1 h 0 min, 2 gaps, 12 s unobserved". */
 export function describeReadings({ readings, duration_s, gap_count, unobserved_s }: MonitorSummary): string {
   return applicable([
     `${plural(readings, 'reading')} in ${formatDuration(duration_s)}`,
@@ -20,7 +20,8 @@ export function describeReadings({ readings, duration_s, gap_count, unobserved_s
 }
 
 export function describeAverage({ rules, ratio, filled_s, window_s, limit_dbm }: MonitorAverage): string {
-  const limit = limit_dbm === null ? 'the other transmitters leave no room' : `limit ${formatDb(limit_dbm)} dBm`;
+  const limit =
+    limit_dbm === null ? 'the other transmitters already reach the limit' : `limit ${formatDb(limit_dbm)} dBm`;
   return `${rules}, over ${formatDuration(filled_s)} of a ${formatMinutes(window_s)} min window: ratio ${formatRatio(ratio)}, ${limit}`;
 }
 
@@ -28,7 +29,7 @@ export function formatDutyPct(dutyPct: number): string {
   return String(Number(dutyPct.toPrecision(3)));
 }
 
-/** The present averages, and the duty cycle that was seen beside the one that the profile declares. */
+/** The present averages, and the observed duty cycle beside the one that the profile declares. */
 export function monitorLines({ averages, observed_duty_pct, declared_duty_pct }: MonitorSummary): string[] {
   return applicable([
     ...averages.map((each) => `average ${formatDb(each.average_dbm)} dBm; ${describeAverage(each)}`),

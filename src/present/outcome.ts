@@ -1,12 +1,12 @@
 import type { Judgement, ResultPoint, Verdict } from '../evaluate/result.js';
 
-/** How a view colours something. `open` is neutral: nothing is wrong so far, or there is nothing to judge. */
+/** The colour that a view gives to something. `open` is neutral: nothing is wrong so far, or there is nothing to judge. */
 export type Tone = 'pass' | 'fail' | 'warn' | 'open';
 
 /** The outcome of one check, in the words that every view and the exhibit use. */
 export interface Outcome {
   text: string;
-  /** For a row of a live view, where only the run's verdict may say "pass", and a failure must stand out. */
+  /** The word for a row of a live view. There, only the run's verdict may read "pass", and a failure is in capitals. */
   brief: string;
   tone: Tone;
   /** Where several checks apply to one thing, the outcome with the highest severity is shown. */
@@ -36,16 +36,16 @@ export function outcomeOfVerdict(verdict: Verdict, pass: { marginal?: boolean; e
   return pass.marginal ? { ...MARGINAL, text: `${plain.text}, marginal` } : plain;
 }
 
-/** The exposure of a transmitter or a group. While a run is `underWay`, points that are still to come are no fault. */
-export function outcomeOfCheck(check: Judgement, underWay: boolean = false): Outcome {
+/** The outcome of a transmitter's or a group's exposure. While `isRunning`, unmeasured points do not make it incomplete. */
+export function outcomeOfCheck(check: Judgement, isRunning: boolean = false): Outcome {
   const { verdict, basis, marginal, evaluation_due, in_doubt } = check;
   if (in_doubt) return IN_DOUBT;
   if (verdict === 'needs-sar' && evaluation_due) return { ...NEEDS_SAR, text: `Needs ${evaluation_due.join(' and ')}` };
-  if (underWay && verdict === 'incomplete') return WITHIN_SO_FAR;
+  if (isRunning && verdict === 'incomplete') return WITHIN_SO_FAR;
   return outcomeOfVerdict(verdict, { marginal, exempt: basis === 'exemption' });
 }
 
-/** A point against the limits on its power. Its exposure is a check of its own. */
+/** The outcome of a point against its power limits. Its exposure is checked separately. */
 export function outcomeOfPower(point: ResultPoint): Outcome {
   const { verdict, margin_db, marginal } = point;
   if (verdict === 'incomplete') return IN_DOUBT;
@@ -53,7 +53,7 @@ export function outcomeOfPower(point: ResultPoint): Outcome {
   return outcomeOfVerdict(verdict, { marginal });
 }
 
-/** Whether there is nothing to point out: no failure, no doubt that bars the pass, and no marginal result. */
+/** Whether there is nothing to point out: no failure, no doubt that prevents a pass, and no marginal result. */
 export function isPass({ severity }: Outcome): boolean {
   return severity === PASS.severity;
 }

@@ -2,10 +2,10 @@ import { applicable } from '../common/lists.js';
 import { formatDb, formatDbmAgainst, limitOf } from '../evaluate/format.js';
 import type { Binding } from '../evaluate/points/limit-fields.js';
 import type { ResultPoint } from '../evaluate/result.js';
-import { bindingMarketOf, type Finding } from './findings.js';
+import { bindingMarketOf, type LimitMargin } from './findings.js';
 import { isPass } from './outcome.js';
 
-/** Stands before a limit that is not the conducted one. */
+/** These labels go before a limit that is not the conducted limit. */
 const LIMIT_LABELS: Partial<Record<Binding, string>> = {
   'tune-up maximum': 'max',
   'EIRP cap': 'cap',
@@ -35,7 +35,7 @@ export function pointCells(point: ResultPoint, chains: readonly string[]): strin
   ];
 }
 
-function describeDoubtedMargin({ marginWithDoubtsDb, outcome }: Finding): string | false {
+function describeMarginWithDoubts({ marginWithDoubtsDb, outcome }: LimitMargin): string | false {
   return (
     typeof marginWithDoubtsDb === 'number' &&
     outcome.tone !== 'fail' &&
@@ -48,24 +48,24 @@ export function describeNotJudged({ not_judged = [] }: ResultPoint): string | fa
 }
 
 /** The last cell of a point's row: its outcome, and whatever the figures beside it do not show. */
-export function describePointOutcome(point: ResultPoint, finding: Finding): string {
-  const { kind, outcome } = finding;
+export function describePointOutcome(point: ResultPoint, margin: LimitMargin): string {
+  const { kind, outcome } = margin;
   const cause = { power: '', window: '', exposure: ' on exposure', sum: ' in a sum' }[kind];
   return applicable([
     `${outcome.brief}${isPass(outcome) ? '' : cause}`,
     (kind === 'window' || point.not_allowed !== undefined) && point.breach,
-    describeDoubtedMargin(finding),
+    describeMarginWithDoubts(margin),
     describeNotJudged(point),
     point.source === 'declared' && 'declared',
     point.self_reported && 'self-reported',
   ]).join(', ');
 }
 
-export const WORST_POINT_TITLES = ['Transmitter', 'Mode', 'Ch', 'dBm', 'Margin', 'Against', ''];
+export const WORST_POINT_TITLES = ['Transmitter', 'Mode', 'Ch', 'dBm', 'Margin', 'Limit', ''];
 
-export function worstPointCells(finding: Finding): string[] {
-  const { transmitter, mode, channel, freqMhz, totalDbm, marginDb, against, outcome } = finding;
-  const place = String(channel ?? (freqMhz === undefined ? '-' : `${freqMhz} MHz`));
-  const words = applicable([outcome.brief, describeDoubtedMargin(finding)]).join(', ');
-  return [transmitter, mode, place, dbOrDash(totalDbm), dbOrDash(marginDb), against, words];
+export function worstPointCells(margin: LimitMargin): string[] {
+  const { transmitter, mode, channel, freqMhz, totalDbm, marginDb, limitName, outcome } = margin;
+  const channelOrFrequency = String(channel ?? (freqMhz === undefined ? '-' : `${freqMhz} MHz`));
+  const verdict = applicable([outcome.brief, describeMarginWithDoubts(margin)]).join(', ');
+  return [transmitter, mode, channelOrFrequency, dbOrDash(totalDbm), dbOrDash(marginDb), limitName, verdict];
 }

@@ -6,30 +6,32 @@ import type { Doubt, MissingPoint, Result } from '../evaluate/result.js';
 import { describePoint } from '../profile/plan.js';
 
 /** More missing points than this with one reason are reported in one line. */
-const MOST_LISTED_APART = 3;
+const MAX_LISTED_SEPARATELY = 3;
 
 export function missingLines(missing: readonly MissingPoint[]): string[] {
   return [...groupBy(missing, (point) => point.reason)].flatMap(([reason, points]) => {
-    if (points.length <= MOST_LISTED_APART) return points.map((point) => `${describePoint(point)}: ${reason}`);
+    if (points.length <= MAX_LISTED_SEPARATELY) return points.map((point) => `${describePoint(point)}: ${reason}`);
     const names = shortened(distinct(points.map((point) => point.transmitter)), 10).join(', ');
     return `${points.length} points of ${names} (first: ${describePoint(points[0])}): ${reason}`;
   });
 }
 
-export const messagesOf = (remarks: readonly { message: string }[]): string[] => remarks.map(({ message }) => message);
+export function remarkLines(remarks: readonly { message: string }[]): string[] {
+  return remarks.map(({ message }) => message);
+}
 
-/** "[bars the pass, up to 3.00 dB, 2 points of Wi-Fi] message". Those that bar the pass come first. */
+/** Gives lines such as "[prevents a pass, up to 3.00 dB, 2 points of Wi-Fi] message", those that prevent a pass first. */
 export function doubtLines(doubts: readonly (Doubt | DoubtSummary)[]): string[] {
   return doubts
     .toSorted((a, b) => Number(b.bars_pass) - Number(a.bars_pass))
     .map((doubt) => {
       const count = 'points' in doubt ? doubt.points.length : doubt.point_count;
       const names = 'points' in doubt ? distinct(doubt.points.map((point) => point.transmitter)) : [];
-      const whose = names.length === 1 && !doubt.message.startsWith(`${names[0]}`) ? ` of ${names[0]}` : '';
+      const ofTransmitter = names.length === 1 && !doubt.message.startsWith(`${names[0]}`) ? ` of ${names[0]}` : '';
       const facts = applicable([
-        doubt.bars_pass && 'bars the pass',
+        doubt.bars_pass && 'prevents a pass',
         describeBound(doubt),
-        count > 0 && `${plural(count, 'point')}${whose}`,
+        count > 0 && `${plural(count, 'point')}${ofTransmitter}`,
       ]);
       return `[${facts.join(', ')}] ${doubt.message}`;
     });

@@ -1,14 +1,14 @@
 import { applicable } from '../common/lists.js';
 import { plural } from '../common/text.js';
 
-/** What tells one run of a device from another. */
+/** What distinguishes one run of a device from another. */
 export interface RunFacts {
   unit?: string | null;
   firmware?: readonly string[];
   tags?: Readonly<Record<string, string>>;
 }
 
-/** As "unit U1", "firmware 1.2" and "temperature_c=-20". */
+/** Gives phrases such as "unit U1", "firmware 1.2" and "temperature_c=-20". */
 export function describeRunFacts({ unit, firmware = [], tags = {} }: RunFacts): string[] {
   return applicable([
     typeof unit === 'string' && `unit ${unit}`,
@@ -21,7 +21,7 @@ export function describeRunFacts({ unit, firmware = [], tags = {} }: RunFacts): 
 export interface Lot {
   units: number;
   passed: number;
-  /** From 0 to 1. */
+  /** The fraction that passed, from 0 to 1. */
   yield: number;
 }
 

@@ -1,8 +1,6 @@
 import { plural } from '../common/text.js';
 import { formatDb } from '../evaluate/format.js';
 import type { Result, ResultPoint, Verdict } from '../evaluate/result.js';
-import type { TrialEvent } from '../events/events.js';
-import { describePoint } from '../profile/plan.js';
 import { type Tone, toneOf } from './outcome.js';
 
 /** What the views need of the result of `tune`. */
@@ -15,11 +13,11 @@ export interface TuningOutcome {
     profile_set_dbm: number | null;
     binds: string;
   })[];
-  /** The readings at the new settings, judged. */
+  /** The result of the readings at the new settings. */
   result?: Result;
 }
 
-/** None of these is PASS: a tuned device passes only once a run has proved its new settings. */
+/** None of these is PASS: a tuned device passes only once a run has verified its new settings. */
 export const TUNING_WORDS: Record<Verdict, string> = {
   pass: 'TUNED',
   fail: 'NO SETTING PASSES',
@@ -31,11 +29,11 @@ export interface TuningPresentation {
   words: string;
   tone: Tone;
   summary: string;
-  /** The power table in dBm, titles first. It is empty unless the device was tuned. */
+  /** The power table in dBm, with the column titles in its first row. It is empty unless the device was tuned. */
   table: string[][];
 }
 
-const TITLES = ['Transmitter', 'Mode', 'Ch', 'MHz', 'Was', 'Set', 'Total', 'Bound by'];
+const TITLES = ['Transmitter', 'Mode', 'Ch', 'MHz', 'Was', 'Set', 'Total', 'Limited by'];
 
 export function presentTuning({ verdict, settings, margin_db }: TuningOutcome): TuningPresentation {
   const lowered = settings.filter((each) => each.set_dbm !== each.profile_set_dbm).length;
@@ -55,8 +53,4 @@ export function presentTuning({ verdict, settings, margin_db }: TuningOutcome): 
     summary: summaries[verdict],
     table: rows.length > 0 ? [TITLES, ...rows] : [],
   };
-}
-
-export function describeTrial({ point, set_dbm, chain, power_dbm }: TrialEvent): string {
-  return `${describePoint(point)}: set to ${set_dbm} dBm, chain ${chain} reads ${formatDb(power_dbm)} dBm`;
 }

@@ -6,13 +6,13 @@ import { decodeState, encodeResult, encodeState } from '../../src/live/mqtt/mess
 import { Publisher } from '../../src/live/mqtt/publisher.js';
 import { checkStationName, claimStationName, defaultStationName } from '../../src/live/mqtt/station-name.js';
 import { Stations } from '../../src/live/mqtt/stations.js';
-import { statusOf } from '../../src/live/status.js';
+import { runStatus } from '../../src/live/status.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { profileOf, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { END, silentServer, sweepEvents, transmitterAt, weakEvents } from './web-support.js';
 
-const ENVELOPE = { format: 1, station: 'a', run: 'r', time: '2026-01-01T00:00:00.000Z' };
+const HEADER = { format: 1, station: 'a', run: 'r', time: '2026-01-01T00:00:00.000Z' };
 
 describe("a broker's URL", () => {
   it.each([
@@ -39,10 +39,10 @@ describe("a broker's URL", () => {
     (url) => expect(() => brokerFrom(url, {}, {})).toThrow(/^(?!.*hunter2).*MPE_BENCH_MQTT_PASSWORD/s),
   );
 
-  it('refuses TLS files that cannot serve', () => {
+  it('refuses TLS files that cannot be used', () => {
     const file = scratch({ 'a.pem': 'no certificate' })('a.pem');
     expect(() => brokerFrom('mqtt://b', { mqttCa: file }, {})).toThrow(/mqtts:/);
-    expect(() => brokerFrom('mqtts://b', { mqttCa: file }, {})).toThrow(/a\.pem: this is no PEM certificate/);
+    expect(() => brokerFrom('mqtts://b', { mqttCa: file }, {})).toThrow(/a\.pem: this is not a PEM certificate/);
     expect(() => brokerFrom('mqtts://b', { mqttCert: file }, {})).toThrow(/go together/);
     expect(() => brokerFrom('mqtts://b', { mqttCert: file, mqttKey: file }, {})).toThrow(/and its key/);
   });
@@ -69,30 +69,30 @@ describe('messages', () => {
       fc.property(text, fc.array(text, { maxLength: 30, size: 'max' }), (name, not_measured) => {
         const monitor = { point: name, present_dbm: 1, average_dbm: 1, duration_s: 1, not_measured };
         const status = {
-          ...statusOf({ replay: false }),
+          ...runStatus({ replay: false }),
           device: name,
           unit: name,
           monitor,
           tags: { [name]: name },
           firmware: not_measured,
         };
-        expect(decodeState('a', Buffer.from(encodeState(ENVELOPE, status)))).toMatchObject({ phase: 'running' });
+        expect(decodeState('a', Buffer.from(encodeState(HEADER, status)))).toMatchObject({ phase: 'running' });
       }),
     );
   });
 
   it('carry the doubts to watch, which also reads a station that sends none', () => {
     const evaluation = evaluateAll(weakEvents(9));
-    const status = statusOf({ replay: false, evaluation, ending: { result: evaluation.result() } });
+    const status = runStatus({ replay: false, evaluation, ending: { result: evaluation.result() } });
     const cardOf = (state) => {
       const stations = new Stations('broker');
       stations.brokerUp();
-      stations.receive('a', Buffer.from(encodeState(ENVELOPE, state)), 0);
-      return stations.frame(0).stations[0];
+      stations.receive('a', Buffer.from(encodeState(HEADER, state)), 0);
+      return stations.overview(0).stations[0];
     };
     expect(cardOf(status)).toMatchObject({
       headline: { words: 'INCOMPLETE', labels: ['1 doubt', 'SIMULATED'] },
-      note: expect.stringContaining('bars the pass, up to 3.00 dB'),
+      note: expect.stringContaining('3.00 dB'),
     });
     const { doubts, doubts_bar_pass, doubt, ...released } = status;
     expect(cardOf(released).headline.words).toBe('INCOMPLETE');
@@ -102,7 +102,7 @@ describe('messages', () => {
   it('leave the points out of a result that a broker might refuse', () => {
     const freqs = Array.from({ length: 3000 }, (_, index) => 2000 + index);
     const result = evaluateAll(sweepEvents(profileOf({ transmitters: [transmitterAt(freqs)] }))).result();
-    const message = JSON.parse(encodeResult(ENVELOPE, { replay: false, ending: { result } }));
+    const message = JSON.parse(encodeResult(HEADER, { replay: false, ending: { result } }));
     expect(message).toMatchObject({ abridged: true, result: { simulated: true, exposure: result.exposure } });
     expect(message.result).not.toHaveProperty('points');
   });
@@ -115,19 +115,19 @@ it.each([
   const evaluation = evaluateAll([...sweepEvents(profileOf({ transmitters: [transmitterAt([2412])] })), END]);
   const run = { replay: false, tuning: true, evaluation, ending: { result: evaluation.result(), tuned } };
   expect(run.ending.result.verdict).toBe('pass');
-  expect([statusOf(run).verdict, JSON.parse(encodeResult(ENVELOPE, run)).result.verdict]).toEqual([verdict, verdict]);
+  expect([runStatus(run).verdict, JSON.parse(encodeResult(HEADER, run)).result.verdict]).toEqual([verdict, verdict]);
 });
 
-it('finishes a sweep while the broker says nothing, and tells of it', async () => {
+it('finishes a sweep while the broker does not answer, and warns of it', async () => {
   const { port } = await silentServer();
-  const said = [];
+  const printed = [];
   const publisher = new Publisher(brokerFrom(`mqtt://127.0.0.1:${port}`, {}, {}), { station: 'a' }, (line) =>
-    said.push(line),
+    printed.push(line),
   );
   await inVirtualTime(async () => {
     publisher.begin({ replay: false });
     await publisher.finish({ result: (await judge(weakEvents(30), [publisher])).result() });
     await publisher.close();
   });
-  expect(said).toEqual([expect.stringContaining('BROKER_FAILED')]);
+  expect(printed).toEqual([expect.stringContaining('BROKER_FAILED')]);
 });

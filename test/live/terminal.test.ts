@@ -39,7 +39,7 @@ it('breaks lines between words only, and within the width', () => {
   );
 });
 
-it.skipIf(process.platform === 'win32')('keeps a broken command fit to be pasted', () => {
+it.skipIf(process.platform === 'win32')('wraps a command so that it can still be pasted', () => {
   const wrapped = wrap('  mpe-bench report "my long run.jsonl" --out exhibit.pdf', 30);
   expect(wrapped.split('\n')).toEqual(['  mpe-bench report \\', '    "my long run.jsonl" \\', '    --out exhibit.pdf']);
 });
@@ -82,7 +82,7 @@ it.each([[['evaluate', '--json']], [['report', '--out', 'e.csv']]])(
     const transmitters = [{ name: 'T', gain_dbi: 0, band, declared: [{ freq_mhz: 915, power_dbm: 34.84 }] }];
     const at = scratch({ 'p.yaml': { device: { name: 'D' }, rules: ['fcc-general'], transmitters } });
     const { stderr } = await cli([name, 'p.yaml', ...args], { cwd: at() });
-    expect(stderr).toMatch(/bars the pass.*902.*mpe-bench evaluate p\.yaml/s);
+    expect(stderr).toMatch(/prevents a pass.*902.*mpe-bench evaluate p\.yaml/s);
   },
 );
 
@@ -115,9 +115,9 @@ describe('the closing summary', () => {
 
   it.each([
     [
-      'a doubt that bars the pass',
+      'a doubt that prevents a pass',
       weakEvents(9),
-      /\[bars the pass, up to 3\.00 dB.*in doubt, -1\.00 dB with doubts\n.*replay r\.jsonl --profile PROFILE.*INCOMPLETE \(SIMULATED\) +with 1 doubt/s,
+      /\[prevents a pass, up to 3\.00 dB.*in doubt, -1\.00 dB with doubts\n.*replay r\.jsonl --profile PROFILE.*INCOMPLETE \(SIMULATED\) +with 1 doubt/s,
     ],
     [
       'a doubt that fits',
@@ -132,7 +132,7 @@ describe('the closing summary', () => {
     [
       'too much EIRP',
       [...sweepEvents(at({ gain_dbi: 6, eirp_limit_dbm: 14 })), END],
-      /EIRP cap {2}FAIL.*on a limit on power;/s,
+      /EIRP cap {2}FAIL.*on a power limit;/s,
     ],
     // 10 W at 20 cm is 1.989 mW/cm², which falls to 1 at 28.21 cm.
     [
@@ -160,7 +160,7 @@ describe('the closing summary', () => {
   ])('says what to do about %s', (_, events, expected) => expect(summaryOf(events)).toMatch(expected));
 });
 
-it('tells of a doubt and of an RF alarm while the run goes on', async () => {
+it('prints a doubt and an RF alarm while the run goes on', async () => {
   const printed = [];
   const footers = [];
   const screen = {
@@ -173,7 +173,7 @@ it('tells of a doubt and of an RF alarm while the run goes on', async () => {
   const events = [...weakEvents(9).slice(0, -1), alarm, alarm, { type: 'status', at_ms: 0, message: 'busy' }];
   const slowly = from(events).pipe(concatMap((event) => timer(200).pipe(map(() => event))));
   await inVirtualTime(() => judge(slowly, [new TerminalView(screen)]));
-  expect(printed.filter((line) => line.startsWith('doubt [bars the pass, up to 3.00 dB'))).toHaveLength(1);
+  expect(printed.filter((line) => line.startsWith('doubt [prevents a pass, up to 3.00 dB'))).toHaveLength(1);
   expect(printed.filter((line) => /!{72}\nCut its power now\.\n!{72}/.test(line))).toHaveLength(1);
   expect(footers.at(-1)).toMatch(/IN DOUBT so far \(1 doubt.*RF MAY BE ON: cut the power of radio/s);
 });

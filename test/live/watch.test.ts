@@ -35,7 +35,7 @@ function watching() {
       0,
     );
   send();
-  return { stations, send, card: (nowMs = 0) => stations.frame(nowMs).stations[0] };
+  return { stations, send, card: (nowMs = 0) => stations.overview(nowMs).stations[0] };
 }
 
 describe('a station', () => {
@@ -46,7 +46,7 @@ describe('a station', () => {
       headline: { words: 'PASS', labels: ['SIMULATED'] },
       unit: 'SN-1',
       progress: '9/9',
-      worst: '0.1567',
+      worstRatio: '0.1567',
     });
   });
 
@@ -79,7 +79,7 @@ describe('a station', () => {
     expect(card(16_000)).toMatchObject({ headline: { words: 'OFFLINE' }, rf: 'RF unknown' });
   });
 
-  it('is offline by its will, with a failure remembered', () => {
+  it('is offline by its last will, with a failure remembered', () => {
     const { send, card } = watching();
     send({ ...RUNNING, verdict: 'fail' });
     send({ phase: 'offline', verdict: 'incomplete', done: 0, total: 0 });
@@ -90,9 +90,9 @@ describe('a station', () => {
   it('shows no pass from the loss of the broker until it is heard again', () => {
     const { stations, send, card } = watching();
     stations.brokerDown('gone');
-    expect([stations.frame(0).alarm, card().headline.words]).toEqual(['NO BROKER: gone', 'UNKNOWN']);
+    expect([stations.overview(0).alarm, card().headline.words]).toEqual(['NO BROKER: gone', 'UNKNOWN']);
     stations.brokerUp();
-    expect(JSON.stringify(stations.frame(0))).not.toMatch(/pass/i);
+    expect(JSON.stringify(stations.overview(0))).not.toMatch(/pass/i);
     send();
     expect(card().headline.words).toBe('PASS');
   });
@@ -113,7 +113,7 @@ describe('a station', () => {
     send({ ...RUNNING, rf: 'unconfirmed' });
     send({ phase: 'offline', verdict: 'incomplete', rf: 'unconfirmed', done: 0, total: 0 });
     expect(card().headline).toMatchObject({ words: 'RF MAY BE ON', tone: 'fail' });
-    expect(stations.frame(0)).toMatchObject({
+    expect(stations.overview(0)).toMatchObject({
       summary: expect.stringMatching(/1 with RF MAY BE ON$/),
       alarm: expect.stringMatching(/ at a$/),
     });
@@ -122,7 +122,7 @@ describe('a station', () => {
   it('shows a tuning by its outcome, never as a pass', () => {
     const { stations, send, card } = watching();
     send({ tuning: true });
-    expect([card().headline.words, stations.frame(0).summary]).toEqual(['TUNED', expect.stringMatching(/1 tuned$/)]);
+    expect([card().headline.words, stations.overview(0).summary]).toEqual(['TUNED', expect.stringMatching(/1 tuned$/)]);
   });
 
   it('is removed by an empty message', () => {
@@ -136,15 +136,15 @@ it('bounds the stations, refuses foreign names, and says so', () => {
   const { stations, send } = watching();
   send({}, '\x1b[2J');
   for (let index = 0; index < 1100; index++) send({}, `bench-${index}`);
-  const frame = stations.frame(0);
-  expect(frame.summary).toBe('1000 stations (1000 simulated): 1000 passed');
-  expect(frame.alarm).toMatch(/invalid name.*beyond the first 1000/);
+  const overview = stations.overview(0);
+  expect(overview.summary).toBe('1000 stations (1000 simulated): 1000 passed');
+  expect(overview.alarm).toMatch(/invalid name.*beyond the first 1000/);
 });
 
-it('puts trouble first where the terminal is too short', () => {
+it('puts a failure first where the terminal is too short', () => {
   const { stations, send } = watching();
   for (let index = 0; index < 30; index++) send(index === 25 ? { verdict: 'fail' } : {}, `bench-${index}`);
-  const lines = tableLines(stations.frame(0), styleFor({}), 5);
+  const lines = tableLines(stations.overview(0), styleFor({}), 5);
   expect(lines[3]).toMatch(/^bench-25 +FAIL \(SIMULATED\) +SN-1 +9\/9/);
   expect(lines.slice(8)).toEqual(['and 26 more; --web shows them all']);
 });

@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Access } from '../../src/live/web/access.js';
 import { pageView } from '../../src/live/web/page-view.js';
+import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
 import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
-import { heldRun, silentServer, urlOf } from './web-support.js';
+import { tableRows, textOf } from './page-parts.js';
+import { heldRun, silentServer, urlOf, weakEvents } from './web-support.js';
 
 /** Always asks on loopback, whatever the URL's host. */
 function ask(url: string, path: string, options = {}) {
@@ -39,13 +41,34 @@ describe('--web', () => {
     for (const path of ['/../server.js', '/%2e%2e/server.js', '/%', '//']) expect(await statusOf(path)).toBe(404);
   });
 
-  it('lives 1.2 s, so that a page left open by the run before finds it', async () => {
+  it('is served for 1.2 s, so that a page left open by the run before finds it', async () => {
     const livedMs = await inVirtualTime(async () => {
       const view = await pageView({ host: '127.0.0.1', port: 0 }, () => {});
       await view.close();
       return performance.now();
     });
     expect(livedMs).toBeGreaterThanOrEqual(1200);
+  });
+
+  it("drops a unit's result when the next one begins, and keeps the yield", async () => {
+    const printed = [];
+    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
+    await view.finish({ result: (await judge(weakEvents(30), [view])).result() });
+    view.showLot({ units: 3, passed: 2, yield: 2 / 3 });
+    view.begin({ replay: false });
+    const reader = (await fetch(`${/http\S+/.exec(printed[0])}events`)).body.getReader();
+    const { parts } = JSON.parse(
+      Buffer.from((await reader.read()).value)
+        .toString()
+        .replace('data: ', ''),
+    );
+    await reader.cancel();
+    await inVirtualTime(() => view.close());
+    expect([textOf(parts.verdict), parts.points, textOf(parts.lot)]).toEqual([
+      'no reading so far',
+      [],
+      expect.stringContaining('66.6 %'),
+    ]);
   });
 
   it('wants a token when it listens more widely', async () => {
@@ -63,7 +86,7 @@ describe('--web', () => {
   it('takes a token that it is given, and writes IPv6 as a URL must', () => {
     const access = new Access('::1', '::1', 'sixteen-or-longer');
     expect(access.url(80)).toBe('http://[::1]:80/?token=sixteen-or-longer');
-    expect([access.admits(null), access.admits('sixteen-or-longer')]).toEqual([false, true]);
+    expect([access.allowsToken(null), access.allowsToken('sixteen-or-longer')]).toEqual([false, true]);
   });
 
   it('sends an open page the final result and exits, though another page reads nothing', async () => {
@@ -75,8 +98,9 @@ describe('--web', () => {
     const response = await fetch(`${url}events`);
     run.allow();
     const frames = [...(await response.text()).matchAll(/^data: (.+)$/gm)].map(([, data]) => JSON.parse(data));
-    expect(frames.at(-1)).toMatchObject({ final: true, headline: { words: 'PASS' }, rf: { words: 'RF off' } });
-    expect(frames.at(-1).rows).toHaveLength(9);
+    const parts = Object.assign({}, ...frames.map((frame) => frame.parts));
+    expect([frames.at(-1).final, textOf(parts.verdict), textOf(parts.rf)]).toEqual([true, 'PASS', 'RF off']);
+    expect(tableRows(parts.points)).toHaveLength(9);
     expect(JSON.stringify(frames.filter((frame) => !frame.final))).not.toMatch(/pass/i);
     const { code, json } = await run.done;
     expect([code, json().verdict]).toEqual([0, 'pass']);

@@ -13,6 +13,7 @@ import { cli, MAIN, start, until } from '../support/cli.js';
 import { REFERENCE_PROFILE, REFERENCE_TABLE, ROOT, scratch } from '../support/files.js';
 import { openPage } from './page-support.js';
 
+const ROWS = '#points tbody tr:not([hidden])';
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 function overLimitProfile() {
@@ -73,7 +74,7 @@ describe('the page, in Chromium', () => {
     await shows('#hero', /SIMULATED\s+within limits so far/);
     await shows('#rf', 'RF ON');
     await shows('#subtitle', 'SN-7');
-    expect(await page.locator('tbody tr').count()).toBe(4);
+    expect(await page.locator(ROWS).count()).toBe(4);
     run.allow(4);
     await shows('#progress', '8 of 9 points');
     await showsNoPass();
@@ -82,7 +83,7 @@ describe('the page, in Chromium', () => {
     await page.waitForEvent('requestfailed');
     await shows('#verdict', /^PASS$/);
     await shows('#rf', 'RF off');
-    expect(await page.locator('tbody tr').count()).toBe(9);
+    expect(await page.locator(ROWS).count()).toBe(9);
     expect(await page.locator('.bar').count()).toBe(5);
     await expect.poll(() => pixels(page, [0xe0, 0x8a, 0x00]), { timeout: 30_000 }).toBeGreaterThan(50);
     await page.emulateMedia({ colorScheme: 'dark' });
@@ -98,7 +99,7 @@ describe('the page, in Chromium', () => {
     await shows('#verdict', 'no reading so far');
     run.allow(1);
     await shows('#verdict', 'FAIL so far');
-    await shows('#lists', /Faults.*2412 MHz: meter: .*attempt 1/s);
+    await shows('#lists', /Faults.*attempt 1.*2412 MHz: meter: /s);
     run.allow();
     expect((await run.done).code).toBe(1);
     await shows('#verdict', /^FAIL$/);
@@ -108,7 +109,7 @@ describe('the page, in Chromium', () => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
 
-  it.each(['broken', 'silent'])('tells of a %s connection, and catches up when it is back', async (state) => {
+  it.each(['broken', 'silent'])('reports a %s connection, and catches up when it is back', async (state) => {
     const run = await heldRun(['--web', '0']);
     const between = await network(await urlOf(run));
     const { page, shows, showsNoPass } = await openPage(between.url);
@@ -122,7 +123,7 @@ describe('the page, in Chromium', () => {
     between.set('up');
     await shows('#progress', '5 of 9');
     await shows('#verdict', 'within limits so far');
-    expect(await page.locator('tbody tr td:nth-child(3)').allInnerTexts()).toEqual(['1', '6', '11', '36', '40']);
+    expect(await page.locator(`${ROWS} td:nth-child(3)`).allInnerTexts()).toEqual(['1', '6', '11', '36', '40']);
   });
 
   it('follows the runs that take its port, and drops a pass when it is locked out of one', async () => {
@@ -136,13 +137,14 @@ describe('the page, in Chromium', () => {
 
     const next = await heldRun(web);
     await shows('#verdict', 'no reading so far');
-    expect(await page.locator('tbody tr').count()).toBe(0);
+    expect(await page.locator(ROWS).count()).toBe(0);
     next.allow();
     await next.done;
     await shows('#verdict', 'PASS');
 
     await heldRun(web, { env: { MPE_BENCH_WEB_TOKEN: 'another-token-of-16' } });
-    await shows('#hero', /CONNECTION LOST.*was refused/s);
+    await shows('#advice', 'was refused');
+    await shows('#verdict', 'CONNECTION LOST');
   });
 
   it("replays the filed device's figures, behind a token", async () => {
@@ -169,43 +171,43 @@ describe('the page, in Chromium', () => {
         return { type: 'reading', at_ms: 0, point: ref, chain, power_dbm };
       }),
     );
-    const said = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => said.push(line));
+    const printed = [];
+    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
     onTestFinished(() => view.close());
     const evaluation = await judge([{ ...weakEvents(30)[0], profile }, ...readings, END], [view]);
-    const { page, shows } = await openPage(said[0].replace('Live page: ', ''), {
+    const { page, shows } = await openPage(printed[0].replace('Live page: ', ''), {
       viewport: { width: 1366, height: 768 },
     });
     await page.selectOption('#by-transmitter', 'U-NII-1', { force: true });
     await view.finish({ result: evaluation.result() });
     await shows('#activity', 'Final result');
     await shows('#lists', /Doubts.*3\.00 dB/s);
-    const bottoms = await page.$$eval('#verdict, #worst > div, #lists li', (all) =>
+    const bottoms = await page.$$eval('#verdict, #worst tr, #lists li', (all) =>
       all.slice(0, 10).map((each) => each.getBoundingClientRect().bottom),
     );
     expect([bottoms.length, Math.max(...bottoms) < 768]).toEqual([10, true]);
-    expect(await page.locator('.cell[data-room]').count()).toBe(237);
+    expect(await page.locator('.cell[data-margin]').count()).toBe(237);
     await shows('#shown', '12 of 237');
     await page.selectOption('#by-mode', 'HE40');
-    expect(await page.locator('tbody tr td:nth-child(3)').allInnerTexts()).toEqual(['38', '46']);
+    expect(await page.locator(`${ROWS} td:nth-child(3)`).allInnerTexts()).toEqual(['38', '46']);
     await page.selectOption('#by-transmitter', '');
     await page.selectOption('#by-mode', '');
-    expect(await page.$eval('#scroller', (box) => [box.clientHeight < 768, box.scrollHeight > 3000])).toEqual([
+    expect(await page.$eval('#points', (box) => [box.clientHeight < 768, box.scrollHeight > 3000])).toEqual([
       true,
       true,
     ]);
     await page.check('#only-near');
-    const near = await page.locator('.cell:not([data-room="wide"], [data-room="fair"])').count();
-    expect([near > 0, near < 237, await page.locator('tbody tr').count()]).toEqual([true, true, near]);
+    const near = await page.locator('.cell:not([data-margin="wide"], [data-margin="under-3"])').count();
+    expect([near > 0, near < 237, await page.locator(ROWS).count()]).toEqual([true, true, near]);
   });
 
   it("draws an analyser's latest trace, and puts an RF alarm above all else", async () => {
-    const said = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => said.push(line));
+    const printed = [];
+    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
     const events = new Subject();
     const judged = judge(events, [view]);
     onTestFinished(() => view.close());
-    const { page, shows } = await openPage(said[0].replace('Live page: ', ''));
+    const { page, shows } = await openPage(printed[0].replace('Live page: ', ''));
     const [first, one, two] = weakEvents(30);
     for (const event of [first, traceEvent(one.point)]) events.next(event);
     await shows('#analyser-card', /2412 MHz, chain A.*Spectrum.*RBW 300 kHz.*Envelope.*RBW 8 MHz/s);
@@ -213,7 +215,7 @@ describe('the page, in Chromium', () => {
     events.next(traceEvent(two.point, false));
     await shows('#analyser-card', /2437 MHz(?!.*Envelope)/s);
     events.next({ type: 'rf', at_ms: 0, radio: 'radio', state: 'unconfirmed', message: 'Cut its power now.' });
-    await shows('#run', /^Cut its power now/);
+    await shows('#alarm', 'Cut its power now');
     events.complete();
     await judged;
   });
@@ -232,7 +234,7 @@ describe('the page, in Chromium', () => {
     run.child.kill('SIGINT');
     await run.done;
     await shows('#hero', /this point only.*PASS.*Final result/s);
-    expect(await page.locator('tbody tr').count()).toBe(1);
+    expect(await page.locator(ROWS).count()).toBe(1);
   });
 });
 

@@ -1,14 +1,14 @@
 import { expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { calculationSteps } from '../../src/present/calculation.js';
-import { pointJudge, WorstPoints } from '../../src/present/findings.js';
+import { pointJudge, worstMarginByTransmitter } from '../../src/present/findings.js';
 import { describePointOutcome, pointCells } from '../../src/present/point-rows.js';
 import { describeGrounds } from '../../src/present/verdict.js';
 import { END, sweepEvents, transmitterAt, weakEvents } from '../live/web-support.js';
 import { profileOf } from '../support/files.js';
 
 const resultOf = (keys: object, dbm: number) => evaluateAll([...sweepEvents(profileOf(keys), dbm), END]).result();
-const worstOf = ({ points, exposure }) => new WorstPoints(points).list(exposure);
+const worstOf = ({ points, exposure }) => worstMarginByTransmitter(points, exposure);
 const stepsOf = (result) =>
   calculationSteps(
     result.exposure[0].transmitters.map((each) => ({ ...each, rules: 'fcc-general' })),
@@ -32,7 +32,7 @@ it('gives a row and the worst point the same outcome', () => {
 
 it('does not list a point that is over its conducted limit by its margin on exposure', () => {
   const result = resultOf({ transmitters: [transmitterAt([2412], { limit_dbm: 8 })] }, 10);
-  expect(worstOf(result)).toMatchObject([{ against: 'conducted limit', marginDb: -2, outcome: { tone: 'fail' } }]);
+  expect(worstOf(result)).toMatchObject([{ limitName: 'conducted limit', marginDb: -2, outcome: { tone: 'fail' } }]);
 });
 
 it('names the market whose limit binds', () => {

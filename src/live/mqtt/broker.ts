@@ -7,7 +7,7 @@ import { readBounded } from '../../common/files.js';
 import { isTopicLevel, TOPIC_LEVEL_RULE } from './messages.js';
 
 const DEFAULT_PREFIX = 'mpe-bench';
-const PEM_BYTES = 4 * 1024 * 1024;
+const MAX_PEM_BYTES = 4 * 1024 * 1024;
 export const CREDENTIALS_HINT = 'set MPE_BENCH_MQTT_USERNAME and MPE_BENCH_MQTT_PASSWORD';
 
 export interface TlsFiles {
@@ -17,32 +17,33 @@ export interface TlsFiles {
 }
 
 export interface Broker {
-  /** Holds no secret, so it can be shown. */
+  /** The broker's URL. It holds no secret, so it can be shown. */
   name: string;
   prefix: string;
   connection: IClientOptions;
 }
 
-/** Never quotes the URL: a wrong one may hold a password anywhere. */
-function refusal(cause: string): MpeError {
+/** The message never quotes the URL, because a wrong one may hold a password anywhere. */
+function urlError(cause: string): MpeError {
   return new MpeError('USAGE', `the broker's URL ${cause}`);
 }
 
+/** Checks a broker's URL, TLS files and login, and returns the options for connecting to it. */
 export function brokerFrom(text: string, files: TlsFiles, environment: NodeJS.ProcessEnv = process.env): Broker {
   if (/[@?#]/.test(text))
-    throw refusal(`must hold no user name, password or query, where others could read them; ${CREDENTIALS_HINT}`);
+    throw urlError(`must hold no user name, password or query, where others could read them; ${CREDENTIALS_HINT}`);
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const secure = url?.protocol === 'mqtts:';
   if (!url?.hostname || !(secure || url.protocol === 'mqtt:'))
-    throw refusal('must be mqtt://HOST[:PORT][/PREFIX], or mqtts://… for TLS');
+    throw urlError('must be mqtt://HOST[:PORT][/PREFIX], or mqtts://… for TLS');
   const port = url.port === '' ? (secure ? 8883 : 1883) : Number(url.port);
-  if (port === 0) throw refusal('must have a port from 1 to 65535');
-  const prefix = prefixOf(url.pathname);
+  if (port === 0) throw urlError('must have a port from 1 to 65535');
+  const prefix = topicPrefix(url.pathname);
   const username = environment.MPE_BENCH_MQTT_USERNAME || undefined;
   const password = environment.MPE_BENCH_MQTT_PASSWORD || undefined;
   if (password && !username) throw new MpeError('USAGE', `a password needs a user name; ${CREDENTIALS_HINT}`);
   if (!secure && (files.mqttCa || files.mqttCert || files.mqttKey))
-    throw refusal('must begin with mqtts:// for a certificate to be used');
+    throw urlError('must begin with mqtts:// for a certificate to be used');
   return {
     name: `${url.protocol}//${url.hostname}:${port}/${prefix}`,
     prefix,
@@ -57,19 +58,21 @@ export function brokerFrom(text: string, files: TlsFiles, environment: NodeJS.Pr
   };
 }
 
-function prefixOf(path: string): string {
+function topicPrefix(path: string): string {
   const levels = path
     .split('/')
     .filter(Boolean)
     .map((level) => percentDecoded(level));
   if (!levels.every(isTopicLevel))
-    throw refusal(`has a path that is no topic prefix: each part is ${TOPIC_LEVEL_RULE}`);
+    throw urlError(`has a path that is not a topic prefix: each part is ${TOPIC_LEVEL_RULE}`);
   return levels.join('/') || DEFAULT_PREFIX;
 }
 
 function tlsOptions({ mqttCa, mqttCert, mqttKey }: TlsFiles): Pick<IClientOptions, 'ca' | 'cert' | 'key'> {
   if (!mqttCert !== !mqttKey) throw new MpeError('USAGE', '--mqtt-cert and --mqtt-key go together');
-  const [ca, cert, key] = [mqttCa, mqttCert, mqttKey].map((path) => (path ? readBounded(path, PEM_BYTES) : undefined));
+  const [ca, cert, key] = [mqttCa, mqttCert, mqttKey].map((path) =>
+    path ? readBounded(path, MAX_PEM_BYTES) : undefined,
+  );
   const check = (what: string, load: () => unknown): void => {
     try {
       load();
@@ -77,7 +80,7 @@ function tlsOptions({ mqttCa, mqttCert, mqttKey }: TlsFiles): Pick<IClientOption
       throw new MpeError('USAGE', `${what} (${messageOf(error)})`);
     }
   };
-  if (ca) check(`${mqttCa}: this is no PEM certificate`, () => new X509Certificate(ca.toString()));
+  if (ca) check(`${mqttCa}: this is not a PEM certificate`, () => new X509Certificate(ca.toString()));
   if (cert)
     check(`${mqttCert}, ${mqttKey}: these must be a PEM certificate and its key, without a passphrase`, () =>
       createSecureContext({ cert, key }),

@@ -1,146 +1,132 @@
 import { randomUUID } from 'node:crypto';
 import type { IClientOptions, MqttClient } from 'mqtt';
-import { type Observable, Subject, type Subscription, startWith, tap } from 'rxjs';
+import { concat, defer, type Observable, type Subscription, startWith } from 'rxjs';
 import { MpeError, messageOf } from '../../common/errors.js';
 import { deferred, withDeadline } from '../../common/time.js';
-import type { Update } from '../../evaluate/fold.js';
-import type { Lot } from '../../present/run-facts.js';
 import { paced, sendLatest } from '../pace.js';
-import { type Ending, type RunKind, type RunSoFar, statusOf } from '../status.js';
-import type { LiveView } from '../view.js';
+import { type Ending, type RunKind, type RunState, runStatus } from '../status.js';
+import { LiveView } from '../view.js';
 import type { Broker } from './broker.js';
-import { Connection } from './connection.js';
-import { type Envelope, encodeResult, encodeState, HEARTBEAT_MS } from './messages.js';
+import { stayConnected } from './connection.js';
+import { encodeResult, encodeState, HEARTBEAT_MS, type MessageHeader } from './messages.js';
 import { checkStationName, claimStationName, defaultStationName } from './station-name.js';
 
-const INTERVAL_MS = 100;
-/** The longest that a broker may hold up the exit. */
-const LAST_SEND_MS = 2000;
+const MIN_INTERVAL_MS = 100;
+/** A broker may delay the end of a run, or the exit, by this long at most. */
+const MAX_WAIT_MS = 2000;
 const RETAINED = { qos: 1, retain: true } as const;
 
-/** Keeps a station's retained state and result up to date. Nothing is queued: each send has the latest state. */
-export class Publisher implements LiveView {
-  private run: RunSoFar = { replay: false };
+/** Keeps a station's retained state and result up to date. Nothing is queued: each message has the latest state. */
+export class Publisher extends LiveView {
   private runId = '';
-  private lot?: Lot;
-  private station?: string;
-  private readonly changes = new Subject<void>();
-  private connection?: Connection;
-  private heartbeat?: NodeJS.Timeout;
-  private sending?: Subscription;
-  private trouble?: string;
-  /** Resolves once the broker has the end of the present run. */
+  private station = '';
+  private connection?: Subscription;
+  private isConnected = false;
+  /** Why there is no connection at present. */
+  private failure?: string;
+  /** Resolves once the broker has received the end of the present run. */
   private delivery = deferred();
+  private readonly heartbeat = setInterval(() => this.changes.next(), HEARTBEAT_MS).unref();
 
   constructor(
     private readonly broker: Broker,
-    private readonly given: { station?: string; bench?: string },
-    private readonly say: (line: string) => void,
+    private readonly options: { station?: string; bench?: string },
+    private readonly print: (line: string) => void,
   ) {
-    if (given.station !== undefined) checkStationName(given.station);
+    super();
+    if (options.station !== undefined) checkStationName(options.station);
   }
 
-  begin(kind: RunKind): void {
-    this.run = { ...kind };
+  override begin(kind: RunKind): void {
     this.runId = randomUUID();
     this.delivery = deferred();
-    this.changes.next();
+    super.begin(kind);
   }
 
-  follow(updates: Observable<Update>): Observable<unknown> {
-    return updates.pipe(
-      tap(({ evaluation }) => {
-        this.run.evaluation = evaluation;
-        this.changed();
-      }),
-    );
+  /** The connection waits for the first event, which names the unit for the last will, and a resumed run's bench. */
+  protected onUpdate(): void {
+    this.connection ??= this.connect();
   }
 
-  async finish(ending: Ending): Promise<void> {
-    this.run.ending = ending;
-    this.changed();
-    await this.briefly(this.delivery.promise).catch((error) =>
-      this.say(
+  override async finish(ending: Ending): Promise<void> {
+    await super.finish(ending);
+    this.connection ??= this.connect();
+    await this.waitForBroker(this.delivery.promise).catch((error) =>
+      this.print(
         `warning [BROKER_FAILED]: the ${ending.result ? 'result' : 'state'} was not delivered to ${this.broker.name}: ${messageOf(error)}. The broker may still show an earlier run.`,
       ),
     );
   }
 
-  showLot(lot: Lot): void {
-    this.lot = lot;
-    this.changes.next();
-  }
-
   async close(): Promise<void> {
+    const { connection } = this;
     clearInterval(this.heartbeat);
     // The last change, such as the yield of a lot, is sent before the connection ends.
-    const sent = new Promise((resolve) => this.sending?.add(() => resolve(undefined)));
     this.changes.complete();
-    if (this.sending && this.trouble === undefined)
-      await this.briefly(sent.then(() => this.connection?.leave())).catch(() => {});
-    this.sending?.unsubscribe();
-    this.connection?.destroy();
+    if (connection && this.isConnected)
+      await this.waitForBroker(new Promise<void>((resolve) => connection.add(resolve))).catch(() => {});
+    connection?.unsubscribe();
   }
 
-  private briefly(work: Promise<unknown>): Promise<unknown> {
-    return withDeadline(work, LAST_SEND_MS, () => new MpeError('BROKER_FAILED', this.trouble ?? 'it does not answer'));
+  private waitForBroker(work: Promise<void>): Promise<void> {
+    return withDeadline(work, MAX_WAIT_MS, () => new MpeError('BROKER_FAILED', this.failure ?? 'it does not answer'));
   }
 
-  private changed(): void {
-    // Not before the first event, which names the unit for the last will, and the bench of a resumed run.
-    this.connection ??= this.connect();
-    this.changes.next();
-  }
-
-  private connect(): Connection {
-    const { broker, given, say } = this;
-    const benchFile = given.bench ?? this.run.evaluation?.provenance.latest.bench?.file;
-    this.station = given.station ?? claimStationName(defaultStationName(benchFile), broker.name);
-    this.heartbeat = setInterval(() => this.changed(), HEARTBEAT_MS).unref();
-    return new Connection(broker, {
-      will: () => this.will(),
-      up: (client) => {
-        if (this.trouble !== undefined) say(`The broker ${broker.name} answers again, and gets the present state.`);
-        this.trouble = undefined;
-        // After an error, the next connection sends the latest state.
-        this.sending = this.sendTo(client).subscribe({ error: () => client.stream.destroy() });
+  private connect(): Subscription {
+    const { broker, options, print } = this;
+    const benchFile = options.bench ?? this.run.evaluation?.provenance.latest.bench?.file;
+    this.station = options.station ?? claimStationName(defaultStationName(benchFile), broker.name);
+    return stayConnected(broker, {
+      lastWill: () => this.lastWill(),
+      whileConnected: (client) => {
+        if (this.failure !== undefined) print(`The broker ${broker.name} answers again, and gets the present state.`);
+        this.isConnected = true;
+        this.failure = undefined;
+        // After a clean disconnection, the broker discards the last will.
+        const disconnect = defer(() => client.endAsync());
+        return concat(this.publishChanges(client), disconnect);
       },
-      down: (cause) => {
-        if (this.trouble === undefined) say(`warning: no connection to ${broker.name}: ${cause}. The run goes on.`);
-        this.trouble = cause;
-        this.sending?.unsubscribe();
+      onFailure: (cause) => {
+        if (this.failure === undefined) print(`warning: no connection to ${broker.name}: ${cause}. The run goes on.`);
+        this.isConnected = false;
+        this.failure = cause;
       },
-    });
+    }).subscribe();
   }
 
-  private will(): IClientOptions['will'] {
-    // The broker will send this at a time of its own, so it must claim nothing that can change.
-    const { simulated, device, unit } = statusOf(this.run);
-    const known = { simulated, device, unit: this.run.inLot ? null : unit };
-    const status = { ...statusOf({ replay: this.run.replay }), phase: 'offline', rf: 'unconfirmed', ...known } as const;
-    return { topic: this.topic('state'), payload: Buffer.from(encodeState(this.envelope(), status)), ...RETAINED };
+  private lastWill(): IClientOptions['will'] {
+    // The broker may send this at any later time, so it holds nothing that can change.
+    const { simulated, device, unit } = runStatus(this.run);
+    const fixed = { simulated, device, unit: this.run.inLot ? null : unit };
+    const status = {
+      ...runStatus({ replay: this.run.replay }),
+      phase: 'offline',
+      rf: 'unconfirmed',
+      ...fixed,
+    } as const;
+    return { topic: this.topic('state'), payload: Buffer.from(encodeState(this.header(), status)), ...RETAINED };
   }
 
-  private sendTo(client: MqttClient): Observable<unknown> {
+  private publishChanges(client: MqttClient): Observable<unknown> {
     const publish = (name: string, payload: string): Promise<unknown> =>
       client.publishAsync(this.topic(name), payload, RETAINED);
-    let sentResultOf: RunSoFar | Ending | undefined;
+    let resultSentFor: RunState | Ending | undefined;
     const send = async (): Promise<void> => {
       const { run, delivery } = this;
       const { ending } = run;
-      const envelope = this.envelope();
-      const state = encodeState(envelope, statusOf({ ...run, lot: this.lot }));
+      const header = this.header();
+      const state = encodeState(header, runStatus(run));
       // The result topic is written twice in a run: emptied at its start, which deletes the last result, and at its end.
-      const isResultDue = sentResultOf !== (ending ?? run);
-      sentResultOf = ending ?? run;
-      await Promise.all([isResultDue && publish('result', encodeResult(envelope, run)), publish('state', state)]);
+      const isResultDue = resultSentFor !== (ending ?? run);
+      resultSentFor = ending ?? run;
+      await Promise.all([isResultDue && publish('result', encodeResult(header, run)), publish('state', state)]);
       if (ending) delivery.resolve();
     };
-    return this.changes.pipe(startWith(undefined), paced(INTERVAL_MS), sendLatest(send));
+    return this.changes.pipe(startWith(undefined), paced(MIN_INTERVAL_MS), sendLatest(send));
   }
 
-  private envelope(): Envelope {
-    return { format: 1, station: this.station ?? '', run: this.runId, time: new Date().toISOString() };
+  private header(): MessageHeader {
+    return { format: 1, station: this.station, run: this.runId, time: new Date().toISOString() };
   }
 
   private topic(name: string): string {

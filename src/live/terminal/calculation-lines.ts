@@ -11,13 +11,13 @@ import { describeCheck, rulesTitle } from '../../present/verdict.js';
 import type { Style } from './style.js';
 
 const PIPE_COLUMNS = 120;
-const GAP = 2;
+const COLUMN_GAP = 2;
 /** The formulas are left out where they would leave room for fewer transmitters than this. */
-const LEAST_BESIDE_FORMULAS = 3;
+const MIN_COLUMNS_BESIDE_FORMULAS = 3;
 
 /** The calculation, with a column for each transmitter, in as many tables as the width demands. */
 function stepTables(cases: readonly CalculationCase[], result: Result, style: Style): string[] {
-  const rowsOf = (some: readonly CalculationCase[]): string[][] => [
+  const tableRows = (some: readonly CalculationCase[]): string[][] => [
     ['At the worst point of', '', '', ...some.map((each) => style.bold(printable(each.name)))],
     ...calculationSteps(some, result).map(({ quantity, working, unit, values, strong }) => [
       quantity,
@@ -26,16 +26,17 @@ function stepTables(cases: readonly CalculationCase[], result: Result, style: St
       ...values.map(printable).map((value) => (strong ? style.bold(value) : value)),
     ]),
   ];
-  const [quantityWidth = 0, workingWidth = 0, unitWidth = 0, ...valueWidths] = widthsOf(rowsOf(cases));
-  const roomFor = (...taken: number[]): number =>
+  const [quantityWidth = 0, workingWidth = 0, unitWidth = 0, ...valueWidths] = widthsOf(tableRows(cases));
+  const columnsThatFit = (...taken: number[]): number =>
     Math.floor(
-      ((style.columns ?? PIPE_COLUMNS) - sum(taken, (width) => width + GAP)) / (Math.max(...valueWidths) + GAP),
+      ((style.columns ?? PIPE_COLUMNS) - sum(taken, (width) => width + COLUMN_GAP)) /
+        (Math.max(...valueWidths) + COLUMN_GAP),
     );
-  const besideFormulas = roomFor(quantityWidth, workingWidth, unitWidth);
-  const withFormulas = besideFormulas >= Math.min(cases.length, LEAST_BESIDE_FORMULAS);
-  const across = withFormulas ? besideFormulas : Math.max(1, roomFor(quantityWidth, unitWidth));
+  const besideFormulas = columnsThatFit(quantityWidth, workingWidth, unitWidth);
+  const withFormulas = besideFormulas >= Math.min(cases.length, MIN_COLUMNS_BESIDE_FORMULAS);
+  const across = withFormulas ? besideFormulas : Math.max(1, columnsThatFit(quantityWidth, unitWidth));
   return chunks(cases, across).flatMap((some) => {
-    const rows = rowsOf(some).map((row) => (withFormulas ? row : row.toSpliced(1, 1)));
+    const rows = tableRows(some).map((row) => (withFormulas ? row : row.toSpliced(1, 1)));
     return [...formatTable(rows, withFormulas ? 3 : 2).map((line) => `  ${line}`), ''];
   });
 }
@@ -43,14 +44,14 @@ function stepTables(cases: readonly CalculationCase[], result: Result, style: St
 function checkLines(check: Check, { transmitters, evaluated = [] }: Exposure, style: Style): string[] {
   const { name, members, partial, min_distance_cm, basis } = check;
   const outcome = outcomeOfCheck(check);
-  const own = [...transmitters, ...evaluated].find((each) => members.length === 1 && each.name === name);
+  const alone = [...transmitters, ...evaluated].find((each) => members.length === 1 && each.name === name);
   const distance = `, minimum separation distance ${formatLeastDistance(min_distance_cm)} cm`;
-  const figures = `${describeCheck(check)}${!own && basis === 'formula' ? distance : ''}`;
-  const exemptions = own && 'exemptions' in own && !isByRatio(own) ? own.exemptions.map(describeExemption) : [];
-  const grounds = [...(own?.evaluated ? [`evaluated: ${own.evaluated.basis}`] : []), ...exemptions];
+  const figures = `${describeCheck(check)}${!alone && basis === 'formula' ? distance : ''}`;
+  const exemptions = alone && 'exemptions' in alone && !isByRatio(alone) ? alone.exemptions.map(describeExemption) : [];
+  const details = [...(alone?.evaluated ? [`evaluated: ${alone.evaluated.basis}`] : []), ...exemptions];
   return [
     `  ${style.bold(printable(name))}: ${figures}${partial ? ', with points missing' : ''}  ${style.outcome(outcome, outcome.brief)}`,
-    ...grounds.map((line) => `    ${printable(line)}`),
+    ...details.map((line) => `    ${printable(line)}`),
   ];
 }
 
@@ -70,9 +71,9 @@ export function calculationLines(exposure: Exposure, result: Result, style: Styl
 
 /** The rule behind each transmitter's power limit, at the point that comes nearest to it. */
 export function powerLimitLines({ points }: Result): string[] {
-  const ruled = points.filter((point) => point.margin_db !== null && (point.cap ?? point.limit_basis));
-  return [...groupBy(ruled, (point) => point.transmitter).values()].map((own) => {
-    const nearest = own.reduce((held, point) => (Number(point.margin_db) < Number(held.margin_db) ? point : held));
+  const withRule = points.filter((point) => point.margin_db !== null && (point.cap ?? point.limit_basis));
+  return [...groupBy(withRule, (point) => point.transmitter).values()].map((ofTransmitter) => {
+    const nearest = ofTransmitter.reduce((a, b) => (Number(b.margin_db) < Number(a.margin_db) ? b : a));
     const { transmitter, freq_mhz, cap, total_dbm, limit_dbm, limit_basis, limit_market, binds } = nearest;
     const figures =
       cap && (limit_basis === undefined || binds?.endsWith('cap'))
@@ -86,7 +87,7 @@ export function maximumGainLines({ greatest_gains }: Result): string[] {
   return greatest_gains.map(({ transmitter, max_gain_dbi, binds, rules, group = [], group_rules }) => {
     const limit = {
       exposure: `its exposure under ${rules}`,
-      cap: 'its limit on power',
+      cap: 'its power limit',
       groups: `the sum ${group.join(' + ')} under ${group_rules}`,
     }[binds];
     const gain = max_gain_dbi === null ? 'no gain is low enough' : `${formatGreatestGain(max_gain_dbi)} dBi`;

@@ -2,6 +2,7 @@ import { formatTable } from '../../common/columns.js';
 import { plural, printable } from '../../common/text.js';
 import type { Change, Comparison, Side } from '../../evaluate/compare.js';
 import { formatDb, formatDbmAgainst, formatRatio, verdictWord } from '../../evaluate/format.js';
+import { describeRunFacts } from '../../present/run-facts.js';
 import { describePoint } from '../../profile/plan.js';
 import type { Style } from './style.js';
 
@@ -12,23 +13,18 @@ const VERDICTS = {
 } as const;
 
 /** A change just over the tolerance gets the digits that show it. */
-function signed(deltaDb: number | null, toleranceDb?: number): string {
+function formatChangeDb(deltaDb: number | null, toleranceDb?: number): string {
   if (deltaDb === null) return '-';
   const size = formatDbmAgainst(Math.abs(deltaDb), toleranceDb);
   return `${Number(size) === 0 ? '' : deltaDb < 0 ? '-' : '+'}${size}`;
 }
 
-function sideLine(letter: string, path: string, { device, unit, firmware, verdict, simulated }: Side): string {
-  const facts = [
-    device,
-    unit !== null && `unit ${unit}`,
-    firmware.length > 0 && `firmware ${firmware.join(', ')}`,
-    verdictWord(verdict),
-  ];
-  return printable(`${letter}: ${path}  ${facts.filter(Boolean).join(', ')}${simulated ? '  [SIMULATED]' : ''}`);
+function recordingLine(letter: string, path: string, { device, unit, firmware, verdict, simulated }: Side): string {
+  const facts = [device, ...describeRunFacts({ unit, firmware }), verdictWord(verdict)];
+  return printable(`${letter}: ${path}  ${facts.join(', ')}${simulated ? '  [SIMULATED]' : ''}`);
 }
 
-function section(title: string, lines: readonly string[]): string[] {
+function indentedSection(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...lines.map((line) => `  ${line}`)];
 }
 
@@ -36,7 +32,7 @@ function pointLines({ points, tolerance_db }: Comparison, style: Style): string[
   if (points.length === 0) return [];
   const chains = [...new Set(points.flatMap((point) => Object.keys(point.chains)))];
   const delta = (change: Change | null | undefined): string => {
-    const text = signed(change?.delta_db ?? null, tolerance_db);
+    const text = formatChangeDb(change?.delta_db ?? null, tolerance_db);
     return change?.drifted ? style.tone('fail', text) : text;
   };
   const rows = points.map(({ transmitter, mode, channel, freq_mhz, total, drifted, ...point }) => [
@@ -64,7 +60,7 @@ function exposureLines({ exposure }: Comparison, style: Style): string[] {
     rules,
     printable(name),
     ...[a_ratio, b_ratio].map((ratio) => (ratio === null ? '-' : formatRatio(ratio))),
-    signed(delta_db),
+    formatChangeDb(delta_db),
   ]);
   return formatTable([['Rules', 'Check', 'A', 'B', 'dB'].map(style.dim), ...rows], 2);
 }
@@ -74,29 +70,33 @@ function verdictLine(comparison: Comparison, style: Style): string {
   const { tone, word } = VERDICTS[verdict];
   const facts = [
     `${points.filter((point) => point.drifted).length} of ${plural(points.length, 'point')} beyond ${tolerance_db} dB`,
-    largest_delta_db !== null && `largest change ${signed(largest_delta_db, tolerance_db)} dB`,
+    largest_delta_db !== null && `largest change ${formatChangeDb(largest_delta_db, tolerance_db)} dB`,
     unmatched.length > 0 && `${unmatched.length} in one recording only`,
-    in_neither.length > 0 && `${in_neither.length} read in neither`,
+    in_neither.length > 0 && `${in_neither.length} measured in neither`,
   ];
   return `${style.tone(tone, `${word}${simulated ? ' (SIMULATED)' : ''}`)}  ${facts.filter(Boolean).join(', ')}`;
 }
 
+/** The text that `compare` prints. */
 export function comparisonLines(comparison: Comparison, [pathA, pathB]: [string, string], style: Style): string[] {
   const onlyIn = (side: 'a' | 'b'): string[] =>
     comparison.unmatched
       .filter((each) => each.only_in === side)
       .map((each) => printable(`${describePoint(each)}${each.chain === null ? '' : `, chain ${each.chain}`}`));
   return [
-    sideLine('A', pathA, comparison.a),
-    sideLine('B', pathB, comparison.b),
-    ...section('Power: totals, and the change from A to B in dB', pointLines(comparison, style)),
-    ...section('Only in A', onlyIn('a')),
-    ...section('Only in B', onlyIn('b')),
-    ...section(
-      'Read in neither',
-      comparison.in_neither.map((place) => printable(describePoint(place))),
+    recordingLine('A', pathA, comparison.a),
+    recordingLine('B', pathB, comparison.b),
+    ...indentedSection('Power: totals, and the change from A to B in dB', pointLines(comparison, style)),
+    ...indentedSection('Only in A', onlyIn('a')),
+    ...indentedSection('Only in B', onlyIn('b')),
+    ...indentedSection(
+      'Measured in neither',
+      comparison.in_neither.map((point) => printable(describePoint(point))),
     ),
-    ...section('Exposure: ratios, each under the profile of its own recording', exposureLines(comparison, style)),
+    ...indentedSection(
+      'Exposure: ratios, each under the profile of its own recording',
+      exposureLines(comparison, style),
+    ),
     '',
     verdictLine(comparison, style),
   ];

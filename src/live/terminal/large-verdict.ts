@@ -26,7 +26,7 @@ const RETEST = [
   '# #  #    #  #     #  # ',
   '#  # ###  #  ### ##   # ',
 ];
-/** An incomplete run says nothing against the unit, so the operator is not told that it failed. */
+/** An incomplete run does not show that the unit is bad, so its banner is not FAIL. */
 const BANNERS: Record<Verdict, string[]> = { pass: PASS, fail: FAIL, 'needs-sar': FAIL, incomplete: RETEST };
 
 /** One unit's verdict, to be read from across a production line, with the yield so far. */

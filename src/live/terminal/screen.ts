@@ -4,20 +4,20 @@ import { sleep } from '../../common/time.js';
 import { isInteractive, styleFor } from './style.js';
 import { wrap } from './wrap.js';
 
-const BACKLOG_CHARACTERS = 1 << 20;
+const MAX_BACKLOG_CHARACTERS = 1 << 20;
 const FRAME_MS = 20;
 /** With wrapping off, a footer line is one row whatever the width, and can be erased by counting. */
 const NO_WRAP = '\x1b[?7l';
 const WRAP = '\x1b[?7h';
 
 /**
- * Standard error, as lines with a footer under them that is redrawn in place. It never blocks: Node's own stream
- * would, at a full pipe or a Ctrl-S, and RF would stay on for as long.
+ * Writes lines to standard error, with a footer under them that is redrawn in place. It never blocks. Node's own
+ * stream blocks at a full pipe or a Ctrl-S, and RF would stay on for that long.
  */
 export class Screen {
   readonly interactive = isInteractive(process.stderr);
   readonly style = styleFor(process.stderr);
-  /** Called once if the reader has gone. */
+  /** Called once if the reader has closed the stream. */
   onClosed?: () => void;
   private lines = '';
   private skipped = 0;
@@ -29,7 +29,7 @@ export class Screen {
 
   /** An `urgent` line is kept however far behind the reader is. */
   print(line: string, urgent: boolean = false): void {
-    if (this.lines.length > BACKLOG_CHARACTERS && !urgent) this.skipped++;
+    if (this.lines.length > MAX_BACKLOG_CHARACTERS && !urgent) this.skipped++;
     else this.lines += `${wrap(line, this.style.columns)}\n`;
     this.writing ??= this.drain();
   }

@@ -1,17 +1,17 @@
 import { printable } from '../../common/text.js';
 import type { Outcome } from '../../present/outcome.js';
-import type { Tone } from '../web/protocol.js';
+import type { StatusTone } from '../headline.js';
 
 export interface Style {
-  /** The terminal's width; absent for a pipe or a file. */
+  /** The terminal's width. It is absent for a pipe or a file. */
   readonly columns?: number;
   /** White on red, for what must not be missed. */
   alarm(text: string): string;
   bold(text: string): string;
   dim(text: string): string;
   /** `open`, where nothing is wrong so far, stays plain. */
-  tone(tone: Tone, text: string): string;
-  /** For a row of a table, where only trouble is coloured. */
+  tone(tone: StatusTone, text: string): string;
+  /** For a row of a table, where an outcome that passes is not coloured. */
   outcome(outcome: Outcome, text: string): string;
 }
 
@@ -21,7 +21,7 @@ export function isInteractive(stream: { isTTY?: boolean }): boolean {
   return stream.isTTY === true && process.env.TERM !== 'dumb';
 }
 
-/** Colour only on a terminal, and never under NO_COLOR. */
+/** Returns the styles for an output stream. Colour is used only on a terminal, and never under NO_COLOR. */
 export function styleFor(stream: { isTTY?: boolean; columns?: number }): Style {
   const coloured = isInteractive(stream) && !process.env.NO_COLOR;
   const paint = (codes: string, text: string): string => (coloured ? `\x1b[${codes}m${text}\x1b[0m` : text);
@@ -37,7 +37,7 @@ export function styleFor(stream: { isTTY?: boolean; columns?: number }): Style {
   };
 }
 
-/** An RF alarm, set apart from everything around it. */
+/** Sets an RF alarm between two red rules. */
 export function alarmLines(message: string, style: Style): string {
   const rule = style.alarm('!'.repeat(Math.min(72, style.columns ?? 72)));
   return `\n${rule}\n${style.tone('fail', printable(message))}\n${rule}`;

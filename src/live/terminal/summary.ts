@@ -2,11 +2,11 @@ import { formatTable } from '../../common/columns.js';
 import { shortened } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { Result } from '../../evaluate/result.js';
-import { pointJudge, WorstPoints } from '../../present/findings.js';
+import { pointJudge, worstMarginByTransmitter } from '../../present/findings.js';
 import { describeReadings, monitorLines } from '../../present/monitor.js';
 import { toneOf } from '../../present/outcome.js';
 import { WORST_POINT_TITLES, worstPointCells } from '../../present/point-rows.js';
-import { antennaLines, doubtLines, messagesOf, missingLines } from '../../present/remarks.js';
+import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
 import { describeRunFacts, type RunFacts } from '../../present/run-facts.js';
 import { describeGrounds, verdictTitle } from '../../present/verdict.js';
 import type { Profile } from '../../profile/profile-schema.js';
@@ -14,11 +14,11 @@ import { calculationLines, maximumGainLines, powerLimitLines } from './calculati
 import { PointTable } from './point-table.js';
 import type { Style } from './style.js';
 
-const MOST_LINES = 25;
-const MOST_ROWS = 1000;
+const MAX_LINES = 25;
+const MAX_ROWS = 1000;
 
 export function section(title: string, lines: readonly string[]): string[] {
-  return lines.length === 0 ? [] : ['', title, ...shortened(lines, MOST_LINES).map((line) => `  ${printable(line)}`)];
+  return lines.length === 0 ? [] : ['', title, ...shortened(lines, MAX_LINES).map((line) => `  ${printable(line)}`)];
 }
 
 export function titleLine(deviceName: string, facts: RunFacts, simulated: boolean, style: Style): string {
@@ -27,23 +27,23 @@ export function titleLine(deviceName: string, facts: RunFacts, simulated: boolea
 }
 
 function worstPointLines({ points, exposure }: Result, style: Style): string[] {
-  const worst = new WorstPoints(points).list(exposure);
+  const worst = worstMarginByTransmitter(points, exposure);
   if (worst.length === 0) return [];
-  const rows = worst.slice(0, MOST_LINES).map((finding) => {
-    const cells = worstPointCells(finding).map(printable);
-    return cells.with(-1, style.outcome(finding.outcome, cells.at(-1) ?? ''));
+  const rows = worst.slice(0, MAX_LINES).map((margin) => {
+    const cells = worstPointCells(margin).map(printable);
+    return cells.with(-1, style.outcome(margin.outcome, cells.at(-1) ?? ''));
   });
   const [titles = '', ...lines] = formatTable([WORST_POINT_TITLES, ...rows], 2, 2).map((line) => `  ${line}`);
   return [
     '',
     style.bold('Worst point of each transmitter'),
     style.dim(titles),
-    ...shortened(lines, MOST_LINES, worst.length),
+    ...shortened(lines, MAX_LINES, worst.length),
   ];
 }
 
 /**
- * The result for people: the calculation first, and the conclusions last, where they stay on the screen. `withPoints`
+ * The result as text: the calculation first, and the conclusions last, where they stay on the screen. `withPoints`
  * is false where the table of points has just been printed live.
  */
 export function summaryLines(
@@ -54,13 +54,13 @@ export function summaryLines(
   nextSteps: readonly string[],
 ): string[] {
   const { monitor, device, simulated, exposure } = result;
-  const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, MOST_ROWS);
+  const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, MAX_ROWS);
   const table = new PointTable(profile, style, points);
-  const judge = pointJudge(exposure);
+  const worstMarginAt = pointJudge(exposure);
   const unlisted = withPoints ? result.points.length - points.length : 0;
   return [
     ...(withPoints ? [titleLine(device.name, result, simulated, style)] : []),
-    ...points.flatMap((point) => table.lines(point, judge(point))),
+    ...points.flatMap((point) => table.lines(point, worstMarginAt(point))),
     ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
     ...(monitor && points.length > 0 ? ['The table shows the peak. Exposure is judged on the time average.'] : []),
     ...(monitor ? section(describeReadings(monitor), monitorLines(monitor)) : []),
@@ -70,8 +70,8 @@ export function summaryLines(
       'Maximum directional gain, with any doubts added and the other antennas unchanged',
       maximumGainLines(result),
     ),
-    ...section('Notes', messagesOf(result.notes)),
-    ...section('Warnings', messagesOf(result.warnings)),
+    ...section('Notes', remarkLines(result.notes)),
+    ...section('Warnings', remarkLines(result.warnings)),
     ...section('Missing', missingLines(result.missing)),
     ...section('Doubts', doubtLines(result.doubts)),
     ...section('Why it does not pass', result.reasons),

@@ -1,8 +1,8 @@
 import { widthOf } from '../../common/columns.js';
 
-const HANGING = 2;
+const HANGING_INDENT = 2;
 
-/** Breaks lines between words. What follows hangs under the text of an indented line, or after its label. */
+/** Breaks lines between words. The rest of a line is indented under its text, or after its label. */
 export function wrap(text: string, columns: number | undefined): string {
   if (!columns) return text;
   return text
@@ -11,15 +11,15 @@ export function wrap(text: string, columns: number | undefined): string {
     .join('\n');
 }
 
-/** A command must still work when it is pasted, and the shells of Windows do not agree on how a line goes on. */
+/** A command must still work when it is pasted, and the shells of Windows have no common line continuation. */
 function wrapLine(line: string, columns: number): string {
-  if (!/^ +mpe-bench /.test(line)) return rowsOf(line, /( *)([^ ]+)/g, columns).join('\n');
-  return process.platform === 'win32' ? line : rowsOf(line, /( *)("[^"]*"|[^ ]+)/g, columns - 2).join(' \\\n');
+  if (!/^ +mpe-bench /.test(line)) return breakIntoRows(line, /( *)([^ ]+)/g, columns).join('\n');
+  return process.platform === 'win32' ? line : breakIntoRows(line, /( *)("[^"]*"|[^ ]+)/g, columns - 2).join(' \\\n');
 }
 
-function rowsOf(line: string, words: RegExp, columns: number): string[] {
+function breakIntoRows(line: string, words: RegExp, columns: number): string[] {
   const labelled = /^ +(?:[a-z]+ {2,}| {8,})/.exec(line)?.[0].length;
-  const hanging = labelled ?? line.length - line.trimStart().length + HANGING;
+  const hanging = labelled ?? line.length - line.trimStart().length + HANGING_INDENT;
   const indent = ' '.repeat(2 * hanging < columns ? hanging : 0);
   const rows: string[] = [];
   let row = '';

@@ -18,13 +18,14 @@ function asInUrl(host: string): string {
   return isIPv6(host) ? `[${host}]` : host.toLowerCase();
 }
 
-function ownAddresses(): { address: string; internal: boolean }[] {
+function localAddresses(): { address: string; internal: boolean }[] {
   return Object.values(networkInterfaces()).flatMap((each) => each ?? []);
 }
 
-/** Who may see the page. */
+/** Decides who may see the page. */
 export class Access {
-  private readonly wide: boolean;
+  /** The server listens on more than loopback. */
+  private readonly isPublic: boolean;
   private readonly token: string | undefined;
 
   /** `host` is what the user asked for, and `address` is what it resolved to. */
@@ -33,27 +34,27 @@ export class Access {
     private readonly address: string,
     token: string | undefined,
   ) {
-    this.wide = !/^(127\.|::1$)/.test(address);
-    this.token = token ?? (this.wide ? randomBytes(18).toString('base64url') : undefined);
+    this.isPublic = !/^(127\.|::1$)/.test(address);
+    this.token = token ?? (this.isPublic ? randomBytes(18).toString('base64url') : undefined);
   }
 
   url(port: number): string {
     const reachable = (): string =>
-      ownAddresses().find(({ address, internal }) => !internal && !isIPv6(address))?.address ?? '127.0.0.1';
+      localAddresses().find(({ address, internal }) => !internal && !isIPv6(address))?.address ?? '127.0.0.1';
     const host = EVERY_INTERFACE.includes(this.address) ? reachable() : this.host;
     return `http://${asInUrl(host)}:${port}/${this.token ? `?token=${this.token}` : ''}`;
   }
 
   /** Guards against DNS rebinding, which only the Host header reveals. The port is ignored, since a tunnel may change it. */
-  knowsHost(header: string | undefined): boolean {
+  allowsHost(header: string | undefined): boolean {
     const name = header?.toLowerCase().replace(/:\d{1,5}$/, '') ?? '';
     if (LOOPBACK_NAMES.includes(name) || name === asInUrl(this.host)) return true;
-    if (!this.wide) return false;
-    const own = [hostname(), `${hostname()}.local`, ...ownAddresses().map(({ address }) => address)];
-    return own.map(asInUrl).includes(name);
+    if (!this.isPublic) return false;
+    const names = [hostname(), `${hostname()}.local`, ...localAddresses().map(({ address }) => address)];
+    return names.map(asInUrl).includes(name);
   }
 
-  admits(token: string | null): boolean {
+  allowsToken(token: string | null): boolean {
     const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
     return this.token === undefined || timingSafeEqual(digest(token ?? ''), digest(this.token));
   }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { basename, extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const TYPES: Record<string, string> = {
+const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
@@ -15,7 +15,7 @@ export interface Asset {
   body: Buffer;
 }
 
-/** The page's files by URL path. They are read now, so that no request ever names a file or waits for a disk. */
+/** Reads the page's files, by URL path. This is done once, so that no request ever names a file or waits for a disk. */
 export function loadAssets(): Map<string, Asset> {
   const folder = fileURLToPath(new URL('browser', import.meta.url));
   const { resolve } = createRequire(import.meta.url);
@@ -26,7 +26,7 @@ export function loadAssets(): Map<string, Asset> {
   ];
   const assets = new Map<string, Asset>();
   for (const path of paths) {
-    const type = TYPES[extname(path)];
+    const type = CONTENT_TYPES[extname(path)];
     if (type) assets.set(`/${basename(path).replace('index.html', '')}`, { type, body: readFileSync(path) });
   }
   return assets;

@@ -1,59 +1,76 @@
 import { createInterface } from 'node:readline';
-import { tap } from 'rxjs';
+import { sleep } from '../../common/time.js';
+import type { Update } from '../../evaluate/fold.js';
+import { type Ending, type RunKind, runStatus } from '../status.js';
 import { isInteractive } from '../terminal/style.js';
-import type { LiveView } from '../view.js';
-import { RunFeed } from './run-feed.js';
-import { type PageAddress, PageServer } from './server.js';
+import { LiveView } from '../view.js';
+import { RunPage } from './run-page.js';
+import { type PageAddress, type PageServer, servePage } from './server.js';
 
-const LEAVE_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const FIRST_SIGNAL_EXIT = 128;
+/** A page left open from the previous run reconnects a few times a second, and must not miss a short run. */
+const MIN_SERVING_MS = 1200;
+const EXIT_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** A command that a signal has stopped exits with this code plus the signal's number. */
+const SIGNAL_EXIT_CODE = 128;
 
-/** The page, which shows the latest run. */
-export async function pageView(address: PageAddress, say: (line: string) => void): Promise<LiveView> {
-  const feed = new RunFeed();
-  const server = await PageServer.start(address, feed, say);
-  return {
-    begin(kind) {
-      feed.begin(kind);
-      server.clients.changed();
-    },
-    follow: (updates) =>
-      updates.pipe(
-        tap((update) => feed.update(update)),
-        tap(() => server.clients.changed()),
-      ),
-    async finish(ending) {
-      feed.finish(ending);
-      server.clients.changed();
-    },
-    showLot(lot) {
-      feed.showLot(lot);
-      server.clients.changed();
-    },
-    async close() {
-      await server.waitForReturningPages();
-      const { phase, rf, lot } = feed.status;
-      // An open page keeps the result by itself, and a prompt must not push an RF alarm off the screen.
-      if (phase === 'finished' && !lot && server.clients.size === 0 && rf !== 'unconfirmed' && someoneIsWaiting()) {
-        const left = enterOrSignal();
-        say(`The result stays at ${server.url} until you press Enter.`);
-        await left;
-      }
-      await server.close();
-    },
-  };
+class PageView extends LiveView {
+  private page = new RunPage();
+  private server!: PageServer;
+  private readonly servingUntilMs = performance.now() + MIN_SERVING_MS;
+
+  constructor(private readonly print: (line: string) => void) {
+    super();
+  }
+
+  async open(address: PageAddress): Promise<this> {
+    this.server = await servePage(address, () => this.page.render(this.run), this.print);
+    this.changes.subscribe(() => this.server.frames.refresh());
+    return this;
+  }
+
+  override begin(kind: RunKind): void {
+    this.page = new RunPage();
+    super.begin(kind);
+  }
+
+  protected onUpdate(update: Update): void {
+    this.page.add(update);
+  }
+
+  override async finish(ending: Ending): Promise<void> {
+    await super.finish(ending);
+    this.page.finish(this.run);
+  }
+
+  async close(): Promise<void> {
+    const { server } = this;
+    await sleep(this.servingUntilMs - performance.now());
+    const { phase, rf, lot } = runStatus(this.run);
+    // An open page keeps the result by itself, and a prompt must not push an RF alarm off the screen.
+    if (phase === 'finished' && !lot && server.frames.pageCount === 0 && rf !== 'unconfirmed' && isUserAtTerminal()) {
+      const dismissed = enterOrSignal();
+      this.print(`The result stays at ${server.url} until you press Enter.`);
+      await dismissed;
+    }
+    await server.close();
+  }
 }
 
-function someoneIsWaiting(): boolean {
-  const stoppedBySignal = Number(process.exitCode) >= FIRST_SIGNAL_EXIT;
+/** Starts serving the page, which shows the latest run. */
+export function pageView(address: PageAddress, print: (line: string) => void): Promise<LiveView> {
+  return new PageView(print).open(address);
+}
+
+function isUserAtTerminal(): boolean {
+  const stoppedBySignal = Number(process.exitCode) >= SIGNAL_EXIT_CODE;
   return !stoppedBySignal && !process.env.CI && [process.stdin, process.stdout, process.stderr].every(isInteractive);
 }
 
 /** The listeners stay, so that a second Ctrl-C cannot replace the verdict's exit code either. */
-function enterOrSignal(): Promise<void> {
+function enterOrSignal(): Promise<unknown> {
   return new Promise((resolve) => {
-    const leave = (): void => resolve();
-    for (const name of LEAVE_SIGNALS) process.on(name, leave);
-    createInterface({ input: process.stdin, terminal: false }).on('line', leave).on('close', leave).on('error', leave);
+    for (const name of EXIT_SIGNALS) process.on(name, resolve);
+    const lines = createInterface({ input: process.stdin, terminal: false });
+    for (const name of ['line', 'close', 'error']) lines.on(name, resolve);
   });
 }

@@ -2,145 +2,150 @@ import { applicable, shortened } from '../../common/lists.js';
 import { type Check, checksOf, isByRatio, marginDbOf } from '../../evaluate/checks.js';
 import { formatDb, formatRatio } from '../../evaluate/format.js';
 import type { Exposure, MonitorSummary, Result, ResultPoint, Standing } from '../../evaluate/result.js';
-import type { Trace, TraceEvent } from '../../events/events.js';
 import { dbToFactor } from '../../exposure/units.js';
-import type { Finding } from '../../present/findings.js';
+import { pointMargins, smallestMargin } from '../../present/findings.js';
 import { describeAverage, describeChains, formatDutyPct } from '../../present/monitor.js';
 import { isPass, outcomeOfCheck, toneOf } from '../../present/outcome.js';
-import { WORST_POINT_TITLES, worstPointCells } from '../../present/point-rows.js';
-import { antennaLines, doubtLines, messagesOf, missingLines } from '../../present/remarks.js';
-import { describeCheck, describeWorst, rulesTitle, tightestCheck } from '../../present/verdict.js';
+import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
+import { describeMargin, describeRatio, rulesTitle, tightestCheck } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
-import type { AnalyserTrace, AnalyserView, Bar, BarGroup, Figure, TextList, Tone, WorstRow } from './protocol.js';
+import type { StatusTone } from '../headline.js';
+import { barFill, element, type PageElement, type Parts } from './protocol.js';
 
-const MOST_BARS = 40;
-export const MOST_LINES = 50;
+export const MAX_LINES = 50;
+const MAX_BARS = 40;
+/** The limit is at the right-hand end of the bars until a ratio exceeds it. The scale then grows, up to this ratio. */
+const MAX_FULL_SCALE = 4;
 
-/** A bar is green only once the whole run has passed. Where an exemption decides, it shows the share of the threshold. */
-function barOf(check: Check, passed: boolean): Bar & { severity: number } {
-  const outcome = outcomeOfCheck(check, true);
-  const { name, basis, ratio, partial } = check;
-  const note = applicable([!isPass(outcome) && outcome.brief, describeCheck(check, false), partial && 'so far']);
-  return {
-    name,
-    ratio: isByRatio(check) ? ratio : basis === 'none' ? 1 : dbToFactor(-marginDbOf(check)),
-    figure: isByRatio(check) ? formatRatio(ratio) : basis === 'none' ? '' : 'exempt',
-    note: note.join(' · '),
-    tone: outcome.tone === 'pass' && !passed ? 'open' : outcome.tone,
-    severity: outcome.severity,
-  };
-}
-
-/** The worst first, since not all fit the panel. */
-export function barsOf(exposure: readonly Exposure[], passed: boolean): BarGroup[] {
-  type Ranked = ReturnType<typeof barOf>;
-  const worstFirst = (a: Ranked, b: Ranked): number => b.severity - a.severity || b.ratio - a.ratio;
-  return exposure
-    .map((each) => {
-      const bars = checksOf(each).map((check) => barOf(check, passed));
-      const note = bars.length > MOST_BARS ? `and ${bars.length - MOST_BARS} that are lower` : '';
-      return { title: rulesTitle(each), bars: bars.sort(worstFirst).slice(0, MOST_BARS), note };
-    })
-    .sort(({ bars: [a] }, { bars: [b] }) => (a && b ? worstFirst(a, b) : 0));
-}
-
-/** Only trouble colours a row. */
-export function rowToneOf({ outcome }: Finding): Tone {
-  return outcome.tone === 'pass' ? 'open' : outcome.tone;
-}
-
-export function worstRows(worst: readonly Finding[]): WorstRow[] {
-  const rows = worst.slice(0, MOST_LINES).map((each) => ({ cells: worstPointCells(each), tone: rowToneOf(each) }));
-  return [{ cells: WORST_POINT_TITLES, tone: 'open' }, ...rows];
-}
-
-export function analyserOf({ point, chain, meter, spectrum, envelope }: TraceEvent): AnalyserView {
-  const drawn = ({ from, to, levels_dbm, settings }: Trace): AnalyserTrace => ({
-    from,
-    to,
-    levelsDbm: levels_dbm,
-    settings: Object.entries(settings)
-      .map((setting) => setting.join(' '))
-      .join(' · '),
-  });
-  const caption = `${describePoint(point)}, chain ${chain}, at the input of ${meter}`;
-  return { caption, spectrum: drawn(spectrum), envelope: envelope && drawn(envelope) };
-}
-
-/** This list is shown even when it is empty, so that the user sees that there are none. */
-export function doubtList(doubts: Parameters<typeof doubtLines>[0], final: boolean): TextList[] {
-  if (doubts.length > 0) return listOf('Doubts', 'warn', doubtLines(doubts));
-  return [{ title: final ? 'No doubts' : 'No doubts so far', tone: 'lost', count: 0, lines: [] }];
+function figure(name: string, value: string, unit: string, note: string): PageElement {
+  return element(
+    'div',
+    { class: 'figure' },
+    element('p', { class: 'name' }, name),
+    element('p', { class: 'value' }, value, element('small', {}, ` ${unit}`)),
+    element('p', { class: 'note' }, note),
+  );
 }
 
 /** The large figure is the margin with the doubts added. Otherwise a cable that loses power would improve it. */
-function marginFigure(name: string, asReadDb: number, withDoubtsDb: number | null | undefined, note: string): Figure {
-  if (withDoubtsDb === undefined) return { name, value: formatDb(asReadDb), unit: 'dB', note };
-  const doubted = { name: `${name}, with doubts`, note: `${formatDb(asReadDb)} dB as read; ${note}` };
-  return {
-    ...doubted,
-    ...(withDoubtsDb === null ? { value: '?', unit: '' } : { value: formatDb(withDoubtsDb), unit: 'dB' }),
-  };
+function marginFigure(
+  name: string,
+  marginDb: number,
+  withDoubtsDb: number | null | undefined,
+  note: string,
+): PageElement {
+  if (withDoubtsDb === undefined) return figure(name, formatDb(marginDb), 'dB', note);
+  const [value, unit] = withDoubtsDb === null ? ['?', ''] : [formatDb(withDoubtsDb), 'dB'];
+  return figure(`${name}, with doubts`, value, unit, `${formatDb(marginDb)} dB as measured; ${note}`);
 }
 
-function exposureFigure({ exposure, monitor }: Standing): Figure | undefined {
+function exposureFigure({ exposure, monitor }: Standing): PageElement | undefined {
   const check = tightestCheck(exposure);
   if (!check || check.basis === 'none') return undefined;
-  const { name, members, ratio, margin_with_doubts_db } = check;
+  const { name, margin_db, margin_with_doubts_db } = check;
   if (!isByRatio(check)) return marginFigure('Exemption margin', marginDbOf(check), margin_with_doubts_db, name);
-  const note = `${describeWorst({ ratio, sum: members.length > 1 })}, ${monitor ? 'at the highest average' : name}`;
-  return marginFigure('Exposure margin', check.margin_db, margin_with_doubts_db, note);
+  const note = `${describeRatio(check)}, ${monitor ? 'at the highest average' : name}`;
+  return marginFigure('Exposure margin', margin_db, margin_with_doubts_db, note);
 }
 
-function monitorFigures(monitor: MonitorSummary): Figure[] {
+function powerFigure({ monitor }: Standing, points: readonly ResultPoint[]): PageElement | undefined {
+  const nearest = smallestMargin(points.map((point) => ({ ...pointMargins(point)[0], point })));
+  if (nearest?.marginDb == null) return undefined;
+  const { point, marginDb, marginWithDoubtsDb } = nearest;
+  const note = monitor ? `at the peak, ${formatDb(point.total_dbm)} dBm` : describePoint(point);
+  return marginFigure('Power margin', marginDb, marginWithDoubtsDb, note);
+}
+
+function monitorFigures(monitor: MonitorSummary): PageElement[] {
   const { present_dbm, present_chains_dbm, averages, in_gap, observed_duty_pct, declared_duty_pct } = monitor;
-  const present =
-    in_gap || present_dbm === null
-      ? { value: '-', unit: '', note: 'no readings are arriving' }
-      : { value: formatDb(present_dbm), unit: 'dBm', note: describeChains(present_chains_dbm) };
   return applicable([
-    { name: 'Present power', ...present },
-    ...averages.map((each) => ({
-      name: 'Time average',
-      value: formatDb(each.average_dbm),
-      unit: 'dBm',
-      note: describeAverage(each),
-    })),
-    observed_duty_pct !== null && {
-      name: 'Observed duty cycle',
-      value: formatDutyPct(observed_duty_pct),
-      unit: '%',
-      note: `${declared_duty_pct} % declared`,
-    },
+    in_gap || present_dbm === null
+      ? figure('Present power', '-', '', 'no readings are arriving')
+      : figure('Present power', formatDb(present_dbm), 'dBm', describeChains(present_chains_dbm)),
+    ...averages.map((each) => figure('Time average', formatDb(each.average_dbm), 'dBm', describeAverage(each))),
+    observed_duty_pct !== null &&
+      figure('Observed duty cycle', formatDutyPct(observed_duty_pct), '%', `${declared_duty_pct} % declared`),
   ]);
 }
 
-/** A point's margin with doubts is the least of all its margins, so it counts here only where power is the nearest. */
-export function powerMarginWithDoubtsDb(point: ResultPoint): number | null | undefined {
-  const isNearest = (point.margin_db ?? Number.MAX_VALUE) <= (point.exposure?.margin_db ?? Number.MAX_VALUE);
-  return isNearest ? point.margin_with_doubts_db : undefined;
+/** The large figures beside the verdict. */
+export function figures(soFar: Standing, points: readonly ResultPoint[]): PageElement[] {
+  const { monitor } = soFar;
+  return applicable([...(monitor ? monitorFigures(monitor) : []), exposureFigure(soFar), powerFigure(soFar, points)]);
 }
 
-export function figuresOf(standing: Standing, tightest: ResultPoint | undefined): Figure[] {
-  const { monitor } = standing;
-  const figures = applicable([...(monitor ? monitorFigures(monitor) : []), exposureFigure(standing)]);
-  if (tightest?.margin_db == null) return figures;
-  const note = monitor ? `at the peak, ${formatDb(tightest.total_dbm)} dBm` : describePoint(tightest);
-  return [...figures, marginFigure('Power margin', tightest.margin_db, powerMarginWithDoubtsDb(tightest), note)];
+/** The length of a check's bar. Where an exemption decides, it is the fraction of the exemption's threshold. */
+function barRatio(check: Check): number {
+  if (isByRatio(check)) return check.ratio;
+  return check.basis === 'none' ? 1 : dbToFactor(-marginDbOf(check));
 }
 
-/** `count` is how many there are, where `lines` holds only some. */
-export function listOf(title: string, tone: Tone, lines: readonly string[], count: number = lines.length): TextList[] {
-  return count === 0 ? [] : [{ title, tone, count, lines: shortened(lines, MOST_LINES, count) }];
+function worstFirst(a: Check, b: Check): number {
+  return outcomeOfCheck(b, true).severity - outcomeOfCheck(a, true).severity || barRatio(b) - barRatio(a);
 }
 
-export function resultLists(result: Result): TextList[] {
+function exposureBar(check: Check, fullScale: number, hasRunPassed: boolean): PageElement {
+  const outcome = outcomeOfCheck(check, true);
+  const note = applicable([!isPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
+  const value = isByRatio(check) ? formatRatio(check.ratio) : check.basis === 'none' ? '' : 'exempt';
+  return element(
+    'div',
+    // A bar is green only once the whole run has passed.
+    { class: 'bar', 'data-tone': outcome.tone === 'pass' && !hasRunPassed ? 'open' : outcome.tone },
+    element('span', { class: 'name' }, check.name),
+    element('span', { class: 'note' }, note.join(' · ')),
+    element('strong', {}, value),
+    element('div', { class: 'track' }, barFill(barRatio(check) / fullScale), barFill(1 / fullScale, 'limit')),
+  );
+}
+
+/** A bar for each check, grouped by the rules. The worst come first, because not all fit in the panel. */
+export function exposureBars(exposure: readonly Exposure[], hasRunPassed: boolean): PageElement[] {
+  return exposure
+    .map((each) => ({ title: rulesTitle(each), checks: checksOf(each).sort(worstFirst) }))
+    .sort(({ checks: [a] }, { checks: [b] }) => (a && b ? worstFirst(a, b) : 0))
+    .flatMap(({ title, checks }) => {
+      const shown = checks.slice(0, MAX_BARS);
+      const fullScale = Math.min(MAX_FULL_SCALE, Math.max(1, ...shown.map(barRatio)));
+      const more = checks.length > MAX_BARS ? `and ${checks.length - MAX_BARS} that are lower` : '';
+      return [
+        element('h3', {}, title),
+        ...shown.map((check) => exposureBar(check, fullScale, hasRunPassed)),
+        element('p', { class: 'note' }, checks.length === 0 ? 'No reading yet.' : more),
+      ];
+    });
+}
+
+/** `count` goes beside the title, where `lines` merges or omits entries. An empty list is left out. */
+export function textList(
+  title: string,
+  tone: StatusTone,
+  lines: readonly string[],
+  count: number = lines.length,
+): PageElement[] {
+  if (count === 0) return [];
+  const heading = element('h2', {}, title, element('small', {}, String(count)));
+  const items = shortened(lines, MAX_LINES).map((line) => element('li', {}, line));
+  return [element('section', { class: 'list', 'data-tone': tone }, heading, element('ul', {}, ...items))];
+}
+
+/** The heading is shown even without doubts, so that the user sees that there are none. */
+export function doubtList(doubts: Parameters<typeof doubtLines>[0], isFinal: boolean): PageElement[] {
+  if (doubts.length > 0) return textList('Doubts', 'warn', doubtLines(doubts));
+  return [element('h2', { class: 'note' }, isFinal ? 'No doubts' : 'No doubts so far')];
+}
+
+export function resultLists(result: Result): Parts {
   const { verdict, reasons, missing, warnings, notes } = result;
-  return [
-    ...listOf('Reasons', toneOf(verdict), reasons),
-    ...listOf('Missing', 'warn', missingLines(missing)).map((list) => ({ ...list, count: missing.length })),
-    ...listOf('Antenna sets', 'open', antennaLines(result)),
-    ...listOf('Warnings', 'warn', messagesOf(warnings)),
-    ...listOf('Notes', 'open', messagesOf(notes)),
-  ];
+  return {
+    reasons: [
+      ...textList('Reasons', toneOf(verdict), reasons),
+      ...textList('Missing', 'warn', missingLines(missing), missing.length),
+    ],
+    lists: [
+      ...textList('Antenna sets', 'open', antennaLines(result)),
+      ...textList('Warnings', 'warn', remarkLines(warnings)),
+    ],
+    notes: textList('Notes', 'open', remarkLines(notes)),
+  };
 }

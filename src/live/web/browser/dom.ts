@@ -1,4 +1,5 @@
-import type { Tone } from '../protocol.js';
+import type { PageNode } from '../protocol.js';
+import { chartData } from './chart.js';
 
 export function byId(id: string): HTMLElement {
   return document.getElementById(id) as HTMLElement;
@@ -7,56 +8,40 @@ export function byId(id: string): HTMLElement {
 const END_OF_RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}](?![\s\p{M}]*[\p{sc=Hebrew}\p{sc=Arabic}])\p{M}*/gu;
 
 /** Without a left-to-right mark, a number that follows a Hebrew or Arabic word is drawn before it, apart from its unit. */
-export function inReadingOrder(text: string): string {
+function inReadingOrder(text: string): string {
   return text.replace(END_OF_RIGHT_TO_LEFT, '$&\u200e');
 }
 
-/** Strings become text nodes, so nothing that a user wrote is ever read as markup. */
-export function make(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
-  const element = document.createElement(tag);
-  if (className) element.className = className;
-  element.append(...children.map((child) => (typeof child === 'string' ? inReadingOrder(child) : child)));
+function create(node: PageNode): ChildNode {
+  if (typeof node === 'string') return document.createTextNode(inReadingOrder(node));
+  const { style, ...attributes } = node.attributes;
+  const element = document.createElement(node.tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  // The content security policy forbids the style attribute, but not this property.
+  if (style) element.style.cssText = style;
   return element;
 }
 
-export function toned(tone: Tone, element: HTMLElement): HTMLElement {
-  if (element.dataset.tone !== tone) element.dataset.tone = tone;
-  return element;
-}
+/** The text, or the tag and attributes, that each DOM node was created from. */
+const signatures = new WeakMap<Node, string>();
 
-export function filled(share: number, element: HTMLElement): HTMLElement {
-  element.style.width = `${100 * Math.min(1, share || 0)}%`;
-  return element;
-}
-
-/** Leaves what has not changed alone: a screen reader would repeat it, and a selection would be lost. */
-export function setText(id: string, text: string): void {
-  const element = byId(id);
-  const shown = inReadingOrder(text);
-  if (element.textContent !== shown) element.textContent = shown;
-}
-
-export function setTitle(title: string): void {
-  if (document.title !== title) document.title = title;
-}
-
-const drawn = new WeakMap<Element, string>();
-
-/** One child for each item, made again only where the item has changed. */
-export function showAll<Item>(id: string, items: readonly Item[], draw: (item: Item) => HTMLElement): void {
-  const parent = byId(id);
-  for (const [index, item] of items.entries()) {
-    const key = JSON.stringify(item);
-    const former = parent.children[index];
-    if (former && drawn.get(former) === key) continue;
-    const element = draw(item);
-    drawn.set(element, key);
-    if (former) former.replaceWith(element);
-    else parent.append(element);
+/**
+ * Makes `nodes` the content of `parent`. What has not changed is left alone, because otherwise a screen reader would
+ * repeat it, and the user would lose a selection or a scroll position.
+ */
+export function setContent(parent: Node, nodes: readonly PageNode[]): void {
+  const existing = [...parent.childNodes];
+  for (const [index, node] of nodes.entries()) {
+    const signature = JSON.stringify(typeof node === 'string' ? node : [node.tag, node.attributes]);
+    let child = existing[index];
+    if (!child || signatures.get(child) !== signature) {
+      child = parent.insertBefore(create(node), child ?? null);
+      existing[index]?.remove();
+      signatures.set(child, signature);
+    }
+    if (typeof node === 'string') continue;
+    if (node.chart) chartData.set(child, node.chart);
+    else setContent(child, node.children);
   }
-  while (parent.children.length > items.length) parent.lastElementChild?.remove();
-}
-
-export function drawLabel(label: string): HTMLElement {
-  return make('span', 'label', label);
+  for (const surplus of existing.slice(nodes.length)) surplus.remove();
 }

@@ -1,31 +1,52 @@
-import type { Frame } from '../protocol.js';
-import { byId } from './dom.js';
-import { listen } from './event-source.js';
-import { clearRun, showRun, showRunLost } from './run-page.js';
-import { showStations, showStationsLost } from './stations-page.js';
+import type { Frame, Parts } from '../protocol.js';
+import { drawCharts } from './chart.js';
+import { byId, setContent } from './dom.js';
+import { applyFilters } from './filters.js';
+
+/** The server sends a frame at least once a second. */
+const MAX_SILENCE_MS = 5000;
+const RETRY_MS = 300;
+/** Charts may lag this far behind the figures. Drawing them for every frame would delay the figures. */
+const CHART_INTERVAL_MS = 250;
 
 let latest: Frame | undefined;
 
-listen({
-  frame(frame, first) {
-    latest = frame;
-    document.body.classList.remove('lost');
-    byId('run').hidden = frame.kind !== 'run';
-    byId('watch').hidden = frame.kind !== 'stations';
-    byId('rf').hidden = frame.kind !== 'run';
-    if (first) clearRun();
-    if (frame.kind === 'run') showRun(frame);
-    else showStations(frame);
-  },
-  lost(refused) {
-    if (latest?.kind === 'run' && latest.final && !refused) return;
-    // Once another run has had the port, the result on this page is no longer the bench's latest.
-    if (latest?.kind === 'run') latest = { ...latest, final: false };
-    document.body.classList.add('lost');
-    const advice = refused
-      ? 'This page was refused. Open the address that mpe-bench printed last.'
-      : 'Trying to reconnect. What is shown below is out of date.';
-    if (latest?.kind === 'stations') showStationsLost(latest, advice);
-    else showRunLost(latest, advice);
-  },
-});
+function show(parts: Parts, tone: string, state: 'running' | 'final' | 'lost'): void {
+  document.body.dataset.state = state;
+  byId('hero').dataset.tone = tone;
+  for (const [id, nodes] of Object.entries(parts)) setContent(byId(id), nodes);
+  if (parts.points) applyFilters();
+}
+
+/** `wasRefused` means that something answers on this port, but not to this page, so another run has begun. */
+function showLost(wasRefused: boolean): void {
+  if (latest?.final && !wasRefused) return;
+  const advice = wasRefused
+    ? 'This page was refused. Open the address that mpe-bench printed last.'
+    : 'Trying to reconnect. What is shown below is out of date.';
+  show({ ...latest?.partsIfLost, advice: [advice] }, 'lost', 'lost');
+  latest = undefined;
+}
+
+/** Reconnects for ever, so that a display on the wall finds the next run by itself. */
+function connect(): void {
+  const source = new EventSource(`events${location.search}`);
+  const reconnect = (): void => {
+    showLost(source.readyState === EventSource.CLOSED);
+    source.close();
+    clearTimeout(silence);
+    setTimeout(connect, RETRY_MS);
+  };
+  let silence = setTimeout(reconnect, MAX_SILENCE_MS);
+  source.addEventListener('error', reconnect);
+  source.addEventListener('message', ({ data }) => {
+    clearTimeout(silence);
+    silence = setTimeout(reconnect, MAX_SILENCE_MS);
+    latest = JSON.parse(data) as Frame;
+    show({ ...latest.parts, advice: [] }, latest.tone, latest.final ? 'final' : 'running');
+  });
+}
+
+byId('filters').addEventListener('change', applyFilters);
+setInterval(drawCharts, CHART_INTERVAL_MS);
+connect();
