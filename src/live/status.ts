@@ -25,7 +25,7 @@ export interface Ending {
 export interface RunState extends RunKind {
   evaluation?: Evaluation;
   /** An `end` event does not set this, because it may be followed by a resume, or by damage in the recording. */
-  ending?: Ending;
+  conclusion?: Ending;
   lot?: Lot;
 }
 
@@ -33,16 +33,16 @@ export interface RunState extends RunKind {
  * The events of a tuning measure the device at the profile's settings, so their verdict does not show whether the
  * tuning succeeded. Its views get the tuning's verdict instead, and the figures at the new settings if there are any.
  */
-export function resultToShow({ tuning, ending = {} }: RunState): Result | undefined {
-  const { result, tuned } = ending;
+export function resultToShow({ tuning, conclusion = {} }: RunState): Result | undefined {
+  const { result, tuned } = conclusion;
   if (!tuning || !result) return result;
   if (tuned?.verdict === 'pass') return tuned.result;
   return { ...result, verdict: tuned?.verdict ?? 'incomplete', marginal: false, reasons: tuned?.reasons ?? [] };
 }
 
 /** The result at the new settings, once a tuning has succeeded. */
-export function tunedResult({ ending }: RunState): Result | undefined {
-  return ending?.tuned?.verdict === 'pass' ? ending.tuned.result : undefined;
+export function tunedResult({ conclusion }: RunState): Result | undefined {
+  return conclusion?.tuned?.verdict === 'pass' ? conclusion.tuned.result : undefined;
 }
 
 /** The figures so far, or those at the new settings once a tuning has succeeded. */
@@ -56,11 +56,11 @@ export function figuresSoFar(run: RunState): Standing | undefined {
 }
 
 export function runStatus(run: RunState, soFar: Standing | undefined = figuresSoFar(run)): Status {
-  const { replay, tuning = false, evaluation, ending, lot = null } = run;
+  const { replay, tuning = false, evaluation, conclusion, lot = null } = run;
   const result = resultToShow(run);
   const { verdict = 'incomplete', rf = 'unknown', monitor } = soFar ?? {};
   return {
-    phase: result ? 'finished' : ending ? 'aborted' : 'running',
+    phase: result ? 'finished' : conclusion ? 'aborted' : 'running',
     verdict: result?.verdict ?? (tuning || verdict === 'pass' ? 'incomplete' : verdict),
     marginal: result?.marginal ?? false,
     simulated: soFar?.simulated ?? false,
@@ -73,8 +73,8 @@ export function runStatus(run: RunState, soFar: Standing | undefined = figuresSo
     antenna: result?.antenna ?? soFar?.antenna ?? null,
     covers: evaluation?.provenance.covers ?? null,
     lot,
-    rf: ending && rf === 'on' ? 'unconfirmed' : rf,
-    rf_only_reported: ending !== undefined && rf === 'off' && Boolean(evaluation?.benchFailures().length),
+    rf: conclusion && rf === 'on' ? 'unconfirmed' : rf,
+    rf_only_reported: conclusion !== undefined && rf === 'off' && Boolean(evaluation?.benchFailures().length),
     done: soFar?.done ?? 0,
     given_up: soFar?.given_up ?? 0,
     total: soFar?.total ?? 0,

@@ -3,7 +3,7 @@ import type { Update } from '../evaluate/fold.js';
 import type { Lot } from '../present/run-facts.js';
 import type { Ending, RunKind, RunState } from './status.js';
 
-/** Something that follows a run's stream of updates, on a branch of its own. */
+/** Follows a run's stream of updates. An error in it ends only its own subscription. */
 export interface Branch {
   /** Updates arrive while RF is on, so nothing in the returned stream may block or wait for a reader. */
   follow(updates: Observable<Update>): Observable<unknown>;
@@ -32,8 +32,8 @@ export abstract class LiveView implements Branch {
   }
 
   /** Called at the end of a run, after RF has been turned off. */
-  async finish(ending: Ending): Promise<void> {
-    this.run.ending = ending;
+  async finish(conclusion: Ending): Promise<void> {
+    this.run.conclusion = conclusion;
     this.changes.next();
   }
 

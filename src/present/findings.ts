@@ -2,7 +2,7 @@ import { applicable, groupBy } from '../common/lists.js';
 import { isByRatio, marginDbOf } from '../evaluate/checks.js';
 import type { EvaluatedExposure, Exposure, Judgement, ResultPoint, TransmitterExposure } from '../evaluate/result.js';
 import { exceeds } from '../exposure/units.js';
-import { IN_DOUBT, isPass, type Outcome, outcomeOfCheck, outcomeOfPower, outcomeOfVerdict } from './outcome.js';
+import { IN_DOUBT, isClearPass, type Outcome, outcomeOfCheck, outcomeOfPower, outcomeOfVerdict } from './outcome.js';
 
 /**
  * The margin of one point to one limit. A row of a table, a cell of the grid and a transmitter's worst point each show
@@ -27,7 +27,7 @@ export interface LimitMargin {
 type LimitMargins = [LimitMargin, ...LimitMargin[]];
 
 /** The market whose limit is the nearest one, such as "EU". It is empty where the profile itself sets that limit. */
-export function bindingMarketOf({ limit_market, binds }: ResultPoint): string {
+export function bindingMarket({ limit_market, binds }: ResultPoint): string {
   return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
 }
 
@@ -43,7 +43,7 @@ export function isOnlyOutsideWindow(point: ResultPoint): boolean {
 /** A point's margins: first to its power limit, then to each production window that it misses, and to exposure. */
 export function pointMargins(point: ResultPoint): LimitMargins {
   const { transmitter, mode, channel, exposure, window = [], margin_with_doubts_db: withDoubtsDb } = point;
-  const market = bindingMarketOf(point);
+  const market = bindingMarket(point);
   const power: LimitMargin = {
     transmitter,
     mode,
@@ -103,7 +103,7 @@ function exposureMargins(exposure: readonly Exposure[]): LimitMargin[] {
   return exposure.flatMap(({ rules, transmitters, evaluated = [], simultaneous }) => {
     const members = new Map([...transmitters, ...evaluated].map((each) => [each.name, each]));
     const alone = [...transmitters.filter(isDecidedAtHighestRatio), ...evaluated];
-    const groups = simultaneous.filter((group) => !isPass(outcomeOfCheck(group, true)));
+    const groups = simultaneous.filter((group) => !isClearPass(outcomeOfCheck(group, true)));
     return [
       ...alone.map((each) => checkMargin(each, each, { kind: 'exposure', limitName: rules })),
       ...groups.flatMap((group) =>
@@ -139,7 +139,7 @@ function worstMargin(margins: LimitMargins): LimitMargin {
 }
 
 /** Returns a function that finds a point's worst margin, including those that `exposure` has at that point. */
-export function pointJudge(exposure: readonly Exposure[] = []): (point: ResultPoint) => LimitMargin {
+export function worstMarginFinder(exposure: readonly Exposure[] = []): (point: ResultPoint) => LimitMargin {
   const pointKey = ({ transmitter, mode, freqMhz }: LimitMargin): string => `${transmitter}\n${mode}\n${freqMhz}`;
   const exposureByPoint = groupBy(exposureMargins(exposure), pointKey);
   return (point) => {

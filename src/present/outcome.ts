@@ -54,6 +54,6 @@ export function outcomeOfPower(point: ResultPoint): Outcome {
 }
 
 /** Whether there is nothing to point out: no failure, no doubt that prevents a pass, and no marginal result. */
-export function isPass({ severity }: Outcome): boolean {
+export function isClearPass({ severity }: Outcome): boolean {
   return severity === PASS.severity;
 }

@@ -2,8 +2,8 @@ import { applicable } from '../common/lists.js';
 import { formatDb, formatDbmAgainst, limitOf } from '../evaluate/format.js';
 import type { Binding } from '../evaluate/points/limit-fields.js';
 import type { ResultPoint } from '../evaluate/result.js';
-import { bindingMarketOf, type LimitMargin } from './findings.js';
-import { isPass } from './outcome.js';
+import { bindingMarket, type LimitMargin } from './findings.js';
+import { isClearPass } from './outcome.js';
 
 /** These labels go before a limit that is not the conducted limit. */
 const LIMIT_LABELS: Partial<Record<Binding, string>> = {
@@ -30,7 +30,7 @@ export function pointCells(point: ResultPoint, chains: readonly string[]): strin
     String(point.freq_mhz),
     ...chains.map((chain) => dbOrDash(point.chains_dbm[chain])),
     formatDbmAgainst(point.total_dbm, limitDbm),
-    `${LIMIT_LABELS[point.binds ?? 'conducted limit'] ?? bindingMarketOf(point)} ${dbOrDash(limitDbm)}`.trim(),
+    `${LIMIT_LABELS[point.binds ?? 'conducted limit'] ?? bindingMarket(point)} ${dbOrDash(limitDbm)}`.trim(),
     dbOrDash(point.margin_db),
   ];
 }
@@ -52,7 +52,7 @@ export function describePointOutcome(point: ResultPoint, margin: LimitMargin): s
   const { kind, outcome } = margin;
   const cause = { power: '', window: '', exposure: ' on exposure', sum: ' in a sum' }[kind];
   return applicable([
-    `${outcome.brief}${isPass(outcome) ? '' : cause}`,
+    `${outcome.brief}${isClearPass(outcome) ? '' : cause}`,
     (kind === 'window' || point.not_allowed !== undefined) && point.breach,
     describeMarginWithDoubts(margin),
     describeNotJudged(point),

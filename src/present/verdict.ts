@@ -85,7 +85,7 @@ function describeFailedPower(failed: readonly ResultPoint[]): string {
 }
 
 /** The text that follows the verdict. It names a power limit that failed, since the exposure beside it may well pass. */
-export function describeGrounds({ verdict, points, exposure, doubts, antennas, antenna }: Result): string {
+export function describeVerdictBasis({ verdict, points, exposure, doubts, antennas, antenna }: Result): string {
   const failsOnPower = verdict === 'fail' && !exposure.flatMap(checksOf).some((check) => check.verdict === 'fail');
   const failed = points.filter((point) => point.verdict === 'fail');
   return applicable([

@@ -83,7 +83,7 @@ describe('messages', () => {
 
   it('carry the doubts to watch, which also reads a station that sends none', () => {
     const evaluation = evaluateAll(weakEvents(9));
-    const status = runStatus({ replay: false, evaluation, ending: { result: evaluation.result() } });
+    const status = runStatus({ replay: false, evaluation, conclusion: { result: evaluation.result() } });
     const cardOf = (state) => {
       const stations = new Stations('broker');
       stations.brokerUp();
@@ -102,7 +102,7 @@ describe('messages', () => {
   it('leave the points out of a result that a broker might refuse', () => {
     const freqs = Array.from({ length: 3000 }, (_, index) => 2000 + index);
     const result = evaluateAll(sweepEvents(profileOf({ transmitters: [transmitterAt(freqs)] }))).result();
-    const message = JSON.parse(encodeResult(HEADER, { replay: false, ending: { result } }));
+    const message = JSON.parse(encodeResult(HEADER, { replay: false, conclusion: { result } }));
     expect(message).toMatchObject({ abridged: true, result: { simulated: true, exposure: result.exposure } });
     expect(message.result).not.toHaveProperty('points');
   });
@@ -113,8 +113,8 @@ it.each([
   [{ verdict: 'fail', reasons: ['too much gain'], settings: [], margin_db: 1 }, 'fail'],
 ])('publishes no pass for a device that passes as it is, when its tuning ends in %j', (tuned, verdict) => {
   const evaluation = evaluateAll([...sweepEvents(profileOf({ transmitters: [transmitterAt([2412])] })), END]);
-  const run = { replay: false, tuning: true, evaluation, ending: { result: evaluation.result(), tuned } };
-  expect(run.ending.result.verdict).toBe('pass');
+  const run = { replay: false, tuning: true, evaluation, conclusion: { result: evaluation.result(), tuned } };
+  expect(run.conclusion.result.verdict).toBe('pass');
   expect([runStatus(run).verdict, JSON.parse(encodeResult(HEADER, run)).result.verdict]).toEqual([verdict, verdict]);
 });
 

@@ -20,8 +20,8 @@ function pageAfter(events = [], kind = {}) {
       page.add(update);
     }
   };
-  const finish = (ending = {}) => {
-    run.ending = { result: update.evaluation.result(), ...ending };
+  const finish = (conclusion = {}) => {
+    run.conclusion = { result: update.evaluation.result(), ...conclusion };
     page.finish(run);
     return read();
   };

@@ -10,7 +10,7 @@ import { styleFor } from '../../src/live/terminal/style.js';
 import { summaryLines } from '../../src/live/terminal/summary.js';
 import { TerminalView } from '../../src/live/terminal/terminal-view.js';
 import { wrap } from '../../src/live/terminal/wrap.js';
-import { pointJudge } from '../../src/present/findings.js';
+import { worstMarginFinder } from '../../src/present/findings.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
@@ -59,7 +59,7 @@ it.each([
     verdict: 'pass',
     marginal: true,
   };
-  const lines = table.lines(judged, pointJudge()(judged));
+  const lines = table.lines(judged, worstMarginFinder()(judged));
   expect(lines.join('\n')).toMatch(heading);
   expect(Math.max(...lines.map(widthOf))).toBeLessThanOrEqual(columns);
 });

@@ -80,7 +80,7 @@ export function encodeState(header: MessageHeader, status: Status): string {
 export function encodeResult(header: MessageHeader, run: RunState): string {
   const result = resultToShow(run);
   if (!result) return '';
-  const { settings, margin_db } = run.ending?.tuned ?? {};
+  const { settings, margin_db } = run.conclusion?.tuned ?? {};
   const encode = (abridged: boolean, body: object): string => {
     const tuning = { verdict: result.verdict, margin_db, settings: abridged ? undefined : settings };
     return JSON.stringify({ ...header, replay: run.replay, abridged, ...(run.tuning && { tuning }), result: body });

@@ -48,12 +48,12 @@ export class Publisher extends LiveView {
     this.connection ??= this.connect();
   }
 
-  override async finish(ending: Ending): Promise<void> {
-    await super.finish(ending);
+  override async finish(conclusion: Ending): Promise<void> {
+    await super.finish(conclusion);
     this.connection ??= this.connect();
     await this.waitForBroker(this.delivery.promise).catch((error) =>
       this.print(
-        `warning [BROKER_FAILED]: the ${ending.result ? 'result' : 'state'} was not delivered to ${this.broker.name}: ${messageOf(error)}. The broker may still show an earlier run.`,
+        `warning [BROKER_FAILED]: the ${conclusion.result ? 'result' : 'state'} was not delivered to ${this.broker.name}: ${messageOf(error)}. The broker may still show an earlier run.`,
       ),
     );
   }
@@ -113,14 +113,14 @@ export class Publisher extends LiveView {
     let resultSentFor: RunState | Ending | undefined;
     const send = async (): Promise<void> => {
       const { run, delivery } = this;
-      const { ending } = run;
+      const { conclusion } = run;
       const header = this.header();
       const state = encodeState(header, runStatus(run));
       // The result topic is written twice in a run: emptied at its start, which deletes the last result, and at its end.
-      const isResultDue = resultSentFor !== (ending ?? run);
-      resultSentFor = ending ?? run;
+      const isResultDue = resultSentFor !== (conclusion ?? run);
+      resultSentFor = conclusion ?? run;
       await Promise.all([isResultDue && publish('result', encodeResult(header, run)), publish('state', state)]);
-      if (ending) delivery.resolve();
+      if (conclusion) delivery.resolve();
     };
     return this.changes.pipe(startWith(undefined), paced(MIN_INTERVAL_MS), sendLatest(send));
   }

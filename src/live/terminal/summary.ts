@@ -2,13 +2,13 @@ import { formatTable } from '../../common/columns.js';
 import { shortened } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { Result } from '../../evaluate/result.js';
-import { pointJudge, worstMarginByTransmitter } from '../../present/findings.js';
+import { worstMarginByTransmitter, worstMarginFinder } from '../../present/findings.js';
 import { describeReadings, monitorLines } from '../../present/monitor.js';
 import { toneOf } from '../../present/outcome.js';
 import { WORST_POINT_TITLES, worstPointCells } from '../../present/point-rows.js';
 import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
 import { describeRunFacts, type RunFacts } from '../../present/run-facts.js';
-import { describeGrounds, verdictTitle } from '../../present/verdict.js';
+import { describeVerdictBasis, verdictTitle } from '../../present/verdict.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { calculationLines, maximumGainLines, powerLimitLines } from './calculation-lines.js';
 import { PointTable } from './point-table.js';
@@ -56,7 +56,7 @@ export function summaryLines(
   const { monitor, device, simulated, exposure } = result;
   const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, MAX_ROWS);
   const table = new PointTable(profile, style, points);
-  const worstMarginAt = pointJudge(exposure);
+  const worstMarginAt = worstMarginFinder(exposure);
   const unlisted = withPoints ? result.points.length - points.length : 0;
   return [
     ...(withPoints ? [titleLine(device.name, result, simulated, style)] : []),
@@ -79,6 +79,6 @@ export function summaryLines(
     ...worstPointLines(result, style),
     ...section(style.bold('What to do next'), nextSteps),
     '',
-    `${style.tone(toneOf(result.verdict), printable(verdictTitle(result)))}  ${printable(describeGrounds(result))}`.trimEnd(),
+    `${style.tone(toneOf(result.verdict), printable(verdictTitle(result)))}  ${printable(describeVerdictBasis(result))}`.trimEnd(),
   ];
 }

@@ -6,7 +6,7 @@ import type { Update } from '../../evaluate/fold.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { MonitorSummary, ResultPoint, Standing } from '../../evaluate/result.js';
 import type { RfEvent } from '../../events/events.js';
-import { pointJudge } from '../../present/findings.js';
+import { worstMarginFinder } from '../../present/findings.js';
 import { describeChains, monitorLines } from '../../present/monitor.js';
 import { IN_DOUBT } from '../../present/outcome.js';
 import { describePointOutcome } from '../../present/point-rows.js';
@@ -46,7 +46,7 @@ export class TerminalView implements Branch {
   private lastSampleMs = Number.NEGATIVE_INFINITY;
   private readonly alarms = new Map<string, string>();
   private readonly doubtsPrinted = new Set<string>();
-  private readonly worstMarginAt = pointJudge();
+  private readonly worstMarginAt = worstMarginFinder();
   private readonly progress = new Progress();
 
   constructor(

@@ -2,7 +2,7 @@ import { distinct, extent, groupBy, sum } from '../../common/lists.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { ResultPoint } from '../../evaluate/result.js';
 import { decidingMarginDb, type LimitMargin } from '../../present/findings.js';
-import { IN_DOUBT, isPass } from '../../present/outcome.js';
+import { IN_DOUBT, isClearPass } from '../../present/outcome.js';
 import { bandwidthMhzOf, channelNumberAt, describePoint, frequenciesOf, type Place } from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
 import { element, type PageElement } from './protocol.js';
@@ -28,7 +28,7 @@ export function marginClass(margin: LimitMargin): string {
   const marginDb = decidingMarginDb(margin);
   if (outcome.tone === 'fail') return 'over';
   if (outcome === IN_DOUBT) return 'doubt';
-  if (!isPass(outcome)) return 'under-1';
+  if (!isClearPass(outcome)) return 'under-1';
   if (marginDb === null) return 'none';
   const boundDb = [1, 2, 3].find((each) => marginDb < each);
   return boundDb === undefined ? 'wide' : `under-${boundDb}`;

@@ -37,8 +37,8 @@ class PageView extends LiveView {
     this.page.add(update);
   }
 
-  override async finish(ending: Ending): Promise<void> {
-    await super.finish(ending);
+  override async finish(conclusion: Ending): Promise<void> {
+    await super.finish(conclusion);
     this.page.finish(this.run);
   }
 

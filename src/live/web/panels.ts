@@ -5,7 +5,7 @@ import type { Exposure, MonitorSummary, Result, ResultPoint, Standing } from '..
 import { dbToFactor } from '../../exposure/units.js';
 import { pointMargins, smallestMargin } from '../../present/findings.js';
 import { describeAverage, describeChains, formatDutyPct } from '../../present/monitor.js';
-import { isPass, outcomeOfCheck, toneOf } from '../../present/outcome.js';
+import { isClearPass, outcomeOfCheck, toneOf } from '../../present/outcome.js';
 import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
 import { describeMargin, describeRatio, rulesTitle, tightestCheck } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
@@ -86,7 +86,7 @@ function worstFirst(a: Check, b: Check): number {
 
 function exposureBar(check: Check, fullScale: number, hasRunPassed: boolean): PageElement {
   const outcome = outcomeOfCheck(check, true);
-  const note = applicable([!isPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
+  const note = applicable([!isClearPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
   const value = isByRatio(check) ? formatRatio(check.ratio) : check.basis === 'none' ? '' : 'exempt';
   return element(
     'div',

@@ -1,7 +1,7 @@
 import { applicable, distinct, groupBy } from '../../common/lists.js';
 import type { Exposure, ResultPoint } from '../../evaluate/result.js';
-import { type LimitMargin, pointJudge, worstMarginByTransmitter } from '../../present/findings.js';
-import { isPass } from '../../present/outcome.js';
+import { type LimitMargin, worstMarginByTransmitter, worstMarginFinder } from '../../present/findings.js';
+import { isClearPass } from '../../present/outcome.js';
 import {
   dbOrDash,
   describeNotJudged,
@@ -70,19 +70,21 @@ export function pointParts(
   givenUp: readonly Place[],
   exposure: readonly Exposure[],
 ): Parts {
-  const worstMarginAt = pointJudge(exposure);
+  const worstMarginAt = worstMarginFinder(exposure);
   const all = points.map((point) => ({ point, margin: worstMarginAt(point) }));
-  const furtherFailures = all.slice(MAX_POINTS).filter(({ margin }) => !isPass(margin.outcome));
+  const furtherFailures = all.slice(MAX_POINTS).filter(({ margin }) => !isClearPass(margin.outcome));
   const shown = [...all.slice(0, MAX_POINTS), ...furtherFailures.slice(0, MAX_FURTHER_FAILURES)];
   const byTransmitter = groupBy(shown, ({ point }) => point.transmitter);
   const { transmitters = [] } = profile ?? {};
-  const drawn = transmitters.slice(0, MAX_CHARTS).map((each) => ({ each, own: byTransmitter.get(each.name) ?? [] }));
+  const drawn = transmitters
+    .slice(0, MAX_CHARTS)
+    .map((each) => ({ transmitter: each, judged: byTransmitter.get(each.name) ?? [] }));
   const worst = worstMarginByTransmitter(points, exposure).slice(0, MAX_LINES);
-  const limits = applicable([
+  const omissions = applicable([
     shown.length < all.length &&
       `Table and charts show ${shown.length} of ${all.length} points. The verdict covers all, and --json lists them.`,
     drawn.length < transmitters.length && `Only the first ${MAX_CHARTS} transmitters have a chart and a grid.`,
-    drawn.some(({ own }) => own.length > MAX_GRID_CELLS) &&
+    drawn.some(({ judged }) => judged.length > MAX_GRID_CELLS) &&
       `A transmitter with over ${MAX_GRID_CELLS} points has no grid.`,
   ]);
   return {
@@ -90,11 +92,11 @@ export function pointParts(
       row('th', WORST_POINT_TITLES),
       ...worst.map((margin) => row('td', worstPointCells(margin), rowTone(margin))),
     ],
-    grids: drawn.flatMap(({ each, own }) => marginGrid(each, own, givenUp)),
+    grids: drawn.flatMap(({ transmitter, judged }) => marginGrid(transmitter, judged, givenUp)),
     'not-judged': [describeLimitsNotJudged(points)],
     'points-unit': ['powers in dBm, margins in dB'],
-    'points-note': [limits.join(' ')],
+    'points-note': [omissions.join(' ')],
     points: shown.length > 0 ? [pointTable(shown, distinct(transmitters.flatMap(chainsOf)))] : [],
-    charts: drawn.flatMap(({ each, own }) => (own.length > 0 ? powerChart(each, own) : [])),
+    charts: drawn.flatMap(({ transmitter, judged }) => (judged.length > 0 ? powerChart(transmitter, judged) : [])),
   };
 }

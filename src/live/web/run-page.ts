@@ -66,7 +66,7 @@ export class RunPage {
   }
 
   private renderDetails(run: RunState, soFar: Standing | undefined): Parts {
-    const { evaluation, ending } = run;
+    const { evaluation, conclusion } = run;
     const { exposure = [], monitor } = soFar ?? {};
     const result = resultToShow(run);
     // A later doubt may change a point that was collected, and a monitor's peak changes with every sample.
@@ -80,7 +80,7 @@ export class RunPage {
     } = result ? resultLists(result) : {};
     return {
       figures: soFar ? figures(soFar, monitor ? applicable([peak]) : points) : [],
-      settings: settingsRows(ending?.tuned),
+      settings: settingsRows(conclusion?.tuned),
       reasons,
       lists: [
         ...doubtList(result?.doubts ?? evaluation?.doubts() ?? [], result !== undefined),

@@ -49,7 +49,7 @@ export function describeEnd(run: RunState, endTime: Date): string {
   const { phase, monitor } = runStatus(run);
   const time = formatLocalTime(endTime);
   if (phase === 'aborted') return `Ended ${time}; the terminal gives the reason`;
-  const subject = run.ending?.tuned ? presentTuning(run.ending.tuned).summary : monitor?.point;
+  const subject = run.conclusion?.tuned ? presentTuning(run.conclusion.tuned).summary : monitor?.point;
   return applicable([subject, `Final result, ${time}`]).join(' · ');
 }
 
@@ -68,7 +68,7 @@ export function verdictFrame(run: RunState, soFar: Standing | undefined, activit
   const pointCount = `${done} of ${plural(total, 'point')}${givenUp > 0 ? `, ${givenUp} given up` : ''}`;
   return {
     tone: headline.tone,
-    final: run.ending !== undefined,
+    final: run.conclusion !== undefined,
     parts: {
       ...verdictParts(headline.words),
       title: [device],

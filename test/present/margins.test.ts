@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { calculationSteps } from '../../src/present/calculation.js';
-import { pointJudge, worstMarginByTransmitter } from '../../src/present/findings.js';
+import { worstMarginByTransmitter, worstMarginFinder } from '../../src/present/findings.js';
 import { describePointOutcome, pointCells } from '../../src/present/point-rows.js';
-import { describeGrounds } from '../../src/present/verdict.js';
+import { describeVerdictBasis } from '../../src/present/verdict.js';
 import { END, sweepEvents, transmitterAt, weakEvents } from '../live/web-support.js';
 import { profileOf } from '../support/files.js';
 
@@ -20,13 +20,13 @@ it("names the channel whose margin it gives, where an exemption's threshold fall
   const result = resultOf({ distance_cm: 0.5, transmitters: [transmitterAt([], { modes })] }, 2);
   // 47 CFR 1.1307(b)(3)(i)(B) allows 2.72 mW at 2480 MHz and 5 mm, which is 4.34 dBm.
   expect(worstOf(result)).toMatchObject([{ freqMhz: 2480, marginDb: expect.closeTo(2.34, 2) }]);
-  expect(describeGrounds(result)).not.toContain('ratio');
+  expect(describeVerdictBasis(result)).not.toContain('ratio');
   expect(stepsOf(result).map(({ working }) => working)).not.toContain('S / L');
 });
 
 it('gives a row and the worst point the same outcome', () => {
   const result = evaluateAll(weakEvents(9)).result();
-  const rows = result.points.map(pointJudge(result.exposure));
+  const rows = result.points.map(worstMarginFinder(result.exposure));
   expect([...rows, ...worstOf(result)].map(({ outcome }) => outcome.text)).toEqual(Array(3).fill('In doubt'));
 });
 
@@ -45,7 +45,7 @@ it('names the market whose limit binds', () => {
   const [judged] = evaluateAll([{ ...start, profile }, reading, END]).result().points;
   // The EU allows 20 dBm EIRP.
   expect(pointCells(judged, []).slice(-2)).toEqual(['EU 15.00', '-1.00']);
-  expect(describePointOutcome(judged, pointJudge()(judged))).toBe('FAIL');
+  expect(describePointOutcome(judged, worstMarginFinder()(judged))).toBe('FAIL');
 });
 
 it('works a calculation through as OET Bulletin 65 does', () => {
