@@ -24,8 +24,10 @@ export const COMMON_KEYS = {
 export const ROLE_KEYS = {
   meter: {
     averages: integer(1, 65_536).optional().describe('Samples in one reading.'),
-    max_input_dbm: number(-100, 100).optional().describe("The sensor's top, where the driver does not know it (20)."),
-    ambient_dbm: number(-150, 30).optional().describe('What its sensors see of the room while the radio is off.'),
+    max_input_dbm: number(-100, 100)
+      .optional()
+      .describe("The sensor's maximum input, if the driver does not know it (20)."),
+    ambient_dbm: number(-150, 30).optional().describe('The ambient level at its sensors while the radio is off.'),
   },
   radio: {
     transmitters: list(name).optional().describe('The transmitters that this radio sends; needed with several radios.'),
@@ -38,7 +40,7 @@ export const ROLE_KEYS = {
 /** An instrument's entry, before the keys of its own driver have been checked. */
 const instrumentSchema = z.looseObject({ ...COMMON_KEYS, ...ROLE_KEYS.meter, ...ROLE_KEYS.radio });
 
-/** A sensor, cable or pad. It changes no figure: the exhibit lists it, and its due date is watched. */
+/** A sensor, cable or pad. It changes no figure: the exhibit lists it, and its calibration date is checked. */
 const equipmentSchema = mapping({
   name: name.describe('What it is, such as "Power sensor" or "20 dB pad".'),
   model: name.optional(),
@@ -87,18 +89,9 @@ const benchKeys = {
 
 export const benchFileSchema = mapping({ ...benchKeys, chains: z.record(name, mapping(chainKeys)) });
 
-const isLossPoint = (point: unknown): boolean =>
-  Array.isArray(point) && point.length === 2 && point.every(Number.isFinite);
+const lossPoints = z.array(z.tuple([z.number(), z.number()], { error: 'must be a pair, [MHz, dB]' }));
 
-/** The list is checked in one step, since a network analyser's export can hold a million points. */
-const lossPoints = z.custom<LossPoint[]>(
-  (points) => Array.isArray(points) && points.findIndex((point) => !isLossPoint(point)) < 0,
-  {
-    error: 'must be a list of [MHz, dB]',
-  },
-);
-
-/** A bench as it is recorded: with the loss files' data, so that it stands alone. */
+/** A bench as it is recorded. It includes the data of the loss files, so that a replay needs no other file. */
 export const benchSchema = mapping({
   ...benchKeys,
   /** The absolute path of the file that it was read from. Hooks run in its folder. */

@@ -5,7 +5,7 @@ import { type Bench, pathLossDb } from './bench-schema.js';
 /** The loss that is added to one chain's readings, over the frequencies at which it is read. */
 export interface ChainLoss {
   chain: string;
-  /** As the bench file has it: "cable-b.s2p + loss_db 10". */
+  /** Where the loss comes from, such as "cable-b.s2p + loss_db 10". */
   source: string;
   min_db: number;
   max_db: number;
@@ -15,15 +15,15 @@ export interface ChainLoss {
   text: string;
 }
 
-function span(low: string, high: string): string {
+function formatRange(low: string, high: string): string {
   return low === high ? low : `${low} to ${high}`;
 }
 
-/** For each chain that the points use, in the bench's order. Frequencies that a loss file lacks are left out. */
+/** Describes the loss of each chain that the points use, in the bench's order. It skips frequencies outside a loss file. */
 export function chainLosses(bench: Bench, points: readonly PlannedPoint[]): ChainLoss[] {
   return Object.entries(bench.chains).flatMap(([chain, config]) => {
-    const read = points.filter(({ chains }) => chains.includes(chain)).map(({ ref }) => ref.freq_mhz);
-    const freqsMhz = read.filter((freqMhz) => pathLossDb(config, freqMhz) !== undefined);
+    const plannedMhz = points.filter(({ chains }) => chains.includes(chain)).map(({ ref }) => ref.freq_mhz);
+    const freqsMhz = plannedMhz.filter((freqMhz) => pathLossDb(config, freqMhz) !== undefined);
     if (freqsMhz.length === 0) return [];
     const [from_mhz, to_mhz] = extent(freqsMhz);
     const [min_db, max_db] = extent(freqsMhz.map((freqMhz) => pathLossDb(config, freqMhz) as number));
@@ -31,8 +31,8 @@ export function chainLosses(bench: Bench, points: readonly PlannedPoint[]): Chai
     const file = loss_points && loss_file + (loss_column ? ` (${[loss_column].flat().join(' + ')})` : '');
     const source =
       [file, loss_db === undefined ? '' : `loss_db ${loss_db}`].filter(Boolean).join(' + ') || 'none given';
-    const levels = span(min_db.toFixed(2), max_db.toFixed(2));
-    const text = `Chain ${chain}: path loss ${levels} dB at ${span(`${from_mhz}`, `${to_mhz}`)} MHz (${source})`;
+    const levels = formatRange(min_db.toFixed(2), max_db.toFixed(2));
+    const text = `Chain ${chain}: path loss ${levels} dB at ${formatRange(`${from_mhz}`, `${to_mhz}`)} MHz (${source})`;
     return { chain, source, min_db, max_db, from_mhz, to_mhz, text };
   });
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { isInputError } from '../common/errors.js';
+import { distinct } from '../common/lists.js';
 import { readLossFile, readLossProvenance } from '../loss/loss-file.js';
 import { lossPointsProblem } from '../loss/path-loss.js';
 import type { PlannedPoint } from '../profile/plan.js';
@@ -22,7 +23,7 @@ import {
   type Role,
 } from './bench-schema.js';
 
-/** What a bench file needs to know of a driver. */
+/** What the bench file's checks need to know about a driver. */
 export interface DriverFacts {
   role: Role;
   /** The keys that it adds to its entry. */
@@ -36,34 +37,40 @@ export type DriverLookup = (driver: string, folder: string) => Promise<DriverFac
 
 export interface BenchUse {
   points: readonly PlannedPoint[];
-  /** False where we only listen, and need no radio. */
+  /** It is false for a monitor that only listens, and so needs no radio. */
   commanded: boolean;
   /** The chain whose path loss is to be measured. No chain then needs a loss, or a loss file that exists. */
   calibrate?: string;
 }
 
-/** Reads and checks a bench file, with the files that it names. Opens no port. */
+/** Reads and checks a bench file, with the files that it names. It opens no port. */
 export async function readBenchFile(path: string, lookUp: DriverLookup, use?: BenchUse): Promise<Bench> {
-  const bench = await checkBench(YamlFile.read(path, 'BENCH_INVALID'), benchFileSchema, dirname(path), lookUp, use);
+  const bench = await checkBenchInput(
+    YamlFile.read(path, 'BENCH_INVALID'),
+    benchFileSchema,
+    dirname(path),
+    lookUp,
+    use,
+  );
   return { ...bench, file: resolve(path) };
 }
 
 /**
  * Checks an object as a file is checked, and returns a complete copy. It may have the file's shape, with paths
- * relative to `folder`, or be a loaded bench, whose `loss_points` stand in for the files.
+ * relative to `folder`, or be a loaded bench, whose `loss_points` replace the files.
  */
 export function checkBenchObject(data: unknown, folder: string, lookUp: DriverLookup, use?: BenchUse): Promise<Bench> {
-  return checkBench(new Input(data, 'bench', 'BENCH_INVALID'), benchSchema, folder, lookUp, use);
+  return checkBenchInput(new Input(data, 'bench', 'BENCH_INVALID'), benchSchema, folder, lookUp, use);
 }
 
-async function checkBench(
+async function checkBenchInput(
   input: Input,
   schema: z.ZodType<Bench>,
   folder: string,
   lookUp: DriverLookup,
   use?: BenchUse,
 ): Promise<Bench> {
-  input.refuseKey('transmitters', 'belongs in a profile, and a bench file is due here; are the two swapped?');
+  input.refuseKey('transmitters', 'belongs in a profile, but a bench file is expected here; are the two swapped?');
   const bench = input.check(schema);
   const roles = await completeInstruments(bench, input, folder, lookUp);
   await readLossFiles(bench, input, folder, use?.calibrate !== undefined);
@@ -78,18 +85,18 @@ async function checkBench(
   return bench;
 }
 
-/** Spells each reference as its target is spelt, since a name may be 01 in one place and 1 in another. */
+/** Spells each reference like the name that it refers to, since a numeric name may be written as both 01 and 1. */
 function matchSpelling(bench: Bench, points: readonly PlannedPoint[]): void {
   const instruments = Object.keys(bench.instruments);
   for (const chain of Object.values(bench.chains)) {
     chain.meter = spelledAs(chain.meter, instruments);
     chain.switch &&= spelledAs(chain.switch, instruments);
   }
-  const transmitters = [...new Set(points.map(({ ref }) => ref.transmitter))];
+  const transmitters = distinct(points.map(({ ref }) => ref.transmitter));
   for (const radio of Object.values(bench.instruments))
     radio.transmitters &&= radio.transmitters.map((each) => spelledAs(each, transmitters));
   const written = Object.keys(bench.chains);
-  const planned = new Set([...new Set(points.map(({ chains }) => chains))].flat());
+  const planned = new Set(points.flatMap(({ chains }) => chains));
   for (const chain of planned) {
     const key = spelledAs(chain, written);
     if (planned.has(key)) continue;
@@ -132,7 +139,7 @@ async function readLossFiles(bench: Bench, input: Input, folder: string, mayBeMi
       chain.loss_points = await readLossFile(path, { columns, block: chain.loss_block, hasFixedLoss });
       const measured = readLossProvenance(path);
       if (measured) chain.loss_measured = { date: measured.date, instruments: measured.instruments };
-      // A loss from a rehearsal of calibrate says nothing of a real path.
+      // A loss from a simulated calibration is not that of a real path, so results must be marked as simulated.
       if (measured?.simulated) bench.simulated = true;
     } catch (error) {
       if (!isInputError(error)) throw error;

@@ -12,17 +12,17 @@ export interface Band {
   wifi: boolean;
   /** Every channel that may be named in this band, including one that lies across its edge. */
   channels: readonly Channel[];
-  /** Channels that `all` leaves out, because they mostly belong to a neighbouring band or few radios have them. */
-  onlyByName: readonly number[];
+  /** The channels that `channels: all` leaves out, because they mostly belong to a neighbouring band or few radios have them. */
+  notInAll: readonly number[];
 }
 
 const OFDMA_TONE_SPACING_MHZ = 0.078125;
 
-function span(first: number, last: number, step: number): number[] {
+function channelRange(first: number, last: number, step: number): number[] {
   return Array.from({ length: (last - first) / step + 1 }, (_, index) => first + index * step);
 }
 
-function plan(numbers: number[], widthMhz: number, centreMhz: (channel: number) => number): Channel[] {
+function channelPlan(numbers: number[], widthMhz: number, centreMhz: (channel: number) => number): Channel[] {
   return numbers.map((number) => ({ number, widthMhz, freqMhz: centreMhz(number) }));
 }
 
@@ -30,35 +30,47 @@ const centre2g = (channel: number): number => (channel === 14 ? 2484 : 2407 + 5 
 const centre5g = (channel: number): number => 5000 + 5 * channel;
 const centre6g = (channel: number): number => (channel === 2 ? 5935 : 5950 + 5 * channel);
 
-const WIFI_2G = [...plan(span(1, 14, 1), 20, centre2g), ...plan(span(3, 11, 1), 40, centre2g)];
+const BLE = channelPlan(channelRange(0, 39, 1), 2, (channel) => 2402 + 2 * channel);
+const WIFI_2G = [
+  ...channelPlan(channelRange(1, 14, 1), 20, centre2g),
+  ...channelPlan(channelRange(3, 11, 1), 40, centre2g),
+];
 const WIFI_5G = [
-  ...plan([...span(36, 64, 4), ...span(100, 144, 4), ...span(149, 177, 4)], 20, centre5g),
-  ...plan([...span(38, 62, 8), ...span(102, 142, 8), ...span(151, 175, 8)], 40, centre5g),
-  ...plan([42, 58, 106, 122, 138, 155, 171], 80, centre5g),
-  ...plan([50, 114, 163], 160, centre5g),
+  ...channelPlan(
+    [...channelRange(36, 64, 4), ...channelRange(100, 144, 4), ...channelRange(149, 177, 4)],
+    20,
+    centre5g,
+  ),
+  ...channelPlan(
+    [...channelRange(38, 62, 8), ...channelRange(102, 142, 8), ...channelRange(151, 175, 8)],
+    40,
+    centre5g,
+  ),
+  ...channelPlan([42, 58, 106, 122, 138, 155, 171], 80, centre5g),
+  ...channelPlan([50, 114, 163], 160, centre5g),
 ];
 const WIFI_6G = [
-  ...plan([2, ...span(1, 233, 4)], 20, centre6g),
-  ...plan(span(3, 227, 8), 40, centre6g),
-  ...plan(span(7, 215, 16), 80, centre6g),
-  ...plan(span(15, 207, 32), 160, centre6g),
-  ...plan(span(31, 191, 32), 320, centre6g),
+  ...channelPlan([2, ...channelRange(1, 233, 4)], 20, centre6g),
+  ...channelPlan(channelRange(3, 227, 8), 40, centre6g),
+  ...channelPlan(channelRange(7, 215, 16), 80, centre6g),
+  ...channelPlan(channelRange(15, 207, 32), 160, centre6g),
+  ...channelPlan(channelRange(31, 191, 32), 320, centre6g),
 ];
 const IEEE_802_15_4 = [
-  ...plan([0], 2, () => 868.3),
-  ...plan(span(1, 10, 1), 2, (channel) => 904 + 2 * channel),
-  ...plan(span(11, 26, 1), 2, (channel) => 2350 + 5 * channel),
+  ...channelPlan([0], 2, () => 868.3),
+  ...channelPlan(channelRange(1, 10, 1), 2, (channel) => 904 + 2 * channel),
+  ...channelPlan(channelRange(11, 26, 1), 2, (channel) => 2350 + 5 * channel),
 ];
 
-function unii(fromMhz: number, toMhz: number, onlyByName: number[] = []): Band {
+function unii(fromMhz: number, toMhz: number, notInAll: number[] = []): Band {
   const channels = [...WIFI_5G, ...WIFI_6G].filter(
     ({ freqMhz, widthMhz }) => freqMhz + widthMhz / 2 > fromMhz && freqMhz - widthMhz / 2 < toMhz,
   );
-  return { fromMhz, toMhz, wifi: true, channels, onlyByName };
+  return { fromMhz, toMhz, wifi: true, channels, notInAll };
 }
 
-const NAMED_BANDS = {
-  'wifi-2.4': { fromMhz: 2400, toMhz: 2495, wifi: true, channels: WIFI_2G, onlyByName: [14] },
+const BAND_TABLE = {
+  'wifi-2.4': { fromMhz: 2400, toMhz: 2495, wifi: true, channels: WIFI_2G, notInAll: [14] },
   'unii-1': unii(5150, 5250),
   'unii-2a': unii(5250, 5350),
   'unii-2c': unii(5470, 5725),
@@ -68,30 +80,24 @@ const NAMED_BANDS = {
   'unii-6': unii(6425, 6525),
   'unii-7': unii(6525, 6875),
   'unii-8': unii(6875, 7125),
-  'wifi-6ghz': { fromMhz: 5925, toMhz: 7125, wifi: true, channels: WIFI_6G, onlyByName: [] },
-  ble: {
-    fromMhz: 2400,
-    toMhz: 2483.5,
-    wifi: false,
-    channels: plan(span(0, 39, 1), 2, (channel) => 2402 + 2 * channel),
-    onlyByName: [],
-  },
-  '802.15.4': { fromMhz: 868, toMhz: 2483.5, wifi: false, channels: IEEE_802_15_4, onlyByName: span(0, 10, 1) },
+  'wifi-6ghz': { fromMhz: 5925, toMhz: 7125, wifi: true, channels: WIFI_6G, notInAll: [] },
+  ble: { fromMhz: 2400, toMhz: 2483.5, wifi: false, channels: BLE, notInAll: [] },
+  '802.15.4': { fromMhz: 868, toMhz: 2483.5, wifi: false, channels: IEEE_802_15_4, notInAll: channelRange(0, 10, 1) },
 } satisfies Record<string, Band>;
 
-export type BandName = keyof typeof NAMED_BANDS;
-export const BANDS: Readonly<Record<BandName, Band>> = NAMED_BANDS;
+export type BandName = keyof typeof BAND_TABLE;
+export const BANDS: Readonly<Record<BandName, Band>> = BAND_TABLE;
 export const BAND_NAMES = Object.keys(BANDS) as [BandName, ...BandName[]];
 
 export function resolveBand(band: BandName | CellularBandName | { from_mhz: number; to_mhz: number }): Band {
   if (typeof band === 'string' && !isCellular(band)) return BANDS[band];
   const [fromMhz, toMhz] =
     typeof band === 'string' ? (CELLULAR_UPLINKS.get(band) ?? [0, 0]) : [band.from_mhz, band.to_mhz];
-  return { fromMhz, toMhz, wifi: false, channels: [], onlyByName: [] };
+  return { fromMhz, toMhz, wifi: false, channels: [], notInAll: [] };
 }
 
 export function bandHolds(band: Band, freqMhz: number): boolean {
-  // Page 0 of 802.15.4 is three slices, with other services between them.
+  // Channel page 0 of 802.15.4 has three separate ranges, with other services between them.
   if (band === BANDS['802.15.4'] && ((freqMhz > 868.6 && freqMhz < 902) || (freqMhz > 928 && freqMhz < 2400))) {
     return false;
   }
@@ -102,14 +108,14 @@ export function channelAt(band: Band, freqMhz: number): Channel | undefined {
   return band.channels.find((channel) => Math.abs(channel.freqMhz - freqMhz) < 1e-6);
 }
 
-/** The centres that a signal of this width can use. Narrower Wi-Fi signals sit on the 20 MHz raster. */
+/** The channels that a signal of this width can use. Narrower Wi-Fi signals use the 20 MHz raster. */
 export function channelsOfWidth(band: Band, bandwidthMhz: number): Channel[] {
   const rasterMhz = [320, 160, 80, 40].find((widthMhz) => bandwidthMhz > 0.75 * widthMhz) ?? 20;
   return band.channels.filter((channel) => !band.wifi || channel.widthMhz === rasterMhz);
 }
 
 export function selectChannels(band: Band, bandwidthMhz: number, selection: 'all' | 'low-mid-high'): Channel[] {
-  const all = channelsOfWidth(band, bandwidthMhz).filter((channel) => !band.onlyByName.includes(channel.number));
+  const all = channelsOfWidth(band, bandwidthMhz).filter((channel) => !band.notInAll.includes(channel.number));
   if (selection === 'all') return all;
   const picked = [0, Math.floor((all.length - 1) / 2), all.length - 1];
   return all.filter((_, index) => picked.includes(index));
@@ -129,8 +135,8 @@ export function resourceUnitMhz(modeName: string, tones?: number): number | unde
 /** The width in a Wi-Fi mode's name, as in HT40, VHT80, "11ax HE160", "11n (40 MHz)" or 11g. */
 export function bandwidthFromName(modeName: string): number | undefined {
   const named = /(?:HT|HEW?|BW|11(?:n|ac|ax|be)|\b(?:n|ac|ax|be))[\s_(-]*(20|40|80|160|320)(?!\d)/i.exec(modeName);
-  const spelt = named ?? /(?<![\d.])(20|40|80|160|320)\s*MHz/i.exec(modeName);
-  if (spelt) return Number(spelt[1]);
+  const match = named ?? /(?<![\d.])(20|40|80|160|320)\s*MHz/i.exec(modeName);
+  if (match) return Number(match[1]);
   return /11\s?[abg](?![a-z])/i.test(modeName) ? 20 : undefined;
 }
 

@@ -74,13 +74,13 @@ export interface Cap<SourceId extends string = string> {
   kind: 'eirp' | 'erp';
   limitDbm: number;
   basis: string;
-  /** Absent from a cap that the profile gives. */
+  /** It is absent for a cap that the profile gives. */
   source?: SourceId;
 }
 
 export interface CapRow<SourceId extends string = string> {
   bands: number[];
-  /** Where it holds for a part of the band only. */
+  /** This is given if the cap applies to only a part of the band. */
   span?: [number, number];
   kind: Cap['kind'];
   mobileMw: number;
@@ -89,7 +89,7 @@ export interface CapRow<SourceId extends string = string> {
   source: SourceId;
 }
 
-/** The cap in an authority's table. A fixed station is held to the mobile's, which is never the higher. */
+/** Looks up a band's cap. A fixed station gets the cap of a mobile one, which is never higher than its own. */
 export function cellularCap<SourceId extends string>(
   rows: readonly CapRow<SourceId>[],
   band: CellularBandName,
@@ -105,7 +105,7 @@ export function cellularCap<SourceId extends string>(
   return { kind, limitDbm: mwToDbm(portable ? portableMw : mobileMw), basis: citation, source };
 }
 
-/** What to take off an EIRP to hold it against this cap. */
+/** The gain of the cap's reference antenna, which is subtracted from an EIRP before the two are compared. */
 export function referenceDb({ kind }: Cap): number {
   return kind === 'erp' ? DIPOLE_GAIN_DB : 0;
 }

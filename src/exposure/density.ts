@@ -6,7 +6,7 @@ export const LEAST_JUDGED_DISTANCE_CM = 0.5;
 
 const LIGHT_SPEED_CM_MHZ = 29_979.2458;
 
-/** S = k·EIRP / 4πR² */
+/** The far-field power density, S = k·EIRP / 4πR², where k is the reflection factor. */
 export function densityMwCm2(eirpMw: number, distanceCm: number, reflection: number, pi: number = Math.PI): number {
   return (reflection * eirpMw) / (4 * pi * distanceCm ** 2);
 }
@@ -16,7 +16,7 @@ export function leastDistanceCm(ratio: number, distanceCm: number): number {
   return distanceCm * Math.sqrt(ratio);
 }
 
-/** λ/2π: the edge of the reactive near field. */
+/** The edge of the reactive near field, λ/2π. */
 export function nearFieldCm(freqMhz: number): number {
   return LIGHT_SPEED_CM_MHZ / freqMhz / (2 * Math.PI);
 }
@@ -31,7 +31,7 @@ export function formulaApplies(freqMhz: number, distanceCm: number, body?: BodyP
 
 export type DueEvaluation = 'SAR' | 'power density' | 'fields' | 'nerve stimulation';
 
-/** What must be evaluated where the formula does not apply. */
+/** Names what must be evaluated where the formula does not apply. */
 export function evaluationDue(freqMhz: number, distanceCm: number, body?: BodyPart): DueEvaluation {
   if (body !== 'implant' && distanceCm >= MOBILE_DISTANCE_CM) return 'fields';
   return freqMhz <= 6000 ? 'SAR' : 'power density';

@@ -1,34 +1,42 @@
-import type { Route as AnyRoute, Use as AnyUse } from './authorities/authority.js';
+import type { Conditions, Exemption } from './authorities/authority.js';
 import { AUTHORITIES, type SourceId } from './authorities/index.js';
 import { formulaApplies } from './density.js';
 import { densityLimitMwCm2, RULES, type RulesName } from './limits.js';
 
-export { FCC_GUIDANCES, type SourcePower as Source } from './authorities/authority.js';
-export type Use = AnyUse<RulesName>;
-export type Route = AnyRoute<SourceId>;
+export type { AveragePower, AveragePower as Source } from './authorities/authority.js';
+export type ExposureConditions = Conditions<RulesName>;
+export type ExemptionRule = Exemption<SourceId>;
+export type Use = ExposureConditions;
+export type Route = ExemptionRule;
 
-/** The exemptions that are shown for this use, and whether each can decide the verdict. */
-export function routesFor(use: Use): { route: Route; decides: boolean }[] {
-  return AUTHORITIES[RULES[use.rules].authority].exemptionsFor(use).map(({ route, decides }) => ({
+/** Lists the exemptions that are shown under these conditions, and whether each can decide the verdict. */
+export function routesFor(conditions: ExposureConditions): { route: ExemptionRule; decides: boolean }[] {
+  const { rules, assessmentDue, conductedUnknown } = conditions;
+  return AUTHORITIES[RULES[rules].authority].exemptionsFor(conditions).map(({ route, decides }) => ({
     route,
-    decides: decides && !use.assessmentDue && (route.radiated ?? !use.conductedUnknown),
+    decides: decides && !assessmentDue && (route.radiated ?? !conductedUnknown),
   }));
 }
 
-/** The exemptions that can decide at this frequency. */
-export function routesInRange(use: Use, freqMhz: number): Route[] {
-  return routesFor(use)
-    .filter(({ route, decides }) => decides && route.thresholdMw(freqMhz, use.distanceCm, use) !== undefined)
+/** Lists the exemptions that can decide the verdict at this frequency. */
+export function routesInRange(conditions: ExposureConditions, freqMhz: number): ExemptionRule[] {
+  return routesFor(conditions)
+    .filter(
+      ({ route, decides }) => decides && route.thresholdMw(freqMhz, conditions.distanceCm, conditions) !== undefined,
+    )
     .map(({ route }) => route);
 }
 
-/** The far-field formula applies, and the rules have a density limit to hold its result against. */
-export function formulaDecides({ rules, distanceCm, body, assessmentDue }: Use, freqMhz: number): boolean {
+/** Whether the far-field formula applies, and the rules have a density limit to compare its result with. */
+export function formulaDecides(
+  { rules, distanceCm, body, assessmentDue }: ExposureConditions,
+  freqMhz: number,
+): boolean {
   return !assessmentDue && formulaApplies(freqMhz, distanceCm, body) && densityLimitMwCm2(rules, freqMhz) !== undefined;
 }
 
-export function routeNamed(name: string): Route | undefined {
+export function routeNamed(name: string): ExemptionRule | undefined {
   return Object.values(AUTHORITIES)
     .flatMap(({ exemptions }) => exemptions)
-    .find((route) => route.name === name);
+    .find((exemption) => exemption.name === name);
 }

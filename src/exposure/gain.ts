@@ -1,18 +1,19 @@
+import { sum } from '../common/lists.js';
 import { dbToFactor, factorToDb } from './units.js';
 
 export const GAIN_MODELS = ['correlated', 'uncorrelated', 'cdd'] as const;
 export type GainModel = (typeof GAIN_MODELS)[number];
 
-/** The gain that applies to the total power of several antennas, after FCC KDB 662911, with one spatial stream. */
+/** The gain that applies to the total power of several antennas, following FCC KDB 662911, with one spatial stream. */
 export function directionalGainDbi(gainsDbi: readonly number[], model: GainModel, bandwidthMhz: number): number {
   const count = gainsDbi.length;
   const highestDbi = Math.max(...gainsDbi);
   if (count === 1) return highestDbi;
   switch (model) {
     case 'correlated':
-      return factorToDb(gainsDbi.reduce((sum, dbi) => sum + dbToFactor(dbi / 2), 0) ** 2 / count);
+      return factorToDb(sum(gainsDbi, (dbi) => dbToFactor(dbi / 2)) ** 2 / count);
     case 'uncorrelated':
-      return factorToDb(gainsDbi.reduce((sum, dbi) => sum + dbToFactor(dbi), 0) / count);
+      return factorToDb(sum(gainsDbi, dbToFactor) / count);
     case 'cdd':
       return count <= 4 || bandwidthMhz >= 40 ? highestDbi : highestDbi + Math.min(5 * Math.log10(count), 3);
   }
@@ -33,14 +34,12 @@ export function chainByChainGainDbi(
   powersDbm: readonly (number | undefined)[],
   model: GainModel,
 ): number {
-  let totalMw = 0;
-  let sum = 0;
-  for (let index = 0; index < powersDbm.length; index++) {
-    const powerDbm = powersDbm[index];
-    if (powerDbm === undefined) continue;
-    const eirpMw = dbToFactor(powerDbm + (gainsDbi[index] ?? Number.NaN));
-    totalMw += dbToFactor(powerDbm);
-    sum += model === 'correlated' ? Math.sqrt(eirpMw) : eirpMw;
-  }
-  return factorToDb((model === 'correlated' ? sum ** 2 : sum) / totalMw);
+  const chains = powersDbm.flatMap((dbm, index) =>
+    dbm === undefined
+      ? []
+      : { conductedMw: dbToFactor(dbm), eirpMw: dbToFactor(dbm + (gainsDbi[index] ?? Number.NaN)) },
+  );
+  const totalEirpMw =
+    model === 'correlated' ? sum(chains, ({ eirpMw }) => Math.sqrt(eirpMw)) ** 2 : sum(chains, ({ eirpMw }) => eirpMw);
+  return factorToDb(totalEirpMw / sum(chains, ({ conductedMw }) => conductedMw));
 }

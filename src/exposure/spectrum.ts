@@ -16,7 +16,7 @@ interface Distribution {
   belowMw: (freqMhz: number) => number;
 }
 
-function distributionOf({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum): Distribution {
+function toDistribution({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum): Distribution {
   const stepMhz = (toMhz - fromMhz) / (levelsDbm.length - 1);
   const startMhz = fromMhz - stepMhz / 2;
   const [, peakDbm] = extent(levelsDbm);
@@ -34,7 +34,7 @@ function distributionOf({ powerDbm, fromMhz, toMhz, levelsDbm }: ChainSpectrum):
   };
 }
 
-function occupiedMhzOf({ edgesMhz, belowMw }: Distribution): number {
+function occupiedBandwidthMhz({ edgesMhz, belowMw }: Distribution): number {
   const totalMw = belowMw(Number.POSITIVE_INFINITY);
   const lowMhz = edgesMhz.findLast((mhz) => belowMw(mhz) <= 0.005 * totalMw) as number;
   const highMhz = edgesMhz.find((mhz) => belowMw(mhz) >= 0.995 * totalMw) as number;
@@ -44,22 +44,22 @@ function occupiedMhzOf({ edgesMhz, belowMw }: Distribution): number {
 /**
  * How the total power of all chains is spread over frequency. Each trace is scaled to its chain's power and the
  * chains are added in mW, as in EN 300 328 and KDB 662911. So path loss, duty and the analyser's resolution
- * bandwidth need no correction here, and the shape holds at any power setting.
+ * bandwidth need no correction here, and the shape is valid at any power setting.
  */
 export class SpectrumShape {
   private readonly peakShares = new Map<number, number>();
   private readonly distributions: Distribution[];
   private readonly totalMw: number;
-  /** The width that holds 99 % of the power, of the narrowest chain. */
+  /** The 99 % occupied bandwidth of the narrowest chain. */
   readonly occupiedMhz: number;
 
   constructor(chains: readonly ChainSpectrum[]) {
-    this.distributions = chains.map(distributionOf);
+    this.distributions = chains.map(toDistribution);
     this.totalMw = sum(chains, ({ powerDbm }) => dbmToMw(powerDbm));
-    this.occupiedMhz = Math.min(...this.distributions.map(occupiedMhzOf));
+    this.occupiedMhz = Math.min(...this.distributions.map(occupiedBandwidthMhz));
   }
 
-  /** The most power in any window of this width, relative to the total. It is zero or negative. */
+  /** The highest power in any window of this width, relative to the total. It is zero or negative. */
   peakShareDb(windowMhz: number): number {
     return entryOf(this.peakShares, windowMhz, () => {
       const { distributions } = this;

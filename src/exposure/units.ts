@@ -11,7 +11,7 @@ export const mwToDbm: (mw: number) => number = factorToDb;
 
 export const W_M2_PER_MW_CM2 = 10;
 
-/** Powers add in mW. A lone value comes back untouched, so that a power equal to its limit stays equal. */
+/** Adds powers in mW. A single value is returned unchanged, so that a power equal to its limit stays equal. */
 export function sumDbm(powersDbm: readonly number[]): number {
   const [only] = powersDbm;
   if (only !== undefined && powersDbm.length === 1) return only;
@@ -23,12 +23,12 @@ export function exceeds(value: number, limit: number): boolean {
   return value - limit > 1e-12 * Math.max(1, Math.abs(limit));
 }
 
-/** How far a ratio lies under 1, in dB; negative when over. */
+/** How far a ratio lies under 1, in dB. It is negative for a ratio over 1. */
 export function marginDb(ratio: number): number {
   return 0 - factorToDb(ratio);
 }
 
-/** ERP is EIRP less the gain of a half-wave dipole. */
+/** ERP is EIRP minus the gain of a half-wave dipole. */
 export const DIPOLE_GAIN_DB = 2.15;
 
 /** In the far field and free space, EIRP = (E·d)²/30. */

@@ -3,7 +3,7 @@ import { distinct, groupBy } from '../common/lists.js';
 import type { RulesName } from '../exposure/limits.js';
 import { type Market, marketOfRules } from '../exposure/markets.js';
 import { checkNamed } from '../yaml/fields.js';
-import { combinationsOf, frequenciesOf, writtenGroups } from './plan.js';
+import { expandAlternatives, frequenciesOf, listedGroups } from './plan.js';
 import type { AntennaSet, Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** What `--market` and `--antenna` select. A key that is absent selects all. */
@@ -12,7 +12,7 @@ export interface CaseChoice {
   antenna?: string;
 }
 
-/** One antenna set, with the profile narrowed to it. A profile without sets has one such case, with no name. */
+/** The profile narrowed to one antenna set. For a profile without sets, `antenna` is undefined. */
 export interface AntennaCase {
   antenna: string | undefined;
   profile: Profile;
@@ -28,15 +28,15 @@ export function marketsOfMode(profile: Profile, mode: Pick<Mode, 'markets'>): Ma
 }
 
 /** A market that has no exposure rules of its own in the profile is judged by all that are listed. */
-function rulesIn(profile: Profile, market: Market): RulesName[] {
-  const own = profile.rules.filter((rules) => marketOfRules(rules) === market);
-  return own.length > 0 ? own : profile.rules;
+function rulesForMarket(profile: Profile, market: Market): RulesName[] {
+  const marketRules = profile.rules.filter((rules) => marketOfRules(rules) === market);
+  return marketRules.length > 0 ? marketRules : profile.rules;
 }
 
 /** Whether a mode's exposure counts under these rules. Rules that belong to no listed market judge every mode. */
-export function judgedUnder(profile: Profile, mode: Pick<Mode, 'markets'>, rules: RulesName): boolean {
+export function isModeJudgedBy(profile: Profile, mode: Pick<Mode, 'markets'>, rules: RulesName): boolean {
   if (!mode.markets || !marketsOf(profile).includes(marketOfRules(rules))) return true;
-  return marketsOfMode(profile, mode).some((market) => rulesIn(profile, market).includes(rules));
+  return marketsOfMode(profile, mode).some((market) => rulesForMarket(profile, market).includes(rules));
 }
 
 /** Whether a mode of the whole profile exists in a narrowed one. */
@@ -48,15 +48,15 @@ export function existsIn(mode: Pick<Mode, 'markets' | 'antennas'>, narrowed: Pro
 /** The transmitters that are sold where these rules apply. */
 export function transmittersUnder(profile: Profile, rules: RulesName): Transmitter[] {
   return profile.transmitters.filter(
-    ({ modes, declared }) => !modes || declared || modes.some((mode) => judgedUnder(profile, mode, rules)),
+    ({ modes, declared }) => !modes || declared || modes.some((mode) => isModeJudgedBy(profile, mode, rules)),
   );
 }
 
 /**
- * A mode may be listed once for each market or antenna set, each time with its own power. A point is known by its
- * mode's name and its frequency, so entries that share a channel get their scope added to their name: "HE20 (eu)".
+ * A mode may be listed once for each market or antenna set, each time with its own power. A point is identified by its
+ * mode's name and its frequency, so entries that share a channel get their markets and sets added to their name: "HE20 (eu)".
  */
-export function nameModesApart(transmitter: Transmitter): void {
+export function makeModeNamesUnique(transmitter: Transmitter): void {
   const scoped = (transmitter.modes ?? []).filter(({ markets, antennas }) => markets ?? antennas);
   for (const entries of groupBy(scoped, ({ name }) => name).values()) {
     const frequenciesMhz = entries.flatMap((mode) => frequenciesOf(transmitter, mode));
@@ -88,15 +88,15 @@ function withoutAbsentModes(profile: Profile): Profile {
   if (transmitters.length === profile.transmitters.length) return { ...profile, transmitters };
 
   const exists = (name: string): boolean => transmitters.some((each) => each.name === name);
-  const groups = writtenGroups(profile)
+  const groups = listedGroups(profile)
     .map((members) => members.map((member) => member.filter(exists)).filter((member) => member.length > 0))
     .filter((members) => members.length > 0)
-    .flatMap(combinationsOf);
+    .flatMap(expandAlternatives);
   const { simultaneous, antennas, ...rest } = profile;
   return {
     ...rest,
     transmitters,
-    // An empty list would say that the transmitters in no group send alone.
+    // An empty list would mean that the transmitters in no group send alone.
     ...((groups.length > 0 || simultaneous?.length === 0) && { simultaneous: groups }),
     ...(antennas && {
       antennas: antennas.map((set) => ({
@@ -107,25 +107,25 @@ function withoutAbsentModes(profile: Profile): Profile {
   };
 }
 
-function withAntennaSet(profile: Profile, set: AntennaSet): Profile {
+function narrowToAntennaSet(profile: Profile, set: AntennaSet): Profile {
   const transmitters = profile.transmitters.map((each) =>
     set.gain_dbi[each.name] === undefined ? each : { ...each, gain_dbi: set.gain_dbi[each.name] },
   );
   return withoutAbsentModes({ ...profile, antennas: [set], transmitters });
 }
 
-function inMarket(profile: Profile, market: Market): Profile {
-  return withoutAbsentModes({ ...profile, markets: [market], rules: rulesIn(profile, market) });
+function narrowToMarket(profile: Profile, market: Market): Profile {
+  return withoutAbsentModes({ ...profile, markets: [market], rules: rulesForMarket(profile, market) });
 }
 
-/** The profile of one market, one antenna set or both. It is a valid profile itself, so a recording can hold it. */
+/** Narrows a profile to one market, one antenna set or both. The result is a valid profile, so a recording can hold it. */
 export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice): Profile {
   let narrowed = profile;
   if (market !== undefined) {
     const code = String(market).trim().toLowerCase() as Market;
     const markets = distinct([...marketsOf(profile), ...profile.rules.map(marketOfRules)]);
     checkNamed(code, markets, `the profile has no market ${market}`);
-    narrowed = inMarket(narrowed, code);
+    narrowed = narrowToMarket(narrowed, code);
   }
   if (antenna !== undefined) {
     const name = String(antenna).trim().normalize('NFC');
@@ -134,7 +134,7 @@ export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice)
       throw new MpeError('USAGE', `the profile has no antenna set named ${antenna}; it lists none under antennas`);
     const names = sets.map((set) => set.name);
     checkNamed(name, names, `the profile has no antenna set named ${antenna}`);
-    narrowed = withAntennaSet(narrowed, sets[names.indexOf(name)] as AntennaSet);
+    narrowed = narrowToAntennaSet(narrowed, sets[names.indexOf(name)] as AntennaSet);
   }
   if (narrowed.transmitters.length === 0) {
     const choice = [market && `in the market ${market}`, antenna && `with the antenna set ${antenna}`];
@@ -143,10 +143,10 @@ export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice)
   return narrowed;
 }
 
-/** One case for each antenna set, in the profile's order. Each keeps all markets. */
+/** Narrows the profile to each of its antenna sets in turn. Each keeps all markets. */
 export function antennaCasesOf(profile: Profile): AntennaCase[] {
   if (!profile.antennas) return [{ antenna: undefined, profile }];
   return profile.antennas
-    .map((set) => ({ antenna: set.name, profile: withAntennaSet(profile, set) }))
+    .map((set) => ({ antenna: set.name, profile: narrowToAntennaSet(profile, set) }))
     .filter((each) => each.profile.transmitters.length > 0);
 }

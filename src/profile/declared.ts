@@ -16,7 +16,7 @@ export function radiatedOf({ eirp_dbm, erp_dbm, field_dbuv_m, at_m = Number.NaN 
   return field_dbuv_m === undefined ? undefined : { eirp_dbm: fieldToEirpDbm(field_dbuv_m, at_m), field_dbuv_m, at_m };
 }
 
-/** The total at the radio's port. For a radiated power it is what gives that EIRP, so a negative gain raises it. */
+/** The total power at the radio's port. For a radiated power it is calculated back from the EIRP, with the gain and loss. */
 export function declaredTotalDbm(transmitter: Transmitter, declared: Declared): number {
   const radiated = radiatedOf(declared);
   if (!radiated) return sumDbm(declared.chains_dbm ?? [declared.power_dbm ?? mwToDbm(declared.power_mw ?? Number.NaN)]);

@@ -2,21 +2,18 @@ import type { z } from 'zod';
 import { MpeError } from '../common/errors.js';
 import { LEAST_JUDGED_DISTANCE_CM } from '../exposure/density.js';
 import { Input } from '../yaml/input.js';
-import { type Problem, valueAt } from '../yaml/problems.js';
+import { valueAt } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
-import { nameModesApart } from './cases.js';
+import { makeModeNamesUnique } from './cases.js';
+import { isWorn } from './plan.js';
 import { profileProblems, sweepProblems } from './profile-checks.js';
 import { type Profile, profileSchema } from './profile-schema.js';
 
+/** A profile that is to be swept must also give a target power for every mode. */
 type Purpose = 'judge' | 'sweep';
 
-function* problemsOf(profile: Profile, purpose: Purpose): Generator<Problem> {
-  yield* profileProblems(profile);
-  if (purpose === 'sweep') yield* sweepProblems(profile);
-}
-
-/** A name that is a number may be written 01 in one place and 1 in another. */
+/** Spells each reference like the name that it refers to, since a numeric name may be written as both 01 and 1. */
 function matchSpelling(profile: Profile): void {
   const names = profile.transmitters.map(({ name }) => name);
   const named = (name: string): string => spelledAs(name, names);
@@ -37,19 +34,20 @@ function matchSpelling(profile: Profile): void {
 export function checkProfileFile(file: Input, purpose: Purpose): Profile {
   file.refuseKey('instruments', 'belongs in a bench file, but a profile is expected here; are the two swapped?');
   const profile = file.check(profileSchema);
-  // A device that is worn is not 20 cm away.
-  const isWorn = profile.body === 'trunk' || profile.body === 'limb';
-  if (isWorn && valueAt(file.data, ['distance_cm']) === undefined) profile.distance_cm = LEAST_JUDGED_DISTANCE_CM;
+  // The default distance of 20 cm does not apply to a device that is worn.
+  if (isWorn(profile) && valueAt(file.data, ['distance_cm']) === undefined)
+    profile.distance_cm = LEAST_JUDGED_DISTANCE_CM;
   matchSpelling(profile);
-  for (const transmitter of profile.transmitters) nameModesApart(transmitter);
-  file.refuseAny(problemsOf(profile, purpose));
+  for (const transmitter of profile.transmitters) makeModeNamesUnique(transmitter);
+  file.refuseAny(profileProblems(profile));
+  if (purpose === 'sweep') file.refuseAny(sweepProblems(profile));
   return profile;
 }
 
 /** The path of a profile, one that was loaded, or an object with the file's keys. */
 export type ProfileSource = string | Profile | z.input<typeof profileSchema>;
 
-/** An object is checked as a file is, and copied, so that later edits cannot reach the run. */
+/** Reads and checks a profile. An object is checked like a file and copied, so that later edits cannot affect the run. */
 export function profileFrom(source: ProfileSource, purpose: Purpose = 'judge'): Profile {
   if (typeof source !== 'string') return checkProfileFile(new Input(source, 'profile', 'PROFILE_INVALID'), purpose);
   if (/\.(?:csv|tsv|xlsx)$/i.test(source))

@@ -7,32 +7,32 @@ import { densityGainDbi, directionalGainDbi, type GainModel } from '../exposure/
 import type { RulesName } from '../exposure/limits.js';
 import type { Market } from '../exposure/markets.js';
 import { sumDbm } from '../exposure/units.js';
-import { judgedUnder, marketsOfMode } from './cases.js';
+import { isModeJudgedBy, marketsOfMode } from './cases.js';
 import {
   bandwidthMhzOf,
   chainsOf,
   isByChannel,
   mistakenChainCount,
-  modeAt,
+  modeAtFrequency,
   statedBandwidthMhz,
   targetDbmOf,
 } from './plan.js';
 import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** How a mode's antennas combine. */
-interface Gains {
+interface ModeGains {
   /** The directional gain, which applies to the total power. */
   gainDbi: number;
   /** The directional gain for spectral density. It is higher with cyclic delay. */
   densityGainDbi: number;
-  /** Present where the gain was combined from one gain for each chain. */
+  /** It is present if the gain was combined from one gain for each chain. */
   combined?: { model: GainModel; gainsDbi: number[] };
 }
 
 /** What a mode's power is judged with, once the mode's own keys have overridden its transmitter's. */
-export interface ModeParameters extends Gains {
+export interface ModeParameters extends ModeGains {
   chains: readonly string[];
-  /** Present where the transmitter's only chain is named with a number, which was probably meant as a count. */
+  /** It is present if the only chain is named with a number, which was probably meant as a count. */
   mistakenChainCount: number | undefined;
   /** A radiated power was declared with no antenna gain, so the conducted power is not known. */
   conductedUnknown: boolean;
@@ -49,20 +49,20 @@ export interface ModeParameters extends Gains {
   dutyPct: number;
   dutyPeriodS: number | undefined;
   crestDb: number | undefined;
-  /** Undefined where no conducted limit is judged. */
+  /** It is undefined if no conducted limit is judged. */
   limit: number | 'auto' | undefined;
   /** The profile says `limit_dbm: auto` itself, and does not merely imply it by a class or a band. */
-  statesAuto: boolean;
+  isAutoExplicit: boolean;
   deviceClass: DeviceClass | StationClass | undefined;
   tpc: boolean | undefined;
   radarDetection: boolean;
   module: Transmitter['module'];
-  /** Present where the band's cap on EIRP or ERP applies. */
+  /** It is present if the band's cap on EIRP or ERP applies. */
   cellularBand: CellularBandName | undefined;
   eirpLimitDbm: number | undefined;
   erpLimitDbm: number | undefined;
   bandwidthMhz: number | undefined;
-  /** The width that the channel is known to take up, for the check that it lies inside its band. */
+  /** The width that the channel is known to occupy, for the check that it lies inside its band. */
   channelMhz: number | undefined;
   bandwidth26dbMhz: number | undefined;
   bandwidth99Mhz: number | undefined;
@@ -76,11 +76,11 @@ interface JudgedMode extends Mode {
   rowName?: string;
 }
 
-function namesOf({ rowName = '', name }: JudgedMode): string {
+function modeAndRowNames({ rowName = '', name }: JudgedMode): string {
   return `${rowName} / ${name}`;
 }
 
-export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): Gains {
+export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): ModeGains {
   const allChains = chainsOf(transmitter);
   const chains = mode.chains ?? allChains;
   const statedModel = mode.gain_model ?? transmitter.gain_model;
@@ -99,25 +99,25 @@ export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: n
   };
 }
 
-/** Of several antenna sets, this is the one with the highest gain. A profile that was narrowed has only one. */
-function gainsOf(profile: Profile, transmitter: Transmitter, mode: JudgedMode): Gains | undefined {
+/** The gains with the antenna set that gives the highest. A narrowed profile has only one set. */
+function worstAntennaGains(profile: Profile, transmitter: Transmitter, mode: JudgedMode): ModeGains | undefined {
   const sets = profile.antennas?.filter(({ name }) => mode.antennas?.includes(name) ?? true) ?? [];
   return (sets.length > 0 ? sets.map((set) => set.gain_dbi[transmitter.name]) : [undefined])
-    .map((ofSet) => mode.gain_dbi ?? ofSet ?? transmitter.gain_dbi)
+    .map((gainOfSet) => mode.gain_dbi ?? gainOfSet ?? transmitter.gain_dbi)
     .flatMap((gain) => (gain === undefined ? [] : combineGains(transmitter, mode, gain)))
     .sort((a, b) => b.gainDbi - a.gainDbi)[0];
 }
 
-function channelMhzOf(transmitter: Transmitter, mode: JudgedMode): number | undefined {
-  const statedMhz = statedBandwidthMhz(mode) ?? narrowWidthFromName(namesOf(mode));
-  if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(namesOf(mode)) ? 2 : 1);
+function channelWidthMhz(transmitter: Transmitter, mode: JudgedMode): number | undefined {
+  const statedMhz = statedBandwidthMhz(mode) ?? narrowWidthFromName(modeAndRowNames(mode));
+  if (transmitter.band === 'ble') return statedMhz ?? (/(?<![\d.])2\s?M/i.test(modeAndRowNames(mode)) ? 2 : 1);
   if (transmitter.band === '802.15.4') return statedMhz ?? 2;
   // A power is often declared at the very edge of its band, which is no channel's centre.
   const isDeclared = mode.radiated !== undefined;
   return statedMhz ?? (isDeclared ? undefined : bandwidthMhzOf(transmitter, mode));
 }
 
-function limitsOf(
+function limitSettings(
   profile: Profile,
   transmitter: Transmitter,
   mode: Mode,
@@ -128,12 +128,12 @@ function limitsOf(
   if (!isCellular(band)) return { limit, deviceClass: device_class, cellularBand: undefined };
   const isPortable = distance_cm < MOBILE_DISTANCE_CM || profile.body === 'implant';
   const hasOwnCap = (transmitter.eirp_limit_dbm ?? transmitter.erp_limit_dbm) !== undefined;
-  // A conducted limit in dBm says nothing about radiated power, so the band's cap holds beside it.
+  // A conducted limit does not restrict radiated power, so the band's cap applies as well.
   const isCapped = limit === 'auto' || (limit !== undefined && !hasOwnCap);
   return { limit, deviceClass: isPortable ? 'portable' : device_class, cellularBand: isCapped ? band : undefined };
 }
 
-/** Without a frequency, a tune-up maximum that varies by channel is its highest, and there are no targets. */
+/** Resolves a mode's keys. Without a frequency, a tune-up maximum by channel gives its highest, and targets by channel none. */
 export function parametersAt(
   profile: Profile,
   transmitter: Transmitter,
@@ -142,9 +142,9 @@ export function parametersAt(
 ): ModeParameters {
   const allChains = chainsOf(transmitter);
   const chains = mode.chains ?? allChains;
-  const gains = gainsOf(profile, transmitter, mode);
+  const gains = worstAntennaGains(profile, transmitter, mode);
   const assumedDbi = mode.radiated ? 0 : Number.NaN;
-  const planned = modeAt(transmitter, mode, freqMhz ?? Number.NaN);
+  const planned = modeAtFrequency(transmitter, mode, freqMhz ?? Number.NaN);
   const targetsDbm = chains.flatMap((chain) => targetDbmOf({ mode: planned }, chain) ?? []);
   const tolerance = mode.tolerance_db ?? transmitter.tolerance_db;
   const [lowDb, highDb] = typeof tolerance === 'number' ? [-tolerance, tolerance] : (tolerance ?? [0, 0]);
@@ -157,7 +157,7 @@ export function parametersAt(
     ...(gains ?? { gainDbi: assumedDbi, densityGainDbi: assumedDbi }),
     conductedUnknown: !gains && mode.radiated === true,
     markets: marketsOfMode(profile, mode),
-    rules: profile.rules.filter((rules) => judgedUnder(profile, mode, rules)),
+    rules: profile.rules.filter((rules) => isModeJudgedBy(profile, mode, rules)),
     targetsDbm: targetsDbm.length > 0 ? targetsDbm : undefined,
     window: tolerance === undefined ? undefined : { lowDb, highDb },
     tuneupDb: mode.tuneup_db ?? transmitter.tuneup_db ?? 0,
@@ -166,22 +166,22 @@ export function parametersAt(
     dutyPct: mode.duty_pct ?? transmitter.duty_pct ?? 100,
     dutyPeriodS: transmitter.duty_period_s,
     crestDb: mode.crest_db ?? transmitter.crest_db,
-    ...limitsOf(profile, transmitter, mode),
-    statesAuto: (mode.limit_dbm ?? transmitter.limit_dbm) === 'auto',
+    ...limitSettings(profile, transmitter, mode),
+    isAutoExplicit: (mode.limit_dbm ?? transmitter.limit_dbm) === 'auto',
     tpc: transmitter.tpc,
     radarDetection: transmitter.radar_detection ?? transmitter.device_class !== 'client',
     module: transmitter.module,
     eirpLimitDbm: transmitter.eirp_limit_dbm,
     erpLimitDbm: transmitter.erp_limit_dbm,
     bandwidthMhz: bandwidthMhzOf(transmitter, mode),
-    channelMhz: channelMhzOf(transmitter, mode),
+    channelMhz: channelWidthMhz(transmitter, mode),
     bandwidth26dbMhz: mode.bandwidth_26db_mhz,
     bandwidth99Mhz: mode.bandwidth_99_mhz,
     resourceUnitMhz: resourceUnitMhz(mode.rowName ?? '') ?? resourceUnitMhz(mode.name, mode.ru_tones),
   };
 }
 
-/** The powers between which one chain must lie; undefined without `tolerance_db` or without a target. */
+/** The powers between which one chain must lie. It is undefined without `tolerance_db` or without a target. */
 export function chainWindowDbm(
   { chains, targetsDbm, window }: ModeParameters,
   chain: string,
@@ -192,7 +192,7 @@ export function chainWindowDbm(
   return { lowDbm: targetDbm + window.lowDb, highDbm: targetDbm + window.highDb };
 }
 
-/** A declared power is judged as a mode that overrides nothing, but for the duty that an average field holds already. */
+/** A declared power is judged as a mode with no keys of its own, except that an average field strength takes no duty. */
 export function modeOfDeclared(declared: Declared): JudgedMode {
   const { name = 'declared', bandwidth_mhz, eirp_dbm, erp_dbm, field_dbuv_m, detector } = declared;
   const radiated = (eirp_dbm ?? erp_dbm ?? field_dbuv_m) !== undefined;
@@ -200,8 +200,8 @@ export function modeOfDeclared(declared: Declared): JudgedMode {
 }
 
 /**
- * The highest total that a unit from production may send, from which exposure is worked out. A declared maximum, or
- * the top of the window, never stands in for a higher measurement.
+ * The highest total that a unit from production may send, from which exposure is calculated. Neither a declared
+ * maximum nor the top of the tolerance window ever replaces a higher measurement.
  */
 export function highestPowerDbm(parameters: ModeParameters, totalDbm: number): number {
   const { tuneupDb, tuneupMaxDbm, window, targetsDbm } = parameters;

@@ -2,7 +2,7 @@ import { distinct, entryOf, extent } from '../common/lists.js';
 import { AUTHORITIES } from '../exposure/authorities/index.js';
 import { type Band, bandwidthFromName, channelAt, resolveBand, selectChannels } from '../exposure/bands.js';
 import { type DueEvaluation, LEAST_JUDGED_DISTANCE_CM, nearFieldCm } from '../exposure/density.js';
-import type { Use } from '../exposure/exemptions.js';
+import type { ExposureConditions } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Mode, Profile, Transmitter } from './profile-schema.js';
 
@@ -12,16 +12,16 @@ export interface PointRef {
   mode: string;
   channel: number | null;
   freq_mhz: number;
-  /** Tells apart rows of a table that are otherwise alike. */
+  /** It distinguishes rows of a table that are otherwise alike. */
   row?: number;
 }
 
 /** A mode at one of its channels, so that each power is a plain number. */
 export interface PlannedMode extends Mode {
   set_dbm?: number;
-  /** Where the chains differ, this is the strongest chain's. */
+  /** If the chains have different targets, this is the highest. */
   expected_dbm?: number;
-  /** By chain, how far its target lies from `expected_dbm`. A change of setting then moves all chains together. */
+  /** Each chain's target relative to `expected_dbm`, so that a change of setting moves all chains together. */
   chain_offsets_db?: Record<string, number>;
   tuneup_max_dbm?: number;
 }
@@ -38,7 +38,7 @@ export function pointKey({ transmitter, mode, freq_mhz, row }: PointRef): string
   return `${transmitter}\n${mode}\n${freq_mhz}\n${row ?? ''}`;
 }
 
-/** A point. With nulls it stands for a whole mode or transmitter. */
+/** Identifies a point or, with nulls, a whole mode or transmitter. */
 export interface Place {
   transmitter: string;
   mode: string | null;
@@ -46,7 +46,7 @@ export interface Place {
   freq_mhz: number | null;
 }
 
-/** The four keys that name a point in a result, and no others. */
+/** Copies only the four keys that identify a point in a result. */
 export function placeOf<Point extends Place>(point: Point): Pick<Point, keyof Place> {
   const { transmitter, mode, channel, freq_mhz } = point;
   return { transmitter, mode, channel, freq_mhz };
@@ -54,11 +54,11 @@ export function placeOf<Point extends Place>(point: Point): Pick<Point, keyof Pl
 
 export function describePoint(point: Place): string {
   const frequency = point.freq_mhz === null ? null : `${point.freq_mhz} MHz`;
-  const place = point.channel === null ? frequency : `channel ${point.channel}${frequency ? ` (${frequency})` : ''}`;
-  return [point.transmitter, point.mode, place].filter((part) => part !== null).join(', ');
+  const channel = point.channel === null ? frequency : `channel ${point.channel}${frequency ? ` (${frequency})` : ''}`;
+  return [point.transmitter, point.mode, channel].filter((part) => part !== null).join(', ');
 }
 
-/** The transmitter and its modes, which are all the places where an overridable key can stand. */
+/** The transmitter and its modes, which are the levels at which an overridable key can be set. */
 export function withModes(transmitter: Transmitter): (Transmitter | Mode)[] {
   return [transmitter, ...(transmitter.modes ?? [])];
 }
@@ -67,15 +67,21 @@ export function bandOf(transmitter: Transmitter): Band | undefined {
   return transmitter.band === undefined ? undefined : resolveBand(transmitter.band);
 }
 
-/** What a transmitter's declared powers need, and neither the formula nor an exemption can replace. */
-function assessmentDue({ declared = [] }: Transmitter, rules: RulesName): DueEvaluation | undefined {
-  const { assessmentAt } = AUTHORITIES[RULES[rules].authority];
+/** Names an assessment that the declared powers require, and that neither the formula nor an exemption can replace. */
+function findRequiredAssessment({ declared = [] }: Transmitter, rules: RulesName): DueEvaluation | undefined {
+  const { requiredAssessmentAt } = AUTHORITIES[RULES[rules].authority];
   // Inside λ/2π a field strength does not fall off as 1/d, so no EIRP follows from it.
   const inNearField = declared.some(({ freq_mhz, at_m }) => at_m !== undefined && 100 * at_m < nearFieldCm(freq_mhz));
-  return declared.map(({ freq_mhz }) => assessmentAt(freq_mhz)).find(Boolean) ?? (inNearField ? 'fields' : undefined);
+  return (
+    declared.map(({ freq_mhz }) => requiredAssessmentAt(freq_mhz)).find(Boolean) ?? (inNearField ? 'fields' : undefined)
+  );
 }
 
-export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesName): Use {
+export function isWorn({ body }: Profile): boolean {
+  return body === 'trunk' || body === 'limb';
+}
+
+export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesName): ExposureConditions {
   const { body = 'trunk', fcc_guidance: guidance = 'd04' } = profile;
   const statedCm = transmitter.distance_cm ?? profile.distance_cm;
   const hasGain = (transmitter.gain_dbi ?? profile.antennas?.[0]?.gain_dbi[transmitter.name]) !== undefined;
@@ -86,11 +92,11 @@ export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesNa
     distanceCm: Math.max(statedCm, LEAST_JUDGED_DISTANCE_CM),
     closerCm: statedCm < LEAST_JUDGED_DISTANCE_CM ? statedCm : undefined,
     conductedUnknown: !hasGain && transmitter.declared !== undefined,
-    assessmentDue: assessmentDue(transmitter, rules),
+    assessmentDue: findRequiredAssessment(transmitter, rules),
   };
 }
 
-/** The highest measured ratio under one set of rules, which may have several, such as for E and H. */
+/** The highest `evaluated` ratio for one set of rules. There may be several, such as for the E and H fields. */
 export function evaluatedUnder(
   { evaluated = [] }: Transmitter,
   rules: RulesName,
@@ -101,7 +107,7 @@ export function evaluatedUnder(
 
 export function chainsOf(transmitter: Transmitter): readonly string[] {
   if (transmitter.chains) return transmitter.chains;
-  // Where powers are only declared, the chains need no names: the lists say how many there are.
+  // If powers are only declared, the chains need no names, and the length of `chains_dbm` gives their number.
   const listed = transmitter.modes ? undefined : transmitter.declared?.find((each) => each.chains_dbm)?.chains_dbm;
   return (listed ?? [0]).map((_, index) => String.fromCharCode(65 + index));
 }
@@ -137,17 +143,17 @@ export function isByChannel<Power extends number | number[]>(
 }
 
 /** The keys of a map of powers that name this frequency, by channel or in MHz. */
-export function keysAt(transmitter: Transmitter, powers: Record<string, unknown>, freqMhz: number): string[] {
+export function keysForFrequency(transmitter: Transmitter, powers: Record<string, unknown>, freqMhz: number): string[] {
   const channel = channelNumberAt(transmitter, freqMhz);
   return [String(freqMhz), String(channel)].filter((key) => key !== 'null' && Object.hasOwn(powers, key));
 }
 
-export function modeAt(transmitter: Transmitter, mode: Mode, freqMhz: number): PlannedMode {
+export function modeAtFrequency(transmitter: Transmitter, mode: Mode, freqMhz: number): PlannedMode {
   let planned = mode;
   for (const key of KEYS_BY_CHANNEL) {
     const powers = mode[key];
     if (isByChannel<number | number[]>(powers))
-      planned = { ...planned, [key]: powers[keysAt(transmitter, powers, freqMhz)[0] ?? ''] };
+      planned = { ...planned, [key]: powers[keysForFrequency(transmitter, powers, freqMhz)[0] ?? ''] };
   }
   const byChainDbm = planned.expected_dbm;
   if (!Array.isArray(byChainDbm)) return planned as PlannedMode;
@@ -198,7 +204,7 @@ export function planPoints(profile: Profile): PlannedPoint[] {
           freq_mhz,
         },
         transmitter,
-        mode: modeAt(transmitter, mode, freq_mhz),
+        mode: modeAtFrequency(transmitter, mode, freq_mhz),
         chains,
       }));
     }),
@@ -212,35 +218,36 @@ function moduleMembers({ transmitters }: Profile, name: string): string[] {
 
 /**
  * Each group of `simultaneous` as a list of members, and each member as a list of alternatives.
- * A group that holds nothing but a list is left out: it is more likely a bracket too many than "each sends alone".
+ * A group whose only member is a list is left out, because it probably has one pair of brackets too many. Taken
+ * literally, it would mean that each of those transmitters sends alone.
  */
-export function writtenGroups(profile: Profile): string[][][] {
+export function listedGroups(profile: Profile): string[][][] {
   return (profile.simultaneous ?? [])
     .filter(([first, second]) => second !== undefined || typeof first === 'string' || first?.length === 1)
     .map((members) => members.map((member) => [member].flat().flatMap((name) => moduleMembers(profile, name))));
 }
 
-/** The transmitters that `simultaneous` says nothing about. An empty list says that every transmitter sends alone. */
+/** The transmitters that `simultaneous` does not mention. An empty `simultaneous` means that every transmitter sends alone. */
 export function ungrouped(profile: Profile): string[] {
   if (profile.simultaneous?.length === 0) return [];
-  const named = new Set(writtenGroups(profile).flat(2));
+  const named = new Set(listedGroups(profile).flat(2));
   return profile.transmitters.map(({ name }) => name).filter((name) => !named.has(name));
 }
 
 /** Every way to pick one alternative from each member of a group. */
-export function combinationsOf(members: readonly string[][]): string[][] {
+export function expandAlternatives(members: readonly string[][]): string[][] {
   return members
     .reduce<string[][]>((heads, member) => heads.flatMap((head) => member.map((name) => [...head, name])), [[]])
     .map(distinct);
 }
 
-/** The groups of two or more that can send at once. A transmitter in no group is taken to send with every group. */
+/** The groups of two or more that can send at once. A transmitter in no group is assumed to send with every group. */
 export function groupsOf(profile: Profile): string[][] {
-  const written = writtenGroups(profile).flatMap(combinationsOf);
-  const withAll = ungrouped(profile);
+  const written = listedGroups(profile).flatMap(expandAlternatives);
+  const inEveryGroup = ungrouped(profile);
   const groups = new Map<string, string[]>();
   for (const combination of written.length > 0 ? written : [[]]) {
-    const names = [...combination, ...withAll];
+    const names = [...combination, ...inEveryGroup];
     if (names.length > 1) entryOf(groups, names.toSorted().join('\n'), () => names);
   }
   return [...groups.values()];

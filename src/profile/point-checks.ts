@@ -1,22 +1,21 @@
 import { bandHolds, channelsOfWidth } from '../exposure/bands.js';
 import { type DeviceClass, describeClassBands } from '../exposure/conducted.js';
-import { type Route, routesFor, routesInRange } from '../exposure/exemptions.js';
+import { type ExemptionRule, routesFor, routesInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2, describeSpan, RULES, type RulesName } from '../exposure/limits.js';
 import { dbmToMw, exceeds } from '../exposure/units.js';
-import { firstRepeat, type KeyPath, type Problem, type Problems } from '../yaml/problems.js';
+import type { KeyPath, Problems } from '../yaml/problems.js';
 import { declaredTotalDbm } from './declared.js';
+import { chainAdvice, gainCountProblem, powerCountProblem, repeats } from './list-checks.js';
 import { type ModeParameters, modeOfDeclared, parametersAt } from './mode-parameters.js';
 import {
   bandOf,
   chainsOf,
   channelNumberAt,
-  describeChainCount,
   evaluatedUnder,
   frequenciesOf,
   isByChannel,
   KEYS_BY_CHANNEL,
-  keysAt,
-  mistakenChainCount,
+  keysForFrequency,
   statedBandwidthMhz,
   useOf,
 } from './plan.js';
@@ -25,26 +24,21 @@ import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
 const POWER_KEYS = ['power_dbm', 'power_mw', 'chains_dbm', 'eirp_dbm', 'erp_dbm', 'field_dbuv_m'] as const;
 
-export function* repeats(values: readonly (string | number)[], path: KeyPath): Problems {
-  const index = firstRepeat(values);
-  if (index >= 0) yield { path: [...path, index], message: `${values[index]} appears twice` };
-}
-
-/** Why a power at this frequency could not be judged, if so. Each of `byDensity` needs a density limit there. */
+/** Explains why a power at this frequency cannot be judged, if it cannot. */
 export function frequencyProblem(
   profile: Profile,
   parameters: ModeParameters,
   freqMhz: number,
-  byDensity: readonly RulesName[] = parameters.rules,
+  rulesNeedingLimit: readonly RulesName[] = parameters.rules,
 ): string | undefined {
   if (Number.isNaN(parameters.gainDbi))
     return 'a conducted power cannot be judged without gain_dbi; give it in the profile';
-  const without = byDensity.find((rules) => densityLimitMwCm2(rules, freqMhz) === undefined);
-  if (without) {
-    return `${without} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[without].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
+  const rulesWithoutLimit = rulesNeedingLimit.find((rules) => densityLimitMwCm2(rules, freqMhz) === undefined);
+  if (rulesWithoutLimit) {
+    return `${rulesWithoutLimit} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[rulesWithoutLimit].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
   }
-  // Without `markets`, an automatic limit that no table has is more likely a wrong class than a band that is closed.
-  if (!parameters.statesAuto || profile.markets || !parameters.markets.includes('us')) return undefined;
+  // Without `markets`, a missing automatic limit more likely means a wrong class than a forbidden band.
+  if (!parameters.isAutoExplicit || profile.markets || !parameters.markets.includes('us')) return undefined;
   const { cellularBand, deviceClass } = parameters;
   if (cellularBand) {
     const remedy = 'give eirp_limit_dbm or erp_limit_dbm, or leave out limit_dbm';
@@ -59,31 +53,18 @@ export function frequencyProblem(
   return `device_class ${deviceClass} has no limit at ${freqMhz} MHz; it covers ${covered}. Choose another class, or give limit_dbm as a number`;
 }
 
-function remedy(chains: readonly string[], usual: string): string {
-  const count = mistakenChainCount(chains);
-  return count ? describeChainCount(count) : usual;
-}
-
-export function gainCountProblem(gains: number[], chains: readonly string[], path: KeyPath): Problem {
-  return {
-    path: [...path, 'gain_dbi'],
-    message: `lists ${gains.length} gains for chains ${chains.join(', ')}; ${remedy(chains, 'give one for each chain, or one directional gain')}`,
-  };
-}
-
 export function* modeProblems(profile: Profile, transmitter: Transmitter, mode: Mode, path: KeyPath): Problems {
   const allChains = chainsOf(transmitter);
   const chains = mode.chains ?? allChains;
   yield* repeats(mode.chains ?? [], [...path, 'chains']);
   for (const unknown of chains.filter((chain) => !allChains.includes(chain))) {
-    yield {
-      path: [...path, 'chains'],
-      message: `${unknown} is not among the transmitter's chains (${allChains.join(', ')}); ${remedy(allChains, 'name one of those')}`,
-    };
+    const message = `${unknown} is not among the transmitter's chains (${allChains.join(', ')}); ${chainAdvice(allChains, 'name one of those')}`;
+    yield { path: [...path, 'chains'], message };
   }
-  if (Array.isArray(mode.gain_dbi) && ![chains.length, allChains.length].includes(mode.gain_dbi.length)) {
-    yield gainCountProblem(mode.gain_dbi, chains, path);
-  }
+  // A mode's list may follow its own chains, or all of the transmitter's.
+  const isMiscounted = (list: unknown): list is number[] =>
+    Array.isArray(list) && list.length !== chains.length && list.length !== allChains.length;
+  if (isMiscounted(mode.gain_dbi)) yield gainCountProblem(mode.gain_dbi, chains, [...path, 'gain_dbi']);
   if ((mode.channels === undefined) === (mode.freq_mhz === undefined)) {
     return yield { path, message: 'give either channels or freq_mhz' };
   }
@@ -91,46 +72,38 @@ export function* modeProblems(profile: Profile, transmitter: Transmitter, mode: 
   const message =
     channelProblem(transmitter, mode) ??
     firstFrequencyProblem(profile, transmitter, mode, frequenciesOf(transmitter, mode));
-  if (message) yield { path: [...path, key], message };
-  else yield* powerMapProblems(transmitter, mode, path);
+  if (message) return yield { path: [...path, key], message };
+  const targets = isByChannel(mode.expected_dbm) ? Object.values(mode.expected_dbm) : [mode.expected_dbm];
+  const miscounted = targets.find(isMiscounted);
+  if (!miscounted) return yield* powerMapProblems(transmitter, mode, path);
+  const advice = 'give one for each chain, or a map by channel such as { 1: 14, 6: 18 }';
+  yield powerCountProblem(miscounted, chains, [...path, 'expected_dbm'], advice);
 }
 
+/** Checks the keys that give a power for each channel. Their keys are channel numbers or frequencies. */
 function* powerMapProblems(transmitter: Transmitter, mode: Mode, path: KeyPath): Problems {
-  const band = bandOf(transmitter);
   const frequenciesMhz = new Set(frequenciesOf(transmitter, mode));
-  const isPlace = (place: number): boolean =>
-    frequenciesMhz.has(place) ||
-    band?.channels.some(({ number, freqMhz }) => place === number || place === freqMhz) === true;
-  const counts = [chainsOf(transmitter).length, mode.chains?.length];
-  const targets = isByChannel(mode.expected_dbm) ? Object.values(mode.expected_dbm) : [mode.expected_dbm];
-  const miscounted = targets.find((each) => Array.isArray(each) && !counts.includes(each.length));
-  if (Array.isArray(miscounted)) {
-    const chains = mode.chains ?? chainsOf(transmitter);
-    const message = `lists ${miscounted.length} powers for chains ${chains.join(', ')}; ${remedy(chains, 'give one for each chain, or a map by channel such as { 1: 14, 6: 18 }')}`;
-    return yield { path: [...path, 'expected_dbm'], message };
-  }
+  const bandKeys = bandOf(transmitter)?.channels.flatMap(({ number, freqMhz }) => [number, freqMhz]) ?? [];
+  const validKeys = new Set([...frequenciesMhz, ...bandKeys].map(String));
+  // A map need not name every channel if another key supplies the rest.
+  const fallbacks = { set_dbm: undefined, expected_dbm: mode.set_dbm, tuneup_max_dbm: transmitter.tuneup_max_dbm };
   for (const key of KEYS_BY_CHANNEL) {
     const powers = mode[key];
     if (!isByChannel<number | number[]>(powers)) continue;
-    const places = Object.keys(powers);
-    if (places.length === 0) return yield { path: [...path, key], message: 'is empty; give a power for each channel' };
-    const unknown = places.find((place) => String(Number(place)) !== place || !isPlace(Number(place)));
+    const mapKeys = Object.keys(powers);
+    if (mapKeys.length === 0) return yield { path: [...path, key], message: 'is empty; give a power for each channel' };
+    const unknown = mapKeys.find((mapKey) => !validKeys.has(mapKey));
     if (unknown !== undefined) {
       const message =
         'is no channel or frequency of this mode; write one plain number for each, as in { 1: 14, 6: 18.5 }';
       return yield { path: [...path, key, unknown], message };
     }
-    // A map need not name every channel where another key supplies the rest.
-    const fallback = { set_dbm: undefined, expected_dbm: mode.set_dbm, tuneup_max_dbm: transmitter.tuneup_max_dbm }[
-      key
-    ];
-    const least = fallback === undefined ? 1 : 0;
     for (const freqMhz of frequenciesMhz) {
-      const count = keysAt(transmitter, powers, freqMhz).length;
-      if (count >= least && count <= 1) continue;
+      const count = keysForFrequency(transmitter, powers, freqMhz).length;
+      if (count === 1 || (count === 0 && fallbacks[key] !== undefined)) continue;
       const channel = channelNumberAt(transmitter, freqMhz);
-      const place = channel === null ? `${freqMhz} MHz` : `channel ${channel} (${freqMhz} MHz)`;
-      return yield { path: [...path, key], message: count > 1 ? `gives ${place} twice` : `has no power for ${place}` };
+      const point = channel === null ? `${freqMhz} MHz` : `channel ${channel} (${freqMhz} MHz)`;
+      return yield { path: [...path, key], message: count > 1 ? `gives ${point} twice` : `has no power for ${point}` };
     }
   }
 }
@@ -144,16 +117,16 @@ function channelProblem(transmitter: Transmitter, mode: Mode): string | undefine
       : 'channel numbers need a named band on the transmitter; or give freq_mhz';
   }
   const widthMhz = band.wifi ? statedBandwidthMhz(mode) : undefined;
-  const place = `${transmitter.band}${widthMhz ? ` at ${widthMhz} MHz width` : ''}`;
+  const bandName = `${transmitter.band}${widthMhz ? ` at ${widthMhz} MHz width` : ''}`;
   if (typeof mode.channels === 'string') {
     return frequenciesOf(transmitter, mode).length > 0
       ? undefined
-      : `${place} has no channel of its own; list them by number`;
+      : `${bandName} has no channel of its own; list them by number`;
   }
   const known = (widthMhz ? channelsOfWidth(band, widthMhz) : band.channels).map((channel) => channel.number);
   const unknown = mode.channels.find((number) => !known.includes(number));
   if (unknown === undefined) return undefined;
-  return `${unknown} is no channel centre of ${place}; it has ${[...new Set(known)].join(', ') || 'none'}`;
+  return `${unknown} is no channel centre of ${bandName}; it has ${[...new Set(known)].join(', ') || 'none'}`;
 }
 
 function firstFrequencyProblem(
@@ -161,7 +134,7 @@ function firstFrequencyProblem(
   transmitter: Transmitter,
   mode: Mode,
   frequenciesMhz: number[],
-  byDensity?: readonly RulesName[],
+  rulesNeedingLimit?: readonly RulesName[],
 ): string | undefined {
   const band = bandOf(transmitter);
   const parameters = parametersAt(profile, transmitter, mode);
@@ -170,7 +143,12 @@ function firstFrequencyProblem(
       return `${freqMhz} MHz lies outside the transmitter's band (${band.fromMhz} to ${band.toMhz} MHz)`;
     }
     // A missing or miscounted gain is reported at its own key.
-    const problem = frequencyProblem(profile, { ...parameters, gainDbi: parameters.gainDbi || 0 }, freqMhz, byDensity);
+    const problem = frequencyProblem(
+      profile,
+      { ...parameters, gainDbi: parameters.gainDbi || 0 },
+      freqMhz,
+      rulesNeedingLimit,
+    );
     if (problem) return problem;
   }
   return undefined;
@@ -179,16 +157,16 @@ function firstFrequencyProblem(
 /** Whether a measured ratio or an exemption can judge this power where the rules have no density limit. */
 function needsNoDensity(profile: Profile, transmitter: Transmitter, declared: Declared, rules: RulesName): boolean {
   if (evaluatedUnder(transmitter, rules)) return true;
-  const use = useOf(profile, transmitter, rules);
-  const inRange = ({ route }: { route: Route }): boolean =>
-    route.thresholdMw(declared.freq_mhz, use.distanceCm, use) !== undefined;
-  // The verdict will then name the assessment that is due.
-  if (use.assessmentDue) return routesFor(use).some(inRange);
+  const conditions = useOf(profile, transmitter, rules);
+  const inRange = ({ route }: { route: ExemptionRule }): boolean =>
+    route.thresholdMw(declared.freq_mhz, conditions.distanceCm, conditions) !== undefined;
+  // The verdict will then name the assessment that is required.
+  if (conditions.assessmentDue) return routesFor(conditions).some(inRange);
   // A missing gain is reported at its own key.
-  const routes = routesInRange({ ...use, conductedUnknown: false }, declared.freq_mhz);
-  // The FCC's 1 mW holds almost everywhere, so for a greater power it would let any mistyped frequency through.
-  const tiny = !exceeds(dbmToMw(declaredTotalDbm(transmitter, declared)), 1);
-  return routes.some(({ combines }) => combines === 'shares' || tiny);
+  const exemptions = routesInRange({ ...conditions, conductedUnknown: false }, declared.freq_mhz);
+  // The FCC's 1 mW exemption covers almost every frequency, so for a higher power it would let any mistyped frequency through.
+  const isUnder1Mw = !exceeds(dbmToMw(declaredTotalDbm(transmitter, declared)), 1);
+  return exemptions.some(({ combines }) => combines === 'shares' || isUnder1Mw);
 }
 
 export function* declaredProblems(
@@ -214,11 +192,15 @@ export function* declaredProblems(
     };
   }
   const chains = chainsOf(transmitter);
-  if (declared.chains_dbm && declared.chains_dbm.length !== chains.length) {
-    const message = `lists ${declared.chains_dbm.length} powers for chains ${chains.join(', ')}; ${remedy(chains, 'give one for each')}`;
-    yield { path: [...path, 'chains_dbm'], message };
-  }
-  const byDensity = profile.rules.filter((rules) => !needsNoDensity(profile, transmitter, declared, rules));
-  const message = firstFrequencyProblem(profile, transmitter, modeOfDeclared(declared), [declared.freq_mhz], byDensity);
+  if (declared.chains_dbm && declared.chains_dbm.length !== chains.length)
+    yield powerCountProblem(declared.chains_dbm, chains, [...path, 'chains_dbm'], 'give one for each');
+  const rulesNeedingLimit = profile.rules.filter((rules) => !needsNoDensity(profile, transmitter, declared, rules));
+  const message = firstFrequencyProblem(
+    profile,
+    transmitter,
+    modeOfDeclared(declared),
+    [declared.freq_mhz],
+    rulesNeedingLimit,
+  );
   if (message) yield { path: [...path, 'freq_mhz'], message };
 }

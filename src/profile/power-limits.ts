@@ -1,7 +1,7 @@
 import { applicable } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
 import { type Cap, cellularCap, isStationClass, referenceDb } from '../exposure/cellular.js';
-import { type Emission, type MarketLimits, marketLimits } from '../exposure/conducted.js';
+import { type MarketLimits, marketLimits, type Signal } from '../exposure/conducted.js';
 import { authorityOf, type Market } from '../exposure/markets.js';
 import type { SpectrumShape } from '../exposure/spectrum.js';
 import type { ModeParameters } from './mode-parameters.js';
@@ -12,14 +12,14 @@ export interface MeasuredSpectrum {
   shape?: SpectrumShape;
 }
 
-/** The markets whose own limits apply. A typed `limit_dbm` is a conducted limit, so it replaces only the FCC's. */
+/** The markets whose own limits apply. A numeric `limit_dbm` is a conducted limit, so it replaces only the FCC's. */
 export function automaticMarketsOf({ limit, markets, deviceClass }: ModeParameters): readonly Market[] {
   if (limit === undefined || deviceClass === undefined) return [];
   return limit === 'auto' ? markets : markets.filter((market) => market !== 'us');
 }
 
-/** Of the widths that were stated and measured, the narrowest holds. */
-function emissionOf(parameters: ModeParameters, freqMhz: number, measured: MeasuredSpectrum): Emission | undefined {
+/** Of the stated and the measured widths, the narrowest applies. */
+function toSignal(parameters: ModeParameters, freqMhz: number, measured: MeasuredSpectrum): Signal | undefined {
   const { deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
   if (deviceClass === undefined || isStationClass(deviceClass)) return undefined;
   const narrowest = (...widthsMhz: (number | undefined)[]): number | undefined =>
@@ -37,7 +37,7 @@ function emissionOf(parameters: ModeParameters, freqMhz: number, measured: Measu
   };
 }
 
-/** The automatic limits of each market where they apply; none for a cellular transmitter. */
+/** Lists the automatic limits of each market in which they apply. A cellular transmitter has none. */
 export function automaticLimits(
   parameters: ModeParameters,
   freqMhz: number,
@@ -45,14 +45,14 @@ export function automaticLimits(
   eirpGainDbi: number = parameters.gainDbi,
   addedGainDb: number = 0,
 ): MarketLimits[] {
-  const emission = emissionOf(parameters, freqMhz, measured);
-  if (!emission) return [];
+  const signal = toSignal(parameters, freqMhz, measured);
+  if (!signal) return [];
   const gains = {
     powerDbi: parameters.gainDbi + addedGainDb,
     eirpDbi: eirpGainDbi + addedGainDb,
     densityDbi: parameters.densityGainDbi + addedGainDb,
   };
-  return automaticMarketsOf(parameters).map((market) => marketLimits(market, emission, gains));
+  return automaticMarketsOf(parameters).map((market) => marketLimits(market, signal, gains));
 }
 
 /** The strictest conducted limit on the total, with the profile's own gain and widths. */

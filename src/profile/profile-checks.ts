@@ -3,17 +3,24 @@ import { entryOf, sum } from '../common/lists.js';
 import { isCellular, isStationClass } from '../exposure/cellular.js';
 import { formulaDecides, routesInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../exposure/limits.js';
-import { nearest } from '../yaml/fields.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
-import { caseProblems, setGainProblems } from './case-checks.js';
+import { antennaSetGainProblems, marketAndAntennaProblems } from './case-checks.js';
 import { radiatedOf } from './declared.js';
-import { chainsOf, evaluatedUnder, expectedDbmOf, frequenciesOf, useOf, withModes, writtenGroups } from './plan.js';
-import { declaredProblems, gainCountProblem, modeProblems, repeats } from './point-checks.js';
+import { gainCountProblem, repeats, unknownNames } from './list-checks.js';
+import {
+  chainsOf,
+  evaluatedUnder,
+  expectedDbmOf,
+  frequenciesOf,
+  isWorn,
+  listedGroups,
+  useOf,
+  withModes,
+} from './plan.js';
+import { declaredProblems, modeProblems } from './point-checks.js';
 import type { Profile, Transmitter } from './profile-schema.js';
 
-export { frequencyProblem } from './point-checks.js';
-
-/** The faults that the schema cannot see: keys that contradict each other or the rules. */
+/** Finds the faults that the schema cannot: keys that contradict each other or the rules. */
 export function* profileProblems(profile: Profile): Problems {
   yield* repeats(profile.rules, ['rules']);
   yield* repeats(
@@ -21,18 +28,15 @@ export function* profileProblems(profile: Profile): Problems {
     ['transmitters'],
   );
   yield* groupProblems(profile);
-  yield* caseProblems(profile);
-  let points = 0;
-  for (const transmitter of profile.transmitters) {
-    for (const mode of transmitter.modes ?? [])
-      if (points <= BOUNDS.points) points += frequenciesOf(transmitter, mode).length;
-    if (points > BOUNDS.points) {
-      return yield {
-        path: ['transmitters'],
-        message: `more than the limit of ${BOUNDS.points} points; split the profile`,
-      };
-    }
-  }
+  yield* marketAndAntennaProblems(profile);
+  const pointCount = sum(profile.transmitters, (transmitter) =>
+    sum(transmitter.modes ?? [], (mode) => frequenciesOf(transmitter, mode).length),
+  );
+  if (pointCount > BOUNDS.points)
+    return yield {
+      path: ['transmitters'],
+      message: `more than the limit of ${BOUNDS.points} points; split the profile`,
+    };
   for (const [index, transmitter] of profile.transmitters.entries()) {
     yield* transmitterProblems(profile, transmitter, ['transmitters', index]);
   }
@@ -55,16 +59,12 @@ function* groupProblems(profile: Profile): Problems {
   const { simultaneous = [], transmitters } = profile;
   const names = transmitters.flatMap(({ name, module }) => (module ? [name, module.name] : [name]));
   for (const [index, members] of simultaneous.entries()) {
-    for (const unknown of members.flat().filter((name) => !names.includes(name))) {
-      const message = `no transmitter is named ${unknown}; did you mean ${nearest(unknown, names)}?`;
-      yield { path: ['simultaneous', index], message };
-    }
-    yield* repeats(
-      members.filter((member) => typeof member === 'string'),
-      ['simultaneous', index],
-    );
+    const path = ['simultaneous', index];
+    const singleNames = members.filter((member) => typeof member === 'string');
+    yield* unknownNames('transmitter', members.flat(), names, path);
+    yield* repeats(singleNames, path);
   }
-  const count = sum(writtenGroups(profile), (members) => members.reduce((product, each) => product * each.length, 1));
+  const count = sum(listedGroups(profile), (members) => members.reduce((product, each) => product * each.length, 1));
   if (count > BOUNDS.groups)
     yield { path: ['simultaneous'], message: `makes more than the limit of ${BOUNDS.groups} groups` };
 }
@@ -76,11 +76,11 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
   if (typeof band === 'object' && band.from_mhz > band.to_mhz) {
     yield { path: [...path, 'band'], message: 'from_mhz must not be above to_mhz' };
   }
-  const lacking = gain === undefined ? missingGain(profile, transmitter) : undefined;
+  const gainAdvice = gain === undefined ? adviceOnMissingGain(profile, transmitter) : undefined;
   if (profile.antennas?.some((set) => transmitter.name in set.gain_dbi)) {
-    yield* setGainProblems(profile, transmitter, path);
-  } else if (lacking) yield { path: [...path, 'gain_dbi'], message: `is missing; ${lacking}` };
-  if (Array.isArray(gain) && gain.length !== chains.length) yield gainCountProblem(gain, chains, path);
+    yield* antennaSetGainProblems(profile, transmitter, path);
+  } else if (gainAdvice) yield { path: [...path, 'gain_dbi'], message: `is missing; ${gainAdvice}` };
+  if (Array.isArray(gain) && gain.length !== chains.length) yield gainCountProblem(gain, chains, [...path, 'gain_dbi']);
   yield* classProblems(transmitter, path);
   const frequenciesByName = new Map<string, Set<number>>();
   for (const [index, mode] of modes.entries()) {
@@ -88,38 +88,40 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
     yield* modeProblems(profile, transmitter, mode, modePath);
     // One name may be split over several entries, to give the band edges a lower power.
     const earlier = entryOf(frequenciesByName, mode.name, () => new Set());
-    const twice = frequenciesOf(transmitter, mode).find((freqMhz) => earlier.size === earlier.add(freqMhz).size);
-    if (twice === undefined) continue;
+    const repeatedMhz = frequenciesOf(transmitter, mode).find((freqMhz) => earlier.size === earlier.add(freqMhz).size);
+    if (repeatedMhz === undefined) continue;
     const isScoped = modes.some((each) => each.name === mode.name && (each.markets ?? each.antennas));
     const advice = isScoped ? '; give each of its entries its own markets or antennas' : '';
-    yield { path: modePath, message: `${mode.name} at ${twice} MHz appears twice${advice}` };
+    yield { path: modePath, message: `${mode.name} at ${repeatedMhz} MHz appears twice${advice}` };
   }
   for (const [index, power] of declared.entries()) {
     yield* declaredProblems(profile, transmitter, power, [...path, 'declared', index]);
   }
 }
 
-/** Why a transmitter needs the gain that it lacks, if it does. */
-function missingGain(profile: Profile, transmitter: Transmitter): string | undefined {
+/** Gives the advice for a transmitter that has no gain, or undefined if it can be judged without one. */
+function adviceOnMissingGain(profile: Profile, transmitter: Transmitter): string | undefined {
   const { modes = [], declared = [], evaluated } = transmitter;
-  const leftToTable = modes.length === 0 && declared.length === 0 && !evaluated;
-  if (leftToTable || modes.some((mode) => mode.gain_dbi === undefined) || !declared.every(radiatedOf))
+  const powersComeFromTable = modes.length === 0 && declared.length === 0 && !evaluated;
+  if (powersComeFromTable || modes.some((mode) => mode.gain_dbi === undefined) || !declared.every(radiatedOf))
     return 'give the antenna gain, or declare a radiated power as eirp_dbm';
-  const limited =
+  const hasConductedLimit =
     ((transmitter.limit_dbm ?? 'none') !== 'none' && !isCellular(transmitter.band)) ||
     transmitter.tuneup_max_dbm !== undefined;
-  const undecided = (freqMhz: number): boolean =>
+  const cannotBeJudged = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
-      const use = useOf(profile, transmitter, rules);
-      // A worn device may owe its distance to the default, so it gets the verdict needs-sar instead of a refusal.
-      const isWorn = profile.body === 'trunk' || profile.body === 'limb';
-      if (use.assessmentDue || (isWorn && densityLimitMwCm2(rules, freqMhz) !== undefined)) return false;
+      const conditions = useOf(profile, transmitter, rules);
+      // A worn device may have the default distance, so it gets the verdict needs-sar instead of a refusal.
+      if (conditions.assessmentDue || (isWorn(profile) && densityLimitMwCm2(rules, freqMhz) !== undefined))
+        return false;
       return (
-        !formulaDecides(use, freqMhz) && !evaluatedUnder(transmitter, rules) && routesInRange(use, freqMhz).length === 0
+        !formulaDecides(conditions, freqMhz) &&
+        !evaluatedUnder(transmitter, rules) &&
+        routesInRange(conditions, freqMhz).length === 0
       );
     });
-  return declared.some(({ freq_mhz }) => limited || undecided(freq_mhz))
-    ? 'give the antenna gain: exemptions and conducted limits need the conducted power, which is the EIRP less the gain'
+  return declared.some(({ freq_mhz }) => hasConductedLimit || cannotBeJudged(freq_mhz))
+    ? 'give the antenna gain: exemptions and conducted limits need the conducted power, which is the EIRP minus the gain'
     : undefined;
 }
 
@@ -135,6 +137,6 @@ function* classProblems(transmitter: Transmitter, path: KeyPath): Problems {
     yield { path: [...path, 'limit_dbm'], message: 'auto needs device_class, such as dts or ap, or a cellular band' };
   }
   if (transmitter.duty_period_s !== undefined && withModes(transmitter).every((each) => each.duty_pct === undefined)) {
-    yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct, the duty that holds in this period' };
+    yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct, the duty within this period' };
   }
 }

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { BOUNDS } from '../common/bounds.js';
+import { FCC_GUIDANCES } from '../exposure/authorities/authority.js';
 import { BAND_NAMES } from '../exposure/bands.js';
 import { CELLULAR_UPLINKS, type CellularBandName, STATION_CLASSES } from '../exposure/cellular.js';
 import { DEVICE_CLASSES } from '../exposure/conducted.js';
 import { BODY_PARTS } from '../exposure/density.js';
-import { FCC_GUIDANCES } from '../exposure/exemptions.js';
 import { GAIN_MODELS } from '../exposure/gain.js';
 import { RULES_NAMES } from '../exposure/limits.js';
 import { MARKETS } from '../exposure/markets.js';
@@ -34,17 +34,17 @@ function oneOrList<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), list(item));
 }
 
-/** A list for which a single value is a known mistake, with a message of its own. */
-function listOr<T>(schema: z.ZodType<T>, message: string): z.ZodType<T> {
+/** A list for which a single value is a common mistake, and gets a message of its own. */
+function listOnly<T>(schema: z.ZodType<T>, message: string): z.ZodType<T> {
   return z.preprocess((value, context) => {
     if (typeof value === 'string' || typeof value === 'number') context.addIssue({ code: 'custom', message });
     return value;
   }, schema);
 }
 
-/** Set on a transmitter; a mode may override each. */
+/** These keys are set on a transmitter, and a mode may override each. */
 const overridable = {
-  chains: listOr(list(name, BOUNDS.chains), 'must be a list of names, not a count: [A, B] for two chains')
+  chains: listOnly(list(name, BOUNDS.chains), 'must be a list of names, not a count: [A, B] for two chains')
     .optional()
     .describe("Chain names, in the radio's order."),
   gain_dbi: gainByChain
@@ -52,13 +52,13 @@ const overridable = {
     .describe("One gain for each chain. A single number is the directional gain, or with gain_model each antenna's."),
   gain_model: choice(GAIN_MODELS).optional().describe('How per-chain gains combine (correlated).'),
   tuneup_db: number(0, 30).optional().describe('Tolerance added to the measured total (0).'),
-  tuneup_max_dbm: powerDbm.optional().describe('The declared top of the total power; a total above it fails.'),
+  tuneup_max_dbm: powerDbm.optional().describe('The declared maximum of the total power; a total above it fails.'),
   tolerance_db: z
     .union([number(0, 30), z.tuple([number(-30, 0), number(0, 30)])], {
       error: 'must be a number from 0 to 30 for both sides, or the lower and the upper side, such as [-2, 1.5]',
     })
     .optional()
-    .describe("The production window around each chain's target. Exposure is judged at its top."),
+    .describe("The production window around each chain's target. Exposure is judged at its upper end."),
   duty_pct: positive(100).optional().describe('The highest duty that the design itself allows (100).'),
   crest_db: number(0, 30).optional().describe('Peak over average, for an automatic limit that is on peak power.'),
   limit_dbm: z
@@ -103,7 +103,7 @@ const declared = mapping({
   erp_dbm: radiatedDbm.optional().describe('Radiated; no gain is added.'),
   field_dbuv_m: number(-50, 250).optional().describe('A field strength, at at_m; no gain is added.'),
   at_m: positive(1000).optional().describe('The distance at which the field strength was measured.'),
-  detector: choice(['peak', 'average']).optional().describe('An average field strength holds its duty already.'),
+  detector: choice(['peak', 'average']).optional().describe('An average field strength already includes its duty.'),
   chains_dbm: list(powerDbm, BOUNDS.chains).optional().describe('One power for each chain.'),
   bandwidth_mhz: widthMhz.optional(),
 });
@@ -124,7 +124,7 @@ const cellularBand = z.preprocess(
 );
 
 const radioModule = mapping({
-  name: name.describe("In simultaneous, it stands for the module's transmitters as alternatives."),
+  name: name.describe("In simultaneous, it means any one of the module's transmitters."),
   fcc_id: name.optional(),
   ic: name.optional(),
   source: text().optional().describe('The report that its figures come from.'),
@@ -151,9 +151,11 @@ const transmitter = mapping({
   ...overridable,
   loss_db: number(0, 100).optional().describe('Loss from the port to the antenna, inside the product (0).'),
   duty_basis: text().optional().describe('Why the design cannot exceed duty_pct.'),
-  duty_period_s: positive(1e8).optional().describe('The period in which duty_pct holds (short against 6 minutes).'),
+  duty_period_s: positive(1e8)
+    .optional()
+    .describe('The period over which duty_pct applies (much shorter than 6 minutes).'),
   distance_cm: distanceCm.optional().describe("This transmitter's own separation (the profile's)."),
-  eirp_limit_dbm: radiatedDbm.optional().describe('A cap on the highest power plus gain, less loss_db.'),
+  eirp_limit_dbm: radiatedDbm.optional().describe('A cap on the highest power plus gain, minus loss_db.'),
   erp_limit_dbm: radiatedDbm.optional().describe('The same, as ERP.'),
   unii: flag.optional().describe('Whether it is a U-NII device (from its band, class or frequencies).'),
   evaluated: list(evaluated, 100).optional().describe('Shares of the limits found by SAR or field measurement.'),
@@ -193,10 +195,10 @@ export const profileSchema = mapping({
   reflection: number(1, 100).default(1).describe('A factor on density, such as 2.56 for ground reflection.'),
   arithmetic: mapping({ power_decimals: integer(0, 10).optional(), pi: number(3, 3.2).optional() })
     .optional()
-    .describe("Reproduces a filed worksheet's rounding; never makes a verdict kinder."),
+    .describe("Reproduces a filed worksheet's rounding; never turns a failure into a pass."),
   simultaneous: z
     .array(
-      listOr(
+      listOnly(
         list(groupMember),
         'must be a group, which is a list of names; even a single group has two pairs of brackets: [[Wi-Fi, BLE]]',
       ),

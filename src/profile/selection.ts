@@ -32,15 +32,15 @@ export function fitsChoice(ref: PointRef, { transmitter, mode, channel, freqMhz 
   );
 }
 
-/** The first planned point that fits. */
+/** Returns the first planned point that matches the choice. */
 export function choosePoint(profile: Profile, choice: PointChoice): PlannedPoint {
   const { transmitter } = choice;
   const points = pointsToSweep(profile, transmitter === undefined ? undefined : [transmitter]);
   const point = points.find(({ ref }) => fitsChoice(ref, choice));
   if (point) return point;
-  const some = points.slice(0, 5).map(({ ref }) => describePoint(ref));
+  const examples = points.slice(0, 5).map(({ ref }) => describePoint(ref));
   throw new MpeError(
     'USAGE',
-    `the profile has no such point to measure${some.length > 0 ? `; it begins with ${some.join('; ')}` : ''}`,
+    `the profile has no such point to measure${examples.length > 0 ? `; it begins with ${examples.join('; ')}` : ''}`,
   );
 }

@@ -3,7 +3,7 @@ import { isUniiClass } from '../exposure/conducted.js';
 import { bandOf, frequenciesOf } from './plan.js';
 import type { Profile, Transmitter } from './profile-schema.js';
 
-const inUnii = (freqMhz: number): boolean =>
+const isUniiFrequency = (freqMhz: number): boolean =>
   (freqMhz >= 5150 && freqMhz <= 5350) || (freqMhz >= 5470 && freqMhz <= 5895);
 
 /** At 6 GHz a licensed link is just as likely, so there only the band's name or the class marks a U-NII device. */
@@ -14,19 +14,19 @@ function isUnii(transmitter: Transmitter): boolean {
   if (deviceClass !== undefined || isCellular(band)) return false;
   const range = bandOf(transmitter);
   return (
-    (range !== undefined && inUnii(range.fromMhz) && inUnii(range.toMhz)) ||
-    declared.some(({ freq_mhz }) => inUnii(freq_mhz)) ||
-    modes.some((mode) => frequenciesOf(transmitter, mode).some(inUnii))
+    (range !== undefined && isUniiFrequency(range.fromMhz) && isUniiFrequency(range.toMhz)) ||
+    declared.some(({ freq_mhz }) => isUniiFrequency(freq_mhz)) ||
+    modes.some((mode) => frequenciesOf(transmitter, mode).some(isUniiFrequency))
   );
 }
 
-/** The U-NII transmitters of a profile that names the FCC's occupational tier alone. */
+/** Lists the U-NII transmitters of a profile that names the FCC's occupational limits, but not its general ones. */
 export function dueGeneralTier({ rules, transmitters }: Profile): string[] {
   if (!rules.includes('fcc-occupational') || rules.includes('fcc-general')) return [];
   return transmitters.filter(isUnii).map(({ name }) => name);
 }
 
-/** 47 CFR 15.407(f) takes the general tier for a U-NII device, whoever uses it. */
+/** 47 CFR 15.407(f) requires the general population limits for a U-NII device, whoever uses it. */
 export function withDueTiers(profile: Profile): Profile {
   return dueGeneralTier(profile).length > 0 ? { ...profile, rules: [...profile.rules, 'fcc-general'] } : profile;
 }

@@ -169,7 +169,7 @@ describe('before any RF', () => {
     expect(heard).toEqual([]);
   });
 
-  it('a refused plan leaves no recording, and check says what to mend', async () => {
+  it('a refused plan leaves no recording, and check names what to fix', async () => {
     const { path, rig } = await bench(({ bench }) => Object.assign(bench.instruments.meter, { max_input_dbm: 0 }));
     const out = scratch()('run.jsonl');
     expect(await cli(['run', REFERENCE_PROFILE, '--bench', path, '--out', out])).toMatchObject({
@@ -178,7 +178,7 @@ describe('before any RF', () => {
     });
     expect(await cli(['check', REFERENCE_PROFILE, '--bench', path])).toMatchObject({
       code: 2,
-      stdout: expect.stringMatching(/MEND +meter.*add 6 dB/),
+      stdout: expect.stringMatching(/FIX +meter.*add 6 dB/),
     });
     expect([existsSync(out), rig.transmitters[0].keyings]).toEqual([false, 0]);
   });

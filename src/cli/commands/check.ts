@@ -6,7 +6,7 @@ import { EXIT } from '../exit-codes.js';
 import { printJson, printStatus, printText } from '../output.js';
 import { StopSignals } from '../stop-signals.js';
 
-const MARKS = { proved: 'ok  ', failed: 'MEND', 'not-shown': '--  ' };
+const MARKS = { proved: 'ok  ', failed: 'FIX ', 'not-shown': '--  ' };
 const TESTS = { level: 'power', step: 'step down', isolation: 'alone', off: 'RF off' };
 
 function describeRfTests(proofs: NonNullable<CheckResult['proofs']>): string[] {
@@ -35,7 +35,7 @@ function describeFindings({
 }: CheckResult): string[] {
   const lines = instruments.map(({ name, driver, identity, sensors = {}, state, problem }) => {
     const found = [identity?.text, ...Object.entries(sensors).map(([input, model]) => `input ${input}: ${model}`)];
-    return `${state === 'ok' ? 'ok  ' : 'MEND'}  ${name} (${driver}): ${problem?.message ?? found.join('; ')}`;
+    return `${state === 'ok' ? 'ok  ' : 'FIX '}  ${name} (${driver}): ${problem?.message ?? found.join('; ')}`;
   });
   const rf = proofs
     ? "RF was on, at no more than the profile's power."
@@ -46,7 +46,7 @@ function describeFindings({
     ...losses.map(({ text }) => `      ${text}`),
     ...warnings.map(({ message }) => `note  ${message}`),
     ...describeRfTests(proofs ?? []),
-    ...(unfinished ? [`MEND  ${unfinished}`] : []),
+    ...(unfinished ? [`FIX   ${unfinished}`] : []),
     '',
     closing,
   ].map(printable);

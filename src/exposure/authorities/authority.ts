@@ -5,19 +5,19 @@ import type { PowerRow, PowerScope } from './power-rows.js';
 /** What an authority must define. To add one, write a file like fcc.ts and list it in index.ts. */
 export interface Authority<RulesName extends string = string, SourceId extends string = string> {
   market: string;
-  /** The market's name as it stands in a sentence. */
+  /** The market's name as it is written in a sentence, such as "the EU". */
   marketName: string;
   /** For the exhibit: the standards that the evaluation follows, and the rule for simultaneous transmission. */
   standards: string;
   sumCitation: string;
   sources: Record<SourceId, RuleSource>;
   rules: Record<RulesName, RuleSet<NoInfer<SourceId>>>;
-  exemptions: readonly Route<NoInfer<SourceId>>[];
-  /** The exemptions that are shown for this use, and whether each can decide the verdict. */
-  exemptionsFor: (use: Use<string>) => { route: Route<NoInfer<SourceId>>; decides: boolean }[];
-  /** An assessment that is required at this frequency whatever the power. */
-  assessmentAt: (freqMhz: number) => DueEvaluation | undefined;
-  /** A class may send only in the bands of its rows, or in those of `withoutKnownLimit`. */
+  exemptions: readonly Exemption<NoInfer<SourceId>>[];
+  /** Lists the exemptions that are shown under these conditions, and whether each can decide the verdict. */
+  exemptionsFor: (conditions: Conditions) => { route: Exemption<NoInfer<SourceId>>; decides: boolean }[];
+  /** Names an assessment that is required at this frequency whatever the power. */
+  requiredAssessmentAt: (freqMhz: number) => DueEvaluation | undefined;
+  /** A device class may transmit only in the bands of its rows, or in those of `withoutKnownLimit`. */
   powerRows: readonly PowerRow<NoInfer<SourceId>>[];
   withoutKnownLimit: readonly PowerScope[];
   /** Whether a limit on spectral density counts the array gain of cyclic delay. */
@@ -28,12 +28,12 @@ export interface Authority<RulesName extends string = string, SourceId extends s
 /** A document that figures were taken from. Its id is stable, because laboratory files list it. */
 export interface RuleSource {
   title: string;
-  /** `second-hand`: seen only where it is quoted or applied. `unconfirmed`: not seen at all, or only in part. */
-  standing: 'rule text' | 'second-hand' | 'unconfirmed';
+  /** A `second-hand` source was seen only in quotations. An `unconfirmed` one was seen in part or not at all. */
+  verification: 'rule text' | 'second-hand' | 'unconfirmed';
 }
 
-/** The value `factor` · f^`exponent`, with f in MHz and both ends included. */
-export interface Row {
+/** A row of a limit table. Its value is `factor` · f^`exponent`, with f in MHz, and its range includes both ends. */
+export interface LimitRow {
   fromMhz: number;
   toMhz: number;
   factor: number;
@@ -51,78 +51,79 @@ export interface RuleSet<SourceId extends string = string> {
   citation: string;
   source: SourceId;
   unit: 'mW/cm²' | 'W/m²';
-  rows: readonly Row[];
+  rows: readonly LimitRow[];
   /** The field strengths, in V/m and A/m, that the rule prints beside its first rows. No verdict uses them. */
   fields?: { electric: string[]; magnetic: string[] };
   averagingMinutes: (freqMhz: number) => number;
   /** The density during a pulse may be at most `factor` times the limit. */
   pulse?: { factor: number; source: SourceId };
   /** Higher levels for a part of the body, averaged over `LOCAL_MINUTES`. Both tables must be met. */
-  local?: { citation: string; rows: readonly Row[] };
+  local?: { citation: string; rows: readonly LimitRow[] };
 }
 
 export const LOCAL_MINUTES = 6;
 
 export const FCC_GUIDANCES = ['d04', 'd01-v06'] as const;
 
-/** How a transmitter is used, and what it is judged by. */
-export interface Use<RulesName extends string> {
+/** The conditions under which one transmitter's exposure is judged. */
+export interface Conditions<RulesName extends string = string> {
   rules: RulesName;
   /** The distance that is judged, which is at least 5 mm. */
   distanceCm: number;
-  /** The profile's own distance, where that is less. */
+  /** The profile's own distance, if that is less than 5 mm. */
   closerCm?: number;
   body: BodyPart;
   guidance: (typeof FCC_GUIDANCES)[number];
-  /** A radiated power with no antenna gain says nothing of the conducted power. */
+  /** Only a radiated power is declared, with no antenna gain, so the conducted power cannot be calculated. */
   conductedUnknown?: boolean;
   /** An assessment that neither the formula nor an exemption can replace. */
   assessmentDue?: DueEvaluation;
 }
 
 /** Time-averaged powers, tune-up included. */
-export interface SourcePower {
-  /** At the radio's port: a loss on the way to the antenna is not taken off. */
+export interface AveragePower {
+  /** The power at the radio's port. The loss on the way to the antenna is not subtracted. */
   conductedMw: number;
   eirpMw: number;
 }
 
-/** One exemption from evaluation. */
-export interface Route<SourceId extends string = string> {
+/** One exemption from evaluation. The result's JSON calls it a `route`. */
+export interface Exemption<SourceId extends string = string> {
   name: string;
   title: string;
   citation: string;
   source: SourceId;
-  /** For a route whose thresholds do not all come from `source`. */
+  /** This is given if the thresholds do not all come from `source`. */
   sourceOfThreshold?: (thresholdMw: number) => SourceId;
-  /** The power that is held against the threshold, in words. */
+  /** The power that is compared with the threshold, in words. */
   compares: string;
-  /** The thresholds for a reviewer to work out again, with f in MHz, F in GHz and R in cm. */
+  /** The formulas from which a reviewer can recalculate the thresholds, with f in MHz, F in GHz and R in cm. */
   formulas: readonly [range: string, threshold: string][];
-  /** For a route whose thresholds are a table: mW by frequency and distance. */
+  /** The thresholds in mW by frequency and distance, if the rule gives them as a table. */
   table?: { columns: readonly string[]; rows: readonly (readonly [freqMhz: number, mw: readonly number[]])[] };
-  /** `shares`: several transmitters add their shares of the threshold. `alone`: it mixes with no other route. */
+  /** With `shares`, a group adds up each member's fraction of its threshold. `alone` combines with no other exemption. */
   combines: 'shares' | 'alone';
+  /** It comes from the FCC's older guidance, KDB 447498 D01 v06. */
   legacy?: true;
-  /** It needs no conducted power. */
+  /** It compares only radiated power, so the conducted power need not be known. */
   radiated?: true;
-  valueMw: (power: SourcePower) => number;
+  valueMw: (power: AveragePower) => number;
   /** Returns undefined outside the exemption's range. */
-  thresholdMw: (freqMhz: number, distanceCm: number, use?: Use<string>) => number | undefined;
-  /** For a route that compares a rounded figure of its own. */
+  thresholdMw: (freqMhz: number, distanceCm: number, conditions?: Conditions) => number | undefined;
+  /** This is given if the exemption compares a rounded figure of its own, in place of the power. */
   test?: (valueMw: number, freqMhz: number, distanceCm: number) => { value: number; limit: number } | undefined;
 }
 
-export function greaterOfConductedAndEirp({ conductedMw, eirpMw }: SourcePower): number {
+export function greaterOfConductedAndEirp({ conductedMw, eirpMw }: AveragePower): number {
   return Math.max(conductedMw, eirpMw);
 }
 
-export function row(fromMhz: number, toMhz: number, factor: number, exponent = 0, text = String(factor)): Row {
+export function row(fromMhz: number, toMhz: number, factor: number, exponent = 0, text = String(factor)): LimitRow {
   return { fromMhz, toMhz, factor, exponent, text };
 }
 
-/** Where two rows share an end point the lower value holds. Outside the table there is none. */
-export function lookUp(rows: readonly Row[], freqMhz: number): number | undefined {
+/** Where two rows share an end point, the lower value applies. Outside the table the result is undefined. */
+export function lookUpLimit(rows: readonly LimitRow[], freqMhz: number): number | undefined {
   const values = rows
     .filter(({ fromMhz, toMhz }) => freqMhz >= fromMhz && freqMhz <= toMhz)
     .map(({ factor, exponent }) => factor * freqMhz ** exponent);

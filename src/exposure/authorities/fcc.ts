@@ -1,38 +1,49 @@
 import type { CapRow } from '../cellular.js';
 import { MOBILE_DISTANCE_CM, nearFieldCm } from '../density.js';
 import { DIPOLE_GAIN_DB, dbToFactor, mwToDbm } from '../units.js';
-import { type Authority, lookUp, type Route, type RuleSet, type RuleSource, row, type Use } from './authority.js';
+import {
+  type Authority,
+  type Conditions,
+  type Exemption,
+  lookUpLimit,
+  type RuleSet,
+  type RuleSource,
+  row,
+} from './authority.js';
 import {
   ANY_FREQUENCY,
   ANY_GAIN,
   conducted,
   DIGITAL,
+  densityIn,
   eirp,
   type GainRule,
   HOPPING,
   type PowerRow,
-  per,
   plusWidth,
+  type RangeMhz,
   RLAN_5_GHZ,
-  type RowConditions,
-  rowsOf,
-  type Span,
+  type RowOptions,
+  rowBuilder,
 } from './power-rows.js';
 
 const SOURCES = {
-  'fcc-1.1310': { title: '47 CFR 1.1310, Table 1', standing: 'rule text' },
-  'fcc-1.1307': { title: '47 CFR 1.1307(b)(3)', standing: 'rule text' },
-  'fcc-19-126': { title: 'the threshold formula of 47 CFR 1.1307(b)(3)(i)(B)', standing: 'second-hand' },
-  'kdb-447498-v06': { title: 'KDB 447498 D01 v06, and that the FCC still accepts it', standing: 'unconfirmed' },
-  'kdb-662911': { title: 'the directional gain of KDB 662911 D01', standing: 'second-hand' },
+  'fcc-1.1310': { title: '47 CFR 1.1310, Table 1', verification: 'rule text' },
+  'fcc-1.1307': { title: '47 CFR 1.1307(b)(3)', verification: 'rule text' },
+  'fcc-19-126': { title: 'the threshold formula of 47 CFR 1.1307(b)(3)(i)(B)', verification: 'second-hand' },
+  'kdb-447498-v06': { title: 'KDB 447498 D01 v06, and that the FCC still accepts it', verification: 'unconfirmed' },
+  'kdb-662911': { title: 'the directional gain of KDB 662911 D01', verification: 'second-hand' },
   'kdb-662911-cdd': {
     title: 'the gain of cyclic delay in KDB 662911 D01, for unequal antennas, more than four, or spectral density',
-    standing: 'unconfirmed',
+    verification: 'unconfirmed',
   },
-  'fcc-15.247': { title: '47 CFR 15.247', standing: 'rule text' },
-  'fcc-15.407': { title: '47 CFR 15.407', standing: 'rule text' },
-  'fcc-15.407-2026': { title: 'the geofenced and very low power classes of 47 CFR 15.407', standing: 'second-hand' },
-  'fcc-cellular': { title: 'the power limits of 47 CFR parts 22, 24, 27, 90 and 96', standing: 'rule text' },
+  'fcc-15.247': { title: '47 CFR 15.247', verification: 'rule text' },
+  'fcc-15.407': { title: '47 CFR 15.407', verification: 'rule text' },
+  'fcc-15.407-2026': {
+    title: 'the geofenced and very low power classes of 47 CFR 15.407',
+    verification: 'second-hand',
+  },
+  'fcc-cellular': { title: 'the power limits of 47 CFR parts 22, 24, 27, 90 and 96', verification: 'rule text' },
 } satisfies Record<string, RuleSource>;
 type SourceId = keyof typeof SOURCES;
 
@@ -77,7 +88,7 @@ const RULES = {
 
 const DIPOLE_GAIN = dbToFactor(DIPOLE_GAIN_DB);
 
-const ONE_MILLIWATT: Route<SourceId> = {
+const ONE_MILLIWATT: Exemption<SourceId> = {
   name: 'fcc-a',
   title: '1 mW exemption',
   citation: '47 CFR 1.1307(b)(3)(i)(A)',
@@ -89,7 +100,7 @@ const ONE_MILLIWATT: Route<SourceId> = {
   thresholdMw: (freqMhz) => (freqMhz < 0.1 || freqMhz > 100_000 ? undefined : 1),
 };
 
-const SAR_BASED: Route<SourceId> = {
+const SAR_BASED: Exemption<SourceId> = {
   name: 'fcc-b',
   title: 'SAR-based exemption',
   citation: '47 CFR 1.1307(b)(3)(i)(B)',
@@ -119,7 +130,7 @@ const ERP_AT_1_M_W = [
   row(1500, 100_000, 19.2, 0, '19.2 × (R/100)² W'),
 ];
 
-const MPE_BASED: Route<SourceId> = {
+const MPE_BASED: Exemption<SourceId> = {
   name: 'fcc-c',
   title: 'MPE-based exemption',
   citation: '47 CFR 1.1307(b)(3)(i)(C)',
@@ -129,10 +140,10 @@ const MPE_BASED: Route<SourceId> = {
   radiated: true,
   combines: 'shares',
   valueMw: ({ eirpMw }) => eirpMw / DIPOLE_GAIN,
-  thresholdMw: (freqMhz, distanceCm, use) => {
-    // Judging at 5 mm is a convention of the SAR thresholds, so this route takes the real distance.
-    const realCm = use?.closerCm ?? distanceCm;
-    const at1MeterW = lookUp(ERP_AT_1_M_W, freqMhz);
+  thresholdMw: (freqMhz, distanceCm, conditions) => {
+    // Judging at 5 mm is a convention of the SAR thresholds, so this exemption takes the real distance.
+    const realCm = conditions?.closerCm ?? distanceCm;
+    const at1MeterW = lookUpLimit(ERP_AT_1_M_W, freqMhz);
     return at1MeterW === undefined || realCm < nearFieldCm(freqMhz) ? undefined : (at1MeterW * realCm ** 2) / 10;
   },
 };
@@ -148,7 +159,7 @@ function legacyThresholdMw(limit: number, freqMhz: number, distanceCm: number): 
   return at100MhzMw * (1 + Math.log10(100 / freqMhz));
 }
 
-function legacyExclusion(grams: number, limit: number): Route<SourceId> {
+function legacyExclusion(grams: number, limit: number): Exemption<SourceId> {
   return {
     name: `fcc-legacy-${grams}g`,
     title: `${grams}-g SAR test exclusion`,
@@ -179,14 +190,14 @@ function legacyExclusion(grams: number, limit: number): Route<SourceId> {
 const LEGACY_1G = legacyExclusion(1, 3);
 const LEGACY_10G = legacyExclusion(10, 7.5);
 
-/** The exemptions of 2021 and the older exclusion are never mixed. */
-function exemptionsFor({ body, guidance, distanceCm }: Use<string>): { route: Route<SourceId>; decides: boolean }[] {
+/** The exemptions of 2021 and the older SAR test exclusion never decide together. */
+function exemptionsFor({ body, guidance, distanceCm }: Conditions): { route: Exemption<SourceId>; decides: boolean }[] {
   if (body === 'implant') return [{ route: ONE_MILLIWATT, decides: true }];
   const usesLegacy = guidance === 'd01-v06';
-  const present = usesLegacy ? [] : [ONE_MILLIWATT, SAR_BASED, MPE_BASED];
+  const current = usesLegacy ? [] : [ONE_MILLIWATT, SAR_BASED, MPE_BASED];
   const legacy = body === 'limb' ? [LEGACY_1G, LEGACY_10G] : [LEGACY_1G];
   return [
-    ...present.map((route) => ({ route, decides: true })),
+    ...current.map((route) => ({ route, decides: true })),
     ...legacy.map((route) => ({ route, decides: usesLegacy && distanceCm < MOBILE_DISTANCE_CM })),
   ];
 }
@@ -196,52 +207,52 @@ function exemptionsFor({ body, guidance, distanceCm }: Use<string>): { route: Ro
 const THIRD_OVER_6_DBI: GainRule = { freeDbi: 6, slope: 1 / 3 };
 const OVER_23_DBI: GainRule = { freeDbi: 23, slope: 1 };
 const DBM_250_MW = mwToDbm(250);
-const PEAK: RowConditions = { peak: true };
-const WIDE: RowConditions = { minWidthMhz: 0.5 };
-const DFS: RowConditions = { tpcFromEirpDbm: mwToDbm(500) };
-const UNII_4: RowConditions = { ...WIDE, overridesNeighbours: true };
-const DIGITAL_LIMITS = [conducted(30), per(0.003, conducted(8))];
-const DFS_LIMITS = [conducted(DBM_250_MW), per(1, conducted(11)), plusWidth('26 dB', conducted(11))];
-const UNII_5_AND_7: Span[] = [
+const PEAK: RowOptions = { peak: true };
+const MIN_500_KHZ: RowOptions = { minWidthMhz: 0.5 };
+const DFS: RowOptions = { tpcFromEirpDbm: mwToDbm(500) };
+const UNII_4: RowOptions = { ...MIN_500_KHZ, overridesNeighbours: true };
+const DIGITAL_LIMITS = [conducted(30), densityIn(0.003, conducted(8))];
+const DFS_LIMITS = [conducted(DBM_250_MW), densityIn(1, conducted(11)), plusWidth('26 dB', conducted(11))];
+const UNII_5_AND_7: RangeMhz[] = [
   [5925, 6425],
   [6525, 6875],
 ];
 
-const spread = rowsOf('47 CFR 15.247', 'fcc-15.247');
-const unii = rowsOf('47 CFR 15.407', 'fcc-15.407');
-const unii2026 = rowsOf('47 CFR 15.407', 'fcc-15.407-2026');
+const part247 = rowBuilder('47 CFR 15.247', 'fcc-15.247');
+const part407 = rowBuilder('47 CFR 15.407', 'fcc-15.407');
+const part407Of2026 = rowBuilder('47 CFR 15.407', 'fcc-15.407-2026');
 
 // biome-ignore format: a table reads best with one row on each line
 const POWER_ROWS: readonly PowerRow<SourceId>[] = [
-  spread('(b)(3)', DIGITAL, [902, 928], DIGITAL_LIMITS, WIDE),
-  spread('(b)(2)', ['fhss'], [902, 928], [conducted(30)], PEAK),
-  spread('(b)(2)', ['fhss-reduced'], [902, 928], [conducted(DBM_250_MW)], PEAK),
-  spread('(b)(3)', ['dts'], [2400, 2483.5], DIGITAL_LIMITS, WIDE),
-  spread('(c)(1)', ['dts-p2p'], [2400, 2483.5], [conducted(30, THIRD_OVER_6_DBI), per(0.003, conducted(8, THIRD_OVER_6_DBI))], WIDE),
-  spread('(b)(1)', ['fhss'], [2400, 2483.5], [conducted(30)], PEAK),
-  spread('(b)(1)', ['fhss-reduced'], [2400, 2483.5], [conducted(mwToDbm(125))], PEAK),
-  spread('(b)(1)', HOPPING, [5725, 5850], [conducted(30)], PEAK),
-  unii('(a)(1)', ['ap'], [5150, 5250], [conducted(30), per(1, conducted(17))]),
-  unii('(a)(1)(iii)', ['p2p'], [5150, 5250], [conducted(30, OVER_23_DBI), per(1, conducted(17, OVER_23_DBI))]),
-  unii('(a)(1)(iv)', ['client'], [5150, 5250], [conducted(DBM_250_MW), per(1, conducted(11))]),
-  unii('(a)(2)', RLAN_5_GHZ, [5250, 5350], DFS_LIMITS, DFS),
-  unii('(a)(2)', RLAN_5_GHZ, [5470, 5725], DFS_LIMITS, DFS),
-  unii('(a)(3)(i)', ['ap', 'client'], [5725, 5850], [conducted(30), per(0.5, conducted(30))], WIDE),
-  unii('(a)(3)(i)', ['p2p'], [5725, 5850], [conducted(30, ANY_GAIN), per(0.5, conducted(30, ANY_GAIN))], WIDE),
-  unii('(a)(3)', ['ap'], [5850, 5895], [eirp(36), per(1, eirp(20))], UNII_4),
-  unii('(a)(3)(iii)', ['client'], [5850, 5895], [eirp(30), per(1, eirp(14))], UNII_4),
+  part247('(b)(3)', DIGITAL, [902, 928], DIGITAL_LIMITS, MIN_500_KHZ),
+  part247('(b)(2)', ['fhss'], [902, 928], [conducted(30)], PEAK),
+  part247('(b)(2)', ['fhss-reduced'], [902, 928], [conducted(DBM_250_MW)], PEAK),
+  part247('(b)(3)', ['dts'], [2400, 2483.5], DIGITAL_LIMITS, MIN_500_KHZ),
+  part247('(c)(1)', ['dts-p2p'], [2400, 2483.5], [conducted(30, THIRD_OVER_6_DBI), densityIn(0.003, conducted(8, THIRD_OVER_6_DBI))], MIN_500_KHZ),
+  part247('(b)(1)', ['fhss'], [2400, 2483.5], [conducted(30)], PEAK),
+  part247('(b)(1)', ['fhss-reduced'], [2400, 2483.5], [conducted(mwToDbm(125))], PEAK),
+  part247('(b)(1)', HOPPING, [5725, 5850], [conducted(30)], PEAK),
+  part407('(a)(1)', ['ap'], [5150, 5250], [conducted(30), densityIn(1, conducted(17))]),
+  part407('(a)(1)(iii)', ['p2p'], [5150, 5250], [conducted(30, OVER_23_DBI), densityIn(1, conducted(17, OVER_23_DBI))]),
+  part407('(a)(1)(iv)', ['client'], [5150, 5250], [conducted(DBM_250_MW), densityIn(1, conducted(11))]),
+  part407('(a)(2)', RLAN_5_GHZ, [5250, 5350], DFS_LIMITS, DFS),
+  part407('(a)(2)', RLAN_5_GHZ, [5470, 5725], DFS_LIMITS, DFS),
+  part407('(a)(3)(i)', ['ap', 'client'], [5725, 5850], [conducted(30), densityIn(0.5, conducted(30))], MIN_500_KHZ),
+  part407('(a)(3)(i)', ['p2p'], [5725, 5850], [conducted(30, ANY_GAIN), densityIn(0.5, conducted(30, ANY_GAIN))], MIN_500_KHZ),
+  part407('(a)(3)', ['ap'], [5850, 5895], [eirp(36), densityIn(1, eirp(20))], UNII_4),
+  part407('(a)(3)(iii)', ['client'], [5850, 5895], [eirp(30), densityIn(1, eirp(14))], UNII_4),
   ...UNII_5_AND_7.flatMap((band) => [
-    unii('(a)(4)', ['sp-ap'], band, [eirp(36), per(1, eirp(23))]),
-    unii('(a)(8)(i)', ['sp-client'], band, [eirp(30), per(1, eirp(17))]),
-    unii2026('(a)(7)', ['gvp-ap'], band, [eirp(24), per(1, eirp(11))]),
-    unii2026('(a)', ['gvp-client'], band, [eirp(18), per(1, eirp(5))]),
+    part407('(a)(4)', ['sp-ap'], band, [eirp(36), densityIn(1, eirp(23))]),
+    part407('(a)(8)(i)', ['sp-client'], band, [eirp(30), densityIn(1, eirp(17))]),
+    part407Of2026('(a)(7)', ['gvp-ap'], band, [eirp(24), densityIn(1, eirp(11))]),
+    part407Of2026('(a)', ['gvp-client'], band, [eirp(18), densityIn(1, eirp(5))]),
   ]),
-  unii('(a)(5)', ['lpi-ap'], [5925, 7125], [eirp(30), per(1, eirp(5))]),
-  unii('(a)(8)(ii)', ['lpi-client'], [5925, 7125], [eirp(24), per(1, eirp(-1))]),
-  unii2026('(a)(9)', ['vlp'], [5925, 7125], [eirp(14), per(1, eirp(-5))]),
+  part407('(a)(5)', ['lpi-ap'], [5925, 7125], [eirp(30), densityIn(1, eirp(5))]),
+  part407('(a)(8)(ii)', ['lpi-client'], [5925, 7125], [eirp(24), densityIn(1, eirp(-1))]),
+  part407Of2026('(a)(9)', ['vlp'], [5925, 7125], [eirp(14), densityIn(1, eirp(-5))]),
 ];
 
-/** Caps stated for a width (bands 30 and 48) are held against the total: a device can put all its power into that width. */
+/** Caps stated for a width (bands 30 and 48) are compared with the total, because a device can put all its power into that width. */
 const CELLULAR_CAPS: readonly Omit<CapRow, 'source'>[] = [
   { bands: [2, 25], kind: 'eirp', mobileMw: 2000, citation: '47 CFR 24.232(c)' },
   { bands: [4, 66, 70], kind: 'eirp', mobileMw: 1000, citation: '47 CFR 27.50(d)(4)' },
@@ -267,7 +278,7 @@ export const FCC = {
   rules: RULES,
   exemptions: [ONE_MILLIWATT, SAR_BASED, MPE_BASED, LEGACY_1G, LEGACY_10G],
   exemptionsFor,
-  assessmentAt: () => undefined,
+  requiredAssessmentAt: () => undefined,
   powerRows: POWER_ROWS,
   // Other short-range devices are limited by field strength, which a conducted measurement cannot show.
   withoutKnownLimit: [{ classes: ['srd'], band: ANY_FREQUENCY }],

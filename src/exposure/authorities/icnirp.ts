@@ -1,26 +1,35 @@
 import { mwToDbm } from '../units.js';
 import {
   type Authority,
+  type Exemption,
   greaterOfConductedAndEirp,
-  type Route,
-  type Row,
+  type LimitRow,
   type RuleSet,
   type RuleSource,
   row,
 } from './authority.js';
-import { ANY_FREQUENCY, DIGITAL, eirp, HOPPING, type PowerRow, per, RLAN_5_GHZ, rowsOf } from './power-rows.js';
+import {
+  ANY_FREQUENCY,
+  DIGITAL,
+  densityIn,
+  eirp,
+  HOPPING,
+  type PowerRow,
+  RLAN_5_GHZ,
+  rowBuilder,
+} from './power-rows.js';
 
-/** The European Union: ICNIRP's exposure levels, with the power limits of ETSI's harmonised standards. */
+// The European Union uses ICNIRP's exposure levels, and the power limits of ETSI's harmonised standards.
 
 const SOURCES = {
-  'icnirp-1998': { title: 'the reference levels of ICNIRP 1998', standing: 'second-hand' },
-  'icnirp-2020': { title: 'the reference levels of ICNIRP 2020', standing: 'second-hand' },
-  'en-62479': { title: 'the low-power exclusion of 20 mW in EN 62479', standing: 'second-hand' },
-  'en-62479-other': { title: 'the low-power exclusions for limbs and above 6 GHz', standing: 'unconfirmed' },
-  'en-300-328': { title: 'the power and spectral density limits of EN 300 328', standing: 'second-hand' },
-  'en-301-893': { title: 'the power and spectral density limits of EN 301 893', standing: 'second-hand' },
-  'en-303-687': { title: 'the power and spectral density limits of EN 303 687', standing: 'second-hand' },
-  'en-300-440': { title: 'the power limits of EN 300 440', standing: 'second-hand' },
+  'icnirp-1998': { title: 'the reference levels of ICNIRP 1998', verification: 'second-hand' },
+  'icnirp-2020': { title: 'the reference levels of ICNIRP 2020', verification: 'second-hand' },
+  'en-62479': { title: 'the low-power exclusion of 20 mW in EN 62479', verification: 'second-hand' },
+  'en-62479-other': { title: 'the low-power exclusions for limbs and above 6 GHz', verification: 'unconfirmed' },
+  'en-300-328': { title: 'the power and spectral density limits of EN 300 328', verification: 'second-hand' },
+  'en-301-893': { title: 'the power and spectral density limits of EN 301 893', verification: 'second-hand' },
+  'en-303-687': { title: 'the power and spectral density limits of EN 303 687', verification: 'second-hand' },
+  'en-300-440': { title: 'the power limits of EN 300 440', verification: 'second-hand' },
 } satisfies Record<string, RuleSource>;
 type SourceId = keyof typeof SOURCES;
 
@@ -29,23 +38,24 @@ type SourceId = keyof typeof SOURCES;
 /** ICNIRP 2020 has no density level at 30 MHz itself. */
 export const ABOVE_30_MHZ = 30 + 1e-9;
 
-const generalRows = (fromMhz: number): Row[] => [
+const generalRows = (fromMhz: number): LimitRow[] => [
   row(fromMhz, 400, 2),
   row(400, 2000, 1 / 200, 1, 'f/200'),
   row(2000, 300_000, 10),
 ];
-const occupationalRows = (fromMhz: number): Row[] => [
+const occupationalRows = (fromMhz: number): LimitRow[] => [
   row(fromMhz, 400, 10),
   row(400, 2000, 1 / 40, 1, 'f/40'),
   row(2000, 300_000, 50),
 ];
-const localLevels = (at400: number, slope: number, at2000: number, above6000: number): RuleSet['local'] => ({
+/** Each argument is the factor, in W/m², of one frequency range. */
+const localLevels = (to400Mhz: number, from400Mhz: number, from2Ghz: number, from6Ghz: number): RuleSet['local'] => ({
   citation: 'ICNIRP 2020, Table 6 (local)',
   rows: [
-    row(ABOVE_30_MHZ, 400, at400),
-    row(400, 2000, slope, 0.86, `${slope}·f^0.86`),
-    row(2000, 6000, at2000),
-    row(6000, 300_000, above6000 * 1000 ** 0.177, -0.177, `${above6000}/(f/1000)^0.177`),
+    row(ABOVE_30_MHZ, 400, to400Mhz),
+    row(400, 2000, from400Mhz, 0.86, `${from400Mhz}·f^0.86`),
+    row(2000, 6000, from2Ghz),
+    row(6000, 300_000, from6Ghz * 1000 ** 0.177, -0.177, `${from6Ghz}/(f/1000)^0.177`),
   ],
 });
 
@@ -99,7 +109,7 @@ const RULES = {
 
 // Exemptions
 
-const LOW_POWER_EXCLUSION: Route<SourceId> = {
+const LOW_POWER_EXCLUSION: Exemption<SourceId> = {
   name: 'eu-20mw',
   title: 'EU low-power exclusion',
   citation: 'EN 62479',
@@ -115,27 +125,27 @@ const LOW_POWER_EXCLUSION: Route<SourceId> = {
   combines: 'shares',
   valueMw: greaterOfConductedAndEirp,
   // The 20 mW comes from local SAR, which ends at 6 GHz under ICNIRP 2020 and at 10 GHz under ICNIRP 1998.
-  thresholdMw: (freqMhz, _distanceCm, use) => {
+  thresholdMw: (freqMhz, _distanceCm, conditions) => {
     if (freqMhz < 10 || freqMhz > 300_000) return undefined;
-    if (freqMhz > 6000 && use?.rules.startsWith('icnirp-2020')) return freqMhz > 30_000 ? 4 : 8;
-    return use?.body === 'limb' && freqMhz <= 10_000 ? 40 : 20;
+    if (freqMhz > 6000 && conditions?.rules.startsWith('icnirp-2020')) return freqMhz > 30_000 ? 4 : 8;
+    return conditions?.body === 'limb' && freqMhz <= 10_000 ? 40 : 20;
   },
 };
 
 // Power limits. All are on the mean EIRP during a burst, with no allowance for antenna gain or duty.
 
-const LOWER_WITH_TPC = [eirp(23), per(1, eirp(10))];
-const LOWER_WITHOUT_TPC = [eirp(20), per(1, eirp(7))];
-const UPPER_WITH_TPC = [eirp(30), per(1, eirp(mwToDbm(50)))];
-const UPPER_WITHOUT_TPC = [eirp(27), per(1, eirp(14))];
+const LOWER_WITH_TPC = [eirp(23), densityIn(1, eirp(10))];
+const LOWER_WITHOUT_TPC = [eirp(20), densityIn(1, eirp(7))];
+const UPPER_WITH_TPC = [eirp(30), densityIn(1, eirp(mwToDbm(50)))];
+const UPPER_WITHOUT_TPC = [eirp(27), densityIn(1, eirp(14))];
 
-const wideband = rowsOf('EN 300 328', 'en-300-328');
-const rlan = rowsOf('EN 301 893', 'en-301-893');
-const rlan6Ghz = rowsOf('EN 303 687', 'en-303-687');
-const shortRange = rowsOf('EN 300 440', 'en-300-440');
+const wideband = rowBuilder('EN 300 328', 'en-300-328');
+const rlan = rowBuilder('EN 301 893', 'en-301-893');
+const rlan6Ghz = rowBuilder('EN 303 687', 'en-303-687');
+const shortRange = rowBuilder('EN 300 440', 'en-300-440');
 
 const POWER_ROWS: readonly PowerRow<SourceId>[] = [
-  wideband('', DIGITAL, [2400, 2483.5], [eirp(20), per(1, eirp(10))]),
+  wideband('', DIGITAL, [2400, 2483.5], [eirp(20), densityIn(1, eirp(10))]),
   wideband('', HOPPING, [2400, 2483.5], [eirp(20)]),
   shortRange('', ['srd'], [2400, 2483.5], [eirp(10)]),
   rlan('', RLAN_5_GHZ, [5150, 5250], LOWER_WITH_TPC),
@@ -146,8 +156,8 @@ const POWER_ROWS: readonly PowerRow<SourceId>[] = [
   rlan('', RLAN_5_GHZ, [5470, 5725], LOWER_WITH_TPC, { only: { tpc: true, radarDetection: false } }),
   rlan('', RLAN_5_GHZ, [5470, 5725], LOWER_WITHOUT_TPC, { only: { tpc: false, radarDetection: false } }),
   shortRange('', [...DIGITAL, ...HOPPING, ...RLAN_5_GHZ, 'srd'], [5725, 5875], [eirp(mwToDbm(25))]),
-  rlan6Ghz('', ['lpi-ap', 'lpi-client'], [5945, 6425], [eirp(23), per(1, eirp(10))]),
-  rlan6Ghz('', ['vlp'], [5945, 6425], [eirp(14), per(1, eirp(1))]),
+  rlan6Ghz('', ['lpi-ap', 'lpi-client'], [5945, 6425], [eirp(23), densityIn(1, eirp(10))]),
+  rlan6Ghz('', ['vlp'], [5945, 6425], [eirp(14), densityIn(1, eirp(1))]),
 ];
 
 export const ICNIRP = {
@@ -160,7 +170,7 @@ export const ICNIRP = {
   rules: RULES,
   exemptions: [LOW_POWER_EXCLUSION],
   exemptionsFor: () => [{ route: LOW_POWER_EXCLUSION, decides: true }],
-  assessmentAt: () => undefined,
+  requiredAssessmentAt: () => undefined,
   powerRows: POWER_ROWS,
   withoutKnownLimit: [
     { classes: ['srd'], band: ANY_FREQUENCY },

@@ -2,8 +2,8 @@ import { MOBILE_DISTANCE_CM } from '../density.js';
 import { mwToDbm } from '../units.js';
 import {
   type Authority,
+  type Exemption,
   greaterOfConductedAndEirp,
-  type Route,
   type RuleSet,
   type RuleSource,
   row,
@@ -13,23 +13,23 @@ import {
   ANY_GAIN,
   conducted,
   DIGITAL,
+  densityIn,
   eirp,
   HOPPING,
   type PowerLimit,
   type PowerRow,
-  per,
   plusWidth,
   RLAN_5_GHZ,
-  type RowConditions,
-  rowsOf,
+  type RowOptions,
+  rowBuilder,
 } from './power-rows.js';
 
 const SOURCES = {
-  'rss-102': { title: 'the reference levels and the exemption of RSS-102', standing: 'second-hand' },
-  'rss-102-table-11': { title: 'the SAR exemption limits of RSS-102 issue 6, Table 11', standing: 'unconfirmed' },
-  'safety-code-6-pulse': { title: 'the factor of 1000 for pulses in Safety Code 6', standing: 'unconfirmed' },
-  'rss-247': { title: 'the power and spectral density limits of RSS-247', standing: 'unconfirmed' },
-  'rss-248': { title: 'the power and spectral density limits of RSS-248', standing: 'unconfirmed' },
+  'rss-102': { title: 'the reference levels and the exemption of RSS-102', verification: 'second-hand' },
+  'rss-102-table-11': { title: 'the SAR exemption limits of RSS-102 issue 6, Table 11', verification: 'unconfirmed' },
+  'safety-code-6-pulse': { title: 'the factor of 1000 for pulses in Safety Code 6', verification: 'unconfirmed' },
+  'rss-247': { title: 'the power and spectral density limits of RSS-247', verification: 'unconfirmed' },
+  'rss-248': { title: 'the power and spectral density limits of RSS-248', verification: 'unconfirmed' },
 } satisfies Record<string, RuleSource>;
 type SourceId = keyof typeof SOURCES;
 
@@ -77,7 +77,7 @@ const RULES = {
 
 // Exemptions
 
-const FIELD_EXEMPTION: Route<SourceId> = {
+const FIELD_EXEMPTION: Exemption<SourceId> = {
   name: 'ised',
   title: 'ISED exemption from routine evaluation',
   citation: 'RSS-102',
@@ -103,7 +103,7 @@ const FIELD_EXEMPTION: Route<SourceId> = {
   },
 };
 
-const TABLE_11: NonNullable<Route['table']> = {
+const TABLE_11: NonNullable<Exemption['table']> = {
   columns: ['≤ 5', '10', '15', '20', '25', '30', '35', '40', '45', '> 50'],
   rows: [
     [300, [45, 116, 139, 163, 189, 216, 246, 280, 319, 362]],
@@ -116,7 +116,7 @@ const TABLE_11: NonNullable<Route['table']> = {
   ],
 };
 
-/** For the trunk and the general public. The table is linear in frequency, and is read at the next smaller distance. */
+/** Reads the limit for the general public's trunk: interpolated in frequency, and at the next smaller distance. */
 function isedSarTableMw(freqMhz: number, distanceCm: number): number {
   const column = distanceCm > 5 ? 9 : Math.min(8, Math.max(0, Math.floor(distanceCm * 2 + 1e-9) - 1));
   let below: { mhz: number; mw: number } | undefined;
@@ -128,7 +128,7 @@ function isedSarTableMw(freqMhz: number, distanceCm: number): number {
   return below?.mw ?? 0;
 }
 
-const SAR_EXEMPTION: Route<SourceId> = {
+const SAR_EXEMPTION: Exemption<SourceId> = {
   name: 'ised-sar',
   title: 'ISED exemption from SAR evaluation',
   citation: 'RSS-102 issue 6, Table 11',
@@ -143,56 +143,58 @@ const SAR_EXEMPTION: Route<SourceId> = {
   table: TABLE_11,
   combines: 'shares',
   valueMw: greaterOfConductedAndEirp,
-  thresholdMw: (freqMhz, distanceCm, use) => {
+  thresholdMw: (freqMhz, distanceCm, conditions) => {
     if (freqMhz > 6000) return undefined;
-    if (use?.body === 'implant') return 1;
+    if (conditions?.body === 'implant') return 1;
     if (distanceCm >= MOBILE_DISTANCE_CM) return undefined;
-    // The rule gives each factor alone, so they are not multiplied.
-    const factor = use?.rules === 'ised-controlled' ? 5 : use?.body === 'limb' ? 2.5 : 1;
+    // The rule gives each factor separately, so they are not multiplied.
+    const factor = conditions?.rules === 'ised-controlled' ? 5 : conditions?.body === 'limb' ? 2.5 : 1;
     return isedSarTableMw(freqMhz, distanceCm) * factor;
   },
 };
 
+const EXEMPTIONS = [FIELD_EXEMPTION, SAR_EXEMPTION];
+
 // Power limits. The higher EIRP of point-to-point links could not be confirmed, so they get none.
 
-const PEAK: RowConditions = { peak: true };
-const WIDE: RowConditions = { minWidthMhz: 0.5 };
-const DFS: RowConditions = { tpcFromEirpDbm: mwToDbm(500) };
+const PEAK: RowOptions = { peak: true };
+const MIN_500_KHZ: RowOptions = { minWidthMhz: 0.5 };
+const DFS: RowOptions = { tpcFromEirpDbm: mwToDbm(500) };
 const atMost4WEirp = (conductedMw: number): PowerLimit[] => [
   conducted(mwToDbm(conductedMw), ANY_GAIN),
   eirp(mwToDbm(4000)),
 ];
-const DIGITAL_LIMITS = [...atMost4WEirp(1000), per(0.003, conducted(8, ANY_GAIN))];
+const DIGITAL_LIMITS = [...atMost4WEirp(1000), densityIn(0.003, conducted(8, ANY_GAIN))];
 const DFS_LIMITS = [
   conducted(mwToDbm(250), ANY_GAIN),
-  per(1, conducted(11, ANY_GAIN)),
+  densityIn(1, conducted(11, ANY_GAIN)),
   plusWidth('99 %', conducted(11, ANY_GAIN)),
   eirp(30),
   plusWidth('99 %', eirp(17)),
 ];
 
-const rss247 = rowsOf('RSS-247', 'rss-247');
-const rss248 = rowsOf('RSS-248', 'rss-248');
+const rss247 = rowBuilder('RSS-247', 'rss-247');
+const rss248 = rowBuilder('RSS-248', 'rss-248');
 
 const POWER_ROWS: readonly PowerRow<SourceId>[] = [
-  rss247('', DIGITAL, [902, 928], DIGITAL_LIMITS, WIDE),
+  rss247('', DIGITAL, [902, 928], DIGITAL_LIMITS, MIN_500_KHZ),
   rss247('', ['fhss'], [902, 928], atMost4WEirp(1000), PEAK),
   rss247('', ['fhss-reduced'], [902, 928], [conducted(mwToDbm(250), ANY_GAIN), eirp(30)], PEAK),
-  rss247('', DIGITAL, [2400, 2483.5], DIGITAL_LIMITS, WIDE),
+  rss247('', DIGITAL, [2400, 2483.5], DIGITAL_LIMITS, MIN_500_KHZ),
   rss247('', ['fhss'], [2400, 2483.5], atMost4WEirp(1000), PEAK),
   rss247('', ['fhss-reduced'], [2400, 2483.5], [conducted(mwToDbm(125))], PEAK),
   rss247('', HOPPING, [5725, 5850], atMost4WEirp(1000), PEAK),
-  rss247('', RLAN_5_GHZ, [5150, 5250], [eirp(mwToDbm(200)), plusWidth('99 %', eirp(10)), per(1, eirp(10))]),
+  rss247('', RLAN_5_GHZ, [5150, 5250], [eirp(mwToDbm(200)), plusWidth('99 %', eirp(10)), densityIn(1, eirp(10))]),
   rss247('', RLAN_5_GHZ, [5250, 5350], DFS_LIMITS, DFS),
   rss247('', RLAN_5_GHZ, [5470, 5725], DFS_LIMITS, DFS),
-  rss247('', RLAN_5_GHZ, [5725, 5850], [conducted(30), per(0.5, conducted(30))], WIDE),
-  rss247('', ['ap'], [5850, 5895], [eirp(36), per(1, eirp(20))], WIDE),
-  rss247('', ['client'], [5850, 5895], [eirp(30), per(1, eirp(14))], WIDE),
-  rss248('', ['sp-ap'], [5925, 6875], [eirp(36), per(1, eirp(23))]),
-  rss248('', ['sp-client'], [5925, 6875], [eirp(30), per(1, eirp(17))]),
-  rss248('', ['lpi-ap'], [5925, 7125], [eirp(30), per(1, eirp(5))]),
-  rss248('', ['lpi-client'], [5925, 7125], [eirp(24), per(1, eirp(-1))]),
-  rss248('', ['vlp'], [5925, 7125], [eirp(14), per(1, eirp(-5))]),
+  rss247('', RLAN_5_GHZ, [5725, 5850], [conducted(30), densityIn(0.5, conducted(30))], MIN_500_KHZ),
+  rss247('', ['ap'], [5850, 5895], [eirp(36), densityIn(1, eirp(20))], MIN_500_KHZ),
+  rss247('', ['client'], [5850, 5895], [eirp(30), densityIn(1, eirp(14))], MIN_500_KHZ),
+  rss248('', ['sp-ap'], [5925, 6875], [eirp(36), densityIn(1, eirp(23))]),
+  rss248('', ['sp-client'], [5925, 6875], [eirp(30), densityIn(1, eirp(17))]),
+  rss248('', ['lpi-ap'], [5925, 7125], [eirp(30), densityIn(1, eirp(5))]),
+  rss248('', ['lpi-client'], [5925, 7125], [eirp(24), densityIn(1, eirp(-1))]),
+  rss248('', ['vlp'], [5925, 7125], [eirp(14), densityIn(1, eirp(-5))]),
 ];
 
 export const ISED = {
@@ -203,14 +205,11 @@ export const ISED = {
   sumCitation: 'RSS-102',
   sources: SOURCES,
   rules: RULES,
-  exemptions: [FIELD_EXEMPTION, SAR_EXEMPTION],
+  exemptions: EXEMPTIONS,
   exemptionsFor: ({ body }) =>
-    (body === 'implant' ? [SAR_EXEMPTION] : [FIELD_EXEMPTION, SAR_EXEMPTION]).map((route) => ({
-      route,
-      decides: true,
-    })),
-  // The exemptions rest on heating, and say nothing of nerve stimulation.
-  assessmentAt: (freqMhz) => (freqMhz < 10 ? 'nerve stimulation' : undefined),
+    (body === 'implant' ? [SAR_EXEMPTION] : EXEMPTIONS).map((route) => ({ route, decides: true })),
+  // The exemptions are based on heating, and do not cover nerve stimulation.
+  requiredAssessmentAt: (freqMhz) => (freqMhz < 10 ? 'nerve stimulation' : undefined),
   powerRows: POWER_ROWS,
   withoutKnownLimit: [
     { classes: ['srd'], band: ANY_FREQUENCY },
