@@ -1,4 +1,4 @@
-# A cellular module with Wi-Fi. Its exhibit tells an integrator the greatest antenna gain for each band.
+# A cellular module with Wi-Fi. Its exhibit tells an integrator the maximum antenna gain for each band.
 device:
   name: LTE module with Wi-Fi
   model: LM-40

@@ -6,7 +6,7 @@ rules: [fcc-general, ised-general]
 distance_cm: 0.5
 transmitters:
   - name: Remote
-    gain_dbi: -8 # leads back from the EIRP to the conducted power, so a lower gain is the stricter one
+    gain_dbi: -8 # the conducted power is the EIRP minus this, so a lower gain is stricter
     tuneup_db: 1
     declared:
       - { name: OOK, freq_mhz: 433.92, field_dbuv_m: 80.5, at_m: 3 }

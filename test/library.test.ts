@@ -55,7 +55,7 @@ it('evaluates a table', async () => {
   expect((await evaluate(await readPowers(profile))).verdict).toBe('incomplete');
 });
 
-it('records to the end after an unsubscribe, and says when RF is off', async () => {
+it('records to the end after an unsubscribe, and reports when RF is off', async () => {
   const out = scratch()('run.jsonl');
   const outcome = await new Promise((onSettled) =>
     sweep(profile, 'sim', { out, onSettled }).pipe(take(25)).subscribe(),

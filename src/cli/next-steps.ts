@@ -116,7 +116,7 @@ export function nextSteps(result: Result, files: SourceFiles, rf?: Standing['rf'
       'Lower the power until it is exempt, or have it evaluated and give that ratio under evaluated in the profile',
     ],
     hasBlockingDoubt && [
-      'Settle each doubt that bars the pass, as its message says. A change to the profile needs no new readings',
+      'Resolve each doubt that prevents a pass, as its message says. A change to the profile needs no new readings',
       ...commands.judgeAgain,
     ],
     hasBlockingDoubt && files.recording !== undefined && ['If you correct the bench instead, start a new run'],

@@ -2,7 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { parseDecimal } from '../common/text.js';
 import { isOneLine } from '../use-cases/options.js';
 
-// Each function here parses the value of a flag. Ranges are checked by the use cases, so for the library too.
+// Each function here parses the value of a flag. The use cases check ranges, so the library gets the same checks.
 
 export function decimal(text: string): number {
   const value = parseDecimal(text);

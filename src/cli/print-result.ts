@@ -9,7 +9,7 @@ import type { ResultOptions } from './command.js';
 import { nextSteps, type SourceFiles } from './next-steps.js';
 import { printJson, printStatus, printText } from './output.js';
 
-/** The table of points is printed once. It fills in live if the result is JSON, or goes to the same screen. */
+/** The table of points is printed only once. It is shown live if the result is JSON or goes to the same terminal. */
 export function showsRowsLive({ json }: ResultOptions): boolean {
   return json === true || (isInteractive(process.stdout) && isInteractive(process.stderr));
 }

@@ -99,7 +99,7 @@ export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: n
   };
 }
 
-/** The gains with the antenna set that gives the highest. A narrowed profile has only one set. */
+/** Of several antenna sets, this takes the one with the highest gain. A narrowed profile has only one. */
 function worstAntennaGains(profile: Profile, transmitter: Transmitter, mode: JudgedMode): ModeGains | undefined {
   const sets = profile.antennas?.filter(({ name }) => mode.antennas?.includes(name) ?? true) ?? [];
   return (sets.length > 0 ? sets.map((set) => set.gain_dbi[transmitter.name]) : [undefined])
@@ -133,7 +133,7 @@ function limitSettings(
   return { limit, deviceClass: isPortable ? 'portable' : device_class, cellularBand: isCapped ? band : undefined };
 }
 
-/** Resolves a mode's keys. Without a frequency, a tune-up maximum by channel gives its highest, and targets by channel none. */
+/** Without a frequency, a tune-up maximum that varies by channel gives its highest value, and such targets give none. */
 export function parametersAt(
   profile: Profile,
   transmitter: Transmitter,

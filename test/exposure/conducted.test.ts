@@ -57,7 +57,7 @@ it.each([
   expect(() => judged(deviceClass, freqMhz, 0, 20)).toThrow(/has no limit at/);
 });
 
-it('fails a total that must break the density limit, and says what a pass cannot prove', () => {
+it('fails a total that must break the density limit, and notes that a pass assumes an even spectrum', () => {
   const result = judged('lpi-ap', 5955, 0, 20, 19);
   expect(result.verdict).toBe('fail');
   expect(result.points[0].binds).toBe('spectral density');

@@ -43,7 +43,7 @@ it.each([
   ['fcc-c', 2412, 1.97],
   ['fcc-legacy-1g', 99, 20],
   ['ised', 2440, 19.9],
-])('%s does not reach %d MHz at %d cm', (route, freqMhz, distanceCm) => {
+])('%s does not cover %d MHz at %d cm', (route, freqMhz, distanceCm) => {
   expect(routeNamed(route).thresholdMw(freqMhz, distanceCm)).toBeUndefined();
 });
 

@@ -93,7 +93,7 @@ describe('the limit on the conducted total', () => {
     expect(evaluateAll(events).result().points[0].limit_dbm).toBeCloseTo(limitDbm, 6);
   });
 
-  it('is judged as an EIRP where no gain is known, and said to be incomplete', () => {
+  it('is judged as an EIRP where no gain is known, and marked as incomplete', () => {
     const result = (eirp_dbm) =>
       judge({
         distance_cm: 100,
@@ -171,7 +171,7 @@ it.each([
 it.each([
   ['eu', 'dts', 868.3],
   ['us', 'srd', 2440],
-])('%s borrows no limit for %s at %d MHz, and says so', (market, deviceClass, freqMhz) => {
+])('%s uses no other market’s limit for %s at %d MHz, and reports that', (market, deviceClass, freqMhz) => {
   const result = judged(market, deviceClass, freqMhz, 1, {}, 35);
   expect(result).toMatchObject({ verdict: 'pass', points: [{ limit_dbm: null, not_judged: [market] }] });
   expect(codes(result.notes)).toEqual(['POWER_LIMIT_NOT_JUDGED']);
@@ -181,7 +181,7 @@ it('names the classes of a band that the given class does not have', () => {
   expect(pointOf('us', 'client', 2437, 20).not_allowed).toContain('dts, dts-p2p, fhss');
 });
 
-it('says where a band has no class, and where power control is required', () => {
+it('reports a band that has no class, and where power control is required', () => {
   const notes = (keys, dbm) =>
     codes(judged('us', undefined, 5500, 20, { band: 'unii-2c', gain_dbi: 6, ...keys }, dbm).notes);
   expect([notes({}, 0), notes({ limit_dbm: 'none' }, 0)]).toEqual([['POWER_LIMIT_NOT_STATED'], []]);

@@ -28,7 +28,7 @@ describe('a narrowed profile', () => {
     ]);
   });
 
-  it('is valid as it stands, in each of the nine cases', () => {
+  it('is a valid profile, in each of the nine cases', () => {
     const choices = router.markets.flatMap((market) => router.antennas.map(({ name }) => ({ market, antenna: name })));
     const profiles = [router, ...choices.map((choice) => narrowProfile(router, choice))];
     expect(profiles).toHaveLength(10);

@@ -4,7 +4,8 @@ import { Stations } from '../../live/mqtt/stations.js';
 import { watchBroker } from '../../live/mqtt/watcher.js';
 import { paced } from '../../live/pace.js';
 import { stationsView } from '../../live/terminal/stations-view.js';
-import { PageServer } from '../../live/web/server.js';
+import { servePage } from '../../live/web/server.js';
+import { stationsFrame } from '../../live/web/stations-page.js';
 import { EXIT } from '../exit-codes.js';
 import { type LiveOptions, pageAddress } from '../live-views.js';
 import { printStatus } from '../output.js';
@@ -18,17 +19,17 @@ export default async function watchCommand(url: string, options: LiveOptions): P
   const broker = brokerFrom(url, options);
   const address = pageAddress(options);
   const stations = new Stations(broker.name);
-  let frame = stations.frame(performance.now());
-  const page = address && (await PageServer.start(address, { intervalMs: 0, reader: () => () => frame }, printStatus));
+  let overview = stations.overview(performance.now());
+  const page = address && (await servePage(address, () => stationsFrame(overview), printStatus));
   const terminal = stationsView();
   const stop = new StopSignals();
   process.stdout.on('error', () => stop.outputClosed());
   await merge(watchBroker(broker, stations), interval(REFRESH_MS))
     .pipe(paced(REDRAW_MS), takeUntil(fromEvent(stop.signal, 'abort')))
     .forEach(() => {
-      frame = stations.frame(performance.now());
-      terminal.show(frame);
-      page?.clients.changed();
+      overview = stations.overview(performance.now());
+      terminal.show(overview);
+      page?.frames.refresh();
     });
   await Promise.all([terminal.close(), page?.close()]);
   return stop.exitCode ?? EXIT.incomplete;

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schemas/bench.schema.json
-# The station. "mpe-bench discover" lists what is attached, "mpe-bench check" tries this file with RF off,
-# and "mpe-bench check --rf" proves the cables and the setting before a sweep.
+# This file describes the bench. "mpe-bench discover" lists what is attached, "mpe-bench check" tests the
+# instruments with RF off, and "mpe-bench check --rf" also tests the cables and the power setting.
 instruments:
   meter:
     driver: keysight-epm # or keysight-usb, rs-nrp, radipower, mini-circuits-pwr; or an analyser: keysight-sa, rs-sa
@@ -11,7 +11,7 @@ instruments:
     driver: scpi-dut # or nrf70, esp-cert-test, mt76, wl, rtwpriv, nxp-rf-test, ble-dtm, ble-hci, nrf-radio-test, console, manual
     address: /dev/ttyUSB1
 
-# Each chain of the profile: what reads it, and the loss of cable and attenuator on the way.
+# For each chain of the profile, name the meter that reads it and the loss of its cable and attenuator.
 # Measure the loss: too low a figure makes the radio look weaker than it is.
 chains:
   A: { meter: meter, input: 1, loss_db: 10.5 }

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schemas/lab.schema.json
-# What your laboratory says in every exhibit: mpe-bench report RUN --lab lab.yaml --out exhibit.pdf
+# Your laboratory's details, for every exhibit: mpe-bench report RUN --lab lab.yaml --out exhibit.pdf
 name: Example Labs
 address: [1 Example Road, Example Town]
 # logo: logo.png                  # PNG, JPEG, GIF or SVG, beside this file

@@ -252,7 +252,7 @@ const POWER_ROWS: readonly PowerRow<SourceId>[] = [
   part407Of2026('(a)(9)', ['vlp'], [5925, 7125], [eirp(14), densityIn(1, eirp(-5))]),
 ];
 
-/** Caps stated for a width (bands 30 and 48) are compared with the total, because a device can put all its power into that width. */
+/** The caps of bands 30 and 48 are for a bandwidth, but apply to the total here, since all power can lie within it. */
 const CELLULAR_CAPS: readonly Omit<CapRow, 'source'>[] = [
   { bands: [2, 25], kind: 'eirp', mobileMw: 2000, citation: '47 CFR 24.232(c)' },
   { bands: [4, 66, 70], kind: 'eirp', mobileMw: 1000, citation: '47 CFR 27.50(d)(4)' },
