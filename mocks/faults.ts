@@ -1,8 +1,8 @@
 import { checkNamed } from '../src/yaml/fields.js';
 
-type Target = 'meter' | 'radio' | 'switch';
+type Role = 'meter' | 'radio' | 'switch';
 
-/** Each fault: the role that it strikes unless told otherwise, and what it does. */
+/** The faults that can be injected into a simulator, each with the role that it affects by default and what it does. */
 export const FAULTS = {
   late: ['meter', 'holds a reply until the next message has arrived'],
   lost: ['meter', 'never sends a reply'],
@@ -25,9 +25,9 @@ export const FAULTS = {
   'stale-errors': ['meter', 'starts with errors in its queue'],
   leftovers: ['meter', 'starts with the offsets, units and format of its last user'],
   'meter-reset': ['meter', 'is reset just before a reading'],
-  'cable-off': ['meter', 'sees no signal'],
-  'weak-signal': ['meter', 'sees a signal 10 dB too weak'],
-  'loose-cable': ['meter', 'sees a signal 4 dB too weak'],
+  'cable-off': ['meter', 'gets no signal'],
+  'weak-signal': ['meter', 'gets a signal 10 dB too weak'],
+  'loose-cable': ['meter', 'gets a signal 4 dB too weak'],
   'left-on': ['radio', 'is already sending at the start'],
   refuse: ['radio', 'refuses a setting, and says so'],
   'ignore-setting': ['radio', 'keeps its old frequency, and says nothing'],
@@ -37,7 +37,7 @@ export const FAULTS = {
   'false-off': ['radio', 'says that it has stopped, and goes on sending'],
   'no-watchdog': ['radio', 'has firmware without a watchdog'],
   'stuck-switch': ['switch', 'does not move'],
-} as const satisfies Record<string, readonly [Target, string]>;
+} as const satisfies Record<string, readonly [Role, string]>;
 
 export type FaultKind = keyof typeof FAULTS;
 
@@ -47,31 +47,31 @@ const READING_FAULTS = (Object.keys(FAULTS) as FaultKind[]).filter(
 
 export interface Fault {
   kind: FaultKind;
-  /** An instrument's name. Absent: the first instrument of the fault's usual role. */
+  /** An instrument's name. The default is the first instrument of the fault's usual role. */
   on?: string;
-  /** The first occasion that it strikes, from 1 (1), and how many in a row (1). */
+  /** The first occasion on which it occurs, counted from 1, and on how many in a row. Both default to 1. */
   at?: number;
   times?: number;
   /** A meter's reply faults count only its readings, unless this is set. */
   anyReply?: boolean;
 }
 
-/** The faults of one instrument. They stack: each counts its own occasions. */
+/** The faults of one instrument. Each counts its own occasions, so they can be combined. */
 export class Faults {
-  /** How often a fault has struck, so that a test can tell that it did. */
+  /** How often a fault has occurred, so that a test can check that it did. */
   struck = 0;
-  /** Says whether a meter's reading counts as an occasion. On a whole bench only those with RF on do. */
+  /** Decides whether a meter's reading counts as an occasion. On a whole bench only those with RF on do. */
   counts: () => boolean = () => true;
-  private readonly armed: { fault: Fault; occasions: number; isTrait?: boolean }[] = [];
+  private readonly entries: { fault: Fault; occasions: number; isPermanent?: boolean }[] = [];
 
   add(...faults: Fault[]): void {
-    this.armed.push(...faults.map((fault) => ({ fault, occasions: 0 })));
+    this.entries.push(...faults.map((fault) => ({ fault, occasions: 0 })));
   }
 
-  /** Counts one occasion for this kind of fault, and says whether it strikes now. */
+  /** Counts one occasion for this kind of fault, and returns whether the fault occurs now. */
   strikes(kind: FaultKind, eligible: boolean = true): boolean {
     let strikes = false;
-    for (const entry of this.armed) {
+    for (const entry of this.entries) {
       const { at = 1, times = 1, anyReply } = entry.fault;
       if (entry.fault.kind !== kind || !(eligible || anyReply)) continue;
       if (anyReply || !READING_FAULTS.includes(kind) || this.counts()) entry.occasions++;
@@ -82,30 +82,30 @@ export class Faults {
     return strikes;
   }
 
-  /** Says whether the instrument has a fault that is a lasting property, not an event. */
+  /** Whether the instrument has a fault that is a lasting property, not an event. */
   has(kind: FaultKind): boolean {
-    const entries = this.armed.filter(({ fault }) => fault.kind === kind);
-    for (const entry of entries) entry.isTrait = true;
-    return entries.length > 0;
+    const matching = this.entries.filter(({ fault }) => fault.kind === kind);
+    for (const entry of matching) entry.isPermanent = true;
+    return matching.length > 0;
   }
 
   /** The faults whose occasion has not come. */
   unspent(): Fault[] {
-    return this.armed.flatMap(({ fault, occasions, isTrait }) =>
-      isTrait || occasions >= (fault.at ?? 1) ? [] : fault,
+    return this.entries.flatMap(({ fault, occasions, isPermanent }) =>
+      isPermanent || occasions >= (fault.at ?? 1) ? [] : fault,
     );
   }
 
-  /** Whether a fault that never passes has begun. */
+  /** Whether a permanent fault has begun. */
   lasts(kind: FaultKind): boolean {
-    return this.armed.some(
+    return this.entries.some(
       ({ fault, occasions }) =>
         fault.kind === kind && fault.times === Number.POSITIVE_INFINITY && occasions >= (fault.at ?? 1),
     );
   }
 }
 
-/** `[INSTRUMENT:]KIND[@N][xCOUNT|+]`, such as `late@3`, `radio:lost@5x2` or `cable-off@4+`. */
+/** Parses `[INSTRUMENT:]KIND[@N][xCOUNT|+]`, such as `late@3`, `radio:lost@5x2` or `cable-off@4+`. */
 export function parseFault(text: string): Fault {
   const [, on, kind = '', at = '1', count] = /^(?:([^:]+):)?(.*?)(?:@([1-9]\d*))?(x\d+|\+)?$/.exec(text) ?? [];
   checkNamed(kind, Object.keys(FAULTS), `--fault ${text}: no such fault`);

@@ -1,3 +1,4 @@
+// The RF physics behind the simulated instruments: transmitters, cables, ambient signals and sensors.
 import { sum } from '../src/common/lists.js';
 import { sleep } from '../src/common/time.js';
 import { bandwidthFromName } from '../src/exposure/bands.js';
@@ -6,17 +7,17 @@ import type { FaultKind, Faults } from './faults.js';
 
 export interface Signal {
   freqMhz: number;
-  /** While on air. */
+  /** The power while on air. */
   dbm: number;
   /** The share of time on air, 0 to 1. */
   duty: number;
-  /** The channel's nominal width. Absent for a carrier. */
+  /** The channel's nominal width. It is absent for a carrier. */
   widthMhz?: number;
-  /** From one packet's start to the next (2). */
+  /** The time from one packet's start to the next. The default is 2 ms. */
   periodMs?: number;
   /** The standard deviation of a reading of it that takes 50 ms. */
   noiseDb?: number;
-  /** It comes from the room, and is too weak to keep a sensor from being zeroed. */
+  /** It is an ambient signal, and is too weak to keep a sensor from being zeroed. */
   isAmbient?: boolean;
 }
 
@@ -31,7 +32,7 @@ export interface SimEffects {
   riseMs?: number;
   /** How far a chain that is not sending lies under one that is. */
   leakageDb?: number;
-  /** From the start of one packet to the next, for modes with a test duty (2). */
+  /** The time from one packet's start to the next, for modes with a test duty (2). */
   packetPeriodMs?: number;
   /** The level of other radios at each sensor. With `ambientSpellMs` it is off and on in turn, each for that long. */
   ambientDbm?: number;
@@ -41,12 +42,12 @@ export interface SimEffects {
 }
 
 const DROOP_MS = 1000;
-const USUAL_RISE_MS = 1500;
+const DEFAULT_RISE_MS = 1500;
 
-/** What can be seen at a connector, now. */
+/** Gives the signals that are present at a connector now. */
 export type Port = () => Signal[];
 
-/** What a radio's firmware has told its hardware to send. */
+/** What a radio's firmware has set its hardware to send. */
 export interface Emission {
   freqMhz: number;
   mode: string;
@@ -54,14 +55,14 @@ export interface Emission {
   chainMask: number;
   setDbm: number;
   duty: number;
-  /** Absent: as the mode's name has it. */
+  /** Without it, the width comes from the mode's name. */
   widthMhz?: number;
   periodMs?: number;
 }
 
 const PHY_WIDTHS_MHZ: Record<string, number> = { '1M': 1, '2M': 2, S2: 1, S8: 1 };
 
-function widthMhzOf({ mode, widthMhz }: Emission): number | undefined {
+function channelWidthMhz({ mode, widthMhz }: Emission): number | undefined {
   const [, written, phy = ''] = /\/(\d+)$|\b([12]M|S[28])\b/.exec(mode) ?? [];
   return widthMhz ?? (written ? Number(written) : (bandwidthFromName(mode) ?? PHY_WIDTHS_MHZ[phy]));
 }
@@ -69,19 +70,19 @@ function widthMhzOf({ mode, widthMhz }: Emission): number | undefined {
 /** The power that one chain really puts out. */
 export type PowerModel = (emission: Emission, chainIndex: number) => number;
 
-/** A little under the setting, by an amount that differs with chain and frequency, and never from run to run. */
+/** Sends a little under the setting, by an amount that differs with chain and frequency, and never from run to run. */
 export const aboutAsSet: PowerModel = ({ setDbm, freqMhz }, chainIndex) =>
   setDbm - 0.15 - 0.14 * Math.sin(freqMhz / 7 + chainIndex * 2.1);
 
 /** A radio's transmitter: the physics behind whatever firmware commands it. */
 export class SimTransmitter {
-  /** Undefined while RF is off. */
+  /** It is undefined while RF is off. */
   emission?: Emission;
   /** How often RF has come on. */
   keyings = 0;
   /** What is still on air after a stop that only seemed to work. */
-  private leak?: Emission;
-  private mishap?: () => void;
+  private leakingEmission?: Emission;
+  private pendingFailure?: () => void;
   private keyedAtMs = 0;
 
   constructor(
@@ -90,14 +91,14 @@ export class SimTransmitter {
     private readonly effects: SimEffects = {},
   ) {}
 
-  /** Whether the firmware believes that RF is on. */
+  /** Whether the firmware reports that RF is on. */
   get on(): boolean {
     return this.emission !== undefined;
   }
 
   /** Whether RF is really on. */
   get sending(): boolean {
-    return this.on || this.leak !== undefined;
+    return this.on || this.leakingEmission !== undefined;
   }
 
   /** With `faults`, a stop or a reboot may strike halfway through the first reading. */
@@ -105,51 +106,52 @@ export class SimTransmitter {
     this.emission = emission;
     this.keyings++;
     this.keyedAtMs = performance.now();
-    this.mishap = undefined;
-    if (faults?.strikes('stop')) this.mishap = () => {};
-    if (faults?.strikes('reboot')) this.mishap = reboot ?? (() => {});
+    this.pendingFailure = undefined;
+    if (faults?.strikes('stop')) this.pendingFailure = () => {};
+    if (faults?.strikes('reboot')) this.pendingFailure = reboot ?? (() => {});
   }
 
-  /** With `faults`, it may stay on. Says whether it is off. */
+  /** With `faults`, it may stay on. Returns whether the firmware reports it off. */
   unkey(faults?: Faults): boolean {
     if (this.on && faults?.strikes('stuck-on')) return false;
-    this.leak = this.sending && faults?.strikes('false-off') ? (this.emission ?? this.leak) : undefined;
+    this.leakingEmission =
+      this.sending && faults?.strikes('false-off') ? (this.emission ?? this.leakingEmission) : undefined;
     this.emission = undefined;
-    this.mishap = undefined;
+    this.pendingFailure = undefined;
     return true;
   }
 
   port(chainIndex: number): Port {
     return () => {
-      const { emission = this.leak, mishap } = this;
+      const { emission = this.leakingEmission, pendingFailure } = this;
       if (!emission) return [];
       const { noiseDb, leakageDb, packetPeriodMs } = this.effects;
       const { freqMhz, duty, chainMask, periodMs = packetPeriodMs } = emission;
-      const signalOf = (index: number, underDb: number): Signal[] => {
-        const dbm = this.power(emission, index) - this.unsettledDb() - underDb;
-        return [{ freqMhz, dbm, duty, widthMhz: widthMhzOf(emission), periodMs, noiseDb }];
+      const signalFrom = (index: number, underDb: number): Signal[] => {
+        const dbm = this.power(emission, index) - this.underNominalDb() - underDb;
+        return [{ freqMhz, dbm, duty, widthMhz: channelWidthMhz(emission), periodMs, noiseDb }];
       };
       // The lowest chain that sends is the one that leaks.
       if (!(chainMask & (1 << chainIndex)))
-        return leakageDb === undefined ? [] : signalOf(Math.log2(chainMask & -chainMask), leakageDb);
-      if (mishap) {
+        return leakageDb === undefined ? [] : signalFrom(Math.log2(chainMask & -chainMask), leakageDb);
+      if (pendingFailure) {
         this.unkey();
-        mishap();
+        pendingFailure();
       }
-      return signalOf(chainIndex, 0);
+      return signalFrom(chainIndex, 0);
     };
   }
 
   /** How far the power now lies under its nominal value. */
-  private unsettledDb(): number {
-    const { droopDb = 0, riseDb = 0, riseMs = USUAL_RISE_MS } = this.effects;
+  private underNominalDb(): number {
+    const { droopDb = 0, riseDb = 0, riseMs = DEFAULT_RISE_MS } = this.effects;
     const onMs = performance.now() - this.keyedAtMs;
     return riseDb * Math.exp(-onMs / riseMs) + droopDb * (1 - Math.exp(-onMs / DROOP_MS));
   }
 }
 
-/** Adds what the room brings to a sensor. */
-export function inRoom(port: Port, { ambientDbm, ambientSpellMs }: SimEffects): Port {
+/** Adds the ambient signal, if there is one. */
+export function withAmbient(port: Port, { ambientDbm, ambientSpellMs }: SimEffects): Port {
   if (ambientDbm === undefined) return port;
   const startedMs = performance.now();
   const isOn = (): boolean => !ambientSpellMs || Math.floor((performance.now() - startedMs) / ambientSpellMs) % 2 === 1;
@@ -170,9 +172,9 @@ export function cable(from: Port, lossDb: number | ((freqMhz: number) => number)
 const NOISE_DBM = -90;
 /** What a sensor adds until it is zeroed. */
 const DRIFT_DBM = -45;
-/** A sensor's response slopes with frequency; its meter undoes that only for the frequency that it was told. */
+/** A sensor's response slopes with frequency; its meter undoes that only for the frequency that it was tuned to. */
 const SLOPE_DB_PER_GHZ = 0.25;
-/** What each fault of a cable costs. */
+/** The loss that each fault of a cable adds. */
 const LOSSES_DB = [
   ['cable-off', 300],
   ['weak-signal', 10],
@@ -189,9 +191,9 @@ const SLOW_PACKETS_MS = 20;
 /** The share of this stretch of time for which the signal is on air. */
 function shareOnAir({ duty, periodMs = 0 }: Signal, fromMs: number, durationMs: number): number {
   if (periodMs < SLOW_PACKETS_MS || durationMs === 0) return duty;
-  const onUntil = (ms: number): number =>
+  const onAirUntilMs = (ms: number): number =>
     Math.floor(ms / periodMs) * duty * periodMs + Math.min(ms % periodMs, duty * periodMs);
-  return (onUntil(fromMs + durationMs) - onUntil(fromMs)) / durationMs;
+  return (onAirUntilMs(fromMs + durationMs) - onAirUntilMs(fromMs)) / durationMs;
 }
 
 export class SimSensor {
@@ -210,14 +212,14 @@ export class SimSensor {
     return this.zeroed;
   }
 
-  /** The mean over the reading, in dBm: over the bursts alone, or with the gaps between them. */
-  async measure(toldMhz: number, durationMs: number, faults: Faults, burstsOnly: boolean = false): Promise<number> {
+  /** Gives the mean power in dBm, over the bursts alone, or with the gaps between them. */
+  async measure(tunedMhz: number, durationMs: number, faults: Faults, burstsOnly: boolean = false): Promise<number> {
     const lostDb = cableFaultDb((kind) => faults.strikes(kind));
     const fromMs = performance.now();
     const deviation = this.nextDeviation() * Math.sqrt(50 / (durationMs || 50));
     const sampleMw = (): number =>
       sum(this.port(), (signal) => {
-        const errorDb = (SLOPE_DB_PER_GHZ * Math.abs(signal.freqMhz - toldMhz)) / 1000;
+        const errorDb = (SLOPE_DB_PER_GHZ * Math.abs(signal.freqMhz - tunedMhz)) / 1000;
         const dbm = signal.dbm - lostDb - errorDb + deviation * (signal.noiseDb ?? 0);
         return dbmToMw(dbm) * (burstsOnly ? 1 : shareOnAir(signal, fromMs, durationMs));
       });

@@ -17,12 +17,12 @@ import {
   aboutAsSet,
   cable,
   type Emission,
-  inRoom,
   type Port,
   type PowerModel,
   type SimEffects,
   SimSensor,
   SimTransmitter,
+  withAmbient,
 } from './rf.js';
 
 /** The power that a chain is to send at a point; undefined leaves it at about its setting. */
@@ -38,7 +38,7 @@ export interface SimOptions {
   readingMs?: number;
   /** The firmware that sends a transmitter, where it is not scpi-dut. */
   vendorOf?(transmitter: string): { driver: string; make: SimRadioMaker } | undefined;
-  /** In place of the usual two-input meters. */
+  /** Replaces the default two-input meters. */
   meter?: SimMeterKind;
   /** Adds a signal generator named "generator". */
   generator?: boolean;
@@ -49,7 +49,7 @@ export interface SimBench {
   bench: Bench;
   instruments: Map<string, SimInstrument>;
   transmitters: SimTransmitter[];
-  /** Sets a radio going, as a vendor's own tool would, for a monitor that only listens. */
+  /** Makes a radio send, as a vendor's own tool would, for a monitor that only listens. */
   startSending(point: PlannedPoint): void;
   /** Connects the generator to a chain's sensor in place of the radio, either straight or through that chain's path. */
   connectGenerator(chain: string, way: 'direct' | 'path'): void;
@@ -57,14 +57,14 @@ export interface SimBench {
 
 /** The pad is chosen so that the strongest point arrives at about this level. */
 const ARRIVING_DBM = 6;
-const USUAL_SAMPLES = 16;
-const USUAL_UNIT_SPREAD_DB = 0.5;
+const DEFAULT_SAMPLES = 16;
+const DEFAULT_UNIT_SPREAD_DB = 0.5;
 
-/** How far this unit sends under the others. It is the same in every run. */
+/** Gives how far this unit sends under the others. It is the same in every run. */
 function unitShortfallDb({ unit, effects }: SimOptions): number {
   if (unit === undefined) return 0;
   const share = createHash('sha256').update(unit).digest().readUInt16BE() / 0xffff;
-  return share * (effects?.unitSpreadDb ?? USUAL_UNIT_SPREAD_DB);
+  return share * (effects?.unitSpreadDb ?? DEFAULT_UNIT_SPREAD_DB);
 }
 
 function numbered(name: string, index: number): string {
@@ -81,36 +81,39 @@ function simulateRadio(
   const shortfallDb = unitShortfallDb(options);
   const vendor = vendorOf?.(points[0]?.ref.transmitter ?? '');
   // A vendor's firmware has its own names for the modes.
-  const keyOf = (mode: unknown, freqMhz: number): string => `${vendor ? '' : mode}\n${Math.round(freqMhz * 1e6)}`;
-  const known = groupBy(points, (point) =>
-    keyOf(Buffer.from(firmwareModeOf(point)).toString('latin1'), point.ref.freq_mhz),
+  const modeKey = (mode: unknown, freqMhz: number): string => `${vendor ? '' : mode}\n${Math.round(freqMhz * 1e6)}`;
+  const pointsByMode = groupBy(points, (point) =>
+    modeKey(Buffer.from(firmwareModeOf(point)).toString('latin1'), point.ref.freq_mhz),
   );
-  const pointOf = (emission: Emission): PlannedPoint | undefined =>
-    pointOnAir(known.get(keyOf(emission.mode, emission.freqMhz)) ?? [], emission);
-  const powerOf: PowerModel = (emission, chainIndex) => {
-    const point = pointOf(emission);
+  const plannedPointFor = (emission: Emission): PlannedPoint | undefined =>
+    pointOnAir(pointsByMode.get(modeKey(emission.mode, emission.freqMhz)) ?? [], emission);
+  const powerModel: PowerModel = (emission, chainIndex) => {
+    const point = plannedPointFor(emission);
     const chain = chains[chainIndex] ?? '';
     const plannedDbm = point?.mode.set_dbm ?? emission.setDbm;
     const setDbm = (point && targetDbmOf(point, chain)) ?? plannedDbm;
     const plannedPowerDbm =
       (point && powers?.(point, chain)) ?? aboutAsSet({ ...emission, setDbm }, chainIndex) - shortfallDb;
-    // The profile and a table say what it gives at the profile's own setting; it follows any other.
+    // The profile or table gives the power at the profile's own setting. At another setting it moves dB for dB.
     return plannedPowerDbm + (emission.setDbm - plannedDbm);
   };
-  const transmitter = new SimTransmitter(chains.length, powerOf, effects);
+  const transmitter = new SimTransmitter(chains.length, powerModel, effects);
   if (vendor) return { transmitter, ...vendor.make(transmitter) };
-  const dutyOf = (settings: Emission): number => (pointOf(settings)?.mode.test_duty_pct ?? 100) / 100;
+  const dutyOf = (settings: Emission): number => (plannedPointFor(settings)?.mode.test_duty_pct ?? 100) / 100;
   const instrument = new SimScpiRadio(transmitter, { serial, dutyOf });
   return { transmitter, instrument, entry: { driver: 'scpi-dut', timeout_ms: 1000 } };
 }
 
-/** A pad that brings the strongest of these points down to `arrivingDbm`, and a cable that differs for each chain. */
+/** Gives the loss of a pad that brings the strongest of these points down to `arrivingDbm`, and of a cable that differs for each chain. */
 function lossDbFor(points: readonly PlannedPoint[], arrivingDbm: number, index: number): number {
-  const topDbm = points.reduce((top, { mode }) => Math.max(top, mode.set_dbm ?? -100, mode.expected_dbm ?? -100), -100);
-  return Math.round(10 * Math.max(0, Math.ceil(topDbm - arrivingDbm)) + 4 + 2 * index) / 10;
+  const strongestDbm = points.reduce(
+    (highest, { mode }) => Math.max(highest, mode.set_dbm ?? -100, mode.expected_dbm ?? -100),
+    -100,
+  );
+  return Math.round(10 * Math.max(0, Math.ceil(strongestDbm - arrivingDbm)) + 4 + 2 * index) / 10;
 }
 
-/** A real model where one suits these points, and otherwise a wideband sensor. */
+/** Chooses a real model where one suits these points, and otherwise a wideband sensor. */
 function sensorModelFor(points: readonly PlannedPoint[], lossDb: number): string {
   const fits = points.every(({ ref, mode }) => {
     const arrivingDbm = (expectedDbmOf(mode) ?? 0) - lossDb + factorToDb((mode.test_duty_pct ?? 100) / 100);
@@ -119,7 +122,7 @@ function sensorModelFor(points: readonly PlannedPoint[], lossDb: number): string
   return fits ? 'E9300A' : 'WIDEBAND';
 }
 
-/** A bench that can measure this profile: radios, a cable for each chain, and two-input meters. */
+/** Builds a bench that can measure this profile: radios, a cable for each chain, and two-input meters. */
 export function simulateBench(profile: Profile, options: SimOptions = {}): SimBench {
   const { faults = [], effects = {}, readingMs = 0, vendorOf, meter } = options;
   const points = planPoints(profile);
@@ -128,10 +131,10 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
   const transmitters: SimTransmitter[] = [];
   const ports = new Map<string, Port[]>();
 
-  // A chain is chosen by its place in the list, so transmitters with different lists are different radios.
-  const radioOf = ({ transmitter }: PlannedPoint): string =>
+  // A chain is chosen by its index in the list, so transmitters with different lists are different radios.
+  const radioKey = ({ transmitter }: PlannedPoint): string =>
     [vendorOf?.(transmitter.name)?.driver, ...chainsOf(transmitter)].join('\n');
-  const byRadio = [...groupBy(points, radioOf)];
+  const byRadio = [...groupBy(points, radioKey)];
   for (const [index, [key, sent]] of byRadio.entries()) {
     const name = numbered('radio', index);
     const chains = key.split('\n').slice(1);
@@ -154,10 +157,10 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
     const lossDb = lossDbFor(using, meter?.topDbm ?? ARRIVING_DBM, index);
     const fromRadios = cable(() => sources.flatMap((source) => source()), lossDb);
     const fromGenerator = cable(generator.port, () => (generatorAt?.way === 'direct' ? 0 : lossDb));
-    const port = inRoom(() => (generatorAt?.chain === chain ? fromGenerator() : fromRadios()), effects);
+    const port = withAmbient(() => (generatorAt?.chain === chain ? fromGenerator() : fromRadios()), effects);
     return { chain, lossDb, port, model: sensorModelFor(using, lossDb) };
   });
-  const sampleMs = readingMs / USUAL_SAMPLES;
+  const sampleMs = readingMs / DEFAULT_SAMPLES;
   for (const [index, inputs] of chunks(paths, meter?.inputs ?? 2).entries()) {
     const name = numbered('meter', index);
     const serial = `SIM0000${index + 1}`;
@@ -200,7 +203,7 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
       setDbm: expectedDbmOf(mode) ?? 0,
       duty: (mode.test_duty_pct ?? 100) / 100,
     };
-    transmitters[byRadio.findIndex(([key]) => key === radioOf(point))]?.key(emission);
+    transmitters[byRadio.findIndex(([key]) => key === radioKey(point))]?.key(emission);
   };
   const connectGenerator: SimBench['connectGenerator'] = (chain, way) => {
     generatorAt = { chain, way };

@@ -3,17 +3,15 @@ import { fileURLToPath } from 'node:url';
 import { MpeError } from '../../src/common/errors.js';
 import { withDeadline } from '../../src/common/time.js';
 import type { Guard } from '../../src/roles/roles.js';
-import { BEAT_MS, type FromGuardian, type GuardedRadio, type ToGuardian } from './messages.js';
+import { type FromGuardian, type GuardedRadio, HEARTBEAT_MS, type ToGuardian } from './messages.js';
 
 const GUARDIAN = fileURLToPath(new URL('./guardian.js', import.meta.url));
-const START_MS = 30_000;
-const MOST_RESTARTS = 3;
+const START_DEADLINE_MS = 30_000;
+const MAX_RESTARTS = 3;
 
-function failure(cause: string, advice: string): MpeError {
-  return new MpeError(
-    'GUARDIAN_FAILED',
-    `the guardian process, which turns RF off after a crash, ${cause}, so no RF is sent; ${advice}`,
-  );
+function guardianFailure(cause: string, advice: string): MpeError {
+  const message = `the guardian process, which turns RF off after a crash, ${cause}, so no RF is sent; ${advice}`;
+  return new MpeError('GUARDIAN_FAILED', message);
 }
 
 /**
@@ -22,8 +20,8 @@ function failure(cause: string, advice: string): MpeError {
  */
 export class Guardian implements Guard {
   private child?: ChildProcess;
-  private ready: Promise<void> = Promise.resolve();
-  private gone: Promise<void> = Promise.resolve();
+  private readiness: Promise<void> = Promise.resolve();
+  private exited: Promise<void> = Promise.resolve();
   private restarts = 0;
   private released = false;
   private readonly heartbeat?: NodeJS.Timeout;
@@ -35,11 +33,11 @@ export class Guardian implements Guard {
   ) {
     if (radios.length === 0) return;
     this.start();
-    this.heartbeat = setInterval(() => this.send({ kind: 'beat' }), BEAT_MS).unref();
+    this.heartbeat = setInterval(() => this.send({ kind: 'heartbeat' }), HEARTBEAT_MS).unref();
   }
 
-  standing(): Promise<void> {
-    return this.ready;
+  ready(): Promise<void> {
+    return this.readiness;
   }
 
   awaitOperator(): void {
@@ -50,7 +48,7 @@ export class Guardian implements Guard {
     this.released = true;
     clearInterval(this.heartbeat);
     this.child?.kill('SIGKILL');
-    await this.gone;
+    await this.exited;
   }
 
   private start(): void {
@@ -62,21 +60,26 @@ export class Guardian implements Guard {
     });
     this.child = child;
     this.send({ kind: 'guard', radios: this.radios, pid: process.pid });
-    this.gone = new Promise((left) => {
-      for (const event of ['exit', 'error']) child.on(event, () => left());
+    this.exited = new Promise((resolve) => {
+      for (const event of ['exit', 'error']) child.on(event, () => resolve());
     });
-    const stood = new Promise<void>((resolve, reject) => {
+    const loaded = new Promise<void>((resolve, reject) => {
       child.on('message', (message: FromGuardian | null) => {
-        if (message?.kind === 'standing') resolve();
+        if (message?.kind === 'ready') resolve();
         if (message?.kind === 'failed')
-          reject(failure(`could not load a driver (${message.cause})`, 'it must load in a process of its own too'));
+          reject(
+            guardianFailure(`could not load a driver (${message.cause})`, 'it must load in a process of its own too'),
+          );
       });
-      void this.gone.then(() => reject(failure('did not start', "check the radio's driver, or reinstall mpe-bench")));
+      void this.exited.then(() =>
+        reject(guardianFailure('did not start', "check the radio's driver, or reinstall mpe-bench")),
+      );
     });
-    const late = (): MpeError => failure('did not start in time', "check that the radio's driver loads by itself");
-    this.expect(withDeadline(stood, START_MS, late));
-    this.ready
-      .then(() => this.gone)
+    const tooLate = (): MpeError =>
+      guardianFailure('did not start in time', "check that the radio's driver loads by itself");
+    this.setReadiness(withDeadline(loaded, START_DEADLINE_MS, tooLate));
+    this.readiness
+      .then(() => this.exited)
       .then(
         () => this.restart(),
         () => {},
@@ -85,17 +88,17 @@ export class Guardian implements Guard {
 
   private restart(): void {
     if (this.released) return;
-    if (++this.restarts <= MOST_RESTARTS) this.start();
-    else this.expect(Promise.reject(failure('keeps ending', 'find out what ends it')));
+    if (++this.restarts <= MAX_RESTARTS) this.start();
+    else this.setReadiness(Promise.reject(guardianFailure('keeps ending', 'find out what ends it')));
   }
 
-  private expect(ready: Promise<void>): void {
-    this.ready = ready;
-    ready.catch((error) => this.released || this.onLost(error));
+  private setReadiness(readiness: Promise<void>): void {
+    this.readiness = readiness;
+    readiness.catch((error) => this.released || this.onLost(error));
   }
 
   private send(message: ToGuardian): void {
-    // A guardian that has gone shows as its exit.
+    // An error in sending is ignored, because the guardian's exit is handled anyway.
     if (this.child?.connected) this.child.send(message, () => {});
   }
 }

@@ -1,4 +1,4 @@
-// The guardian process.
+// This is the entry point of the guardian process, which turns RF off if the run dies.
 import { createInstrument, NO_OPERATOR } from '../create-instrument.js';
 import { preloadLink } from '../links/address.js';
 import { watchRun } from './watch-run.js';

@@ -8,11 +8,11 @@ export interface GuardedRadio {
 /** The messages go over Node's own channel between the two processes, so nothing that a driver prints is taken for one. */
 export type ToGuardian =
   | { kind: 'guard'; radios: readonly GuardedRadio[]; pid: number }
-  | { kind: 'beat' }
-  /** The run may block until a person answers. The next beat ends that. */
+  | { kind: 'heartbeat' }
+  /** The run may block until a person answers. The next heartbeat ends that. */
   | { kind: 'operator' };
 
-export type FromGuardian = { kind: 'standing' } | { kind: 'failed'; cause: string };
+export type FromGuardian = { kind: 'ready' } | { kind: 'failed'; cause: string };
 
-export const BEAT_MS = 500;
-export const SILENCE_MS = 10_000;
+export const HEARTBEAT_MS = 500;
+export const MAX_SILENCE_MS = 10_000;

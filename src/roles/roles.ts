@@ -1,10 +1,11 @@
+// The interfaces that a driver implements, and the station that holds a bench's drivers.
 import type { Bench, InstrumentConfig } from '../bench/bench-schema.js';
-import type { Suspicion } from '../events/doubts.js';
+import type { Suspicion } from '../events/codes/registry.js';
 import type { Identity, Remark, Trace, WireDirection } from '../events/events.js';
 
-/** A method that cannot do what it promises throws, preferably an MpeError. The sweep then calls `open` again and retries. */
+/** A method that fails throws, preferably an MpeError. The sweep then calls `open` again and retries. */
 export interface Instrument {
-  /** Connects if need be and puts the instrument in a known state. Called again after every fault. */
+  /** Connects if need be and puts the instrument in a known state. It is called again after every fault. */
   open(): Promise<Identity>;
   /** Releases what the driver itself holds. Its link is closed for it. */
   close?(): Promise<void>;
@@ -12,11 +13,11 @@ export interface Instrument {
 
 export interface Sensor {
   model: string;
-  /** Absent where the driver does not know the model. */
+  /** It is absent where the driver does not know the model. */
   range?: { fromMhz: number; toMhz: number; minDbm: number; maxDbm: number };
   /** The sensor's own serial number, where the meter gives it. It must stay the same through a run. */
   serial?: string;
-  /** It reads a steady carrier right, and a modulated signal low. */
+  /** It reads a steady carrier correctly, and a modulated signal low. */
   carrierOnly?: boolean;
   /** Why this sensor, as it is set up, may read low. Each goes with every reading. */
   doubts?: Suspicion[];
@@ -26,13 +27,13 @@ export interface Sensor {
 export interface ExpectedSignal {
   /** The mode's nominal width, where it has one. */
   bandwidthMhz: number | undefined;
-  /** At the meter's input, while on air. */
+  /** The level at the meter's input, while on air. */
   levelDbm: number;
 }
 
 /** One average taken by a meter. */
 export interface Measurement {
-  /** At the sensor. It is -Infinity only where the meter itself says "under range"; any other marker is an error. */
+  /** The level at the sensor. It is -Infinity only where the meter itself says "under range"; any other marker is an error. */
   dbm: number;
   /** The time over which the sensor really integrated. */
   integratedMs: number;
@@ -56,21 +57,21 @@ export interface Meter extends Instrument {
   /** About how long one reading and one zeroing take, for estimates. */
   readonly readingMs?: number;
   readonly zeroMs?: number;
-  /** The shortest reading that `measure` can take. Absent where the length is fixed, as by `averages`. */
+  /** The shortest reading that `measure` can take. It is absent where the length is fixed, as by `averages`. */
   readonly shortestMs?: number;
-  /** Asked after `open`. Throws PLAN_REFUSED for an input that the meter lacks. */
+  /** It is called after `open`. Throws PLAN_REFUSED for an input that the meter lacks. */
   sensor(input: number): Sensor;
-  /** Called with RF off. */
+  /** It is called with RF off. */
   zero(input: number): Promise<void>;
   tune(input: number, freqMhz: number, signal?: ExpectedSignal): Promise<void>;
   /**
-   * A fresh average power in dBm at the sensor, taken after this call and with no error queued. It is also called
-   * with RF off, before and after zeroing, to see that it is off: it then gives the noise, or -Infinity for "under range".
+   * Gives a fresh average power in dBm at the sensor, taken after this call and with no error queued. It is also called
+   * before and after zeroing, to verify that RF is off. It then gives the noise, or -Infinity for "under range".
    */
   read(input: number): Promise<number>;
-  /** The same as `read`, over about `lengthMs`, rounded up to whole samples. Without a length it takes `readingMs`. */
+  /** Does the same as `read`, over about `lengthMs`, rounded up to whole samples. Without a length it takes `readingMs`. */
   measure?(input: number, lengthMs?: number): Promise<Measurement>;
-  /** An analyser's reading, used in place of `read` while RF is on. Throws WRONG_SIGNAL for another channel or width. */
+  /** An analyser implements this, which is used in place of `read` while RF is on. Throws WRONG_SIGNAL for another channel or width. */
   analyse?(input: number): Promise<Analysis>;
 }
 
@@ -82,7 +83,7 @@ export interface RadioSetting {
   bandwidthMhz: number | undefined;
   /** The width of the OFDMA resource unit, where the mode sends only one. */
   resourceUnitMhz?: number;
-  /** Per chain. Undefined where the profile gives `expected_dbm` alone. */
+  /** The power of each chain. It is undefined where the profile gives `expected_dbm` alone. */
   setDbm: number | undefined;
   /** The chains that send, counted from 0 in the radio's order, and their names. */
   chainIndexes: readonly number[];
@@ -90,9 +91,9 @@ export interface RadioSetting {
   settings: Readonly<Record<string, string | number | boolean>>;
 }
 
-/** What the radio made of a setting. */
+/** What the radio applied for a setting. */
 export interface Applied {
-  /** The level that the firmware says it chose. It is not a measurement. */
+  /** The level that the firmware reports it chose. It is not a measurement. */
   appliedDbm?: number;
   /** The share of time on air: a figure where the driver knows it, `unknown` for packets. It is absent for a continuous signal. */
   dutyPct?: number | 'unknown';
@@ -109,30 +110,28 @@ export interface Radio extends Instrument {
   readonly chainsInTurn?: boolean;
   /** Only some of its chips send on all chains at once. A sweep keys them in turn; `monitor` tries them together. */
   readonly prefersChainsInTurn?: boolean;
-  /** The sweep ignores this, since its readings show whether the signal lasted. */
-  readonly confirmsRf?: boolean;
   /** A person does the keying, so there is no deadline on it. */
   readonly attended?: boolean;
-  /** As for any instrument; the first thing that it sends is "off", and it resolves only with RF off. */
+  /** The first command that it sends is "off", and it resolves only with RF off. */
   open(): Promise<Identity>;
-  /** Throws PLAN_REFUSED for a setting that this firmware cannot take. Sends nothing; called before `open`. */
+  /** Throws PLAN_REFUSED for a setting that this firmware cannot take. It sends nothing, and is called before `open`. */
   check?(setting: RadioSetting): void;
-  /** Called with RF off. Resolves once the radio has accepted every part. */
+  /** It is called with RF off. Resolves once the radio has accepted every part. */
   configure(setting: RadioSetting): Promise<Applied>;
-  /** Firmware that tells its level only as it starts returns that, in place of what `configure` gave. */
+  /** Firmware that reports its level only as it starts returns that, in place of what `configure` gave. */
   // biome-ignore lint/suspicious/noConfusingVoidType: most drivers return nothing
   key(): Promise<Pick<Applied, 'appliedDbm'> | void>;
-  /** Called after the reading. Throws if the radio has rebooted, stopped or changed a setting since `key`. */
+  /** It is called after the reading. Throws if the radio has rebooted, stopped or changed a setting since `key`. */
   confirm(): Promise<void>;
   /** Sends "off" at once, whatever state the link is in, and resolves only when that is confirmed. */
   unkey(): Promise<void>;
-  /** The firmware's own average power in dBm, where it has one. */
+  /** Gives the firmware's own average power in dBm, where it has one. */
   readOwnPower?(chainIndex: number): Promise<number>;
 }
 
 /** A signal generator, for measuring a path's loss. It has the same interlock and guardian as a radio. */
 export interface Generator extends Pick<Radio, 'open' | 'close' | 'key' | 'confirm' | 'unkey'> {
-  /** Called with RF off. Sets a bare carrier with no level offset, and resolves once both figures are read back. */
+  /** It is called with RF off. Sets a bare carrier with no level offset, and resolves once both figures are read back. */
   configure(setting: { freqMhz: number; levelDbm: number }): Promise<void>;
 }
 
@@ -140,11 +139,11 @@ export interface Generator extends Pick<Radio, 'open' | 'close' | 'key' | 'confi
 export type RfSource = Pick<Radio, 'open' | 'unkey' | 'attended'>;
 
 export interface Switch extends Instrument {
-  /** Throws PLAN_REFUSED for a route that cannot exist. Sends nothing. */
+  /** Throws PLAN_REFUSED for a route that cannot exist. It sends nothing. */
   check?(route: string): void;
-  /** Called with RF off. Resolves once the position has been read back and the contacts have settled. */
+  /** It is called with RF off. Resolves once the position has been read back and the contacts have settled. */
   select(route: string): Promise<void>;
-  /** Called after the reading. Throws unless the switch is still there. */
+  /** It is called after the reading. Throws unless the switch is still there. */
   confirm(route: string): Promise<void>;
 }
 
@@ -165,8 +164,8 @@ export type BenchInstrument = { name: string; config: InstrumentConfig } & (
 
 /** Turns the radios off if this process dies or freezes. */
 export interface Guard {
-  /** Resolves while a guardian has loaded the drivers, and is listening. */
-  standing(): Promise<void>;
+  /** Resolves once a guardian process has loaded the drivers and is listening. */
+  ready(): Promise<void>;
   release(): Promise<void>;
 }
 

@@ -1,2 +1,2 @@
-/** Our simulators put this in their identity, so that a result is marked even through a hand-written bench file. */
+/** Our simulators put this in their identity, so that a result is marked as simulated whatever the bench file says. */
 export const SIMULATOR_MARK = 'mpe-bench-sim';

@@ -1,23 +1,18 @@
-import { doubt, remark } from '../events/codes/registry.js';
+import { doubt, remark, type Suspicion, type Warning } from '../events/codes/registry.js';
 import { correctedForDuty, dutiesAgree, nearTopDoubts } from '../events/corrections.js';
-import type { Suspicion, Warning } from '../events/doubts.js';
 import type { ChainReading } from '../events/events.js';
-import type { Analysis, Applied, Sensor, Station } from '../roles/roles.js';
+import type { Analysis, Applied } from '../roles/roles.js';
+import type { Session } from './session.js';
 import { type Job, meterOf, type Path } from './wiring.js';
 
-interface Observation {
-  station: Station;
-  job: Job;
-  path: Path;
-  sensor: Sensor | undefined;
-  applied: Applied;
-  rawDbm: number;
-  analysis: Analysis | undefined;
-}
+/** What was being sent while a reading was taken. */
+type Conditions = { session: Session; job: Job; applied: Applied };
 
 const CARRIER_NAME = /\b(cw|tone|unmodulated)\b/i;
 
-function sensorDoubts({ station, job, path, sensor, applied }: Observation, reading: ChainReading): Suspicion[] {
+function sensorDoubts({ session, job, applied }: Conditions, path: Path, reading: ChainReading): Suspicion[] {
+  const { station } = session;
+  const sensor = session.sensorOf(path);
   if (!sensor) return [];
   const doubts = [...(sensor.doubts ?? [])];
   const { mode } = job.point;
@@ -35,29 +30,27 @@ function sensorDoubts({ station, job, path, sensor, applied }: Observation, read
 }
 
 /** Turns the meter's figure into the chain's power, with all that a replay needs to work it out again. */
-export function chainReading(observation: Observation): ChainReading {
-  const { station, job, path, applied, rawDbm, analysis } = observation;
+export function chainReading(conditions: Conditions, path: Path, rawDbm: number, analysis?: Analysis): ChainReading {
+  const { session, job, applied } = conditions;
   const { mode } = job.point;
-  const reading = correctedForDuty<ChainReading>(
-    {
-      chain: path.chain,
-      power_dbm: rawDbm + path.lossDb,
-      raw_dbm: rawDbm,
-      loss_db: path.lossDb,
-      set_dbm: job.radio === undefined ? undefined : mode.set_dbm,
-      applied_dbm: applied.appliedDbm,
-      expected_dbm: path.expectedDbm,
-      meter: path.meter,
-      self_reported: path.selfReported || undefined,
-      radio_duty_pct: applied.dutyPct,
-      bursts_only: (!path.selfReported && meterOf(station, path.meter).readsBursts) || undefined,
-      measured_duty_pct: analysis?.dutyPct,
-      centre_mhz: analysis?.centreMhz,
-      width_26db_mhz: analysis?.width26dbMhz,
-    },
-    mode.test_duty_pct,
-  );
-  const doubts = [...(applied.doubts ?? []), ...sensorDoubts(observation, reading)];
+  const uncorrected: ChainReading = {
+    chain: path.chain,
+    power_dbm: rawDbm + path.lossDb,
+    raw_dbm: rawDbm,
+    loss_db: path.lossDb,
+    set_dbm: job.radio === undefined ? undefined : mode.set_dbm,
+    applied_dbm: applied.appliedDbm,
+    expected_dbm: path.expectedDbm,
+    meter: path.meter,
+    self_reported: path.selfReported || undefined,
+    radio_duty_pct: applied.dutyPct,
+    bursts_only: (!path.selfReported && meterOf(session.station, path.meter).readsBursts) || undefined,
+    measured_duty_pct: analysis?.dutyPct,
+    centre_mhz: analysis?.centreMhz,
+    width_26db_mhz: analysis?.width26dbMhz,
+  };
+  const reading = correctedForDuty(uncorrected, mode.test_duty_pct);
+  const doubts = [...(applied.doubts ?? []), ...sensorDoubts(conditions, path, reading)];
   if (doubts.length > 0) reading.doubts = [...(reading.doubts ?? []), ...doubts];
   return reading;
 }

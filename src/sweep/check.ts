@@ -1,35 +1,36 @@
 import { isInputError } from '../common/errors.js';
+import { distinct } from '../common/lists.js';
 import type { Identity, Remark, RunEvent } from '../events/events.js';
 import type { PlannedPoint } from '../profile/plan.js';
 import type { Station } from '../roles/roles.js';
+import { checkWithRf, type RfTestResult } from './check-with-rf.js';
 import { Fault } from './fault.js';
-import type { Instruments } from './instruments.js';
-import { type Proof, proveBench } from './prove-bench.js';
-import { runSession } from './session.js';
-import { seeRfOff } from './verify-rf-off.js';
-import { byMeter, type Job, jobsFor, type Path, pathsOf, roundsOf } from './wiring.js';
+import { runSession } from './run-session.js';
+import type { Session } from './session.js';
+import { ensureNoSignal, type RfOffStage } from './verify-rf-off.js';
+import { cableRounds, distinctPaths, forEachPath, type Job, jobsFor, type Path } from './wiring.js';
 
 export interface InstrumentCheck {
   name: string;
   driver: string;
   identity?: Identity;
   sensors?: Record<string, string>;
-  /** `refused`: the instrument works, but the plan does not suit it. */
+  /** It is `refused` where the instrument works, but the plan does not suit it. */
   state: 'ok' | 'failed' | 'refused';
   problem?: Remark;
 }
 
 export interface BenchCheck {
-  /** Every instrument works, no proof failed, and RF was seen to be off. */
+  /** True if every instrument works, no test with RF failed, and RF was verified off. */
   ready: boolean;
   instruments: InstrumentCheck[];
   warnings: Remark[];
   simulated: boolean;
-  /** What RF on showed. Absent where none was sent. */
-  proofs?: Proof[];
+  /** The results of the tests with RF on. They are absent where no RF was sent. */
+  proofs?: RfTestResult[];
   /** Why the check did not come to its end, or cannot be relied on. */
   unfinished?: string;
-  /** Set where a radio was not seen to stop. */
+  /** It is set where a radio may still be sending. */
   alarm?: string;
 }
 
@@ -45,95 +46,83 @@ export async function checkStation(
   passesAtTargets: boolean = false,
 ): Promise<BenchCheck> {
   const jobs = jobsFor(station, points);
-  const found: BenchCheck = {
+  const result: BenchCheck = {
     ready: false,
     instruments: [...station.instruments].map(([name, { config }]) => ({ name, driver: config.driver, state: 'ok' })),
     warnings: [],
     simulated: station.bench.simulated === true,
   };
-  const work = async (instruments: Instruments): Promise<void> => {
-    await tryWithRfOff(instruments, found);
-    await instruments.guard?.standing();
-    if (!withRf || !found.instruments.every(isOk)) return;
-    const proofs: Proof[] = [];
-    found.proofs = proofs;
-    await proveBench(instruments, passesAtTargets, (proof) => proofs.push(proof));
+  const allInstrumentsWork = (): boolean => result.instruments.every(({ state }) => state === 'ok');
+  const work = async (session: Session): Promise<void> => {
+    await checkWithRfOff(session, result);
+    await session.guard.ready();
+    if (!withRf || !allInstrumentsWork()) return;
+    result.proofs = [];
+    await checkWithRf(session, passesAtTargets, result.proofs);
   };
-  await runSession(station, () => ({ jobs, opensAll: false, work }), { signal }).forEach(
-    (event) => void note(event, found),
-  );
-  found.warnings.push(...benchWarnings(station, jobs));
-  found.ready =
-    !found.alarm &&
-    !found.unfinished &&
-    found.instruments.every(isOk) &&
-    !found.proofs?.some(({ outcome }) => outcome === 'failed');
-  return found;
+  await runSession(station, () => ({ jobs, work }), { signal }).forEach((event) => void applyEvent(result, event));
+  result.warnings.push(...benchWarnings(station, jobs));
+  const hasFailedTest = result.proofs?.some(({ outcome }) => outcome === 'failed');
+  result.ready = allInstrumentsWork() && !hasFailedTest && !result.alarm && !result.unfinished;
+  return result;
 }
 
-function isOk(check: InstrumentCheck | undefined): boolean {
-  return check?.state === 'ok';
+function instrumentIn(result: BenchCheck, name: string): InstrumentCheck {
+  return result.instruments.find((each) => each.name === name) as InstrumentCheck;
 }
 
-function note(event: RunEvent, found: BenchCheck): void {
-  const checkOf = (name: string): Partial<InstrumentCheck> =>
-    found.instruments.find((each) => each.name === name) ?? {};
-  if (event.type === 'warning') found.warnings.push({ code: event.code, message: event.message });
-  if (event.type === 'doubt' && event.code === 'RADIO_SENT_ON') found.unfinished = event.message;
-  if (event.type === 'end' && !found.alarm) found.unfinished ??= event.message;
+function applyEvent(result: BenchCheck, event: RunEvent): void {
+  if (event.type === 'warning') result.warnings.push({ code: event.code, message: event.message });
+  if (event.type === 'doubt' && event.code === 'RADIO_SENT_ON') result.unfinished = event.message;
+  if (event.type === 'end' && !result.alarm) result.unfinished ??= event.message;
   if (event.type === 'instrument') {
-    Object.assign(checkOf(event.name), { identity: event.identity, sensors: event.sensors });
-    found.simulated ||= event.simulated === true;
+    Object.assign(instrumentIn(result, event.name), { identity: event.identity, sensors: event.sensors });
+    result.simulated ||= event.simulated === true;
   }
-  // A reset may have ended it, but a radio that ignores its stop is not fit for a sweep.
+  // A reset may have stopped it, but a radio that ignores its stop is not fit for a sweep.
   if (event.type === 'fault' && event.code === 'RF_OFF_UNCONFIRMED') {
     const message = `it went on sending after its stop: ${event.message}; check its firmware, and then check again`;
-    Object.assign(checkOf(event.instrument), { state: 'failed', problem: { code: event.code, message } });
+    Object.assign(instrumentIn(result, event.instrument), { state: 'failed', problem: { code: event.code, message } });
   }
   if (event.type !== 'rf' || event.state !== 'unconfirmed' || !event.message) return;
-  found.alarm = found.alarm ? `${found.alarm}\n${event.message}` : event.message;
-  const radio = checkOf(event.radio);
+  result.alarm = result.alarm ? `${result.alarm}\n${event.message}` : event.message;
+  const radio = instrumentIn(result, event.radio);
   radio.state = 'failed';
   radio.problem ??= { code: 'RF_OFF_UNCONFIRMED', message: event.message };
 }
 
-async function tryWithRfOff(instruments: Instruments, found: BenchCheck): Promise<void> {
-  const checks = new Map(found.instruments.map((check) => [check.name, check]));
-  const blame = (name: string, error: unknown): void => {
-    const { instrument, code, detail: message } = Fault.of(name, error);
+async function checkWithRfOff(session: Session, result: BenchCheck): Promise<void> {
+  const markFailed = (name: string, error: unknown): void => {
+    const { instrument, code, detail: message } = Fault.from(name, error);
     const state = isInputError(error) ? 'refused' : 'failed';
-    Object.assign(checks.get(instrument) ?? {}, { state, problem: { code, message } });
+    Object.assign(instrumentIn(result, instrument), { state, problem: { code, message } });
   };
-  const usable = (): Path[] =>
-    pathsOf(instruments.jobs).filter((path) =>
-      [path.meter, path.switch ?? path.meter].every((name) => isOk(checks.get(name))),
-    );
-  const look = async (when: Parameters<typeof seeRfOff>[2]): Promise<void> => {
-    for (const [path, fault] of (await seeRfOff(instruments, usable(), when)).unread) blame(path.meter, fault);
+  const works = (name: string | undefined): boolean => name === undefined || instrumentIn(result, name).state === 'ok';
+  const usablePaths = (): Path[] =>
+    distinctPaths(session.jobs).filter((path) => works(path.meter) && works(path.switch));
+  const readSensors = async (stage: RfOffStage): Promise<void> => {
+    for (const [path, fault] of (await ensureNoSignal(session, usablePaths(), stage)).faults)
+      markFailed(path.meter, fault);
   };
-  await Promise.all([...checks.keys()].map((name) => instruments.open(name).catch((error) => blame(name, error))));
-  await instruments.rf.allOff();
-  await look('before zeroing');
-  await byMeter(usable(), async (path) => {
-    if (isOk(checks.get(path.meter))) await instruments.zero(path).catch((error) => blame(path.meter, error));
+  await Promise.all(result.instruments.map(({ name }) => session.open(name).catch((error) => markFailed(name, error))));
+  await session.rf.allOff();
+  await readSensors('before zeroing');
+  await forEachPath(usablePaths(), async (path) => {
+    if (works(path.meter)) await session.zero(path).catch((error) => markFailed(path.meter, error));
   });
-  await look('after zeroing');
-  for (const path of usable()) {
-    const { doubts = [], carrierOnly, model } = instruments.sensorOf(path) ?? {};
-    const carrier = {
-      code: 'CARRIER_SENSOR',
-      message: `the sensor (${model}) is made for carriers, and gives no pass on a modulated signal`,
-    };
-    for (const { code, message } of [...doubts, ...(carrierOnly ? [carrier] : [])])
-      found.warnings.push({ code, message: `chain ${path.chain}: ${message}` });
+  await readSensors('after zeroing');
+  for (const path of usablePaths()) {
+    const { doubts = [], carrierOnly, model } = session.sensorOf(path) ?? {};
+    for (const { code, message } of doubts) result.warnings.push({ code, message: `chain ${path.chain}: ${message}` });
+    const message = `chain ${path.chain}: the sensor (${model}) is made for carriers, and gives no pass on a modulated signal`;
+    if (carrierOnly) result.warnings.push({ code: 'CARRIER_SENSOR', message });
   }
 }
 
 function* benchWarnings(station: Station, jobs: readonly Job[]): Generator<Remark> {
-  const moves = roundsOf(station, jobs).flatMap((round) => round.plugs);
-  if (moves.length > 0) {
-    const chains = [...new Set(moves.map(({ chain }) => chain))].join(', ');
-    const message = `chains ${chains} share a meter input, so you will be asked to move cables; if each has a sensor, give its input`;
+  const chains = distinct(cableRounds(station, jobs).flatMap(({ plugs }) => plugs.map(({ chain }) => chain)));
+  if (chains.length > 0) {
+    const message = `chains ${chains.join(', ')} share a meter input, so you will be asked to move cables; if each has a sensor, give its input`;
     yield { code: 'CABLE_MOVES', message };
   }
   const today = new Date().toISOString().slice(0, 10);

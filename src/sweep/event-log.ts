@@ -1,23 +1,26 @@
 import { visibleBytes } from '../common/text.js';
-import type { Warning } from '../events/doubts.js';
+import type { Suspicion } from '../events/codes/registry.js';
 import type { FaultEvent, Remark, RunEvent, WireDirection, WireEntry } from '../events/events.js';
+import type { PointRef } from '../profile/plan.js';
 import type { Fault } from './fault.js';
 
-type Timed = Extract<RunEvent, { at_ms: number }>;
-type Untimed<Event = Timed> = Event extends Timed ? Omit<Event, 'at_ms'> : never;
+type TimedEvent = Extract<RunEvent, { at_ms: number }>;
+type UntimedEvent<Event = TimedEvent> = Event extends TimedEvent ? Omit<Event, 'at_ms'> : never;
 
-const WIRE_BATCH = 200;
+const MAX_WIRE_BATCH = 200;
 const SHOWN_BYTES = 80;
-const QUIET_TYPES: readonly string[] = ['point', 'rf', 'provisional', 'path'];
+/** These events are frequent, so they do not end a batch of wire traffic. */
+const FREQUENT_EVENTS: readonly string[] = ['point', 'rf', 'provisional', 'path'];
 
 /** Stamps events with the time, and batches the wire traffic so that it comes before the readings that it explains. */
 export class EventLog {
+  /** The instruments from which a driver has accepted a reply. */
+  readonly repliedInstruments = new Set<string>();
   private readonly startedMs = performance.now();
-  private traffic: WireEntry[] = [];
+  private readonly traffic: WireEntry[] = [];
   private readonly exchanges = new Map<string, { sent: string; received: string }>();
-  private readonly heard = new Set<string>();
   private readonly listeners: ((event: RunEvent) => void)[] = [];
-  private readonly said = new Set<string>();
+  private readonly warnings = new Set<string>();
 
   constructor(private readonly send: (event: RunEvent) => void) {}
 
@@ -25,8 +28,8 @@ export class EventLog {
     return Math.round((performance.now() - this.startedMs) * 10) / 10;
   }
 
-  emit(event: Untimed): void {
-    if (!QUIET_TYPES.includes(event.type)) this.flush();
+  emit(event: UntimedEvent): void {
+    if (!FREQUENT_EVENTS.includes(event.type)) this.flushTraffic();
     // The type leads each line of a recording, so that people and scripts can scan it.
     const timed = Object.assign({ type: event.type, at_ms: this.nowMs() }, event);
     for (const listener of this.listeners) listener(timed);
@@ -38,18 +41,16 @@ export class EventLog {
     this.listeners.push(listener);
   }
 
-  /** Whether a driver has accepted any reply from this instrument. */
-  hasHeard(instrument: string): boolean {
-    return this.heard.has(instrument);
+  /** Emits a warning, unless the same message has been emitted before. */
+  warn({ code, message }: Remark): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.emit({ type: 'warning', code, message });
   }
 
-  warn(warning: Warning): void {
-    this.warnOnce(warning);
-  }
-
-  /** Passes on a driver's warning, whose code need not be a registered one. */
-  passOnWarning(instrument: string, { code, message }: Remark): void {
-    this.warnOnce({ code, message: `${instrument}: ${message}` });
+  /** Emits a doubt about one point, or about every point of a mode or transmitter. */
+  doubt(doubt: Suspicion, { channel: _, ...scope }: Partial<PointRef>): void {
+    this.emit({ type: 'doubt', ...doubt, scope });
   }
 
   fault({ instrument, code, detail }: Fault, attempt: number, at: Pick<FaultEvent, 'point' | 'chain'> = {}): void {
@@ -57,32 +58,24 @@ export class EventLog {
   }
 
   wire(instrument: string, direction: WireDirection, data: string): void {
-    if (direction === '<') this.heard.add(instrument);
-    const last = this.exchanges.get(instrument);
-    if (direction === '>' || !last)
-      this.exchanges.set(instrument, { sent: direction === '>' ? data : '', received: '' });
-    else last.received = (last.received + data).slice(-2 * SHOWN_BYTES);
+    const exchange = this.exchanges.get(instrument);
+    if (direction === '<') this.repliedInstruments.add(instrument);
+    if (direction === '>') this.exchanges.set(instrument, { sent: data, received: '' });
+    else if (exchange) exchange.received = (exchange.received + data).slice(-2 * SHOWN_BYTES);
     this.traffic.push([this.nowMs(), instrument, direction, data]);
-    if (this.traffic.length >= WIRE_BATCH) this.flush();
+    if (this.traffic.length >= MAX_WIRE_BATCH) this.flushTraffic();
   }
 
-  /** The latest command to an instrument, and the end of what came back. */
-  lastExchange(instrument: string): string | undefined {
+  /** Describes the latest command to an instrument and the end of its reply, for appending to a message. */
+  describeLastExchange(instrument: string): string {
     const { sent, received = '' } = this.exchanges.get(instrument) ?? {};
-    if (!sent) return undefined;
-    const command = sent.length > SHOWN_BYTES ? `${visibleBytes(sent.slice(0, SHOWN_BYTES))}…` : visibleBytes(sent);
+    if (!sent) return '';
+    const command = `${visibleBytes(sent.slice(0, SHOWN_BYTES))}${sent.length > SHOWN_BYTES ? '…' : ''}`;
     const reply = `${received.length > SHOWN_BYTES ? '…' : ''}${visibleBytes(received.slice(-SHOWN_BYTES))}`;
-    return `> ${command} ${received ? `< ${reply}` : 'and no reply'}`;
+    return ` (last exchange: > ${command} ${received ? `< ${reply}` : 'and no reply'})`;
   }
 
-  private warnOnce({ code, message }: Remark): void {
-    if (this.said.size < this.said.add(message).size) this.emit({ type: 'warning', code, message });
-  }
-
-  private flush(): void {
-    if (this.traffic.length === 0) return;
-    const { traffic } = this;
-    this.traffic = [];
-    this.send({ type: 'wire', traffic });
+  private flushTraffic(): void {
+    if (this.traffic.length > 0) this.send({ type: 'wire', traffic: this.traffic.splice(0) });
   }
 }

@@ -1,43 +1,38 @@
 import { sleep } from '../common/time.js';
 import { Fault, PORT_CODES } from './fault.js';
-import type { Instruments } from './instruments.js';
+import type { Session } from './session.js';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 2000;
-
-/** A lost link needs time, for a plug to be pushed back in or an instrument to boot. Other faults are retried at once. */
-export async function pauseBeforeRetry(
-  { signal }: Instruments,
-  attempt: number,
-  faults: readonly Fault[],
-): Promise<void> {
-  if (faults.some(({ code }) => code === 'LINK_LOST' || PORT_CODES.includes(code)))
-    await sleep(Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 4 ** (attempt - 1)), signal);
-}
+const UNLIMITED_RETRY_PAUSE_MS = 1000;
 
 /**
- * The sweep's one retry policy. `attempt` returns or throws its faults, and is repeated up to the bench's `retries`
- * while one of them is not final. Returns the faults of the last attempt.
+ * This is the one retry policy for faults. `attempt` returns or throws its faults. While one of them is not final, it
+ * is repeated up to the bench's `retries`, or without limit if `isUnlimited`. Returns the faults of the last attempt.
  */
 export async function withRetries(
-  instruments: Instruments,
+  { signal, station }: Session,
   attempt: (count: number) => Promise<readonly Fault[]>,
+  isUnlimited: boolean = false,
 ): Promise<readonly Fault[]> {
   for (let count = 1; ; count++) {
     const faults = await attempt(count).catch((error) => {
-      if (error instanceof Fault && !instruments.signal.aborted) return [error];
+      if (error instanceof Fault && !signal.aborted) return [error];
       throw error;
     });
-    const isLast = count > instruments.station.bench.retries || instruments.signal.aborted;
-    if (isLast || faults.every((fault) => fault.final)) return faults;
-    await pauseBeforeRetry(instruments, count, faults);
+    const isLast = signal.aborted || (count > station.bench.retries && !isUnlimited);
+    if (isLast || faults.every((fault) => fault.isFinal)) return faults;
+    // A lost link needs time, for a plug to be pushed back in or an instrument to boot. Other faults need none.
+    const isLinkLost = faults.some(({ code }) => code === 'LINK_LOST' || PORT_CODES.includes(code));
+    if (isUnlimited) await sleep(Math.min(UNLIMITED_RETRY_PAUSE_MS, FIRST_PAUSE_MS * count), signal);
+    else if (isLinkLost) await sleep(Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 4 ** (count - 1)), signal);
   }
 }
 
-/** The same for work that gives a value. Throws the fault of the last attempt. */
-export async function retried<T>(instruments: Instruments, work: () => Promise<T>): Promise<T> {
+/** Applies the retry policy to work that gives a value. Throws the fault of the last attempt. */
+export async function retried<T>(session: Session, work: () => Promise<T>): Promise<T> {
   let value: T | undefined;
-  const [fault] = await withRetries(instruments, async () => {
+  const [fault] = await withRetries(session, async () => {
     value = await work();
     return [];
   });

@@ -1,215 +1,306 @@
-import { setMaxListeners } from 'node:events';
-import type { Observable } from 'rxjs';
-import { hasCode, isInputError, MpeError } from '../common/errors.js';
-import { applicable, distinct, sum } from '../common/lists.js';
-import { observeWork } from '../common/observe-work.js';
-import type { EndEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
+import { type ErrorCode, isInputError, MpeError } from '../common/errors.js';
+import { distinct, entryOf } from '../common/lists.js';
+import { unlessAborted } from '../common/time.js';
+import type { Identity, RunEvent } from '../events/events.js';
 import type { History } from '../events/history.js';
-import type { Station } from '../roles/roles.js';
-import { EventLog } from './event-log.js';
-import { Fault } from './fault.js';
-import { Hooks } from './hooks.js';
-import { Instruments } from './instruments.js';
-import { describeLevel, lookAtSensors } from './look.js';
-import { withRetries } from './retry.js';
-import { checkSameKind } from './same-bench.js';
-import { checkRange } from './sensor-range.js';
-import { FULL_LOOK_MS, seeRfOff, verifyRfOff } from './verify-rf-off.js';
-import { instrumentsOf, type Job, meterOf } from './wiring.js';
+import { PathHistory } from '../events/path-history.js';
+import { bandwidthMhzOf, type PointRef } from '../profile/plan.js';
+import type { Profile } from '../profile/profile-schema.js';
+import type { BenchInstrument, Guard, Sensor, Station } from '../roles/roles.js';
+import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
+import type { EventLog } from './event-log.js';
+import { Fault, PORT_CODES } from './fault.js';
+import { RfInterlock } from './rf-interlock.js';
+import { checkNotSwapped, checkSameInstrument, checkSameUnit, checkSimulationMatches } from './same-bench.js';
+import { SensorLevels } from './sensor-levels.js';
+import { checkRange, maxInputDbm } from './sensor-range.js';
+import { chainsSharingCable, distinctPaths, type Job, meterOf, otherPaths, type Path, switchOf } from './wiring.js';
 
 export interface SessionOptions {
   /** Aborting it stops the run: RF goes off, and the stream ends in order. */
   signal?: AbortSignal;
-  /** Gets every event before the subscriber does, and after it has left. A failure to write stops the run. */
+  /** Gets every event before the subscriber does, and after an unsubscribe. A failure to write stops the run. */
   recorder?: { write(event: RunEvent): void; readonly failure?: MpeError };
-  /** Asked between points. A promise holds the sweep, with RF off, until it resolves. */
+  /** It is called between points. A promise holds the sweep, with RF off, until it resolves. */
   paused?(): Promise<void> | undefined;
-  /** Called last, with every port closed, however the run ended. After an unsubscribe, only this says that RF is off. */
+  /** It is called last, with every port closed. After an unsubscribe, only this reports that RF is off. */
   onSettled?(outcome: { rfOff: boolean }): void;
 }
 
-export interface Session {
-  /** Absent for work that makes no recording. */
-  first?: StartEvent | ResumeEvent;
-  /** False where the work opens the instruments itself. */
-  opensAll?: boolean;
+/** What a session is to measure, and what it takes over from earlier sessions. */
+export interface SessionScope {
   jobs: readonly Job[];
-  /** Radios that an earlier session may have left on. */
-  leftOn?: readonly string[];
+  /** The profile's antenna sets, whose gains bound what an unnamed chain can add. */
+  antennas?: Profile['antennas'];
   history?: History;
-  /** A signal generator that the work keys, and that the guardian must therefore know. */
-  generator?: string;
-  work(instruments: Instruments): Promise<void>;
+  /** The radios that an earlier session may have left on. */
+  leftOn?: readonly string[];
 }
 
-type Ending = Pick<EndEvent, 'outcome' | 'message'>;
+interface InstrumentState {
+  isOpen: boolean;
+  identity?: Identity;
+  sensors: Map<number, Sensor>;
+  zeroedInputs: Set<number>;
+  /** The number of failures to open or zero it since the last success. */
+  failures: number;
+  /** Set once the instrument has been given up. */
+  finalFault?: Fault;
+}
 
-/** Runs some work on a bench as a stream of events, and shuts the bench down afterwards, with RF off first. */
-export function runSession(
-  station: Station,
-  plan: () => Session,
-  { signal, recorder, onSettled }: SessionOptions,
-): Observable<RunEvent> {
-  return observeWork<RunEvent>(async (subscriber, left) => {
-    const own = new AbortController();
-    // Every meter that is being read listens, and a bench may have more than Node's usual ten.
-    setMaxListeners(0, own.signal);
-    let instruments: Instruments | undefined;
-    const stop = (cause?: unknown): void => {
-      if (own.signal.aborted) return;
-      own.abort(cause instanceof MpeError ? cause : (recorder?.failure ?? signal?.reason));
-      station.interrupt(instruments?.underWay.meters);
-    };
-    const send = (event: RunEvent): void => {
-      recorder?.write(event);
-      if (recorder?.failure) stop();
-      subscriber.next(event);
-    };
-    let rfOff = true;
-    let release: (() => void) | undefined;
+/** What a session has found out about one mode, which then holds for the mode's other points. */
+export interface ModeFindings {
+  signal?: 'steady' | 'rising' | 'slow packets';
+  /** The unnamed chains behind a switch that have been read while this mode was sending. */
+  readBehindSwitch: Set<string>;
+}
 
-    for (const each of [signal, left]) each?.addEventListener('abort', stop);
-    if (signal?.aborted) stop();
+/** After these faults the meter may have lost its power, and with that its zero. */
+const ZERO_LOST_CODES: readonly ErrorCode[] = ['LINK_LOST', 'METER_STATE_LOST', 'METER_NEEDS_ZERO', ...PORT_CODES];
+
+/** The state of a bench while it is in use. It brings each instrument into a known state, and back after a fault. */
+export class Session {
+  readonly jobs: readonly Job[];
+  readonly rf: RfInterlock;
+  readonly levels: SensorLevels = new SensorLevels(this);
+  readonly pathHistory: PathHistory;
+  /** By meter: how to record the reading that it is taking, should the run be stopped before it answers. */
+  readonly pendingReadings = new Map<string, () => Promise<void>>();
+  /** The chains on shared cables that the operator has connected. */
+  readonly pluggedChains = new Set<string>();
+  /** By radio: the points that it has sent since a sensor last showed it to stop. */
+  readonly uncheckedKeyings = new Map<string, PointRef[]>();
+  /** By radio: how many stops it has ignored. */
+  readonly ignoredStops = new Map<string, number>();
+  /** By chain: the job that it sent last, which is what it would still be sending if it had not stopped. */
+  readonly latestJobs = new Map<string, Job>();
+  latestKeying?: { radio: string; job: Job; paths: readonly Path[] };
+  /** Only work that makes a recording runs the bench file's hooks. */
+  hooks?: { beforeTransmitter(transmitter: string): Promise<void> };
+  /** A monitor sets this after its first sample, since it then reconnects for as long as it runs. */
+  neverGivesUp = false;
+  /** True if the bench file or an instrument's identity says so. */
+  isSimulated: boolean;
+  private readonly states = new Map<string, InstrumentState>();
+  private readonly modeFindings = new Map<string, ModeFindings>();
+
+  constructor(
+    readonly station: Station,
+    readonly scope: SessionScope,
+    readonly log: EventLog,
+    readonly guard: Guard,
+    /** It is replaced at the end of a stopped run, whose sensors must still be read. */
+    public signal: AbortSignal,
+  ) {
+    this.jobs = scope.jobs;
+    this.pathHistory = scope.history?.paths ?? new PathHistory();
+    log.listen((event) => this.pathHistory.apply(event));
+    this.rf = new RfInterlock(station, log, new Set(scope.leftOn), (fault) => this.requireReopening(fault));
+    this.isSimulated = station.bench.simulated === true;
+  }
+
+  /** Every call on an instrument goes through here, so that a failure names it and gets it opened again. */
+  async call<T>(name: string, action: () => Promise<T>): Promise<T> {
     try {
-      // This waits until the subscription is complete, so that an unsubscribe at the first event finds the teardown in place.
-      await Promise.resolve();
-      const { first, jobs, leftOn = [], opensAll = true, history, generator, work } = plan();
-      release = station.reserve();
-      const log = new EventLog(send);
-      instruments = new Instruments(station, log, own.signal, jobs, history);
-      for (const radio of leftOn) instruments.rf.mustBeSeenOff(radio);
-      station.onTraffic((...entry) => log.wire(...entry));
-      if (first) {
-        instruments.paths.apply(first);
-        send(first);
-      }
-      const hooks =
-        first && new Hooks(instruments, { unit: first.unit ?? history?.unit, tags: first.tags ?? history?.tags });
-      instruments.hooks = hooks;
-      instruments.antennas = first?.type === 'start' ? first.profile.antennas : undefined;
-      const guard = station.guard(distinct(applicable([generator, ...jobs.map((job) => job.radio)])), stop);
-      instruments.guard = guard;
-      let failure: unknown;
-      try {
-        await hooks?.beforeRun(jobs[0]?.point.ref.transmitter);
-        if (opensAll) await openAll(instruments);
-        await work(instruments);
-      } catch (error) {
-        failure = error;
-      }
-      await instruments.rf.finalOff();
-      if (instruments.underWay.meters.length > 0) {
-        await instruments.underWay.finish();
-        station.interrupt();
-      }
-      if (!isInputError(failure) || instruments.rf.everKeyed) {
-        const lateFailure = await confirmOffAtEnd(instruments);
-        failure ??= lateFailure;
-      }
-      const { alarm } = instruments.rf;
-      rfOff = alarm === undefined;
-      if (alarm && subscriber.closed) console.error(alarm);
-      await station.close();
-      await guard.release();
-      await hooks?.afterRun();
-      log.emit({ type: 'end', ...endingOf(failure, own.signal, instruments) });
-    } finally {
-      for (const each of [signal, left]) each?.removeEventListener('abort', stop);
-      release?.();
-      onSettled?.({ rfOff });
-    }
-  });
-}
-
-/** Opens everything before any RF, so that a plan that the real instruments cannot take is refused in time. */
-async function openAll(instruments: Instruments): Promise<void> {
-  const { jobs, history } = instruments;
-  instruments.log.emit({ type: 'status', message: 'opening the instruments' });
-  const names = distinct(jobs.flatMap(instrumentsOf));
-  const outcomes = await Promise.allSettled(names.map((name) => openWithRetries(instruments, name)));
-  const refusal = outcomes.find((outcome) => outcome.status === 'rejected');
-  if (refusal) throw refusal.reason;
-  await instruments.rf.allOff();
-  if (outcomes.some((outcome) => outcome.status === 'fulfilled' && outcome.value))
-    checkSameKind(history, instruments.simulated);
-  for (const job of jobs)
-    for (const path of job.paths) checkRange(instruments.station, job, path, instruments.sensorOf(path));
-}
-
-/** An instrument that does not open does not end the run. Its points will be missing. */
-async function openWithRetries(instruments: Instruments, name: string): Promise<boolean> {
-  const faults = await withRetries(instruments, async (attempt) => {
-    try {
-      await instruments.open(name);
-      return [];
+      this.signal.throwIfAborted();
+      // A radio's call is never left running, because it could turn RF on after we have turned it off.
+      return await (this.isRfSource(name) ? action() : unlessAborted(action(), this.signal));
     } catch (error) {
-      if (instruments.signal.aborted) throw error;
-      const fault = Fault.of(name, error);
-      if (!isInputError(fault)) instruments.log.fault(fault, attempt);
-      // A radio that may be sending is stopped before anything else is tried with it.
-      return [
-        instruments.rf.mayBeSending(name)
-          ? Object.assign(new Fault(name, fault.code, fault.detail), { final: true })
-          : fault,
-      ];
+      const fault = Fault.from(name, error);
+      this.requireReopening(fault);
+      if (fault === error || isInputError(fault) || this.signal.aborted) throw fault;
+      throw new Fault(name, fault.code, fault.detail + this.log.describeLastExchange(name));
     }
-  });
-  for (const fault of faults) if (isInputError(fault)) throw fault;
-  return faults.length === 0;
-}
+  }
 
-/** How long a run that was told to stop still waits for its sensors, beyond the readings themselves. */
-const LAST_LOOK_MS = 5000;
+  sensorOf({ meter, input }: Path): Sensor | undefined {
+    const { sensors, isOpen } = this.stateOf(meter);
+    if (sensors.has(input) || !isOpen) return sensors.get(input);
+    try {
+      return meterOf(this.station, meter).sensor(input);
+    } catch {
+      // No point uses this input, so it need not have a sensor.
+      return undefined;
+    }
+  }
 
-/** Asks the sensors after the last stop. Returns the failure, if stray power lasts. */
-async function confirmOffAtEnd(instruments: Instruments): Promise<MpeError | undefined> {
-  const { rf, log, jobs, station, signal } = instruments;
-  const paths = instruments.connectedPaths().filter((path) => !path.selfReported);
-  const readingsMs = sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
-  const late = new AbortController();
-  setMaxListeners(0, late.signal);
-  let timer: NodeJS.Timeout | undefined;
-  const hurry = (): void => {
-    timer = setTimeout(() => late.abort(), LAST_LOOK_MS + readingsMs);
-  };
-  if (signal.aborted) hurry();
-  signal.addEventListener('abort', hurry);
-  instruments.signal = late.signal;
-  try {
-    if (rf.alarm && rf.everKeyed) {
-      // The radio will not confirm its stop, so what the sensors see goes beside the alarm.
-      for (const [path, dbm] of (await lookAtSensors(instruments, paths, FULL_LOOK_MS)).levelsDbm) {
-        const message = `after the stop that was not confirmed, ${describeLevel(path, dbm)}`;
-        if (instruments.levels.sourceOf(path, dbm) !== 'nothing') log.warn({ code: 'RF_OFF_UNCONFIRMED', message });
+  findingsFor({ point: { ref } }: Job): ModeFindings {
+    return entryOf(this.modeFindings, `${ref.transmitter}\n${ref.mode}`, () => ({ readBehindSwitch: new Set() }));
+  }
+
+  isConnected(path: Path): boolean {
+    return this.pluggedChains.has(path.chain) || chainsSharingCable(this.station, path).length === 0;
+  }
+
+  /** Gives one path for each chain that reaches a sensor now, whether or not a point uses it. */
+  connectedPaths(): Path[] {
+    const others = this.jobs.slice(0, 1).map((job) => ({ paths: otherPaths(this.station, job) }));
+    return distinctPaths([...others, ...this.jobs]).filter((path) => this.isConnected(path));
+  }
+
+  isReadyFor(radio: string | undefined, paths: readonly Path[]): boolean {
+    const isOpen = (name: string | undefined): boolean => name === undefined || this.stateOf(name).isOpen;
+    return isOpen(radio) && paths.every((path) => isOpen(path.meter) && isOpen(path.switch) && this.isZeroed(path));
+  }
+
+  async open(name: string): Promise<Identity> {
+    const state = this.stateOf(name);
+    if (state.isOpen) return state.identity as Identity;
+    const entry = this.station.instruments.get(name) as BenchInstrument;
+    await this.countingFailures(name, async () => {
+      const identity = await this.call(name, () => entry.instrument.open()).catch((fault: Fault) => {
+        // A radio that answers but does not open may have been left on by its last user.
+        const hasAnswered =
+          this.log.repliedInstruments.has(name) || !['TIMEOUT', 'LINK_LOST', 'INTERRUPTED'].includes(fault.code);
+        if (this.isRfSource(name) && !PORT_CODES.includes(fault.code)) this.rf.markOpenFailed(name, hasAnswered);
+        throw fault;
+      });
+      if (this.isRfSource(name)) this.rf.markOpened(name);
+      await this.call(name, async () => this.acceptIdentity(entry, identity));
+    });
+    state.isOpen = true;
+    if (entry.role !== 'meter' || state.zeroedInputs.size > 0) state.failures = 0;
+    return state.identity as Identity;
+  }
+
+  /** Closes a radio's port. It is opened afresh, with a clean count of failures, when it is next needed. */
+  async disconnect(radio: string): Promise<void> {
+    await this.station.disconnect(radio);
+    this.rf.markDisconnected(radio);
+    Object.assign(this.stateOf(radio), { isOpen: false, failures: 0, finalFault: undefined });
+  }
+
+  async openPath(path: Path): Promise<void> {
+    await this.open(path.meter);
+    if (path.switch !== undefined) await this.open(path.switch);
+  }
+
+  isZeroed(path: Path): boolean {
+    return path.selfReported || this.stateOf(path.meter).zeroedInputs.has(path.input);
+  }
+
+  /** Call this only after a reading has shown that the sensor has no RF on it. */
+  async zero(path: Path): Promise<void> {
+    if (this.isZeroed(path)) return;
+    const { meter, input } = path;
+    this.log.emit({ type: 'status', message: `zeroing ${meter} input ${input}, with RF off` });
+    await this.countingFailures(meter, () => this.call(meter, () => meterOf(this.station, meter).zero(input)));
+    this.stateOf(meter).zeroedInputs.add(input);
+    this.stateOf(meter).failures = 0;
+  }
+
+  /** Sets the meter to the point's frequency and level, and the switch to the path's route. */
+  async tunePath({ point }: Job, path: Path): Promise<void> {
+    const { meter, input, switch: name, route = '', expectedDbm } = path;
+    if (!path.selfReported) {
+      const bandwidthMhz = bandwidthMhzOf(point.transmitter, point.mode);
+      const levelDbm = Math.max(expectedDbm, point.mode.set_dbm ?? expectedDbm) - path.lossDb;
+      const expected = { bandwidthMhz, levelDbm };
+      await this.call(meter, () => meterOf(this.station, meter).tune(input, point.ref.freq_mhz, expected));
+    }
+    if (name !== undefined) await this.call(name, () => switchOf(this.station, name).select(route));
+  }
+
+  /** Makes the last checks before RF is turned on, and marks the radio as keyed in the interlock. */
+  async clearToKey(radio: string): Promise<void> {
+    try {
+      checkSimulationMatches(this.scope.history, this.isSimulated);
+      await unlessAborted(this.guard.ready(), this.signal);
+    } catch (error) {
+      throw Fault.from(radio, error).asFinal();
+    }
+    this.signal.throwIfAborted();
+    this.rf.markKeyed(radio);
+  }
+
+  /** Gives up on an instrument that two points in a row could not use, so that the rest need not wait for it. */
+  private async countingFailures(name: string, action: () => Promise<void>): Promise<void> {
+    const state = this.stateOf(name);
+    if (state.finalFault) throw state.finalFault;
+    try {
+      await action();
+    } catch (error) {
+      const fault = Fault.from(name, error);
+      const hasFailedTooOften = ++state.failures > 2 * (this.station.bench.retries + 1) && !this.neverGivesUp;
+      if (hasFailedTooOften || isInputError(fault) || fault.code === 'OPERATOR_ABSENT')
+        state.finalFault = fault.asFinal();
+      throw state.finalFault ?? fault;
+    }
+  }
+
+  private acceptIdentity(entry: BenchInstrument, identity: Identity): void {
+    const { history } = this.scope;
+    const { name, role, config } = entry;
+    const state = this.stateOf(name);
+    const transmitters = distinct(this.jobs.flatMap((job) => (job.radio === name ? job.point.ref.transmitter : [])));
+    const simulated = identity.text.includes(SIMULATOR_MARK);
+    this.isSimulated ||= simulated;
+    if (simulated) checkSimulationMatches(history, true);
+    checkSameInstrument(entry, state.identity, identity);
+    if (history && role === 'radio') checkSameUnit(history, entry, transmitters, identity);
+    if (history && role !== 'radio') checkNotSwapped(history, entry, identity);
+    if (role === 'meter') this.acceptSensors(name);
+    if (state.identity?.text === identity.text) return;
+
+    const earlier = state.identity ?? history?.instruments.get(name);
+    if (earlier && earlier.text !== identity.text) {
+      const message = `${name} or its firmware has changed: it is now "${identity.text}", and was "${earlier.text}"`;
+      this.log.warn({ code: 'INSTRUMENT_CHANGED', message });
+    }
+    state.identity = identity;
+    state.zeroedInputs.clear();
+    const sensors = Object.fromEntries([...state.sensors].map(([input, { model }]) => [input, model]));
+    this.log.emit({
+      type: 'instrument',
+      name,
+      role,
+      driver: config.driver,
+      identity,
+      ...(role === 'meter' && { sensors }),
+      ...(role === 'radio' && { transmitters }),
+      ...(simulated && { simulated }),
+    });
+  }
+
+  private acceptSensors(meter: string): void {
+    const { station } = this;
+    const state = this.stateOf(meter);
+    const sensors = new Map<number, Sensor>();
+    for (const job of this.jobs) {
+      for (const path of job.paths.filter((each) => each.meter === meter)) {
+        const sensor = entryOf(sensors, path.input, () => meterOf(station, meter).sensor(path.input));
+        checkRange(station, job, path, sensor);
       }
     }
-    // A radio that never answered raises no alarm by itself, but the sensors may show that it is sending.
-    const silent = jobs.flatMap(({ radio, paths: own }) => (radio === undefined || rf.hasReached(radio) ? [] : own));
-    const unasked = paths.filter(({ chain }) => silent.some((path) => path.chain === chain));
-    if (!signal.aborted && unasked.length > 0) await seeRfOff(instruments, unasked, 'before zeroing');
-    await verifyRfOff(instruments);
-  } catch (error) {
-    if (hasCode(error, 'STRAY_POWER')) return error;
-    // The alarm has been raised, and becomes the run's last message.
-    if (!hasCode(error, 'RF_OFF_UNCONFIRMED')) throw error;
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', hurry);
+    for (const [input, { range, model, serial }] of sensors) {
+      const earlierSerial = state.sensors.get(input)?.serial;
+      if (earlierSerial !== undefined && serial !== earlierSerial) {
+        const message = `input ${input} has another sensor (serial ${serial ?? 'unknown'}) than the run began with (serial ${earlierSerial}); put it back, then resume`;
+        throw new MpeError('WRONG_INSTRUMENT', message);
+      }
+      if (range) continue;
+      const message = `${meter} input ${input}: the sensor (${model}) is unknown, so its range was not checked; its maximum input was taken as ${maxInputDbm(station, meter, undefined)} dBm (max_input_dbm)`;
+      this.log.warn({ code: 'UNKNOWN_SENSOR', message });
+    }
+    state.sensors = sensors;
   }
-  return undefined;
-}
 
-/** Rethrows bugs, and input errors that came before any RF. */
-function endingOf(failure: unknown, signal: AbortSignal, instruments: Instruments): Ending {
-  const { alarm, everKeyed } = instruments.rf;
-  if (alarm) return { outcome: 'broken', message: alarm };
-  if (signal.aborted) {
-    const { reason } = signal;
-    if (reason instanceof MpeError && !hasCode(reason, 'INTERRUPTED'))
-      return { outcome: 'broken', message: reason.message };
-    return { outcome: 'stopped', message: reason instanceof MpeError ? reason.message : 'the run was stopped' };
+  private requireReopening({ instrument, code }: Fault): void {
+    this.stateOf(instrument).isOpen = false;
+    if (ZERO_LOST_CODES.includes(code)) this.stateOf(instrument).zeroedInputs.clear();
   }
-  if (failure === undefined) return { outcome: 'finished' };
-  if (!(failure instanceof MpeError) || (isInputError(failure) && !everKeyed)) throw failure;
-  return { outcome: 'broken', message: failure.message };
+
+  private isRfSource(name: string): boolean {
+    const role = this.station.instruments.get(name)?.role;
+    return role === 'radio' || role === 'generator';
+  }
+
+  private stateOf(name: string): InstrumentState {
+    return entryOf(this.states, name, () => ({
+      isOpen: false,
+      sensors: new Map(),
+      zeroedInputs: new Set(),
+      failures: 0,
+    }));
+  }
 }

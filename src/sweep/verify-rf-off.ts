@@ -1,64 +1,71 @@
+// Firmware may report RF off and go on sending, so the sensors decide whether a radio is off.
 import { MpeError } from '../common/errors.js';
-import { distinct } from '../common/lists.js';
 import { sleep } from '../common/time.js';
 import { doubt } from '../events/codes/registry.js';
 import { Fault } from './fault.js';
-import type { Instruments } from './instruments.js';
-import { describeLevel, type Look, lookAtSensors, lookMsFor, readLevelDbm } from './look.js';
+import { readLevelDbm, type SensorScan, scanSensors, shortestReadingMs } from './read-sensors.js';
 import { withRetries } from './retry.js';
-import { byMeter, type Path, pathsOf, radiosOn } from './wiring.js';
+import type { Session } from './session.js';
+import { distinctPaths, forEachPath, jobsOnChain, type Path, radiosOfJobs } from './wiring.js';
 
-/** A full look spans several of an access point's beacons. */
-export const FULL_LOOK_MS = 400;
-const STOPS_AGAIN = 2;
+/** A reading of this length spans several of an access point's beacons. */
+export const RF_OFF_READING_MS = 400;
+const MAX_RESETS = 2;
 const PAUSE_MS = 300;
-/** Stray power has gone once it has stayed away for this long, and lasts if that has not happened by the second time. */
+/** Stray power has gone once it has stayed away for this long. */
 const STRAY_GONE_MS = 2000;
+/** Stray power that is still there after this long ends the run. */
 const STRAY_WAIT_MS = 12_000;
 
-type Moment = 'before zeroing' | 'after zeroing' | 'after the stop';
+export type RfOffStage = 'before zeroing' | 'after zeroing' | 'after the stop';
 
-/** Names the radios that may be sending on these paths. Any of them may, on a chain that no point uses. */
-function suspectsOn({ jobs }: Instruments, paths: readonly Path[]): string[] {
-  const radios = radiosOn(jobs, paths);
-  return radios.length > 0 ? radios : distinct(jobs.flatMap((job) => job.radio ?? []));
+function describeLevel({ meter, input, chain, selfReported }: Path, dbm: number): string {
+  if (selfReported) return `${meter} reports ${dbm.toFixed(1)} dBm on chain ${chain}`;
+  const level = Number.isFinite(dbm) ? `read ${dbm.toFixed(1)} dBm at its sensor` : 'detected a signal';
+  return `${meter} input ${input} ${level} (chain ${chain})`;
+}
+
+/** Names the radios that may be sending on these paths. Any radio may be, on a chain that no point uses. */
+function possibleSenders({ jobs }: Session, paths: readonly Path[]): string[] {
+  const radios = radiosOfJobs(paths.flatMap(({ chain }) => jobsOnChain(jobs, chain)));
+  return radios.length > 0 ? radios : radiosOfJobs(jobs);
 }
 
 /**
- * Firmware may say "off" and go on sending, so the sensors decide. Power near the level of the signal gets the radios
- * stopped again. If it stays, the alarm is raised and this throws. Returns the last look.
+ * Reads the sensors until none shows power near the level of the signal, stopping and resetting the radios in between.
+ * If that power stays, it raises the alarm and throws. Returns the last scan.
  */
-export async function seeRfOff(
-  instruments: Instruments,
+export async function ensureNoSignal(
+  session: Session,
   paths: readonly Path[],
-  when: Moment,
-  lengthMs: number = FULL_LOOK_MS,
-): Promise<Look> {
-  const { rf, log, levels } = instruments;
+  stage: RfOffStage,
+  lengthMs: number = RF_OFF_READING_MS,
+): Promise<SensorScan> {
+  const { rf, log, levels } = session;
   const sending = new Map<Path, string>();
   for (let attempt = 0; ; attempt++) {
-    const look = await lookAtSensors(instruments, paths, lengthMs);
-    // Power that was seen stands until the same sensor shows that it has gone.
-    for (const [path, dbm] of look.levelsDbm) {
+    const scan = await scanSensors(session, paths, lengthMs);
+    // A path that showed power counts as sending until its own sensor shows that the power has gone.
+    for (const [path, dbm] of scan.levelsDbm) {
       const hint = levels.couldBeAmbient(path, dbm) ? '; if that is an ambient signal, give the meter ambient_dbm' : '';
-      if (levels.sourceOf(path, dbm) === 'radio') sending.set(path, describeLevel(path, dbm) + hint);
+      if (levels.classify(path, dbm) === 'radio') sending.set(path, describeLevel(path, dbm) + hint);
       else sending.delete(path);
     }
     if (sending.size === 0) {
-      for (const [path, fault] of look.unread)
-        if (when === 'before zeroing' && fault.code === 'METER_NEEDS_ZERO') look.unread.delete(path);
-      // After an earlier session that was not seen off, weak power may be that radio's and is not taken for the room.
+      for (const [path, fault] of scan.faults)
+        if (stage === 'before zeroing' && fault.code === 'METER_NEEDS_ZERO') scan.faults.delete(path);
+      // If an earlier session left a radio on, weak power may come from that radio, and is not taken as ambient.
       if (!rf.everKeyed && rf.unverified.length === 0)
-        for (const [path, dbm] of look.levelsDbm) levels.noteAmbient(path, dbm);
-      return look;
+        for (const [path, dbm] of scan.levelsDbm) levels.noteAmbient(path, dbm);
+      return scan;
     }
     // The first time, a slow sensor may still be falling.
     if (attempt > 0) {
-      const radios = suspectsOn(instruments, [...sending.keys()]);
-      const cause = `${when}, with RF reported off, ${[...sending.values()].join(', and ')}`;
+      const radios = possibleSenders(session, [...sending.keys()]);
+      const cause = `${stage}, with RF reported off, ${[...sending.values()].join(', and ')}`;
       for (const radio of radios) log.fault(new Fault(radio, 'RF_OFF_UNCONFIRMED', cause), attempt);
-      for (const radio of radios) doubtReadings(instruments, radio);
-      if (attempt <= STOPS_AGAIN) await rf.stopAgain(radios);
+      for (const radio of radios) doubtAfterIgnoredStop(session, radio);
+      if (attempt <= MAX_RESETS) await rf.stopAndReset(radios);
       else for (const radio of radios) rf.raiseAlarm(radio, cause);
       await rf.allOff();
     }
@@ -68,116 +75,131 @@ export async function seeRfOff(
 
 /**
  * A radio that does not stop may not take its next setting either. That puts in doubt each keying that did not begin
- * with RF seen off, and those of an earlier session that was cut short, since the reset on resuming hid how it ended.
+ * with RF verified off, and those of an earlier session that was cut short, since the reset on resuming hid its state.
  */
-function doubtReadings({ rf, log, station, history }: Instruments, radio: string): void {
+function doubtAfterIgnoredStop({ log, station, scope, uncheckedKeyings, ignoredStops }: Session, radio: string): void {
+  const points = uncheckedKeyings.get(radio);
+  if (!points) return;
+  uncheckedKeyings.delete(radio);
+  ignoredStops.set(radio, (ignoredStops.get(radio) ?? 0) + 1);
   const finding = `${radio} went on sending when it reported RF off, so it may not have sent what it was set to`;
-  const keyed = rf.takeKeyedSinceSeenOff(radio);
-  if (keyed.length === 0) return;
+  const sentOn = doubt('RADIO_SENT_ON', finding, null);
   // One stop may be lost on the link. Firmware that ignores a second one is not trusted with its settings either.
-  const trusted = rf.countIgnoredStop(radio) === 1 ? 1 : 0;
-  for (const scope of [
-    ...keyed.slice(trusted).map(({ transmitter, mode, freq_mhz }) => ({ transmitter, mode, freq_mhz })),
-    ...(history?.everLeftOn ?? [])
-      .filter((name) => station.bench.instruments[radio]?.transmitters?.includes(name) ?? true)
-      .map((transmitter) => ({ transmitter })),
-  ])
-    log.emit({ type: 'doubt', ...doubt('RADIO_SENT_ON', finding, null), scope });
+  for (const point of ignoredStops.get(radio) === 1 ? points.slice(1) : points) log.doubt(sentOn, point);
+  for (const transmitter of scope.history?.everLeftOn ?? [])
+    if (station.bench.instruments[radio]?.transmitters?.includes(transmitter) ?? true)
+      log.doubt(sentOn, { transmitter });
 }
 
 /**
- * Reads the sensors of the latest keying as they are still set, so that the radio can be given its next point
- * meanwhile. Resolves to false unless they show that it has stopped; `seeStopped` then finds out more.
+ * Reads the sensors of the latest keying without retuning them, so that the radio can be set to its next point
+ * meanwhile. Resolves to false unless they show that it has stopped, and `ensureKeyingStopped` must then follow.
  */
-export async function quickLook(instruments: Instruments): Promise<boolean> {
-  const { rf, levels, latestKeying } = instruments;
-  if (!latestKeying || rf.keyingsSinceSeenOff(latestKeying.radio) === 0) return true;
-  let isOff = true;
-  await byMeter(latestKeying.paths, async (path) => {
-    const dbm = await readLevelDbm(instruments, path, lookMsFor(instruments, latestKeying.job)).catch(
-      () => Number.POSITIVE_INFINITY,
-    );
-    if (levels.sourceOf(path, dbm) === 'radio') isOff = false;
+export async function hasKeyingStopped(session: Session): Promise<boolean> {
+  const { levels, latestKeying, uncheckedKeyings } = session;
+  if (!latestKeying || !uncheckedKeyings.has(latestKeying.radio)) return true;
+  const lengthMs = shortestReadingMs(session, latestKeying.job);
+  let hasStopped = true;
+  await forEachPath(latestKeying.paths, async (path) => {
+    const dbm = await readLevelDbm(session, path, lengthMs).catch(() => Number.POSITIVE_INFINITY);
+    if (levels.classify(path, dbm) === 'radio') hasStopped = false;
   });
-  if (isOff) rf.takeKeyedSinceSeenOff(latestKeying.radio);
-  return isOff;
+  if (hasStopped) uncheckedKeyings.delete(latestKeying.radio);
+  return hasStopped;
 }
 
-/** Sees that the latest keying has stopped, and stops it again if need be. Returns the paths that could not be read. */
-export async function seeStopped(instruments: Instruments): Promise<Look['unread']> {
-  const { rf, latestKeying } = instruments;
-  if (!latestKeying || rf.keyingsSinceSeenOff(latestKeying.radio) === 0) return new Map();
-  const { levelsDbm, unread } = await seeRfOff(
-    instruments,
-    latestKeying.paths,
-    'after the stop',
-    lookMsFor(instruments, latestKeying.job),
-  );
-  if (levelsDbm.size > 0) rf.takeKeyedSinceSeenOff(latestKeying.radio);
-  return unread;
+/** Stops the latest keying again if the sensors still show it. Returns the faults of those that could not be read. */
+export async function ensureKeyingStopped(session: Session): Promise<Map<Path, Fault>> {
+  const { latestKeying, uncheckedKeyings } = session;
+  if (!latestKeying || !uncheckedKeyings.has(latestKeying.radio)) return new Map();
+  const { radio, job, paths } = latestKeying;
+  const scan = await ensureNoSignal(session, paths, 'after the stop', shortestReadingMs(session, job));
+  if (scan.levelsDbm.size > 0) uncheckedKeyings.delete(radio);
+  return scan.faults;
 }
 
-function strayPowerIn({ levels }: Instruments, { levelsDbm }: Look): [Path, number][] {
-  return [...levelsDbm].filter(([path, dbm]) => levels.sourceOf(path, dbm) === 'stray');
+function strayLevelsDbm({ levels }: Session, scan: SensorScan): Map<Path, number> {
+  return new Map([...scan.levelsDbm].filter(([path, dbm]) => levels.classify(path, dbm) === 'stray'));
 }
 
-/** Gives weak, new power another stop and some seconds to go away, and throws if it lasts. Returns the last look. */
-async function waitOutStrayPower(instruments: Instruments, found: [Path, number][]): Promise<Look> {
-  const { rf, log } = instruments;
-  const strongestDbm = new Map(found);
+/** Gives any stray power another stop and some seconds to go away, and throws if it lasts. Returns any new faults. */
+async function waitForStrayPowerToGo(session: Session, firstScan: SensorScan): Promise<Map<Path, Fault>> {
+  const { rf, log } = session;
+  const strongestDbm = strayLevelsDbm(session, firstScan);
   const paths = [...strongestDbm.keys()];
-  log.emit({ type: 'status', message: 'a sensor sees weak power with RF off; waiting for it to go away' });
-  await rf.stopOnceMore(suspectsOn(instruments, paths));
+  if (paths.length === 0) return new Map();
+  log.emit({ type: 'status', message: 'a sensor reads weak power with RF off; waiting for it to go away' });
+  await rf.repeatStop(possibleSenders(session, paths));
   const startedMs = log.nowMs();
-  for (let lastSeenMs = startedMs; lastSeenMs - startedMs < STRAY_WAIT_MS; ) {
-    const look = await seeRfOff(instruments, paths, 'after the stop');
-    for (const [path, dbm] of strayPowerIn(instruments, look)) {
+  let lastDetectedMs = startedMs;
+  while (lastDetectedMs - startedMs < STRAY_WAIT_MS) {
+    const scan = await ensureNoSignal(session, paths, 'after the stop');
+    for (const [path, dbm] of strayLevelsDbm(session, scan)) {
       strongestDbm.set(path, Math.max(dbm, strongestDbm.get(path) ?? dbm));
-      lastSeenMs = log.nowMs();
+      lastDetectedMs = log.nowMs();
     }
-    if (look.unread.size > 0 || log.nowMs() - lastSeenMs >= STRAY_GONE_MS) return look;
+    if (scan.faults.size > 0 || log.nowMs() - lastDetectedMs >= STRAY_GONE_MS) return scan.faults;
     await sleep(PAUSE_MS / 3);
   }
-  const seen = [...strongestDbm].map(([path, dbm]) => describeLevel(path, dbm)).join(', and ');
-  const statedDbm = Math.ceil(Math.max(...strongestDbm.values()));
-  const message = `with RF reported off, ${seen}. That is far under the signal, but it is new and did not go away. It may be the radio's beacons, leakage, or an ambient signal. Turn its source off and resume; if it is the room, give the meter ambient_dbm: ${statedDbm} and resume with --bench. The readings are kept`;
-  for (const radio of rf.unverified) rf.notProvenOff(radio, message);
+  const levels = [...strongestDbm].map(([path, dbm]) => describeLevel(path, dbm)).join(', and ');
+  const ambientDbm = Math.ceil(Math.max(...strongestDbm.values()));
+  const message = `with RF reported off, ${levels}. That is far under the signal, but it is new and did not go away. It may be the radio's beacons, leakage, or an ambient signal. Turn its source off and resume; if it is ambient, give the meter ambient_dbm: ${ambientDbm} and resume with --bench. The readings are kept`;
+  for (const radio of rf.unverified) log.emit({ type: 'rf', radio, state: 'off', message });
   throw new MpeError('STRAY_POWER', message);
 }
 
-/** Sees off every radio that has been on since it was last seen so. A radio that no sensor can vouch for stays unverified. */
-export async function verifyRfOff(instruments: Instruments): Promise<void> {
-  const { rf, log, station, levels, jobs } = instruments;
+/**
+ * Verifies that every radio that has been on is off. One whose signal no sensor has read stays unverified, which
+ * prevents a pass but raises no alarm.
+ */
+export async function verifyRfOff(session: Session): Promise<void> {
+  const { rf, log, station, levels, jobs, latestKeying } = session;
   if (rf.unverified.length === 0) return;
-  await sleep(station.bench.settle_ms, instruments.signal);
-  await withRetries(instruments, async (attempt) => {
+  await sleep(station.bench.settle_ms, session.signal);
+  const paths = session.connectedPaths();
+  const lengthMs = Math.max(RF_OFF_READING_MS, latestKeying ? shortestReadingMs(session, latestKeying.job) : 0);
+  await withRetries(session, async (attempt) => {
     const radios = rf.unverified;
-    const paths = instruments.connectedPaths();
-    const lengthMs = Math.max(
-      FULL_LOOK_MS,
-      instruments.latestKeying ? lookMsFor(instruments, instruments.latestKeying.job) : 0,
-    );
-    const look = await seeRfOff(instruments, paths, 'after the stop', lengthMs);
-    const stray = strayPowerIn(instruments, look);
-    const unread = [...look.unread, ...(stray.length > 0 ? (await waitOutStrayPower(instruments, stray)).unread : [])];
+    const scan = await ensureNoSignal(session, paths, 'after the stop', lengthMs);
+    const pathFaults = [...scan.faults, ...(await waitForStrayPowerToGo(session, scan))];
     const faults: Fault[] = [];
     for (const radio of radios) {
-      const chains = pathsOf(jobs, [radio]).map(({ chain }) => chain);
-      const own = unread.flatMap(([{ chain }, fault]) => (chains.includes(chain) ? fault : []));
-      faults.push(...own);
-      if (own.length > 0) continue;
-      const unproven = `the radio "${radio}" reports RF off, but was not seen off, because no sensor has its signal to compare with; check the cables, and resume`;
-      if (paths.some((path) => levels.hasShown(path, radio))) rf.seenOff(radio);
-      else rf.notProvenOff(radio, unproven);
+      const chains = distinctPaths(jobs.filter((job) => job.radio === radio)).map(({ chain }) => chain);
+      const radioFaults = pathFaults.flatMap(([{ chain }, fault]) => (chains.includes(chain) ? fault : []));
+      faults.push(...radioFaults);
+      if (radioFaults.length > 0) continue;
+      if (paths.some((path) => levels.hasReadSignal(path, radio))) {
+        session.uncheckedKeyings.delete(radio);
+        rf.markVerifiedOff(radio);
+      } else {
+        const message = `the radio "${radio}" reports RF off, but that could not be verified, because no sensor has read its signal; check the cables, and resume`;
+        log.emit({ type: 'rf', radio, state: 'off', message });
+      }
     }
-    if (!instruments.signal.aborted) for (const fault of new Set(faults)) log.fault(fault, attempt);
+    if (!session.signal.aborted) for (const fault of new Set(faults)) log.fault(fault, attempt);
     return faults;
   });
 }
 
-/** Whoever is told that RF is off may touch the cables, so the sensors are asked first. */
-export async function verifyAndDescribeRfOff(instruments: Instruments): Promise<string> {
-  await verifyRfOff(instruments);
-  instruments.signal.throwIfAborted();
-  return instruments.rf.unverified.length === 0 ? 'RF is off' : 'RF is reported off, but no sensor could confirm it';
+/** An operator who reads that RF is off may touch the cables, so it is verified first. */
+export async function verifyAndDescribeRfOff(session: Session): Promise<string> {
+  await verifyRfOff(session);
+  session.signal.throwIfAborted();
+  return session.rf.unverified.length === 0 ? 'RF is off' : 'RF is reported off, but no sensor could confirm it';
+}
+
+/** After the last stop, also reads these paths for radios that did not confirm their stop, or never answered. */
+export async function verifyRfOffAtEnd(session: Session, paths: readonly Path[], isStopped: boolean): Promise<void> {
+  const { rf, log, jobs, levels } = session;
+  if (rf.alarm && rf.everKeyed) {
+    for (const [path, dbm] of (await scanSensors(session, paths, RF_OFF_READING_MS)).levelsDbm) {
+      const message = `after the stop that was not confirmed, ${describeLevel(path, dbm)}`;
+      if (levels.classify(path, dbm) !== 'background') log.warn({ code: 'RF_OFF_UNCONFIRMED', message });
+    }
+  }
+  // A radio that never answered raises no alarm by itself, but the sensors may show that it is sending.
+  const silentJobs = jobs.filter(({ radio }) => radio !== undefined && !rf.hasContacted(radio));
+  const silentPaths = paths.filter(({ chain }) => jobsOnChain(silentJobs, chain).length > 0);
+  if (!isStopped) await ensureNoSignal(session, silentPaths, 'before zeroing');
+  await verifyRfOff(session);
 }

@@ -9,7 +9,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import { fitsChoice } from '../profile/selection.js';
 
 /** A point at one setting, with what was read there. */
-export interface Measured {
+export interface MeasuredPoint {
   point: PlannedPoint;
   readings: readonly ChainReading[];
 }
@@ -17,8 +17,8 @@ export interface Measured {
 /** The widest lower side that a profile can give a production window. */
 const OPEN_WINDOW_DB = -30;
 
-/** The point as if its setting, its targets and its readings were all this much higher. */
-export function raised({ point, readings }: Measured, db: number): Measured {
+/** Gives the point as if its setting, its targets and its readings were all this much higher. */
+export function withPowerRaised({ point, readings }: MeasuredPoint, db: number): MeasuredPoint {
   const { transmitter, mode } = point;
   const plus = (dbm: number | undefined): number | undefined => (dbm === undefined ? undefined : dbm + db);
   const moved: PlannedMode = { ...mode, set_dbm: plus(mode.set_dbm), expected_dbm: plus(mode.expected_dbm) };
@@ -32,7 +32,7 @@ export function raised({ point, readings }: Measured, db: number): Measured {
   };
 }
 
-/** Asks the evaluation what it would say of some readings at some settings, so that `tune` has no rules of its own. */
+/** Runs the evaluation on hypothetical readings and settings, so that `tune` has no rules of its own. */
 export class WhatIf {
   /** The doubts that the bench has raised apart from its readings. */
   readonly doubts: DoubtEvent[] = [];
@@ -41,7 +41,7 @@ export class WhatIf {
 
   constructor(
     private readonly profile: Profile,
-    private readonly start: Partial<StartEvent>,
+    private readonly start: Partial<StartEvent> & { simulated: boolean },
   ) {}
 
   /** Takes every event of the session. */
@@ -51,44 +51,46 @@ export class WhatIf {
   }
 
   /** Evaluates the device with these points, for all antenna sets together. */
-  judge(measured: readonly Measured[], more: Partial<StartEvent> = {}): Evaluation {
-    return evaluateAll(this.eventsOf(this.profileWith(measured), measured, more));
+  evaluate(measured: readonly MeasuredPoint[], simulated: boolean): Evaluation {
+    return evaluateAll(this.buildEvents(this.profileWith(measured), measured, simulated));
   }
 
   /** Evaluates the device with these points once for each antenna set. */
-  judgeEachSet(measured: readonly Measured[]): Evaluation[] {
-    return this.forEachSet(this.profileWith(measured), measured);
+  evaluateEachSet(measured: readonly MeasuredPoint[]): Evaluation[] {
+    return this.evaluateSets(this.profileWith(measured), measured);
   }
 
   /** Evaluates one point as if the device had no other, once for each antenna set in which it exists. */
-  judgeAlone(measured: Measured): Evaluation[] {
+  evaluateAlone(measured: MeasuredPoint): Evaluation[] {
     const { transmitter } = measured.point;
-    const transmitters = [{ ...transmitter, modes: [modeOf(measured)], declared: undefined }];
-    return this.forEachSet({ ...this.profile, simultaneous: [], transmitters }, [measured]);
+    const transmitters = [{ ...transmitter, modes: [singlePointMode(measured)], declared: undefined }];
+    return this.evaluateSets({ ...this.profile, simultaneous: [], transmitters }, [measured]);
   }
 
-  private forEachSet(profile: Profile, measured: readonly Measured[]): Evaluation[] {
-    const events = this.eventsOf(profile, measured);
+  private evaluateSets(profile: Profile, measured: readonly MeasuredPoint[]): Evaluation[] {
+    const events = this.buildEvents(profile, measured);
     return antennaCasesOf(profile).map(({ antenna }) => evaluateAll(events, { antenna }));
   }
 
   /** Each point becomes a mode of its own, since a production window lies around that point's own setting. */
-  private profileWith(measured: readonly Measured[]): Profile {
+  private profileWith(measured: readonly MeasuredPoint[]): Profile {
     const byTransmitter = groupBy(measured, ({ point }) => point.ref.transmitter);
     const transmitters = this.profile.transmitters.map((each) => ({
       ...each,
-      modes: byTransmitter.get(each.name)?.map(modeOf) ?? each.modes,
+      modes: byTransmitter.get(each.name)?.map(singlePointMode) ?? each.modes,
     }));
     return { ...this.profile, transmitters };
   }
 
-  private eventsOf(profile: Profile, measured: readonly Measured[], more: Partial<StartEvent> = {}): RunEvent[] {
-    const isAbout = ({ scope = {} }: DoubtEvent): boolean =>
+  private buildEvents(
+    profile: Profile,
+    measured: readonly MeasuredPoint[],
+    simulated: boolean = this.start.simulated,
+  ): RunEvent[] {
+    const concernsThesePoints = ({ scope = {} }: DoubtEvent): boolean =>
       measured.some(({ point }) => fitsChoice(point.ref, { ...scope, channel: undefined, freqMhz: scope.freq_mhz }));
-    const events: RunEvent[] = [
-      startEvent('sweep', profile, { ...this.start, ...more }),
-      ...this.doubts.filter(isAbout),
-    ];
+    const start = startEvent('sweep', profile, { ...this.start, simulated });
+    const events: RunEvent[] = [start, ...this.doubts.filter(concernsThesePoints)];
     for (const { point, readings } of measured) {
       const traces = this.traces.get(pointKey(point.ref)) ?? [];
       for (const reading of readings) {
@@ -101,6 +103,6 @@ export class WhatIf {
   }
 }
 
-function modeOf({ point }: Measured): PlannedMode {
+function singlePointMode({ point }: MeasuredPoint): PlannedMode {
   return { ...point.mode, channels: undefined, freq_mhz: [point.ref.freq_mhz] };
 }

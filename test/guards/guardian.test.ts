@@ -11,8 +11,8 @@ const refuse = async () => Promise.reject(new Error('port busy'));
 /** A run with these radios, all sending. Each may replace methods of its driver, and `load` runs as it is loaded. */
 function guardedRun(drivers: object = { radio: {} }, { starts = true, mayKill = true } = {}) {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'performance'] });
-  const run = { on: new Set(Object.keys(drivers)), said: [], lost: [], closed: [], kills: [], processes: [] };
-  const spy = vi.spyOn(console, 'error').mockImplementation((line) => run.said.push(line));
+  const run = { on: new Set(Object.keys(drivers)), printed: [], lost: [], closed: [], kills: [], processes: [] };
+  const spy = vi.spyOn(console, 'error').mockImplementation((line) => run.printed.push(line));
   onTestFinished(() => {
     spy.mockRestore();
     vi.useRealTimers();
@@ -67,15 +67,15 @@ function guardedRun(drivers: object = { radio: {} }, { starts = true, mayKill = 
   return { ...run, guard, freeze, kill };
 }
 
-it('stands only once every driver has loaded, whatever else is on the channel', async () => {
+it('is ready only once every driver has loaded, whatever else is on the channel', async () => {
   const { guard, processes } = guardedRun({ a: {}, b: { load: () => new Promise((go) => setTimeout(go, 5000)) } });
-  const stood = vi.fn();
-  guard.standing().then(stood);
-  for (const stray of [null, 'ready', { kind: 'ready' }]) processes[0].emit('message', stray);
+  const onReady = vi.fn();
+  guard.ready().then(onReady);
+  for (const stray of [null, 'ready', { kind: 'started' }]) processes[0].emit('message', stray);
   await pass(4900);
-  expect(stood).not.toHaveBeenCalled();
+  expect(onReady).not.toHaveBeenCalled();
   await pass(200);
-  expect(stood).toHaveBeenCalled();
+  expect(onReady).toHaveBeenCalled();
 });
 
 it.each([
@@ -83,11 +83,11 @@ it.each([
   ['a driver never loads', { load: never }, () => {}, /did not start in time/],
   ['it exits', { load: never }, (child) => child.own.exit(), /did not start,/],
   ['it cannot be started', { load: never }, (child) => child.emit('error', new Error('EAGAIN')), /did not start,/],
-])('does not stand, and stops the run, if %s', async (_, radio, befall, message) => {
+])('is not ready, and stops the run, if %s', async (_, radio, happen, message) => {
   const { guard, lost, processes } = guardedRun({ radio });
-  befall(processes[0]);
+  happen(processes[0]);
   await pass(31_000);
-  await expect(guard.standing()).rejects.toMatchObject({ code: 'GUARDIAN_FAILED' });
+  await expect(guard.ready()).rejects.toMatchObject({ code: 'GUARDIAN_FAILED' });
   expect([lost, processes.length]).toEqual([[expect.stringMatching(message)], 1]);
 });
 
@@ -99,13 +99,13 @@ it('outlives a signal to the process group, and a closed terminal', () => {
 });
 
 it('turns every radio off when the run dies, without waiting for one that hangs', async () => {
-  const { on, said, kill, closed, processes } = guardedRun({ hung: { unkey: never }, good: {} });
+  const { on, printed, kill, closed, processes } = guardedRun({ hung: { unkey: never }, good: {} });
   await pass(1000);
   kill();
   await pass(0);
-  expect([[...on], said]).toEqual([['hung'], ['mpe-bench was killed; its guardian turned good off.']]);
+  expect([[...on], printed]).toEqual([['hung'], ['mpe-bench was killed; its guardian turned good off.']]);
   await pass(31_000);
-  expect(said[1]).toMatch(/"hung" may still be sending.*no reply/);
+  expect(printed[1]).toMatch(/"hung" may still be sending.*no reply/);
   expect([closed, processes[0].connected]).toEqual([['hung', 'good'], false]);
 });
 
@@ -126,28 +126,28 @@ it('keeps trying a busy port for 10 s, and then raises the alarm', async () => {
   await pass(0);
   run.kill();
   await pass(9900);
-  expect([[...run.on], run.said]).toEqual([['dead'], [expect.stringContaining('turned late off')]]);
+  expect([[...run.on], run.printed]).toEqual([['dead'], [expect.stringContaining('turned late off')]]);
   await pass(300);
-  expect(run.said[1]).toMatch(/"dead" may still be sending.*port busy/);
+  expect(run.printed[1]).toMatch(/"dead" may still be sending.*port busy/);
 });
 
 it('raises the alarm at once for a radio that a person keys', async () => {
-  const { said, kill } = guardedRun({ radio: { attended: true, unkey: refuse } });
+  const { printed, kill } = guardedRun({ radio: { attended: true, unkey: refuse } });
   await pass(0);
   kill();
   await pass(0);
-  expect(said).toEqual([expect.stringContaining('may still be sending')]);
+  expect(printed).toEqual([expect.stringContaining('may still be sending')]);
 });
 
 it('leaves a live run alone, and ends one that has been silent for 10 s', async () => {
-  const { on, said, kills, freeze } = guardedRun();
+  const { on, printed, kills, freeze } = guardedRun();
   await pass(60_000);
   freeze();
   await pass(9400);
   expect([on.size, kills]).toEqual([1, []]);
   await pass(1200);
   expect([on.size, kills]).toEqual([0, [[process.pid, 'SIGKILL']]]);
-  expect(said).toEqual(['mpe-bench was silent for 10 s, and has been ended; its guardian turned radio off.']);
+  expect(printed).toEqual(['mpe-bench was silent for 10 s, and has been ended; its guardian turned radio off.']);
 });
 
 it('turns RF off even if it may not end the silent run', async () => {
@@ -158,7 +158,7 @@ it('turns RF off even if it may not end the silent run', async () => {
   expect(on.size).toBe(0);
 });
 
-it('takes a wait for the operator for no silence, until the next beat', async () => {
+it('does not count a wait for the operator as silence, until the next heartbeat', async () => {
   const { guard, on, freeze } = guardedRun();
   await pass(1000);
   guard.awaitOperator();
@@ -175,27 +175,27 @@ it('takes a wait for the operator for no silence, until the next beat', async ()
 it('is started again three times, and then stops the run', async () => {
   const { guard, lost, processes } = guardedRun();
   for (let count = 1; count <= 4; count++) {
-    await guard.standing();
+    await guard.ready();
     expect([processes.length, lost]).toEqual([count, []]);
     processes.at(-1).own.exit();
     await pass(0);
   }
-  await expect(guard.standing()).rejects.toThrow(/keeps ending/);
+  await expect(guard.ready()).rejects.toThrow(/keeps ending/);
   expect([processes.length, lost.length]).toEqual([4, 1]);
 });
 
-it.each([[true], [false]])('goes quietly when released (standing: %s)', async (starts) => {
-  const { guard, lost, said, processes } = guardedRun(undefined, { starts });
+it.each([[true], [false]])('exits without a message when released (ready: %s)', async (starts) => {
+  const { guard, lost, printed, processes } = guardedRun(undefined, { starts });
   await pass(1000);
   await guard.release();
   await pass(1000);
-  expect([lost, said, processes.map((child) => child.connected)]).toEqual([[], [], [false]]);
+  expect([lost, printed, processes.map((child) => child.connected)]).toEqual([[], [], [false]]);
 });
 
 it('starts no process where there is no radio', async () => {
   const { guard, processes } = guardedRun({});
   guard.awaitOperator();
-  await guard.standing();
+  await guard.ready();
   await guard.release();
   expect(processes).toEqual([]);
 });

@@ -138,7 +138,7 @@ export function scriptedBench(script: object = {}, { traits = {}, instruments = 
       guard(radios, onLost) {
         guarded.push(...radios);
         self.loseGuard = onLost;
-        return { standing: scripted('guard.standing'), release: scripted('guard.release') };
+        return { ready: scripted('guard.ready'), release: scripted('guard.release') };
       },
     },
     /** `after` holds the events of earlier sessions. */

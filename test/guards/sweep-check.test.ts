@@ -20,7 +20,7 @@ const check = (bench, withRf = false, profile = ONE_CHAIN) =>
   inVirtualTime(() => checkStation(bench.station, planPoints(profile), bench.stop.signal, withRf));
 const outcomes = ({ proofs }, test) => proofs.flatMap((proof) => (proof.test === test ? proof.outcome : []));
 
-it('a check of a good bench is ready, with each sensor seen quiet before and after its zero, and no RF', async () => {
+it('a check of a good bench is ready, with each sensor read before and after its zero, and no RF', async () => {
   const bench = scriptedBench();
   expect(await check(bench)).toMatchObject({ ready: true, simulated: false, warnings: [] });
   expect(bench.calls.filter((call) => /quiet|zero|\.key/.test(call))).toEqual([
@@ -35,7 +35,7 @@ it.each([
   ['a sensor that cannot be read', { 'meter.quiet': fail('TIMEOUT') }],
   ['a zero that fails', { 'meter.zero': fail('TIMEOUT') }],
   ['power that only the zeroed sensor shows', { 'meter.quiet': from(2, () => 0) }],
-  ['a guardian that does not stand', { 'guard.standing': fail('GUARDIAN_FAILED') }],
+  ['a guardian that is not ready', { 'guard.ready': fail('GUARDIAN_FAILED') }],
 ])('a check is not ready, and keys nothing, with %s', async (_, script) => {
   const bench = scriptedBench(script);
   expect([(await check(bench, true)).ready, bench.count('radio.key')]).toEqual([false, 0]);

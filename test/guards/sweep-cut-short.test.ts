@@ -59,7 +59,7 @@ describe('a reading that is under way at Ctrl-C', () => {
     expect((await stoppedIn(1, () => 19).bench.sweep(LIMITED, MONITOR)).verdict).toBe('fail');
   });
 
-  it('changes nothing for a monitor that has seen as much', async () => {
+  it('changes nothing for a monitor that has already read as much', async () => {
     const bench = scriptedBench({
       'meter.keyed': (_, count) => {
         if (count === 3) bench.stop.abort();

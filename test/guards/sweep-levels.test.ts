@@ -49,39 +49,47 @@ describe('a level at a sensor whose signal is due at -20 dBm', () => {
     const paths = new PathHistory();
     const sensor = { model: 'S', range: { minDbm: -60 } };
     const log = { emit: (event) => paths.apply(event) };
-    const state = { station, jobs, paths, log, rf: { unverified }, sensorOf: () => sensor, isZeroed: () => zeroed };
+    const state = {
+      station,
+      jobs,
+      pathHistory: paths,
+      log,
+      rf: { unverified },
+      sensorOf: () => sensor,
+      isZeroed: () => zeroed,
+    };
     const levels = new SensorLevels(state);
     const [a, b] = jobs[0].paths;
-    return { levels, a, b, sources: (path, ...levelsDbm) => levelsDbm.map((dbm) => levels.sourceOf(path, dbm)) };
+    return { levels, a, b, sources: (path, ...levelsDbm) => levelsDbm.map((dbm) => levels.classify(path, dbm)) };
   }
 
   it('is noise, stray power or the radio', () => {
     const { sources, a } = levelsOn();
-    expect(sources(a, -41, -39, -27, -25)).toEqual(['nothing', 'stray', 'stray', 'radio']);
+    expect(sources(a, -41, -39, -27, -25)).toEqual(['background', 'stray', 'stray', 'radio']);
   });
 
-  it('is the room up to 3 dB over what that sensor saw before', () => {
+  it('is ambient up to 3 dB over what that sensor read before', () => {
     for (const [keys, onB] of [
       [{}, 'stray'],
-      [{ chains: { B: {} } }, 'nothing'],
+      [{ chains: { B: {} } }, 'background'],
     ]) {
       const { levels, sources, a, b } = levelsOn({ keys });
       levels.noteAmbient(a, -35);
-      expect([...sources(a, -32.1, -31.9), ...sources(b, -35)]).toEqual(['nothing', 'stray', onB]);
+      expect([...sources(a, -32.1, -31.9), ...sources(b, -35)]).toEqual(['background', 'stray', onB]);
     }
   });
 
-  it('is the room up to 3 dB under the signal, with ambient_dbm', () => {
+  it('is ambient up to 3 dB under the signal, with ambient_dbm', () => {
     const { sources, a } = levelsOn({ keys: { instruments: { meter: meter({ ambient_dbm: -20 }) } } });
-    expect(sources(a, -23.1, -22.9)).toEqual(['nothing', 'radio']);
+    expect(sources(a, -23.1, -22.9)).toEqual(['background', 'radio']);
   });
 
-  it('shows a radio only where it stands out of noise and room, and is then compared with that level', () => {
+  it("counts as a radio's signal only above noise and ambient power, and is then compared with that level", () => {
     const { levels, sources, a } = levelsOn();
     levels.noteSignal(a, 'radio', -45, -20);
-    expect(levels.hasShown(a, 'radio')).toBe(false);
+    expect(levels.hasReadSignal(a, 'radio')).toBe(false);
     levels.noteSignal(a, 'radio', -30, -20);
-    expect([levels.hasShown(a, 'radio'), levels.hasShown(a, 'other'), ...sources(a, -35)]).toEqual([
+    expect([levels.hasReadSignal(a, 'radio'), levels.hasReadSignal(a, 'other'), ...sources(a, -35)]).toEqual([
       true,
       false,
       'radio',
@@ -91,9 +99,9 @@ describe('a level at a sensor whose signal is due at -20 dBm', () => {
   it('that lies within the drift of an unzeroed sensor counts only if a radio may have been left on', () => {
     const sourceWith = (unverified) => {
       const { levels, a } = levelsOn({ unverified, zeroed: false, set_dbm: -35 });
-      return levels.sourceOf(a, -45);
+      return levels.classify(a, -45);
     };
-    expect([sourceWith([]), sourceWith(['radio'])]).toEqual(['nothing', 'radio']);
+    expect([sourceWith([]), sourceWith(['radio'])]).toEqual(['background', 'radio']);
   });
 });
 
@@ -112,7 +120,7 @@ it("each transmitter's own first point is read again, and only its own points ar
   expect(run.ofType('doubt')).toMatchObject([{ code: 'PATH_DRIFT', scope: { freq_mhz: 2463 } }]);
 });
 
-it("a rise at a mode's first point has its later points watched for longer", async () => {
+it("a rise at a mode's first point has its later points read for longer", async () => {
   let keyedAtMs = 0;
   const bench = scriptedBench({
     'radio.key': (usual) => {
@@ -127,7 +135,7 @@ it("a rise at a mode's first point has its later points watched for longer", asy
   expect(result.points.map(({ total_dbm }) => total_dbm)).toEqual([expect.closeTo(10, 1), expect.closeTo(11, 1)]);
 });
 
-it('a cable that falls off leaves the radio not seen off, without the alarm', async () => {
+it('a cable that falls off leaves the radio not verified off, without the alarm', async () => {
   const bench = scriptedBench({ 'meter.keyed': (usual) => (bench.count('radio.key') > 1 ? -60 : usual()) });
   const run = await bench.sweep(device(transmitter('T', ['A'], { freq_mhz: [2412, 2462] })));
   expect([run.rfOff, run.ofType('rf').at(-1)]).toMatchObject([true, { state: 'off', message: expect.any(String) }]);

@@ -68,6 +68,30 @@ describe('a monitor', () => {
     ]).toEqual([true, true]);
   });
 
+  it('counts the time up to a stop that comes while RF is being turned off for a lost meter', async () => {
+    const bench = scriptedBench({
+      'meter.keyed': at(3, fail('LINK_LOST')),
+      'radio.unkey': at(1, (usual) => {
+        bench.stop.abort();
+        return sleep(5000).then(usual);
+      }),
+    });
+    const { result } = await monitor(bench, { durationS: 40 }, ONE_CHAIN);
+    expect(result.monitor.unobserved_s).toBeCloseTo(5, 0);
+  });
+
+  it.each([0, 4])(
+    'tries a meter that never gave a sample as often as a sweep would, with retries: %d',
+    async (retries) => {
+      const run = await monitor(
+        scriptedBench({ 'meter.keyed': fail('TIMEOUT') }, { retries }),
+        { durationS: 60 },
+        ONE_CHAIN,
+      );
+      expect([run.verdict, run.ofType('fault').length]).toEqual(['incomplete', retries + 1]);
+    },
+  );
+
   it('that listens counts a meter that stays away as unobserved, up to the end', async () => {
     const bench = scriptedBench({
       'meter.quiet': (_, count) => (count > 5 ? fail('TIMEOUT')() : count === 1 ? 0 : -50),
@@ -115,7 +139,7 @@ describe('a monitor', () => {
     expect((await monitor(scriptedBench(script), {}, limited)).verdict).toBe('fail');
   });
 
-  it('that listens passes no chain which it never heard, even when it is stopped', async () => {
+  it('that listens passes no chain whose signal it never read, even when it is stopped', async () => {
     const bench = scriptedBench({
       'meter.quiet': (_, count, input) => {
         if (count > 6) bench.stop.abort();

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { startEvent } from '../../src/events/start.js';
 import { planPoints } from '../../src/profile/plan.js';
-import { runSession } from '../../src/sweep/session.js';
+import { runSession } from '../../src/sweep/run-session.js';
 import { measureJobs } from '../../src/sweep/sweep.js';
 import { jobsFor } from '../../src/sweep/wiring.js';
 import { codes } from './events.js';
@@ -45,7 +45,7 @@ describe('a reading', () => {
     expect([run.ofType('reading').map((each) => each.expected_dbm), run.result.doubts]).toEqual([[10, 3], []]);
   });
 
-  it('of a weak chain fails its tolerance, while no signal still blames the bench', async () => {
+  it('of a weak chain fails its tolerance, while no signal is still a fault of the bench', async () => {
     const windowed = device(transmitter('T', ['A'], { tolerance_db: 1.5 }));
     const sweepAt = (dbm) => scriptedBench({ 'meter.keyed': () => dbm }).sweep(windowed);
     expect((await sweepAt(1)).result).toMatchObject({ verdict: 'fail', points: [{ total_dbm: expect.closeTo(1) }] });
@@ -58,7 +58,7 @@ describe('a reading', () => {
     expect((await sweepWith({ max_shortfall_db: Number(stated) })).verdict).toBe('pass');
   });
 
-  it("takes the level that a radio tells only as it starts, and the mode's resource unit", async () => {
+  it("takes the level that a radio reports only as it starts, and the mode's resource unit", async () => {
     const bench = scriptedBench({ 'radio.key': (usual) => ({ ...usual(), appliedDbm: 8 }) });
     const run = await bench.sweep(device(transmitter('T', ['A'], { name: 'HE20 RU26' })));
     expect([run.ofType('reading')[0].applied_dbm, codes(run.result.warnings)]).toEqual([8, ['POWER_SUBSTITUTED']]);
@@ -164,7 +164,7 @@ describe('a reading', () => {
     ]);
   });
 
-  it('that is a trial is handed back as the highest of all attempts, with the doubt of an overload', async () => {
+  it('that is a trial is returned as the highest of all attempts, with the doubt of an overload', async () => {
     const script = {
       'meter.keyed': (usual, _, input) =>
         input === 2 ? usual() : [fail('METER_OVERLOAD'), () => 11, () => 12, usual][bench.count('radio.key') - 1](),
@@ -173,15 +173,13 @@ describe('a reading', () => {
     const outcomes = [];
     const source = (profile, station, options) => {
       const jobs = jobsFor(station, planPoints(profile));
-      const work = async (instruments) =>
-        void outcomes.push(...(await measureJobs(instruments, jobs, { as: 'trial' })).values());
-      return runSession(station, () => ({ first: startEvent('sweep', profile), jobs, work }), options);
+      const work = async (session) => void outcomes.push(...(await measureJobs(session, jobs, 'trial')).values());
+      return runSession(station, () => ({ firstEvent: startEvent('sweep', profile), jobs, work }), options);
     };
     const bench = scriptedBench(script, { retries: 3 });
     const run = await bench.sweep(ONE_CHAIN, { source });
-    expect(outcomes).toMatchObject([
-      { readings: [{ power_dbm: expect.closeTo(12), doubts: [{ code: 'METER_OVERLOAD' }] }], faults: [] },
-    ]);
+    expect(outcomes).toMatchObject([{ readings: [{ power_dbm: expect.closeTo(12) }], faults: [] }]);
+    expect(run.ofType('doubt')).toMatchObject([{ code: 'METER_OVERLOAD', bound_db: null }]);
     expect(run.ofType('reading')).toEqual([]);
   });
 
@@ -196,7 +194,7 @@ describe('a reading', () => {
     expect(codes(run.result.doubts).sort()).toEqual(['BACKED_OFF', 'DUTY_UNKNOWN']);
   });
 
-  it("carries its sensor's doubts, and one near the top where the range is not known", async () => {
+  it("carries its sensor's doubts, and one near the assumed maximum where the range is not known", async () => {
     const sensor = () => ({ model: '?', doubts: [{ code: 'OFFSET', message: 'm', bound_db: 1 }] });
     const doubtsOf = async (traits) =>
       codes(
@@ -311,10 +309,10 @@ describe("a plan is refused before RF that leaves the sensor's range", () => {
   it.each([
     ['under its frequencies', { freq_mhz: [9] }, {}],
     ['over its frequencies', { freq_mhz: [18_001] }, {}],
-    ['over its top by its setting', { set_dbm: 30.1, expected_dbm: 20 }, {}],
-    ['over its top by what is expected', { set_dbm: 20, expected_dbm: 30.1 }, {}],
-    ['over a lower top that the bench gives', {}, { max_input_dbm: -1 }],
-    ['over its own top, whatever the bench gives', { set_dbm: 31 }, { max_input_dbm: 40 }],
+    ['over its maximum by its setting', { set_dbm: 30.1, expected_dbm: 20 }, {}],
+    ['over its maximum by what is expected', { set_dbm: 20, expected_dbm: 30.1 }, {}],
+    ['over a lower maximum that the bench gives', {}, { max_input_dbm: -1 }],
+    ['over its own maximum, whatever the bench gives', { set_dbm: 31 }, { max_input_dbm: 40 }],
     ['under its floor, with the gaps', { set_dbm: -41, test_duty_pct: 10 }, {}],
   ])('%s', async (_, mode, keys) => {
     const bench = scriptedBench({}, { instruments: { meter: meter(keys) } });

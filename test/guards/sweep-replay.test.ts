@@ -10,7 +10,7 @@ import { at, device, fail, ONE_CHAIN, scriptedBench, TWO_POINTS, transmitter } f
 const under = ({ events }, profile) => evaluateAll(underProfile(events, profile)).result();
 
 describe('under another profile', () => {
-  it('an overload still bars the pass of its own point, and of no other', async () => {
+  it('an overload still prevents the pass of its own point, and of no other', async () => {
     const overloads = [fail('METER_OVERLOAD')];
     const bench = scriptedBench({
       'meter.keyed': (usual) => ((bench.settings.get('radio').freqMhz === 2462 && overloads.pop()) || usual)(),
@@ -50,7 +50,9 @@ describe('under another profile', () => {
     const run = await scriptedBench().sweep(ONE_CHAIN, options);
     const packets = device(transmitter('T', ['A'], { test_duty_pct: 10, freq_mhz: [2412, 2462] }));
     expect(under(run, packets)).toMatchObject({ verdict: 'pass', monitor: { peak_dbm: 20 } });
-    expect(() => under(run, device(transmitter('T', ['A'], { set_dbm: 11 })))).toThrow(/as it was monitored/);
+    expect(() => under(run, device(transmitter('T', ['A'], { set_dbm: 11 })))).toThrow(
+      expect.objectContaining({ code: 'PROFILE_INVALID' }),
+    );
   });
 });
 
@@ -101,7 +103,7 @@ describe('a recording of format 1', () => {
     ['fault', 'chain A read 12.50 and then -10.00 dBm; the signal did not last', 12.495],
     ['fault', 'chain A read -22.50 and then -12.50 dBm; the signal did not last', -12.505],
     ['warning', 'T, M: chain A read 25.25 dBm in an attempt that failed', 25.245],
-  ])('gives back the highest reading that a %s tells of: %s', (type, message, dbm) => {
+  ])('gives back the highest reading that a %s mentions: %s', (type, message, dbm) => {
     const events = migrated([{ type, code: 'SIGNAL_UNSTEADY', message }]);
     expect(events).toMatchObject([
       { type },
@@ -121,7 +123,7 @@ describe('a recording of format 1', () => {
     expect(migrated([reading()], 10)).toMatchObject([{ bursts_only: true }]);
   });
 
-  it('has a doubt near the top of a sensor that it warned of', () => {
+  it('has a doubt near the maximum of a sensor that it warned of', () => {
     const doubtsOf = (input) =>
       migrated([
         PACKETS,

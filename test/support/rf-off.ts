@@ -68,7 +68,7 @@ export function waysOut(over: 'tcp' | 'pty') {
     expect([(await done).code, radio.on]).toEqual([130, false]);
   });
 
-  it('says loudly when the stop is not confirmed', async () => {
+  it('raises the alarm when the stop is not confirmed', async () => {
     const { child, done } = await keyedRun(over, [{ kind: 'false-off', at: 3, times: Number.POSITIVE_INFINITY }]);
     child.kill('SIGTERM');
     expect((await done).stderr.trimEnd().split('\n').at(-2)).toMatch(/may still be sending/);

@@ -84,7 +84,7 @@ describe('packets', () => {
 });
 
 describe('a shortfall', () => {
-  it('bars the pass only where it does not fit in the margin', async () => {
+  it('prevents the pass only where it does not fit in the margin', async () => {
     const loose = () => rig({ lossDb: 15.9 });
     expect((await sweep(wifi({ limit_dbm: 18.9 }), loose())).verdict).toBe('incomplete');
     expect(await sweep(wifi({ limit_dbm: 19.1 }), loose())).toMatchObject({
@@ -108,7 +108,7 @@ describe('a sensor', () => {
     return bench;
   };
 
-  it('of unknown range is in doubt near its top, until the top is given', async () => {
+  it('of unknown range is in doubt near its assumed maximum, until max_input_dbm is given', async () => {
     const doubted = { verdict: 'incomplete', doubts: [{ code: 'UNKNOWN_SENSOR', bound_db: null }] };
     expect(await sweep(wifi(), unknown(undefined, 0.1))).toMatchObject(doubted);
     expect(await sweep(wifi(), unknown(17))).toMatchObject(doubted);

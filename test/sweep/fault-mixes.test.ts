@@ -51,7 +51,7 @@ it('under any mix of faults: no wrong reading, no pass with a point missing, no 
       expect(result.points.length + result.missing.length).toBe(3);
       if (result.verdict === 'pass') expect(result.points).toHaveLength(3);
 
-      // RF may stay on only where the radio cannot be made to hear or obey, and then the user is told.
+      // RF may stay on only where the radio does not receive or obey the stop, and then the alarm is raised.
       const alarmed = events.some((event) => event.type === 'rf' && event.state === 'unconfirmed');
       const reached = traffic.some(([, instrument]) => instrument === 'radio');
       if (rig.transmitters[0].sending) expect(alarmed || !reached).toBe(true);

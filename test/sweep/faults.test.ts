@@ -56,7 +56,7 @@ describe.each(CAUGHT)('%s', (kind, instrument, code) => {
     const times = code === 'NO_SIGNAL' ? (kind === 'weak-signal' ? 14 : 6) : 1;
     const { result, faults, rig } = await sweepWith({ kind, at: instrument === 'meter' ? SECOND_POINT : 2, times });
     expect(faults[0]).toMatchObject({ instrument, code, attempt: 1 });
-    // No later reading can stand in for one that was too high to be read.
+    // No later reading can replace one that was too high to be read.
     const doubts = code === 'METER_OVERLOAD' ? [{ code, bound_db: null, points: [{ channel: 6 }] }] : [];
     expect(result).toMatchObject({ verdict: doubts.length > 0 ? 'incomplete' : 'pass', missing: [], doubts });
     expect(result.points).toHaveLength(3);
@@ -89,7 +89,7 @@ it.each<Fault>([
   { kind: 'stale-errors', on: 'radio' },
   { kind: 'left-on' },
   { kind: 'no-watchdog' },
-])('takes $kind in its stride', async (fault) => {
+])('is not affected by $kind', async (fault) => {
   const { result, faults } = await sweepWith(fault);
   expect(faults).toEqual([]);
   expect(result.verdict).toBe('pass');
@@ -115,7 +115,7 @@ describe.each(['late', 'lost', 'cut', 'garbled', 'empty', 'doubled', 'unplug', '
 
 describe.each([
   ['port-missing', 'PORT_MISSING', /does not exist/],
-  ['port-busy', 'PORT_BUSY', /close the terminal program/],
+  ['port-busy', 'PORT_BUSY', /close the/],
   ['port-denied', 'PORT_DENIED', /dialout/],
 ] as const)('%s', (kind, code, advice) => {
   it.each(['meter', 'radio'])('on the %s sends no RF, and says what to try', async (on) => {
@@ -161,7 +161,7 @@ it('does not retry away a valid reading over the limit when another chain fails'
   expect(result.points[0].chains_dbm.A).toBeCloseTo(30.2, 4);
 });
 
-it('says loudly that a radio which will not stop may still be sending, and keys it no more', async () => {
+it('raises the alarm for a radio that will not stop, and keys it no more', async () => {
   const { result, rig, events } = await sweepWith({ kind: 'stuck-on', at: 2, times: FOREVER });
   expect(rig.transmitters[0].keyings).toBe(2);
   expect(result.verdict).toBe('incomplete');

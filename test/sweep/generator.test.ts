@@ -13,9 +13,9 @@ async function keyGenerator(read, { faults = [], signal = undefined } = {}) {
   const guarded = [];
   const guard = station.guard;
   station.guard = (names, onLost) => guarded.push(...names) && guard(names, onLost);
-  const work = (source) => source.keyed(2412, -10, async () => read(generator));
+  const work = (source) => source.whileKeyed(2412, -10, async () => read(generator));
   const outcome = await inVirtualTime(() =>
-    withGenerator(station, 'generator', { signal }, work).catch((error) => error.code ?? error.message),
+    withGenerator(station, 'generator', signal, work).catch((error) => error.code ?? error.message),
   );
   return [outcome, generator.sending, guarded];
 }

@@ -84,7 +84,7 @@ describe('listening', () => {
     expect(rig.transmitters[0].on).toBe(true);
   });
 
-  it('does not pass a radio that it never heard', async () => {
+  it('does not pass a radio whose signal it never read', async () => {
     const { result } = await monitor({ listen: true, sending: false, durationS: 1 });
     expect(result).toMatchObject({ verdict: 'incomplete', missing: [{ code: 'NO_SIGNAL' }] });
   });

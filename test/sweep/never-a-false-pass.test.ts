@@ -100,7 +100,7 @@ it('a device over a limit never passes, whatever faults, stops and resumes come'
   expect(Math.min(seen.fail, seen.incomplete)).toBeGreaterThan(5);
 }, 600_000);
 
-/** A shortfall is judged at the target, so a good device is one whose target has room too. */
+/** A shortfall is judged at the target, so a good device is one whose target has margin too. */
 const good = (each) => build({ ...each, underDb: [0, 0, 0, ...each.underDb.slice(3)] }, -each.byDb - 0.3, true);
 
 it('a good device on a good bench always passes, however it is stopped and resumed', async () => {

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { startEvent } from '../../src/events/start.js';
 import { planPoints } from '../../src/profile/plan.js';
-import { runSession } from '../../src/sweep/session.js';
-import { measureJobs, recheckPaths } from '../../src/sweep/sweep.js';
+import { recheckAllPaths } from '../../src/sweep/path-drift.js';
+import { runSession } from '../../src/sweep/run-session.js';
+import { measureJobs } from '../../src/sweep/sweep.js';
 import { jobsFor } from '../../src/sweep/wiring.js';
 import { device, fail, from, meter, scriptedBench, switched, transmitter } from '../guards/scripted-bench.js';
 import { profileOf } from '../support/files.js';
@@ -10,14 +11,14 @@ import { codes } from './rig.js';
 
 describe('a chain that the mode does not name', () => {
   const namingA = (keys) => device(transmitter('T', ['A', 'B'], { chains: ['A'] }, keys));
-  /** Every sensor that would see nothing sees this much under the chain that sends. */
+  /** Every sensor without a signal reads this much under the chain that sends. */
   const sendingToo = (underDb, keys = {}) =>
     scriptedBench({ 'meter.keyed': (usual) => Math.max(usual(), 10 - underDb) }, keys);
 
   it.each([
     ['on its own input', {}],
     ['behind a switch', switched()],
-  ])('and that sends %s bars the pass unless it fits in the margin', async (_, keys) => {
+  ])('and that sends %s prevents the pass unless it fits in the margin', async (_, keys) => {
     const { verdict, result } = await sendingToo(0, keys).sweep(namingA({ limit_dbm: 12.9 }));
     expect([verdict, result.doubts[0]]).toMatchObject([
       'incomplete',
@@ -41,7 +42,7 @@ describe('a chain that the mode does not name', () => {
     expect([await verdictWith([15, 15]), await verdictWith([15, 25])]).toEqual(['pass', 'incomplete']);
   });
 
-  it('is looked at even if the transmitter does not list it', async () => {
+  it('is read even if the transmitter does not list it', async () => {
     const run = await sendingToo(0).sweep(device(transmitter('T', ['A'], {}, { limit_dbm: 12 })));
     expect(run.verdict).toBe('incomplete');
   });
@@ -87,7 +88,7 @@ describe('a path that changes during a sweep', () => {
     expect((await loosening(1.8).sweep(threePoints({ limit_dbm: 12.1 }))).verdict).toBe('pass');
   });
 
-  it('is told from the repeatability of a keying, whichever way it went', async () => {
+  it('is distinguished from the repeatability of a keying, whichever way it went', async () => {
     const doubted = async (lostDb) => (await loosening(lostDb).sweep(threePoints())).ofType('doubt').length;
     expect([await doubted(0.15), await doubted(0.25), await doubted(-0.25)]).toEqual([0, 2, 2]);
   });
@@ -114,12 +115,12 @@ describe('a path that changes during a sweep', () => {
     const bench = scriptedBench({ 'meter.keyed': (usual) => usual() - (bench.count('radio.key') > 4 ? 1 : 0) });
     const source = (profile, station, options) => {
       const jobs = jobsFor(station, planPoints(profile));
-      const work = async (instruments) => {
-        await measureJobs(instruments, jobs, { as: 'reading' });
-        await measureJobs(instruments, jobs.slice(2), { as: 'trial' });
-        await recheckPaths(instruments);
+      const work = async (session) => {
+        await measureJobs(session, jobs, 'reading');
+        await measureJobs(session, jobs.slice(2), 'trial');
+        await recheckAllPaths(session);
       };
-      return runSession(station, () => ({ first: startEvent('sweep', profile), jobs, work }), options);
+      return runSession(station, () => ({ firstEvent: startEvent('sweep', profile), jobs, work }), options);
     };
     expect((await bench.sweep(threePoints(), { source })).ofType('doubt')).toMatchObject([
       { code: 'PATH_DRIFT', scope: { freq_mhz: 2462 } },

@@ -95,7 +95,7 @@ export function recording(profile, path = scratch()('run.jsonl')) {
   };
 }
 
-/** Makes the radio's driver say more of each setting, as the drivers of vendors' firmware do. */
+/** Makes the radio's driver report more about each setting, as the drivers of vendors' firmware do. */
 export const applying = (applied) => (station) => {
   const radio = station.instruments.get('radio').instrument;
   const configure = radio.configure.bind(radio);

@@ -23,7 +23,7 @@ describe('a steady signal', () => {
     ['scpi-dut', WIFI],
     ['mt76', WIFI],
     ['ble-dtm', BLE],
-  ])('from %s takes three short readings and a look, and is within 0.05 dB', async (driver, keys) => {
+  ])('from %s takes three short readings and one with RF off, and is within 0.05 dB', async (driver, keys) => {
     const profile = profileOf({ transmitters: [{ name: 'T', gain_dbi: 0, ...keys }] });
     const trueDbm = keys.modes[0].set_dbm + 0.3;
     const options = { ...otherInstruments(profile, undefined, [driver]), effects: { noiseDb: 0.002 } };

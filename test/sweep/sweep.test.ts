@@ -42,7 +42,7 @@ describe('corrections', () => {
     expect(result.points[0]).toMatchObject({ chains_dbm: AS_SENT, duty_correction_db: 10 });
   });
 
-  it('says nothing of a small shortfall that fits in the margin', async () => {
+  it('does not mention a small shortfall that fits in the margin', async () => {
     const { result } = await sweepOn(wifi(), rig({ offsetDb: -1.5 }));
     expect(result).toMatchObject({ verdict: 'pass', warnings: [], doubts: [] });
   });
@@ -208,9 +208,9 @@ it.each([true, false])('sweeps firmware that has no query of its chains (joining
 
 it.each([
   ['disagrees', 10],
-  ['sees nothing', 90],
+  ['has no signal', 90],
 ])('keeps a reading over the limit when the second one %s', async (_, secondLossDb) => {
-  // A sensor looks at its cable at both ends of a reading.
+  // A sensor samples its cable at both ends of a reading.
   const lossesDb = [4, 4, secondLossDb, secondLossDb];
   const bench = rig({ lossDb: () => (bench.transmitter.on && lossesDb.shift()) || 10 });
   const { result } = await sweepOn(wifi({}, { limit_dbm: 21 }), bench);

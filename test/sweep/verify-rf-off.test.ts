@@ -26,7 +26,7 @@ const check = async (bench) => {
   return inVirtualTime(() => checkStation(station, planPoints(wifi()), new AbortController().signal));
 };
 
-describe('a radio that says it is off, and sends on', () => {
+describe('a radio that reports RF off, and goes on sending', () => {
   it('gets an alarm and no pass at the first stop, and is keyed no more', async () => {
     const bench = faulty([{ kind: 'false-off', times: FOREVER }]);
     const { result, events } = await recording(wifi()).session(bench);
@@ -34,7 +34,7 @@ describe('a radio that says it is off, and sends on', () => {
     expect(events.at(-1)).toMatchObject({ outcome: 'broken', message: expect.stringMatching(ALARM) });
   });
 
-  it('is stopped again, and passes if that works, since each point began with RF seen off', async () => {
+  it('is stopped again, and passes if that works, since each point began with RF verified off', async () => {
     const bench = faulty([{ kind: 'false-off', at: 2, times: 3 }]);
     const { result, events } = await recording(wifi()).session(bench);
     expect([result.verdict, bench.transmitter.sending]).toEqual(['pass', false]);
@@ -56,13 +56,13 @@ describe('a radio that says it is off, and sends on', () => {
     ).toMatch(ALARM);
   });
 
-  it('is seen after Ctrl-C too', async () => {
+  it('is detected after Ctrl-C too', async () => {
     const stopAt = (event) => event.type === 'provisional';
     const { events } = await recording(wifi()).session(faulty([{ kind: 'false-off', times: FOREVER }]), { stopAt });
     expect(events.at(-1).message).toMatch(ALARM);
   });
 
-  it('is seen however weak the plan is', async () => {
+  it('is detected however weak the plan is', async () => {
     const bench = faulty([{ kind: 'false-off', times: FOREVER }]);
     expect((await recording(wifi({ set_dbm: -32 })).session(bench)).result.reasons[0]).toMatch(ALARM);
   });
@@ -86,7 +86,7 @@ describe('a radio that says it is off, and sends on', () => {
     expect(await check(faulty([{ kind: 'left-on' }]))).toMatchObject({ ready: true });
   });
 
-  it('has nobody told to move a cable', async () => {
+  it('keeps the operator from being asked to move a cable', async () => {
     const shared = { meter: 'meter', loss_db: 10 };
     const bench = faulty([{ kind: 'false-off', times: FOREVER }], {
       port: () => 0,
@@ -115,7 +115,7 @@ it('takes the noise of an unknown thermal sensor, and a reading that is still fa
   expect([result.verdict, events.filter(({ type }) => type === 'fault')]).toEqual(['pass', []]);
 });
 
-describe('a recording whose radio was not seen off', () => {
+describe('a recording whose radio was not verified off', () => {
   const killedAfter = async (text) => {
     const run = recording(wifi());
     await run.session(rig());
@@ -155,7 +155,7 @@ describe('a recording whose radio was not seen off', () => {
       const run = recording(wifi({ chains: ['A'], freq_mhz: [2412, 2437, 2462] }));
       await run.session(rig());
       run.cutAfter((lines) => lines.findIndex((line) => /"type":"reading".*2437/.test(line)));
-      // This session sees it off after a reset, which says nothing of its stop.
+      // This session verifies it off after a reset, which shows nothing about its stop.
       await run.session(rig(), { paused: () => new Promise(() => {}), stopAt: ({ verified }) => verified });
       const { result } = await run.session(faulty(faults));
       expect([result.verdict, result.missing]).toEqual([verdict, []]);
@@ -172,16 +172,17 @@ describe('a recording whose radio was not seen off', () => {
         chain === 'B' &&
         bench.instruments.get('meter').with({ kind: 'silent', times: FOREVER })
       );
-    const { result } = await recording(wifi()).session(bench, { stopAt });
+    const { result, events } = await recording(wifi()).session(bench, { stopAt });
     expect(result).toMatchObject({
       verdict: 'incomplete',
       missing: [{ code: 'PATH_NOT_RECHECKED' }],
-      reasons: expect.arrayContaining([expect.stringContaining('not seen off')]),
+      reasons: expect.arrayContaining([expect.stringContaining('the radio "radio"')]),
     });
+    expect(events.filter((event) => event.type === 'rf' && event.verified)).toEqual([]);
   });
 });
 
-it('a pause holds the sweep with RF seen off, and a stop ends it', async () => {
+it('a pause holds the sweep with RF verified off, and a stop ends it', async () => {
   for (const stops of [false, true]) {
     const bench = rig();
     let pausedAt: unknown;

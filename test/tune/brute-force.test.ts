@@ -77,7 +77,7 @@ it('agrees with a search of every setting', async () => {
       if (verdict !== 'pass')
         return void expect([verdict, passes(lowest, 1.01)], reasons.join()).toEqual(['fail', false]);
       expect(passes(set, 0.99)).toBe(true);
-      // Whoever gave way first has had all the room that was left.
+      // The transmitter that was lowered first has had all the headroom that was left.
       for (const [at, { name, powerDbm }] of points.entries()) {
         for (let dbm = set[at] + 0.5; name === device.first[0] && dbm <= TOP_DBM; dbm += 0.5)
           if (powerDbm(dbm) > powerDbm(set[at])) expect(passes(set.with(at, dbm), 1.01), `${set}`).toBe(false);

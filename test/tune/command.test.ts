@@ -39,7 +39,7 @@ it('writes the profile again with only its settings changed, and a run of that p
 
 it.each([
   ['no setting passes', PROFILE.replace('gain_dbi: 2', 'gain_dbi: 30\n    tuneup_max_dbm: 22'), [], 1],
-  ['the radio is not seen off', PROFILE, ['--fault', 'false-off+'], 3],
+  ['the radio is not verified off', PROFILE, ['--fault', 'false-off+'], 3],
   ['--first names nobody', PROFILE, ['--first', 'WiFi'], 2],
 ])('writes nothing, and no green JUnit file, where %s', async (_, text, args, code) => {
   const at = scratch({ 'in.yaml': text });

@@ -90,13 +90,13 @@ describe('a group', () => {
     expect((await tune({ transmitters: radios({ A: 0.6, B: 0.5 }) }, { first: ['B'] })).set).toEqual([24, 19.5]);
   });
 
-  it('gives the one that goes first the room that the steps of the others leave', async () => {
+  it('gives the one that goes first the headroom that the steps of the others leave', async () => {
     // A alone must come down to 0.794, and its step of 1.5 dB makes it 0.708. That leaves 0.086 of B's 0.5: 7.6 dB less.
     const { set, sent } = await tune({ transmitters: radios({ A: 1.001, B: 0.5 }) }, { first: ['B'] });
     expect([set, sent.length <= 8]).toEqual([[22.5, 16], true]);
   });
 
-  it('gets the room that a member leaves under a limit of its own', async () => {
+  it('gets the headroom that a member leaves under a limit of its own', async () => {
     // A may send 21.4 dBm and takes 21, which is 0.501. That leaves 0.293, enough for B.
     const [a, b] = radios({ A: 1, B: 0.29 });
     expect((await tune({ transmitters: [{ ...a, limit_dbm: 22.4 }, b] })).set).toEqual([21, 24]);
@@ -158,7 +158,7 @@ describe('a group', () => {
   });
 });
 
-describe('where no setting passes, it says why and what would', () => {
+describe('where no setting passes, it reports why, and what would pass', () => {
   it('a declared radio', async () => {
     const declared = { name: 'LTE', gain_dbi: 10, declared: [{ freq_mhz: 1900, power_dbm: LIMIT_DBM - 7 }] };
     const { verdict, reasons, sent } = await tune({ simultaneous: [], transmitters: [transmitter('T', {}), declared] });
@@ -204,7 +204,7 @@ describe('on a bad bench', () => {
     expect(events.filter(({ type }) => type === 'trial').map(({ set_dbm }) => set_dbm)).toEqual([19, 19.5]);
   });
 
-  it('does not take a loose cable for room', async () => {
+  it('does not take a loose cable for headroom', async () => {
     expect(
       (await one({ limit_dbm: 20 }, { faults: [{ kind: 'loose-cable', times: Number.POSITIVE_INFINITY }] })).set,
     ).toEqual([19]);
@@ -232,7 +232,7 @@ describe('power that falls by more than its setting', () => {
     ['3 dB after the second', losing(3, 3, 99)],
     ['3 dB for two keyings', losing(3, 3, 4)],
     ['3 dB for one', losing(3, 3, 3)],
-  ])('is no room where a connector loses %s', async (_, amplifier) => {
+  ])('is not taken for headroom where a connector loses %s', async (_, amplifier) => {
     // The radio sends 3 dB over its setting, so 16 dBm is the highest that keeps the margin.
     expect(await one({ limit_dbm: 20 }, { amplifier }, { set_dbm: 20 })).toMatchObject({
       verdict: 'incomplete',
@@ -268,7 +268,7 @@ describe('power that falls by more than its setting', () => {
     expect(settings).toMatchObject([{ total_dbm: expect.closeTo(totalDbm, 3) }]);
   });
 
-  it('costs no keying where the radio says what it applied', async () => {
+  it('costs no keying where the radio reports what it applied', async () => {
     const amplifier = (dbm) => Math.ceil(dbm / 3) * 3;
     const adapt = (station) => {
       const radio = station.instruments.get('radio').instrument;
@@ -338,7 +338,7 @@ describe('markets and antenna sets', () => {
     ]);
   });
 
-  it('says that a point is not allowed at any power', async () => {
+  it('reports that a point is not allowed at any power', async () => {
     const modes = [{ name: 'HT40', freq_mhz: [2472], set_dbm: 10 }];
     const { verdict, sent } = await tune({ ...router, transmitters: [{ ...router.transmitters[0], modes }] });
     expect([verdict, sent]).toEqual(['fail', [10]]);
@@ -374,6 +374,6 @@ it('does not move it below what was measured', async () => {
   expect(settings).toMatchObject([{ set_dbm: 17, expected_dbm: 17 }]);
 });
 
-it('does not take a shortfall for room', async () => {
+it('does not take a shortfall for headroom', async () => {
   expect((await one({ limit_dbm: 20.2 }, { amplifier: (dbm) => dbm - 1.99 })).set).toEqual([19]);
 });

@@ -6,7 +6,7 @@ import { stationOn } from '../support/bench.js';
 import { inVirtualTime } from '../support/virtual-time.js';
 import { applying, rig, wifi } from './rig.js';
 
-async function prove(
+async function checkWithRf(
   bench,
   { profile = wifi(), adapt = (_station) => {}, signal = new AbortController().signal } = {},
 ) {
@@ -17,17 +17,17 @@ async function prove(
   const station = await stationOn(bench);
   adapt(station);
   const found = await inVirtualTime(() => checkStation(station, planPoints(profile), signal, true));
-  const told = (outcome) =>
+  const messages = (outcome) =>
     found.proofs
       .filter((each) => each.outcome === outcome)
       .map(({ chain, test, message }) => `${chain} ${test}: ${message}`);
-  return { ...found, sent, told, sending: transmitter.sending };
+  return { ...found, sent, messages, sending: transmitter.sending };
 }
 
 const radioOf = (station) => station.instruments.get('radio').instrument;
 
-it('proves a good bench, each chain alone and lower first', async () => {
-  const { ready, sent, proofs, sending } = await prove(rig());
+it('passes a good bench, with each chain alone and lower first', async () => {
+  const { ready, sent, proofs, sending } = await checkWithRf(rig());
   expect([ready, sending, sent]).toEqual([
     true,
     false,
@@ -42,11 +42,11 @@ it('proves a good bench, each chain alone and lower first', async () => {
 });
 
 it('names swapped cables', async () => {
-  const { ready, told } = await prove(
+  const { ready, messages } = await checkWithRf(
     rig({ keys: { chains: { A: { meter: 'meter', input: 2, loss_db: 10 }, B: { meter: 'meter', loss_db: 10 } } } }),
   );
   expect(ready).toBe(false);
-  expect(told('failed').join('\n')).toMatch(
+  expect(messages('failed').join('\n')).toMatch(
     /A level: .*swapped with that of chain B\nA isolation: .*cables are swapped/,
   );
 });
@@ -55,18 +55,21 @@ it.each([
   ['a missing attenuator', { lossDb: 0 }, /A level: 26.5 dBm, for 16 expected: an attenuator is missing/],
   ['a loose connector', { lossDb: 13 }, /A level: 13.5 dBm.*loose connector/],
   ['a cable that is off', { lossDb: 200 }, /A level: .*a cable is off/],
-  ['two chains on one port', { port: () => 0 }, /A isolation: the sensor of chain B sees 16.5 dBm/],
+  ['two chains on one port', { port: () => 0 }, /A isolation: the sensor of chain B reads 16.5 dBm/],
 ])('names %s', async (_, options, cause) => {
-  const { ready, told } = await prove(rig(options));
-  expect([ready, told('failed').join('\n')]).toEqual([false, expect.stringMatching(cause)]);
+  const { ready, messages } = await checkWithRf(rig(options));
+  expect([ready, messages('failed').join('\n')]).toEqual([false, expect.stringMatching(cause)]);
 });
 
 it('spares a sensor the full power where the lower setting shows that it would overload', async () => {
   const path = { meter: 'meter', loss_db: 20 };
-  const { told, sent } = await prove(rig({ lossDb: 0, keys: { chains: { A: path, B: { ...path, input: 2 } } } }), {
-    profile: wifi({ set_dbm: 24 }),
-  });
-  expect([told('failed')[0], Math.max(...sent.map(([, dbm]) => dbm))]).toEqual([
+  const { messages, sent } = await checkWithRf(
+    rig({ lossDb: 0, keys: { chains: { A: path, B: { ...path, input: 2 } } } }),
+    {
+      profile: wifi({ set_dbm: 24 }),
+    },
+  );
+  expect([messages('failed')[0], Math.max(...sent.map(([, dbm]) => dbm))]).toEqual([
     expect.stringMatching(/attenuator is missing/),
     18,
   ]);
@@ -79,38 +82,41 @@ it('names a setting that is ignored, and takes one that compresses', async () =>
   ]) {
     const bench = rig();
     bench.transmitter.power = ({ setDbm }) => 16 + slope * (setDbm - 16);
-    expect((await prove(bench)).told('failed')).toEqual(
+    expect((await checkWithRf(bench)).messages('failed')).toEqual(
       Array(failures).fill(expect.stringMatching(/step: .*ignores the setting/)),
     );
   }
 });
 
-it('says what this radio cannot show, and is ready all the same', async () => {
+it('lists the tests that this radio cannot make, and is ready all the same', async () => {
   const adapt = (station) => {
     radioOf(station).check = ({ chainIndexes }) => {
       if (chainIndexes.length < 2) throw new Error('all or none');
     };
   };
-  const { ready, told } = await prove(rig(), { profile: wifi({ set_dbm: undefined, expected_dbm: 0 }), adapt });
+  const { ready, messages } = await checkWithRf(rig(), {
+    profile: wifi({ set_dbm: undefined, expected_dbm: 0 }),
+    adapt,
+  });
   expect(ready).toBe(true);
-  expect(told('not-shown').slice(0, 3).join('\n')).toMatch(/sets no power\n.*cannot send on this chain alone/);
+  expect(messages('not-shown').slice(0, 3).join('\n')).toMatch(/sets no power\n.*cannot send on this chain alone/);
 });
 
 it('is not ready for packets of unknown duty, on which no run can pass', async () => {
-  const { ready, told } = await prove(rig(), { adapt: applying({ dutyPct: 'unknown' }) });
-  expect([ready, told('failed')[0]]).toEqual([false, expect.stringContaining('test_duty_pct')]);
+  const { ready, messages } = await checkWithRf(rig(), { adapt: applying({ dutyPct: 'unknown' }) });
+  expect([ready, messages('failed')[0]]).toEqual([false, expect.stringContaining('test_duty_pct')]);
 });
 
 it('has cables moved where chains share a sensor', async () => {
   let plugged = -1;
   const shared = { meter: 'meter', loss_db: 10 };
   const bench = rig({ port: () => Math.max(0, plugged), keys: { chains: { A: shared, B: shared } } });
-  const { ready, told } = await prove({ ...bench, operator: { ask: async () => void plugged++ } });
-  expect([ready, plugged, told('not-shown').length]).toEqual([true, 1, 2]);
+  const { ready, messages } = await checkWithRf({ ...bench, operator: { ask: async () => void plugged++ } });
+  expect([ready, plugged, messages('not-shown').length]).toEqual([true, 1, 2]);
 });
 
 it('outlives a passing fault, and is not ready after a radio that sends on', async () => {
-  const faulty = (...faults) => prove(simulateBench(wifi(), { faults }));
+  const faulty = (...faults) => checkWithRf(simulateBench(wifi(), { faults }));
   expect((await faulty({ kind: 'lost' }, { kind: 'reboot', at: 3 })).ready).toBe(true);
   expect(await faulty({ kind: 'false-off', times: Number.POSITIVE_INFINITY })).toMatchObject({
     ready: false,
@@ -119,7 +125,7 @@ it('outlives a passing fault, and is not ready after a radio that sends on', asy
 });
 
 it('keys nothing on a bench that fails with RF off', async () => {
-  const { ready, sent, proofs } = await prove(simulateBench(wifi(), { faults: [{ kind: 'port-missing' }] }));
+  const { ready, sent, proofs } = await checkWithRf(simulateBench(wifi(), { faults: [{ kind: 'port-missing' }] }));
   expect([ready, sent, proofs]).toEqual([false, [], undefined]);
 });
 
@@ -129,7 +135,7 @@ it('is not ready, and leaves RF off, when it is stopped', async () => {
     const key = radioOf(station).key.bind(radioOf(station));
     radioOf(station).key = () => key().then(() => stop.abort());
   };
-  expect(await prove(rig(), { adapt, signal: stop.signal })).toMatchObject({
+  expect(await checkWithRf(rig(), { adapt, signal: stop.signal })).toMatchObject({
     ready: false,
     sending: false,
     sent: [[1, 10]],

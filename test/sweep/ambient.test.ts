@@ -4,7 +4,7 @@ import { device, meter, scriptedBench, transmitter } from '../guards/scripted-be
 /** The signal is -14 dBm at the sensor. */
 const WEAK = device(transmitter('T', ['A'], { set_dbm: -4, freq_mhz: [2412, 2462] }));
 
-/** `levelDbm` gives what the sensors see with RF off, by the time since the last keying; undefined before the first. */
+/** `levelDbm` gives what the sensors read with RF off, by the time since the last keying; undefined before the first. */
 function room(levelDbm, keys = {}, script = {}) {
   let keyedAtMs: number | undefined;
   const key = (usual) => {
@@ -46,7 +46,7 @@ describe('weak power that is new', () => {
     expect((await room(beacons).sweep(WEAK)).verdict).toBe('incomplete');
   });
 
-  it('bars the pass if it lasts, without the alarm, and each remedy clears it', async () => {
+  it('prevents the pass if it lasts, without the alarm, and each remedy clears it', async () => {
     const { events, end, rfOff, result } = await room(lasting).sweep(WEAK);
     expect([rfOff, result]).toMatchObject([true, { verdict: 'incomplete', doubts: [], missing: [] }]);
     const ambient_dbm = Number(/ambient_dbm: (-\d+)/.exec(end.message)[1]);
@@ -63,7 +63,7 @@ it('ambient_dbm does not excuse power that is as strong as the signal', async ()
   expect([run.verdict, run.rfOff]).toEqual(['incomplete', false]);
 });
 
-describe('a room at -39 dBm, beside a signal that is due at -34 dBm', () => {
+describe('ambient power at -39 dBm, beside a signal that is due at -34 dBm', () => {
   async function sweepAt(trueDbm) {
     const withRoom = (usual) => 10 * Math.log10(10 ** ((usual() > -60 ? trueDbm : -99) / 10) + 10 ** -2.9);
     const keys = { instruments: { meter: meter({ ambient_dbm: -39 }) } };
