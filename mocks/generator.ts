@@ -49,7 +49,7 @@ export class SimGenerator extends ScpiInstrument {
     if (this.faults.has('left-on')) Object.assign(this.settings, { levelDbm: 0, output: true });
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     this.settings.offsetDb = -20;
   }
 

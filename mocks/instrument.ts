@@ -131,11 +131,11 @@ export abstract class SimInstrument {
 
   /** Runs once before the first connection, to apply the state that an earlier user left behind. */
   protected start(): void {
-    if (this.faults.has('leftovers')) this.takeLeftovers();
+    if (this.faults.has('leftovers')) this.applyLeftoverSettings();
   }
 
   /** Applies the settings that an earlier user could have left, for the `leftovers` fault. */
-  protected takeLeftovers(): void {}
+  protected applyLeftoverSettings(): void {}
 
   protected sendReply(wire: Wire, reply: string): void {
     wire.reply(reply, this.role !== 'meter' || this.replyIsReading);

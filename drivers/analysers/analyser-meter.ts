@@ -32,7 +32,7 @@ import { isAsExpected, wrongSignalError } from './wrong-signal.js';
 /** The target level at the mixer during a packet, and the highest level at which compression is negligible. */
 const TARGET_MIXER_DBM = -20;
 const MAX_MIXER_DBM = -15;
-/** The input level that is assumed until the sweep says what to expect. */
+/** The input level that is assumed until `tune` gives the expected level. */
 const DEFAULT_LEVEL_DBM = 10;
 const RANGE = { fromMhz: 10, minDbm: -50, maxDbm: 30 };
 const DEFAULT_AVERAGES = 8;

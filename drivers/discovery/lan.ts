@@ -50,7 +50,7 @@ export async function searchLan(named: readonly string[], notes: string[]): Prom
   socket.on('listening', () => socket.setBroadcast(true));
   socket.on('message', (reply, from) => {
     try {
-      const corePort = reply.readUInt32BE() === id ? decodeReply(reply).integer() : 0;
+      const [corePort = 0] = reply.readUInt32BE() === id ? decodeReply(reply, GET_PORT).integers : [];
       if (corePort < 1 || corePort > 65_535 || found.size >= MAX_INSTRUMENTS) return;
       // The core port may change at a restart, so it is written only where the port mapper cannot be asked again.
       found.add(`TCPIP::${from.address}${from.port === PORT_MAPPER.port ? '' : `,${corePort}`}::inst0::INSTR`);

@@ -37,7 +37,7 @@ export async function loadSuggestions(): Promise<Suggest> {
     const adapter = ADAPTERS.find(([pattern]) => pattern.test(names));
     if (adapter) return adapter[1];
     const words = names.toUpperCase().split(/[\s,]+/);
-    // A model or product id is a better match than a vendor id alone, which stands for that vendor's serial boards.
+    // A model or product id is a better match than a vendor id alone, which covers all of that vendor's serial boards.
     const matches = [
       drivers.filter(({ models, usbIds }) => usbIds?.includes(usb_id) || words.some((word) => models?.test(word))),
       drivers.filter(({ usbIds, noUsb }) => (link === 'serial' || noUsb) && usbIds?.includes(usb_id.slice(0, 4))),

@@ -161,10 +161,10 @@ export function prologixTransport(
     },
     // Most replies are ready at once. For the others the status byte is polled, which leaves the bus free.
     async request(signal) {
-      const isReplyReady = isFirstRequest || Number(await adapter.query(address, '++spoll')) & MESSAGE_AVAILABLE;
+      const mayHaveReply = isFirstRequest || Number(await adapter.query(address, '++spoll')) & MESSAGE_AVAILABLE;
       if (signal.aborted) return;
       isFirstRequest = false;
-      const received = isReplyReady ? await adapter.query(address, '++read eoi') : '';
+      const received = mayHaveReply ? await adapter.query(address, '++read eoi') : '';
       if (received === '') return sleep(pollIntervalMs(performance.now() - writtenAtMs), signal);
       if (!signal.aborted) listener?.data(Buffer.from(received, 'latin1'));
     },

@@ -33,9 +33,9 @@ export class TransportLink implements Link {
   readonly address: string;
   readonly timeoutMs: number;
   readonly exclusive = createMutex();
-  private transport?: Transport;
+  private openTransport?: Transport;
   /** The transport that is opening or open. A greeting may arrive before `open` returns, but nothing after a close. */
-  private current?: Transport;
+  private activeTransport?: Transport;
   private closing: Promise<void> = Promise.resolve();
   private closeCount = 0;
   /** What has arrived on this connection. It distinguishes a wiring fault from an instrument that is busy. */
@@ -58,41 +58,41 @@ export class TransportLink implements Link {
   }
 
   get isOpen(): boolean {
-    return this.transport !== undefined;
+    return this.openTransport !== undefined;
   }
 
   get longestWaitMs(): number | undefined {
-    return this.transport?.longestWaitMs;
+    return this.openTransport?.longestWaitMs;
   }
 
   async open(): Promise<void> {
-    if (this.transport) return;
+    if (this.openTransport) return;
     const { closeCount } = this;
     await this.closing;
     const transport = await this.options.connect();
     if (closeCount !== this.closeCount) throw this.lostError();
-    this.current = transport;
+    this.activeTransport = transport;
     this.bestReceived = 'nothing';
     this.discard();
     const opening = transport.open({
       data: (bytes, endsMessage) => {
-        if (this.current !== transport) return;
+        if (this.activeTransport !== transport) return;
         if (this.bestReceived !== 'text' && bytes.length > 0)
           this.bestReceived = /^[ -~\s]+$/.test(bytes.toString('latin1')) ? 'text' : 'corrupt bytes';
         this.input.push(bytes, endsMessage);
       },
       lost: (cause) => {
-        if (this.transport === transport) void this.disconnect(cause);
+        if (this.openTransport === transport) void this.disconnect(cause);
       },
     });
     try {
       const openTimeoutError = (): MpeError =>
         new MpeError('PORT_MISSING', `${this.address} did not open in time; check the address, and that it is on`);
       await withDeadline(opening, Math.max(this.timeoutMs, transport.longestOpenMs ?? LEAST_OPEN_MS), openTimeoutError);
-      if (this.current !== transport) throw this.lostError();
-      this.transport = transport;
+      if (this.activeTransport !== transport) throw this.lostError();
+      this.openTransport = transport;
     } catch (error) {
-      if (this.current === transport) this.current = undefined;
+      if (this.activeTransport === transport) this.activeTransport = undefined;
       // The transport is closed now, and again if it opens after the deadline.
       for (const ready of [Promise.resolve(), opening]) ready.then(() => transport.close()).catch(() => {});
       throw error;
@@ -105,7 +105,7 @@ export class TransportLink implements Link {
   }
 
   async write(data: string): Promise<void> {
-    const { transport } = this;
+    const transport = this.openTransport;
     if (!transport) throw this.lostError();
     this.log.add('>', data);
     await this.orDisconnect(() => transport.write(Buffer.from(data, 'latin1')), 'a write');
@@ -115,7 +115,7 @@ export class TransportLink implements Link {
   async read(timeoutMs: number = this.timeoutMs, accepts: PendingRead['accepts'] = () => true): Promise<string> {
     const waiting = this.take(accepts);
     if (typeof waiting === 'string') return waiting;
-    const { transport } = this;
+    const transport = this.openTransport;
     if (waiting || !transport) throw waiting ?? this.lostError();
     return new Promise((resolve, reject) => {
       const requests = transport.request && new AbortController();
@@ -151,7 +151,7 @@ export class TransportLink implements Link {
 
   async clear(): Promise<void> {
     await sleep(this.writtenAtMs + COMMAND_PARSE_MS - performance.now());
-    await this.orDisconnect(async () => this.transport?.clear?.(), 'a device clear');
+    await this.orDisconnect(async () => this.openTransport?.clear?.(), 'a device clear');
     this.discard();
   }
 
@@ -193,10 +193,10 @@ export class TransportLink implements Link {
 
   private disconnect(cause: string): Promise<void> {
     // A transport that is still opening is closed too, or it would keep its port or process for ever.
-    const transport = this.current;
+    const transport = this.activeTransport;
     if (!transport) return this.closing;
-    this.transport = undefined;
-    this.current = undefined;
+    this.openTransport = undefined;
+    this.activeTransport = undefined;
     this.lossCause = cause;
     this.pendingRead?.settle(this.lostError());
     this.closing = withDeadline(transport.close(), LEAST_OPEN_MS).catch(() => {});

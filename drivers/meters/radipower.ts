@@ -160,10 +160,7 @@ class RadiPower extends AveragingMeter<Config> {
 
   /** If bursts count from 0, the last number is past the end, and burst 0 is read in its place. */
   private async lastOrFirstBurstDbm(count: number): Promise<number | undefined> {
-    const lastDbm = await this.burstDbm(count).catch((error) => {
-      if (!hasCode(error, 'INSTRUMENT_ERROR')) throw error;
-    });
-    return lastDbm ?? this.burstDbm(0);
+    return (await unlessRefused(this.burstDbm(count))) ?? this.burstDbm(0);
   }
 
   private async burstDbm(index: number): Promise<number | undefined> {

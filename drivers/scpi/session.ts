@@ -163,17 +163,6 @@ export class ScpiSession extends LineSession {
     throw new MpeError('TIMEOUT', `timeout: ${finding}; raise timeout_ms`);
   }
 
-  // OLD NAMES
-  get isInStep(): boolean {
-    return this.isSynchronised;
-  }
-  set joins(value: boolean) {
-    this.joinsCommands = value;
-  }
-  checked = this.execute;
-  unchecked = this.executeUnchecked;
-  optional = this.tryCommand;
-
   protected override replyIn(line: string): string {
     return this.notices.strip(super.replyIn(line));
   }

@@ -94,8 +94,8 @@ export class SimKeysightAnalyser extends SimAnalyser {
     if (this.flags.mixerOverload) this.queue(new ScpiError(801, 'Input Overload;ADC over range'));
   }
 
-  protected override takeLeftovers(): void {
-    super.takeLeftovers();
+  protected override applyLeftoverSettings(): void {
+    super.applyLeftoverSettings();
     Object.assign(this.input, { gainDb: 4, corrections: true, ohms: 75 });
   }
 }

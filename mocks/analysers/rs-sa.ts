@@ -55,8 +55,8 @@ export class SimRsAnalyser extends SimAnalyser {
     this.overloadEvents.follow(this.overloads);
   }
 
-  protected override takeLeftovers(): void {
-    super.takeLeftovers();
+  protected override applyLeftoverSettings(): void {
+    super.applyLeftoverSettings();
     this.selected = 'CABLE';
     for (const name of this.identity.includes('FSW') ? ['PAD', 'CABLE'] : ['CABLE']) this.transducers.add(name);
   }

@@ -77,7 +77,7 @@ export abstract class SimAnalyser extends ScpiMeter {
   protected settings: Settings = { ...DEFAULTS };
   /** The status of the last sweep. */
   protected flags = { mixerOverload: false, ifOverload: false, uncalibrated: false };
-  /** The settings when the present message began. A query need not see a setting of the same message. */
+  /** The settings when the present message began. A query may not reflect a setting in the same message. */
   private settingsAtMessageStart: Settings = this.settings;
   private trace?: number[];
   private sweptSpanHz = 0;
@@ -142,7 +142,7 @@ export abstract class SimAnalyser extends ScpiMeter {
     this.trace = undefined;
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     Object.assign(this.settings, { offsetDb: -3, traceMode: 'MAXH', unit: 'W', attenuationDb: 0 });
     this.format = 'REAL';
   }

@@ -19,14 +19,14 @@ export class MessageExchange {
   atEnd = false;
   private output = '';
   /** How much of the first reply has been taken. */
-  private taken = 0;
+  private takenBytes = 0;
   private connection?: Connection;
   private arrival?: AbortController;
 
   constructor(readonly instrument: SimInstrument) {}
 
   get hasOutput(): boolean {
-    return this.output.length > this.taken;
+    return this.output.length > this.takenBytes;
   }
 
   deliver(message: string): void {
@@ -51,12 +51,12 @@ export class MessageExchange {
       await sleep(timeoutMs, this.arrival.signal);
     }
     const end = replyLength(this.output);
-    const stop = stopsAt === undefined ? 0 : this.output.indexOf(stopsAt, this.taken) + 1;
-    const limits = [this.taken + maxBytes, end || this.output.length, stop || this.output.length];
-    const piece = this.output.slice(this.taken, Math.min(...limits));
-    this.taken += piece.length;
-    this.atEnd = end > 0 && this.taken === end;
-    if (this.atEnd) [this.output, this.taken] = [this.output.slice(end), 0];
+    const stop = stopsAt === undefined ? 0 : this.output.indexOf(stopsAt, this.takenBytes) + 1;
+    const limits = [this.takenBytes + maxBytes, end || this.output.length, stop || this.output.length];
+    const piece = this.output.slice(this.takenBytes, Math.min(...limits));
+    this.takenBytes += piece.length;
+    this.atEnd = end > 0 && this.takenBytes === end;
+    if (this.atEnd) [this.output, this.takenBytes] = [this.output.slice(end), 0];
     return piece;
   }
 
@@ -64,7 +64,7 @@ export class MessageExchange {
   clear(): void {
     this.connection?.close();
     this.connection = undefined;
-    [this.output, this.taken] = ['', 0];
+    [this.output, this.takenBytes] = ['', 0];
     this.hasHungUp = false;
     this.arrival?.abort();
   }

@@ -51,7 +51,7 @@ export class SimMa241xx extends PlainInstrument {
     return 'ERR';
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     this.wasEverStarted = this.settings.longAperture = true;
   }
 

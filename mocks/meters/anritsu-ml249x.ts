@@ -69,7 +69,7 @@ export class SimMl249x extends PlainInstrument {
     if (this.faults.has('stale-errors')) this.fail(COMMAND_ERROR);
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     this.settings.set('CHUNIT 1', 'W').set('SNOFTYP A', 'FIXED').set('CHCFG 1', 'B');
   }
 

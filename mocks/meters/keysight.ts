@@ -98,7 +98,7 @@ export class SimKeysightMeter extends ScpiMeter {
     this.detector = this.hasPeakMode ? 'NORM' : 'AVER';
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     for (const input of this.inputs) {
       Object.assign(input.settings, { offsetDb: -3, offsetOn: true, dutyOn: true, continuous: true, autoDelay: false });
       input.offsetTableOn = true;

@@ -29,7 +29,7 @@ export class SimPwrSensor extends MiniCircuitsInstrument {
     this.on(/:POWER\?/, () => this.power());
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     this.settings.mode = 1;
   }
 

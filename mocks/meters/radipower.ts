@@ -65,7 +65,7 @@ export class SimRadiPower extends PlainInstrument {
     return 'ERROR 1';
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     this.changed = { MODE: 1, POWER_UNIT: 1, POWER_OFFSET: -3 };
   }
 

@@ -91,7 +91,7 @@ export class SimNrpSensor extends ScpiMeter {
     this.powerEvents.follow(this.status.questionablePower).read();
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     Object.assign(this.settings, { offsetDb: -3, offsetOn: true, continuous: true, mode: 'POW:BURS:AVG' });
     this.format = 'REAL';
   }

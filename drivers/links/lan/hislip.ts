@@ -108,7 +108,7 @@ export class HislipTransport implements Transport {
       const advice = this.hasTooManyClients
         ? 'close other programs that use it'
         : `check the name, which is usually hislip0, or try TCPIP::${this.target.host}::INSTR`;
-      const message = `${this.address} gives no HiSLIP session (${messageOf(error)}); ${advice}`;
+      const message = `${this.address} did not open a HiSLIP session (${messageOf(error)}); ${advice}`;
       throw new MpeError(this.hasTooManyClients ? 'PORT_BUSY' : 'PORT_MISSING', message);
     }
   }

@@ -17,6 +17,13 @@ export interface Procedure {
   hasData?: boolean;
 }
 
+export interface Results {
+  integers: number[];
+  data: Buffer;
+  /** The results end exactly where the message does. */
+  isWholeMessage: boolean;
+}
+
 export const PORT_MAPPER = { number: 100_000, version: 2, port: 111 };
 export const GET_PORT: Procedure = { number: 3, integers: 1 };
 export const VXI11_CORE: Program = { number: 0x0607af, version: 1 };
@@ -43,60 +50,40 @@ function encode(fields: readonly Field[]): Buffer {
   );
 }
 
-export class XdrReader {
-  private offset = 0;
-
-  constructor(private readonly bytes: Buffer) {}
-
-  integer(): number {
-    return this.next(4).readUInt32BE();
-  }
-
-  opaque(): Buffer {
-    const data = this.next(this.integer());
-    this.offset = paddedLength(this.offset);
-    return data;
-  }
-
-  get isAtEnd(): boolean {
-    return this.offset === this.bytes.length;
-  }
-
-  private next(count: number): Buffer {
-    if (this.offset + count > this.bytes.length) throw new Error('an RPC reply was truncated');
-    this.offset += count;
-    return this.bytes.subarray(this.offset - count, this.offset);
-  }
-}
-
 export function encodeCall(id: number, program: Program, procedure: number, args: readonly Field[]): Buffer {
   return encode([id, CALL, RPC_VERSION, program.number, program.version, procedure, ...NO_CREDENTIALS, ...args]);
 }
 
-/** Returns a reader positioned at the results. Throws if the server did not carry out the call. */
-export function decodeReply(message: Buffer): XdrReader {
-  const reader = new XdrReader(message);
-  reader.integer();
-  if (reader.integer() !== REPLY || reader.integer() !== 0) throw new Error('the RPC call was denied');
-  // These two fields are the verifier's flavour and body.
-  reader.integer();
-  reader.opaque();
-  const status = reader.integer();
+/** Decodes the reply to a procedure. Throws if it is truncated, or if the server did not carry out the call. */
+export function decodeReply(message: Buffer, { integers, hasData }: Procedure): Results {
+  let offset = 0;
+  const nextBytes = (count: number): Buffer => {
+    if (offset + count > message.length) throw new Error('an RPC reply was truncated');
+    const bytes = message.subarray(offset, offset + count);
+    offset += paddedLength(count);
+    return bytes;
+  };
+  const nextInteger = (): number => nextBytes(4).readUInt32BE();
+  const [_id, type, replyStatus] = [nextInteger(), nextInteger(), nextInteger()];
+  if (type !== REPLY || replyStatus !== 0) throw new Error('the RPC call was denied');
+  const [_verifierType, _verifier, status] = [nextInteger(), nextBytes(nextInteger()), nextInteger()];
   if (status !== 0) throw new Error(`the RPC call was refused, with status ${status}`);
-  return reader;
+  return {
+    integers: Array.from({ length: integers }, nextInteger),
+    data: nextBytes(hasData ? nextInteger() : 0),
+    isWholeMessage: offset === message.length,
+  };
 }
 
-function hasAllResults(record: Buffer, { integers, hasData }: Procedure): boolean {
+function hasAllResults(record: Buffer, procedure: Procedure): boolean {
   try {
-    const reader = decodeReply(record);
-    for (let count = 0; count < integers; count++) reader.integer();
-    if (hasData) reader.opaque();
-    return reader.isAtEnd;
+    return decodeReply(record, procedure).isWholeMessage;
   } catch {
     return false;
   }
 }
 
+/** Makes calls to one RPC program over a TCP connection. */
 export class RpcClient {
   private readonly stream: PacketStream<Buffer>;
   private record: Buffer = Buffer.alloc(0);
@@ -117,12 +104,12 @@ export class RpcClient {
     return this.stream.open();
   }
 
-  async call(procedure: Procedure, args: readonly Field[]): Promise<XdrReader> {
+  async call(procedure: Procedure, args: readonly Field[]): Promise<Results> {
     const id = ++this.lastId;
     const call = encodeCall(id, this.program, procedure.number, args);
     this.pending.set(id, procedure);
     const record = Buffer.concat([encode([LAST_FRAGMENT + call.length]), call]);
-    return decodeReply(await this.stream.request(record, (reply) => new XdrReader(reply).integer() === id));
+    return decodeReply(await this.stream.request(record, (reply) => reply.readUInt32BE() === id), procedure);
   }
 
   close(): void {

@@ -8,10 +8,10 @@ import {
   PORT_MAPPER,
   type Procedure,
   type Program,
+  type Results,
   RpcClient,
   VXI11_CORE,
   VXI11_PORT_QUERY,
-  type XdrReader,
 } from './onc-rpc.js';
 import { type ConnectTcp, tcpTransport } from './tcp.js';
 
@@ -79,12 +79,15 @@ export class Vxi11Transport implements Transport {
   async open(listener: TransportListener): Promise<void> {
     this.listener = listener;
     try {
-      await this.connect(this.target.port ?? (await this.askPortMapper()), VXI11_CORE, listener.lost);
+      await this.connect(this.target.port ?? (await this.queryPortMapper()), VXI11_CORE, listener.lost);
       this.creating = this.createLink();
       await this.creating;
     } catch (error) {
       if (error instanceof MpeError) throw error;
-      throw new MpeError('PORT_MISSING', `${this.address} gives no VXI-11 link (${messageOf(error)}); ${this.advice}`);
+      throw new MpeError(
+        'PORT_MISSING',
+        `${this.address} did not open a VXI-11 link (${messageOf(error)}); ${this.advice}`,
+      );
     }
   }
 
@@ -93,9 +96,9 @@ export class Vxi11Transport implements Transport {
       for (let rest = bytes; rest.length > 0; ) {
         const piece = rest.subarray(0, this.maxWriteBytes);
         const flags = piece.length === rest.length ? END_FLAG : 0;
-        const reply = await this.call(PROCEDURE.write, this.timeoutMs, LOCK_WAIT_MS, flags, piece);
-        this.throwIfError(reply.integer());
-        const acceptedBytes = reply.integer();
+        const { integers } = await this.call(PROCEDURE.write, this.timeoutMs, LOCK_WAIT_MS, flags, piece);
+        const [error, acceptedBytes = 0] = integers;
+        this.throwIfError(error);
         if (acceptedBytes === 0) throw new Error('the instrument accepted none of a command');
         rest = rest.subarray(Math.min(acceptedBytes, piece.length));
       }
@@ -107,17 +110,15 @@ export class Vxi11Transport implements Transport {
       if (signal.aborted) return false;
       const sliceMs = Math.ceil(Math.min(READ_SLICE_MS, this.timeoutMs / 2, waitMs));
       const termination = this.acceptsTerminator ? UP_TO_LINE_FEED : [0, 0];
-      const reply = await this.call(PROCEDURE.read, READ_BYTES, sliceMs, LOCK_WAIT_MS, ...termination);
-      const error = reply.integer();
+      const { integers, data } = await this.call(PROCEDURE.read, READ_BYTES, sliceMs, LOCK_WAIT_MS, ...termination);
+      const [error, reason = 0] = integers;
       if (this.acceptsTerminator && (error === PARAMETER_ERROR || error === NOT_SUPPORTED)) {
         this.acceptsTerminator = false;
         return false;
       }
       if (error !== IO_TIMEOUT) this.throwIfError(error);
-      const endsMessage = (reply.integer() & END_REASON) !== 0 && error === 0;
       // A read that times out still returns the data that had arrived.
-      const data = reply.opaque();
-      this.listener?.data(data, endsMessage);
+      this.listener?.data(data, (reason & END_REASON) !== 0 && error === 0);
       return data.length === 0;
     });
     if (isEmpty) await sleep(EMPTY_READ_PAUSE_MS, signal);
@@ -125,7 +126,7 @@ export class Vxi11Transport implements Transport {
 
   clear(): Promise<void> {
     return this.exclusive(async () => {
-      const error = (await this.call(PROCEDURE.clear, 0, LOCK_WAIT_MS, this.timeoutMs)).integer();
+      const [error] = (await this.call(PROCEDURE.clear, 0, LOCK_WAIT_MS, this.timeoutMs)).integers;
       if (error !== NOT_SUPPORTED) this.throwIfError(error);
     });
   }
@@ -155,7 +156,7 @@ export class Vxi11Transport implements Transport {
     return this.rpc;
   }
 
-  private async askPortMapper(): Promise<number> {
+  private async queryPortMapper(): Promise<number> {
     const mapper = await this.connect(PORT_MAPPER.port, PORT_MAPPER).catch((error) => {
       throw new Error(`its port mapper at ${messageOf(error).replace(/; .*/, '')}`);
     });
@@ -164,28 +165,28 @@ export class Vxi11Transport implements Transport {
         throw new Error(`its port mapper gave no answer: ${messageOf(error)}`);
       })
       .finally(() => mapper.close());
-    const port = reply.integer();
+    const [port = 0] = reply.integers;
     if (port < 1 || port > 65_535) throw new Error('its port mapper lists no VXI-11 port');
     return port;
   }
 
   private async createLink(): Promise<void> {
     const args = [process.pid, 0, LOCK_WAIT_MS, Buffer.from(this.target.device)];
-    const reply = await (this.rpc as RpcClient).call(PROCEDURE.createLink, args);
-    this.throwIfError(reply.integer());
-    this.linkId = reply.integer();
+    const { integers } = await (this.rpc as RpcClient).call(PROCEDURE.createLink, args);
+    // The abort channel is not used, because every read is short.
+    const [error, linkId = 0, _abortPort, maxWriteBytes] = integers;
+    this.throwIfError(error);
+    this.linkId = linkId;
+    this.maxWriteBytes = maxWriteBytes || MIN_WRITE_BYTES;
     openLinks.add(this.destroyLink);
-    // This is the port of the abort channel, which short reads make unnecessary.
-    reply.integer();
-    this.maxWriteBytes = reply.integer() || MIN_WRITE_BYTES;
   }
 
-  private call(procedure: Procedure, ...args: (number | Buffer)[]): Promise<XdrReader> {
+  private call(procedure: Procedure, ...args: (number | Buffer)[]): Promise<Results> {
     if (this.isClosed || !this.rpc) throw new Error('it was closed');
     return this.rpc.call(procedure, [this.linkId, ...args]);
   }
 
-  private throwIfError(error: number): void {
+  private throwIfError(error: number = 0): void {
     if (error === 0) return;
     const [code, cause] = ERRORS[error] ?? ['LINK_LOST', 'it refuses the call'];
     throw new MpeError(code, `${this.address} reports VXI-11 error ${error}: ${cause}`);

@@ -47,7 +47,7 @@ export class SimScpiSwitch extends ScpiInstrument {
     this.relays.move([], () => true);
   }
 
-  protected override takeLeftovers(): void {
+  protected override applyLeftoverSettings(): void {
     const all = Object.keys(this.options.ports);
     this.relays.startAt(this.options.multiplexer ? all.slice(-1) : all);
   }
