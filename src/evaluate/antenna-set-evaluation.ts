@@ -69,7 +69,7 @@ export class AntennaSetEvaluation {
   }
 
   get tally(): Tally {
-    this.runningTally ??= this.buildTally(this.points.ordered());
+    this.runningTally ??= this.buildTally(this.points.ordered(), this.listedDoubts);
     return this.runningTally;
   }
 
@@ -100,7 +100,8 @@ export class AntennaSetEvaluation {
   /** `endedNormally` means that the run has ended, and that no bench failure prevents a pass. */
   assess(endedNormally: boolean): Assessment {
     const { tally, points } = this;
-    const isComplete = endedNormally && points.completeCount === points.total && !tally.doubts.hasUnbounded;
+    const isComplete =
+      endedNormally && points.completeCount === points.total && tally.doubts.unboundedTransmitters.size === 0;
     const exposure = this.profile.rules.map((rules) => exposureUnderRules(this.context(rules, tally, isComplete)));
     const doubts = tally.doubts.summaries(exposure);
     const doubtsPreventPass = doubts.some((doubt) => doubt.bars_pass) || tally.failuresWithDoubts.size > 0;
@@ -111,14 +112,14 @@ export class AntennaSetEvaluation {
     return { set: this, verdict, exposure, doubts, doubtsPreventPass, monitor: this.monitor?.summary(exposure) };
   }
 
-  resultPoints(): ResultPoint[] {
-    return [...this.tally.complete.values()].map((point) => this.toResultPoint(point));
+  resultPoints(tally: Tally = this.tally): ResultPoint[] {
+    return [...tally.complete.values()].map((point) => buildResultPoint(point, this.provenance.uncertaintyDb));
   }
 
   /** Returns undefined if this set lacks the point, or the point is not complete. */
   resultPointAt(ref: PointRef): ResultPoint | undefined {
     const point = this.points.find(ref);
-    return point?.isComplete ? this.toResultPoint(this.withDoubts(point)) : undefined;
+    return point && this.resultPoints(this.buildTally([point]))[0];
   }
 
   missing(): MissingPoint[] {
@@ -126,8 +127,11 @@ export class AntennaSetEvaluation {
   }
 
   maxAntennaGains(): GreatestGain[] {
-    const { withDoubts, unboundedTransmitters } = this.tally;
-    const uncertain = new Set([...unboundedTransmitters, ...this.points.incompleteTransmitters(this.profile.rules)]);
+    const { withDoubts, doubts } = this.tally;
+    const uncertain = new Set([
+      ...doubts.unboundedTransmitters,
+      ...this.points.incompleteTransmitters(this.profile.rules),
+    ]);
     return this.monitor ? [] : maxAntennaGains(this.profile, withDoubts, this.groups, uncertain);
   }
 
@@ -139,8 +143,9 @@ export class AntennaSetEvaluation {
     );
   }
 
-  private buildTally(points: readonly PointReadings[]): Tally {
-    const tally = new Tally(this.profile, this.listedDoubts);
+  private buildTally(points: readonly PointReadings[], listedDoubts: readonly PointDoubt[] = []): Tally {
+    const tally = new Tally(this.profile);
+    for (const doubt of listedDoubts) tally.doubts.addUnmatched(doubt);
     for (const point of points) tally.add(this.withDoubts(point), this.monitorFor(point));
     return tally;
   }
@@ -167,10 +172,6 @@ export class AntennaSetEvaluation {
       : [];
     const readings = this.monitorFor(point)?.doubts() ?? readingDoubts(point, point.isComplete, otherDoubts);
     return addDoubts(point, readings, otherDoubts, profile.arithmetic);
-  }
-
-  private toResultPoint(point: PointWithDoubts): ResultPoint {
-    return buildResultPoint(point, this.profile, this.provenance.uncertaintyDb, !this.monitorFor(point.point));
   }
 
   private monitorFor(point: PointReadings): MonitoredPoint | undefined {

@@ -1,28 +1,30 @@
 import type { Profile } from '../profile/profile-schema.js';
 import { affectsPowerLimits, type PointWithDoubts } from './doubts/add-doubts.js';
-import type { PointDoubt } from './doubts/doubt.js';
 import { DoubtList } from './doubts/doubt-list.js';
+import type { PointRatios } from './exposure/worst-case.js';
 import { WorstCases } from './exposure/worst-cases.js';
 import type { MonitoredPoint } from './monitor/monitored-point.js';
 import type { PointReadings } from './points/point-readings.js';
+
+export interface CompletePoint extends PointWithDoubts {
+  /** A monitored point has none, since its time average is judged. */
+  ratios: { asRead: PointRatios[]; withDoubts: PointRatios[] } | undefined;
+}
 
 /** Accumulates the worst cases, failures and doubts of many points. Adding a point takes constant time. */
 export class Tally {
   readonly asRead: WorstCases;
   readonly withDoubts: WorstCases;
   readonly doubts = new DoubtList();
-  readonly complete = new Map<PointReadings, PointWithDoubts>();
+  readonly complete = new Map<PointReadings, CompletePoint>();
   /** The points that violate a power limit, each with a description of the violation. */
   readonly failures = new Map<PointReadings, string>();
   /** The points that violate a power limit only with their doubts added. */
   readonly failuresWithDoubts = new Map<PointReadings, string>();
-  /** The transmitters that have a doubt with no upper bound. */
-  readonly unboundedTransmitters = new Set<string>();
 
-  constructor(profile: Profile, eventDoubts: readonly PointDoubt[]) {
+  constructor(profile: Profile) {
     this.asRead = new WorstCases(profile);
     this.withDoubts = new WorstCases(profile);
-    for (const doubt of eventDoubts) this.doubts.addUnmatched(doubt);
   }
 
   /** A partly read point counts too, since its total can only grow. A monitor's time averages replace the total. */
@@ -36,18 +38,19 @@ export class Tally {
     if (failure) this.failures.set(point, failure);
     if (failureWithDoubts) this.failuresWithDoubts.set(point, failureWithDoubts);
 
-    for (const rules of point.parameters.rules) {
-      for (const each of monitor?.averagePowers(rules) ?? [point.power()])
-        this.asRead.find(rules, transmitter).add(each);
-      for (const each of monitor?.averagePowersWithDoubts(rules, power, added.powerDb) ?? [power])
-        this.withDoubts.find(rules, transmitter).add(each);
-    }
+    const asRead = point.parameters.rules.flatMap((rules) => {
+      const powers = monitor?.averagePowers(rules) ?? [point.power()];
+      return powers.map((each) => this.asRead.find(rules, transmitter).add(each));
+    });
+    const withDoubts = point.parameters.rules.flatMap((rules) => {
+      const powers = monitor?.averagePowersWithDoubts(rules, power, added.powerDb) ?? [power];
+      return powers.map((each) => this.withDoubts.find(rules, transmitter).add(each));
+    });
     if (!point.isComplete) return;
 
-    this.complete.set(point, doubted);
+    this.complete.set(point, { ...doubted, ratios: monitor ? undefined : { asRead, withDoubts } });
     this.asRead.addGainCap(transmitter, doubted.limits.gainCap());
     this.withDoubts.addGainCap(transmitter, doubted.limitsWithDoubts.gainCap());
-    if (doubts.some((doubt) => doubt.bound_db === null)) this.unboundedTransmitters.add(transmitter);
     const overLimit = failureWithDoubts ? doubts.filter((doubt) => affectsPowerLimits(doubt, doubted.limits)) : [];
     this.doubts.add(point.ref, doubts, overLimit);
   }

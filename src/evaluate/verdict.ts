@@ -6,7 +6,7 @@ import type { Profile } from '../profile/profile-schema.js';
 import { marginDbOf } from './checks.js';
 import { minCommonDistanceCm } from './exposure/distances.js';
 import { groupExemption, standaloneExemption } from './exposure/exemption-check.js';
-import type { WorstCase } from './exposure/worst-case.js';
+import type { PointRatios, WorstCase } from './exposure/worst-case.js';
 import { formatRatio } from './format.js';
 import { type Judgement, type PointExposure, type PointVerdict, VERDICTS, type Verdict } from './result.js';
 import type { Tally } from './tally.js';
@@ -37,9 +37,9 @@ export function powerVerdict(failsAsRead: boolean, failsWithDoubts: boolean): Po
   return failsAsRead ? 'fail' : failsWithDoubts ? 'incomplete' : 'pass';
 }
 
-/** Judges the exposure from one point. Each of the `cases` holds that point alone, under one set of rules. */
-export function judgePointExposure(cases: readonly WorstCase[]): PointExposure {
-  const decidingRatio = (each: WorstCase): number => Math.max(each.formulaRatio, each.exemptionRatio);
+/** Judges the exposure from one point alone, given its ratios under each set of rules. */
+export function judgePointExposure(cases: readonly PointRatios[]): PointExposure {
+  const decidingRatio = (each: PointRatios): number => Math.max(each.formulaRatio, each.exemptionRatio);
   const failing = cases.filter((each) => exceeds(each.formulaRatio, 1));
   const worst = (failing.length > 0 ? failing : cases).reduce((a, b) => (decidingRatio(b) > decidingRatio(a) ? b : a));
   const ratio = decidingRatio(worst);
@@ -71,7 +71,7 @@ function judgeWithAndWithoutDoubts(members: readonly WorstCase[], context: Expos
     members.map(({ rules, name }) => tally.withDoubts.find(rules, name)),
     context,
   );
-  const isUnbounded = members.some(({ name }) => tally.unboundedTransmitters.has(name));
+  const isUnbounded = members.some(({ name }) => tally.doubts.unboundedTransmitters.has(name));
   if (isUnbounded || exceeds(withDoubts.ratio / judgement.ratio, 1)) {
     judgement.ratio_with_doubts = isUnbounded ? null : withDoubts.ratio;
     judgement.margin_with_doubts_db = isUnbounded ? null : marginDbOf(withDoubts);

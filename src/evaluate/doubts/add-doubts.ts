@@ -57,7 +57,7 @@ export function addDoubts(
   };
   const doubts = [...readings.doubts, ...otherDoubts];
   const limits = point.limits();
-  const limitsWithDoubts = new PointLimits(power, point, added);
+  const limitsWithDoubts = doubts.length > 0 ? new PointLimits(power, point, added) : limits;
   const failure = point.hasReading
     ? (limits.violation(arithmetic) ?? point.overWindow() ?? point.underWindow())
     : undefined;

@@ -32,7 +32,8 @@ function largestEntry(entries: readonly Entry[]): Entry | undefined {
 
 /** Merges the doubts of many points into the few that a result lists. */
 export class DoubtList {
-  hasUnbounded = false;
+  /** The transmitters that have a doubt with no upper bound. An unmatched doubt of that kind adds `undefined`. */
+  readonly unboundedTransmitters = new Set<string | undefined>();
   private readonly entries = new Map<string, Entry>();
   private readonly messagesByKind = new Map<string, Set<string>>();
   /** These match no complete point yet. They are still listed, and prevent a pass if they have no bound. */
@@ -41,7 +42,7 @@ export class DoubtList {
   /** Registers a doubt that arrived as an event, before `add` has found its points. */
   addUnmatched(doubt: PointDoubt): void {
     this.unmatched.add(doubt);
-    this.hasUnbounded ||= doubt.bound_db === null;
+    if (doubt.bound_db === null) this.unboundedTransmitters.add(undefined);
   }
 
   /** `overLimit` are those of the point's doubts that together take it over a power limit. */
@@ -53,7 +54,7 @@ export class DoubtList {
       entry.raisesExposure ||= doubtEffect(doubt) !== 'peak';
       entry.exceedsPowerLimit ||= overLimit.includes(doubt) && (!entry.isMinor || upperBoundDb(doubt) > largestMajorDb);
       this.unmatched.delete(doubt);
-      this.hasUnbounded ||= doubt.bound_db === null;
+      if (doubt.bound_db === null) this.unboundedTransmitters.add(ref.transmitter);
     }
   }
 

@@ -31,7 +31,7 @@ export function maxAntennaGains(
   profile: Profile,
   worstCases: WorstCases,
   allGroups: readonly string[][],
-  uncertain: ReadonlySet<string>,
+  uncertain: ReadonlySet<string | undefined>,
 ): GreatestGain[] {
   return profile.transmitters.flatMap(({ name, band }) => {
     const cases = profile.rules.map((rules) => worstCases.find(rules, name)).filter((each) => each.isApplicable);

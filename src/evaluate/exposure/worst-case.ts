@@ -2,6 +2,7 @@ import { type DueEvaluation, evaluationDue, formulaApplies } from '../../exposur
 import { formulaDecides, type Route, routesFor, type Use } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
+import { transmittersUnder } from '../../profile/cases.js';
 import { evaluatedUnder, useOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { calculateDensity, type DensityCalculation, type PointPower } from './point-power.js';
@@ -23,6 +24,9 @@ export interface ExemptionWorstCase {
   };
 }
 
+/** The ratios of one point under one set of rules, as defined in `WorstCase`. */
+export type PointRatios = Pick<WorstCase, 'rules' | 'formulaRatio' | 'exemptionRatio'>;
+
 /** The FCC's occupational limits are at most this many times the general ones. */
 export const OCCUPATIONAL_FACTOR = 5;
 
@@ -31,7 +35,6 @@ export const OCCUPATIONAL_FACTOR = 5;
  * of the points has no effect. An exemption ratio is a power divided by an exemption's threshold.
  */
 export class WorstCase {
-  readonly name: string;
   readonly use: Use;
   readonly exemptions: ExemptionWorstCase[];
   /** A measured ratio replaces the formula where that does not apply. Elsewhere the higher of the two is used. */
@@ -56,15 +59,16 @@ export class WorstCase {
   hasRadiatedPoint = false;
   /** The lowest frequency of a point at which the rules have no density limit, if there is one. */
   noLimitMhz?: number;
+  /** It is false if the transmitter has no mode in the market of these rules. */
+  private readonly isSold: boolean;
 
-  /** `isSold` is false if the transmitter has no mode in the market of these rules. */
   constructor(
-    transmitter: Transmitter,
+    readonly name: string,
     readonly rules: RulesName,
     private readonly profile: Profile,
-    private readonly isSold: boolean = true,
   ) {
-    this.name = transmitter.name;
+    const transmitter = profile.transmitters.find((each) => each.name === name) as Transmitter;
+    this.isSold = transmittersUnder({ ...profile, transmitters: [transmitter] }, rules).length > 0;
     this.use = useOf(profile, transmitter, rules);
     this.evaluated = evaluatedUnder(transmitter, rules);
     if (this.evaluated) {
@@ -92,7 +96,8 @@ export class WorstCase {
     return this.isSold || this.worst !== undefined;
   }
 
-  add(power: PointPower): void {
+  /** Returns the ratios of this point alone. */
+  add(power: PointPower): PointRatios {
     const { profile, rules, use } = this;
     const freqMhz = power.ref.freq_mhz;
     const exact = calculateDensity(profile, use, power);
@@ -115,18 +120,22 @@ export class WorstCase {
     this.hasRadiatedPoint ||= power.radiated !== undefined;
     this.maxConductedMw = Math.max(this.maxConductedMw, stricter.conductedMw);
     if (!this.evaluated) this.groupExemptionRatio = Math.max(this.groupExemptionRatio, exemptionRatios.inGroup);
+    const point = { rules, formulaRatio: this.evaluated?.ratio ?? 0, exemptionRatio: 0 };
     if (hasLimit && formulaApplies(freqMhz, use.distanceCm, use.body)) {
       const densityMwCm2 = Math.max(exact.densityMwCm2, rounded.densityMwCm2);
-      this.formulaRatio = Math.max(this.formulaRatio, densityMwCm2 / limitMwCm2);
+      point.formulaRatio = Math.max(point.formulaRatio, densityMwCm2 / limitMwCm2);
       const groupLimitMwCm2 = rules === 'fcc-occupational' ? densityLimitMwCm2('fcc-general', freqMhz) : limitMwCm2;
       const mixedRatio = Math.min(exemptionRatios.inGroup, densityMwCm2 / (groupLimitMwCm2 ?? limitMwCm2));
       this.groupMixedRatio = Math.max(this.groupMixedRatio, mixedRatio);
     }
     if (!formulaDecides(use, freqMhz) && !this.evaluated) {
       this.requiredEvaluations.add(use.assessmentDue ?? evaluationDue(freqMhz, use.distanceCm, use.body));
-      this.exemptionRatio = Math.max(this.exemptionRatio, exemptionRatios.alone);
+      point.exemptionRatio = exemptionRatios.alone;
       this.groupMixedRatio = Math.max(this.groupMixedRatio, exemptionRatios.inGroup);
     }
+    this.formulaRatio = Math.max(this.formulaRatio, point.formulaRatio);
+    this.exemptionRatio = Math.max(this.exemptionRatio, point.exemptionRatio);
+    return point;
   }
 
   /**

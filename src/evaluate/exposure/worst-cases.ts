@@ -1,5 +1,5 @@
+import { entryOf } from '../../common/lists.js';
 import type { RulesName } from '../../exposure/limits.js';
-import { transmittersUnder } from '../../profile/cases.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { GainCap } from '../points/point-limits.js';
 import { WorstCase } from './worst-case.js';
@@ -8,18 +8,12 @@ import { WorstCase } from './worst-case.js';
 export class WorstCases {
   /** For each transmitter, the highest antenna gain that its power limits allow. */
   readonly gainCaps = new Map<string, GainCap>();
-  private readonly byRules = new Map<RulesName, Map<string, WorstCase>>();
+  private readonly cases = new Map<string, WorstCase>();
 
-  constructor(profile: Profile) {
-    for (const rules of profile.rules) {
-      const sold = new Set(transmittersUnder(profile, rules));
-      const cases = profile.transmitters.map((each) => new WorstCase(each, rules, profile, sold.has(each)));
-      this.byRules.set(rules, new Map(cases.map((each) => [each.name, each])));
-    }
-  }
+  constructor(private readonly profile: Profile) {}
 
   find(rules: RulesName, transmitter: string): WorstCase {
-    return this.byRules.get(rules)?.get(transmitter) as WorstCase;
+    return entryOf(this.cases, `${rules}\n${transmitter}`, () => new WorstCase(transmitter, rules, this.profile));
   }
 
   addGainCap(transmitter: string, cap: GainCap | undefined): void {

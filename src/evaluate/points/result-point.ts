@@ -4,12 +4,9 @@ import type { Market } from '../../exposure/markets.js';
 import { exceeds } from '../../exposure/units.js';
 import { placeOf } from '../../profile/plan.js';
 import { bandCapOf } from '../../profile/power-limits.js';
-import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import type { PointWithDoubts } from '../doubts/add-doubts.js';
 import { isMinor } from '../doubts/doubt.js';
-import type { PointPower } from '../exposure/point-power.js';
-import { WorstCase } from '../exposure/worst-case.js';
-import type { PointExposure, ResultPoint } from '../result.js';
+import type { ResultPoint } from '../result.js';
+import type { CompletePoint } from '../tally.js';
 import { judgePointExposure, powerVerdict } from '../verdict.js';
 import { describeLimitBasis, firstLowest, type PointLimits } from './point-limits.js';
 import type { PointReadings } from './point-readings.js';
@@ -73,21 +70,14 @@ function addOtherLimits(result: ResultPoint, point: PointReadings, limits: Point
   if (notAllowed) result.not_allowed = notAllowed;
 }
 
-function standaloneExposure(profile: Profile, power: PointPower): PointExposure {
-  const transmitter = profile.transmitters.find(({ name }) => name === power.ref.transmitter) as Transmitter;
-  const cases = power.parameters.rules.map((rules) => new WorstCase(transmitter, rules, profile));
-  for (const each of cases) each.add(power);
-  return judgePointExposure(cases);
-}
-
 /** Adds the exposure from this point alone, and its lowest margin with the doubts added if one of them is listed. */
-function addExposure(result: ResultPoint, doubted: PointWithDoubts, profile: Profile): void {
-  const { point, doubts, power, limitsWithDoubts } = doubted;
-  const exposure = standaloneExposure(profile, point.power());
+function addExposure(result: ResultPoint, { doubts, ratios, limitsWithDoubts }: CompletePoint): void {
+  if (!ratios) return;
+  const exposure = judgePointExposure(ratios.asRead);
   result.exposure = exposure;
   if (doubts.length === 0) return;
   const isUnbounded = doubts.some((doubt) => doubt.bound_db === null);
-  const withDoubts = standaloneExposure(profile, power);
+  const withDoubts = judgePointExposure(ratios.withDoubts);
   if (exposure.verdict === 'pass' && (isUnbounded || withDoubts.verdict !== 'pass')) exposure.verdict = 'incomplete';
   if (doubts.every(isMinor) && result.verdict !== 'incomplete' && exposure.verdict !== 'incomplete') return;
   const marginsDb = applicable([limitsWithDoubts.margin()?.marginDb, withDoubts.margin_db ?? undefined]);
@@ -108,14 +98,8 @@ function addTargets(result: ResultPoint, point: PointReadings): void {
   }));
 }
 
-/** Builds the result's entry for a complete point. A monitored point has no exposure, since its average is judged. */
-export function buildResultPoint(
-  doubted: PointWithDoubts,
-  profile: Profile,
-  uncertaintyDb: number | undefined,
-  withExposure: boolean,
-): ResultPoint {
-  const { point, limits, failure, failureWithDoubts } = doubted;
+export function buildResultPoint(complete: CompletePoint, uncertaintyDb: number | undefined): ResultPoint {
+  const { point, limits, failure, failureWithDoubts } = complete;
   const { limit } = point.parameters;
   const margin = limits.margin();
   const result: ResultPoint = {
@@ -131,7 +115,7 @@ export function buildResultPoint(
   addOtherLimits(result, point, limits);
   if (margin) result.binds = margin.kind;
   if (failure) result.breach = failure;
-  if (withExposure) addExposure(result, doubted, profile);
+  addExposure(result, complete);
   addTargets(result, point);
   if (point.declared?.radiated) result.radiated = point.declared.radiated;
   if (point.width26dbMhz !== undefined) result.width_26db_mhz = point.width26dbMhz;
