@@ -14,6 +14,7 @@ import { SimNrpSensor } from './rs-nrp.js';
 export interface SimMeterKind {
   inputs: 1 | 2;
   /** The attenuator is chosen so that the strongest point arrives under this level. */
+  maxArrivingDbm: number;
   topDbm: number;
   /** `sampleMs` sets the pace of a meter whose manual leaves that open. */
   make(
@@ -25,7 +26,7 @@ export interface SimMeterKind {
 
 /** The share of its sweep time that a simulated analyser takes, which is slow enough to watch. */
 const ANALYSER_PACE = 0.05;
-const DEFAULT_TOP_DBM = 6;
+const DEFAULT_ARRIVING_DBM = 6;
 
 /** A description with only the essential keys. */
 const SHORT_DESCRIPTION = {
@@ -50,14 +51,18 @@ function simulated(
   driver: string,
   sensorModel: string,
   create: (parts: Parts) => SimInstrument,
-  { inputs = 1, topDbm = DEFAULT_TOP_DBM, keys }: { inputs?: 1 | 2; topDbm?: number; keys?: object } = {},
+  {
+    inputs = 1,
+    maxArrivingDbm = DEFAULT_ARRIVING_DBM,
+    keys,
+  }: { inputs?: 1 | 2; maxArrivingDbm?: number; keys?: object } = {},
 ): [string, SimMeterKind] {
   const make: SimMeterKind['make'] = (ports, serial, sampleMs) => {
     const sensors = ports.map((port) => new SimSensor(sensorModel, port));
     const parts = { port: ports[0] as Port, sensor: sensors[0] as SimSensor, sensors, serial, sampleMs };
     return { instrument: create(parts), entry: { driver, ...keys } };
   };
-  return [driver, { inputs, topDbm, make }];
+  return [driver, { inputs, maxArrivingDbm, topDbm: maxArrivingDbm, make }];
 }
 
 function keysight(model: KeysightOptions['model']): (parts: Parts) => SimInstrument {
@@ -76,7 +81,7 @@ export const SIM_METERS: Record<string, SimMeterKind> = Object.fromEntries([
   simulated('keysight-p-series', 'N1921A', keysight('N1912A'), { inputs: 2 }),
   simulated('scpi-meter', 'E9300A', keysight('E4419B'), { inputs: 2, keys: { description: SHORT_DESCRIPTION } }),
   simulated('rs-nrp', 'NRP18SN', (parts) => new SimNrpSensor(parts)),
-  simulated('radipower', 'RPR3006W', radiPower, { topDbm: 0 }),
+  simulated('radipower', 'RPR3006W', radiPower, { maxArrivingDbm: 0 }),
   simulated('mini-circuits-pwr', 'PWR-6RMS-RC', (parts) => new SimPwrSensor(parts)),
   simulated('anritsu-ma241xx', 'MA24106A', (parts) => new SimMa241xx(parts)),
   simulated('anritsu-ml249x', 'MA2491A', (parts) => new SimMl249x(parts), { inputs: 2 }),
