@@ -24,7 +24,7 @@ import {
 } from './bench-schema.js';
 
 /** What the bench file's checks need to know about a driver. */
-export interface DriverFacts {
+interface DriverFacts {
   role: Role;
   /** The keys that it adds to its entry. */
   keys?: z.ZodRawShape;

@@ -85,7 +85,7 @@ const BAND_TABLE = {
   '802.15.4': { fromMhz: 868, toMhz: 2483.5, wifi: false, channels: IEEE_802_15_4, notInAll: channelRange(0, 10, 1) },
 } satisfies Record<string, Band>;
 
-export type BandName = keyof typeof BAND_TABLE;
+type BandName = keyof typeof BAND_TABLE;
 export const BANDS: Readonly<Record<BandName, Band>> = BAND_TABLE;
 export const BAND_NAMES = Object.keys(BANDS) as [BandName, ...BandName[]];
 

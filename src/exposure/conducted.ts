@@ -48,7 +48,7 @@ export interface Signal {
 }
 
 /** The directional gain, and the gains for EIRP and for spectral density, which are never lower. */
-export interface Gains {
+interface Gains {
   powerDbi: number;
   eirpDbi: number;
   densityDbi: number;

@@ -17,7 +17,7 @@ export interface Duty {
 }
 
 /** Without a period, the duty is assumed to apply in every averaging window. */
-export interface DeclaredDuty {
+interface DeclaredDuty {
   dutyPct: number;
   dutyPeriodS: number | undefined;
 }

@@ -2,7 +2,7 @@ import { entryOf, extent, sum } from '../common/lists.js';
 import { dbmToMw, factorToDb } from './units.js';
 
 /** One chain's power, and an analyser's trace of it: levels at even steps between two frequencies. */
-export interface ChainSpectrum {
+interface ChainSpectrum {
   powerDbm: number;
   fromMhz: number;
   toMhz: number;

@@ -8,7 +8,6 @@ import type { LotFigures, Summary, SummaryRun } from './summary-result.js';
 import {
   calculateYield,
   checkSerialNumbers,
-  deviceIdentity,
   disqualify,
   findCopies,
   isSimulatedPass,
@@ -19,6 +18,7 @@ import {
 /** The runs of one device that are all real or all simulated. Statistics never mix two populations. */
 interface Population {
   device: Result['device'];
+  recordedDevice: string;
   simulated: boolean;
   runs: UnitRun[];
   statistics: PointStatistics;
@@ -67,7 +67,7 @@ export class Lot {
   constructor(private readonly byTag?: string) {}
 
   /** The result must hold the points of all antenna sets, since a mode may exist with only some of them. */
-  add(unitRun: UnitRun, { device, simulated, monitor, warnings, points }: Result): void {
+  add(unitRun: UnitRun, { device, simulated, monitor, warnings, points }: Result, recordedDevice: string): void {
     const { run } = unitRun;
     this.runs.push(unitRun);
     if (monitor) {
@@ -75,8 +75,9 @@ export class Lot {
       disqualify(run, 'ONE_POINT_ONLY', "it is a monitor's recording, which covers one point");
       return;
     }
-    const population = entryOf(this.populations, `${simulated} ${deviceIdentity(device)}`, () => ({
+    const population = entryOf(this.populations, `${simulated} ${recordedDevice}`, () => ({
       device,
+      recordedDevice,
       simulated,
       runs: [],
       statistics: new PointStatistics(),
@@ -140,7 +141,7 @@ export class Lot {
     const [main] = ranked;
     if (!main) return undefined;
     for (const population of ranked) {
-      const devices = `${quote(deviceIdentity(population.device))}, not of ${quote(deviceIdentity(main.device))}`;
+      const devices = `${quote(population.recordedDevice)}, not of ${quote(main.recordedDevice)}`;
       for (const { run } of population.runs) {
         if (population !== main) run.left_out = true;
         if (population !== main && population.simulated === main.simulated)

@@ -40,11 +40,6 @@ export function toUnitRun(file: string, { provenance, cases }: Evaluation, resul
   };
 }
 
-/** Two recordings are of the same device if this text is the same. */
-export function deviceIdentity({ name, model, fcc_id }: Result['device']): string {
-  return [name, model, fcc_id].filter(Boolean).join(', ');
-}
-
 /** A run that is left out, or has no serial number of either kind, cannot be a retest and counts as its own unit. */
 function unitKey({ run, boardSerial }: UnitRun): string {
   if (run.left_out || (run.unit === null && boardSerial === undefined)) return `file ${run.file}`;

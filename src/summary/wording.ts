@@ -30,7 +30,7 @@ export function describeConditions({ tags }: SummaryRun): string {
     .join(', ');
 }
 
-export function describeRun(run: SummaryRun): string {
+function describeRun(run: SummaryRun): string {
   const details = applicable([run.unit !== null && `unit ${run.unit}`, describeConditions(run) || undefined]);
   return details.length > 0 ? `${run.file} (${details.join(', ')})` : run.file;
 }

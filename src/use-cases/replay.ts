@@ -38,6 +38,11 @@ export function readStartEvent(path: string): StartEvent {
   return start as StartEvent;
 }
 
+/** Two recordings are of the same device if this text is the same. */
+export function deviceIdentity({ name, model, fcc_id }: Profile['device']): string {
+  return [name, model, fcc_id].filter(Boolean).join(', ');
+}
+
 /** Names the points and transmitters that are over a limit, alone or in a group. */
 function namesOverALimit({ points, exposure }: Result): Set<string> {
   return new Set([

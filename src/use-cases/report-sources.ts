@@ -12,11 +12,11 @@ import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
 import type { Lab } from '../report/lab.js';
 import type { ExhibitSource, InputFile, Run } from '../report/sections/exhibit-data.js';
-import { checkSerialNumbers, deviceIdentity, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
+import { checkSerialNumbers, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
 import { powerEvents, TABLE_OPTIONS, type TableOptions } from './evaluate.js';
 import { HighestReadings } from './highest-readings.js';
 import { checkSameUnit } from './options.js';
-import { eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
+import { deviceIdentity, eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
 import { withPointsOfAllSets } from './stream.js';
 
 export type SourceOptions = TableOptions & JudgingOptions;

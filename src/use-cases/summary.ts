@@ -11,7 +11,7 @@ import type { Summary } from '../summary/summary-result.js';
 import { toUnitRun } from '../summary/unit-runs.js';
 import { checkNamed } from '../yaml/fields.js';
 import { recordingPaths } from './recording-paths.js';
-import { eventsOfRecording, type JudgingOptions } from './replay.js';
+import { deviceIdentity, eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
 import { withPointsOfAllSets } from './stream.js';
 
 export interface SummaryOptions extends JudgingOptions {
@@ -56,7 +56,9 @@ export async function summarise(
     }
     const result = withPointsOfAllSets(evaluation.result(), evaluation);
     const unitRun = toUnitRun(file, evaluation, result);
-    lot.add(unitRun, result);
+    // `--profile` replaces the device in the result, which would hide a recording of another device.
+    const { device } = profile ? readStartEvent(file).profile : result;
+    lot.add(unitRun, result, deviceIdentity(device));
     if (writer) readings.set(unitRun.run, result.points);
   }
   const summary = lot.summary();

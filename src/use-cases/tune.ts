@@ -38,7 +38,7 @@ export interface TuneResult extends Tuning {
   profile?: Profile;
 }
 
-export interface PreparedTuning extends PreparedMeasurement {
+interface PreparedTuning extends PreparedMeasurement {
   /** Takes the evaluation of the ended session, writes the profile if the tuning passed, and returns the outcome. */
   conclude(evaluation: Evaluation): TuneResult;
 }

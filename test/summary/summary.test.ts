@@ -87,6 +87,14 @@ describe('never counts as a pass', () => {
     });
   });
 
+  it('another device, even where one profile judges all', async () => {
+    const at = await lotOf([GOOD], [GOOD], [[15, 15], { device: 'Gateway' }]);
+    const { profile } = JSON.parse(readFileSync(at('lot/u1.jsonl'), 'utf8').split('\n')[0]);
+    const result = await summary(at('lot'), { profile });
+    expect(verdictsOf(result)).toEqual(['pass', 'pass', 'incomplete ANOTHER_DEVICE']);
+    expect(result.points).toMatchObject([{ n: 2 }]);
+  });
+
   it('a damaged recording, or that of a monitor', async () => {
     const at = await lotOf([GOOD], [GOOD]);
     writeFileSync(
