@@ -70,6 +70,7 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
   ) {
     super(context);
     this.terminal = new Terminal(this.link, describedDialect(description, benchSettings), this.config);
+    this.chainCount = description.chains;
     this.chainsInTurn = description.chains_in_turn;
     const step = description.read_power;
     if (step) this.readOwnPower = (chainIndex) => this.link.exclusive(() => this.readPower(step, chainIndex));
@@ -77,7 +78,7 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
 
   /** Firmware that is given no format sends its default, which cannot be the format of two different modes. */
   override check(setting: RadioSetting): void {
-    const format = this.plan(setting).unsentFormat;
+    const format = this.checkChainsAndPlan(setting).unsentFormat;
     if (format === undefined) return;
     const name = driverModeName(setting);
     const settingsKey = JSON.stringify({ ...setting.settings, mode: undefined });

@@ -12,7 +12,6 @@ import {
   powerInSteps,
   refuse,
   refuseUnsupported,
-  requireChains,
   requireNoSetPower,
 } from '../radios/setting-checks.js';
 import {
@@ -137,7 +136,6 @@ export function planPoint(description: Description, benchSettings: Values, setti
   const benchPlaceholders = sectionTemplates(description, BENCH_SECTIONS).flatMap(({ text }) => namesIn(text));
   const misplaced = benchPlaceholders.find((key) => key in modeSettings);
   if (misplaced) refuse(`settings.${misplaced} is needed to open or stop the radio; give it in the bench file`);
-  requireChains(setting, description.chains);
 
   const settings = { ...benchSettings, ...modeSettings };
   const name = driverModeName(setting);

@@ -47,7 +47,7 @@ class DtmRadio extends BleRadio {
   private anyModeSetsPower = false;
 
   override check(setting: RadioSetting): void {
-    const { powerDbm } = this.plan(setting);
+    const { powerDbm } = this.checkChainsAndPlan(setting);
     if (powerDbm === undefined && this.anyModeSetsPower)
       refuse("the radio would keep an earlier mode's power; give this mode set_dbm too");
     this.anyModeSetsPower ||= powerDbm !== undefined;

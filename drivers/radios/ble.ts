@@ -3,14 +3,7 @@ import { BANDS, channelAt } from '../../src/exposure/bands.js';
 import type { Applied, RadioSetting } from '../../src/roles/roles.js';
 import { integer, text } from '../../src/yaml/fields.js';
 import { FirmwareRadio } from './firmware-radio.js';
-import {
-  driverModeName,
-  parseSettings,
-  powerInSteps,
-  refuse,
-  refuseUnsupported,
-  requireChains,
-} from './setting-checks.js';
+import { driverModeName, parseSettings, powerInSteps, refuse, refuseUnsupported } from './setting-checks.js';
 
 /** `code` is the PHY's number in both protocols. A packet lasts `fixedUs`, plus `byteUs` for each byte of payload. */
 const PHYS = {
@@ -72,7 +65,6 @@ export abstract class BleRadio extends FirmwareRadio<BleTest> {
     if (!channel) refuse(`${setting.freqMhz} MHz is not a Bluetooth LE channel; use an even figure from 2402 to 2480`);
     const payload = PAYLOADS.indexOf(settings.payload.toLowerCase());
     if (payload < 0) refuse(`settings.payload: must be one of ${PAYLOADS.join(', ')}`);
-    requireChains(setting, 1);
     const phy = PHYS[phyName];
     const packetUs = phy.fixedUs + phy.byteUs * settings.length_bytes;
     return {

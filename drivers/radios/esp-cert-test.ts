@@ -8,14 +8,7 @@ import { Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
 import { FirmwareRadio } from './firmware-radio.js';
 import { checkReadBack, commandRefused, type Fields, stateLost } from './radio-errors.js';
-import {
-  KEY_BY_HAND,
-  parseSettings,
-  refuse,
-  refuseUnsupported,
-  requireChains,
-  requireNoSetPower,
-} from './setting-checks.js';
+import { KEY_BY_HAND, parseSettings, refuse, refuseUnsupported, requireNoSetPower } from './setting-checks.js';
 import { isLegacy, LEGACY_RATES_MBPS, parseWifiMode, WIFI_SETTINGS, type WifiMode } from './wifi.js';
 
 const STOP = 'cmdstop';
@@ -88,7 +81,6 @@ class EspRadio extends FirmwareRadio<Plan, ConsoleOptions> {
     const { family, widthMhz, bandGhz, channel } = mode;
     if (bandGhz !== 2.4) refuseUnsupported('cert_test takes only channels 1 to 14');
     if (widthMhz !== 20 && family !== 'ht') refuseUnsupported('at 40 MHz, cert_test sends only HT');
-    requireChains(setting, 1);
     requireNoSetPower(setting, ', and lower the power with settings.attenuation_db');
     const { attenuation_db, packets, length_bytes, gap_us } = settings;
     const quarterDb = attenuation_db * 4;

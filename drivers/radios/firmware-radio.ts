@@ -4,6 +4,7 @@ import type { Applied, Radio, RadioSetting } from '../../src/roles/roles.js';
 import type { DriverContext } from '../driver.js';
 import { BOOT_MS } from '../links/transport.js';
 import { RadioLink } from './radio-link.js';
+import { refuse } from './setting-checks.js';
 
 /**
  * The base of the drivers for vendors' test firmware. It sends the stop before any other command, and lets a stop
@@ -12,6 +13,7 @@ import { RadioLink } from './radio-link.js';
 export abstract class FirmwareRadio<Plan, Keys = unknown> implements Radio {
   protected readonly link: RadioLink;
   protected readonly config: DriverContext<Keys>['config'];
+  protected chainCount = 1;
   /** The state is `keyed` from just before the start is sent, or from a refused stop, until a stop is confirmed. */
   protected rf: 'unknown' | 'keyed' | 'off' = 'unknown';
   private appliedPlan?: Plan;
@@ -33,7 +35,7 @@ export abstract class FirmwareRadio<Plan, Keys = unknown> implements Radio {
   protected abstract verify(plan: Plan): Promise<void>;
 
   check(setting: RadioSetting): void {
-    this.plan(setting);
+    this.checkChainsAndPlan(setting);
   }
 
   open(): Promise<Identity> {
@@ -47,7 +49,7 @@ export abstract class FirmwareRadio<Plan, Keys = unknown> implements Radio {
   configure(setting: RadioSetting): Promise<Applied> {
     return this.link.exclusive(async () => {
       this.appliedPlan = undefined;
-      const plan = this.plan(setting);
+      const plan = this.checkChainsAndPlan(setting);
       const applied = await this.apply(plan);
       this.appliedPlan = plan;
       return applied;
@@ -68,6 +70,15 @@ export abstract class FirmwareRadio<Plan, Keys = unknown> implements Radio {
 
   unkey(): Promise<void> {
     return this.link.preempt(() => this.turnOff(false));
+  }
+
+  protected checkChainsAndPlan(setting: RadioSetting): Plan {
+    const chain = Math.max(...setting.chainIndexes) + 1;
+    if (chain > this.chainCount)
+      refuse(
+        `the mode uses chain number ${chain}, and this radio has ${this.chainCount}; correct the profile's chains`,
+      );
+    return this.plan(setting);
   }
 
   private async turnOff(isOpening: boolean): Promise<void> {

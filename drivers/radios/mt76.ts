@@ -12,15 +12,7 @@ import { defineDriver } from '../driver.js';
 import { FirmwareRadio } from './firmware-radio.js';
 import { permanentMacAddress } from './mac-address.js';
 import { checkReadBack, commandRefused, type Fields, stateLost } from './radio-errors.js';
-import {
-  chainMask,
-  KEY_BY_HAND,
-  parseSettings,
-  powerInSteps,
-  refuse,
-  refuseUnsupported,
-  requireChains,
-} from './setting-checks.js';
+import { chainMask, KEY_BY_HAND, parseSettings, powerInSteps, refuse, refuseUnsupported } from './setting-checks.js';
 import { isLegacy, LEGACY_RATES_MBPS, parseWifiMode, WIFI_SETTINGS, type WifiMode } from './wifi.js';
 
 /** The range starts at 0.5 dBm, because 0 selects the chip's default power. */
@@ -87,6 +79,7 @@ function parseDump({ output }: Reply): Fields {
 class Mt76Radio extends FirmwareRadio<Plan, ConsoleOptions & { phy?: string; monitor?: string }> {
   /** The MT7915 turns the antenna mask into a ranking of its ports, and sends one stream from the first port only. */
   readonly prefersChainsInTurn = this.config.chains_in_turn !== false;
+  protected override chainCount = CHAIN_COUNT;
   private readonly phy = this.config.phy ?? 'phy0';
   private readonly monitor = this.config.monitor ?? `mon${/\d+$/.exec(this.phy)?.[0] ?? 0}`;
   private readonly terminal = new Terminal(this.link, LINUX_SHELL, this.config);
@@ -100,7 +93,6 @@ class Mt76Radio extends FirmwareRadio<Plan, ConsoleOptions & { phy?: string; mon
     const mode = parseWifiMode(setting, settings, true);
     const { family, rate } = mode;
     if (family === 'cw') refuseUnsupported('mt76-test sends no unmodulated carrier');
-    requireChains(setting, CHAIN_COUNT);
     const needsVendorBuild = family === 'eht' || mode.resourceUnitMhz !== undefined;
     const steps = powerInSteps(setting, POWER_RANGE);
     return {

@@ -7,7 +7,7 @@ import { Terminal } from '../console/terminal.js';
 import { defineDriver } from '../driver.js';
 import { FirmwareRadio } from './firmware-radio.js';
 import { checkReadBack, type Fields } from './radio-errors.js';
-import { parseSettings, powerInSteps, refuse, refuseUnsupported, requireChains } from './setting-checks.js';
+import { parseSettings, powerInSteps, refuse, refuseUnsupported } from './setting-checks.js';
 import { isLegacy, parseWifiMode, WIFI_SETTINGS } from './wifi.js';
 
 const ZEPHYR_SHELL: Dialect = {
@@ -54,7 +54,6 @@ class Nrf70Radio extends FirmwareRadio<Plan, ConsoleOptions> {
       refuseUnsupported('the nRF70 sends only 802.11a/b/g/n/ac/ax, 20 MHz wide, at 2.4 and 5 GHz');
     if (family === 'vht' && bandGhz === 2.4) refuse('the nRF70 sends no VHT at 2.4 GHz; use HT20 or HE20');
     if (family === 'he' && rate > 7) refuse(`the nRF70 has HE MCS 0 to 7, not ${rate}`);
-    requireChains(setting, 1);
     // `init` clears the regulatory bypass, without which the firmware silently caps the power.
     const tx_power = powerInSteps(setting, POWER_RANGE);
     const power = { bypass_reg_domain: Number(settings.bypass_reg_domain), tx_power };

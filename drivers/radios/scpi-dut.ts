@@ -150,12 +150,8 @@ class ScpiRadio implements Radio {
   }
 }
 
-function compareReadBack(
-  replies: string[],
-  { setting, powerDbm }: Configured,
-  toleranceDb: number,
-  code: ErrorCode,
-): void {
+function compareReadBack(replies: string[], expected: Configured, toleranceDb: number, code: ErrorCode): void {
+  const { setting, powerDbm } = expected;
   const [frequency, mode, power, mask] = replies;
   const differences = [
     !sameFrequency(parseNumber(frequency), setting.freqMhz) &&

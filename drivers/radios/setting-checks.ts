@@ -37,12 +37,6 @@ export function driverModeName(setting: RadioSetting): string {
   return String(setting.settings.mode ?? setting.mode);
 }
 
-export function requireChains({ chainIndexes }: RadioSetting, chainCount: number): void {
-  const highest = Math.max(...chainIndexes) + 1;
-  if (highest > chainCount)
-    refuse(`the mode uses chain number ${highest}, and this radio has ${chainCount}; correct the profile's chains`);
-}
-
 /** Returns a bit for each chain that sends. Bit 0 is the first chain. */
 export function chainMask({ chainIndexes }: RadioSetting): number {
   return chainIndexes.reduce((mask, index) => mask | (1 << index), 0);

@@ -1,7 +1,7 @@
 import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
-import { type Commands, type ConsoleQuirks, OK, type Outcome, SimTextConsole } from './text-console.js';
+import { type Commands, OK, type Outcome, SimTextConsole } from './text-console.js';
 
-interface EspQuirks extends ConsoleQuirks {
+interface EspQuirks {
   /** It treats its host as a terminal, and queries the cursor position before every prompt. */
   queriesCursor?: boolean;
   /** The reply to `cmdstop` when nothing is being sent. By default there is none. */
@@ -12,13 +12,14 @@ interface EspQuirks extends ConsoleQuirks {
   chip?: 'esp32' | 'c2' | 'c3' | 's3' | 'c5' | 'c6';
 }
 
+type Signal = 'packets' | 'tone';
 type Options = Record<string, number>;
 
 const FULL_POWER_DBM = 20;
-const BOOT_MS = 600;
+const BOOT_DURATION_MS = 600;
 const TERMINAL_PROBE_MS = 500;
 const OFDM_CODES = [0xb, 0xf, 0xa, 0xe, 0x9, 0xd, 0x8, 0xc];
-const DEFAULT_MODES = { cbw40m_en: 0, tx_contin_en: 0, he: 0 };
+const DEFAULTS = { cbw40m_en: 0, tx_contin_en: 0, he: 0 };
 
 /** Makes the table entry of a command that takes numeric options, such as `-n 6`. `run` gets those that were given. */
 function withOptions(name: string, letters: string, run: (options: Options) => Outcome): Commands[number] {
@@ -36,7 +37,7 @@ function withOptions(name: string, letters: string, run: (options: Options) => O
 }
 
 /** Simulates Espressif's cert_test example on the ESP-IDF console. */
-export class SimEspCertTest extends SimTextConsole<EspQuirks> {
+export class SimEspCertTest extends SimTextConsole<typeof DEFAULTS & { signal?: Signal }, EspQuirks> {
   bootCount = 0;
   /** The number of cursor queries that must be answered before the prompt appears. */
   pendingCursorQueries = 0;
@@ -49,9 +50,8 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
   private isBooting = false;
   private pendingProbeBytes = 0;
   private cursorReportBytes = 0;
-  private modes = { ...DEFAULT_MODES };
-  private signal?: 'packets' | 'tone';
 
+  protected readonly defaults = DEFAULTS;
   protected readonly commandTable: Commands = [
     [/^(cbw40m_en|tx_contin_en)(?: |$)(.*)/, (name, value) => this.setMode(name, value)],
     withOptions('esp_tx', 'nrpldc', (options) => this.sendPackets(options)),
@@ -63,14 +63,12 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
       : [/^phy_11ax_tx_set/, () => this.unknownCommandOutcome()],
   ];
 
-  protected boot(): void {
+  protected override boot(): void {
+    super.boot();
     const thisBoot = ++this.bootCount;
-    this.modes = { ...DEFAULT_MODES };
-    this.signal = undefined;
-    this.line = '';
     this.pendingCursorQueries = 0;
     this.isBooting = true;
-    this.after(BOOT_MS, () => {
+    this.after(BOOT_DURATION_MS, () => {
       if (thisBoot !== this.bootCount) return;
       this.isBooting = false;
       this.print('rst:0xc (SW_CPU_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)', ' |   RF certification test   |');
@@ -130,28 +128,25 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
   private setMode(name: string, value: string): Outcome {
     if (!/^\d+$/.test(value) || (name === 'cbw40m_en' && this.faults.strikes('refuse')))
       return [1, `${name}: invalid argument "${value}" to option <enable>`];
-    Object.assign(this.modes, { [name]: Number(value) });
     const test = ` ${this.hasShortLog ? 'Tx' : 'wifi tx'} ${value === '0' ? 'packet' : 'continuous'} test!`;
-    return [0, this.logLine(name === 'cbw40m_en' ? `cbw40m_en: ${value}` : test)];
+    return this.store({ [name]: Number(value) }, this.logLine(name === 'cbw40m_en' ? `cbw40m_en: ${value}` : test));
   }
 
   private setHeFormat({ f: format = 1, p, g }: Options): Outcome {
-    this.modes.he = format;
     const defaults = [p === undefined && 'pe is 16', g === undefined && 'giltf_num is 1'];
-    return [0, ...defaults.filter(Boolean).map((text) => `W (9120) cmd_phy: Default ${text}`)];
+    return this.store({ he: format }, ...defaults.filter(Boolean).map((text) => `W (9120) cmd_phy: Default ${text}`));
   }
 
   private stopPackets(): Outcome {
     const { idleStopReply } = this.quirks;
-    if (this.signal !== 'packets') return idleStopReply === undefined ? OK : [0, idleStopReply];
+    if (this.state.signal !== 'packets') return idleStopReply === undefined ? OK : [0, idleStopReply];
     if (!this.unkey()) return OK;
-    this.signal = undefined;
-    this.logAfterPrompt(this.modes.tx_contin_en ? 'Tx Over' : 'Tx Over 0x0');
-    return OK;
+    this.logAfterPrompt(this.state.tx_contin_en ? 'Tx Over' : 'Tx Over 0x0');
+    return this.store({ signal: undefined });
   }
 
   private sendPackets({ n: channel = 1, r: rate = 0, p: quarterDb, l = 1000, d = 1000, c = 0 }: Options): Outcome {
-    const { cbw40m_en, tx_contin_en, he } = this.modes;
+    const { cbw40m_en, tx_contin_en, he } = this.state;
     const legacyMbps = LEGACY_RATES_MBPS.dsss[rate] ?? LEGACY_RATES_MBPS.ofdm[OFDM_CODES.indexOf(rate)];
     const format = ['legacy', 'ht', 'he', 'vht'][rate >> 4];
     // HE frames need their format set, and other frames need it cleared. No chip has VHT at 2.4 GHz.
@@ -173,19 +168,13 @@ export class SimEspCertTest extends SimTextConsole<EspQuirks> {
       const text = this.chip === 'c5' ? c5Text : `wifi single carrier tx start: chan=${channel}, pwr=${power} `;
       return [0, this.logLine(text)];
     }
-    if (this.signal === 'tone' && !this.unkey()) return OK;
-    if (this.signal === 'tone') this.signal = undefined;
+    if (this.state.signal === 'tone' && !this.unkey()) return OK;
+    if (this.state.signal === 'tone') this.state.signal = undefined;
     return [0, this.logLine('wifi single carrier tx stop')];
   }
 
-  private startSignal(
-    signal: 'packets' | 'tone',
-    channel: number,
-    quarterDb: number,
-    mode: string,
-    duty: number,
-  ): void {
-    this.signal = signal;
+  private startSignal(signal: Signal, channel: number, quarterDb: number, mode: string, duty: number): void {
+    this.state.signal = signal;
     const setDbm = FULL_POWER_DBM - ((quarterDb << 24) >> 24) / 4;
     this.key({ freqMhz: wifiChannelMhz(channel), mode, chainMask: 1, setDbm, duty });
   }

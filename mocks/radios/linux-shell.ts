@@ -1,4 +1,4 @@
-import { type ConsoleQuirks, type Outcome, SimTextConsole } from './text-console.js';
+import { type Outcome, SimTextConsole } from './text-console.js';
 
 export const MAC_ADDRESS = '00:0c:43:00:00:01';
 const COLOUR_PROMPT = '\x1b[?2004h\x1b]0;root@dut: ~\x07\x1b[1;34mroot@dut\x1b[0m:~# ';
@@ -6,16 +6,13 @@ const COUNTDOWN_MS = 2000;
 const KERNEL_BOOT_MS = 1500;
 
 /** Simulates the console of a Linux device, with U-Boot and a shell. A subclass lists the installed programs. */
-export abstract class SimLinuxShell<Quirks extends ConsoleQuirks = ConsoleQuirks> extends SimTextConsole<Quirks> {
+export abstract class SimLinuxShell<State extends object, Quirks> extends SimTextConsole<State, Quirks> {
   protected readonly prompt = this.quirks.colour ? COLOUR_PROMPT : '/ # ';
   private stage: 'countdown' | 'halted' | 'kernel' | 'running' = 'running';
   private exitStatus = 0;
 
-  protected abstract resetRadio(): void;
-
-  protected boot(): void {
-    this.resetRadio();
-    this.line = '';
+  protected override boot(): void {
+    super.boot();
     this.stage = 'countdown';
     this.wire?.send('\r\nU-Boot 2022.07\r\nHit any key to stop autoboot:  2 ');
     this.after(COUNTDOWN_MS, () => {

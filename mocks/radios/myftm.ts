@@ -1,7 +1,8 @@
 import { SimLinuxShell } from './linux-shell.js';
 import { type Commands, OK, type Outcome } from './text-console.js';
 
-const FACTORY_TEST_MODE = 5;
+/** The state of the Wi-Fi kernel module. Its factory test mode is con_mode 5. */
+const DEFAULTS = { isLoaded: false, isInTestMode: false };
 /** These tables give the meaning of each value of -M and -r, as factory scripts list them. */
 const FORMATS: Record<string, [format: string, widthMhz: number]> = {
   0: ['legacy', 20],
@@ -18,41 +19,31 @@ const MCS_0_CODE = 15;
 /** No script gives the duty, the target power or the wording of an error, so these are invented. */
 const TX99_DUTY = 0.9;
 const TARGET_DBM = 17;
+const ALREADY_LOADED: Outcome = [1, 'insmod: failed to load: File exists'];
 const REFUSED: Outcome = [1, 'error'];
 
 /** Simulates an Android device with Qualcomm's myftm. */
-export class SimMyftm extends SimLinuxShell {
-  /** The Wi-Fi module's con_mode parameter. It is undefined until the module is loaded. */
-  private conMode?: number;
-
+export class SimMyftm extends SimLinuxShell<typeof DEFAULTS, object> {
+  protected readonly defaults = DEFAULTS;
   protected readonly commandTable: Commands = [
     [/^myftm(?: |$)(.*)/, (args) => this.runTool(args.split(' '))],
-    [/^insmod /, () => (this.conMode === undefined ? this.setConMode(0) : [1, 'insmod: failed to load: File exists'])],
-    [/^ifconfig wlan0 up$/, () => (this.conMode === undefined ? [1, 'ifconfig: ioctl 8913: No such device'] : OK)],
+    [/^insmod\b/, () => (this.state.isLoaded ? ALREADY_LOADED : this.store({ isLoaded: true }))],
+    [/^ifconfig wlan0 up$/, () => (this.state.isLoaded ? OK : [1, 'ifconfig: ioctl 8913: No such device'])],
     [
       /^echo 5 > \/sys\/module\/wlan\/parameters\/con_mode$/,
-      () => (this.conMode === undefined ? [1, "can't create"] : this.setConMode(FACTORY_TEST_MODE)),
+      () => (this.state.isLoaded ? this.store({ isInTestMode: true }) : [1, "can't create"]),
     ],
-    [/^test "\$\(cat \/sys\/module\/wlan\/parameters\/con_mode\)" != 5$/, () => [Number(this.conMode === 5)]],
+    [/^test "\$\(cat \/sys\/module\/wlan\/parameters\/con_mode\)" != 5$/, () => [Number(this.state.isInTestMode)]],
   ];
 
-  protected resetRadio(): void {
-    this.conMode = undefined;
-  }
-
   protected leaveRfOn(): void {
-    this.conMode = FACTORY_TEST_MODE;
+    this.store({ isLoaded: true, isInTestMode: true });
     this.runTool('-J -M 4 -r 1 -f 2412 -c 2 -a 1 -t 3'.split(' '));
-  }
-
-  private setConMode(mode: number): Outcome {
-    this.conMode = mode;
-    return OK;
   }
 
   private runTool(args: string[]): Outcome {
     const option = (flag: string): string => (args.includes(flag) && args[args.indexOf(flag) + 1]) || '';
-    if (this.conMode !== FACTORY_TEST_MODE) return REFUSED;
+    if (!this.state.isInTestMode) return REFUSED;
     if (option('-t') === '0') return this.unkey() ? OK : REFUSED;
     const [format, widthMhz] = FORMATS[option('-M')] ?? [];
     const legacyRates = option('-M') === '4' ? CCK_RATES_MBPS : OFDM_RATES_MBPS;

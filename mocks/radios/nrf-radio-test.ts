@@ -1,7 +1,7 @@
-import { type Commands, type ConsoleQuirks, OK, type Outcome } from './text-console.js';
+import { type Commands, OK, type Outcome } from './text-console.js';
 import { SimZephyrShell } from './zephyr-shell.js';
 
-interface NrfRadioTestQuirks extends ConsoleQuirks {
+interface NrfRadioTestQuirks {
   /** It is built for a front-end module with automatic power control. */
   frontEnd?: boolean;
   /** The front-end module's maximum output. The firmware accepts a higher request, and sends this. */
@@ -21,9 +21,8 @@ const RATES: Record<string, string> = {
 const DEFAULTS = { rate: 'ble_1Mbit', dbm: 0, channel: 0 };
 
 /** Simulates Nordic's radio_test sample. A setter only stores its value, even while RF is on. */
-export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
-  private config = { ...DEFAULTS };
-
+export class SimNrfRadioTest extends SimZephyrShell<typeof DEFAULTS, NrfRadioTestQuirks> {
+  protected readonly defaults = DEFAULTS;
   protected readonly commandTable: Commands = [
     [/^cancel(?: |$)/, () => this.cancel()],
     [/^start_tx_carrier(?: |$)/, () => this.transmit('cw', 'Start the TX carrier')],
@@ -32,7 +31,7 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
     [/^(\S+) \S+ /, (name) => [1, `${name}: bad parameters count`]],
     [
       /^start_tx_modulated_carrier(?: |$)/,
-      () => this.transmit(RATES[this.config.rate] ?? '', 'Start the modulated TX carrier'),
+      () => this.transmit(RATES[this.state.rate] ?? '', 'Start the modulated TX carrier'),
     ],
     [/^data_rate(?: |$)(.*)/, (rate) => this.setRate(rate)],
     [/^start_channel(?: |$)(.*)/, (channel) => this.setChannel(Number.parseInt(channel, 10) || 0)],
@@ -41,10 +40,6 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
     [/^transmit_pattern pattern_random$/, () => [0, 'Transmission pattern: TRANSMIT_PATTERN_RANDOM']],
   ];
 
-  protected resetRadio(): void {
-    this.config = { ...DEFAULTS };
-  }
-
   protected leaveRfOn(): void {
     this.transmit('cw', '');
   }
@@ -52,11 +47,6 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
   private cancel(): Outcome {
     this.unkey();
     return OK;
-  }
-
-  private store(config: Partial<typeof DEFAULTS>, ...reply: string[]): Outcome {
-    Object.assign(this.config, config);
-    return [0, ...reply];
   }
 
   private setRate(rate: string): Outcome {
@@ -76,7 +66,7 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
   }
 
   private showParameters(): Outcome {
-    const { rate, dbm, channel } = this.config;
+    const { rate, dbm, channel } = this.state;
     return [
       0,
       ...['Parameters:', `Data rate: NRF_RADIO_MODE_${rate.toUpperCase()}`, `TX power : ${dbm} dBm`],
@@ -87,7 +77,7 @@ export class SimNrfRadioTest extends SimZephyrShell<NrfRadioTestQuirks> {
 
   /** At the 802.15.4 rate, channels have that standard's numbers. At the other rates, they count MHz above 2400. */
   private transmit(mode: string, reply: string): Outcome {
-    const { rate, dbm, channel } = this.config;
+    const { rate, dbm, channel } = this.state;
     const is802154 = rate === 'ieee802154_250Kbit';
     const isOutOfRange = is802154 && (channel < 11 || channel > 26);
     const freqMhz = isOutOfRange ? 2405 : is802154 ? 2405 + 5 * (channel - 11) : 2400 + channel;

@@ -1,8 +1,10 @@
 import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
-import { type Commands, type ConsoleQuirks, OK, type Outcome } from './text-console.js';
+import { type Commands, OK, type Outcome } from './text-console.js';
 import { SimZephyrShell } from './zephyr-shell.js';
 
-const DEFAULTS = {
+type Signal = 'packets' | 'tone';
+
+const DEFAULT_CONFIG = {
   tx_pkt_tput_mode: 0,
   tx_pkt_preamble: 0,
   tx_pkt_mcs: 0,
@@ -40,20 +42,13 @@ function isWithin(value: number, min: number, max: number): boolean {
 }
 
 /** Simulates Nordic's wifi_radio_test. */
-export class SimNrf70 extends SimZephyrShell<ConsoleQuirks> {
-  private config = { ...DEFAULTS };
-  private signal?: 'packets' | 'tone';
-
+export class SimNrf70 extends SimZephyrShell<{ config: typeof DEFAULT_CONFIG; signal?: Signal }, object> {
+  protected readonly defaults = { config: DEFAULT_CONFIG };
   protected readonly commandTable: Commands = [
     [/^wifi_radio_ficr_prog otp_read_params$/, () => [0, 'OTP Region is open for R/W', '', ...UUID_LINES]],
     [/^wifi_radio_test show_config$/, () => this.showConfig()],
     [/^wifi_radio_test (\S+) ?(.*)$/, (name, args) => this.runSubcommand(name, args)],
   ];
-
-  protected resetRadio(): void {
-    this.config = { ...DEFAULTS };
-    this.signal = undefined;
-  }
 
   protected leaveRfOn(): void {
     this.setPackets(1);
@@ -65,48 +60,47 @@ export class SimNrf70 extends SimZephyrShell<ConsoleQuirks> {
   }
 
   private showConfig(): Outcome {
-    const lines = Object.entries(this.config).map(([name, value]) => `${name} = ${value}`);
+    const lines = Object.entries(this.state.config).map(([name, value]) => `${name} = ${value}`);
     return [0, '************* Configured Parameters ***********', '', ...lines];
   }
 
   private runSubcommand(name: string, args: string): Outcome | undefined {
-    if (!Object.hasOwn(DEFAULTS, name) && name !== 'tx_tone') return undefined;
+    if (!Object.hasOwn(DEFAULT_CONFIG, name) && name !== 'tx_tone') return undefined;
     if (!/^\S+$/.test(args)) return [1, `${name}: wrong parameter count`];
     const value = Number.parseInt(args, 10);
     if (name === 'init') return this.init(value);
     const isStop = value === 0 && (name === 'tx' || name === 'tx_tone');
-    if (!isStop && this.config.tx) return [1, 'Disable TX'];
-    if (!isStop && this.signal === 'tone') return [1, 'Disable RF Test (2)'];
+    if (!isStop && this.state.config.tx) return [1, 'Disable TX'];
+    if (!isStop && this.state.signal === 'tone') return [1, 'Disable RF Test (2)'];
     if (name === 'tx') return this.setPackets(value);
     if (name === 'tx_tone') return this.setTone(value);
-    const isValid = IS_VALID[name]?.(value, this.config.tx_pkt_tput_mode);
+    const isValid = IS_VALID[name]?.(value, this.state.config.tx_pkt_tput_mode);
     if (name === 'tx_power' && (!isValid || this.faults.strikes('refuse'))) return [1, 'Invalid TX power setting'];
     const detail = name === 'tx_pkt_rate' ? [`Invalid Legacy Rate value: ${value}`] : [];
     if (!isValid) return [1, ...detail, `Invalid value ${value}`];
-    Object.assign(this.config, { [name]: value });
+    Object.assign(this.state.config, { [name]: value });
     return OK;
   }
 
   private init(channel: number): Outcome {
     const isValid5Ghz = isWithin(channel, 32, 68) || isWithin(channel, 96, 144) || isWithin(channel, 149, 177);
     if (!isWithin(channel, 1, 14) && !isValid5Ghz) return [1, `Invalid value ${channel}`];
-    if (this.config.tx) {
+    if (this.state.config.tx) {
       this.print('Disabling ongoing TX test');
-      if (this.setPackets(0) !== OK) return [1, 'Disabling TX failed'];
+      if (this.setPackets(0)[0] !== 0) return [1, 'Disabling TX failed'];
     }
-    if (this.signal === 'tone') {
+    if (this.state.signal === 'tone') {
       this.print('Disabling ongoing TX tone test');
-      if (this.setTone(0) !== OK) return [1, 'Disabling TX tone test failed'];
+      if (this.setTone(0)[0] !== 0) return [1, 'Disabling TX tone test failed'];
     }
-    this.config = { ...DEFAULTS, init: channel };
-    return OK;
+    return this.store({ config: { ...DEFAULT_CONFIG, init: channel } });
   }
 
   private setPackets(on: number): Outcome {
-    const { tx_pkt_tput_mode: mode, tx_pkt_rate, tx_pkt_mcs, init: channel } = this.config;
+    const { tx_pkt_tput_mode: mode, tx_pkt_rate, tx_pkt_mcs, init: channel } = this.state.config;
     if (on && mode === 2 && channel <= 14) return [1, 'VHT setting not allowed in 2.4GHz band'];
     // The firmware stores the value before it programs the chip, so it reads 0 after a stop that failed.
-    this.config.tx = on;
+    this.state.config.tx = on;
     if (!on) return this.endSignal('packets', 'Programming TX failed');
     const rate = mode === 0 ? tx_pkt_rate : tx_pkt_mcs;
     return this.startSignal('packets', `${FORMATS[mode]} ${rate === 55 ? 5.5 : rate}/20`, 0.964);
@@ -116,18 +110,15 @@ export class SimNrf70 extends SimZephyrShell<ConsoleQuirks> {
     return on ? this.startSignal('tone', 'cw', 1) : this.endSignal('tone', 'TX tone programming failed');
   }
 
-  private startSignal(signal: 'packets' | 'tone', mode: string, duty: number): Outcome {
-    const { init, tx_power, bypass_reg_domain } = this.config;
+  private startSignal(signal: Signal, mode: string, duty: number): Outcome {
+    const { init, tx_power, bypass_reg_domain } = this.state.config;
     const setDbm = Math.min(tx_power === 30 ? DEFAULT_DBM : tx_power, bypass_reg_domain ? 24 : REGULATORY_DBM);
-    this.signal = signal;
     this.key({ freqMhz: wifiChannelMhz(init), mode, chainMask: 1, setDbm, duty });
-    return OK;
+    return this.store({ signal });
   }
 
-  private endSignal(signal: 'packets' | 'tone', failure: string): Outcome {
-    if (this.signal !== signal) return OK;
-    if (!this.unkey()) return [1, failure];
-    this.signal = undefined;
-    return OK;
+  private endSignal(signal: Signal, failure: string): Outcome {
+    if (this.state.signal !== signal) return OK;
+    return this.unkey() ? this.store({ signal: undefined }) : [1, failure];
   }
 }

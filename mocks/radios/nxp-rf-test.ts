@@ -5,7 +5,7 @@ import { type Commands, OK, type Outcome } from './text-console.js';
 /** The source does not give the gaps between frames, so this duty is invented. */
 const DUTY = 0.9;
 const DEFAULT_DBM = 10;
-const DEFAULTS = {
+const DEFAULT_CONFIG = {
   tx_antenna: '1',
   rx_antenna: '1',
   band: '0',
@@ -29,28 +29,23 @@ const VALID_VALUES: Record<string, RegExp> = {
 };
 
 /** Simulates a Linux device with NXP's mwifiex driver. A write always succeeds, and a refused one keeps the old value. */
-export class SimNxpRfTest extends SimLinuxShell {
-  /** It is undefined outside RF test mode. */
-  private config?: Record<string, string>;
-
+export class SimNxpRfTest extends SimLinuxShell<{ config?: Record<string, string> }, object> {
+  /** There is no `config` outside RF test mode. */
+  protected readonly defaults = {};
   protected readonly commandTable: Commands = [
     [/^grep .* \/proc\/mwlan\/adapter0\/\*mlan\*\/info$/, () => [0, `mac_address="${MAC_ADDRESS}"`]],
     [/^grep (.*) \/proc\/mwlan\/adapter0\/config$/, (args) => this.grep(args.split(' '))],
     [/^echo "?([^=]*)=([^"]*)"? > \/proc\/mwlan\/adapter0\/config$/, (name, value) => this.write(name, value)],
-    [/^(grep|echo) .* (\S+)$/, (name, file) => [name === 'grep' ? 2 : 1, `${file}: No such file or directory`]],
+    [/^(grep|echo) (?:.* )?(\S+)$/, (name, file) => [name === 'grep' ? 2 : 1, `${file}: No such file or directory`]],
   ];
 
-  protected resetRadio(): void {
-    this.config = undefined;
-  }
-
   protected leaveRfOn(): void {
-    this.config = { ...DEFAULTS, channel: '6' };
+    this.state.config = { ...DEFAULT_CONFIG, channel: '6' };
     this.write('tx_continuous', '1 0 0xAAA 0 3 7');
   }
 
   private grep(args: string[]): Outcome {
-    const fields = { hardware_status: 0, rf_test_mode: Number(this.config !== undefined), ...this.config };
+    const fields = { hardware_status: 0, rf_test_mode: Number(this.state.config !== undefined), ...this.state.config };
     const lines = Object.entries(fields)
       .map((field) => field.join('='))
       .filter((line) => args.some((pattern) => pattern !== '-e' && line.includes(pattern)));
@@ -59,18 +54,17 @@ export class SimNxpRfTest extends SimLinuxShell {
 
   /** A refusal shows only as a kernel message. */
   private write(name: string, value: string): Outcome {
-    if (name === 'rf_test_mode') {
-      this.config = value === '1' ? (this.config ?? { ...DEFAULTS }) : undefined;
-      return OK;
-    }
+    const { config } = this.state;
+    if (name === 'rf_test_mode')
+      return this.store({ config: value === '1' ? (config ?? { ...DEFAULT_CONFIG }) : undefined });
     if (!Object.hasOwn(VALID_VALUES, name)) this.unknownCommands.push(name);
-    if (!this.config) return [0, '[  812.403117] RF test mode is disabled'];
-    const isStored = VALID_VALUES[name]?.test(value) && this.store(this.config, name, value);
+    if (!config) return [0, '[  812.403117] RF test mode is disabled'];
+    const isStored = VALID_VALUES[name]?.test(value) && this.apply(config, name, value);
     return isStored ? OK : [0, '[  812.403117] RF test mode cmd error'];
   }
 
   /** Returns false if the firmware refuses the value. */
-  private store(config: Record<string, string>, name: string, value: string): boolean {
+  private apply(config: Record<string, string>, name: string, value: string): boolean {
     if (name === 'channel' && (Number(value) <= 14 !== (config.band === '0') || this.faults.strikes('refuse')))
       return false;
     if (name === 'tx_continuous' && value === '0' && !this.unkey()) return false;

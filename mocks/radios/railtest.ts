@@ -22,21 +22,19 @@ function errorResponse(command: string, text: string, code: number): Outcome {
 }
 
 /** Simulates Silicon Labs' RAILtest. */
-export class SimRailtest extends SimTextConsole<RailtestQuirks> {
+export class SimRailtest extends SimTextConsole<typeof DEFAULTS & { channel: number }, RailtestQuirks> {
   protected override acceptsCtrlC = false;
   protected readonly prompt = '> ';
   private readonly channels = this.quirks.channels ?? IEEE_802_15_4;
-  private state = { ...DEFAULTS, channel: this.channels.first };
-
+  protected readonly defaults = { ...DEFAULTS, channel: this.channels.first };
   protected readonly commandTable: Commands = [
     [/^setTxStream ((?:-?\d+(?: |$))+)$/, (args) => this.setStream(args.split(' ').map(Number))],
     [/^(rx|setChannel|setPower) (-?\d+)(?: -?\d+)*$/, (name, value) => this.set(name, Number(value))],
     [/^(?:rx|setChannel|setPower|setTxStream)(?: |$)/, () => [1, 'Incorrect argument type']],
   ];
 
-  protected boot(): void {
-    this.state = { ...DEFAULTS, channel: this.channels.first };
-    this.line = '';
+  protected override boot(): void {
+    super.boot();
     this.wire?.send(`\r\n${response('reset', '{App:RAILtest}{Built:Mar  4 2025}')}\r\n${this.prompt}`);
   }
 
@@ -52,19 +50,16 @@ export class SimRailtest extends SimTextConsole<RailtestQuirks> {
     const { state, channels } = this;
     if (state.isStreaming || (state.isReceiving && name !== 'rx'))
       return errorResponse(name, 'Need to be in Idle radio state for this command', 0x17);
-    if (name === 'rx') {
-      state.isReceiving = value !== 0;
-      return [0, response(name, (value ? '{Rx:Enabled}{Idle:Disabled}' : '{Rx:Disabled}{Idle:Enabled}') + TIME)];
-    }
+    const receiverFields = value ? '{Rx:Enabled}{Idle:Disabled}' : '{Rx:Disabled}{Idle:Enabled}';
+    if (name === 'rx') return this.store({ isReceiving: value !== 0 }, response(name, receiverFields + TIME));
     if (name === 'setChannel') {
       if (value < channels.first || value > channels.last)
         return errorResponse(name, `Invalid channel '${value}'`, 0x11);
-      state.channel = value;
-      return [0, response(name, `{channel:${value}}`)];
+      return this.store({ channel: value }, response(name, `{channel:${value}}`));
     }
     if (this.faults.strikes('refuse')) return errorResponse(name, 'Could not set power.', 0x23);
-    state.deciDbm = Math.min(value, 10 * (this.quirks.maxDbm ?? 20));
-    return [0, response(name, `{powerLevel:79}{power:${state.deciDbm}}`)];
+    const deciDbm = Math.min(value, 10 * (this.quirks.maxDbm ?? 20));
+    return this.store({ deciDbm }, response(name, `{powerLevel:79}{power:${deciDbm}}`));
   }
 
   private setStream([on, streamMode = 1, antenna = 0]: number[]): Outcome {

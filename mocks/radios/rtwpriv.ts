@@ -1,9 +1,9 @@
-import { type CommandTable, runCommand } from '../command-table.js';
+import { runCommand } from '../command-table.js';
 import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
 import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
-import type { Commands, ConsoleQuirks, Outcome } from './text-console.js';
+import type { Commands, Outcome } from './text-console.js';
 
-interface RtwprivQuirks extends ConsoleQuirks {
+interface RtwprivQuirks {
   /** The chip's widest channel, by default 80 MHz. The driver narrows a wider one, and its reply shows that. */
   maxWidthMhz?: number;
   /** The gain that a warm chip loses, and that thermal tracking makes up for in ordinary use. */
@@ -16,8 +16,14 @@ const CALIBRATED_INDEX = 44;
 const WIDTHS_MHZ = [20, 40, 80];
 const DUTY_BY_SIGNAL: Record<string, number> = { background: 1, 'background,stone': 1, 'background,pkt': 0.6 };
 const DEFAULTS = {
-  ...{ isUp: false, isInMpMode: false, isSending: false, tracksTemperature: true },
-  ...{ channel: 1, width: 0, rate: 'legacy 1', chainMask: 1 },
+  isUp: false,
+  isInMpMode: false,
+  isSending: false,
+  tracksTemperature: true,
+  channel: 1,
+  width: 0,
+  rate: 'legacy 1',
+  chainMask: 1,
   /** The index for each path. A path without one sends at the calibrated power. */
   powerIndexes: [] as number[],
 };
@@ -30,15 +36,14 @@ function parseRate(name: string): string | undefined {
 }
 
 /** Simulates a Linux device with Realtek's driver. That driver drops each command's status, so a refusal exits with 0. */
-export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
-  private state = { ...DEFAULTS };
-
+export class SimRtwpriv extends SimLinuxShell<typeof DEFAULTS, RtwprivQuirks> {
+  protected readonly defaults = DEFAULTS;
   protected readonly commandTable: Commands = [
-    [/^(?:ifconfig|ip link set) wlan0 up$/, () => this.store<Outcome>({ isUp: true }, [0])],
-    [/^rtwpriv (\S+) (\S+) ?(\S*)/, (device, name, value) => this.runIoctl(device, name, value)],
+    [/^(?:ifconfig|ip link set) wlan0 up$/, () => this.store({ isUp: true })],
+    [/^rtwpriv\b ?(\S*) ?(\S*) ?(\S*)/, (device, name, value) => this.runIoctl(device, name, value)],
   ];
 
-  private readonly ioctls: CommandTable<string> = [
+  private readonly ioctls: Commands = [
     [/^mp_start /, () => this.store({ isInMpMode: true, tracksTemperature: false }, 'mp_start ok\n')],
     [/^mp_pwrctldm (.*)/, (verb) => this.store({ tracksTemperature: verb === 'start' }, `PwrCtlDM ${verb}\n`)],
     [/^mp_channel (.*)/, (channel) => this.setChannel(Number.parseInt(channel, 10))],
@@ -49,62 +54,53 @@ export class SimRtwpriv extends SimLinuxShell<RtwprivQuirks> {
     [/^mp_txpower patha=(\d+)(?:,pathb=(\d+))?/, (a, b = '0') => this.setPower(Number(a), Number(b))],
     [/^mp_txpower (.*)/, (text) => this.store({ powerIndexes: [0, 0] }, `Invalid format on string :${text} `)],
     [/^mp_ctx (.*)/, (signal) => this.transmit(signal)],
-    [/^efuse_get mac$/, () => MAC_ADDRESS.toUpperCase()],
+    [/^efuse_get mac$/, () => [0, MAC_ADDRESS.toUpperCase()]],
   ];
 
-  protected resetRadio(): void {
-    this.state = { ...DEFAULTS };
-  }
-
   protected leaveRfOn(): void {
-    Object.assign(this.state, { isUp: true, isInMpMode: true });
+    this.store({ isUp: true, isInMpMode: true });
     this.transmit('background');
-  }
-
-  private store<Reply>(state: Partial<typeof DEFAULTS>, reply: Reply): Reply {
-    Object.assign(this.state, state);
-    return reply;
   }
 
   private runIoctl(device: string, name: string, value: string): Outcome | undefined {
     const cause = device !== 'wlan0' ? 'No such device' : this.state.isUp ? undefined : 'Network is down';
     if (cause) return [255, "Interface doesn't accept private ioctl...", `${name}: ${cause}`];
-    const reply = runCommand(this.ioctls, `${name} ${value}`);
+    const [, reply] = runCommand(this.ioctls, `${name} ${value}`) ?? [];
     return reply === undefined ? undefined : [0, ...`wlan0    ${name}:${reply}`.split('\n')];
   }
 
-  private setChannel(channel: number): string {
+  private setChannel(channel: number): Outcome {
     return this.store({ channel }, `Change channel ${this.state.channel} to channel ${channel}`);
   }
 
-  private setWidth(requested: number): string {
+  private setWidth(requested: number): Outcome {
     const width = Math.min(requested, WIDTHS_MHZ.indexOf(this.quirks.maxWidthMhz ?? 80));
     return this.store({ width }, `Change BW ${this.state.width} to BW ${width}\n`);
   }
 
-  private setAntennas(letters: string): string {
+  private setAntennas(letters: string): Outcome {
     const chainMask = [...'abcd'].reduce((mask, letter, at) => mask | (Number(letters.includes(letter)) << at), 0);
     return this.store({ chainMask }, `switch Tx antenna to ${letters}`);
   }
 
-  private setRate(name: string): string {
+  private setRate(name: string): Outcome {
     const rate = this.faults.strikes('refuse') ? undefined : parseRate(name);
     return this.store({ rate: rate ?? 'legacy 1' }, `Set data rate to ${name} ${rate ? 'index 12' : 'Error'}`);
   }
 
-  private setPower(indexA: number, indexB: number): string {
+  private setPower(indexA: number, indexB: number): Outcome {
     const reply = `Set power level path_A:${indexA} path_B:${indexB} path_C:0 path_D:0`;
     return this.store({ powerIndexes: [indexA & 255, indexB & 255] }, reply);
   }
 
-  private transmit(signal: string): string {
+  private transmit(signal: string): Outcome {
     const { state } = this;
-    if (!state.isInMpMode) return "Error: can't tx ,not in MP mode. \n";
+    if (!state.isInMpMode) return [0, "Error: can't tx ,not in MP mode. \n"];
     if (signal === 'stop' && state.isSending)
-      return this.unkey() ? this.store({ isSending: false }, 'Stop continuous Tx') : '';
+      return this.unkey() ? this.store({ isSending: false }, 'Stop continuous Tx') : [0, ''];
     const duty = DUTY_BY_SIGNAL[signal];
-    if (duty === undefined) return 'Error! Continuous-Tx is not on-going.';
-    if (state.isSending) return '';
+    if (duty === undefined) return [0, 'Error! Continuous-Tx is not on-going.'];
+    if (state.isSending) return [0, ''];
     const index = state.powerIndexes[Math.floor(Math.log2(state.chainMask))] ?? CALIBRATED_INDEX;
     const droopDb = state.tracksTemperature ? 0 : (this.quirks.warmDroopDb ?? 0);
     this.key({

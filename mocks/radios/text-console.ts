@@ -1,10 +1,6 @@
 import { type CommandTable, runCommand } from '../command-table.js';
 import { SimFirmware } from './firmware.js';
 
-export interface ConsoleQuirks {
-  colour?: boolean;
-}
-
 /** A command's exit status, followed by the lines that it prints. */
 export type Outcome = [status: number, ...lines: string[]];
 /** A handler returns undefined for a command that the firmware does not know. */
@@ -15,7 +11,7 @@ const COLUMNS = 80;
 const PROMPT_COLUMNS = 8;
 
 /** Simulates a line editor with echo and a prompt, which runs each line from a table of commands. */
-export abstract class SimTextConsole<Quirks = ConsoleQuirks> extends SimFirmware<Quirks> {
+export abstract class SimTextConsole<State extends object, Quirks> extends SimFirmware<Quirks & { colour?: boolean }> {
   readonly unknownCommands: string[] = [];
   /** The text that has been typed and not yet entered. */
   protected line = '';
@@ -23,10 +19,29 @@ export abstract class SimTextConsole<Quirks = ConsoleQuirks> extends SimFirmware
   /** If this is false, CR LF counts as two line ends. */
   protected joinsCrLf = true;
   private previousCharacter = '';
+  private stateSinceBoot?: State;
 
+  /** The radio's state after a boot. */
+  protected abstract readonly defaults: State;
   protected abstract readonly prompt: string;
   protected abstract readonly commandTable: Commands;
   protected abstract unknownCommandOutcome(name: string): Outcome;
+
+  protected get state(): State {
+    this.stateSinceBoot ??= structuredClone(this.defaults);
+    return this.stateSinceBoot;
+  }
+
+  protected boot(): void {
+    this.stateSinceBoot = undefined;
+    this.line = '';
+  }
+
+  /** Changes the state, and returns a successful outcome with these lines. */
+  protected store(changes: Partial<State>, ...lines: string[]): Outcome {
+    Object.assign(this.state, changes);
+    return [0, ...lines];
+  }
 
   /** Returns the lines that the console shows for an outcome. */
   protected format([, ...lines]: Outcome): string[] {

@@ -2,16 +2,25 @@ import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
 import { type CommandTable, runCommand } from '../command-table.js';
 import { wifiChannelMhz } from './firmware.js';
 import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
-import { type Commands, type ConsoleQuirks, OK, type Outcome } from './text-console.js';
+import { type Commands, OK, type Outcome } from './text-console.js';
 
-interface WlQuirks extends ConsoleQuirks {
+interface WlQuirks {
   /** The interface that every command must name with -i. */
   interface?: string;
   /** The number of detector readings that are zero after each start. The default is 1. */
   zeroReadings?: number;
 }
 
-const DEFAULTS = { up: false, band: 'b', rate: 'legacy 6', channel: 1, widthMhz: 20, chainMask: 1, quarterDbm: 127 };
+const DEFAULTS = {
+  up: false,
+  band: 'b',
+  rate: 'legacy 6',
+  channel: 1,
+  widthMhz: 20,
+  chainMask: 1,
+  quarterDbm: 127,
+  overridesLimits: false,
+};
 const FORMATS: Record<string, string> = { r: 'legacy', h: 'ht', v: 'vht', e: 'he' };
 const REGULATORY_QUARTER_DBM = 52;
 const DUTY = 0.9;
@@ -21,22 +30,16 @@ function failure(cause: string): Outcome {
 }
 
 /** Simulates a Linux device with Broadcom's wl tool and manufacturing firmware. */
-export class SimWl extends SimLinuxShell<WlQuirks> {
-  private state = { ...DEFAULTS };
-  private overridesLimits = false;
+export class SimWl extends SimLinuxShell<typeof DEFAULTS, WlQuirks> {
   private remainingZeroReadings = 0;
-
-  protected resetRadio(): void {
-    this.state = { ...DEFAULTS };
-  }
-
+  protected readonly defaults = DEFAULTS;
   protected leaveRfOn(): void {
     this.state.up = true;
     this.startPackets();
   }
 
   protected readonly commandTable: Commands = [
-    [/^wl (?:-i (\S+) )?(.*)/, (device, args) => this.runTool(device, args)],
+    [/^wl(?: -i (\S+))?(?: |$)(.*)/, (device, args) => this.runTool(device, args)],
   ];
 
   private readonly subcommands: CommandTable<Outcome> = [
@@ -50,7 +53,10 @@ export class SimWl extends SimLinuxShell<WlQuirks> {
     [/^([25])g_rate -([rhve]) ([\d.]+)(?: -s 1)? -b \d+$/, (ghz, flag, rate) => this.setRate(ghz, flag, rate)],
     [/^chanspec (\d+)\/(20|40|80|160)(l?)$/, (channel, width, side) => this.tune(Number(channel), Number(width), side)],
     [/^txchain (\d+)$/, (mask) => this.setChains(Number(mask))],
-    [/^txpwr1( -o)? -q (\d+)$/, (override, quarterDbm) => this.setPower(override !== undefined, Number(quarterDbm))],
+    [
+      /^txpwr1( -o)? -q (\d+)$/,
+      (override, power) => this.store({ overridesLimits: !!override, quarterDbm: Math.min(127, Number(power)) }),
+    ],
     [/^txpwr1$/, () => this.showPower()],
     [/^phy_forcecal 1$/, () => (this.state.up ? OK : failure('Not up'))],
     [/^pkteng_start (?:\w\w:){5}\w\w tx \d+ \d+ 0$/, () => this.startPackets()],
@@ -63,11 +69,6 @@ export class SimWl extends SimLinuxShell<WlQuirks> {
     const outcome = runCommand(this.subcommands, args);
     if (!outcome) this.unknownCommands.push(`wl ${args}`);
     return outcome ?? failure('Unsupported');
-  }
-
-  private store(state: Partial<typeof DEFAULTS>): Outcome {
-    Object.assign(this.state, state);
-    return OK;
   }
 
   private setRate(ghz: string, flag: string, rate: string): Outcome {
@@ -88,22 +89,17 @@ export class SimWl extends SimLinuxShell<WlQuirks> {
     return isValid ? this.store({ chainMask }) : failure('Bad Argument');
   }
 
-  private setPower(overridesLimits: boolean, quarterDbm: number): Outcome {
-    this.overridesLimits = overridesLimits;
-    return this.store({ quarterDbm: Math.min(127, quarterDbm) });
-  }
-
   private showPower(): Outcome {
     const { quarterDbm } = this.state;
     const figures = `${quarterDbm} qdbm,  ${(quarterDbm / 4).toFixed(2)} dbm, ${Math.round(10 ** (quarterDbm / 40))} mW`;
-    return [0, `TxPower is ${figures}  Override is ${this.overridesLimits ? 'On' : 'Off'}`];
+    return [0, `TxPower is ${figures}  Override is ${this.state.overridesLimits ? 'On' : 'Off'}`];
   }
 
   private startPackets(): Outcome {
     const { up, channel, rate, widthMhz, chainMask, quarterDbm } = this.state;
     if (!up) return failure('Not up');
     this.remainingZeroReadings = this.quirks.zeroReadings ?? 1;
-    const setDbm = (this.overridesLimits ? quarterDbm : Math.min(quarterDbm, REGULATORY_QUARTER_DBM)) / 4;
+    const setDbm = (this.state.overridesLimits ? quarterDbm : Math.min(quarterDbm, REGULATORY_QUARTER_DBM)) / 4;
     this.key({ freqMhz: wifiChannelMhz(channel), mode: `${rate}/${widthMhz}`, chainMask, setDbm, duty: DUTY });
     return OK;
   }

@@ -1,14 +1,11 @@
-import { type ConsoleQuirks, type Outcome, SimTextConsole } from './text-console.js';
+import { type Outcome, SimTextConsole } from './text-console.js';
 
 /** Simulates the Zephyr shell, on which Nordic's samples run. */
-export abstract class SimZephyrShell<Quirks extends ConsoleQuirks> extends SimTextConsole<Quirks> {
+export abstract class SimZephyrShell<State extends object, Quirks> extends SimTextConsole<State, Quirks> {
   protected readonly prompt = this.quirks.colour ? '\x1b[1;32muart:~$ \x1b[m' : 'uart:~$ ';
 
-  protected abstract resetRadio(): void;
-
-  protected boot(): void {
-    this.resetRadio();
-    this.line = '';
+  protected override boot(): void {
+    super.boot();
     this.print('*** Booting nRF Connect SDK v2.7.0-5cb85570ca43 ***', '*** Using Zephyr OS v3.6.99-100befc70c74 ***');
     this.wire?.send(this.prompt);
   }

@@ -21,7 +21,7 @@ function own(description: string | object, more = {}) {
 }
 
 describe("a user's description", () => {
-  it('drives a radio, and stands in the recorded bench without its file', async () => {
+  it('drives a radio, and is stored in the recorded bench without its file', async () => {
     const rig = await rigOf('nrf70', own(EXAMPLE));
     rmSync(rig.at('lab'), { recursive: true });
     rig.bench = JSON.parse(JSON.stringify(rig.bench));
@@ -30,11 +30,11 @@ describe("a user's description", () => {
     expect(run.readings[0].applied_dbm).toBe(15);
   });
 
-  it('may stand in the bench file itself', async () => {
+  it('may be written in the bench file itself', async () => {
     expectCleanPass(await sweepRadio('nrf70', { entry: { driver: 'console', description: parse(EXAMPLE) } }));
   });
 
-  it('works a console without echo only where it says so', async () => {
+  it('drives a console without echo only if it has echo: false', async () => {
     const quirks = { echoOff: true };
     expectCleanPass(await sweepRadio('nrf70', own({ ...parse(EXAMPLE), echo: false }, { quirks })));
     expect((await sweepRadio('nrf70', own(EXAMPLE, { quirks }))).emissions).toEqual([]);
@@ -50,7 +50,7 @@ describe("a user's description", () => {
   it.each([
     ['reboot', 'RADIO_STATE_LOST'],
     ['refuse', 'RADIO_REFUSED'],
-  ])('knows a %s by its patterns', async (kind, code) => {
+  ])('recognises a %s by its patterns', async (kind, code) => {
     const { faults, result } = await sweepRadio('nrf70', own(EXAMPLE, { faults: [{ kind }] }));
     expect([faults[0].code, result.verdict]).toEqual([code, 'pass']);
   });
@@ -59,10 +59,10 @@ describe("a user's description", () => {
     ['Setting the ceiling failed', 'incomplete'],
     ['sent 12, 0 failed', 'pass'],
     ['{sent:12}{failed:0}', 'pass'],
-  ])('needs no pattern of its own to judge the line %j', async (says, verdict) => {
+  ])('needs no pattern of its own to judge the line %j', async (reply, verdict) => {
     const rig = await rigOf('nrf70', own({ ...parse(EXAMPLE), errors: undefined }));
     const execute = rig.sim.execute.bind(rig.sim);
-    rig.sim.execute = (line) => [...execute(line), ...(line.includes('tx_power') ? [says] : [])];
+    rig.sim.execute = (line) => [...execute(line), ...(line.includes('tx_power') ? [reply] : [])];
     expect((await sweepOn(rig.profile, rig)).result.verdict).toBe(verdict);
   });
 
@@ -84,7 +84,7 @@ describe("a user's description", () => {
     [{ stop: [{ wait_ms: 10 }, 'stop'] }, /must send a command/],
     [{ stop: { send: 'stop', wait_ms: 5000 } }, /1000 ms/],
     [{ setup: { expect: 'OK' } }, /send: is missing/],
-    [{ prompt: '(' }, /no regular expression/],
+    [{ prompt: '(' }, /prompt: .*regular expression/],
     [{ errors: 'x|' }, /matches anything/],
     [{ promt: '>' }, /did you mean prompt/],
     [{ power: undefined }, /give both or neither/],
@@ -163,7 +163,6 @@ describe('a UART without a prompt', () => {
   class SimUart extends SimTextConsole {
     prompt = '';
     echoText = () => '';
-    boot() {}
     leaveRfOn() {
       this.key({ freqMhz: 2402, mode: 'cw', chainMask: 1, setDbm: 0, duty: 1 });
     }
@@ -193,18 +192,18 @@ describe('a UART without a prompt', () => {
     expect(rig.sim.commands).toEqual(expect.arrayContaining(['AT+FREQ=0024A6D0', 'AT+PWR=FC']));
   });
 
-  it('takes an error line for a refusal', async () => {
+  it('treats an error line as a refusal', async () => {
     const rig = await uartRig(UART_EXAMPLE.replace(/.*wait_ms.*\n/, ''));
     expect((await sweepOn(rig.profile, rig)).result.missing[0].code).toBe('RADIO_REFUSED');
   });
 
-  it('is not taken for off when it refuses the stop', async () => {
+  it('does not count as off when it refuses the stop', async () => {
     const rig = await uartRig(UART_EXAMPLE, { kind: 'left-on' }, { kind: 'stuck-on', times: Infinity });
     const { radio } = await driverOn(rig);
     await expect(inVirtualTime(() => radio.unkey())).rejects.toMatchObject({ code: 'RADIO_REFUSED' });
   });
 
-  it('gives up a wait for a stop, and then sends no start', async () => {
+  it('cancels a wait when it is stopped, and then sends no start', async () => {
     const rig = await uartRig({ ...parse(UART_EXAMPLE), start: [{ wait_ms: 20_000 }, 'AT+TX=1'] });
     const { radio, setting } = await driverOn(rig);
     await inVirtualTime(async () => {

@@ -61,7 +61,7 @@ describe.each(['nrf70', 'esp-cert-test', 'wl', 'railtest'] as const)('the consol
     { echoesByLine: true },
     { chatty: true, colour: true },
     { busyMs: 150 },
-  ])('is worked through %j', async (quirks) => expectCleanPass(await sweepRadio(name, { quirks, ...ONE_READING })));
+  ])('works with %j', async (quirks) => expectCleanPass(await sweepRadio(name, { quirks, ...ONE_READING })));
 
   it('gets whole commands through a small input buffer with byte_gap_ms', async () => {
     const quirks = { fifoBytes: 6 };
@@ -70,10 +70,10 @@ describe.each(['nrf70', 'esp-cert-test', 'wl', 'railtest'] as const)('the consol
     expectCleanPass(await sweepRadio(name, { quirks, ...ONE_READING, entry: { byte_gap_ms: 1 } }));
   });
 
-  it('says what it heard where there is no prompt', async () => {
+  it('quotes the last output if there is no prompt', async () => {
     const rig = await rigOf(name);
     rig.instruments.set('radio', {
-      refusal() {},
+      openFailure() {},
       connect: (peer) => ({ receive: () => peer.send('\xf8\x80 wrong baud'), close() {} }),
     });
     const { radio } = await driverOn(rig);
@@ -106,7 +106,7 @@ describe.each(['mt76'] as const)('the shell of %s', (name) => {
     { login: { ...login, asks: 'Mot de passe\u00a0: ' } },
     { login: { ...login, asks: '密码：' } },
     { login: { ...login, echoesPassword: true } },
-  ])('logs in through %j, and keeps every piece of the password out of the record', async (quirks) => {
+  ])('logs in through %j, and keeps every piece of the password out of the recording', async (quirks) => {
     vi.stubEnv('DUT_PASSWORD', login.password);
     for (const byte_gap_ms of quirks.login.echoesPassword ? [0, 1] : [0]) {
       const run = await sweepRadio(name, { quirks, ...ONE_READING, entry: { ...entry, byte_gap_ms } });
@@ -140,7 +140,7 @@ describe.each(['mt76'] as const)('the shell of %s', (name) => {
     expect(JSON.stringify(run.events)).not.toContain('~');
   });
 
-  it('says how to give a password', async () => {
+  it('explains how to give a password', async () => {
     expect((await sweepRadio(name, { quirks: { login } })).faults[0].message).toMatch(/password_env/);
     await expect(rigOf(name, { entry })).rejects.toThrow(/password_env: names no environment variable that is set/);
     await expect(rigOf(name, { entry: { password: 'x' } })).rejects.toThrow(/did you mean password_env/);

@@ -73,7 +73,7 @@ it.each([50, 100])('finds a pause that suits firmware which takes one line every
 });
 
 it.each(['0', '+0', 'No error', '0,No error', '0, "No Error"', "+000,'No errors'", '0 No error', '0,""', 'NO ERRORS'])(
-  'takes %s for an empty error queue',
+  'accepts %s as an empty error queue',
   (spelling) => {
     const rig = plainBench('tcp');
     for (const sim of [rig.meter, rig.radio]) sim.noError = spelling;
@@ -107,7 +107,7 @@ describe('a device that restarts when its port opens', () => {
     return expectQuietPass(rig);
   });
 
-  it('is sent "off" once it can hear', () => {
+  it('is sent the stop as soon as it has booted', () => {
     const rig = plainBench('serial');
     const received: string[] = [];
     rewriting(rig.radio, (data) => received.push(data) && data);

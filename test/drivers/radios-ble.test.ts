@@ -70,7 +70,7 @@ describe.each(['ble-dtm', 'ble-hci'] as const)('%s', (driver) => {
       expect(events.filter(({ state }) => state === 'unconfirmed')).toEqual([]);
     });
 
-    it('has the meter see a test that goes on, and a driver without a meter raise the alarm', async () => {
+    it('detects a continuing test with the meter, and raises the alarm without a meter', async () => {
       const stuck = { ...quirks, resetKeepsTest: true, endStatus: 0x0c };
       const run = await sweepRadio(driver, { quirks: stuck, faults: [{ kind: 'stuck-on', times: FOREVER }] });
       expect(run.result.verdict).toBe('incomplete');
@@ -81,12 +81,12 @@ describe.each(['ble-dtm', 'ble-hci'] as const)('%s', (driver) => {
     });
   });
 
-  it.each([0x01, 0x0c])('ends an earlier test that outlives Reset and fails starts with %i', async (busyStatus) => {
+  it.each([0x01, 0x0c])('ends an earlier test that survives Reset and fails starts with %i', async (busyStatus) => {
     const quirks = { resetKeepsTest: true, busyStatus };
     expectCleanPass(await sweepRadio(driver, { quirks, faults: [{ kind: 'left-on' }] }));
   });
 
-  it('tries Reset when End is refused, and looks at the meter when that fails too', async () => {
+  it('tries Reset when End is refused, and reads the meter when that fails too', async () => {
     const once = await sweepRadio(driver, { faults: [{ kind: 'stuck-on' }] });
     expectCleanPass(once);
     const { result } = await sweepRadio(driver, { faults: [{ kind: 'stuck-on', times: FOREVER }] });
@@ -119,7 +119,7 @@ describe('ble-dtm', () => {
     expect(readings[0].applied_dbm).toBe(-4);
   });
 
-  it.each([0x00, 0x09, 0x93, 0xc0])('gets back in step with firmware that holds the half word %i', async (byte) => {
+  it.each([0x00, 0x09, 0x93, 0xc0])('resynchronises with firmware that holds the half word %i', async (byte) => {
     for (const refusesIdleEnd of [false, true]) {
       const rig = await rigOf('ble-dtm', { quirks: { keepsHalfWord: true, refusesIdleEnd } });
       rig.sim.partialCommand = [byte];
@@ -152,7 +152,7 @@ describe('ble-hci', () => {
     expectCleanPass(await sweepRadio('ble-hci', { quirks: { ignores: [0x1009] } }));
   });
 
-  it('takes silence for a fault, not for another unit, once the address has been given', async () => {
+  it('treats silence as a fault, not as another unit, once the address has been given', async () => {
     const ignores = [];
     const { radio } = await driverOn(await rigOf('ble-hci', { quirks: { ignores } }));
     await inVirtualTime(() => radio.open());

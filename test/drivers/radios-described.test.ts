@@ -106,9 +106,9 @@ describe('rtwpriv', () => {
   it.each([
     [{ quirks: { maxWidthMhz: 20 }, mode: { name: 'HT40', channels: [3] } }, 'to BW 0'],
     [{ mode: { settings: { txpower: 'high' } } }, 'Invalid format'],
-  ])('sends nothing with %j, though the tool exits 0', async (options, said) => {
+  ])('sends nothing with %j, though the tool exits 0', async (options, reply) => {
     const { result, emissions } = await sweepRadio('rtwpriv', options);
-    expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining(said), []]);
+    expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining(reply), []]);
   });
 
   it.each([
@@ -140,9 +140,9 @@ describe('nxp-rf-test', () => {
     [{ quirks: { quietKernel: true, replies: { '^echo "tx_power': [0] } } }, 'tx_power='],
     [{ quirks: { quietKernel: true, replies: { '^echo "radio_mode=11': [0] } } }, 'radio_mode[0]='],
     [{ quirks: { quietKernel: true }, faults: [{ kind: 'refuse', times: FOREVER }] }, 'channel=6'],
-  ])('sends nothing with %j, though nothing reports an error', async (options, said) => {
+  ])('sends nothing with %j, though nothing reports an error', async (options, reply) => {
     const { result, emissions } = await sweepRadio('nxp-rf-test', options);
-    expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining(said), []]);
+    expect([result.missing[0].reason, emissions]).toEqual([expect.stringContaining(reply), []]);
   });
 
   it('takes no reading at another rate than the one asked for', async () => {

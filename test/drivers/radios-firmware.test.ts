@@ -1,4 +1,4 @@
-// Where real firmware differs between chips and versions, or says "done" and is not.
+// Where real firmware differs between chips and versions, or reports a success that did not happen.
 import { describe, expect, it } from 'vitest';
 import { permanentMacAddress } from '../../drivers/radios/mac-address.js';
 import { SETTINGS_CONFLICT } from '../../mocks/scpi-instrument.js';
@@ -36,7 +36,7 @@ it.each([
   ['ble-dtm', { quirks: { resetKeepsTest: true } }],
   ['ble-hci', { quirks: { resetKeepsTest: true, refusesIdleEnd: true, endStatus: 0x0c } }],
   ['ble-hci', { quirks: { resetKeepsTest: true, busyStatus: 0x01, endStatus: 0x0c } }],
-] as const)('%s with %j is never taken for off while its stop fails', async (name, options) => {
+] as const)('%s with %j never counts as off while its stop fails', async (name, options) => {
   const { rig, radio, station } = await keyed(name, { ...options, faults: [STUCK] });
   await expectNeverOff(radio);
   await inVirtualTime(() => station.close());
@@ -48,13 +48,13 @@ it.each([
   ['ble-dtm', { resetKeepsTest: true }],
   ['ble-hci', { resetKeepsTest: true, endStatus: 0x0c }],
   ['nrf-radio-test', {}],
-] as const)('%s, left sending and deaf to its stop, is not keyed and gets no pass', async (name, quirks) => {
+] as const)('%s, left sending and ignoring its stop, is not keyed and gets no pass', async (name, quirks) => {
   const { result, transmitter } = await sweepRadio(name, { quirks, faults: [{ kind: 'left-on' }, STUCK] });
   expect([result.verdict, transmitter.keyings]).toEqual(['incomplete', 1]);
   expect(result.reasons.join()).toMatch(/may still be sending/);
 });
 
-it('scpi-dut does not pass over an error from *RST', async () => {
+it('scpi-dut does not ignore an error from *RST', async () => {
   const rig = await rigOf('scpi-dut');
   rig.sim.reset = () => {
     throw SETTINGS_CONFLICT;
@@ -89,7 +89,7 @@ describe('esp-cert-test', () => {
     expectCleanPass(await sweepRadio('esp-cert-test', { quirks: { replies }, mode: { name } }));
   });
 
-  it('is not ready by check where it ignores cmdstop, though a restart ends its RF', async () => {
+  it('fails check if it ignores cmdstop, though a restart ends its RF', async () => {
     const rig = await rigOf('esp-cert-test', { faults: [{ kind: 'left-on' }, STUCK] });
     const station = await stationOn(rig);
     const found = await inVirtualTime(() =>
@@ -102,7 +102,7 @@ describe('esp-cert-test', () => {
     ]);
   });
 
-  it('restarts a radio that was left sending and meets the stop with silence', async () => {
+  it('restarts a radio that was left sending and does not answer the stop', async () => {
     const rig = await rigOf('esp-cert-test', { faults: [{ kind: 'left-on' }, STUCK] });
     const { radio } = await driverOn(rig);
     await inVirtualTime(() => radio.open().then(() => radio.open()));
@@ -118,7 +118,7 @@ it.each([
   ['RPU is unresponsive', true],
   ['Setting the ceiling failed', false],
   ['[00:00:09.000,000] <err> wifi_nrf: RPU is unresponsive', false],
-])('takes an unknown error for a refusal, given %j and colour %s', async (error, colour) => {
+])('treats an unknown error as a refusal, given %j and colour %s', async (error, colour) => {
   const { result } = await sweepRadio('nrf70', { quirks: { colour, replies: { ' tx 1$': [1, error] } } });
   expect(result.missing[0]).toMatchObject({
     code: 'RADIO_REFUSED',
@@ -133,14 +133,17 @@ describe('Bluetooth', () => {
     await expect(inVirtualTime(() => radio.open())).rejects.toThrow(/Test End/);
   });
 
-  it.each(['ble-dtm', 'ble-hci'] as const)('%s proves an idle controller off without sending', async (name) => {
-    const rig = await rigOf(name, { quirks: { refusesIdleEnd: true } });
-    const { radio } = await driverOn(rig);
-    await inVirtualTime(() => radio.unkey());
-    expect(rig.emissions).toEqual([]);
-  });
+  it.each(['ble-dtm', 'ble-hci'] as const)(
+    '%s confirms that an idle controller is off without sending',
+    async (name) => {
+      const rig = await rigOf(name, { quirks: { refusesIdleEnd: true } });
+      const { radio } = await driverOn(rig);
+      await inVirtualTime(() => radio.unkey());
+      expect(rig.emissions).toEqual([]);
+    },
+  );
 
-  it.each(['ble-dtm', 'ble-hci'] as const)('%s says so where it sets no power, and claims none', async (name) => {
+  it.each(['ble-dtm', 'ble-hci'] as const)('%s warns if it sets no power, and records none', async (name) => {
     const mode = { set_dbm: undefined, expected_dbm: 4 };
     const { readings, warnings, result } = await sweepRadio(name, { quirks: { defaultDbm: 0 }, mode });
     expect(readings.map(({ applied_dbm }) => applied_dbm)).toEqual([undefined, undefined]);
@@ -153,7 +156,7 @@ describe('Bluetooth', () => {
     [{}, -4, -4],
     [{ repeatsPower: true }, -3, undefined],
     [{ repeatsPower: true }, 10, 8],
-  ])('records of DTM firmware with %j, set to %i dBm, the level %s', async (quirks, set_dbm, appliedDbm) => {
+  ])('DTM firmware with %j, set to %i dBm, is recorded as applying %s', async (quirks, set_dbm, appliedDbm) => {
     expect((await keyed('ble-dtm', { quirks, mode: { set_dbm } })).applied.appliedDbm).toBe(appliedDbm);
   });
 });
@@ -167,7 +170,7 @@ describe('mt76', () => {
 
   it("clears the last user's spatial extension index, which would override the chain", async () => {
     const rig = await rigOf('mt76', { mode: { chains: ['B'] } });
-    rig.sim.speIndex = 3;
+    rig.sim.state.speIndex = 3;
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
   });
 
@@ -211,7 +214,7 @@ it.each([
   ['manual', 'Unmodulated carrier', true],
   ['manual', 'RU 26-tone', false],
   ['manual', 'modulated CW', false],
-] as const)('%s says whether %s is a bare carrier: %s', async (name, mode, carrier) => {
+] as const)('%s reports whether %s is an unmodulated carrier: %s', async (name, mode, carrier) => {
   const { applied, radio } = await keyed(name, { mode: { name: mode } });
   await inVirtualTime(() => radio.unkey());
   expect(applied.carrier === true).toBe(carrier);

@@ -21,7 +21,7 @@ function onConnect(sim, action: (count: number) => void) {
 }
 
 /** Returns a log line as this console would print it in the middle of an echo. */
-function logLineOf(sim): string {
+function interruptingLogLine(sim): string {
   if (sim.prompt.includes('uart')) return `\x1b[${8 + sim.line.length}D\x1b[J${ZEPHYR_LOG}${sim.prompt}${sim.line}`;
   if (sim.prompt.includes('phy>')) return `${sim.logLine('temperature 41')}\r\n`;
   if (sim.prompt === '> ') return '{{(rxPacket)}{len:16}{rssi:-71}}\r\n';
@@ -100,7 +100,7 @@ const QUIRKS = {
   /** A log line comes in the middle of every echo. */
   chatty(sim) {
     const isDue = (typed) => typed !== '\r\n' && sim.line.length === 5;
-    around(sim, 'echoText', (echoText, typed) => echoText(typed) + (isDue(typed) ? logLineOf(sim) : ''));
+    around(sim, 'echoText', (echoText, typed) => echoText(typed) + (isDue(typed) ? interruptingLogLine(sim) : ''));
   },
   /** Each command takes this long. A second one within that time hangs the console permanently. */
   busyMs(sim, busyMs) {

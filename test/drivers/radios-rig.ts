@@ -89,7 +89,7 @@ export function truePower(setDbm: number, freqMhz: number, chainIndex: number) {
 interface RigOptions {
   quirks?: object;
   faults?: object[];
-  /** Each over the subject's own. */
+  /** Each of these overrides the subject's defaults. */
   entry?: object;
   band?: unknown;
   mode?: object;
@@ -182,7 +182,7 @@ export function expectCleanPass(run) {
   expect(run.sim.unknownCommands ?? []).toEqual([]);
 }
 
-/** Refused as a bad plan, with nothing said to the radio. */
+/** Refused as a bad plan, with nothing sent to the radio. */
 export async function expectRefusal(name: SubjectName, options: RigOptions, message: RegExp) {
   const rig = await rigOf(name, options);
   await expect(sweepOn(rig.profile, rig)).rejects.toMatchObject({

@@ -135,7 +135,7 @@ describe('nrf70', () => {
     ]);
   });
 
-  it('records what the meter saw under a regulatory cap, apart from the setting', async () => {
+  it('records the measured power under a regulatory cap separately from the setting', async () => {
     const { readings } = await sweepRadio('nrf70', { mode: { set_dbm: 16, settings: { bypass_reg_domain: false } } });
     expect(readings[0]).toMatchObject({ set_dbm: 16, applied_dbm: 16, loss_db: 10 });
     expect(readings[0].power_dbm).toBeCloseTo(11.89, 2);
@@ -150,13 +150,13 @@ describe('nrf70', () => {
     expect(run.emissions.map(({ setDbm }) => setDbm)).toEqual([15, 15, 15]);
   });
 
-  it('takes no prompt after a log line for the end of a command', async () => {
+  it('does not treat the prompt after a log line as the end of a command', async () => {
     const run = await sweepRadio('nrf70', { quirks: { logsEarly: true }, faults: [{ kind: 'refuse' }] });
     expect(run.faults).toMatchObject([{ message: expect.stringMatching(/tx_power 15.*Invalid TX power/) }]);
     expectTrueAndOff(run);
   });
 
-  it('quotes a dead radio behind a live prompt', async () => {
+  it('quotes the error of a failed radio chip behind a working shell', async () => {
     const replies = { ' init ': [1, 'Programming init failed'] };
     const { result, faults } = await sweepRadio('nrf70', { quirks: { replies } });
     expect(result.verdict).toBe('incomplete');
@@ -189,13 +189,13 @@ describe('esp-cert-test', () => {
     { logDelayMs: 0 },
     { logDelayMs: 300 },
     { replies: { '^phy_11ax_tx_set': [0, 'Unrecognized command'] } },
-  ])('takes %j in its stride, on one connection and with no restart', async (quirks) => {
+  ])('handles %j on one connection and with no restart', async (quirks) => {
     const run = await sweepRadio('esp-cert-test', { quirks });
     expectCleanPass(run);
     expect([run.sim.connections, run.sim.bootCount]).toEqual([1, Number(quirks.bootsAtOpen ?? 0)]);
   });
 
-  it('leaves the question whether it is a terminal unanswered', async () => {
+  it('does not answer the probe for a terminal', async () => {
     const { traffic } = await sweepRadio('esp-cert-test', { quirks: { bootsAtOpen: true } });
     expect(traffic.join()).toContain('does not support escape sequences');
   });
@@ -226,7 +226,7 @@ describe('esp-cert-test', () => {
 
   it('clears the HE format that a killed run left', async () => {
     const rig = await rigOf('esp-cert-test');
-    rig.sim.modes.he = 1;
+    rig.sim.state.he = 1;
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
     expect(rig.emissions.map(({ mode }) => mode)).toEqual(['ht 0/20', 'ht 0/20', 'ht 0/20']);
   });
@@ -312,13 +312,13 @@ describe('mt76', () => {
       expect(monitor({ entry: { chains_in_turn: true } })).rejects.toThrow(/remove chains_in_turn/));
   });
 
-  it('mends an antenna mask that the last user left', async () => {
+  it('corrects an antenna mask that the last user left', async () => {
     const rig = await rigOf('mt76');
-    rig.sim.fields.tx_antenna = '8';
+    rig.sim.state.fields.tx_antenna = '8';
     expectCleanPass({ ...rig, ...(await sweepOn(rig.profile, rig)) });
   });
 
-  it('sees that frames have stopped although the state has not', async () => {
+  it('detects that frames have stopped although the state has not', async () => {
     const { faults } = await sweepRadio('mt76', { faults: [{ kind: 'stop', times: FOREVER }] });
     expect(faults[0].message).toContain('tx_done does not rise');
   });

@@ -22,9 +22,9 @@ import {
 const ALL = Object.keys(SUBJECTS) as SubjectName[];
 const WIRED = ALL.filter((name) => name !== 'manual');
 const WIRE_FAULTS = ['late', 'lost', 'cut', 'garbled', 'empty', 'padded', 'doubled', 'unplug', 'endless', 'silent'];
-/** The kinds share every third moment out among them. STRIDE=1 tries every kind at every moment, on every radio. */
+/** Every third reply gets one kind of fault. STRIDE=1 tries every kind at every reply, on every radio. */
 const STRIDE = Number(process.env.STRIDE ?? 3 * WIRE_FAULTS.length);
-/** These descriptions run on the same shell layer as wl, which meets the faults on the wire for them. */
+/** These descriptions run on the same shell layer as wl, whose tests cover the faults on the wire. */
 const LIKE_WL = STRIDE > 1 ? ['myftm', 'rtwpriv', 'nxp-rf-test'] : [];
 
 function sweepOnePoint(name: SubjectName, options = {}) {
@@ -50,7 +50,7 @@ it('has every radio driver and shipped description in the suite, and in the docs
 describe.each(ALL)('%s', (name) => {
   const subject = SUBJECTS[name];
 
-  it('puts the right frequency, chain and power on air', async () => {
+  it('sends the right frequency, chain and power', async () => {
     const run = await sweepRadio(name);
     expectCleanPass(run);
     expect(run.readings).toHaveLength(2 * subject.chains);
@@ -83,7 +83,7 @@ describe.each(ALL)('%s', (name) => {
       expectTrueAndOff(run);
     });
 
-    it('gives no reading when it lasts', async () => {
+    it('gives no reading when it persists', async () => {
       const run = await sweepOnePoint(name, { faults: [{ kind, times: FOREVER }] });
       expect(run.result.verdict).toBe('incomplete');
       expect(run.readings).toEqual([]);
@@ -114,7 +114,7 @@ describe.each(WIRED)('%s on the wire', (name) => {
     expect(run.traffic.join()).not.toContain('reboot');
   });
 
-  it('retries a refusal, and lists the point with its cause when it lasts', async () => {
+  it('retries a refusal, and lists the point with its cause when it persists', async () => {
     const passing = await sweepOnePoint(name, { faults: [{ kind: 'refuse' }] });
     expect(passing.faults).toMatchObject([{ instrument: 'radio', code: 'RADIO_REFUSED' }]);
     expect(passing.result.verdict).toBe('pass');
@@ -131,12 +131,12 @@ describe.each(WIRED)('%s on the wire', (name) => {
     expect(openings.count).toBe(1);
   });
 
-  it('takes replies in pieces', async () => {
+  it('reads replies that arrive in pieces', async () => {
     expectCleanPass(await sweepOnePoint(name, { faults: [{ kind: 'pieces', times: FOREVER }] }));
   });
 
   if (!LIKE_WL.includes(name)) {
-    it('outlives a faulty reply at any moment', async () => {
+    it('recovers from a faulty reply at any moment', async () => {
       let struck = 0;
       for (const [index, kind] of WIRE_FAULTS.entries()) {
         // The binary protocols have few replies, so the kinds strike them closer together.
@@ -152,7 +152,7 @@ describe.each(WIRED)('%s on the wire', (name) => {
     });
   }
 
-  it('raises the alarm when it goes deaf while sending', async () => {
+  it('raises the alarm when it stops responding while sending', async () => {
     const rig = await rigOf(name, { faults: [{ kind: 'no-watchdog' }] });
     const { radio, setting } = await driverOn(rig);
     await inVirtualTime(async () => {
@@ -166,8 +166,8 @@ describe.each(WIRED)('%s on the wire', (name) => {
     expect(rig.transmitter.on).toBe(true);
   });
 
-  describe('a new driver, as the guardian has', () => {
-    /** The last host types this much, and dies. */
+  describe('a new driver instance, as the guardian uses', () => {
+    /** The previous host types this much, and crashes. */
     async function unkeyAfter(typed: string, faults: object[], quirks = {}) {
       const rig = await rigOf(name, { faults, quirks });
       const { radio } = await driverOn(rig);

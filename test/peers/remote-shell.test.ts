@@ -139,7 +139,7 @@ async function keyedRun(link) {
 }
 
 describe.each(['ssh', 'adb'])('over %s', (link) => {
-  it.each(['lost', 'unplug', 'pieces'])('outlives %s, and leaves no process', async (kind) => {
+  it.each(['lost', 'unplug', 'pieces'])('recovers from %s, and leaves no process', async (kind) => {
     const { done, sim, transmitter, far } = await runOver(link, { faults: [{ kind, at: 12 }], timeoutMs: 1500 });
     const { code, stderr } = await done;
     expect([code, sim.faults.struck, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
@@ -159,7 +159,7 @@ describe.each(['ssh', 'adb'])('over %s', (link) => {
     expect([(await done).code, transmitter.on]).toEqual([130, false]);
   });
 
-  it('does not take a connection that is gone for RF off', async () => {
+  it('does not treat a lost connection as RF off', async () => {
     const { done, transmitter, far } = await keyedRun(link);
     await far.stop();
     const { code, stderr } = await done;

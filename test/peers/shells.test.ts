@@ -34,7 +34,7 @@ trap - INT
 exec $DUT_SHELL
 `;
 
-/** Keeps what it is told, as the kernel does, and counts frames while it sends. */
+/** Stores each field, as the kernel does, and counts frames while it sends. */
 const MT76_TEST = `#!/bin/sh
 cd "$HOME"; verb=$2; shift 2
 if [ "$verb" = set ]; then for field; do echo "$field" >> log; echo "$field" > "field.\${field%%=*}"; done
@@ -165,7 +165,7 @@ describe.each(TERMINALS)('$shell with TERM=$term and LANG=$lang', (terminal) => 
     return log();
   }
 
-  it('works mt76', async () => {
+  it('drives mt76', async () => {
     const log = await keyAndStop({ driver: 'mt76', description: undefined });
     expect(log.slice(-5)).toEqual([
       'tx_power=30,30,30,30',
@@ -176,7 +176,7 @@ describe.each(TERMINALS)('$shell with TERM=$term and LANG=$lang', (terminal) => 
     ]);
   });
 
-  it.each([0, 1])('works wl, with byte_gap_ms %i', async (byte_gap_ms) => {
+  it.each([0, 1])('drives wl, with byte_gap_ms %i', async (byte_gap_ms) => {
     const log = await keyAndStop({ driver: 'console', description: 'wl', byte_gap_ms });
     expect(log.slice(-3)).toEqual(['pkteng_start 00:11:22:33:44:55 tx 100 1024 0', 'pkteng_stop tx', 'down']);
   });
