@@ -1,6 +1,6 @@
 import { MpeError, messageOf } from '../common/errors.js';
 import { applicable, distinct } from '../common/lists.js';
-import { numberRepeats, plural } from '../common/text.js';
+import { plural } from '../common/text.js';
 import { checksOf, marginDbOf } from '../evaluate/checks.js';
 import type { ComparedPoint, Comparison } from '../evaluate/compare.js';
 import { describeBound, formatDb, formatDbmAgainst, limitOf, verdictWord } from '../evaluate/format.js';
@@ -8,36 +8,19 @@ import type { Doubt, Exposure, MissingPoint, Result, ResultPoint, Verdict } from
 import { outcomeOfCheck, outcomeOfPower } from '../present/outcome.js';
 import { describeNotJudged } from '../present/point-rows.js';
 import { describePoint } from '../profile/plan.js';
-import { escapeMarkup } from './text.js';
+import { junitXml, type Properties, type TestCase, type TestSuite } from './render/junit-xml.js';
 
-/** A `failure` is an excess that was measured, an `error` something that was not measured or is in doubt. */
-type Problem = 'failure' | 'error';
-
-type Properties = Record<string, string | number | boolean | null | undefined>;
-
-interface Case {
-  name: string;
-  detail: string;
-  properties?: Properties;
-  problem?: { kind: Problem; type: string };
-}
-
-interface Suite {
-  name: string;
-  cases: Case[];
-}
-
-function problemOf(verdict: Verdict): Case['problem'] {
+function verdictProblem(verdict: Verdict): TestCase['problem'] {
   return verdict === 'pass' ? undefined : { kind: verdict === 'incomplete' ? 'error' : 'failure', type: verdict };
 }
 
-function prefixed(prefix: string, values: Readonly<Properties>, suffix: string = ''): Properties {
+function prefixKeys(prefix: string, values: Readonly<Properties>, suffix: string = ''): Properties {
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [`${prefix}${key}${suffix}`, value]));
 }
 
-function pointCase(point: ResultPoint): Case {
+function pointCase(point: ResultPoint): TestCase {
   const { total_dbm, limit_dbm, limit_market, margin_db, binds, breach, chains_dbm } = point;
-  const detail = applicable([
+  const details = applicable([
     `total ${formatDbmAgainst(total_dbm, limitOf(point))} dBm`,
     breach ?? (margin_db !== null && `margin ${formatDb(margin_db)} dB to the ${binds}`),
     describeNotJudged(point),
@@ -45,182 +28,120 @@ function pointCase(point: ResultPoint): Case {
   ]);
   return {
     name: describePoint(point),
-    detail: `${outcomeOfPower(point).text}: ${detail.join(', ')}`,
-    properties: { total_dbm, ...prefixed('chain_', chains_dbm, '_dbm'), limit_dbm, limit_market, margin_db },
-    problem: problemOf(point.verdict),
+    detail: `${outcomeOfPower(point).text}: ${details.join(', ')}`,
+    properties: { total_dbm, ...prefixKeys('chain_', chains_dbm, '_dbm'), limit_dbm, limit_market, margin_db },
+    problem: verdictProblem(point.verdict),
   };
 }
 
-function missingCase(point: MissingPoint): Case {
+function missingCase(point: MissingPoint): TestCase {
   return { name: describePoint(point), detail: point.reason, problem: { kind: 'error', type: point.code } };
 }
 
-/** The one point, or how many of which transmitters. */
-function describeTouched({ points }: Doubt): string {
+function describeAffectedPoints({ points }: Doubt): string {
   const [first] = points;
   if (first === undefined) return 'no point that was read';
   if (points.length === 1) return describePoint(first);
   return `${plural(points.length, 'point')} of ${distinct(points.map((point) => point.transmitter)).join(', ')}`;
 }
 
-function doubtCase(doubt: Doubt): Case {
+function doubtCase(doubt: Doubt): TestCase {
   return {
-    name: `${doubt.code}: ${describeTouched(doubt)}`,
-    detail: `${doubt.message} (${describeBound(doubt)}; ${doubt.bars_pass ? 'bars the pass' : 'changes no verdict'})`,
+    name: `${doubt.code}: ${describeAffectedPoints(doubt)}`,
+    detail: `${doubt.message} (${describeBound(doubt)}; ${doubt.bars_pass ? 'prevents a pass' : 'changes no verdict'})`,
     ...(doubt.bars_pass && { problem: { kind: 'error', type: doubt.code } }),
   };
 }
 
-function exposureSuite(exposure: Exposure): Suite {
-  const cases = checksOf(exposure).map(
-    (check): Case => ({
-      name: check.name,
-      detail: `${outcomeOfCheck(check).text}: ${check.reason}`,
-      properties: { ratio: check.ratio, margin_db: check.basis === 'none' ? null : marginDbOf(check) },
-      problem: problemOf(check.verdict),
-    }),
-  );
+function exposureSuite(exposure: Exposure): TestSuite {
+  const cases = checksOf(exposure).map((check) => ({
+    name: check.name,
+    detail: `${outcomeOfCheck(check).text}: ${check.reason}`,
+    properties: { ratio: check.ratio, margin_db: check.basis === 'none' ? null : marginDbOf(check) },
+    problem: verdictProblem(check.verdict),
+  }));
   return { name: `exposure.${exposure.rules}`, cases };
 }
 
-function suitesOf(result: Result): Suite[] {
+function resultSuites(result: Result): TestSuite[] {
   const antennas = result.antennas.map(({ name, verdict }) => ({
     name,
     detail: verdictWord(verdict),
-    problem: problemOf(verdict),
+    problem: verdictProblem(verdict),
   }));
-  const suites: Suite[] = [
+  const suites: TestSuite[] = [
     { name: 'points', cases: [...result.points.map(pointCase), ...result.missing.map(missingCase)] },
     ...result.exposure.map(exposureSuite),
     { name: 'doubts', cases: result.doubts.map(doubtCase) },
     { name: 'antennas', cases: antennas },
   ].filter(({ name, cases }) => name === 'points' || cases.length > 0);
-  const problem = problemOf(result.verdict);
-  if (!problem || count(suites, problem.kind) > 0) return suites;
-  // A broken bench, or an excess in a point read in part, belongs to no case above.
+  const problem = verdictProblem(result.verdict);
+  if (!problem || suites.some(({ cases }) => cases.some((each) => each.problem?.kind === problem.kind))) return suites;
+  // A bench failure, or an exceeded limit at a point that was only partly read, belongs to no test case above.
   const detail = result.reasons.join('; ') || 'the run has not ended';
   return [...suites, { name: 'run', cases: [{ name: 'verdict', detail, problem }] }];
 }
 
-function count(suites: readonly Suite[], kind?: Problem): number {
-  return suites.flatMap(({ cases }) => cases).filter((each) => !kind || each.problem?.kind === kind).length;
-}
-
-function totals(suites: readonly Suite[]): string {
-  return `tests="${count(suites)}" failures="${count(suites, 'failure')}" errors="${count(suites, 'error')}"`;
-}
-
-/** Figures are rounded far below what any meter resolves. */
-function propertiesXml(properties: Properties): string {
-  const entries = Object.entries(properties).flatMap(([name, value]) => {
-    const text = typeof value === 'number' ? String(Number(value.toPrecision(6))) : String(value);
-    return value == null ? [] : `<property name="${escapeMarkup(name)}" value="${escapeMarkup(text)}"/>`;
-  });
-  return entries.length > 0 ? `<properties>${entries.join('')}</properties>` : '';
-}
-
-function caseXml({ name, detail, properties = {}, problem }: Case, className: string): string {
-  const text = escapeMarkup(detail);
-  const body = problem
-    ? `<${problem.kind} type="${escapeMarkup(problem.type)}" message="${text}">${text}</${problem.kind}>`
-    : `<system-out>${text}</system-out>`;
-  return `    <testcase classname="${className}" name="${escapeMarkup(name)}">${propertiesXml(properties)}${body}</testcase>`;
-}
-
-interface Run {
-  name: string;
-  /** Goes before the name of the run and of each suite. */
-  mark?: string;
-  facts: Properties;
-  remarks?: string[];
-}
-
-function runXml({ name: runName, mark = '', facts, remarks = [] }: Run, suites: readonly Suite[]): string {
-  const suiteXml = ({ name, cases }: Suite, index: number): string[] => {
-    const numbered = numberRepeats();
-    return [
-      `  <testsuite name="${mark}${name}" ${totals([{ name, cases }])}>`,
-      `    ${propertiesXml(facts)}`,
-      ...cases.map((each) => caseXml({ ...each, name: numbered(each.name) }, `${mark}${name}`)),
-      ...(index === 0 ? [`    <system-out>${remarks.map(escapeMarkup).join('\n')}</system-out>`] : []),
-      '  </testsuite>',
-    ];
-  };
-  return [
-    '<?xml version="1.0" encoding="UTF-8"?>',
-    `<testsuites name="${mark}${escapeMarkup(runName)}" ${totals(suites)}>`,
-    ...suites.flatMap(suiteXml),
-    '</testsuites>\n',
-  ].join('\n');
-}
-
-/** A test case for each point, each exposure check and each doubt. It is all green only for a pass. */
+/** Returns JUnit XML with a test case for each point, exposure check and doubt. All succeed only for a pass. */
 export function toJunit(result: Result): string {
-  const { device, unit, firmware, tags, antenna, covers, verdict, simulated, monitor, reasons, warnings, notes } =
-    result;
-  const run = {
+  const { device, unit, firmware, tags, antenna, covers, verdict, simulated, monitor } = result;
+  return junitXml(resultSuites(result), {
     name: device.name,
-    mark: `${simulated ? '[SIMULATED] ' : ''}${monitor ? '[one point only] ' : ''}`,
-    facts: {
+    namePrefix: `${simulated ? '[SIMULATED] ' : ''}${monitor ? '[one point only] ' : ''}`,
+    properties: {
       device: device.name,
       unit,
       firmware: firmware.join(', ') || undefined,
-      ...prefixed('tag.', tags),
+      ...prefixKeys('tag.', tags),
       market: covers?.market,
       antenna,
       observed_duty_pct: monitor?.observed_duty_pct,
       verdict,
       simulated,
     },
-    remarks: [...reasons, ...[...warnings, ...notes].map((remark) => remark.message)],
-  };
-  return runXml(run, suitesOf(result));
+    remarks: [...result.reasons, ...[...result.warnings, ...result.notes].map((remark) => remark.message)],
+  });
 }
 
-function changeCase({ total, chains, drifted, ...place }: ComparedPoint): Case {
+function comparedCase({ total, chains, drifted, ...point }: ComparedPoint): TestCase {
   const changes = [...(total ? [['total', total] as const] : []), ...Object.entries(chains)];
-  const chainDeltas = Object.fromEntries(Object.entries(chains).map(([chain, { delta_db }]) => [chain, delta_db]));
+  const chainDeltas = Object.entries(chains).map(([chain, { delta_db }]) => [`chain_${chain}_delta_db`, delta_db]);
   return {
-    name: describePoint(place),
+    name: describePoint(point),
     detail: changes.map(([name, each]) => `${name} ${formatDb(each.a_dbm)} to ${formatDb(each.b_dbm)} dBm`).join(', '),
     properties: {
       a_dbm: total?.a_dbm,
       b_dbm: total?.b_dbm,
       delta_db: total?.delta_db,
-      ...prefixed('chain_', chainDeltas, '_delta_db'),
+      ...Object.fromEntries(chainDeltas),
     },
     ...(drifted && { problem: { kind: 'failure', type: 'drift' } }),
   };
 }
 
-/** A test case for each point of either recording. It is all green only within the tolerance. */
-export function comparisonToJunit(comparison: Comparison): string {
-  const { a, b, verdict, simulated, tolerance_db, points, unmatched } = comparison;
-  const cases = [
-    ...points.map(changeCase),
-    ...unmatched.map(
-      ({ chain, only_in, ...place }): Case => ({
-        name: `${describePoint(place)}${chain === null ? '' : `, chain ${chain}`}`,
-        detail: `only in ${only_in.toUpperCase()}`,
-        problem: { kind: 'failure', type: 'unmatched' },
-      }),
-    ),
-  ];
+function unmatchedCase({ chain, only_in, ...point }: Comparison['unmatched'][number]): TestCase {
+  const name = `${describePoint(point)}${chain === null ? '' : `, chain ${chain}`}`;
+  return { name, detail: `only in ${only_in.toUpperCase()}`, problem: { kind: 'failure', type: 'unmatched' } };
+}
+
+/** Returns JUnit XML with a test case for each point of either recording. All succeed only within the tolerance. */
+export function comparisonToJunit({ a, b, verdict, simulated, tolerance_db, points, unmatched }: Comparison): string {
+  const cases = [...points.map(comparedCase), ...unmatched.map(unmatchedCase)];
   if (verdict === 'incomplete')
-    cases.push({ name: 'verdict', detail: 'neither recording has a reading', problem: problemOf(verdict) });
-  const sideFacts = ({ unit, firmware, verdict }: Comparison['a']): Properties => ({
-    unit,
-    firmware: firmware.join(', ') || undefined,
-    verdict,
+    cases.push({ name: 'verdict', detail: 'neither recording has a reading', problem: verdictProblem(verdict) });
+  const runProperties = (prefix: string, run: Comparison['a']): Properties =>
+    prefixKeys(prefix, { unit: run.unit, firmware: run.firmware.join(', ') || undefined, verdict: run.verdict });
+  const properties = { ...runProperties('a.', a), ...runProperties('b.', b), tolerance_db, verdict, simulated };
+  return junitXml([{ name: 'compare', cases }], {
+    name: b.device,
+    namePrefix: simulated ? '[SIMULATED] ' : '',
+    properties,
   });
-  const facts = { ...prefixed('a.', sideFacts(a)), ...prefixed('b.', sideFacts(b)), tolerance_db, verdict, simulated };
-  return runXml({ name: b.device, mark: simulated ? '[SIMULATED] ' : '', facts }, [{ name: 'compare', cases }]);
 }
 
 /** Reports a command that gave no result as an error, so that CI does not read an earlier run's passing file. */
 export function refusalToJunit(error: unknown): string {
   const problem = { kind: 'error', type: error instanceof MpeError ? error.code : 'ERROR' } as const;
-  return runXml({ name: 'mpe-bench', facts: { verdict: 'none' } }, [
-    { name: 'run', cases: [{ name: 'verdict', detail: messageOf(error), problem }] },
-  ]);
+  const cases = [{ name: 'verdict', detail: messageOf(error), problem }];
+  return junitXml([{ name: 'run', cases }], { name: 'mpe-bench', properties: { verdict: 'none' } });
 }

@@ -8,10 +8,10 @@ import { YamlFile } from '../yaml/yaml-file.js';
 import { PAPERS } from './options.js';
 
 const SOURCE_IDS = Object.keys(SOURCES) as [SourceId];
-const LOGO_BYTES = 16 * 1024 * 1024;
+const MAX_LOGO_BYTES = 16 * 1024 * 1024;
 
-/** A list of texts, or one text that is split at `separator`. Any other line break in it is a space. */
-function texts(separator: RegExp, maxLength: number): z.ZodType<string[]> {
+/** Accepts a list of texts, or one text that is split at `separator`. Any other line break becomes a space. */
+function textList(separator: RegExp, maxLength: number): z.ZodType<string[]> {
   const split = (value: unknown): unknown[] =>
     typeof value === 'string'
       ? value
@@ -34,14 +34,15 @@ const signer = z.preprocess(
   }),
 );
 
+/** The lab file holds what a laboratory states in every exhibit. */
 export const labSchema = mapping({
   name,
-  address: texts(LINE_END, 200).optional(),
+  address: textList(LINE_END, 200).optional(),
   logo: text().optional().describe('A PNG, JPEG, GIF or SVG file, beside the lab file.'),
   accreditation: text().optional().describe('The accrediting body and the certificate number.'),
   test_site: text().optional().describe('Where the work is done, if not at the address.'),
   signers: list(signer, 6).optional().describe('Who signs each exhibit, in order.'),
-  standard_text: texts(PARAGRAPH_END, 10_000).optional().describe('Paragraphs for the end of each exhibit.'),
+  standard_text: textList(PARAGRAPH_END, 10_000).optional().describe('Paragraphs for the end of each exhibit.'),
   uncertainty_db: number(0, 20)
     .optional()
     .describe("The expanded uncertainty of power, where the bench file's is lower or absent."),
@@ -67,7 +68,7 @@ export async function loadLab(source: LabSource): Promise<Lab> {
   const lab = input.check(labSchema);
   if (lab.logo === undefined) return lab;
   const logo = resolve(isFile ? dirname(source) : '', lab.logo.replaceAll('\\', '/'));
-  const logoPng = await (await import('./render/png.js')).logoPng(readBounded(logo, LOGO_BYTES));
+  const logoPng = await (await import('./render/png.js')).logoToPng(readBounded(logo, MAX_LOGO_BYTES));
   if (!logoPng)
     throw input.refusal([{ path: ['logo'], message: `${logo} is blank, or is not a PNG, JPEG, GIF or SVG picture` }]);
   return { ...lab, logo, logoPng };

@@ -1,5 +1,6 @@
-export const PAPERS = ['a4', 'letter'] as const;
-export type Paper = (typeof PAPERS)[number];
+import type { Paper } from './theme.js';
+
+export const PAPERS = ['a4', 'letter'] as const satisfies Paper[];
 
 export interface PageOptions {
   paper?: Paper;
@@ -17,11 +18,11 @@ export interface ExhibitOptions extends PageOptions {
   revision?: string;
   /** The revision history, a line for each issue. */
   history?: string[];
-  /** The date of issue, as 2027-03-31 (today). */
+  /** The date of issue, as 2027-03-31. The default is today. */
   date?: string;
   /** When the sample was received. */
   received?: string;
-  /** When it was tested, for powers that come from a table. */
+  /** When the sample was tested, for powers that come from a table. */
   tested?: string;
   laboratory?: string;
   /** Who ordered the work, if not the applicant. */

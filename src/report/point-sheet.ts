@@ -2,81 +2,69 @@ import { distinct } from '../common/lists.js';
 import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
 import { chainsOf } from '../profile/plan.js';
-import { underTightestSet } from './all-sets.js';
-import { UNUSED, type Value } from './model.js';
+import { type SheetCell, UNUSED_CHAIN } from './model.js';
 import type { ExhibitSource, Run } from './sections/exhibit-data.js';
+import { pointsWithSmallestMargin } from './smallest-margin.js';
 
 type Row = ResultPoint | MissingPoint;
-type SheetColumn = [heading: string, cellOf: (row: Row) => Value | undefined];
+/** `point` is the row itself, unless its reading is missing. */
+type SheetColumn = [heading: string, cell: (row: Row, point?: ResultPoint) => SheetCell | undefined];
 
-function isRead(row: Row): row is ResultPoint {
-  return 'total_dbm' in row;
-}
-
-function doubtEntry({ code, bound_db }: Doubt): string {
+function formatDoubt({ code, bound_db }: Doubt): string {
   return `${code} ${bound_db === null ? 'unbounded' : `+${bound_db} dB`}`;
 }
 
-/** The points as a sheet, headings first, in the columns that `evaluate --table` reads back. Numbers are unrounded. */
-export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): Value[][] {
-  const shown = runOf ? evaluation.result() : result;
-  // A run with only lower readings has no row, but may bar the pass. The sheet must not then read back as a pass.
-  const ofOtherRuns = shown.verdict === 'pass' && result.verdict !== 'pass' ? ['OTHER_RUN unbounded'] : [];
-  const results = [
-    shown,
-    ...(result.antennas.length > 1 ? evaluation.antennaResults().map((each) => each.result) : []),
-  ];
-  const resultOf = underTightestSet<Row>(results, (each) => [...each.points, ...each.missing]);
-  const rows = [...resultOf.keys()];
-  const { source: streamSource } = evaluation.provenance;
-  const sourceOf = (row: Row): string => {
-    const source = isRead(row) ? row.source : streamSource;
+/** Returns the headings and a row for each point, in the columns that `evaluate --table` reads. Nothing is rounded. */
+export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): SheetCell[][] {
+  const ofHighestReadings = runOf ? evaluation.result() : result;
+  // A run with only lower readings has no row, but may prevent the pass. The sheet must not then read back as a pass.
+  const otherRunDoubts =
+    ofHighestReadings.verdict === 'pass' && result.verdict !== 'pass' ? ['OTHER_RUN unbounded'] : [];
+  const antennaSets = result.antennas.length > 1 ? evaluation.antennaResults() : [];
+  const results = [ofHighestReadings, ...antennaSets.map((set) => set.result)];
+  const resultByRow = pointsWithSmallestMargin<Row>(results, (each) => [...each.points, ...each.missing]);
+  const doubtsByResult = new Map(results.map((each) => [each, doubtsByPoint(each.doubts)]));
+  const describeDoubts = (point: ResultPoint): string => {
+    const doubts = doubtsByResult.get(resultByRow.get(point) ?? result)?.(point) ?? [];
+    return [...doubts.map(formatDoubt), ...otherRunDoubts].join('; ');
+  };
+  const describeSource = (point?: ResultPoint): string => {
+    const { source } = point ?? evaluation.provenance;
     if (source !== 'declared' && result.simulated) return 'simulated';
-    if (isRead(row) && row.self_reported) return 'self-reported';
+    if (point?.self_reported) return 'self-reported';
     return source === 'table' || source === 'declared' ? source : 'measured';
   };
-  const doubtsOf = new Map(results.map((each) => [each, doubtsByPoint(each.doubts)]));
-  const ofPoint = (heading: string, cellOf: (point: ResultPoint) => Value): SheetColumn => [
-    heading,
-    (row) => (isRead(row) ? cellOf(row) : null),
-  ];
-  const ofRun = (heading: string, cellOf: (run: Run) => string | undefined): SheetColumn => [
-    heading,
-    (row) => {
-      const run = runOf ? isRead(row) && runOf(row) : runs[0];
-      return (run && cellOf(run)) || null;
-    },
-  ];
-  const always: SheetColumn[] = [
+  const findRun = (point?: ResultPoint): Run | undefined => (runOf ? point && runOf(point) : runs[0]);
+  const chains = distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(chainsOf)));
+  const tagKeys = distinct(runs.flatMap((run) => Object.keys(run.tags)));
+  const fixedColumns: SheetColumn[] = [
     ['Transmitter', (row) => row.transmitter],
     ['Mode', (row) => row.mode],
     ['Channel', (row) => row.channel],
     ['Frequency (MHz)', (row) => row.freq_mhz],
-    ...distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(chainsOf))).map(
+    ...chains.map(
       (chain): SheetColumn => [
         `Chain ${chain} (dBm)`,
-        (row) => row.chains_dbm?.[chain] ?? (isRead(row) ? UNUSED : null),
+        (row, point) => row.chains_dbm?.[chain] ?? (point && UNUSED_CHAIN),
       ],
     ),
-    ofPoint('Total (dBm)', (point) => point.total_dbm),
-    ofPoint('Limit (dBm)', (point) => point.limit_dbm),
-    ofPoint('Margin (dB)', (point) => point.margin_db),
-    ['Result', (row) => (isRead(row) ? row.verdict : 'missing')],
-    ['Source', sourceOf],
+    ['Total (dBm)', (_, point) => point?.total_dbm],
+    ['Limit (dBm)', (_, point) => point?.limit_dbm],
+    ['Margin (dB)', (_, point) => point?.margin_db],
+    ['Result', (_, point) => point?.verdict ?? 'missing'],
+    ['Source', (_, point) => describeSource(point)],
   ];
-  const whereKnown: SheetColumn[] = [
-    ofPoint('Doubts', (point) => {
-      const own = doubtsOf.get(resultOf.get(point) ?? result)?.(point) ?? [];
-      return [...own.map(doubtEntry), ...ofOtherRuns].join('; ') || null;
-    }),
-    ofRun('Unit', (run) => run.unit),
-    ofRun('Firmware', (run) => run.firmware.join(', ')),
-    ...distinct(runs.flatMap((run) => Object.keys(run.tags))).map((key) =>
-      ofRun(`Tag: ${key}`, (run) => run.tags[key]),
-    ),
-    ofRun('Recording', (run) => runOf && run.name),
-    ['Antenna', (row) => resultOf.get(row)?.antenna],
+  const optionalColumns: SheetColumn[] = [
+    ['Doubts', (_, point) => point && describeDoubts(point)],
+    ['Unit', (_, point) => findRun(point)?.unit],
+    ['Firmware', (_, point) => findRun(point)?.firmware.join(', ')],
+    ...tagKeys.map((key): SheetColumn => [`Tag: ${key}`, (_, point) => findRun(point)?.tags[key]]),
+    ['Recording', (_, point) => runOf && findRun(point)?.name],
+    ['Antenna', (row) => resultByRow.get(row)?.antenna],
   ];
-  const columns = [...always, ...whereKnown.filter(([, cellOf]) => rows.some(cellOf))];
-  return [columns.map(([heading]) => heading), ...rows.map((row) => columns.map(([, cellOf]) => cellOf(row) ?? null))];
+  const rows = [...resultByRow.keys()];
+  const cellAt = (row: Row, [, cell]: SheetColumn): SheetCell =>
+    cell(row, 'total_dbm' in row ? row : undefined) ?? null;
+  const columns = [...fixedColumns, ...optionalColumns.filter((column) => rows.some((row) => cellAt(row, column)))];
+  return [columns.map(([heading]) => heading), ...rows.map((row) => columns.map((column) => cellAt(row, column)))];
 }

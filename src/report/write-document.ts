@@ -1,56 +1,58 @@
 import { extname } from 'node:path';
 import { MpeError } from '../common/errors.js';
 import { checkWritable, writeAtomically } from '../common/files.js';
-import type { Rendered, ReportDocument, Value } from './model.js';
+import type { RenderedFile, ReportDocument, SheetCell } from './model.js';
 import type { PageOptions } from './options.js';
+import { renderCsv } from './render/csv.js';
 
 /** Each renderer, and the library under it, is loaded only when it is used. */
-const DOCUMENTS: Record<string, (document: ReportDocument, options: PageOptions) => Promise<Rendered>> = {
+const DOCUMENT_RENDERERS: Record<string, (document: ReportDocument, options: PageOptions) => Promise<RenderedFile>> = {
   '.pdf': async (document, options) => (await import('./render/pdf.js')).renderPdf(document, options),
   '.docx': async (document, options) => (await import('./render/docx.js')).renderDocx(document, options),
   '.html': async (document, options) => (await import('./render/html.js')).renderHtml(document, options),
 };
+const SHEET_EXTENSIONS = ['.csv', '.xlsx'];
+const ROWS_PER_BATCH = 500;
 
-const SHEETS: Record<string, (rows: readonly Value[][], sheetName: string) => Promise<Rendered>> = {
-  '.csv': async (rows) => (await import('./render/csv.js')).renderCsv(rows),
-  '.xlsx': async (rows, sheetName) => (await import('./render/xlsx.js')).renderXlsx(rows, sheetName),
-};
-
-function rendererFor<Renderer>(outPath: string, renderers: Record<string, Renderer>): Renderer {
-  const renderer =
-    renderers[
-      extname(outPath)
-        .toLowerCase()
-        .replace(/^\.htm$/, '.html')
-    ];
-  if (!renderer)
-    throw new MpeError('USAGE', `${outPath}: the extension picks the format; use ${Object.keys(renderers).join(', ')}`);
-  return renderer;
+export function fileExtension(path: string): string {
+  const extension = extname(path).toLowerCase();
+  return extension === '.htm' ? '.html' : extension;
 }
 
-/** Refuses a path that names no format or cannot be written, so call it before any work is done. */
-export function formatOf(outPath: string): 'document' | 'sheet' {
-  const renderer = rendererFor<unknown>(outPath, { ...DOCUMENTS, ...SHEETS });
-  checkWritable(outPath);
-  return Object.values<unknown>(SHEETS).includes(renderer) ? 'sheet' : 'document';
+function unknownFormat(path: string): MpeError {
+  const extensions = [...Object.keys(DOCUMENT_RENDERERS), ...SHEET_EXTENSIONS];
+  return new MpeError('USAGE', `${path}: the extension picks the format; use ${extensions.join(', ')}`);
+}
+
+/** Returns the kind of file that a path names. It refuses an unknown or unwritable one, so call it before any work. */
+export function formatOf(path: string): 'document' | 'sheet' {
+  const isSheet = SHEET_EXTENSIONS.includes(fileExtension(path));
+  if (!isSheet && !DOCUMENT_RENDERERS[fileExtension(path)]) throw unknownFormat(path);
+  checkWritable(path);
+  return isSheet ? 'sheet' : 'document';
 }
 
 /** Writes a .pdf, .docx or .html file. Returns warnings for the user, which name the characters that a font lacks. */
-export async function writeDocument(
-  document: ReportDocument,
-  outPath: string,
-  options: PageOptions = {},
-): Promise<string[]> {
-  const { content, warnings = [] } = await rendererFor(outPath, DOCUMENTS)(document, options);
-  writeAtomically(outPath, content);
+export async function writeDocument(document: ReportDocument, path: string, options: PageOptions): Promise<string[]> {
+  const render = DOCUMENT_RENDERERS[fileExtension(path)];
+  if (!render) throw unknownFormat(path);
+  const { content, warnings } = await render(document, options);
+  writeAtomically(path, content);
   return warnings;
 }
 
-/** Writes a .csv or .xlsx file. The first row holds the headings. */
+function* inBatches(rows: Iterable<SheetCell[]>): Generator<SheetCell[][]> {
+  const batch: SheetCell[][] = [];
+  for (const row of rows) if (batch.push(row) === ROWS_PER_BATCH) yield batch.splice(0);
+  yield batch;
+}
+
+/** Writes a .csv or .xlsx file, with only a few rows in memory at a time. The first row holds the headings. */
 export async function writeSheet(
-  rows: readonly Value[][],
-  outPath: string,
+  rows: Iterable<SheetCell[]>,
+  path: string,
   sheetName: string = 'Points',
 ): Promise<void> {
-  writeAtomically(outPath, (await rendererFor(outPath, SHEETS)(rows, sheetName)).content);
+  const render = fileExtension(path) === '.xlsx' ? (await import('./render/xlsx.js')).renderXlsx : renderCsv;
+  writeAtomically(path, render(inBatches(rows), sheetName));
 }

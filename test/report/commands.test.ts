@@ -34,7 +34,7 @@ it('writes a failing exhibit with the files of init --lab, its options and its h
   expect(readFileSync(at('a.xml'), 'utf8')).toContain('<failure');
 });
 
-it('says how a table was read, and not where it lies', async () => {
+it('states how a table was read, without its folder', async () => {
   const { measurement, all } = await reported(REFERENCE_PROFILE, { table: at('power.csv'), full: true });
   expect(measurement).toMatch(/power\.csv.*Chain A \(dBm\)/);
   expect(all).not.toContain(at());

@@ -102,7 +102,7 @@ describe('a passing exhibit', () => {
   });
 });
 
-describe('what bars a pass', () => {
+describe('what prevents a pass', () => {
   it.each([
     ['failing', 'FAIL'],
     ['needs-sar', 'NEEDS SAR'],
@@ -144,7 +144,7 @@ describe('what bars a pass', () => {
 });
 
 describe('a doubt of 3 dB', () => {
-  it('stands beside a pass as an allowance, with the ratio that it gives', () => {
+  it('is listed in a passing exhibit as an allowance, with the ratio that it gives', () => {
     const { remarks, exposure, cover } = exhibitText(lowReading({ gain_dbi: 0 }));
     expect(cover).toContain('PASS');
     expect(remarks).toContain('up to 3.00 dB');
@@ -152,7 +152,7 @@ describe('a doubt of 3 dB', () => {
     expect(exposure).toContain('0.03969 0.07920 Pass');
   });
 
-  it('marks the check or the point that it could break', () => {
+  it('marks the check or the point that it could make fail', () => {
     expect(exhibitText(lowReading({ gain_dbi: 12 })).exposure).toContain('0.6291 1.255 In doubt');
     expect(exhibitText(lowReading({ gain_dbi: 0, limit_dbm: 24 }), full).power).toContain(
       '23.00 24.00 1.00 In doubt 1',
@@ -203,7 +203,7 @@ describe('what qualifies a pass', () => {
   });
 });
 
-it('keeps the worst points of a table that is too long to print, and says what it left out', () => {
+it('keeps the worst points of a table that is too long to print, and states what it left out', () => {
   const freq_mhz = Array.from({ length: 2100 }, (_, index) => 3000 + index);
   const profile = profileOf({
     transmitters: [{ name: 'Wide', gain_dbi: 0, limit_dbm: 20, modes: [{ name: 'CW', freq_mhz, set_dbm: 10 }] }],

@@ -2,9 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { buildExhibit } from '../../src/report/exhibit.js';
-import { styled } from '../../src/report/model.js';
-import { FONT_WIDTHS, fitTable } from '../../src/report/render/table-layout.js';
-import { widthEm } from '../../src/report/text-width.js';
+import { fitTable, installedFontWidthEm } from '../../src/report/render/table-layout.js';
+import { estimateWidthEm } from '../../src/report/text-width.js';
 import { TEXT_WIDTH } from '../../src/report/theme.js';
 import { writeExhibit } from '../../src/report/write-exhibit.js';
 import { profileOf, scratch } from '../support/files.js';
@@ -22,7 +21,7 @@ describe('HTML', () => {
     expect(html).not.toMatch(/<script|<link|src=|url\(|@import|href="[^#]/);
   });
 
-  it('keeps markup as text, in the body, the charts and the running heads', async () => {
+  it('keeps markup as text, in the body, the charts and the page headers', async () => {
     const { html, cover } = exhibitText(CASES.awkward(), { laboratory: 'a\u0007b\u202ec' });
     expect(cover).toContain(AWKWARD_TEXT);
     expect(cover).toContain('深圳测试');
@@ -33,7 +32,7 @@ describe('HTML', () => {
 });
 
 describe('DOCX', () => {
-  it('holds the figures and the charts, repeats table heads, and marks simulated data in the footer', async () => {
+  it('holds the figures and the charts, repeats table headings, and marks simulated data in the footer', async () => {
     const parts = partsOf((await written(swept(reference(), { simulated: true }), 'docx', { full: true })).path);
     const body = parts['word/document.xml'];
     for (const figure of REFERENCE_FIGURES) expect(textOf(body)).toContain(figure);
@@ -45,7 +44,7 @@ describe('DOCX', () => {
     expect(textOf(parts['word/footer1.xml'])).toMatch(/SIMULATED.*Page PAGE of NUMPAGES/);
   });
 
-  it('keeps any text as text, and says what a chart cannot draw', async () => {
+  it('keeps any text as text, and names the characters that a chart cannot draw', async () => {
     const { path, warnings } = await written(named(`无线 ${AWKWARD_TEXT}`), 'docx', { full: true });
     expect(textOf(partsOf(path)['word/document.xml'])).toContain(`无线 ${AWKWARD_TEXT}`);
     expect(warnings).toEqual([expect.stringMatching(/无 \(U\+65E0\), 线 .*the charts.*--font/)]);
@@ -83,18 +82,16 @@ it.each(Object.entries(CASES))('fits every table and chart of the %s case on the
   expect(JSON.stringify(blocks)).not.toMatch(/NaN|Infinity|undefined|null/);
   for (const block of blocks) {
     for (const { widths, rows, fontSize, padding } of block.kind === 'table'
-      ? fitTable(block, FONT_WIDTHS.readers)
+      ? fitTable(block, installedFontWidthEm)
       : []) {
       expect(widths.reduce((a, b) => a + b)).toBeCloseTo(TEXT_WIDTH, 6);
       const tooWide = (cell, index) =>
-        styled(cell)
-          .text.split(/[ \n]/)
-          .some((word) => widthEm(word) * fontSize > widths[index] - 2 * padding);
+        cell.text.split(/[ \n]/).some((word) => estimateWidthEm(word) * fontSize > widths[index] - 2 * padding);
       expect(rows.flatMap((row) => row.filter(tooWide))).toEqual([]);
     }
     if (block.kind !== 'chart') continue;
-    const places = block.shapes.flatMap((shape) => (shape.kind === 'label' ? [[shape.x, shape.y]] : shape.points));
-    expect(places.filter(([x, y]) => !(x >= 0 && x <= TEXT_WIDTH && y >= 0 && y <= block.height))).toEqual([]);
+    const positions = block.shapes.flatMap((shape) => (shape.kind === 'label' ? [[shape.x, shape.y]] : shape.points));
+    expect(positions.filter(([x, y]) => !(x >= 0 && x <= TEXT_WIDTH && y >= 0 && y <= block.height))).toEqual([]);
   }
 });
 

@@ -25,7 +25,7 @@ it.each([
   expect(totalsOf(toJunit(CASES[name]().result()))).toEqual(totals);
 });
 
-it('is not green when every point passed but RF was not confirmed off', () => {
+it('does not succeed when every point passed but RF was not confirmed off', () => {
   const stuck = {
     type: 'rf',
     at_ms: 0,
@@ -38,7 +38,7 @@ it('is not green when every point passed but RF was not confirmed off', () => {
   expect(xml).toContain('<error type="incomplete" message="radio may still be sending"');
 });
 
-it('has a failure for an excess in a point that was read in part', () => {
+it('has a failure for an exceeded limit at a point that was partly read', () => {
   const evaluation = swept(reference(), {
     read: ({ ref }, chain) => (ref.channel !== 1 ? {} : chain === 'A' ? { power_dbm: 30.1 } : null),
   });
@@ -50,7 +50,7 @@ it('marks every case of a simulated run', () => {
   expect(toJunit(CASES.reference().result())).not.toContain('SIMULATED');
 });
 
-it('escapes names, and tells like ones apart', () => {
+it('escapes names, and numbers those that repeat', () => {
   const power = { freq_mhz: 2440, power_dbm: 0 };
   const xml = toJunit(
     declared({ transmitters: [{ name: '<a&"b">', gain_dbi: 0, declared: [power, power] }] }).result(),

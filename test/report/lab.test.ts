@@ -31,7 +31,7 @@ coverage_factor: 1.96
     const options = { table, lab: at('lab.yaml'), customer: 'Acme', tested: '2 to 4 March 2027', reportNumber: 'R-1' };
     const { cover, measurement, conclusion, html, advice } = await reported(REFERENCE_PROFILE, options);
     expect(cover).toMatch(/Acme .*2 to 4 March 2027 .*Labs <&> Co .*1 Road, Town .*Certificate 12\.01/);
-    expect(html).toContain('<p>Copy this only in full.</p>');
+    expect(html).toContain('>Copy this only in full.</p>');
     expect(html).toContain('src="data:image/png;base64,');
     expect(measurement).toMatch(/±0\.63 dB.*k = 1\.96/);
     expect(conclusion).toMatch(
@@ -126,7 +126,7 @@ describe('a permissive change', () => {
   });
 });
 
-it('says what another profile left out, and that it had failed', async () => {
+it('states what another profile left out, and that it had failed', async () => {
   const failing = reference();
   failing.transmitters[2].limit_dbm = 19;
   const run = await recorded(scratch()('run.jsonl'), failing);

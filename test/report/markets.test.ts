@@ -18,7 +18,7 @@ describe('one regulator’s document', () => {
   it('has nothing of the others', async () => {
     const [us, ca, eu] = await Promise.all(['us', 'ca', 'eu'].map((market) => reported(device(), { market })));
     expect(us.all).toContain('XYZ-S1');
-    expect(us.html).toContain('class="callout pass"');
+    expect(us.html).toContain('<aside class="pass">');
     expect(us.all).not.toMatch(/RSS|ICNIRP|1234A|appareil/);
     expect(ca.all).not.toMatch(/CFR|ICNIRP|XYZ-S1/);
     expect(eu.all).toMatch(/2014\/53\/EU.*EN 62311/);
@@ -35,7 +35,7 @@ describe('one regulator’s document', () => {
     expect(advice).toContain('pmn, fvin');
   });
 
-  it('names a mode without the markets that tell it from its namesake', async () => {
+  it('names a mode without the markets that distinguish it from another of that name', async () => {
     const modes = [['us'], ['ca', 'eu']].map((markets) => ({ name: 'HE20', markets, freq_mhz: [2440], set_dbm: 10 }));
     const run = await recorded(scratch()('run.jsonl'), device({ transmitters: [{ name: 'T', gain_dbi: 0, modes }] }));
     expect((await reported(run, { market: 'ca' })).all).toMatch(/^(?!.*HE20 \().*HE20 2440/);
@@ -78,7 +78,7 @@ describe('antenna sets', () => {
     expect(readFileSync(at('points.csv'), 'utf8')).toMatch(/High,.*,28,-0\.5,fail,.*,Patch/);
   });
 
-  it('each give their reasons where they fail', async () => {
+  it('each give the reasons where they fail', async () => {
     expect((await reported(withSets({ Dish: 18, Horn: 20 }))).remarks).toMatch(/1\.989.*Dish.*1\.255/);
   });
 

@@ -68,7 +68,7 @@ describe.each(['csv', 'xlsx'])('evaluate --table reads %s back', (extension) => 
       radiated: CASES.radiated,
       module: CASES.module,
       'an unbounded doubt': CASES.doubtful,
-      'a doubt that bars the pass': () => lowReading({ gain_dbi: 12 }),
+      'a doubt that prevents a pass': () => lowReading({ gain_dbi: 12 }),
       'a doubt within the margin': () => lowReading({ gain_dbi: 0 }),
       'a shortfall that fits once, and not twice': () => lowReading({ gain_dbi: 9 }),
       'a doubt of the peak, which adds no exposure': () =>

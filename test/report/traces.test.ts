@@ -4,7 +4,6 @@ import { startEvent } from '../../src/events/start.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { buildExhibit } from '../../src/report/exhibit.js';
-import { keptTogether } from '../../src/report/render/layout.js';
 import { ROOT } from '../support/files.js';
 import { BENCH, CASES, END, reference, swept, traceOf } from './cases.js';
 import { dataOf, exhibitText } from './read-back.js';
@@ -12,7 +11,7 @@ import { dataOf, exhibitText } from './read-back.js';
 const fullText = (evaluation) => exhibitText(evaluation, { full: true });
 const blocksOf = (evaluation) => buildExhibit(dataOf(evaluation, { full: true })).document.blocks;
 const plotsOf = (evaluation) =>
-  blocksOf(evaluation).filter((block) => block.kind === 'chart' && /, chain \w+$/.test(block.caption));
+  blocksOf(evaluation).filter((block) => block.kind === 'chart' && /, chain \w+$/.test(block.description));
 
 it('gives each trace of a small device, with the settings and what was measured', () => {
   const { plots, measurement } = fullText(CASES.analysed());
@@ -37,7 +36,7 @@ it('fills the frequency axis with the span, and marks 26 dB under the peak', () 
   expect((shapes.find((shape) => shape.dashed).points[0][1] - peak) / perDb).toBeCloseTo(26, 6);
 });
 
-it('shows a centre that is a hair under the channel’s as no offset', () => {
+it('shows a centre that is just under the channel’s as no offset', () => {
   const read = ({ ref }) => ({ centre_mhz: ref.freq_mhz - 0.004 });
   const { plots } = fullText(swept(reference(), { traced: () => true, read }));
   expect(plots).toMatch(/2\.4 GHz HT20 6 \S+ \S+ 0\.00 /);
@@ -47,18 +46,20 @@ it('has no plots in the brief form, or without an analyser', () => {
   expect([exhibitText(CASES.analysed()).plots, fullText(CASES.reference()).plots]).toEqual(['', '']);
 });
 
-it('still keeps the verdict on the page that is signed', () => {
-  const signed = keptTogether(blocksOf(CASES.analysed())).find(({ block }) => block.kind === 'signatures');
-  expect(signed.leading.slice(0, 2)).toMatchObject([
+it('keeps the verdict on the page that is signed', () => {
+  const blocks = blocksOf(CASES.analysed());
+  const signatures = blocks.findIndex((block) => block.headings?.some(({ text }) => text === 'Signature'));
+  const pageStart = blocks.slice(0, signatures).findLastIndex((block) => !block.keepWithNext) + 1;
+  expect(blocks.slice(pageStart, pageStart + 2)).toMatchObject([
     { text: expect.stringContaining('Conclusion') },
     { title: 'PASS' },
   ]);
 });
 
-it('draws the worst point of every transmitter of a large device, and says what it left out', () => {
+it('draws the worst point of every transmitter of a large device, and states what it left out', () => {
   const evaluation = swept(loadProfile(`${ROOT}/profiles/tri-band-ap.yaml`), { traced: () => true });
   const blocks = blocksOf(evaluation);
-  const captions = blocks.flatMap((block) => (/, chain \w+$/.test(block.caption) ? block.caption : []));
+  const captions = blocks.flatMap((block) => (/, chain \w+$/.test(block.description) ? block.description : []));
   expect(captions).toHaveLength(24);
   for (const { name, mode, channel } of evaluation.result().exposure[0].transmitters)
     expect(captions).toContainEqual(expect.stringContaining(`${name}, ${mode}, channel ${channel}`));
@@ -71,19 +72,19 @@ describe('of several attempts', () => {
   const on = { type: 'rf', at_ms: 0, radio: 'radio', state: 'on' };
   const trace = (attempt) => ({ ...traceOf(point, 'A'), meter: attempt });
   const read = (type, power_dbm) => ({ type, at_ms: 0, point, chain: 'A', power_dbm });
-  const noteOf = (events) =>
-    plotsOf(evaluateAll([startEvent('sweep', profile, { bench: BENCH }), ...events, END]))[0]?.note;
+  const annexText = (events) =>
+    fullText(evaluateAll([startEvent('sweep', profile, { bench: BENCH }), ...events, END])).plots;
 
   it.each([
     ['before', (attempt, dbm) => [on, trace(attempt), read('provisional', dbm), read('reading', dbm)]],
     ['after', (attempt, dbm) => [on, read('reading', dbm), trace(attempt)]],
   ])('shows the highest, with the trace %s its reading', (_, attempt) => {
-    expect(noteOf([...attempt('first', 15), ...attempt('second', 17), ...attempt('third', 16)])).toContain(
+    expect(annexText([...attempt('first', 15), ...attempt('second', 17), ...attempt('third', 16)])).toContain(
       '17.00 dBm; read by second',
     );
   });
 
   it('never gives a reading the trace of another attempt', () => {
-    expect(noteOf([on, trace('refused'), on, read('reading', 16)])).toBeUndefined();
+    expect(annexText([on, trace('refused'), on, read('reading', 16)])).toBe('');
   });
 });

@@ -1,108 +1,63 @@
 import { groupBy } from '../../common/lists.js';
 import type { ResultPoint } from '../../evaluate/result.js';
-import type { Drawing, Place, Shape } from '../model.js';
-import { showable } from '../text.js';
-import { cutToWidth } from '../text-width.js';
-import { COLOURS, TEXT_WIDTH } from '../theme.js';
-import { BOTTOM_AXIS_HEIGHT, dbmFrame, padded, roundScale } from './axes.js';
-import { BASELINE_DROP, label, labelWidth } from './shapes.js';
+import type { Drawing, Position, Shape } from '../model.js';
+import { FULL_WIDTH, legend, paddedRange, plot, roundAxis } from './axes.js';
+import { polyline } from './shapes.js';
 
 /** These are Okabe and Ito's colours, which colour-blind readers can tell apart. In greyscale the markers differ. */
 const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
-/**
- * Each marker is a regular polygon, given by its number of corners and its rotation: disc, square, triangle, diamond.
- */
+/** The markers are regular polygons: a disc, a square, a triangle and a diamond. */
 const MARKERS = [
-  [12, 0],
-  [4, 0.5],
-  [3, 0],
-  [4, 0],
+  { corners: 12, rotation: 0 },
+  { corners: 4, rotation: 0.5 },
+  { corners: 3, rotation: 0 },
+  { corners: 4, rotation: 0 },
 ] as const;
-
-const LEFT = 34;
-const RIGHT = TEXT_WIDTH - 14;
 const PLOT_HEIGHT = 105;
-const LEGEND_LINE = 11;
-const LEGEND_NAME_EM = 20;
-/** With more points than this the markers are smaller, and with ten times as many no lines are drawn. */
-const CROWDED = 40;
+const MAX_POINTS_WITH_LARGE_MARKERS = 40;
+const MAX_POINTS_WITH_LINES = 400;
 
-interface Series {
-  name: string;
-  powerOf: (point: ResultPoint) => number | undefined;
+function seriesColour(series: number): string {
+  return PALETTE[series % PALETTE.length] as string;
 }
 
-function colourOf(index: number): string {
-  return PALETTE[index % PALETTE.length] ?? COLOURS.ink;
-}
-
-function marker(index: number, [x, y]: Place, size: number): Shape {
-  const [corners, turn] = MARKERS[index % MARKERS.length] ?? MARKERS[0];
+function marker(series: number, [x, y]: Position, size: number): Shape {
+  const { corners, rotation } = MARKERS[series % MARKERS.length] ?? MARKERS[0];
   const radius = corners > 4 ? size : size * 1.25;
-  const angles = Array.from({ length: corners }, (_, corner) => (2 * Math.PI * (corner + turn)) / corners);
-  return {
-    kind: 'area',
-    colour: colourOf(index),
-    points: angles.map((angle) => [x + radius * Math.sin(angle), y - radius * Math.cos(angle)]),
-  };
-}
-
-function legend(series: readonly Series[]): Drawing {
-  const shapes: Shape[] = [];
-  let [x, y] = [LEFT + 8, 6];
-  for (const [index, { name }] of series.entries()) {
-    const text = cutToWidth(showable(name), LEGEND_NAME_EM);
-    if (x + labelWidth(text) > RIGHT) [x, y] = [LEFT + 8, y + LEGEND_LINE];
-    shapes.push(marker(index, [x, y], 2.2), label(x + 6, y + BASELINE_DROP, text, 'start', COLOURS.ink));
-    x += labelWidth(text) + 20;
-  }
-  return { shapes, height: y + LEGEND_LINE };
+  const angles = Array.from({ length: corners }, (_, corner) => (2 * Math.PI * (corner + rotation)) / corners);
+  const points = angles.map((angle): Position => [x + radius * Math.sin(angle), y - radius * Math.cos(angle)]);
+  return { kind: 'area', colour: seriesColour(series), points };
 }
 
 /** Draws a marker for each chain at each point, and a line through the points of each mode. */
 export function powerChart(points: readonly ResultPoint[], chains: readonly string[]): Drawing {
-  // A radiated power, or a total from a table, belongs to no single chain.
-  const totalOnly = (point: ResultPoint): boolean => !chains.some((chain) => chain in point.chains_dbm);
-  const series: Series[] = chains.map((chain) => ({
-    name: `Chain ${chain}`,
-    powerOf: (point) => point.chains_dbm[chain],
-  }));
-  if (points.some(totalOnly))
-    series.push({ name: 'Total of all chains', powerOf: (point) => (totalOnly(point) ? point.total_dbm : undefined) });
-
-  const key = legend(series);
-  const bottom = key.height + PLOT_HEIGHT;
-  const freqsMhz = points.map((point) => point.freq_mhz);
-  const powersDbm = series.flatMap(({ powerOf }) => points.flatMap((point) => powerOf(point) ?? []));
-  const x = roundScale(padded(freqsMhz, 0.5), [LEFT, RIGHT], 10);
-  const y = roundScale(padded(powersDbm, 0.5), [bottom, key.height], 6);
-  const dense = points.length > 10 * CROWDED;
-  const sorted = points.toSorted((a, b) => a.freq_mhz - b.freq_mhz);
-
-  const plotted = series.flatMap(({ powerOf }, index): Shape[] => {
-    const read = sorted.flatMap((point) => {
-      const dbm = powerOf(point);
-      return dbm === undefined ? [] : { mode: point.mode, place: [x.at(point.freq_mhz), y.at(dbm)] as Place };
-    });
-    const lines = dense ? [] : [...groupBy(read, ({ mode }) => mode).values()];
-    // Markers that would hide each other are drawn once.
-    const markers = new Map(
-      read.map(({ place }) => [place.map((at) => Math.round(at / (dense ? 3 : 1))).join(), place]),
+  const byFrequency = points.toSorted((a, b) => a.freq_mhz - b.freq_mhz);
+  const readings = byFrequency.flatMap(({ mode, freq_mhz, chains_dbm, total_dbm }) => {
+    const ofChains = chains.flatMap((chain, series) =>
+      chain in chains_dbm ? { series, dbm: chains_dbm[chain] as number } : [],
     );
-    return [
-      ...lines.map(
-        (line): Shape => ({
-          kind: 'line',
-          points: line.map(({ place }) => place),
-          colour: colourOf(index),
-          width: 0.5,
-        }),
-      ),
-      ...[...markers.values()].map((place) => marker(index, place, points.length > CROWDED ? 1.3 : 2.1)),
-    ];
+    // A radiated power, or a total from a table, belongs to no single chain.
+    const powers = ofChains.length > 0 ? ofChains : [{ series: chains.length, dbm: total_dbm }];
+    return powers.map((power) => ({ ...power, mode, freq_mhz }));
   });
-  return {
-    height: bottom + BOTTOM_AXIS_HEIGHT,
-    shapes: [...key.shapes, ...dbmFrame(x, y, 'Frequency (MHz)'), ...plotted],
-  };
+  const names = chains.map((chain) => `Chain ${chain}`);
+  if (readings.some(({ series }) => series === chains.length)) names.push('Total of all chains');
+  const key = legend(names.map((name, series) => ({ name, symbol: (centre) => marker(series, centre, 2.2) })));
+  const [freqsMhz, powersDbm] = [points.map((point) => point.freq_mhz), readings.map(({ dbm }) => dbm)];
+  const x = roundAxis('Frequency (MHz)', paddedRange(freqsMhz, 0.5), FULL_WIDTH, 10);
+  const y = roundAxis('dBm', paddedRange(powersDbm, 0.5), [key.height + PLOT_HEIGHT, key.height], 6);
+  const position = ({ freq_mhz, dbm }: { freq_mhz: number; dbm: number }): Position => [x.at(freq_mhz), y.at(dbm)];
+
+  const isDense = points.length > MAX_POINTS_WITH_LINES;
+  const byMode = isDense ? [] : [...groupBy(readings, ({ series, mode }) => `${series} ${mode}`).values()];
+  const lines = byMode.map((line) =>
+    polyline(line.map(position), { colour: seriesColour(line[0].series), width: 0.5 }),
+  );
+  // Markers that would hide each other are drawn once.
+  const overlapping = groupBy(readings, (reading) =>
+    [reading.series, ...position(reading).map((each) => Math.round(each / (isDense ? 3 : 1)))].join(),
+  );
+  const size = points.length > MAX_POINTS_WITH_LARGE_MARKERS ? 1.3 : 2.1;
+  const markers = [...overlapping.values()].map(([reading]) => marker(reading.series, position(reading), size));
+  return plot(x, y, [...key.shapes, ...lines, ...markers]);
 }

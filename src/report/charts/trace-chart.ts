@@ -1,49 +1,34 @@
 import { extent } from '../../common/lists.js';
 import type { Trace, TraceEvent } from '../../events/events.js';
-import type { Drawing, Place, Shape } from '../model.js';
+import type { Drawing, Position } from '../model.js';
 import { COLOURS, TEXT_WIDTH } from '../theme.js';
-import { BOTTOM_AXIS_HEIGHT, dbmFrame, exactScale, padded, roundScale } from './axes.js';
-import { label, rule } from './shapes.js';
+import { exactAxis, paddedRange, plot, roundAxis } from './axes.js';
+import { horizontalLine, label, polyline, type Range } from './shapes.js';
 
-const TOP = 16;
-const BOTTOM = TOP + 72;
 /** An analyser gives an empty bin as -200 dBm or less, which would flatten the signal. */
-const RANGE_DB = 90;
+const DYNAMIC_RANGE_DB = 90;
 
-/** `markDb` draws a line that far under the peak. */
-function plot(
-  { from, to, levels_dbm }: Trace,
-  [start, end]: [number, number],
-  title: string,
-  markDb?: number,
-): Shape[] {
-  if (levels_dbm.length < 2 || to <= from) return [];
-  const [left, right] = [start + 30, end - 14];
+/** `markerDb` draws a line that far under the peak. */
+function tracePlot({ from, to, levels_dbm }: Trace, [start, end]: Range, title: string, markerDb?: number): Drawing {
+  if (levels_dbm.length < 2 || to <= from) return { height: 0, shapes: [] };
   const [lowestDbm, peakDbm] = extent(levels_dbm);
-  const levels = levels_dbm.map((dbm) => Math.max(dbm, peakDbm - RANGE_DB));
-  const x = exactScale([from, to], [left, right], (right - left) / 32);
-  const y = roundScale(padded(levels, 2), [BOTTOM, TOP], 6);
-  const step = (to - from) / (levels.length - 1);
-  const points = levels.map((dbm, index): Place => [x.at(from + index * step), y.at(dbm)]);
-  const mark = (db: number, at: number = y.at(peakDbm - db)): Shape[] => [
-    rule([left, at], [right, at], { colour: COLOURS.muted, width: 0.5, dashed: true }),
-    label(right - 2, at - 2, `-${db} dB`, 'end'),
-  ];
-  return [
-    ...dbmFrame(x, y, title),
-    ...(markDb !== undefined && peakDbm - markDb > lowestDbm ? mark(markDb) : []),
-    { kind: 'line', points, colour: COLOURS.accent, width: 0.6 },
-  ];
+  const levelsDbm = levels_dbm.map((dbm) => Math.max(dbm, peakDbm - DYNAMIC_RANGE_DB));
+  const [left, right] = [start + 30, end - 14];
+  const x = exactAxis(title, [from, to], [left, right], (right - left) / 32);
+  const y = roundAxis('dBm', paddedRange(levelsDbm, 2), [88, 16], 6);
+  const step = (to - from) / (levelsDbm.length - 1);
+  const points = levelsDbm.map((dbm, index): Position => [x.at(from + index * step), y.at(dbm)]);
+  const line = polyline(points, { colour: COLOURS.accent, width: 0.6 });
+  if (markerDb === undefined || peakDbm - markerDb <= lowestDbm) return plot(x, y, [line]);
+  const markerY = y.at(peakDbm - markerDb);
+  const markerLine = horizontalLine(x.ends, markerY, { colour: COLOURS.muted, width: 0.5, dashed: true });
+  return plot(x, y, [markerLine, label(right - 2, markerY - 4.5, `-${markerDb} dB`, 'end'), line]);
 }
 
 /** Draws the spectrum, and beside it the power against time. */
 export function traceChart({ spectrum, envelope }: TraceEvent): Drawing {
-  const split = envelope ? TEXT_WIDTH / 2 : TEXT_WIDTH;
-  return {
-    height: BOTTOM + BOTTOM_AXIS_HEIGHT,
-    shapes: [
-      ...plot(spectrum, [0, split], 'Frequency (MHz)', 26),
-      ...(envelope ? plot(envelope, [split, TEXT_WIDTH], 'Time (ms)') : []),
-    ],
-  };
+  const spectrumWidth = envelope ? TEXT_WIDTH / 2 : TEXT_WIDTH;
+  const plots = [tracePlot(spectrum, [0, spectrumWidth], 'Frequency (MHz)', 26)];
+  if (envelope) plots.push(tracePlot(envelope, [spectrumWidth, TEXT_WIDTH], 'Time (ms)'));
+  return { height: Math.max(1, ...plots.map(({ height }) => height)), shapes: plots.flatMap(({ shapes }) => shapes) };
 }

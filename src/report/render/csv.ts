@@ -1,18 +1,15 @@
-import { type Rendered, UNUSED, type Value } from '../model.js';
+import { type SheetCell, UNUSED_CHAIN } from '../model.js';
 
-function field(value: Value): string {
-  if (value === UNUSED) return '-';
-  if (typeof value !== 'string') return String(value ?? '');
+function csvField(cell: SheetCell): string {
+  if (cell === UNUSED_CHAIN) return '-';
+  if (typeof cell !== 'string') return String(cell ?? '');
   // A spreadsheet would run such text as a formula.
-  const inert = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  const text = /^[=+\-@\t\r]/.test(cell) ? `'${cell}` : cell;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function csvLine(values: readonly Value[]): string {
-  return `${values.map(field).join(',')}\r\n`;
-}
-
-/** The file starts with a byte order mark, because Excel does not read it as UTF-8 otherwise. */
-export function renderCsv(rows: readonly Value[][]): Rendered {
-  return { content: `\ufeff${rows.map(csvLine).join('')}` };
+/** Yields a CSV file piece by piece. Without the byte order mark, Excel would not read it as UTF-8. */
+export function* renderCsv(batches: Iterable<SheetCell[][]>): Generator<string> {
+  yield '\ufeff';
+  for (const rows of batches) yield rows.map((row) => `${row.map(csvField).join(',')}\r\n`).join('');
 }

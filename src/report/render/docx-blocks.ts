@@ -1,116 +1,80 @@
-import {
-  BookmarkEnd,
-  BookmarkStart,
-  HeadingLevel,
-  ImageRun,
-  InternalHyperlink,
-  Paragraph,
-  Tab,
-  type Table,
-  TextRun,
-} from 'docx';
-import { chunks } from '../../common/lists.js';
-import { type Block, type Chart, chaptersOf, type ReportDocument } from '../model.js';
-import { endRightToLeft } from '../text.js';
-import { COLOURS, TEXT_WIDTH } from '../theme.js';
-import { twips } from './docx-styles.js';
-import {
-  border,
-  calloutParagraphs,
-  dataTable,
-  factsTable,
-  letterheadTable,
-  paragraph,
-  signaturesTable,
-} from './docx-tables.js';
-import type { Fonts } from './fonts.js';
-import { keptTogether, LOGO } from './layout.js';
-import { toPng } from './png.js';
-import { FONT_WIDTHS, fitTable } from './table-layout.js';
-
-export type DocxElement = Paragraph | Table;
+import { BookmarkEnd, BookmarkStart, ImageRun, InternalHyperlink, Paragraph, Tab, TextRun } from 'docx';
+import { type Block, chapterHeadings, isShort, type ReportDocument } from '../model.js';
+import { LOGO_SIZE, TEXT_WIDTH } from '../theme.js';
+import { calloutParagraphs, type DocxElement, fixedTable, tableElements, tableRow, textRuns } from './docx-elements.js';
+import { Fonts } from './fonts.js';
+import { chartToPng } from './png.js';
+import { fitTable, installedFontWidthEm } from './table-layout.js';
 
 /** The library takes the size of a picture in pixels at 96 per inch. */
 const PIXELS_PER_POINT = 96 / 72;
-/** Bookmarks and pictures are numbered from here, clear of those that a laboratory's template has. */
+/** Bookmarks and pictures are numbered from here, above the ids that a laboratory's template uses. */
 const FIRST_ID = 10_000;
 
-/** Turns the blocks of one document into Word's paragraphs and tables. */
+/** Converts the blocks of one document to Word's paragraphs and tables. */
 export class DocxBlocks {
-  private readonly keptWithNext: Set<Block>;
+  private readonly fonts: Fonts;
   /** Word needs a unique id for each bookmark and picture, and the library would give them all the id 1. */
   private lastId = FIRST_ID;
 
   constructor(
     private readonly document: ReportDocument,
-    private readonly fonts: Fonts,
+    fontPaths: readonly string[] | undefined,
   ) {
-    this.keptWithNext = new Set(keptTogether(document.blocks).flatMap((group) => group.leading));
+    this.fonts = new Fonts(fontPaths);
   }
 
   /** `width` is that of the page between its margins, in points. */
-  async elements(blocks: readonly Block[], width: number = TEXT_WIDTH): Promise<DocxElement[]> {
+  async convert(blocks: readonly Block[], width: number = TEXT_WIDTH): Promise<DocxElement[]> {
     const elements: DocxElement[] = [];
-    for (const block of blocks) elements.push(...(await this.elementsOf(block, width)));
+    for (const block of blocks) elements.push(...(await this.convertBlock(block, width)));
     return elements;
   }
 
-  private async elementsOf(block: Block, width: number): Promise<DocxElement[]> {
-    const keepNext = this.keptWithNext.has(block);
+  /** Only the charts depend on our fonts, since Word draws the text with its own. */
+  warnings(): string[] {
+    return this.fonts.warnings('the charts');
+  }
+
+  private async convertBlock(block: Block, width: number): Promise<DocxElement[]> {
+    const keepNext = block.keepWithNext === true;
     switch (block.kind) {
       case 'letterhead': {
-        const children = block.logoPng ? [this.picture(block.logoPng, LOGO, 'Logo')] : [];
-        return letterheadTable(new Paragraph({ children }), block.lines, width);
+        const logo = new Paragraph({ children: [this.picture(block.logoPng, LOGO_SIZE, 'Logo')] });
+        const address = new Paragraph({ style: 'TableText', alignment: 'right', children: textRuns(block) });
+        return [fixedTable([0.4 * width, 0.6 * width], [tableRow([{ children: [logo] }, { children: [address] }])])];
       }
-      case 'title':
-        return [
-          paragraph(block.text, { heading: HeadingLevel.TITLE }),
-          paragraph(block.subtitle, {
-            style: 'Subtitle',
-            border: { bottom: { ...border(COLOURS.accent, 1.5), space: 8 } },
-          }),
-        ];
-      case 'heading': {
-        const id = ++this.lastId;
-        const children = [
-          new BookmarkStart(block.id, id),
-          new TextRun(endRightToLeft(block.text)),
-          new BookmarkEnd(id),
-        ];
-        return [
-          new Paragraph({ heading: HeadingLevel[`HEADING_${block.level}`], pageBreakBefore: block.newPage, children }),
-        ];
+      case 'paragraph': {
+        const { style, id, startsPage } = block;
+        const runs = textRuns(block);
+        const children = id ? [new BookmarkStart(id, ++this.lastId), ...runs, new BookmarkEnd(this.lastId)] : runs;
+        return [new Paragraph({ style, keepLines: true, keepNext, pageBreakBefore: startsPage, children })];
       }
       case 'contents':
-        return this.contents();
-      case 'paragraph':
-        return [paragraph(block.text, { style: 'BodyText', keepLines: true, keepNext })];
-      case 'formula':
-        return [paragraph(block.text, { style: 'Formula', alignment: 'center', keepNext })];
+        // The entries have no page numbers, because Word would ask to update those each time the file is opened.
+        return chapterHeadings(this.document).map((heading) => {
+          const link = new InternalHyperlink({ anchor: heading.id ?? '', children: textRuns(heading) });
+          return new Paragraph({ style: 'TableText', spacing: { after: 60 }, children: [link] });
+        });
       case 'list':
         // A typed bullet needs no numbering definition, which a template may lack.
-        return block.items.map((item) => {
-          const children = [new TextRun({ children: ['•', new Tab(), endRightToLeft(item)] })];
-          return new Paragraph({
-            style: 'BodyText',
-            indent: { left: 240, hanging: 200 },
-            spacing: { after: 0 },
-            keepNext,
-            children,
-          });
+        return block.items.map((text) => {
+          const children = [new TextRun({ children: ['•', new Tab()] }), ...textRuns({ text })];
+          const indent = { left: 240, hanging: 200 };
+          return new Paragraph({ style: 'BodyText', indent, spacing: { after: 0 }, keepNext, children });
         });
-      case 'facts':
-        return factsTable(block, width);
       case 'callout':
         return calloutParagraphs(block, keepNext);
+      case 'facts':
       case 'table':
-        return fitTable(block, FONT_WIDTHS.readers, width).flatMap(dataTable);
-      case 'chart':
-        return this.figure(block, width);
-      case 'signatures':
-        return chunks(block.signers, 2).flatMap((pair) => signaturesTable(pair, width));
-      case 'ending':
-        return [paragraph({ text: block.text, tone: 'muted' }, { style: 'BodyText', alignment: 'center' })];
+        return fitTable(block, installedFontWidthEm, width).flatMap((table) =>
+          tableElements(table, isShort(block), keepNext),
+        );
+      case 'chart': {
+        const size = { width, height: (block.height * width) / TEXT_WIDTH };
+        const picture = this.picture(await chartToPng(block, this.fonts), size, block.description);
+        return [new Paragraph({ children: [picture], keepNext })];
+      }
     }
   }
 
@@ -121,28 +85,5 @@ export class DocxBlocks {
       transformation: { width: size.width * PIXELS_PER_POINT, height: size.height * PIXELS_PER_POINT },
       altText: { id: String(++this.lastId), name: description, description },
     });
-  }
-
-  private async figure(chart: Chart, width: number): Promise<Paragraph[]> {
-    const image = this.picture(
-      await toPng(chart, this.fonts),
-      { width, height: (chart.height * width) / TEXT_WIDTH },
-      chart.caption,
-    );
-    const note = chart.note ? [paragraph(chart.note, { style: 'TableNote', keepLines: true })] : [];
-    return [
-      paragraph(chart.caption, { style: 'Caption' }),
-      new Paragraph({ children: [image], keepNext: note.length > 0 }),
-      ...note,
-    ];
-  }
-
-  /** The entries have no page numbers, because Word would ask to update those each time the file is opened. */
-  private contents(): Paragraph[] {
-    const entries = chaptersOf(this.document).map(({ text, id }) => {
-      const link = new InternalHyperlink({ anchor: id, children: [new TextRun(text)] });
-      return new Paragraph({ style: 'TableText', spacing: { after: twips(3) }, children: [link] });
-    });
-    return [paragraph('Contents', { style: 'Caption' }), ...entries];
   }
 }

@@ -1,79 +1,103 @@
-import { Document, Footer, Header, Packer, PageNumber, Paragraph, Tab, TextRun } from 'docx';
+import {
+  Document,
+  Footer,
+  Header,
+  type IParagraphStyleOptions,
+  type IStylesOptions,
+  Packer,
+  PageNumber,
+  Paragraph,
+  Tab,
+  TextRun,
+} from 'docx';
 import { PRODUCT_VERSION } from '../../common/version.js';
-import type { Rendered, ReportDocument } from '../model.js';
+import type { RenderedFile, ReportDocument } from '../model.js';
 import type { PageOptions } from '../options.js';
-import { COLOURS, FONT_SIZES, TEXT_WIDTH, TONES } from '../theme.js';
+import { COLOURS, PAGE_SIZES, pageMargins, TEXT_STYLES, TEXT_WIDTH, type TextStyle } from '../theme.js';
 import { DocxBlocks } from './docx-blocks.js';
-import { STYLES, twips } from './docx-styles.js';
-import { alwaysVisible, border, paragraph } from './docx-tables.js';
-import { Fonts } from './fonts.js';
-import { MARGIN_BOTTOM, MARGIN_TOP, PAGES, sideMargin } from './layout.js';
+import { border, simulationNoticeParagraph, twips } from './docx-elements.js';
 
-export const LACKING_IN_DOCX = 'the charts, though not the text, show';
+/** Word gives line spacing in 240ths of a line. */
+const SINGLE_SPACING = { line: 240, lineRule: 'auto' } as const;
 
-/** Returns the footer line that marks each page of a document with simulated data. */
-export function noticeParagraph(notice: string): Paragraph {
-  return paragraph(
-    { text: notice, strong: true },
-    { alignment: 'center', shading: { type: 'clear', fill: TONES.fail.fill }, spacing: { after: twips(3) } },
-    alwaysVisible(FONT_SIZES.body, TONES.fail.ink),
-  );
+/** These settings are added to the styles that all formats share. */
+const WORD_SETTINGS: Record<string, Pick<IParagraphStyleOptions, 'run' | 'paragraph'>> = {
+  Heading1: { paragraph: { outlineLevel: 0 } },
+  Heading2: { paragraph: { outlineLevel: 1 } },
+  Subtitle: { paragraph: { border: { bottom: border(COLOURS.accent, 1.5, 8) } } },
+  // The widths of the columns are calculated for Arial, so tables keep it whatever a template's font is.
+  TableText: { run: { font: 'Arial' } },
+};
+
+function wordStyle(id: string, { size, colour, spacing, bold, centred }: TextStyle): IParagraphStyleOptions {
+  return {
+    id,
+    name: id.replace(/\B[A-Z\d]/g, ' $&'),
+    basedOn: 'Normal',
+    quickFormat: true,
+    run: { size: 2 * size, color: colour, bold, ...WORD_SETTINGS[id]?.run },
+    paragraph: {
+      spacing: { before: twips(spacing[0]), after: twips(spacing[1]), ...SINGLE_SPACING },
+      alignment: centred ? 'center' : undefined,
+      ...WORD_SETTINGS[id]?.paragraph,
+    },
+  };
 }
 
-function runningHead({ header: [left, right] }: ReportDocument): Header {
-  const line = new Paragraph({
-    style: 'Running',
-    tabStops: [{ type: 'right', position: twips(TEXT_WIDTH) }],
-    border: { bottom: { ...border(COLOURS.rule, 0.5), space: 3 } },
-    children: [new TextRun(left), new TextRun({ children: [new Tab()] }), new TextRun(right)],
-  });
-  return new Header({ children: [line] });
-}
-
-function runningFoot({ footer, mark }: ReportDocument): Footer {
-  const line = new Paragraph({
-    style: 'Running',
-    tabStops: [{ type: 'right', position: twips(TEXT_WIDTH) }],
-    children: [
-      new TextRun(footer),
-      new TextRun({ children: [new Tab(), 'Page ', PageNumber.CURRENT, ' of ', PageNumber.TOTAL_PAGES] }),
+/** The library always defines the styles of the title and the headings, so those are given as its defaults. */
+function wordStyles(): IStylesOptions {
+  const { Title, Heading1, Heading2, ...others } = { ...TEXT_STYLES, Gap: { ...TEXT_STYLES.FactText, size: 4 } };
+  return {
+    default: {
+      document: { run: { font: 'Arial', size: 2 * others.BodyText.size, language: { value: 'en-GB' } } },
+      title: wordStyle('Title', Title),
+      heading1: wordStyle('Heading1', Heading1),
+      heading2: wordStyle('Heading2', Heading2),
+    },
+    paragraphStyles: [
+      { id: 'Normal', name: 'Normal', quickFormat: true },
+      ...Object.entries(others).map(([id, style]) => wordStyle(id, style)),
     ],
+  };
+}
+
+/** Returns a line of the header or the footer, with one text at each margin. */
+function runningLine(left: string, right: TextRun, underline: boolean): Paragraph {
+  return new Paragraph({
+    style: 'RunningHead',
+    tabStops: [{ type: 'right', position: twips(TEXT_WIDTH) }],
+    border: underline ? { bottom: border(COLOURS.line, 0.5, 3) } : undefined,
+    children: [new TextRun(left), new TextRun({ children: [new Tab()] }), right],
   });
-  return new Footer({ children: mark ? [noticeParagraph(mark.notice), line] : [line] });
 }
 
 export async function renderDocx(
   document: ReportDocument,
-  { paper = 'a4', fonts: paths }: PageOptions,
-): Promise<Rendered> {
-  const fonts = new Fonts(paths);
-  const side = twips(sideMargin(paper));
-  const author = document.author || `mpe-bench ${PRODUCT_VERSION}`;
-  const file = new Document({
-    title: document.title,
-    creator: author,
-    lastModifiedBy: author,
-    styles: STYLES,
-    sections: [
-      {
-        properties: {
-          page: {
-            size: { width: twips(PAGES[paper].width), height: twips(PAGES[paper].height) },
-            margin: {
-              left: side,
-              right: side,
-              top: twips(MARGIN_TOP),
-              bottom: twips(MARGIN_BOTTOM),
-              header: twips(30),
-              footer: twips(24),
-            },
-          },
-        },
-        headers: { default: runningHead(document) },
-        footers: { default: runningFoot(document) },
-        children: await new DocxBlocks(document, fonts).elements(document.blocks),
-      },
-    ],
-  });
-  return { content: await Packer.toBuffer(file), warnings: fonts.warnings(LACKING_IN_DOCX) };
+  { paper = 'a4', fonts }: PageOptions,
+): Promise<RenderedFile> {
+  const { title, header, footer, simulationNotice } = document;
+  const { top, bottom, side } = pageMargins(paper);
+  const page = {
+    size: { width: twips(PAGE_SIZES[paper].width), height: twips(PAGE_SIZES[paper].height) },
+    margin: {
+      left: twips(side),
+      right: twips(side),
+      top: twips(top),
+      bottom: twips(bottom),
+      header: twips(30),
+      footer: twips(24),
+    },
+  };
+  const pageNumber = new TextRun({ children: ['Page ', PageNumber.CURRENT, ' of ', PageNumber.TOTAL_PAGES] });
+  const notice = simulationNotice ? [simulationNoticeParagraph(simulationNotice)] : [];
+  const blocks = new DocxBlocks(document, fonts);
+  const section = {
+    properties: { page },
+    headers: { default: new Header({ children: [runningLine(header[0], new TextRun(header[1]), true)] }) },
+    footers: { default: new Footer({ children: [...notice, runningLine(footer, pageNumber, false)] }) },
+    children: await blocks.convert(document.blocks),
+  };
+  const creator = document.author || `mpe-bench ${PRODUCT_VERSION}`;
+  const file = new Document({ title, creator, lastModifiedBy: creator, styles: wordStyles(), sections: [section] });
+  return { content: await Packer.toBuffer(file), warnings: blocks.warnings() };
 }

@@ -1,121 +1,83 @@
+import type { Font } from 'fontkit';
 import pdfmake from 'pdfmake';
-import type { Content } from 'pdfmake/interfaces.js';
-import { chunks } from '../../common/lists.js';
-import type { Block, Heading, Rendered, ReportDocument } from '../model.js';
+import type { Content, Style, TDocumentDefinitions } from 'pdfmake/interfaces.js';
+import { PRODUCT_VERSION } from '../../common/version.js';
+import type { RenderedFile, ReportDocument } from '../model.js';
 import type { PageOptions } from '../options.js';
-import { COLOURS, FONT_SIZES, TEXT_WIDTH } from '../theme.js';
-import { Fonts } from './fonts.js';
-import { isShort, keptTogether, LOGO } from './layout.js';
-import { pageSetup, rule } from './pdf-page.js';
-import { calloutTable, contentsTable, dataTable, factsTable, signatureTable } from './pdf-tables.js';
-import { PdfText } from './pdf-text.js';
-import { toSvg } from './svg.js';
-import { FONT_WIDTHS, fitTable, mapCells } from './table-layout.js';
+import {
+  COLOURS,
+  PAGE_SIZES,
+  type Paper,
+  pageMargins,
+  TEXT_STYLES,
+  type TextStyle,
+  TONES,
+  WATERMARK,
+} from '../theme.js';
+import { BOLD_PATH, Fonts } from './fonts.js';
+import { horizontalLine, pdfContent, pdfText } from './pdf-blocks.js';
 
-/** The room that the start of a long block needs under a heading, in points. */
-const ROOM_TO_START = 90;
-
-/** pdfmake has no "keep with next", so this reserves space under the content and cancels it with a negative margin. */
-function withRoomBelow(content: Content[]): Content {
-  const room: Content = { canvas: [{ type: 'rect', x: 0, y: 0, w: 0, h: ROOM_TO_START, color: 'white' }] };
-  return { stack: [{ stack: [...content, room], unbreakable: true }], margin: [0, 0, 0, -ROOM_TO_START] };
+function pdfStyle({ size, colour, spacing: [marginTop, marginBottom], bold, centred }: TextStyle): Style {
+  return { fontSize: size, color: colour, marginTop, marginBottom, bold, alignment: centred ? 'center' : undefined };
 }
 
-function contentOf(document: ReportDocument, text: PdfText): Content[] {
-  return keptTogether(document.blocks).flatMap(({ leading, block }): Content[] => {
-    const newPage = leading.some((each) => each.kind === 'heading' && each.newPage);
-    const held = leading.map((each) => blockContent(each, document, text));
-    const group: Content[] = isShort(block)
-      ? [{ stack: [...held, blockContent(block, document, text)], unbreakable: true }]
-      : [withRoomBelow(held), blockContent(block, document, text)];
-    return newPage ? [{ stack: group, pageBreak: 'before' }] : group;
+/** The watermark is drawn as outlines. As text, its letters would appear in every table that is copied or searched. */
+function watermark(font: Font, paper: Paper): Content {
+  const { width, height } = PAGE_SIZES[paper];
+  let textWidth = 0;
+  const outlines = font.glyphsForString(WATERMARK).map((glyph) => {
+    textWidth += glyph.advanceWidth;
+    return glyph.path.translate(textWidth - glyph.advanceWidth, 0).toSVG();
   });
+  const scale = width / textWidth;
+  const transform = `translate(${width / 2} ${height / 2}) rotate(-55) scale(${scale} ${-scale}) translate(${-textWidth / 2} ${-font.capHeight / 2})`;
+  const path = `<path d="${outlines.join('')}" transform="${transform}" fill="${TONES.fail.fill}"/>`;
+  return { svg: `<svg width="${width}" height="${height}">${path}</svg>`, absolutePosition: { x: 0, y: 0 } };
 }
 
-function blockContent(block: Block, document: ReportDocument, text: PdfText): Content {
-  switch (block.kind) {
-    case 'letterhead': {
-      const png = block.logoPng && Buffer.from(block.logoPng).toString('base64');
-      const logo = png ? [{ image: `data:image/png;base64,${png}`, width: LOGO.width }] : [];
-      const address = { ...text.plain(block.lines.join('\n')), fontSize: FONT_SIZES.table };
-      return { columns: [...logo, { ...address, alignment: 'right' }] };
-    }
-    case 'title':
-      return [
-        { text: block.text, fontSize: FONT_SIZES.title, bold: true, color: COLOURS.accent, margin: [0, 8, 0, 0] },
-        { ...text.plain(block.subtitle), fontSize: FONT_SIZES.subtitle, margin: [0, 0, 0, 8] },
-        { stack: [rule(COLOURS.accent, 1.5)], margin: [0, 0, 0, 9] },
-      ];
-    case 'heading':
-      return heading(block, text);
-    case 'contents':
-      return contentsTable(document, text);
-    case 'paragraph':
-      return { ...text.plain(block.text), margin: [0, 0, 0, 6] };
-    case 'formula':
-      return { text: block.text, alignment: 'center', fontSize: 12, margin: [0, 2, 0, 8] };
-    case 'list':
-      return {
-        ul: block.items.map((item) => ({ ...text.plain(item), margin: [0, 0, 0, 2] })),
-        markerColor: COLOURS.muted,
-        margin: [2, 0, 0, 5],
-      };
-    case 'facts':
-      return factsTable(block, text);
-    case 'callout':
-      return calloutTable(block, text);
-    case 'table':
-      // A character that no font has is spelt out, and so takes more room.
-      return fitTable(
-        mapCells(block, (cell) => text.fonts.spell(cell)),
-        FONT_WIDTHS.embedded,
-      ).map((table) => dataTable(table, text));
-    case 'chart':
-      return [
-        { ...text.caption(block.caption), margin: [0, 4, 0, 4] },
-        { svg: toSvg(block, (label) => text.fonts.runsOf(label)), width: TEXT_WIDTH, margin: [0, 0, 0, 6] },
-        ...(block.note ? [{ ...text.note(block.note), marginTop: -4, marginBottom: 6 }] : []),
-      ];
-    case 'signatures':
-      return chunks(block.signers, 2).map((pair) => ({
-        columns: pair.map((signer) => signatureTable(signer, text)),
-        columnGap: 30,
-        margin: [0, 6, 0, 8],
-      }));
-    case 'ending':
-      return { text: block.text, alignment: 'center', color: COLOURS.muted, margin: [0, 4, 0, 0] };
-  }
-}
-
-function heading({ level, text: title, id }: Heading, text: PdfText): Content {
+function pdfDefinition(document: ReportDocument, paper: Paper, fonts: Fonts): TDocumentDefinitions {
+  const { title, author, header, footer, simulationNotice, blocks } = document;
+  const { top, bottom, side } = pageMargins(paper);
+  const runningText = (text: string, alignment: 'left' | 'right'): Content => ({
+    ...pdfText({ text }, fonts, 'RunningHead'),
+    alignment,
+  });
   return {
-    ...text.plain(title),
-    id,
-    bold: true,
-    color: COLOURS.accent,
-    fontSize: FONT_SIZES[`heading${level}`],
-    margin: [0, level === 1 ? 9 : 6, 0, 4],
-    ...{ outline: true, outlineText: title, outlineParentId: level === 2 ? id.split('_')[0] : undefined },
+    info: { title, author, creator: `mpe-bench ${PRODUCT_VERSION}` },
+    language: 'en',
+    pageSize: PAGE_SIZES[paper],
+    pageMargins: [side, top, side, bottom],
+    defaultStyle: { ...pdfStyle(TEXT_STYLES.FactText), font: fonts.builtIn.name, lineHeight: 1.08 },
+    styles: Object.fromEntries(Object.entries(TEXT_STYLES).map(([name, style]) => [name, pdfStyle(style)])),
+    header: () => ({
+      margin: [side, 30, side, 0],
+      stack: [
+        { columns: [runningText(header[0], 'left'), runningText(header[1], 'right')], marginBottom: 3 },
+        horizontalLine(COLOURS.line, 0.5),
+      ],
+    }),
+    footer: (page, pages) => ({
+      margin: [side, 18, side, 0],
+      columns: [
+        runningText(footer, 'left'),
+        { ...pdfText({ text: simulationNotice ?? '', tone: 'fail', bold: true }, fonts, 'RunningHead'), width: 'auto' },
+        runningText(`Page ${page} of ${pages}`, 'right'),
+      ],
+    }),
+    ...(simulationNotice && { background: () => watermark(fonts.builtIn.font, paper) }),
+    content: pdfContent(blocks, fonts),
   };
 }
 
-export async function renderPdf(
-  document: ReportDocument,
-  { paper = 'a4', fonts: paths }: PageOptions,
-): Promise<Rendered> {
-  const fonts = new Fonts(paths);
-  const text = new PdfText(fonts);
-  // pdfmake takes a member of a collection as a pair, which its types do not know.
-  const source = (path: string, member: string | null): string => (member ? [path, member] : path) as string;
-  const files = fonts.faces.map(({ name, path, boldPath, member }) => [
-    name,
-    { normal: source(path, member), bold: source(boldPath, member) },
-  ]);
-  pdfmake.setFonts(Object.fromEntries(files));
+export async function renderPdf(document: ReportDocument, options: PageOptions): Promise<RenderedFile> {
+  const fonts = new Fonts(options.fonts);
+  const families = fonts.files.map(({ name, path, font, isCollection }) => {
+    const normal = isCollection ? [path, font.postscriptName] : path;
+    return [name, { normal, bold: name === fonts.builtIn.name ? BOLD_PATH : normal }];
+  });
+  pdfmake.setFonts(Object.fromEntries(families));
   pdfmake.setUrlAccessPolicy(() => false);
-  pdfmake.setLocalAccessPolicy((path) => fonts.faces.some((face) => path === face.path || path === face.boldPath));
-  const content = await pdfmake
-    .createPdf({ ...pageSetup(document, paper, text), content: contentOf(document, text) })
-    .getBuffer();
-  return { content, warnings: fonts.warnings('the PDF shows') };
+  pdfmake.setLocalAccessPolicy((path) => path === BOLD_PATH || fonts.files.some((file) => file.path === path));
+  const content = await pdfmake.createPdf(pdfDefinition(document, options.paper ?? 'a4', fonts)).getBuffer();
+  return { content, warnings: fonts.warnings('the PDF') };
 }

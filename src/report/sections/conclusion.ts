@@ -1,15 +1,15 @@
 import { formatDb } from '../../evaluate/format.js';
+import type { Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
 import { writeSeparation } from './separation.js';
 import { verdictCallout } from './verdict.js';
 import { TITLES } from './wording.js';
-import type { Writer } from './writer.js';
 
 /** ISO/IEC 17025, 7.8.6, asks that a statement of conformity name its decision rule. */
 function decisionRule({ guardBandDb }: ExhibitData): string {
   return guardBandDb === undefined
     ? 'The decision rule is simple acceptance (ILAC-G8): a result complies if it does not exceed its limit, and the measurement uncertainty is not added to it.'
-    : `The decision rule is guarded acceptance (ILAC-G8), with a guard band of ${formatDb(guardBandDb)} dB: a result complies only if it does not exceed its regulatory limit when that is added to the power.`;
+    : `The decision rule is guarded acceptance (ILAC-G8), with a guard band of ${formatDb(guardBandDb)} dB: a result complies only if it does not exceed its regulatory limit when the guard band is added to the power.`;
 }
 
 export function writeConclusion(writer: Writer, data: ExhibitData): void {

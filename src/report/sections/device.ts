@@ -3,64 +3,64 @@ import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import { type ModeParameters, modeOfDeclared, parametersAt } from '../../profile/mode-parameters.js';
 import { groupsOf, withModes } from '../../profile/plan.js';
 import type { AntennaSet, Transmitter } from '../../profile/profile-schema.js';
+import { decibelColumn, numberColumn, textColumn, type Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
 import {
   BODY_PARTS,
-  decibels,
-  describeWindow,
   formatRange,
-  GAIN_MODELS,
+  formatTolerance,
+  GAIN_MODEL_NAMES,
   listInWords,
-  NONE,
-  see,
+  quotedTitle,
   TITLES,
 } from './wording.js';
-import { type ColumnOf, numberColumn, textColumn, type Writer } from './writer.js';
 
 /** A configuration is the modes of one transmitter that have the same chains, gain and duty cycle. */
-interface Configuration {
+interface Configuration extends ModeParameters {
   transmitter: Transmitter;
   modes: string[];
-  parameters: ModeParameters;
   tuneups: string[];
 }
 
 function describeTuneup({ window, tuneupDb, tuneupMaxDbm }: ModeParameters): string {
   const tolerance =
     tuneupMaxDbm === undefined ? (tuneupDb > 0 || !window) && `+${tuneupDb} dB` : `max.\u00a0${tuneupMaxDbm} dBm`;
-  return applicable([window && `target\u00a0${describeWindow(window)} dB`, tolerance]).join(', ');
+  return applicable([window && `target\u00a0${formatTolerance(window)} dB`, tolerance]).join(', ');
 }
 
-function configurationsOf(transmitter: Transmitter, data: ExhibitData): Configuration[] {
+function listConfigurations(transmitter: Transmitter, data: ExhibitData): Configuration[] {
   const points = data.result.points.filter((point) => point.transmitter === transmitter.name);
   const listed = [...(transmitter.modes ?? []), ...(transmitter.declared ?? []).map(modeOfDeclared)];
   if (transmitter.evaluated && listed.length + points.length === 0) return [];
-  // A table may name modes that the profile does not; the profile alone cannot say which parameters those took.
+  // A power table may name modes that the profile does not list. Those have the transmitter's own parameters.
   const hasUnlisted = points.some((point) => !listed.some(({ name }) => name === point.mode));
   const modes =
     hasUnlisted || listed.length === 0 ? [...listed, { name: listed.length > 0 ? 'any other' : 'all' }] : listed;
-  const judged = modes.map((mode) => ({ name: mode.name, parameters: parametersAt(data.profile, transmitter, mode) }));
-  const alike = groupBy(judged, ({ parameters: { chains, gainDbi, combined, dutyPct } }) =>
+  const resolved = modes.map((mode) => ({
+    name: mode.name,
+    parameters: parametersAt(data.profile, transmitter, mode),
+  }));
+  const alike = groupBy(resolved, ({ parameters: { chains, gainDbi, combined, dutyPct } }) =>
     JSON.stringify([chains, gainDbi, combined, dutyPct]),
   );
   return [...alike.values()].map((same) => ({
+    ...same[0].parameters,
     transmitter,
     modes: distinct(same.map(({ name }) => data.modeName(name))),
-    parameters: same[0].parameters,
     tuneups: distinct(same.map(({ parameters }) => describeTuneup(parameters))),
   }));
 }
 
 function describeSimultaneity({ profile, result }: ExhibitData): string | undefined {
   if (profile.transmitters.length < 2) return undefined;
-  if (result.simultaneous_assumed) return 'All transmitters are taken to operate simultaneously.';
+  if (result.simultaneous_assumed) return 'All transmitters are assumed to operate simultaneously.';
   return groupsOf(profile).length === 0
     ? 'The applicant states that the transmitters never operate simultaneously.'
-    : `The applicant states that no transmitters operate simultaneously other than those summed in ${see('exposure')}.`;
+    : `The applicant states that no transmitters operate simultaneously other than those summed in ${quotedTitle('exposure')}.`;
 }
 
-/** Returns the applicant's statements about one transmitter that its row of the table does not hold. */
-function statementsOn(transmitter: Transmitter): string[] {
+/** Returns the applicant's statements about one transmitter that are not in its row of the table. */
+function applicantStatements(transmitter: Transmitter): string[] {
   const { module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
   const levels = withModes(transmitter);
   const duties = distinct(levels.flatMap(({ duty_pct = 100 }) => (duty_pct < 100 ? `${duty_pct} %` : [])));
@@ -87,10 +87,8 @@ function statementsOn(transmitter: Transmitter): string[] {
   ]);
 }
 
-/**
- * States which modes are limited to some antenna sets, because a pass with a high gain often rests on a lower power.
- */
-function modesOfSomeSets({ name }: Transmitter, data: ExhibitData): string[] {
+/** States which modes are limited to some antenna sets, because a high gain often complies only at a lower power. */
+function antennaRestrictions({ name }: Transmitter, data: ExhibitData): string[] {
   const { antennaSets } = data;
   const uses = antennaSets.flatMap((set) =>
     (set.profile.transmitters.find((each) => each.name === name)?.modes ?? []).map((mode) => ({
@@ -100,77 +98,66 @@ function modesOfSomeSets({ name }: Transmitter, data: ExhibitData): string[] {
   );
   return [...groupBy(uses, ({ mode }) => mode)]
     .filter(([, sets]) => sets.length < antennaSets.length)
-    .map(([mode, sets]) => `${mode} and its power are used only with ${listInWords(sets.map(({ set }) => set))}`);
+    .map(
+      ([mode, sets]) => `${mode} and its power setting are used only with ${listInWords(sets.map(({ set }) => set))}`,
+    );
 }
 
 function writeAntennaSets(writer: Writer, data: ExhibitData): void {
   const sets = data.antennaSets.flatMap(({ profile }) => profile.antennas ?? []);
-  const detail = (title: string, key: 'type' | 'maker' | 'part' | 'connector'): ColumnOf<AntennaSet> | false =>
-    sets.some((set) => set[key]) && textColumn(title, (set) => set[key] ?? NONE);
   writer.table('Antenna sets', sets, [
     textColumn('Set', (set) => set.name),
-    detail('Type', 'type'),
-    detail('Manufacturer', 'maker'),
-    detail('Part number', 'part'),
-    detail('Connector', 'connector'),
+    textColumn('Type', (set) => set.type),
+    textColumn('Manufacturer', (set) => set.maker),
+    textColumn('Part number', (set) => set.part),
+    textColumn('Connector', (set) => set.connector),
     ...distinct(sets.flatMap((set) => Object.keys(set.gain_dbi))).map((name) =>
-      numberColumn<AntennaSet>(`${name}\n(dBi)`, (set) => [set.gain_dbi[name] ?? NONE].flat().join(', ')),
+      numberColumn<AntennaSet>(`${name}\n(dBi)`, (set) => [set.gain_dbi[name] ?? []].flat().join(', ')),
     ),
+  ]);
+}
+
+function writeTransmitters(writer: Writer, data: ExhibitData): void {
+  const { antenna, points, missing } = data.result;
+  const rows = data.profile.transmitters.flatMap((transmitter) => listConfigurations(transmitter, data));
+  const hasChains = rows.some((row) => row.chains.length > 1);
+  const frequenciesMhz = ({ name }: Transmitter): number[] =>
+    [...points, ...missing].flatMap((point) => (point.transmitter === name ? (point.freq_mhz ?? []) : []));
+  writer.table(`Transmitters and antennas${antenna === undefined ? '' : `, with the antenna set ${antenna}`}`, rows, [
+    textColumn('Transmitter', (row) => row.transmitter.name),
+    textColumn('Frequencies\n(MHz)', (row) => formatRange(frequenciesMhz(row.transmitter)).replaceAll(' ', '\u00a0')),
+    textColumn('Modes', (row) => row.modes.join(', ')),
+    hasChains && numberColumn('Chains', (row) => row.chains.length),
+    textColumn(
+      'Gain of each antenna\n(dBi)',
+      ({ combined }) => combined && `${combined.gainsDbi.join(', ')} (${GAIN_MODEL_NAMES[combined.model]})`,
+    ),
+    decibelColumn(hasChains ? 'Directional\ngain (dBi)' : 'Gain\n(dBi)', (row) =>
+      row.conductedUnknown ? null : row.gainDbi,
+    ),
+    !data.hasOneDistance && numberColumn('Distance\n(cm)', (row) => data.distanceCm(row.transmitter)),
+    numberColumn('Tune-up', (row) => row.tuneups.join(', ')),
+    rows.some((row) => row.lossDb > 0) && decibelColumn('Cable loss\n(dB)', (row) => row.lossDb),
+    numberColumn('Duty\n(%)', (row) => row.dutyPct),
   ]);
 }
 
 export function writeDevice(writer: Writer, data: ExhibitData): void {
   const { profile, result } = data;
-  const rows = profile.transmitters.flatMap((transmitter) => configurationsOf(transmitter, data));
-  const isPortable = profile.transmitters.some((each) => data.distanceOf(each) < MOBILE_DISTANCE_CM);
-  const known = [...result.points, ...result.missing];
-  const frequenciesOf = ({ name }: Transmitter): number[] =>
-    known.flatMap((point) => (point.transmitter === name ? (point.freq_mhz ?? []) : []));
-  const isCombined = rows.some(({ parameters }) => parameters.combined);
+  const isPortable = profile.transmitters.some((each) => data.distanceCm(each) < MOBILE_DISTANCE_CM);
   writer.chapter(TITLES.device);
   writer.paragraph(
     `${result.device.name} is evaluated as ${isPortable ? `a portable device, used near ${BODY_PARTS[profile.body ?? 'trunk']}` : 'a mobile or fixed device'},`,
-    `at ${data.atOneDistance ? 'a separation distance' : 'separation distances'} of ${data.distances}.`,
+    `at ${data.hasOneDistance ? 'a separation distance' : 'separation distances'} of ${data.distancesText}.`,
     'The applicant supplied the information in this section, on which the results depend.',
     describeSimultaneity(data),
   );
   writeAntennaSets(writer, data);
-  writer.table(
-    `Transmitters and antennas${result.antenna === undefined ? '' : `, with the antenna set ${result.antenna}`}`,
-    rows,
-    [
-      textColumn('Transmitter', ({ transmitter }) => transmitter.name),
-      textColumn('Frequencies\n(MHz)', ({ transmitter }) =>
-        formatRange(frequenciesOf(transmitter)).replaceAll(' ', '\u00a0'),
-      ),
-      textColumn('Modes', ({ modes }) => modes.join(', ')),
-      rows.some(({ parameters }) => parameters.chains.length > 1) &&
-        numberColumn('Chains', ({ parameters }) => String(parameters.chains.length)),
-      isCombined &&
-        textColumn('Gain of each antenna\n(dBi)', ({ parameters: { combined } }) =>
-          combined ? `${combined.gainsDbi.join(', ')} (${GAIN_MODELS[combined.model]})` : NONE,
-        ),
-      numberColumn(
-        rows.some(({ parameters }) => parameters.chains.length > 1) ? 'Directional\ngain (dBi)' : 'Gain\n(dBi)',
-        ({ parameters }) => (parameters.conductedUnknown ? NONE : decibels(parameters.gainDbi)),
-      ),
-      !data.atOneDistance && numberColumn('Distance\n(cm)', ({ transmitter }) => String(data.distanceOf(transmitter))),
-      numberColumn('Tune-up', ({ tuneups }) => tuneups.join(', ')),
-      rows.some(({ parameters }) => parameters.lossDb > 0) &&
-        numberColumn('Cable loss\n(dB)', ({ parameters }) => decibels(parameters.lossDb)),
-      numberColumn('Duty\n(%)', ({ parameters }) => String(parameters.dutyPct)),
-    ],
+  writeTransmitters(writer, data);
+  const statements = profile.transmitters.flatMap((each) =>
+    [...applicantStatements(each), ...antennaRestrictions(each, data)].map((text) => ({ name: each.name, text })),
   );
-  const statements = groupBy(
-    profile.transmitters.flatMap((transmitter) =>
-      [...statementsOn(transmitter), ...modesOfSomeSets(transmitter, data)].map((text) => ({
-        name: transmitter.name,
-        text,
-      })),
-    ),
-    ({ text }) => text,
-  );
-  if (statements.size === 0) return;
-  writer.paragraph('The applicant also states the following:');
-  writer.list([...statements].map(([text, of]) => `${listInWords(of.map(({ name }) => name))}: ${text}.`));
+  const byText = [...groupBy(statements, ({ text }) => text)];
+  if (byText.length > 0) writer.paragraph('The applicant also states the following:');
+  writer.list(byText.map(([text, same]) => `${listInWords(same.map(({ name }) => name))}: ${text}.`));
 }

@@ -8,10 +8,9 @@ import { MARKETS, type Market } from '../../exposure/markets.js';
 import { marketsOf } from '../../profile/cases.js';
 import { type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { underTightestSet } from '../all-sets.js';
 import type { Lab } from '../lab.js';
-import type { Signer } from '../model.js';
 import type { ExhibitOptions } from '../options.js';
+import { pointsWithSmallestMargin } from '../smallest-margin.js';
 import { listInWords } from './wording.js';
 
 /** A file that the figures come from. */
@@ -22,11 +21,11 @@ export interface InputFile {
   sha256: string;
   /** The hash in a recording's last line, which only a properly closed recording has. */
   seal?: string;
-  /** For a power table, the lines that say how each column was read. */
+  /** For a power table, the lines that describe how each column was read. */
   account?: string[];
 }
 
-/** One recording or table, as it was judged by itself. */
+/** One recording or table, with the result that it has by itself. */
 export interface Run extends Pick<Result, 'verdict' | 'marginal' | 'simulated' | 'unit' | 'tags' | 'firmware'> {
   name: string;
   sessions: readonly Session[];
@@ -63,17 +62,17 @@ export class ExhibitData {
   readonly simulated: boolean;
   readonly sessions: Session[];
   readonly antennaSets: AntennaResult[];
-  /** The separations that were judged, in words: "20 cm", or "0.5 and 20 cm". */
-  readonly distances: string;
-  readonly atOneDistance: boolean;
+  /** The separation distances of the evaluation, in words: "20 cm", or "0.5 and 20 cm". */
+  readonly distancesText: string;
+  readonly hasOneDistance: boolean;
   /** Every transmitter and group, under each set of rules. */
   readonly checks: (Check & { rules: RulesName })[];
   readonly guardBandDb: number | undefined;
   /** The result's doubts without the guard band, which is stated as the decision rule instead. */
   readonly doubts: Doubt[];
-  private readonly resultOfPoint: Map<ResultPoint, Result>;
-  private readonly points: Map<string, ResultPoint[]>;
-  private readonly rows: Map<RulesName, TransmitterExposure[]>;
+  private readonly resultByPoint: Map<ResultPoint, Result>;
+  private readonly pointsByTransmitter: Map<string, ResultPoint[]>;
+  private readonly rowsByRules: Map<RulesName, TransmitterExposure[]>;
 
   constructor(
     readonly source: ExhibitSource,
@@ -87,15 +86,15 @@ export class ExhibitData {
     this.simulated = result.simulated || source.before?.simulated === true;
     this.sessions = source.runs.flatMap((run) => run.sessions);
     this.antennaSets = result.antennas.length > 0 ? evaluation.antennaResults() : [];
-    const distancesCm = distinct(this.profile.transmitters.map((each) => this.distanceOf(each)));
-    this.distances = `${listInWords(distancesCm.sort((a, b) => a - b).map(String))} cm`;
-    this.atOneDistance = distancesCm.length === 1;
+    const distancesCm = distinct(this.profile.transmitters.map((each) => this.distanceCm(each)));
+    this.distancesText = `${listInWords(distancesCm.sort((a, b) => a - b).map(String))} cm`;
+    this.hasOneDistance = distancesCm.length === 1;
     this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
     this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
     this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
-    this.resultOfPoint = underTightestSet(this.results, (each) => each.points);
-    this.points = groupBy(this.resultOfPoint.keys(), (point) => point.transmitter);
-    this.rows = new Map(result.exposure.map((each) => [each.rules, this.worstOfEachGain(each)]));
+    this.resultByPoint = pointsWithSmallestMargin(this.results, (each) => each.points);
+    this.pointsByTransmitter = groupBy(this.resultByPoint.keys(), (point) => point.transmitter);
+    this.rowsByRules = new Map(result.exposure.map((each) => [each.rules, this.worstCaseForEachGain(each)]));
   }
 
   /** The expanded uncertainty of power: the higher of the bench's and the laboratory's. */
@@ -109,7 +108,7 @@ export class ExhibitData {
   }
 
   /** The options `preparedBy` and `approvedBy` replace the lab file's first and last signer. */
-  get signers(): Signer[] {
+  get signers(): { role: string; name: string }[] {
     const { preparedBy, approvedBy } = this.options;
     const listed = this.lab?.signers ?? [{ name: '' }, { name: '' }];
     const signers = listed.map(({ name, title, role }, index) => ({
@@ -129,29 +128,33 @@ export class ExhibitData {
     return { ...device, ...(isFor('us') && { fcc_id }), ...(isFor('ca') && { ic }) };
   }
 
-  get canada(): Exposure[] {
+  get canadianExposure(): Exposure[] {
     return this.result.exposure.filter(({ rules }) => RULES[rules].authority === 'ised');
   }
 
-  distanceOf({ distance_cm }: Transmitter): number {
+  get hasCanadianAnnex(): boolean {
+    return this.canadianExposure.length > 0 && !this.result.monitor;
+  }
+
+  distanceCm({ distance_cm }: Transmitter): number {
     return distance_cm ?? this.profile.distance_cm;
   }
 
-  pointsOf(transmitter: string): ResultPoint[] {
-    return this.points.get(transmitter) ?? [];
+  transmitterPoints(transmitter: string): ResultPoint[] {
+    return this.pointsByTransmitter.get(transmitter) ?? [];
   }
 
-  /** Each transmitter at its worst point, once for each way in which its antennas combine, such as CDD and beamforming. */
+  /** Returns each transmitter at its worst point, once for each way in which its antennas combine, such as CDD and beamforming. */
   calculationRows(rules: RulesName): TransmitterExposure[] {
-    return this.rows.get(rules) ?? [];
+    return this.rowsByRules.get(rules) ?? [];
   }
 
-  /** The antenna set that leaves this point the least margin to its power limit. */
-  antennaOf(point: ResultPoint): string | undefined {
-    return this.resultOfPoint.get(point)?.antenna;
+  /** Returns the antenna set that gives this point the smallest margin to its power limit. */
+  antennaSetName(point: ResultPoint): string | undefined {
+    return this.resultByPoint.get(point)?.antenna;
   }
 
-  /** Modes of one name are told apart by their markets, as in "HE20 (ca, eu)". A document for one market needs no such label. */
+  /** Modes that share a name are labelled with their markets, as in "HE20 (ca, eu)". A document for one market omits that. */
   modeName(mode: string): string {
     if (marketsOf(this.profile).length > 1) return mode;
     return mode.replace(/ \(([^()]+)\)$/, (_, label: string) => {
@@ -160,22 +163,21 @@ export class ExhibitData {
     });
   }
 
-  /** Whether a row of the calculation is at this point, under any of the rules, or would be with another antenna set. */
-  isWorst({ transmitter, mode, freq_mhz }: ResultPoint): boolean {
+  /** Tells whether a row of the calculation is at this point, under any of the rules, or would be with another antenna set. */
+  isWorstCase({ transmitter, mode, freq_mhz }: ResultPoint): boolean {
     const ofSets = this.antennaSets.flatMap(({ result }) => result.exposure.map((each) => each.transmitters));
-    const rowsByRules = [...this.rows.values(), ...ofSets];
-    return rowsByRules.some((rows) =>
+    return [...this.rowsByRules.values(), ...ofSets].some((rows) =>
       rows.some((each) => each.name === transmitter && each.mode === mode && each.freq_mhz === freq_mhz),
     );
   }
 
-  private worstOfEachGain({ rules, transmitters }: Exposure): TransmitterExposure[] {
+  private worstCaseForEachGain({ rules, transmitters }: Exposure): TransmitterExposure[] {
     if (this.result.monitor) return transmitters;
     const { profile } = this;
     const usualKeys = new Map(
       profile.transmitters.map((each) => [each.name, gainKey(parametersAt(profile, each, { name: '' }))]),
     );
-    // A mode that sends on one chain combines no gains, so it needs no row of its own.
+    // A mode that transmits on one chain combines no gains, so it needs no row of its own.
     return this.source.evaluation.worstCasesBy(rules, ({ parameters, ref }) =>
       parameters.chains.length > 1 ? gainKey(parameters) : String(usualKeys.get(ref.transmitter)),
     );

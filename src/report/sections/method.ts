@@ -2,9 +2,9 @@ import { applicable, distinct } from '../../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import type { GainModel } from '../../exposure/gain.js';
 import { LOCAL_MINUTES } from '../../exposure/limits.js';
+import type { Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
 import { TITLES } from './wording.js';
-import type { Writer } from './writer.js';
 
 const GAIN_FORMULAS: Record<GainModel, string> = {
   correlated: 'for correlated signals, as in beamforming, 10\u00a0log[(Σ\u00a010^(Gi/20))²\u00a0/\u00a0N]',
@@ -15,28 +15,28 @@ const GAIN_FORMULAS: Record<GainModel, string> = {
 /** Returns the steps of the method that only some devices need. */
 function furtherSteps(data: ExhibitData): string[] {
   const { points, exposure } = data.result;
-  const judged = exposure.flatMap(({ rules }) => data.calculationRows(rules));
-  const models = distinct(applicable(judged.map((each) => each.gain_model)));
+  const rows = exposure.flatMap(({ rules }) => data.calculationRows(rules));
+  const models = distinct(applicable(rows.map((each) => each.gain_model)));
   return applicable([
     models.length > 0 &&
       `The directional gain of N antennas with gains Gi follows KDB 662911: ${models.map((model) => GAIN_FORMULAS[model]).join('; ')}.`,
     models.length > 0 &&
       data.full &&
-      'Those formulas take the chains to send equal powers. So the EIRP is also worked out from each chain’s own power Pi and numeric gain gi, as (Σ √(Pi × gi))² for correlated chains and Σ Pi × gi for the others, and the higher of the two is used.',
+      'Those formulas assume equal chain powers. The EIRP is therefore also calculated from each chain’s power Pi and numeric gain gi, as (Σ √(Pi × gi))² for correlated chains and Σ Pi × gi for the others, and the higher of the two is used.',
     points.some((point) => point.radiated) &&
-      'A radiated power takes no further gain. In dBm, EIRP = ERP + 2.15; from a field strength E in dBµV/m at d metres, EIRP = E + 20\u00a0log\u00a0d − 104.77. The conducted power is the EIRP less the gain, plus any loss.',
+      'No antenna gain is added to a radiated power. In dBm, EIRP = ERP + 2.15; from a field strength E in dBµV/m at d metres, EIRP = E + 20\u00a0log\u00a0d − 104.77. The conducted power is the EIRP minus the gain, plus any loss.',
     points.some((point) => point.cap) &&
-      'The maximum EIRP is the maximum power plus the gain, less any loss, with no credit for the duty cycle. ERP is 2.15 dB less.',
-    judged.some((each) => each.duty_rule === 'window') &&
+      'The maximum EIRP is the maximum power plus the gain, minus any loss, with no credit for the duty cycle. ERP is 2.15 dB lower.',
+    rows.some((each) => each.duty_rule === 'window') &&
       'A transmitter that is on for a time t in every period T has, in the worst averaging time W, a duty cycle of [floor(W/T) × t + min(t, W mod T)] / W.',
-    judged.some((each) => each.local) &&
+    rows.some((each) => each.local) &&
       `ICNIRP 2020 also limits local exposure, to a higher level over ${LOCAL_MINUTES} minutes. Where that gives the higher ratio, it is the one shown.`,
-    judged.some((each) => each.duty_rule === 'pulse') &&
-      'ISED and ICNIRP 1998 allow 1000 times the limit during a pulse, so under them no duty cycle counts as less than 0.1 %.',
+    rows.some((each) => each.duty_rule === 'pulse') &&
+      'ISED and ICNIRP 1998 allow 1000 times the limit during a pulse, so under them a duty cycle below 0.1 % is taken as 0.1 %.',
     data.checks.some((check) => 'evaluated' in check) &&
       'For a transmitter that was evaluated by a SAR or field measurement, the ratio is the measured value divided by its limit.',
     data.full &&
-      'Results are decided on unrounded figures. Minimum distances are shown rounded up, and maximum gains rounded down.',
+      'Results are determined from unrounded figures. Minimum distances are shown rounded up, and maximum gains rounded down.',
   ]);
 }
 
@@ -50,7 +50,7 @@ export function writeMethod(writer: Writer, data: ExhibitData): void {
       'The powers of the chains are added in mW.',
     'The power is raised to the top of the tune-up range, and averaged over any source-based duty cycle.',
     checks.some((check) => check.basis === 'exemption' || check.basis === 'none') &&
-      `Closer than ${MOBILE_DISTANCE_CM} cm, or inside the reactive near field (λ/2π), it is compared with the threshold for exemption from routine evaluation.`,
+      `Closer than ${MOBILE_DISTANCE_CM} cm, or inside the reactive near field (λ/2π), the power is compared with the threshold for exemption from routine evaluation.`,
     usesFormula && 'The power density in the main beam follows from the far-field formula:',
   );
   if (usesFormula) {
@@ -60,7 +60,7 @@ export function writeMethod(writer: Writer, data: ExhibitData): void {
       hasReflection && `The factor ${profile.reflection} allows for reflections.`,
       'The ratio of S to its limit must not exceed 1.',
       checks.some((check) => check.members.length > 1) &&
-        'Neither may the sum of the ratios of transmitters that operate simultaneously.',
+        'The same applies to the sum of the ratios of simultaneous transmitters.',
     );
   }
   for (const step of furtherSteps(data)) writer.paragraph(step);

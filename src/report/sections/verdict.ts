@@ -8,22 +8,22 @@ import { verdictLabels, withLabels } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
 import type { Callout } from '../model.js';
 import type { ExhibitData } from './exhibit-data.js';
-import { listInWords, outcomeCell, see } from './wording.js';
+import { listInWords, outcomeCell, quotedTitle } from './wording.js';
 
-function failureSentence({ result, checks, distances }: ExhibitData): string {
+function failureSentence({ result, checks, distancesText }: ExhibitData): string {
   const causes = applicable([
-    checks.some((check) => check.verdict === 'fail') && `an exposure limit is exceeded at ${distances}`,
+    checks.some((check) => check.verdict === 'fail') && `an exposure limit is exceeded at ${distancesText}`,
     result.points.some((point) => point.verdict === 'fail' && !point.not_allowed) &&
-      'its power is outside a limit or the declared range',
+      'its power exceeds a limit or is outside the declared range',
     result.points.some((point) => point.not_allowed) && 'a channel or an antenna is not permitted',
   ]);
   return `The device does not comply${causes.length > 0 ? `: ${causes.join(', and ')}` : ''}.`;
 }
 
-function passSentence({ result, checks, distances, antennaSets }: ExhibitData): string {
+function passSentence({ result, checks, distancesText, antennaSets }: ExhibitData): string {
   const subject = `${result.simulated ? 'With the simulated readings, the' : 'The'} ${result.monitor ? 'monitored point' : 'device'}`;
   const rules = listInWords(result.exposure.map((each) => RULES[each.rules].label));
-  const where = `at ${distances} (${rules})${antennaSets.length > 1 ? `, with each of its ${antennaSets.length} antenna sets` : ''}`;
+  const where = `at ${distancesText} (${rules})${antennaSets.length > 1 ? `, with each of its ${antennaSets.length} antenna sets` : ''}`;
   if (checks.every((check) => check.basis === 'exemption'))
     return `${subject} is exempt from routine RF exposure evaluation ${where}.`;
   const exempt = distinct(
@@ -33,7 +33,7 @@ function passSentence({ result, checks, distances, antennaSets }: ExhibitData): 
 }
 
 function verdictSentence(data: ExhibitData): string {
-  const { result, checks, distances } = data;
+  const { result, checks, distancesText } = data;
   const due = listInWords(distinct(checks.flatMap((check) => check.evaluation_due ?? [])));
   switch (result.verdict) {
     case 'pass':
@@ -41,16 +41,14 @@ function verdictSentence(data: ExhibitData): string {
     case 'fail':
       return `${failureSentence(data)}${due && ` An evaluation of ${due} is also required.`}`;
     case 'needs-sar':
-      return `Compliance is not shown. At ${distances} the far-field formula does not apply and no exemption covers the device, so ${due ? `an evaluation of ${due}` : 'a further evaluation'} is required.`;
+      return `Compliance is not demonstrated. At ${distancesText} the far-field formula does not apply and no exemption covers the device, so ${due ? `an evaluation of ${due}` : 'a further evaluation'} is required.`;
     case 'incomplete':
-      return 'The evaluation is incomplete and does not show compliance.';
+      return 'The evaluation is incomplete and does not demonstrate compliance.';
   }
 }
 
-/**
- * The highest ratio is left out where an exemption decides, or where it could be mistaken for the cause of a failure.
- */
-function highestRatio({ result, checks, antennaSets }: ExhibitData): string | undefined {
+/** This is left out where an exemption decides, or where the ratio could be mistaken for the cause of a failure. */
+function highestRatioSentence({ result, checks, antennaSets }: ExhibitData): string | undefined {
   const worst = worstOf(result.exposure);
   if (!worst || !checks.every(isByRatio)) return undefined;
   if (result.verdict !== 'pass' && checks.every(isWithin)) return undefined;
@@ -62,7 +60,7 @@ function highestRatio({ result, checks, antennaSets }: ExhibitData): string | un
   return `The highest ${worst.sum ? 'sum of ratios' : 'ratio'} is ${formatRatio(worst.ratio)}, against a limit of 1 (${where.join('; ')}).`;
 }
 
-function nearestExemption({ result, checks }: ExhibitData): string | undefined {
+function exemptionMarginSentence({ result, checks }: ExhibitData): string | undefined {
   const margins = checks.flatMap(({ name, rules, exemption_margin_db: db }) =>
     db === undefined ? [] : { name, rules, db },
   );
@@ -77,23 +75,23 @@ export function verdictCallout(data: ExhibitData): Callout {
   const { verdict, marginal, monitor, missing } = result;
   const labels = applicable([
     result.points.some((point) => point.self_reported) && 'self-reported power',
-    // A document for one regulator is complete as it is, so its market qualifies nothing.
+    // A document for one regulator is complete as it is, so the verdict is not labelled with its market.
     ...verdictLabels({ ...result, simulated, covers: { antenna: result.covers?.antenna } }),
   ]);
-  const isBarredByGuardBand = result.doubts.some(({ code, bars_pass }) => code === 'GUARD_BAND' && bars_pass);
+  const isInGuardBand = result.doubts.some(({ code, bars_pass }) => code === 'GUARD_BAND' && bars_pass);
   const lines = applicable([
     verdictSentence(data),
-    highestRatio(data),
-    nearestExemption(data),
-    isBarredByGuardBand &&
+    highestRatioSentence(data),
+    exemptionMarginSentence(data),
+    isInGuardBand &&
       `A result lies within the guard band of ${formatDb(data.guardBandDb ?? 0)} dB, so conformity cannot be stated.`,
     data.doubts.some((doubt) => doubt.bars_pass) && 'The true power or exposure may be higher than shown.',
     missing.length > 0 && `${plural(missing.length, 'point')} ${missing.length === 1 ? 'is' : 'are'} missing.`,
-    verdict !== 'pass' && `The reasons are given in ${see('remarks')}.`,
+    verdict !== 'pass' && `The reasons are given in ${quotedTitle('remarks')}.`,
     marginal && `A margin is smaller than the measurement uncertainty of ${result.uncertainty_db} dB.`,
     monitor &&
-      `This exhibit is for one point only, and is no evaluation of the device: ${describePoint(monitor.point)}.`,
-    simulated && 'It rests on simulated readings, so this exhibit must not be filed.',
+      `This exhibit is for one point only, and does not evaluate the whole device: ${describePoint(monitor.point)}.`,
+    simulated && 'The readings were simulated, so this exhibit must not be filed.',
   ]);
   return {
     tone: verdict === 'pass' && labels.length > 0 ? 'caution' : outcomeCell(outcomeOfVerdict(verdict)).tone,

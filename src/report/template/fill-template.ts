@@ -4,28 +4,28 @@ import { distinct } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
 import { nearest } from '../../yaml/fields.js';
 import { buildExhibit, REQUIRED_SECTIONS, SECTION_NAMES, type SectionName } from '../exhibit.js';
-import type { Rendered } from '../model.js';
-import { LACKING_IN_DOCX, noticeParagraph, renderDocx } from '../render/docx.js';
+import type { RenderedFile } from '../model.js';
+import { renderDocx } from '../render/docx.js';
 import { DocxBlocks } from '../render/docx-blocks.js';
-import { Fonts } from '../render/fonts.js';
-import { particularsOf } from '../sections/cover.js';
+import { simulationNoticeParagraph } from '../render/docx-elements.js';
 import type { ExhibitData } from '../sections/exhibit-data.js';
+import { reportFieldValues } from '../sections/report-fields.js';
 import { isolateMarker, markerParagraph, placeholderName, replacePlaceholders } from './placeholders.js';
 import { BODY, WordPackage } from './word-package.js';
 
-/** Stands for every section that has no placeholder of its own. */
+/** This placeholder is replaced by every section that has no placeholder of its own. */
 const ALL_SECTIONS = 'exhibit';
+const SECTION_PLACEHOLDERS = [ALL_SECTIONS, ...SECTION_NAMES];
 /** Private-use characters enclose the markers that the library replaces, so that no text of the user's is taken for one. */
 const DELIMITERS = { start: '\uf8f0', end: '\uf8f1' };
 
-function markerOf(name: string): string {
+function marker(name: string): string {
   return DELIMITERS.start + name + DELIMITERS.end;
 }
 
 /** Fills in the text placeholders, and turns those of sections into markers. Returns the names of both kinds, in order. */
 function fillText(template: WordPackage, path: string, values: Record<string, string | undefined>): string[] {
-  const sections = [ALL_SECTIONS, ...SECTION_NAMES];
-  const known = [...sections, ...Object.keys(values)];
+  const known = [...SECTION_PLACEHOLDERS, ...Object.keys(values)];
   const used: string[] = [];
   for (const part of template.textParts()) {
     template.edit(part, (xml) =>
@@ -37,13 +37,13 @@ function fillText(template: WordPackage, path: string, values: Record<string, st
           throw refusal(
             `is not a known placeholder; did you mean {{${nearest(name, known)}}}? There are: ${known.join(', ')}`,
           );
-        const isSection = sections.includes(name);
+        const isSection = SECTION_PLACEHOLDERS.includes(name);
         if (isSection && (part !== BODY || used.includes(name)))
           throw refusal(
-            'stands for a section, so it must appear once, in the main text, and not in a header, footer or text box',
+            'is a section, so it must appear once, in the main text, and not in a header, footer or text box',
           );
         used.push(name);
-        return isSection ? markerOf(name) : (values[name] ?? '');
+        return isSection ? marker(name) : (values[name] ?? '');
       }),
     );
   }
@@ -55,47 +55,36 @@ function fillText(template: WordPackage, path: string, values: Record<string, st
   return used;
 }
 
-/** Decides which sections go at which marker. A required section that the template does not place goes at the end. */
-function placeSections(template: WordPackage, used: readonly string[]): Map<string, SectionName[]> {
-  const rest = SECTION_NAMES.filter((name) => !used.includes(name));
-  const places = new Map<string, SectionName[]>();
-  for (const name of used) {
-    const sections = name === ALL_SECTIONS ? rest : SECTION_NAMES.filter((each) => each === name);
-    if (name !== ALL_SECTIONS && sections.length === 0) continue;
-    places.set(name, sections);
-    template.edit(BODY, (xml) => isolateMarker(xml, markerOf(name)));
-  }
-  if (places.has(ALL_SECTIONS)) return places;
-  template.edit(BODY, (xml) => {
-    const end = xml.lastIndexOf('<w:sectPr');
-    return xml.slice(0, end) + markerParagraph(markerOf(ALL_SECTIONS)) + xml.slice(end);
-  });
-  return places.set(
-    ALL_SECTIONS,
-    rest.filter((name) => REQUIRED_SECTIONS.includes(name)),
-  );
+/** Decides which sections go at which marker. A required section that the template leaves out goes at its end. */
+function assignSections(template: WordPackage, used: readonly string[]): Map<string, SectionName[]> {
+  const hasAll = used.includes(ALL_SECTIONS);
+  const rest = SECTION_NAMES.filter((name) => !used.includes(name) && (hasAll || REQUIRED_SECTIONS.includes(name)));
+  if (!hasAll) template.addToBody(markerParagraph(marker(ALL_SECTIONS)));
+  const names = distinct([...used, ALL_SECTIONS]).filter((name) => SECTION_PLACEHOLDERS.includes(name));
+  for (const name of names) template.edit(BODY, (xml) => isolateMarker(xml, marker(name)));
+  return new Map(names.map((name) => [name, name === ALL_SECTIONS ? rest : [name as SectionName]]));
 }
 
-/** Writes the exhibit into a laboratory's own Word document, whose styles, headers and text stay. */
-export async function fillTemplate(path: string, data: ExhibitData): Promise<Rendered> {
+/** Writes the exhibit into a laboratory's own Word document, and keeps its styles, headers and text. */
+export async function fillTemplate(path: string, data: ExhibitData): Promise<RenderedFile> {
   const template = WordPackage.read(path);
-  const values = Object.fromEntries(particularsOf(data).map(({ name, value }) => [name, value]));
+  const values = reportFieldValues(data);
   const used = fillText(template, path, values);
-  const places = placeSections(template, used);
-  const { document, blocksOf } = buildExhibit(data, [...places.values()].flat());
-  const ownStyles = await renderDocx({ ...document, blocks: [] }, {});
-  template.adoptStyles(WordPackage.of(ownStyles.content as Uint8Array));
+  const sectionsByMarker = assignSections(template, used);
+  const { document, sections } = buildExhibit(data, [...sectionsByMarker.values()].flat());
+  const emptyExhibit = await renderDocx({ ...document, blocks: [] }, {});
+  template.addMissingStyles(emptyExhibit.content as Uint8Array);
 
-  const fonts = new Fonts(data.options.fonts);
-  const blocks = new DocxBlocks(document, fonts);
+  const converter = new DocxBlocks(document, data.options.fonts);
   const patches: Record<string, IPatch> = {};
-  for (const [name, sections] of places) {
-    const children = await blocks.elements(sections.flatMap(blocksOf), template.textWidthAt(markerOf(name)));
+  for (const [name, sectionNames] of sectionsByMarker) {
+    const blocks = sectionNames.flatMap((section) => sections.get(section) ?? []);
+    const children = await converter.convert(blocks, template.textWidthAt(marker(name)));
     patches[name] = { type: PatchType.DOCUMENT, children };
   }
-  if (document.mark) {
-    template.addToEveryFooter(markerParagraph(markerOf('mark')));
-    patches.mark = { type: PatchType.DOCUMENT, children: [noticeParagraph(document.mark.notice)] };
+  if (document.simulationNotice) {
+    template.addToEveryFooter(markerParagraph(marker('notice')));
+    patches.notice = { type: PatchType.DOCUMENT, children: [simulationNoticeParagraph(document.simulationNotice)] };
   }
   const options = { data: template.bytes(), patches, placeholderDelimiters: DELIMITERS, recursive: false };
   const content = await patchDocument({ outputType: 'uint8array', ...options }).catch(() => {
@@ -103,5 +92,5 @@ export async function fillTemplate(path: string, data: ExhibitData): Promise<Ren
   });
   const empty = distinct(used).filter((name) => name in values && !values[name]);
   const unfilled = empty.map((name) => `{{${name}}} has no value, and is left empty`);
-  return { content, warnings: [...unfilled, ...fonts.warnings(LACKING_IN_DOCX)] };
+  return { content, warnings: [...unfilled, ...converter.warnings()] };
 }

@@ -1,11 +1,11 @@
 import { escapeMarkup } from '../text.js';
 
-/** A piece of a paragraph's text, or the end of a paragraph. */
+/** Matches a piece of a paragraph's text, or the end of a paragraph. */
 const TEXT_OR_END = /<w:t(?: [^>]*)?(?<!\/)>([^<]*)<\/w:t>|<\/w:p>/g;
 /** This also matches a placeholder that lacks a brace, so that it is refused and does not stay in the document. */
 const PLACEHOLDER = /\{\{[^{}\n]*\}{0,2}|\{[^{}\n]*\}\}/g;
 
-/** The name between the braces. Word capitalises the start of a paragraph, so case is ignored. */
+/** Returns the name between the braces. Word capitalises the start of a paragraph, so case is ignored. */
 export function placeholderName(placeholder: string): string {
   return placeholder.replace(/^\{\{\s*(.*?)\s*\}\}$/, '$1').toLowerCase();
 }
@@ -45,10 +45,10 @@ export function isolateMarker(xml: string, marker: string): string {
   const [before, after] = [xml.slice(start, at), xml.slice(at + marker.length, end)];
   const hasContent = (part: string): boolean => /<w:(?:br|drawing|pict)\b|<w:t(?: [^>]*)?>\s*[^<\s]/.test(part);
   const rest = before + after;
-  const own = markerParagraph(marker);
+  const isolated = markerParagraph(marker);
   const endsSection = rest.includes('<w:sectPr');
   const paragraphs =
-    hasContent(before) && !endsSection ? rest + own : hasContent(rest) || endsSection ? own + rest : own;
+    hasContent(before) && !endsSection ? rest + isolated : hasContent(rest) || endsSection ? isolated + rest : isolated;
   return xml.slice(0, start) + paragraphs + xml.slice(end);
 }
 

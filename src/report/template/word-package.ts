@@ -8,7 +8,7 @@ export const BODY = 'word/document.xml';
 const STYLES = 'word/styles.xml';
 const CONTENT_TYPES = '[Content_Types].xml';
 /** The limit holds both for the file and for its unpacked parts. */
-const TEMPLATE_BYTES = 64 * 1024 * 1024;
+const MAX_TEMPLATE_BYTES = 64 * 1024 * 1024;
 const WORD_NAMESPACE = 'http://schemas.openxmlformats.org/wordprocessingml/2006/main';
 const RELATIONSHIPS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 const STYLE = /<w:style .*?<\/w:style>/gs;
@@ -21,17 +21,13 @@ function styleName(style: string): string {
   return attribute(style, '<w:name w:val').toLowerCase();
 }
 
-/** The parts of a .docx file, for the changes that the `docx` library cannot make. */
+/** Edits the XML parts of a .docx file, for the changes that the `docx` library cannot make. */
 export class WordPackage {
   private constructor(private readonly parts: Unzipped) {}
 
-  static of(bytes: Uint8Array): WordPackage {
-    return new WordPackage(unzipSync(bytes));
-  }
-
   /** Reads a .docx or .dotx file. */
   static read(path: string): WordPackage {
-    const bytes = readBounded(path, TEMPLATE_BYTES);
+    const bytes = readBounded(path, MAX_TEMPLATE_BYTES);
     const refusal = (cause: string): MpeError => new MpeError('TEMPLATE_INVALID', `${path}: ${cause}`);
     const notWord = refusal(
       'this is not a Word document that can be filled; save it from Word as .docx, with no password',
@@ -41,14 +37,14 @@ export class WordPackage {
     try {
       const filter = ({ originalSize }: { originalSize: number }): boolean => {
         unpackedBytes += originalSize;
-        return unpackedBytes <= TEMPLATE_BYTES;
+        return unpackedBytes <= MAX_TEMPLATE_BYTES;
       };
       opened = new WordPackage(unzipSync(bytes, { filter }));
     } catch {
       throw notWord;
     }
-    if (unpackedBytes > TEMPLATE_BYTES)
-      throw refusal(`it unpacks to more than the limit of ${formatBytes(TEMPLATE_BYTES)}`);
+    if (unpackedBytes > MAX_TEMPLATE_BYTES)
+      throw refusal(`it unpacks to more than the limit of ${formatBytes(MAX_TEMPLATE_BYTES)}`);
     opened.edit(CONTENT_TYPES, (xml) => xml.replace('.template.main+xml', '.document.main+xml'));
     const body = opened.text(BODY);
     const isDocument = opened.text(CONTENT_TYPES).includes('.document.main+xml');
@@ -62,7 +58,7 @@ export class WordPackage {
     return opened;
   }
 
-  /** The parts that hold text which a reader sees. The body is first. */
+  /** Returns the parts that hold text which a reader sees. The body is first. */
   textParts(): string[] {
     return [
       BODY,
@@ -82,7 +78,7 @@ export class WordPackage {
     return zipSync(this.parts, { level: 0 });
   }
 
-  /** The width between the margins, in points, in the Word section that holds this text. */
+  /** Returns the width between the margins, in points, in the Word section that holds this text. */
   textWidthAt(text: string): number {
     const body = this.text(BODY);
     const settings = body.slice(body.indexOf('<w:sectPr', body.indexOf(text)));
@@ -93,7 +89,8 @@ export class WordPackage {
   }
 
   /** Adds the styles of another document that this one lacks. A style of the same name in this one takes precedence. */
-  adoptStyles(from: WordPackage): void {
+  addMissingStyles(docx: Uint8Array): void {
+    const from = new WordPackage(unzipSync(docx));
     if (!this.parts[STYLES]) this.addPart('styles.xml', 'styles', 'styles', '');
     this.edit(STYLES, (original) => {
       let xml = original;
@@ -101,12 +98,12 @@ export class WordPackage {
       const added = (from.text(STYLES).match(STYLE) ?? []).map((style) => {
         const id = attribute(style, 'w:styleId');
         const sameId = existing.find((each) => attribute(each, 'w:styleId') === id);
-        const own = sameId ?? existing.find((each) => styleName(each) === styleName(style));
-        if (!own) return style;
+        const match = sameId ?? existing.find((each) => styleName(each) === styleName(style));
+        if (!match) return style;
         // A style that the exhibit uses must not hide its text.
-        xml = xml.replace(own, () => own.replace(/<w:vanish\b[^>]*>/g, ''));
+        xml = xml.replace(match, () => match.replace(/<w:vanish\b[^>]*>/g, ''));
         // Word in another language keeps a style's name and translates its id.
-        const basedOn = `<w:basedOn w:val="${attribute(own, 'w:styleId')}"/>`;
+        const basedOn = `<w:basedOn w:val="${attribute(match, 'w:styleId')}"/>`;
         return sameId
           ? ''
           : `<w:style w:type="paragraph" w:styleId="${id}"><w:name w:val="Exhibit ${id}"/>${basedOn}</w:style>`;
@@ -115,16 +112,21 @@ export class WordPackage {
     });
   }
 
+  /** Adds a paragraph at the end of the main text, before the settings of its last section. */
+  addToBody(paragraphXml: string): void {
+    this.edit(BODY, (xml) => xml.replace(/.*(?=<w:sectPr)/s, (text) => text + paragraphXml));
+  }
+
   /** Adds a paragraph to the footer of every page. Later Word sections inherit the footers that the first one has. */
   addToEveryFooter(paragraphXml: string): void {
     for (const name of this.textParts().filter((each) => each.startsWith('word/footer')))
       this.edit(name, (xml) => xml.replace(/<w:ftr\b[^>]*>/, (start) => start + paragraphXml));
     this.edit(BODY, (xml) =>
       xml.replace(/(<w:sectPr[^>]*>)(.*?<\/w:sectPr>)/s, (_, start: string, settings: string) => {
-        const lacking = ['default', 'first', 'even'].filter(
+        const missing = ['default', 'first', 'even'].filter(
           (type) => !new RegExp(`<w:footerReference [^>]*"${type}"`).test(settings),
         );
-        const references = lacking.map((type) => {
+        const references = missing.map((type) => {
           const id = this.addPart(`footer_${type}.xml`, 'footer', 'ftr', paragraphXml);
           return `<w:footerReference xmlns:r="${RELATIONSHIPS}" w:type="${type}" r:id="${id}"/>`;
         });
