@@ -27,13 +27,17 @@ export class Traces {
     return this.pair(event.chain);
   }
 
-  of(point: PointRef): TracedReading[] {
+  forPoint(point: PointRef): TracedReading[] {
     return [...(this.byPoint.get(pointKey(point))?.values() ?? [])];
+  }
+
+  of(point: PointRef): TracedReading[] {
+    return this.forPoint(point);
   }
 
   /** The combined spectrum of the chains that have a trace, or undefined if none has. */
   spectrumShape(point: PointRef): SpectrumShape | undefined {
-    const chains = this.of(point)
+    const chains = this.forPoint(point)
       .map(({ reading, trace: { spectrum } }) => ({
         powerDbm: reading.power_dbm,
         fromMhz: spectrum.from,

@@ -1,5 +1,3 @@
-export type { Suspicion, Warning } from './codes/registry.js';
-
 /** The tolerance of an ordinary radio's power control. A smaller shortfall is listed only if it prevents a pass. */
 export const SHORTFALL_TOLERATED_DB = 2;
 /** A reading that is further over its target than this gets a warning, since the bench or radio is not as described. */

@@ -49,9 +49,13 @@ export class History {
   }
 
   /** The radio that a transmitter must be resumed on, because it gave its readings or may have been left on. */
-  unitOf(transmitter: string): InstrumentEvent | undefined {
+  requiredRadio(transmitter: string): InstrumentEvent | undefined {
     const leftOn = this.rf.transmittersNotOff.includes(transmitter);
     return this.measuredRadios.get(transmitter) ?? (leftOn ? this.latestRadios.get(transmitter) : undefined);
+  }
+
+  unitOf(transmitter: string): InstrumentEvent | undefined {
+    return this.requiredRadio(transmitter);
   }
 
   /** The transmitters of each session that ended before the sensors had verified RF off. */

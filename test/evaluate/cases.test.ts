@@ -95,7 +95,7 @@ describe('antenna sets', () => {
     expect(evaluateAll(some, { antenna: 'Dipole' }).result().verdict).toBe('pass');
   });
 
-  it("are not barred by a doubt about another set's mode", () => {
+  it("are not kept from passing by a doubt about another set's mode", () => {
     const scope = { transmitter: 'T', mode: 'Low' };
     const all = atTarget(ownModes, [{ type: 'doubt', code: 'SOME', message: 'm', bound_db: null, scope }]);
     expect(evaluateAll(all).result().antennas).toMatchObject([{ verdict: 'pass' }, { verdict: 'incomplete' }]);
@@ -148,7 +148,7 @@ describe('markets', () => {
     expect(typed('none', 29).verdict).toBe('pass');
   });
 
-  it("judge the exposure of a mode, and a transmitter's share of a sum, only where it is sold", () => {
+  it("judge the exposure of a mode, and a transmitter's term in a sum, only where it is sold", () => {
     const transmitters = [
       wifi([mode('US', 28, { markets: ['us'] }), mode('EU', 14, { markets: ['eu'] })]),
       { name: 'LoRa', gain_dbi: 0, modes: [mode('CW', 20, { markets: ['us'], freq_mhz: [915] })] },
@@ -235,13 +235,13 @@ describe('the production window', () => {
     expect(verdicts).toEqual(['fail', 'incomplete']);
   });
 
-  it('does not give its top the gain of the one chain that has been read', () => {
+  it('does not give its upper end the gain of the one chain that has been read', () => {
     const unequal = { ...transmitter, gain_dbi: [16, 0], gain_model: 'uncorrelated' };
     // The top is 21.5 dBm. It is 34.6 dBm EIRP with both antennas, and would be 37.5 dBm with the better one alone.
     expect(evaluateAll(sweepEvents({ transmitters: [unequal] }, () => [17])).result().verdict).toBe('incomplete');
   });
 
-  it('has exposure judged at its top, whatever this unit sends', () => {
+  it('has exposure judged at its upper end, whatever this unit transmits', () => {
     const topDbm = 18.5 + 10 * Math.log10(2);
     expect(unit([15.5, 15.5]).exposure[0].transmitters).toMatchObject([
       { max_power_dbm: expect.closeTo(topDbm), tuneup_db: expect.closeTo(3), ratio: ratioOf(topDbm) },
@@ -259,7 +259,7 @@ describe('a run', () => {
     expect(evaluateAll([{ ...start, ...named }, ...rest]).result()).toMatchObject({ ...named, firmware: ['1.2'] });
   });
 
-  it("does not show RF as off when it ends on the firmware's word alone", () => {
+  it("does not show RF as off when it ends with only the firmware's confirmation", () => {
     const rf = (state) => ({ type: 'rf', radio: 'dut', state });
     expect(evaluateAll(atTarget(keys, [rf('on'), rf('off')])).standing().rf).toBe('unconfirmed');
     const unproven = evaluateAll(atTarget(keys, [rf('on'), { ...rf('off'), message: 'weak power' }]));

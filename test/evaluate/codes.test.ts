@@ -11,7 +11,7 @@ it('gives the operator the remedy, and a regulator only the cause', () => {
   expect(causeOf({ code: 'constructor', message: 'from a driver' })).toBe('from a driver.');
 });
 
-it('words no cause with a profile key or a flag', () => {
+it('has no cause that contains a profile key or a flag', () => {
   const causes = Object.keys(CODES).map((code) => causeOf(remark(code, 'a finding')) ?? '');
   expect(causes.filter((cause) => PROFILE_KEY_OR_FLAG.test(cause))).toEqual([]);
 });

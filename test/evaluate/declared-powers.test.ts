@@ -67,7 +67,7 @@ describe('duty', () => {
     expect(judgeOne(13.56, { power_mw: 100 }, keys, { rules: ['icnirp-2020-general'] }).verdict).toBe('needs-sar');
   });
 
-  it('buys nothing under 0.1 % where the peak is limited too', () => {
+  it('gives no credit under 0.1 % where the peak is limited too', () => {
     expect(duties({ duty_pct: 0.01 })).toEqual([0.0001, 0.001, 0.001, 0.0001]);
   });
 });
@@ -109,7 +109,7 @@ describe('a power declared inside its band', () => {
   });
 
   it('is in doubt towards the top where an exemption falls that way', () => {
-    // Route B allows 2.79 mW at 2402 MHz and 2.72 mW at 2480.
+    // The SAR-based exemption allows 2.79 mW at 2402 MHz and 2.72 mW at 2480.
     expect(judgeOne(2402, { power_mw: 2.75 }, { band: 'ble' }, { distance_cm: 0.5 }).verdict).toBe('incomplete');
   });
 });
@@ -128,7 +128,7 @@ describe('a radiated power', () => {
   it('needs a gain only where the conducted power counts', () => {
     expect(firstTransmitter(judgeOne(915, { eirp_dbm: 20 }, { gain_dbi: undefined })).eirp_mw).toBeCloseTo(100, 9);
     expect(() => judgeOne(915, { eirp_dbm: 0 }, { gain_dbi: undefined, distance_cm: 1 })).toThrow(
-      /gain_dbi: is missing.*EIRP less the gain/,
+      expect.objectContaining({ code: 'PROFILE_INVALID', message: expect.stringContaining('gain_dbi') }),
     );
     expect(() => judgeOne(915, { field_dbuv_m: 90 })).toThrow(/at_m: is missing/);
   });

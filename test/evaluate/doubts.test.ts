@@ -57,12 +57,12 @@ describe('a shortfall', () => {
   );
 
   it('stops it where an exemption would be lost', () => {
-    // Route B allows 2.76 mW, 4.4 dBm, at 2437 MHz and 5 mm.
+    // The SAR-based exemption allows 2.76 mW, 4.4 dBm, at 2437 MHz and 5 mm.
     expect(swept(radio({ set_dbm: 6 }), 3, [], { distance_cm: 0.5 }).verdict).toBe('incomplete');
     expect(swept(radio({ set_dbm: 4 }), 1, [], { distance_cm: 0.5 }).verdict).toBe('pass');
   });
 
-  it('of 2 dB or more is listed, and costs a device with room nothing', () => {
+  it('of 2 dB or more is listed, and does not affect a device with enough margin', () => {
     const result = swept(radio({ set_dbm: 10 }, { limit_dbm: 30 }), 8);
     expect(result).toMatchObject({
       verdict: 'pass',
@@ -74,7 +74,7 @@ describe('a shortfall', () => {
     });
   });
 
-  it('under 2 dB that fits leaves no mark, but counts in the separation', () => {
+  it('under 2 dB that fits is not listed, but counts in the separation', () => {
     const result = swept(radio({ set_dbm: 43 }, { limit_dbm: 43 }), 41.1, [], { distance_cm: 100 });
     expect(result).toMatchObject({ verdict: 'pass', doubts: [], warnings: [], exposure: [{ separation_cm: 40 }] });
     expect(JSON.stringify(result)).not.toContain('with_doubts');
@@ -84,7 +84,7 @@ describe('a shortfall', () => {
     [radio({ set_dbm: 21 }, { limit_dbm: 19.5 }), 19.1, 1.9],
     [radio({ set_dbm: 20.01 }, { limit_dbm: 20 }), 19.99, 0.02],
     [radio({ set_dbm: 25 }, { gain_dbi: 12, tuneup_db: 1.5 }), 23.1, 1.9],
-  ])('bars the pass however small it is: %j read at %d dBm', (transmitter, dbm, boundDb) => {
+  ])('prevents a pass however small it is: %j read at %d dBm', (transmitter, dbm, boundDb) => {
     expect(swept(transmitter, dbm)).toMatchObject({
       verdict: 'incomplete',
       reasons: { length: 1 },
@@ -133,7 +133,7 @@ describe('a shortfall', () => {
     ]);
   });
 
-  it('that is small is not blamed beside a larger doubt', () => {
+  it('that is small is not named beside a larger doubt', () => {
     const result = swept(radio({ set_dbm: 29 }, { gain_dbi: 14, duty_pct: 10 }), 28.9);
     expect(codes(result.doubts)).toEqual(['NO_DUTY_BASIS']);
   });
@@ -153,7 +153,7 @@ describe('a shortfall', () => {
     expect(swept(radio({ set_dbm: 19.5 }, { limit_dbm: 20 }), readings)).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
-  it('is told once for many points', () => {
+  it('is listed once for many points', () => {
     const freq_mhz = Array.from({ length: 237 }, (_, index) => 2400 + index);
     const events = sweepEvents({ transmitters: [radio({ set_dbm: 10, freq_mhz })] }, ({ ref }) =>
       ref.freq_mhz === 2500 ? 5 : 7,
@@ -170,7 +170,7 @@ describe('a shortfall', () => {
 describe('doubts that are reported', () => {
   const unknown = { code: 'DUTY_UNKNOWN', message: 'packets', bound_db: null };
 
-  it('bar the pass where nothing bounds them, whichever reading bore them', () => {
+  it('prevent a pass where nothing bounds them, whichever reading reported them', () => {
     const readings = [{ type: 'provisional', power_dbm: -1, doubts: [unknown] }, { power_dbm: 0 }];
     expect(swept(radio({ set_dbm: 0 }, { limit_dbm: 30 }), readings)).toMatchObject({
       verdict: 'incomplete',
@@ -181,7 +181,7 @@ describe('doubts that are reported', () => {
     });
   });
 
-  it('bar it with no bound even where they touch no point', () => {
+  it('prevent it with no bound even where they match no point', () => {
     const result = swept(radio({ set_dbm: 0 }), 0, [doubt(null, { scope: { transmitter: 'other' } })]);
     expect(result).toMatchObject({
       verdict: 'incomplete',
@@ -190,7 +190,7 @@ describe('doubts that are reported', () => {
     });
   });
 
-  it('bar it when a driver or an old recording calls them warnings', () => {
+  it('prevent it when a driver or an old recording calls them warnings', () => {
     const verdict = (code) => swept(radio({ set_dbm: 0 }), 0, [{ type: 'warning', code, message: 'm' }]).verdict;
     expect(['DUTY_UNKNOWN', 'POWER_NOT_SET', 'OF_A_DRIVER'].map(verdict)).toEqual(['incomplete', 'pass', 'pass']);
   });
@@ -223,7 +223,7 @@ describe('doubts that are reported', () => {
     expect(verdict(doubt(2), doubt(2, { code: 'ANOTHER' }))).toBe('incomplete');
   });
 
-  it('touch the points in their scope, before or after they are read', () => {
+  it('apply to the points in their scope, before or after they are read', () => {
     const keys = { transmitters: [radio({ set_dbm: 19, freq_mhz: [2412, 2437] }, { limit_dbm: 20 })] };
     const [start, ...rest] = sweepEvents(keys, () => 19);
     const event = doubt(2, { scope: { freq_mhz: 2437 } });
@@ -287,7 +287,7 @@ describe('doubts from the profile', () => {
     expect(ble([0, 12, 39])).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
-  it("holds a hopper's peak against 125 mW", () => {
+  it("compares a hopping system's peak with 125 mW", () => {
     const hopping = { limit_dbm: 'auto', device_class: 'fhss-reduced' };
     const verdict = (set_dbm, keys = {}) =>
       swept(radio({ set_dbm }, { ...hopping, tuneup_max_dbm: set_dbm, ...keys }), set_dbm).verdict;
@@ -361,7 +361,7 @@ it('takes the narrowest of the measured and the stated widths for an automatic l
   expect(limit({ bandwidth_26db_mhz: 10 }, [8, 11])).toBeCloseTo(11 + 10 * Math.log10(8), 9);
 });
 
-it('gives the same result and standing however often a live view looks', () => {
+it('gives the same result and live status however often a live view asks', () => {
   const keys = {
     transmitters: [radio({ set_dbm: 21, freq_mhz: [2412, 2437, 2462] }, { limit_dbm: 20.5, gain_dbi: 14 })],
   };

@@ -21,7 +21,7 @@ describe('under 20 cm', () => {
     expect(worn(2480, 8, { body: 'limb' }).verdict).toBe('needs-sar');
   });
 
-  it('the older guidance is not mixed with route A', () => {
+  it('the older guidance is not mixed with the 1 mW exemption', () => {
     expect(worn(6500, 0.5, {}).verdict).toBe('pass');
     expect(worn(6500, 0.5, v06).verdict).toBe('needs-sar');
   });
@@ -98,7 +98,7 @@ describe('an evaluated source', () => {
     expect(judge({ transmitters: [nfc(1.1)] }).verdict).toBe('fail');
   });
 
-  it('joins the shares of an exemption, against the general limit', () => {
+  it('joins the sum of exemption ratios, against the general limit', () => {
     const verdict = (ratio, rules) =>
       judge({ rules, distance_cm: 0.5, transmitters: [declared('BLE', 2480, { power_mw: 1.36 }), nfc(ratio, rules)] })
         .verdict;
@@ -109,7 +109,7 @@ describe('an evaluated source', () => {
     ]);
   });
 
-  it('does not shelter under route A', () => {
+  it('is not exempt under the 1 mW exemption', () => {
     expect(
       judge({ distance_cm: 0.5, transmitters: [declared('UWB', 6500, { power_mw: 0.5 }), nfc(0.9)] }).verdict,
     ).toBe('needs-sar');
@@ -125,7 +125,7 @@ describe('an evaluated source', () => {
     expect(result.exposure.map((each) => each.simultaneous[0].verdict)).toEqual(['pass', 'incomplete']);
   });
 
-  it('stands in for a power that needs SAR, and never for a higher calculated ratio', () => {
+  it('replaces a power that needs SAR, and never for a higher calculated ratio', () => {
     const { evaluated } = nfc(0.7);
     expect(firstTransmitter(judgeOne(1850, { power_dbm: 23 }, { evaluated }, { distance_cm: 0.5 }))).toMatchObject({
       verdict: 'pass',

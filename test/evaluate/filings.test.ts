@@ -21,7 +21,7 @@ it.each(filings)('$id', ({ rules, distance_cm, transmitters, exact }) => {
   expect(exposure.min_distance_cm).toBeCloseTo(exact.min_distance_cm, 8);
 });
 
-it('gives the density and greatest gain of FCC ID XXMJN5189M16', () => {
+it('gives the density and maximum gain of FCC ID XXMJN5189M16', () => {
   const [transmitter] = judge({ transmitters: [declared('T', 2405, { power_dbm: 20.37 }, { gain_dbi: 2 })] })
     .exposure[0].transmitters;
   expect(transmitter.density_mw_cm2).toBeCloseTo(0.034334, 6);

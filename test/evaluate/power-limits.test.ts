@@ -14,7 +14,7 @@ describe('cellular caps', () => {
     ['lte-4', 1710, 12.01, 5, 'cap'],
     ['lte-2', 1850, 12.01, 8.01, 'cap'],
     ['lte-5', 824, 9.41, 15.6, 'exposure'],
-  ])('%s at 25 dBm allows the least of two gains', (band, freqMhz, exposureDbi, capDbi, binds) => {
+  ])('%s at 25 dBm allows the lower of two gains', (band, freqMhz, exposureDbi, capDbi, binds) => {
     const result = lte(band, freqMhz);
     const least = expect.closeTo(Math.min(exposureDbi, capDbi), 2);
     expect(result.greatest_gains).toMatchObject([

@@ -45,7 +45,7 @@ it('more power, gain or transmitters never improves a verdict', () => {
   );
 });
 
-it('the least distance, and the greatest gain, give a ratio of 1', () => {
+it('the minimum distance, and the maximum gain, give a ratio of 1', () => {
   fc.assert(
     fc.property(profile, (keys) => {
       const [{ min_distance_cm, transmitters }] = judge(keys).exposure;

@@ -52,7 +52,7 @@ describe('KDB 447498 D01 v06', () => {
     expect(verdict).toBe('pass');
   });
 
-  it('2A9S9-KD-17B needs that guidance: 2.99 mW is over route B', () => {
+  it('2A9S9-KD-17B needs that guidance: 2.99 mW is over the SAR-based exemption', () => {
     expect(worn(declared('T', 2402, { power_dbm: 4.753 }), { fcc_guidance: 'd04' }).verdict).toBe('needs-sar');
   });
 
@@ -66,7 +66,7 @@ describe('KDB 447498 D01 v06', () => {
 
 // https://device.report/m/47137bc52a4d6728f424feb51ad7f2ed9691f6bac06083ee20d4df3f64e1aa02. The text that was read
 // names neither the device nor a frequency; 2480 MHz is inferred from its threshold.
-it('a portable radio is exempt by route B, on its conducted power and not on the lower ERP that it uses', () => {
+it('a portable radio is exempt by the SAR-based exemption, on its conducted power and not on the lower ERP that it uses', () => {
   const { verdict, route } = worn(declared('T', 2480, { power_dbm: 2.16 }, { gain_dbi: -0.68 }), {
     fcc_guidance: 'd04',
   });
@@ -93,7 +93,7 @@ describe('cellular modules', () => {
       .transmitters[0];
 
   // https://fcc.report/FCC-ID/RI7UC864G/944564, its first page. GSM 850 has the uplink and the cap of band 5.
-  it('RI7UC864G: 0.162058 mW/cm², and a greatest gain of 8.30 dBi', () => {
+  it('RI7UC864G: 0.162058 mW/cm², and a maximum gain of 8.30 dBi', () => {
     const judged = gains('lte-5', 824, 32.13, { gain_dbi: 3, duty_pct: 25, duty_basis: 'two slots in eight' });
     expect(judged.density_mw_cm2).toBeCloseTo(0.162058, 6);
     expect(judged.limit_mw_cm2).toBeCloseTo(0.549333, 6);

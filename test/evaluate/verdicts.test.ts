@@ -35,7 +35,7 @@ describe('at 20 cm or more', () => {
     expect(apart).toMatchObject({ verdict: 'pass', warnings: [] });
   });
 
-  it('fails a ratio over 1 even where a route exempts', () => {
+  it('fails a ratio over 1 even where an exemption is met', () => {
     const result = judge({ reflection: 2.56, transmitters: [declared('T', 2440, { power_mw: 3000 })] });
     expect(result.exposure[0].transmitters[0].exemptions).toContainEqual(
       expect.objectContaining({ route: 'fcc-b', exempt: true }),
@@ -58,7 +58,7 @@ describe('at 20 cm or more', () => {
     expect(transmitter.ratio).toBeLessThan(0.1);
   });
 
-  it('looks past a harmless worst point to one inside λ/2π', () => {
+  it('finds, besides a passing worst point, one inside λ/2π', () => {
     const powers = [
       { freq_mhz: 27, power_mw: 10 },
       { freq_mhz: 2440, power_mw: 1000 },
@@ -70,7 +70,7 @@ describe('at 20 cm or more', () => {
 describe('under 20 cm', () => {
   const near = (distance_cm, transmitters, keys = {}) => judge({ distance_cm, transmitters, ...keys });
 
-  it('passes by exemption, and names the route', () => {
+  it('passes by exemption, and names the exemption', () => {
     const [transmitter] = near(0.5, [declared('BLE', 2480, { power_mw: 2.7 })]).exposure[0].transmitters;
     expect(transmitter).toMatchObject({
       verdict: 'pass',
@@ -90,7 +90,7 @@ describe('under 20 cm', () => {
     expect(result.exposure[0].transmitters[0].evaluation_due).toEqual(['SAR']);
   });
 
-  it('holds the conducted power against route B when the gain is negative', () => {
+  it('holds the conducted power against the SAR-based exemption when the gain is negative', () => {
     expect(near(0.5, [declared('BLE', 2480, { power_mw: 3 }, { gain_dbi: -6 })]).verdict).toBe('needs-sar');
   });
 
@@ -103,7 +103,7 @@ describe('under 20 cm', () => {
   });
 
   it('needs every point exempt, not only the one with the highest ratio', () => {
-    // Route B's threshold falls with frequency: 2.72 mW at 2480 MHz, 1.38 mW at 5800 MHz.
+    // The SAR-based exemption's threshold falls with frequency: 2.72 mW at 2480 MHz, 1.38 mW at 5800 MHz.
     const powers = [
       { freq_mhz: 2480, power_mw: 2.5 },
       { freq_mhz: 5800, power_mw: 2 },
@@ -111,7 +111,7 @@ describe('under 20 cm', () => {
     expect(near(0.5, [{ name: 'T', gain_dbi: 0, declared: powers }]).verdict).toBe('needs-sar');
   });
 
-  it('adds the shares of several sources', () => {
+  it('adds the exemption ratios of several sources', () => {
     const pair = (power_mw) => ['A', 'B'].map((name) => declared(name, 2480, { power_mw }));
     expect(near(0.5, pair(1.3)).verdict).toBe('pass');
     expect(near(0.5, pair(1.4)).exposure[0].simultaneous[0]).toMatchObject({
@@ -159,7 +159,7 @@ describe('power limits', () => {
     expect(at(23).exposure[0].transmitters[0].eirp_mw).toBeCloseTo(199.53, 2);
   });
 
-  it('gets no kinder by worksheet arithmetic', () => {
+  it('gets no more lenient with worksheet arithmetic', () => {
     const arithmetic = { power_decimals: 0, pi: 3.2 };
     const result = judge({ arithmetic, transmitters: [declared('T', 2440, { power_dbm: 37.2 })] });
     expect(result.exposure[0].transmitters[0].ratio).toBeLessThan(1);
@@ -182,7 +182,7 @@ it('is incomplete for a transmitter without powers, unless something fails', () 
   expect(judge({ transmitters: [unmeasured, declared('T', 2440, { power_dbm: 40 })] }).verdict).toBe('fail');
 });
 
-it('shows figures so that they never flatter', () => {
+it('shows figures rounded to the safe side', () => {
   expect([formatRatio(0.1567036), formatRatio(1), formatRatio(1.00002), formatRatio(12_345.6)]).toEqual([
     '0.1567',
     '1.000',

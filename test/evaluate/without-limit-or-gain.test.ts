@@ -41,7 +41,7 @@ describe('a declared power where the rules have no density limit', () => {
     expect([at(0.9).verdict, first(at(0.9)).ratio, at(1.1).verdict]).toEqual(['pass', 0.9, 'fail']);
   });
 
-  it('adds its share to its group', () => {
+  it('adds its ratio to its group', () => {
     // 2513 mW at 20 cm is half of 10 W/m².
     const beside = (power_mw) =>
       judge({
@@ -89,7 +89,7 @@ describe('a field strength measured inside λ/2π', () => {
     ]);
   });
 
-  it('does not shelter under the 1 mW of a group, and gives way to a measured ratio', () => {
+  it('is not exempt under the 1 mW of a group, and gives way to a measured ratio', () => {
     const charger = (keys) => declared('Charger', 0.128, { field_dbuv_m: 85, at_m: 3 }, keys);
     const beside = (keys) => judge({ transmitters: [charger(keys), declared('BLE', 2480, { power_mw: 0.1 })] });
     expect(beside({}).exposure[0].simultaneous).toMatchObject([{ verdict: 'needs-sar', exempt: false }]);
@@ -102,15 +102,15 @@ describe('a radiated power with no gain', () => {
   const bare = (rules, freqMhz, power, distance_cm) =>
     one(rules, freqMhz, power, { gain_dbi: undefined }, { distance_cm });
 
-  it('is exempt by a route that needs no conducted power', () => {
-    // Route C allows 19.2 W × 0.05² = 48 mW ERP. Route B would allow more, but needs the gain.
+  it('is exempt by an exemption that needs no conducted power', () => {
+    // The MPE-based exemption allows 19.2 W × 0.05² = 48 mW ERP. The SAR-based exemption would allow more, but needs the gain.
     expect(bare('fcc-general', 2440, { erp_dbm: 16.8 }, 5).verdict).toBe('pass');
     const over = bare('fcc-general', 2440, { erp_dbm: 16.9 }, 5);
     expect(over.verdict).toBe('needs-sar');
     expect(bare('ised-general', 13.56, { field_dbuv_m: 60, at_m: 10 }, 20).verdict).toBe('pass');
   });
 
-  it('is refused where every route needs the conducted power', () => {
+  it('is refused where every exemption needs the conducted power', () => {
     expect(() => bare('fcc-general', 2440, { eirp_dbm: -20 }, 0.5)).toThrow(/gain_dbi: is missing/);
   });
 

@@ -56,7 +56,7 @@ it('the MPE-based exemption takes the real separation under 5 mm: 19.2·R² W is
   );
 });
 
-it('route C takes the ERP: 19.2·R² W, which is 192 mW at 10 cm', () => {
+it('the MPE-based exemption takes the ERP: 19.2·R² W, which is 192 mW at 10 cm', () => {
   const verdictAt = (erpMw) => judged(10_000, erpMw, { distance_cm: 10 }, { gain_dbi: 2.15 }).verdict;
   expect([verdictAt(191), verdictAt(193)]).toEqual(['pass', 'needs-sar']);
 });
@@ -66,7 +66,7 @@ it('an implant in Canada has 1 mW, whatever distance is given, and SAR is due', 
   expect([verdictAt(1), verdictAt(1.1), evaluationDue(6000, 20, 'implant')]).toEqual(['pass', 'needs-sar', 'SAR']);
 });
 
-it('a transmitter is exempt by the best of its routes, at each point, and is shown at its worst point', () => {
+it('a transmitter is exempt by the best of its exemptions, at each point, and is shown at its worst point', () => {
   const powers = [0.5, 0.9, 0.7].map((power_mw) => ({ freq_mhz: 2450, power_mw }));
   const [shown] = judge({ distance_cm: 2, transmitters: [{ name: 'T', gain_dbi: 20, declared: powers }] }).exposure[0]
     .transmitters;
@@ -109,7 +109,7 @@ it("knows a cap only within the rule's part of a band", () => {
   ]);
 });
 
-it('holds 802.15.4 to its three slices', () => {
+it('holds 802.15.4 to its three frequency ranges', () => {
   const held = [867, 868.3, 880, 902, 928, 1000, 2400, 2483.5, 2484].filter((mhz) => bandHolds(BANDS['802.15.4'], mhz));
   expect(held).toEqual([868.3, 902, 928, 2400, 2483.5]);
 });

@@ -11,7 +11,7 @@ const measured = (name, ratio, keys = {}) => ({
 });
 const exposureOf = (transmitters, keys = {}) => judge({ transmitters, ...keys }).exposure[0];
 /** 47 CFR 1.1307(b)(3)(i)(B), from 1.5 GHz and up to 20 cm. */
-const routeBMw = (mhz, cm) => 3060 * (cm / 20) ** -Math.log10(60 / (3060 * Math.sqrt(mhz / 1000)));
+const sarThresholdMw = (mhz, cm) => 3060 * (cm / 20) ** -Math.log10(60 / (3060 * Math.sqrt(mhz / 1000)));
 
 describe("the doubt about a band's edge", () => {
   const BAND = { band: { from_mhz: 902, to_mhz: 928 } };
@@ -31,7 +31,7 @@ describe("the doubt about a band's edge", () => {
   it('is the slope of the exemption that decides, up to the highest centre, under 20 cm', () => {
     const own = { band: { from_mhz: 2400, to_mhz: 2484 }, distance_cm: 0.5 };
     const powers = [at(2402, 0, { bandwidth_mhz: 8 })];
-    expect(boundsDb(powers, own)).toEqual([near(db(routeBMw(2402, 0.5) / routeBMw(2480, 0.5)))]);
+    expect(boundsDb(powers, own)).toEqual([near(db(sarThresholdMw(2402, 0.5) / sarThresholdMw(2480, 0.5)))]);
     expect(boundsDb(powers, measured('T', 0.5, own))).toEqual([]);
   });
 
@@ -57,7 +57,7 @@ describe('several sources under 20 cm', () => {
   const verdictOf = (transmitters, keys = {}) => exposureOf(transmitters, keys).simultaneous[0].verdict;
   const AT_5_MM = { distance_cm: 0.5 };
 
-  it('are exempt by route A only with a total under 1 mW, under the rules that have it, and with no source unknown', () => {
+  it('are exempt by the 1 mW exemption only with a total under 1 mW, under the rules that have it, and with no source unknown', () => {
     const implanted = { distance_cm: 0.5, body: 'implant' };
     expect(verdictOf([mw('A', 0.5), mw('B', 0.49)], implanted)).toBe('pass');
     expect(verdictOf([mw('A', 0.5), mw('B', 0.51)], implanted)).toBe('needs-sar');
@@ -69,14 +69,14 @@ describe('several sources under 20 cm', () => {
   });
 
   it('add a mobile source at its ratio to the general limit, whatever the tier', () => {
-    const half = mw('Near', routeBMw(2450, 0.5) / 2, AT_5_MM);
+    const half = mw('Near', sarThresholdMw(2450, 0.5) / 2, AT_5_MM);
     const far = (ratio) => mw('Far', ratio * FULL_MW * 9, { distance_cm: 60 });
     for (const rules of [['fcc-general'], ['fcc-occupational']])
       expect([0.49, 0.51].map((ratio) => verdictOf([half, far(ratio)], { rules }))).toEqual(['pass', 'needs-sar']);
   });
 
   it('add an evaluated source at its ratio to the general limit: five times the occupational one, if that is all there is', () => {
-    const half = mw('Near', routeBMw(2450, 0.5) / 2, AT_5_MM);
+    const half = mw('Near', sarThresholdMw(2450, 0.5) / 2, AT_5_MM);
     const worker = (ratio) => ({ name: 'W', evaluated: [{ rules: 'fcc-occupational', ratio, basis: 'SAR report' }] });
     expect([0.09, 0.11].map((ratio) => verdictOf([half, worker(ratio)], { rules: ['fcc-occupational'] }))).toEqual([
       'pass',
@@ -85,7 +85,7 @@ describe('several sources under 20 cm', () => {
   });
 
   it('take the worst point of each', () => {
-    const share = routeBMw(2450, 0.5);
+    const share = sarThresholdMw(2450, 0.5);
     const two = { ...mw('A', 0), declared: [0.6, 0.1].map((part) => ({ freq_mhz: 2450, power_mw: part * share })) };
     expect(verdictOf([two, mw('B', 0.5 * share)], AT_5_MM)).toBe('needs-sar');
     expect(exposureOf([two], AT_5_MM).transmitters[0].exemption_margin_db).toBeCloseTo(-db(0.6), 6);
@@ -141,7 +141,7 @@ describe('the separation to state', () => {
   });
 });
 
-describe("a worksheet's rounding never makes the verdict kinder", () => {
+describe("a worksheet's rounding never makes the verdict more lenient", () => {
   const verdictOf = (power_dbm, own, keys = {}) =>
     judge({ transmitters: [declared('A', 2450, { power_dbm }, own)], arithmetic: { power_decimals: 1 }, ...keys })
       .verdict;
@@ -155,10 +155,10 @@ describe("a worksheet's rounding never makes the verdict kinder", () => {
   ])('at %s', (_, dbm, own, keys, verdict) => expect(verdictOf(dbm, own, keys)).toBe(verdict));
 });
 
-describe('the greatest gain', () => {
+describe('the maximum gain', () => {
   const gainsOf = (transmitters, keys = {}) => judge({ transmitters, ...keys }).greatest_gains;
 
-  it('is that of the strictest rules and the fullest group, in any order', () => {
+  it('is that of the strictest rules and the worst group, in any order', () => {
     const transmitters = [mw('A', 100), mw('B', FULL_MW / 2), mw('C', FULL_MW / 10), mw('D', 0.9 * FULL_MW)];
     const groups = [
       ['A', 'B'],
@@ -175,8 +175,12 @@ describe('the greatest gain', () => {
     }
   });
 
-  it('leaves an exempt partner its share of the threshold, against the general limit', () => {
-    const transmitters = [mw('A', 100), mw('Near', routeBMw(2450, 0.5) / 2, { distance_cm: 0.5 }), measured('M', 0.25)];
+  it('leaves an exempt partner its ratio to the threshold, against the general limit', () => {
+    const transmitters = [
+      mw('A', 100),
+      mw('Near', sarThresholdMw(2450, 0.5) / 2, { distance_cm: 0.5 }),
+      measured('M', 0.25),
+    ];
     transmitters[2].evaluated.push({ rules: 'fcc-occupational', ratio: 0.05, basis: 'SAR report' });
     for (const rules of [['fcc-general'], ['fcc-occupational']])
       expect(gainsOf(transmitters, { rules })).toMatchObject([
@@ -184,7 +188,7 @@ describe('the greatest gain', () => {
       ]);
   });
 
-  it('leaves a mobile partner its ratio, though its share of an exemption is less', () => {
+  it('leaves a mobile partner its ratio, though its exemption ratio is lower', () => {
     const transmitters = [mw('A', 100), mw('B', FULL_MW / 8)];
     const run = judge({ transmitters, reflection: 4 });
     expect(run.greatest_gains[0].max_gain_dbi).toBeCloseTo(FULL_DBM - 20 - db(8), 6);

@@ -85,7 +85,7 @@ describe('what was on air', () => {
     expect(ratioOf(monitored(strong({ gain_dbi: -6 }), traffic(...stretches)))).toBeCloseTo(0.00497, 5);
   });
 
-  it('keeps the worst full window for good', () => {
+  it('never forgets the worst full window', () => {
     const run = monitored(strong(), traffic([3600, IDLE_MW], [1000, ON_MW], [7200, IDLE_MW]));
     expect([run.verdict, ratioOf(run)]).toEqual(['fail', near((UNBROKEN * 1000) / 1800)]);
     expect(run.monitor.averages).toMatchObject([{ window_s: 1800, filled_s: 1800, ratio: near(0) }]);
@@ -110,7 +110,7 @@ describe('what was on air', () => {
     expect([run.verdict, db(ratioOf(run))]).toEqual(['pass', near(db(UNBROKEN / 10) + allowanceDb)]);
   });
 
-  it('adds declared transmitters to the sum, and lowers the limit line by their share', () => {
+  it('adds declared transmitters to the sum, and lowers the limit line by their ratio', () => {
     const lte = declared('LTE', 2000, { power_dbm: db(0.4 * FULL_MW) });
     const under = (keys) => monitored([strong({ gain_dbi: 10 }), lte], traffic([5, ON_MW]), keys);
     const run = under({});
@@ -167,7 +167,7 @@ describe('time that was not observed', () => {
     expect(eirpMw(run)).toEqual([near(1000 / 4.1, 2), near((10_000 * 4.1) / 8.1, 2)]);
   });
 
-  it("is the other input's turn, which a device with room can afford", () => {
+  it("is the other input's turn, which passes for a device with enough margin", () => {
     const samples = [ON_MW, ...Array(9).fill(IDLE_MW)].map((mw, index) =>
       sample((index + 1) / 5, { A: mw, B: mw }, { expected_dbm: 26, integrated_ms: 100 }),
     );
@@ -206,7 +206,7 @@ describe('time that was not observed', () => {
     expect([run.verdict, run.monitor.unobserved_s]).toEqual(['incomplete', 4.5]);
   });
 
-  it('costs a steady signal nothing', () => {
+  it('does not affect a steady signal', () => {
     const run = monitored(strong({ gain_dbi: 11 }), traffic([1, ON_MW], [60, undefined], [1, ON_MW]));
     expect([run.verdict, run.doubts]).toEqual(['pass', []]);
   });
@@ -221,7 +221,7 @@ describe('a sample that lacks a chain', () => {
   const limited = radio({ chains, limit_dbm: 20 }, { set_dbm: 10 });
   const before = [40, 20, 30].map((b, index) => sample(index + 1, { A: 1, B: b }));
 
-  it('fails a limit only with that chain at the least that it ever read', () => {
+  it('fails a limit only with that chain at its lowest reading', () => {
     const verdictAt = (a) => monitored(limited, [...before, sample(4, { A: a })]).verdict;
     expect([verdictAt(79), verdictAt(81)]).toEqual(['incomplete', 'fail']);
   });
@@ -263,7 +263,7 @@ it('averages over exactly the window', () => {
   expect([means, average.highest]).toEqual([[near(12 / 18), near(5), near(13 / 3)], near(17 / 3)]);
 });
 
-it('is never kinder than the true traffic, and with no outage is within 2 % of it', () => {
+it('is never more lenient than the true traffic, and with no outage is within 2 % of it', () => {
   // The occupational limit is 5 mW/cm² over 6 minutes.
   const WINDOW_S = 360;
   const stretch = fc.record({ seconds: fc.integer({ min: 1, max: 200 }), on: fc.boolean() });

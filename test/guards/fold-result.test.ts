@@ -25,7 +25,7 @@ it.each([
   expect(fold(radio({ tolerance_db: 1 }), [reading(dbm), END]).points[0].breach).toMatch(side);
 });
 
-it('blames only the doubts of the transmitters in a check that passes only as read', () => {
+it('names only the doubts of the transmitters in a check that passes only as read', () => {
   const events = [reading(FULL_DBM - 1, { doubts: [doubt(2)] }), reading(20, { point: 1, doubts: [doubt(2)] }), END];
   const { doubts } = fold([radio(), radio({ name: 'U' })], events, { simultaneous: [] });
   expect(doubts.map(({ bars_pass }) => bars_pass)).toEqual([true, false]);

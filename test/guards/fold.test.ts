@@ -29,16 +29,16 @@ describe('a run with every point read', () => {
   });
 
   it.each([
-    ['pass', 'has ended with RF seen off', [rf('on'), SEEN_OFF, rf('off'), END]],
+    ['pass', 'has ended with RF verified off', [rf('on'), SEEN_OFF, rf('off'), END]],
     ['incomplete', 'has not ended', []],
     ['incomplete', 'has been resumed, and has not ended again', [END, resume()]],
     ['incomplete', 'ended broken', [{ ...END, outcome: 'broken' }]],
     ['incomplete', "has only the firmware's word for RF off", [rf('on'), rf('off'), END]],
-    ['incomplete', 'has an alarm after RF was seen off', [SEEN_OFF, rf('unconfirmed'), END]],
+    ['incomplete', 'has an alarm after RF was verified off', [SEEN_OFF, rf('unconfirmed'), END]],
     ['incomplete', 'was resumed without seeing RF off', [rf('on'), END, resume(), rf('off'), END]],
     [
       'pass',
-      'was seen off under another name',
+      'was verified off under another name',
       [rf('on'), resume(), sends('dut', 'T'), { ...SEEN_OFF, radio: 'dut' }, END],
     ],
     ['incomplete', "saw another transmitter's radio off", [rf('on'), resume(), sends('radio', 'U'), SEEN_OFF, END]],
@@ -60,7 +60,7 @@ describe('a run with every point read', () => {
     expect([run.verdict, run.watched.verdict, run.exposure[0].verdict]).toEqual([verdict, verdict, verdict]);
   });
 
-  it('does not take the word of a bench without a meter for a radio that a meter could not see off', () => {
+  it('does not let a bench without a meter clear a radio that a meter could not verify as off', () => {
     const METER = { type: 'instrument', name: 'meter', role: 'meter', identity: { text: 'meter' } };
     const verdictAfter = (first, second) =>
       verdictOf(radio(), [
@@ -96,13 +96,13 @@ describe('a run with every point read', () => {
 });
 
 describe('a point', () => {
-  it('is not whole by a provisional reading, nor by one chain read twice', () => {
+  it('is not completed by a provisional reading, nor by one chain read twice', () => {
     const provisional = reading(20, { type: 'provisional', chain: 'B' });
     const run = fold(radio({ chains }), [reading(20), reading(20), provisional, END]);
     expect(run).toMatchObject({ verdict: 'incomplete', shown: [], missing: [{ chains_dbm: { A: 20, B: 20 } }] });
   });
 
-  it('that was given up is made good by all of its chains, and by no fewer', () => {
+  it('that was given up is completed by all of its chains, and by no fewer', () => {
     const run = (...events) => fold(radio({ chains }), [missing(0), missing(0), reading(20), ...events, END]);
     expect(run()).toMatchObject({
       verdict: 'incomplete',
@@ -135,7 +135,7 @@ describe('a point', () => {
     expect([run.points.map((each) => each.total_dbm), run.watched.total]).toEqual([[4, 1, 2, 3], 5]);
   });
 
-  it('read twice does not stand in for another', () => {
+  it('read twice does not replace another', () => {
     const run = fold(radio({}, TWO_POINTS), [reading(20), reading(21), END]);
     expect(run).toMatchObject({
       verdict: 'incomplete',
@@ -261,11 +261,11 @@ describe('a doubt', () => {
       'in two kinds that only count together',
       [ROOM_1_DB, second(reading(0)), doubt(0.6, { code: 'TABLE_GAIN' }), doubt(0.6, { raises: 'exposure' })],
     ],
-  ])('bars the pass when it comes %s', (_, events) => {
+  ])('prevents a pass when it comes %s', (_, events) => {
     expect(verdictOf(radio({}, TWO_POINTS), [...events, END])).toBe('incomplete');
   });
 
-  it("bars the pass, live too, when it comes after its table's row", () => {
+  it("prevents a pass, live too, when it comes after its table's row", () => {
     const point = { transmitter: 'T', mode: 'M', channel: null, freq_mhz: 2437, row: 1 };
     const events = [
       doubt(0),
@@ -301,7 +301,7 @@ describe('a doubt', () => {
     ['a cap', EXPOSURE, true],
     ['an automatic limit', GAIN, true],
     ['an automatic limit', EXPOSURE, false],
-  ])('1 dB under %s, of %j, bars the point: %s', (limit, kind, bars) => {
+  ])('1 dB under %s, of %j, keeps the point from passing: %s', (limit, kind, bars) => {
     const run = (boundDb) =>
       fold(radio(LIMITS[limit], { freq_mhz: [2437] }), [doubt(boundDb, kind), reading(20), END], { distance_cm: 100 });
     const verdict = bars ? 'incomplete' : 'pass';
@@ -324,7 +324,7 @@ describe('a doubt', () => {
     expect([verdictWith(1), verdictWith(1.1)]).toEqual(['pass', 'incomplete']);
   });
 
-  it('comes off the greatest gain, by exposure and by a cap, and widens the separation', () => {
+  it('comes off the maximum gain, by exposure and by a cap, and widens the separation', () => {
     const events = [reading(20), doubt(1), doubt(2, GAIN), doubt(3, EXPOSURE), END];
     const [gains] = fold(radio({ eirp_limit_dbm: 30 }), events).greatest_gains;
     expect(gains).toMatchObject({

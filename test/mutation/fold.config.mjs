@@ -7,5 +7,5 @@ export default part('fold', {
     '!src/events/{history,path-history}.ts',
   ],
   testFiles: ['^test/guards/(fold|exposure)', '^test/(evaluate|exposure|profile)/(?!properties|compare)'],
-  slowTests: ['however often a live view looks'],
+  slowTests: ['however often a live view asks'],
 });

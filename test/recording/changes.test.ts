@@ -99,7 +99,7 @@ describe('a path loss that is corrected between sessions', () => {
   });
 });
 
-it("runs no hook on a recording's word", async () => {
+it('runs no hook that only a recording names', async () => {
   const path = await recorded([start(benchFile({}, {}, { hooks: { before_run: ['false'] } })), END]);
   await expect(prepareResume(path, {})).rejects.toMatchObject({ code: 'USAGE' });
 });
@@ -125,7 +125,7 @@ describe('tags on a resume', () => {
 describe('firmware that changes', () => {
   const verdictOf = (...events) => evaluateAll([start(), radio('1'), reading(first), ...events, END]).result();
 
-  it("within one transmitter's points bars the pass, in one session or two", () => {
+  it("within one transmitter's points prevents a pass, in one session or two", () => {
     for (const between of [[radio('2')], [END, resumed(), radio('2')]])
       expect(verdictOf(...between, reading(second))).toMatchObject({
         verdict: 'incomplete',
@@ -155,7 +155,7 @@ describe('another profile', () => {
     expect(told(judged(path, { profile }), 'POINTS_LEFT_OUT')).toMatch(/LTE.*failed/);
   });
 
-  it('gives both figures of a kinder test duty, and the failure under the old one', async () => {
+  it('gives both figures of a more lenient test duty, and the failure under the old one', async () => {
     const [packets, unbroken] = [50, 100].map((test_duty_pct) =>
       profileOf({ transmitters: [wlan({ test_duty_pct })] }),
     );
@@ -210,7 +210,7 @@ describe('a reading that cannot be written', () => {
     expect([(await evaluate(resume(path, 'sim'))).verdict, judged(path).verdict]).toEqual([verdict, verdict]);
   });
 
-  it.each([false, true])('is put back by resume, where the disk was away: %s', async (isGone) => {
+  it.each([false, true])('is put back by resume, where the disk was unavailable: %s', async (isGone) => {
     const { path, rescuePath } = await failingAtExcess({ isGone });
     expect([judged(path).verdict, existsSync(rescuePath)]).toEqual(['incomplete', true]);
     for (let count = 0; count < 2; count++) await Recorder.reopen(path, () => {}).undo();

@@ -79,7 +79,7 @@ describe('a reading that format 1 dropped', () => {
     expect(judged('stopped')).toMatchObject({ verdict: 'fail', missing: [{ chains_dbm: { A: 21 } }] });
   });
 
-  it('costs a good device nothing', () => {
+  it('does not affect a good device', () => {
     expect(judged('good-brownout')).toMatchObject({
       verdict: 'pass',
       doubts: [],
@@ -119,7 +119,7 @@ describe('a reading that format 1 dropped', () => {
 
   const read = (reply, error = '+0,"No error"') => ['READ1? DEF,DEF,(@1);:SYST:ERR?\n', `${reply};${error}\n`];
 
-  it('is no marker, no noise, no reply with an error, and none that the meter was blamed for', () => {
+  it('is no marker, no noise, no reply with an error, and none that the meter had a fault for', () => {
     expect(recovered('meter', [...read('9.9E+37'), ...read(-70), ...read(11, '-230,"Data corrupt or stale"')])).toEqual(
       [],
     );

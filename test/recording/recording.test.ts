@@ -60,7 +60,7 @@ it('holds every event, and ends in the SHA-256 of all before it', () => {
   expect(existsSync(at('run.jsonl.lock'))).toBe(false);
 });
 
-it('opens with every whole reading when cut anywhere, and passes once RF was seen off', () => {
+it('opens with every whole reading when cut anywhere, and passes once RF was verified off', () => {
   const ends = lines.flatMap((line) =>
     line.startsWith('{"type":"reading"') ? bytes.indexOf(line) + Buffer.byteLength(line) : [],
   );
@@ -142,7 +142,7 @@ describe('damage', () => {
     expect(() => open(Buffer.concat(forged))).toThrow(/SHA-256 does not match/);
   });
 
-  it('a newer format says so', () => {
+  it('a newer format is refused as such', () => {
     expect(() => open(bytes.toString().replace('"format":3', '"format":4'))).toThrow(
       /format version 4 by a newer mpe-bench/,
     );
@@ -202,7 +202,7 @@ describe('under another profile', () => {
     [{ set_dbm: 20 }, /measured with set_dbm 16/],
     [{ chains: ['A'] }, /measured with chains A, B/],
     [{ freq_mhz: [2412, 2437, 2462] }, /not in the recording/],
-  ])('does not let them stand for %j', (change, reason) => {
+  ])('does not use them for %j', (change, reason) => {
     expect(under({ modes: [{ ...mode, ...change }] })).toMatchObject({
       verdict: 'incomplete',
       missing: expect.arrayContaining([expect.objectContaining({ reason: expect.stringMatching(reason) })]),

@@ -14,7 +14,7 @@ async function recorded(faults = [], change = (_bench) => {}) {
   return { ...run, ...(await run.session(bench)) };
 }
 
-it('prints times, instruments, directions and control bytes, among what came of them', async () => {
+it('prints times, instruments, directions and control bytes, among the events', async () => {
   const { path, events } = await recorded([{ kind: 'garbled', at: 3 }]);
   const { code, stdout } = await cli(['log', path]);
   expect([code, stdout]).toEqual([0, expect.not.stringMatching(/[^\P{Cc}\n]/u)]);
