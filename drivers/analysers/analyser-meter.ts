@@ -8,15 +8,7 @@ import { averagesKey } from '../meters/keys.js';
 import { noSuchInput } from '../meters/sensors.js';
 import { UNDER_RANGE } from '../scpi/replies.js';
 import { type AnalyserDialect, type Capture, ScpiAnalyser } from './scpi-analyser.js';
-import {
-  maxScatterDb,
-  nextZeroSpanMs,
-  powerSweep,
-  type Sweep,
-  spectrumSweep,
-  surveySweep,
-  zeroSpanSweep,
-} from './sweeps.js';
+import { maxScatterDb, powerSweep, type Sweep, spectrumSweep, surveySweep } from './sweeps.js';
 import {
   bandPowerMw,
   channelDbm,
@@ -24,10 +16,17 @@ import {
   type Emission,
   findEmission,
   findInSurvey,
-  findPacketTiming,
   type PacketTiming,
 } from './traces.js';
 import { isAsExpected, wrongSignalError } from './wrong-signal.js';
+import {
+  checkSignalLasted,
+  findPackets,
+  NEARLY_CONTINUOUS_DUTY,
+  unsteadyError,
+  ZERO_SPAN_MS,
+  type ZeroSpanResult,
+} from './zero-span.js';
 
 /** The target level at the mixer during a packet, and the highest level at which compression is negligible. */
 const TARGET_MIXER_DBM = -20;
@@ -36,14 +35,7 @@ const MAX_MIXER_DBM = -15;
 const DEFAULT_LEVEL_DBM = 10;
 const RANGE = { fromMhz: 10, minDbm: -50, maxDbm: 30 };
 const DEFAULT_AVERAGES = 8;
-/** The zero-span sweep times. They are not round numbers, so that they do not lock to a packet period. */
-const ZERO_SPAN_MS = 105.5;
-const SHORT_ZERO_SPAN_MS = 21.1;
-const MAX_ZERO_SPAN_MS = 1000;
-const MAX_PERIOD_MS = 150;
-const MAX_ZERO_SPAN_SWEEPS = 5;
-/** Above the first duty the packet period is ignored. Above the second the signal counts as continuous. */
-const NEARLY_CONTINUOUS_DUTY = 0.98;
+/** Above this duty the signal counts as continuous. */
 const CONTINUOUS_DUTY = 0.995;
 /** For a mode with no bandwidth, these are the bandwidth to search and the narrowest to measure in. */
 const SEARCH_BANDWIDTH_MHZ = 200;
@@ -62,29 +54,18 @@ interface Target {
 }
 
 /** A zero-span sweep and a spectrum of the tuned channel, with what was found in each. */
-interface ChannelSweeps {
-  envelope: Capture;
-  timing: PacketTiming;
+interface ChannelSweeps extends ZeroSpanResult {
   channelMhz: number;
   sweep: Sweep;
   spectrum: Capture;
   emission: Emission | undefined;
 }
 
-function unsteadyError(cause: string): MpeError {
-  return new MpeError(
-    'SIGNAL_UNSTEADY',
-    `${cause}; the radio must send without a break, or packets at least every ${MAX_PERIOD_MS} ms`,
-  );
-}
-
 function onAirDbm({ emission, timing }: ChannelSweeps): number {
   return (emission?.dbm ?? Number.NEGATIVE_INFINITY) - factorToDb(timing.duty);
 }
 
-/**
- * Both traces must agree on the power at the centre. The tolerance is wide, because the filter shapes are uncertain.
- */
+/** Both traces must agree on the power at the centre, within a margin for the uncertain filter shapes. */
 function checkAgreement({ envelope, timing, spectrum }: ChannelSweeps, { dbm }: Emission, freqMhz: number): void {
   if (timing.hasGaps && !timing.packets && timing.duty < NEARLY_CONTINUOUS_DUTY)
     throw unsteadyError('the packets are too far apart');
@@ -166,7 +147,7 @@ class AnalyserMeter implements Meter {
     }
     checkAgreement(channel, emission, freqMhz);
     const power = await this.channelPower(channel, emission);
-    await this.checkSignalLasted(freqMhz, timing);
+    await checkSignalLasted(this.analyser, freqMhz, timing);
     const { duty, packets } = timing;
     // A packet that spans only a trace point or two never shows its full level.
     const isResolved = !packets || packets.onPoints >= 4;
@@ -203,9 +184,7 @@ class AnalyserMeter implements Meter {
     throw unsteadyError('the level fell when the preselector was centred');
   }
 
-  /**
-   * Adds attenuation until nothing is compressed, because a radio that sends more than expected must be measured too.
-   */
+  /** Adds attenuation until nothing is compressed, because a radio may send more than expected. */
   private async sweepAutoranged(target: Target): Promise<ChannelSweeps> {
     const { analyser } = this;
     let overload: { error: MpeError; minLevelDbm: number } | undefined;
@@ -232,7 +211,7 @@ class AnalyserMeter implements Meter {
 
   private async sweepChannel({ freqMhz, signal }: Target): Promise<ChannelSweeps> {
     const { analyser } = this;
-    const { envelope, timing } = await this.findPackets(freqMhz, ZERO_SPAN_MS);
+    const { envelope, timing } = await findPackets(analyser, freqMhz);
     const sweepWidth = async (channelMhz: number): Promise<ChannelSweeps> => {
       const sweep = spectrumSweep(analyser, freqMhz, channelMhz, timing, this.averages);
       const spectrum = await analyser.sweep(sweep);
@@ -262,40 +241,6 @@ class AnalyserMeter implements Meter {
     if (powerDbm < dbm - maxScatterDb(channel.sweep, occupiedMhz, channel.timing)) return { dbm };
     const { RBW, Sweep, Points } = spectrum.settings;
     return { dbm: powerDbm, settings: { 'Power summed at': `RBW ${RBW}, ${Sweep}, ${Points} points` } };
-  }
-
-  /** Sweeps in zero span, longer or shorter, until the trace shows whole packets or no gap at all. */
-  private async findPackets(freqMhz: number, firstMs: number): Promise<Pick<ChannelSweeps, 'envelope' | 'timing'>> {
-    const sweepZeroSpan = async (sweepMs: number): Promise<Pick<ChannelSweeps, 'envelope' | 'timing'>> => {
-      const envelope = await this.analyser.sweep(zeroSpanSweep(this.analyser, freqMhz, sweepMs));
-      const timing = findPacketTiming(envelope);
-      if ((timing.packets?.periodMs ?? 0) > MAX_PERIOD_MS) timing.packets = undefined;
-      return { envelope, timing };
-    };
-    const isContinuous = ({ hasGaps, duty, packets }: PacketTiming): boolean =>
-      !hasGaps || (!packets && duty >= NEARLY_CONTINUOUS_DUTY);
-    let latest = await sweepZeroSpan(firstMs);
-    if (isContinuous(latest.timing)) {
-      const short = await sweepZeroSpan(SHORT_ZERO_SPAN_MS);
-      if (isContinuous(short.timing)) return latest;
-      latest = short;
-    }
-    for (let sweeps = 1; sweeps < MAX_ZERO_SPAN_SWEEPS; sweeps++) {
-      const sweepMs = nextZeroSpanMs(latest.timing, latest.envelope.to);
-      if (sweepMs === undefined || sweepMs > MAX_ZERO_SPAN_MS) break;
-      const next = await sweepZeroSpan(sweepMs);
-      // The earlier trace is kept if this sweep has missed its gaps.
-      if (!next.timing.hasGaps) break;
-      latest = next;
-    }
-    return latest;
-  }
-
-  /** Checks that the signal is still there. One that ends late in a sweep only seems a little narrower and weaker. */
-  private async checkSignalLasted(freqMhz: number, { packets, meanMw }: PacketTiming): Promise<void> {
-    const sweepMs = Math.max(SHORT_ZERO_SPAN_MS, 3 * (packets?.periodMs ?? 0));
-    const after = await this.analyser.sweep({ ...zeroSpanSweep(this.analyser, freqMhz, sweepMs), points: 101 });
-    if (findPacketTiming(after).meanMw < meanMw / 2) throw unsteadyError('the signal ended during the sweep');
   }
 
   private async survey(): Promise<Emission | undefined> {

@@ -81,16 +81,18 @@ function planSweep(
 ): Sweep {
   const { centreMhz, spanMhz } = band;
   const periodMs = timing.packets?.periodMs;
-  const fineMhz = FILTERS_MHZ.findLast((each) => each <= 1.001 * Math.min(MAX_RBW_MHZ, wantedRbwMhz)) ?? 1e-4;
+  const fineRbwMhz = FILTERS_MHZ.findLast((each) => each <= 1.001 * Math.min(MAX_RBW_MHZ, wantedRbwMhz)) ?? 1e-4;
   const sweepMsFor = (rbwMhz: number): number =>
     averages * Math.min(budget.maxMs, budget.samples / samplesPerMs(band, rbwMhz, timing));
-  const pointMs = Math.max(EXTRA_POINTS.samples / (1000 * fineMhz), EXTRA_POINTS.periods * (periodMs ?? 0));
-  const sparePoints = Math.min(EXTRA_POINTS.points, sweepMsFor(fineMhz) / pointMs);
-  const hundreds = Math.max(Math.floor(sparePoints / 100), Math.ceil((3 * spanMhz) / fineMhz / 100));
-  const wanted = Math.max(DEFAULT_POINTS, 100 * hundreds + 1);
-  const affordable = Math.max(MIN_POINTS, 100 * Math.floor(LONG_SWEEP_MS / (periodMs ?? 1) / 100) + 1);
-  const points = Math.min(wanted, affordable, capabilities.maxPoints);
-  const rbwMhz = Math.max(fineMhz, FILTERS_MHZ.find((each) => each >= (2 * spanMhz) / (points - 1)) ?? 5);
+  const pointMs = Math.max(EXTRA_POINTS.samples / (1000 * fineRbwMhz), EXTRA_POINTS.periods * (periodMs ?? 0));
+  const sparePoints = Math.min(EXTRA_POINTS.points, sweepMsFor(fineRbwMhz) / pointMs);
+  // The span gets three points for each RBW, and more if there is time to spare.
+  const hundredsOfPoints = Math.max(Math.floor(sparePoints / 100), Math.ceil((3 * spanMhz) / fineRbwMhz / 100));
+  const wantedPoints = Math.max(DEFAULT_POINTS, 100 * hundredsOfPoints + 1);
+  const affordablePoints = Math.max(MIN_POINTS, 100 * Math.floor(LONG_SWEEP_MS / (periodMs ?? 1) / 100) + 1);
+  const points = Math.min(wantedPoints, affordablePoints, capabilities.maxPoints);
+  // With too few points, the RBW is widened to two point spacings, so that no signal falls between them.
+  const rbwMhz = Math.max(fineRbwMhz, FILTERS_MHZ.find((each) => each >= (2 * spanMhz) / (points - 1)) ?? 5);
   const minMs = Math.max(sweepMsFor(rbwMhz), (SAMPLES_PER_POINT * points) / (1000 * rbwMhz));
   // This rounds down when the excess is under a quarter of a period.
   const periods = Math.max(1, Math.ceil(minMs / points / (periodMs ?? 1) - 0.25));
