@@ -7,7 +7,7 @@ import { Traces } from './traces.js';
 
 /** One start or resume, and the bench that it ran on. */
 export interface Session {
-  /** ISO 8601. */
+  /** When the session began, in ISO 8601. */
   time: string;
   productVersion: string;
   bench: Bench | undefined;

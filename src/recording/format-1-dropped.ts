@@ -52,8 +52,8 @@ function powerReplies(traffic: readonly WireEntry[]): Reply[] {
  * wire traffic, and are recovered from there as provisional readings.
  */
 export class DroppedReadings {
-  /** The traffic since RF went on. It is parsed only if something was dropped. */
-  private traffic: (() => WireEntry[])[] = [];
+  /** The traffic since RF went on. */
+  private traffic: WireEntry[][] = [];
   /** The meters that have a reading or a fault of their own on record for this keying. */
   private readonly recordedMeters = new Set<string>();
   private radio?: string;
@@ -64,12 +64,9 @@ export class DroppedReadings {
     private readonly currentPoint: () => PlannedPoint | undefined,
   ) {}
 
-  addTraffic(parse: () => WireEntry[]): void {
-    this.traffic.push(parse);
-  }
-
   /** Returns the readings that this event shows to have been dropped. */
   recoveredBefore(event: RunEvent): RunEvent[] {
+    if (event.type === 'wire') this.traffic.push(event.traffic);
     if (event.type === 'point') this.recovered = [];
     if (event.type === 'rf' && event.state === 'on') {
       this.radio = event.radio;
@@ -86,7 +83,7 @@ export class DroppedReadings {
   private recover(at_ms: number): RunEvent[] {
     const planned = this.currentPoint();
     if (!planned) return [];
-    const replies = powerReplies(this.traffic.splice(0).flatMap((parse) => parse()));
+    const replies = powerReplies(this.traffic.splice(0).flat());
     const events = replies
       .filter(({ meter }) => !this.recordedMeters.has(meter))
       .flatMap((reply) => this.eventsFromReply(reply, planned, at_ms));

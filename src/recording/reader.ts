@@ -1,5 +1,5 @@
 import { MpeError } from '../common/errors.js';
-import { eventSchema, type RunEvent, type StartEvent, type WireEntry } from '../events/events.js';
+import { eventSchema, type RunEvent, type StartEvent } from '../events/events.js';
 import { planPoints, pointKey } from '../profile/plan.js';
 import { profileProblems } from '../profile/profile-checks.js';
 import type { Profile } from '../profile/profile-schema.js';
@@ -45,7 +45,7 @@ export class RecordingReader {
 
   constructor(readonly path: string) {}
 
-  /** The wire traffic is most of the file and no part of the result, so it is checked but not parsed unless asked for. */
+  /** The wire traffic is most of the file but not part of the result, so normally only its checksums are verified. */
   *events(withWire: boolean = false): Generator<RunEvent> {
     for (const line of readLines(this.path)) {
       if (line.bytes.length === 0) continue;
@@ -56,12 +56,12 @@ export class RecordingReader {
         break;
       }
       if (this.tail.sha256 !== undefined) continue;
-      if (this.run && isOfType(line, 'wire')) {
-        this.format1?.dropped?.addTraffic(parseTraffic.bind(null, jsonWithoutCrc(line.bytes)));
-        if (!withWire) continue;
-      }
+      const isSkipped = this.run && !withWire && isOfType(line, 'wire');
+      // Readings that format 1 dropped are recovered from its traffic.
+      if (isSkipped && !this.format1?.dropped) continue;
       const event = this.parse(line);
-      for (const each of this.format1?.migrate(event) ?? [event]) yield this.checkedAgainstPlan(each, line);
+      const migrated = this.format1?.migrate(event) ?? [event];
+      if (!isSkipped) for (const each of migrated) yield this.checkedAgainstPlan(each, line);
     }
     if (this.run) return;
     throw new MpeError(
@@ -168,11 +168,6 @@ function salvagedReading(line: Line): RunEvent | undefined {
     if (event) return event;
   }
   return undefined;
-}
-
-function parseTraffic(text: string): WireEntry[] {
-  const { data: event } = eventSchema.safeParse(parseJson(text));
-  return event?.type === 'wire' ? event.traffic : [];
 }
 
 function parseJson(text: string): Record<string, unknown> | undefined {

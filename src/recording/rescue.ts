@@ -7,8 +7,8 @@ import { readLines } from './lines.js';
 import { RecordingReader } from './reader.js';
 
 /**
- * The possible paths of a recording's rescue file, the most durable first. Its name follows from the recording's first line,
- * so that `resume` can find it. It does not end in .jsonl, or `summary` would count it as another run.
+ * The possible paths of a recording's rescue file, the most durable first. Its name follows from the recording's first
+ * line, so that `resume` can find it. It does not end in .jsonl, or `summary` would count it as another run.
  */
 export function rescuePaths(path: string, firstLine: Buffer): string[] {
   const id = createHash('sha256').update(firstLine.toString().trimEnd()).digest('hex').slice(0, 12);

@@ -101,7 +101,7 @@ describe('a reading that format 1 dropped', () => {
     const session = new Format1Session(profile, { instruments: {}, chains, max_shortfall_db: 6 });
     session.migrate({ type: 'point', point });
     session.migrate({ type: 'rf', radio: 'radio', state: 'on' });
-    session.dropped.addTraffic(() => traffic.map((data, index) => [0, meter, index % 2 ? '<' : '>', data]));
+    session.migrate({ type: 'wire', traffic: traffic.map((data, index) => [0, meter, index % 2 ? '<' : '>', data]) });
     return events.flatMap((event) => session.migrate(event).slice(0, -1));
   }
 
