@@ -6,10 +6,9 @@ const STOP_DEADLINE_MS = 30_000;
 
 /**
  * Makes one attempt to turn a radio or generator off, for the interlock and the guardian alike. Every second attempt
- * opens it instead, which sends "off" too, and first gets past a boot or a login. A person is given no deadline.
+ * opens it instead, which sends "off" too, and first gets past a boot or a login.
  */
 export function attemptRfStop(source: RfSource, attempt: number): Promise<unknown> {
-  if (source.attended) return source.unkey();
   const stopping: Promise<unknown> = attempt % 2 === 1 ? source.unkey() : source.open();
   return withDeadline(stopping, STOP_DEADLINE_MS, 'no reply from its driver');
 }

@@ -123,7 +123,8 @@ export class RfInterlock {
     const giveUpAtMs = this.log.nowMs() + KEEP_TRYING_MS;
     for (let attempt = firstAttempt; ; attempt++) {
       try {
-        await attemptRfStop(radio, attempt);
+        // A person is given no deadline.
+        await (radio.attended ? radio.unkey() : attemptRfStop(radio, attempt));
         this.mayBeOn.delete(name);
         return this.log.emit({ type: 'rf', radio: name, state: 'off' });
       } catch (error) {

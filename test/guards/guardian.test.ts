@@ -139,6 +139,14 @@ it('raises the alarm at once for a radio that a person keys', async () => {
   expect(printed).toEqual([expect.stringContaining('may still be sending')]);
 });
 
+it('raises the alarm for a radio that a person keys, if its driver waits for that person', async () => {
+  const { printed, kill } = guardedRun({ radio: { attended: true, unkey: never } });
+  await pass(0);
+  kill();
+  await pass(31_000);
+  expect(printed).toEqual([expect.stringContaining('may still be sending')]);
+});
+
 it('leaves a live run alone, and ends one that has been silent for 10 s', async () => {
   const { on, printed, kills, freeze } = guardedRun();
   await pass(60_000);
