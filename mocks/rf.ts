@@ -21,7 +21,7 @@ export interface Signal {
   isAmbient?: boolean;
 }
 
-/** The ways in which a real radio and a real room differ from ideal ones. Each is off unless it is given. */
+/** The ways in which a real radio and its surroundings differ from ideal ones. Each is off unless it is given. */
 export interface SimEffects {
   /** The standard deviation of a reading that takes 50 ms. Longer readings scatter less. */
   noiseDb?: number;

@@ -104,7 +104,7 @@ function simulateRadio(
   return { transmitter, instrument, entry: { driver: 'scpi-dut', timeout_ms: 1000 } };
 }
 
-/** Gives the loss of a pad that brings the strongest of these points down to `arrivingDbm`, and of a cable that differs for each chain. */
+/** Adds a pad that brings the strongest point down to `arrivingDbm` to a cable loss that differs for each chain. */
 function lossDbFor(points: readonly PlannedPoint[], arrivingDbm: number, index: number): number {
   const strongestDbm = points.reduce(
     (highest, { mode }) => Math.max(highest, mode.set_dbm ?? -100, mode.expected_dbm ?? -100),

@@ -28,7 +28,7 @@ async function turnOff(name: string, radio: RfSource, whatHappened: string): Pro
   }
 }
 
-/** Runs in the guardian process. It loads the radios' drivers, waits for the run to die or fall silent, and turns them off. */
+/** In the guardian process, loads the radios' drivers, and turns the radios off if the run dies or freezes. */
 export function watchRun(guardian: NodeJS.Process, loadRadio: (guarded: GuardedRadio) => Promise<LoadedRadio>): void {
   // The guardian must outlive the run, which may get these signals at the same time.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) guardian.on(signal, () => {});

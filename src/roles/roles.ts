@@ -33,7 +33,7 @@ export interface ExpectedSignal {
 
 /** One average taken by a meter. */
 export interface Measurement {
-  /** The level at the sensor. It is -Infinity only where the meter itself says "under range"; any other marker is an error. */
+  /** The level at the sensor. It is -Infinity only for the meter's own "under range"; other markers are errors. */
   dbm: number;
   /** The time over which the sensor really integrated. */
   integratedMs: number;
@@ -71,7 +71,7 @@ export interface Meter extends Instrument {
   read(input: number): Promise<number>;
   /** Does the same as `read`, over about `lengthMs`, rounded up to whole samples. Without a length it takes `readingMs`. */
   measure?(input: number, lengthMs?: number): Promise<Measurement>;
-  /** An analyser implements this, which is used in place of `read` while RF is on. Throws WRONG_SIGNAL for another channel or width. */
+  /** On an analyser, this replaces `read` while RF is on. Throws WRONG_SIGNAL for another channel or width. */
   analyse?(input: number): Promise<Analysis>;
 }
 

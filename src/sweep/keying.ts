@@ -234,7 +234,7 @@ export class Keying {
     this.applied = (await session.call(radio, () => radioOf(station, radio).configure(setting))) ?? {};
     const { appliedDbm, warnings = [] } = this.applied;
     const { setDbm } = setting;
-    // Otherwise the reading would count as no signal, and the message would blame the cable.
+    // Otherwise the reading would count as no signal, and the message would point to the cable.
     if (Math.min(setDbm ?? Number.NaN, job.expectedDbm) - (appliedDbm ?? Number.NaN) > station.bench.max_shortfall_db) {
       const finding = `applied ${appliedDbm} dBm in place of the ${setDbm} dBm that it was set to`;
       throw new Fault(radio, 'RADIO_REFUSED', `${finding}; give set_dbm a power that it can send`);

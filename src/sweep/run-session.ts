@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
-import type { Observable } from 'rxjs';
+import { delay, fromEvent, type Observable, of } from 'rxjs';
 import { hasCode, isInputError, MpeError } from '../common/errors.js';
 import { applicable, distinct, sum } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import type { EndEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
 import type { Station } from '../roles/roles.js';
 import { EventLog } from './event-log.js';
-import { Fault } from './fault.js';
+import type { Fault } from './fault.js';
 import { Hooks } from './hooks.js';
 import { withRetries } from './retry.js';
 import { checkSimulationMatches } from './same-bench.js';
@@ -111,7 +111,7 @@ async function openWithRetries(session: Session, name: string): Promise<boolean>
     await session.open(name).catch((fault: Fault) => {
       if (!isInputError(fault) && !session.signal.aborted) session.log.fault(fault, attempt);
       // A radio that may be sending is stopped before anything else is tried with it.
-      throw session.rf.mayBeSending(name) ? Fault.from(name, fault).asFinal() : fault;
+      throw session.rf.mayBeSending(name) ? fault.asFinal() : fault;
     });
     return [];
   });
@@ -126,12 +126,8 @@ async function verifyRfOffDespiteStop(session: Session): Promise<MpeError | unde
   const waitMs = SENSOR_WAIT_MS + sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
   const overdue = new AbortController();
   setMaxListeners(0, overdue.signal);
-  let timer: NodeJS.Timeout | undefined;
-  const startTimer = (): void => {
-    timer = setTimeout(() => overdue.abort(), waitMs);
-  };
-  if (signal.aborted) startTimer();
-  signal.addEventListener('abort', startTimer);
+  const stopped: Observable<unknown> = signal.aborted ? of(signal) : fromEvent(signal, 'abort');
+  const countdown = stopped.pipe(delay(waitMs)).subscribe(() => overdue.abort());
   session.signal = overdue.signal;
   try {
     await verifyRfOffAtEnd(session, paths, signal.aborted);
@@ -140,8 +136,7 @@ async function verifyRfOffDespiteStop(session: Session): Promise<MpeError | unde
     // The alarm has been raised, and becomes the run's last message.
     if (!hasCode(error, 'RF_OFF_UNCONFIRMED')) throw error;
   } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', startTimer);
+    countdown.unsubscribe();
   }
   return undefined;
 }

@@ -58,7 +58,7 @@ function spread(values: readonly number[]): number {
   return highest - lowest;
 }
 
-/** Fits a least-squares line through the samples. Returns its rise from the first to the last, and their spread about it. */
+/** Fits a least-squares line. Returns its rise from the first sample to the last, and their spread about it. */
 function fitTrend(samples: readonly Sample[]): { riseMw: number; spanMs: number; residualMw: number } {
   const [meanMw, middleMs] = [weightedMean(samples), weightedMean(samples, 'atMs')];
   const slope =

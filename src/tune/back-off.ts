@@ -8,7 +8,7 @@ const TEST_RISE_DB = 0.02;
 /** A member's share is negligible if leaving it alone costs the others no more than this. */
 const NEGLIGIBLE_COST_DB = 0.1;
 
-/** Gives the order in which transmitters get power: first all that `first` does not name, then the named ones in reverse. */
+/** Orders the transmitters by their claim to power: all that `first` does not name, then the named ones in reverse. */
 export function priorityTiers(names: readonly string[], first: readonly string[]): string[][] {
   const named = first.filter((name) => names.includes(name));
   const others = names.filter((name) => !named.includes(name));
@@ -16,8 +16,8 @@ export function priorityTiers(names: readonly string[], first: readonly string[]
 }
 
 /**
- * Finds the smallest back-off with which all sums pass. It is equal for all, except for members that are in no sum at its limit.
- * A member with a negligible share is left alone. Those named in `first` are lowered before the others, in that order.
+ * Finds the smallest back-off with which all sums pass. It is equal for all transmitters that a sum limits, and one
+ * with a negligible share is left alone. Those named in `first` are lowered before the others, in that order.
  * `passes` must hold with all fully backed off.
  */
 export async function divideBackOff(

@@ -1,5 +1,5 @@
 import { roundToHundredths, SEARCH_RANGE_DB } from './headroom.js';
-import { readsTooLow, type Trial, TrialHistory } from './trials.js';
+import { describeDiscrepancy, readsTooLow, settingToRepeatDbm, type Trial } from './trials.js';
 
 /** A setting that is not predicted to pass is still tried while the point has had fewer keyings than this. */
 const USUAL_KEYINGS = 4;
@@ -14,11 +14,12 @@ const SAME_POWER_DB = 0.1;
 const COARSEST_STEP_DB = 4;
 
 /**
- * Finds one point's highest setting that passes, in steps down from the profile's. Trial guess comes from the slope
+ * Finds one point's highest setting that passes, in steps down from the profile's. Each guess comes from the slope
  * that has been measured, since amplifiers compress; only a setting that was measured is ever the answer.
  */
 export class SettingSearch {
-  readonly history: TrialHistory;
+  /** Every trial, in the order of time. */
+  readonly history: Trial[];
   /** One trial for each setting, from the highest down. */
   private trials: Trial[];
   private keyingsBefore = 0;
@@ -36,7 +37,7 @@ export class SettingSearch {
     /** A trial passes if this is 0 or more. It changes when the back-off is allocated again. */
     private readonly headroomDb: (trial: Trial) => number,
   ) {
-    this.history = new TrialHistory(first);
+    this.history = [first];
     this.trials = [first];
     this.floorDbm = first.setDbm - SEARCH_RANGE_DB;
   }
@@ -46,8 +47,7 @@ export class SettingSearch {
     const { passing } = this;
     const [highest] = passing;
     return (
-      passing.find((trial) => this.hasSamePower(trial, highest) && this.settingToRepeatDbm(trial) === undefined) ??
-      highest
+      passing.find((trial) => this.hasSamePower(trial, highest) && this.repeatDbmFor(trial) === undefined) ?? highest
     );
   }
 
@@ -67,7 +67,7 @@ export class SettingSearch {
   /** Starts on a new target, and keeps the trials. Headroom that will go to others cannot cover a low reading. */
   restart(keepsHeadroom: boolean): void {
     this.keepsHeadroom = keepsHeadroom;
-    this.keyingsBefore = this.history.keyings - 1;
+    this.keyingsBefore = this.history.length - 1;
   }
 
   /** Keeps the higher of two trials at one setting. Returns a message if they differ too much. */
@@ -75,7 +75,8 @@ export class SettingSearch {
     this.trials = [...this.trials, trial]
       .sort((a, b) => b.setDbm - a.setDbm || this.headroomDb(a) - this.headroomDb(b))
       .filter(({ setDbm }, index, all) => setDbm !== all[index - 1]?.setDbm);
-    return this.history.add(trial);
+    this.history.push(trial);
+    return describeDiscrepancy(this.history, trial);
   }
 
   hasMeasured(setDbm: number): boolean {
@@ -98,12 +99,12 @@ export class SettingSearch {
   /** Returns the setting to measure next, or undefined once the search has ended. */
   nextSettingDbm(): number | undefined {
     const [highest] = this.passing;
-    const repeatDbm = this.settingToRepeatDbm(this.chosen);
+    const repeatDbm = this.repeatDbmFor(this.chosen);
     return (highest ? this.nextAbovePassing(highest, repeatDbm === undefined) : this.nextBelowLowest()) ?? repeatDbm;
   }
 
-  private settingToRepeatDbm(trial: Trial): number | undefined {
-    return this.history.settingToRepeatDbm(trial, this.keepsHeadroom ? this.headroomDb(trial) : 0);
+  private repeatDbmFor(trial: Trial): number | undefined {
+    return settingToRepeatDbm(this.history, trial, this.keepsHeadroom ? this.headroomDb(trial) : 0);
   }
 
   private hasSamePower(trial: Trial, other: Trial | undefined): boolean {
@@ -114,26 +115,19 @@ export class SettingSearch {
     const { trials, history, headroomDb, first } = this;
     const at = trials.indexOf(best);
     const failing = trials[at - 1];
-    if (!failing || history.keyings - this.keyingsBefore >= MAX_KEYINGS) return undefined;
+    if (!failing || history.length - this.keyingsBefore >= MAX_KEYINGS) return undefined;
     const spanDb = failing.setDbm - best.setDbm;
     const jumpDb = headroomDb(best) - headroomDb(failing);
     // A rise this steep is one step of the radio's power table, so no setting in between gives another power.
-    if (
-      failing !== first &&
-      readsTooLow(best, failing) &&
-      jumpDb > 2 * spanDb - SAME_POWER_DB &&
-      jumpDb < COARSEST_STEP_DB
-    )
-      return undefined;
+    const isSteep = jumpDb > 2 * spanDb - SAME_POWER_DB && jumpDb < COARSEST_STEP_DB;
+    if (isSteep && failing !== first && readsTooLow(best, failing)) return undefined;
     const isFlat = this.hasSamePower(best, trials[at + 1]);
     // Where the power does not change with the setting, the estimate must come from the next higher trial.
     const guessDbm = isFlat ? failing.setDbm + headroomDb(failing) : best.setDbm + (spanDb * headroomDb(best)) / jumpDb;
     const candidates = this.settingsBetween(best.setDbm, failing.setDbm);
     // Firmware that rounds may give the next step the same power.
-    return (
-      highestUpTo(candidates, guessDbm) ??
-      (mayGuess && !isFlat && history.keyings < USUAL_KEYINGS ? candidates.at(-1) : undefined)
-    );
+    const triesNextStep = mayGuess && !isFlat && history.length < USUAL_KEYINGS;
+    return highestUpTo(candidates, guessDbm) ?? (triesNextStep ? candidates.at(-1) : undefined);
   }
 
   private nextBelowLowest(): number | undefined {
@@ -148,10 +142,10 @@ export class SettingSearch {
     // While the power does not change with the setting, the steps grow, so that few trials are needed.
     const downDb = Math.max(-headroomDb(lowest) / slope, Math.min(2 * flatDb, FLAT_SPAN_DB - flatDb));
     const candidates = this.settingsBetween(this.floorDbm, lowest.setDbm);
-    return highestUpTo(candidates, lowest.setDbm - downDb) ?? candidates[candidates.length >> 1];
+    return highestUpTo(candidates, lowest.setDbm - downDb) ?? candidates[Math.floor(candidates.length / 2)];
   }
 
-  /** The settings that may be tried between two others, from the highest down. */
+  /** Lists the settings that may be tried between two others, from the highest down. */
   private settingsBetween(lowDbm: number, highDbm: number): number[] {
     const { first, stepDb, lowest } = this;
     // A fraction that was refused below every accepted setting may only have been below the radio's range.
@@ -159,9 +153,8 @@ export class SettingSearch {
       lowDbm < lowest.setDbm
         ? this.wholeDbOnly
         : this.refusedDbm.some((dbm) => dbm > lowest.setDbm && !Number.isInteger(dbm));
-    return Array.from({ length: Math.floor(SEARCH_RANGE_DB / stepDb) }, (_, steps) =>
-      roundToHundredths(first.setDbm - steps * stepDb),
-    ).filter(
+    const length = Math.floor(SEARCH_RANGE_DB / stepDb);
+    return Array.from({ length }, (_, steps) => roundToHundredths(first.setDbm - steps * stepDb)).filter(
       (dbm) =>
         dbm > Math.max(lowDbm, this.floorDbm) &&
         dbm < highDbm &&

@@ -58,19 +58,16 @@ export class Targets {
     const trial = this.toTrial(measured);
     const { transmitter } = measured.point.ref;
     this.firstTrials.push(trial);
-    if (exposureFollowsSetting(measured.point))
-      this.worstHeadroomDb.set(
-        transmitter,
-        Math.min(trial.headroom.exposureDb, this.worstHeadroomDb.get(transmitter) ?? SEARCH_RANGE_DB),
-      );
+    const worstDb = Math.min(trial.headroom.exposureDb, this.worstHeadroomDb.get(transmitter) ?? SEARCH_RANGE_DB);
+    if (exposureFollowsSetting(measured.point)) this.worstHeadroomDb.set(transmitter, worstDb);
     return trial;
   }
 
   /** Lists why no settings can pass, however far the transmitters back off. */
   obstaclesAtLowest(): string[] {
-    const allOff = new Map([...this.worstHeadroomDb.keys()].map((name) => [name, SEARCH_RANGE_DB]));
-    const obstacles = this.obstacles(this.evaluate(allOff, 0).map((each) => each.result()));
-    const group = obstacles.length === 0 && this.groupWithoutMargin(allOff);
+    const fullBackOff = new Map([...this.worstHeadroomDb.keys()].map((name) => [name, SEARCH_RANGE_DB]));
+    const obstacles = this.obstacles(this.evaluate(fullBackOff, 0).map((each) => each.result()));
+    const group = obstacles.length === 0 && this.groupWithoutMargin(fullBackOff);
     return group ? [`with its doubts added, the ${group}, lacks the margin even at the lowest settings`] : obstacles;
   }
 
@@ -91,7 +88,7 @@ export class Targets {
     return tier.filter((name) => sharedDb(name) > Math.max(...tier.map(sharedDb)) - stepDb);
   }
 
-  /** Notes that a point goes no lower. Returns true if its groups needed more, so that the back-off must be allocated again. */
+  /** Notes that a point goes no lower. Returns true if its groups needed more, and so need a new allocation. */
   noteLowestSetting({ point, headroom }: Trial): boolean {
     const { transmitter } = point.ref;
     const maxDb = Math.max(0, headroom.exposureDb - (this.worstHeadroomDb.get(transmitter) ?? 0) - 1e-6);
@@ -109,7 +106,7 @@ export class Targets {
     return Math.min(headroom.limitsDb, headroom.exposureDb - forGroupsDb);
   }
 
-  /** Names the rule that keeps a point from a higher setting. `results` are those at the final settings, for each antenna set. */
+  /** Names the rule that keeps a point from a higher setting. `results` are the final ones of each antenna set. */
   bindingRule(trial: Trial, results: readonly Result[]): string {
     const { limitsDb, exposureDb } = trial.headroom;
     const { transmitter } = trial.point.ref;
@@ -150,21 +147,21 @@ export class Targets {
 
   private describeRemedies(exposure: Exposure, check: Check): string {
     const { marginDb } = this.goal;
-    const lackDb = marginDb - check.margin_db;
+    const missingDb = marginDb - check.margin_db;
     const distanceCm = Math.max(MOBILE_DISTANCE_CM, check.min_distance_cm * 10 ** (marginDb / 20));
     const transmitter = exposure.transmitters.find(({ name }) => name === check.name);
     const gain = transmitter
-      ? `a gain of at most ${formatGreatestGain(transmitter.gain_dbi - lackDb)} dBi`
-      : `gains that are all ${formatLeastDistance(lackDb)} dB lower`;
+      ? `a gain of at most ${formatGreatestGain(transmitter.gain_dbi - missingDb)} dBi`
+      : `gains that are all ${formatLeastDistance(missingDb)} dB lower`;
     const remedies = [
       `a distance of ${formatLeastDistance(distanceCm)} cm`,
-      ...(check.basis === 'formula' && lackDb > 0 ? [gain] : []),
+      ...(check.basis === 'formula' && missingDb > 0 ? [gain] : []),
       ...(transmitter?.tuneup_max_dbm === undefined
         ? []
         : ['a lower tuneup_max_dbm, at which it is judged whatever the setting']),
     ];
-    const short = check.verdict === 'pass' ? `, but its margin is under ${marginDb} dB` : '';
-    return `${exposure.rules}, ${check.name}: ${check.reason}${short}. It would pass with ${remedies.join(', or ')}`;
+    const marginNote = check.verdict === 'pass' ? `, but its margin is under ${marginDb} dB` : '';
+    return `${exposure.rules}, ${check.name}: ${check.reason}${marginNote}. It would pass with ${remedies.join(', or ')}`;
   }
 
   /** Whether a sum that includes a tunable transmitter has less than the required margin. */
@@ -173,7 +170,7 @@ export class Targets {
     return isTuned && marginDbOf(check) < this.marginDb;
   }
 
-  /** Names the first group that does not pass with the margin. The second pass raises the readings, so that doubts count too. */
+  /** Names the first group that does not pass with the margin. The readings are also raised, so that doubts count. */
   private groupWithoutMargin(backOff: BackOff): string | undefined {
     for (const raiseDb of [0, this.marginDb]) {
       for (const evaluation of this.evaluate(backOff, raiseDb)) {

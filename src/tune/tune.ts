@@ -121,7 +121,7 @@ class Tuner {
       if (obstacles.length > 0 || (await this.searchInTurn()) === 'finished') break;
     }
     // A path that lost power during the trials would make a high setting seem safe.
-    if (problems.size === 0 && [...searches.values()].some(({ history }) => history.keyings > 1)) {
+    if (problems.size === 0 && [...searches.values()].some(({ history }) => history.length > 1)) {
       for (const { message } of await recheckAllPaths(session)) problems.add(message);
       this.addBenchDoubts();
     }
@@ -240,7 +240,7 @@ class Tuner {
         profile_set_dbm,
         total_dbm: sumDbm(readings.map(({ power_dbm }) => power_dbm)),
         binds: set_dbm === profile_set_dbm ? unchanged : targets.bindingRule(trial, results),
-        keyings: searches.get(first.point)?.history.keyings ?? 1,
+        keyings: searches.get(first.point)?.history.length ?? 1,
       };
     });
     return { verdict: 'pass', reasons: [], settings, result };
