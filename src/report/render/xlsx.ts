@@ -22,6 +22,7 @@ const STYLES = `<styleSheet ${NAMESPACE}>
   <borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
   <cellXfs><xf/><xf fontId="1" fillId="2" applyFont="1" applyFill="1"/><xf numFmtId="2" applyNumberFormat="1"/>
     <xf applyAlignment="1"><alignment horizontal="right"/></xf></cellXfs>
+  <cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>`;
 
 function relationshipsXml(parts: readonly { type: string; path: string }[]): string {

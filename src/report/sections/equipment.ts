@@ -43,7 +43,9 @@ function calibrationCells(
 
 export function writeEquipment(writer: Writer, data: ExhibitData): void {
   const { traces } = data.source.evaluation.provenance;
-  const analysers = new Set(data.result.points.flatMap((point) => traces.of(point).map(({ trace }) => trace.meter)));
+  const analysers = new Set(
+    data.result.points.flatMap((point) => traces.forPoint(point).map(({ trace }) => trace.meter)),
+  );
   const rows = mergeSessions<Record<string, CellValue>>(data, (session) => [
     // The brief form names the unit under test on its first page.
     ...session.instruments

@@ -78,7 +78,7 @@ function writePlot(writer: Writer, { point, reading, trace }: Plot): void {
 /** The plots are written in the long form only, and only where an analyser took readings. */
 export function writeTraces(writer: Writer, data: ExhibitData): void {
   const all = data.result.points.flatMap((point) =>
-    data.source.evaluation.provenance.traces.of(point).map((each) => ({ ...each, point })),
+    data.source.evaluation.provenance.traces.forPoint(point).map((each) => ({ ...each, point })),
   );
   if (all.length === 0 || !data.full) return;
   const modes = [...groupBy(all, ({ point }) => `${point.transmitter}\n${point.mode}`).values()];
