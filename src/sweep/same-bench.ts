@@ -36,7 +36,7 @@ export function checkSameInstrument({ role }: BenchInstrument, earlier: Identity
 /** Refuses another unit than the recording's. `sent` names the transmitters that the radio sends in this session. */
 export function checkSameUnit(history: History, radio: BenchInstrument, sent: readonly string[], now: Identity): void {
   for (const transmitter of new Set([...sent, ...(radio.config.transmitters ?? history.transmitters)])) {
-    const { identity, driver } = history.unitOf(transmitter) ?? {};
+    const { identity, driver } = history.requiredRadio(transmitter) ?? {};
     if (!identity) continue;
     const isSameDriver = driver === radio.config.driver;
     const serialsDiffer = identity.serial !== undefined && now.serial !== undefined && identity.serial !== now.serial;
