@@ -50,7 +50,7 @@ interface ModeEntry {
   foundBy: 'name' | 'family' | 'none';
 }
 
-/** Returns the schemas of the `settings` that a bench or a mode may give. One whose default is a number stays a number. */
+/** Returns the schemas of the `settings` of a bench or a mode. One whose default is a number must be a number. */
 export function settingsShape({ settings, required_settings = {}, channels_by_build }: Description): z.ZodRawShape {
   const optional = Object.entries(settings).map(([key, value]) => [
     key,

@@ -8,7 +8,7 @@ export type Values = Record<string, string | number | undefined>;
  */
 const PLACEHOLDER = /(?<![$\\])\{(-[\w-]+ )?([a-z][a-z0-9_]*)(?::((?:0[1-9]\d?)?[xX]))?\}/g;
 
-/** With a number of digits, a negative value is written as its two's complement, as firmware expects for a signed byte. */
+/** With a number of digits, a negative value is written in two's complement, as for a signed byte. */
 function asHexadecimal(name: string, text: string, format: string): string {
   const digits = Number.parseInt(format, 10) || 0;
   const range = digits > 0 ? 16n ** BigInt(digits) : undefined;

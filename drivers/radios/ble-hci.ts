@@ -41,7 +41,7 @@ const HARDWARE_ERROR = bytes(0x04, 0x10, 0x01);
 const NO_CTE = [0, 0, 2, 0, 0];
 /** These zeros complete any packet that the controller has half received. Between packets, it ignores a zero. */
 const PACKET_FILLER = '\0'.repeat(257);
-/** Controllers request within milliseconds. A short timeout leaves time for the other ways to stop one. */
+/** Controllers answer within milliseconds. A short timeout leaves time for the other ways to stop one. */
 const STOP_TIMEOUT_MS = 400;
 const MAX_EVENT_BYTES = 258;
 
@@ -101,7 +101,7 @@ class HciRadio extends BleRadio {
     return { text: 'Bluetooth LE controller, HCI over UART', serial: await this.readAddress() };
   }
 
-  /** The controller picks its nearest level and does not report it, so the level is known only at the ends of its range. */
+  /** The controller does not report which level it picks, so the level is known only at the ends of its range. */
   protected async apply(test: BleTest): Promise<Applied> {
     const { powerDbm, dutyPct } = test;
     const [minDbm, maxDbm] = this.powerRangeDbm;

@@ -15,7 +15,7 @@ export function stateLost(evidence: string): MpeError {
   return new MpeError('RADIO_STATE_LOST', `${evidence}: the radio rebooted or stopped sending; check its power supply`);
 }
 
-/** Throws if a field reads back with another value. Firmware versions list different fields, so a missing one passes. */
+/** Throws if a field reads back with another value. Releases list different fields, so a missing one passes. */
 export function checkReadBack(source: string, expected: Fields, actual: Fields, code: ErrorCode): void {
   for (const [name, value] of Object.entries(actual)) {
     if (value === undefined || expected[name] === undefined || String(value) === String(expected[name])) continue;

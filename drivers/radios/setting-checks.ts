@@ -42,7 +42,7 @@ export function chainMask({ chainIndexes }: RadioSetting): number {
   return chainIndexes.reduce((mask, index) => mask | (1 << index), 0);
 }
 
-/** Returns the power in the firmware's steps. Firmware silently truncates or wraps other values, so they are refused. */
+/** Returns the power in the firmware's steps. Other values are refused, since firmware truncates or wraps them. */
 export function powerInSteps(
   { setDbm }: RadioSetting,
   { min_dbm, max_dbm, step_db }: { min_dbm: number; max_dbm: number; step_db: number },

@@ -85,7 +85,7 @@ function chooseRate(family: WifiFamily, name: string, settings: RateSettings): n
   return mcs;
 }
 
-/** Reads a mode as labs name it. It refuses what no Wi-Fi radio can send, and a resource unit unless `allowsRu` is set. */
+/** Reads a mode as labs name it. It refuses what no Wi-Fi radio can send. A resource unit needs `allowsRu`. */
 export function parseWifiMode(setting: RadioSetting, settings: RateSettings, allowsRu: boolean = false): WifiMode {
   const { freqMhz } = setting;
   const name = driverModeName(setting);

@@ -1,7 +1,7 @@
 import { type BleQuirks, SimBleController } from './ble-controller.js';
 
 interface HciQuirks extends BleQuirks {
-  /** It sends boot text and an event for no command before each reply, grants five credits, and refuses by Command Status. */
+  /** It sends boot text and a no-op event before each reply, grants five credits, and refuses by Command Status. */
   sendsExtraEvents?: boolean;
   /** The status with which it refuses a start while a test runs. The default is 0x0c. */
   busyStatus?: number;

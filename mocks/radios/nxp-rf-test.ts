@@ -28,7 +28,7 @@ const VALID_VALUES: Record<string, RegExp> = {
   tx_frame: /^0$/,
 };
 
-/** Simulates a Linux device with NXP's mwifiex driver. A write always succeeds, and a refused one keeps the old value. */
+/** Simulates a Linux device with NXP's mwifiex driver. A refused write still succeeds, and keeps the old value. */
 export class SimNxpRfTest extends SimLinuxShell<{ config?: Record<string, string> }, object> {
   /** There is no `config` outside RF test mode. */
   protected readonly defaults = {};

@@ -35,7 +35,7 @@ function parseRate(name: string): string | undefined {
   return legacyMbps === undefined ? undefined : `legacy ${legacyMbps}`;
 }
 
-/** Simulates a Linux device with Realtek's driver. That driver drops each command's status, so a refusal exits with 0. */
+/** Simulates a Linux device with Realtek's driver, which drops each command's status: a refusal exits with 0. */
 export class SimRtwpriv extends SimLinuxShell<typeof DEFAULTS, RtwprivQuirks> {
   protected readonly defaults = DEFAULTS;
   protected readonly commandTable: Commands = [

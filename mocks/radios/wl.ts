@@ -33,11 +33,6 @@ function failure(cause: string): Outcome {
 export class SimWl extends SimLinuxShell<typeof DEFAULTS, WlQuirks> {
   private remainingZeroReadings = 0;
   protected readonly defaults = DEFAULTS;
-  protected leaveRfOn(): void {
-    this.state.up = true;
-    this.startPackets();
-  }
-
   protected readonly commandTable: Commands = [
     [/^wl(?: -i (\S+))?(?: |$)(.*)/, (device, args) => this.runTool(device, args)],
   ];
@@ -63,6 +58,11 @@ export class SimWl extends SimLinuxShell<typeof DEFAULTS, WlQuirks> {
     [/^pkteng_stop tx$/, () => (!this.state.up ? failure('Not up') : this.unkey() ? OK : failure('Busy'))],
     [/^curpower$/, () => this.showEstimates()],
   ];
+
+  protected leaveRfOn(): void {
+    this.state.up = true;
+    this.startPackets();
+  }
 
   private runTool(device: string | undefined, args: string): Outcome {
     if (device !== this.quirks.interface) return failure('wl driver adapter not found');

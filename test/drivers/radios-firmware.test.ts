@@ -126,6 +126,16 @@ it.each([
   });
 });
 
+it.each([
+  ['nrf70', { show_config: [0, 'tx_power = 9', 'tx = 0'] }, 'tx_power=9, not 15'],
+  ['mt76', { ' set tx_rate_mode': [0] }, 'tx_rate_mode=ofdm, not ht'],
+  ['esp-cert-test', { '^esp_tx': [0, 'I (1) phy: Wifi tx out: channel=1, rate=0x10, BK=0'] }, 'attenuation=0, not 20'],
+] as const)('%s takes no reading if a setting reads back with another value', async (name, replies, difference) => {
+  const { result, readings } = await sweepRadio(name, { quirks: { replies } });
+  expect(result.missing[0]).toMatchObject({ code: 'RADIO_REFUSED', reason: expect.stringContaining(difference) });
+  expect(readings).toEqual([]);
+});
+
 describe('Bluetooth', () => {
   it('does not open a controller that was left sending, and that neither Reset nor End stops', async () => {
     const quirks = { resetKeepsTest: true, endStatus: 0x0c };
