@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline/promises';
 import { MpeError } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import type { Asker } from '../tables/read-table.js';
-import { say } from './output.js';
+import { printStatus } from './output.js';
 
 /** Resolves to undefined if the input ends or the user presses Ctrl-C. */
 async function prompt(text: string): Promise<string | undefined> {
@@ -19,20 +19,20 @@ export function tableAsker(profilePath: string): Asker | undefined {
   return {
     async ask(path, { problem, lines, choices, rolesFor }) {
       const listed = choices.map(({ answer, meaning }) => `  ${answer.padEnd(8)} ${meaning}`);
-      for (const line of [`${path}: ${problem}`, ...lines, ...listed]) say(printable(line));
+      for (const line of [`${path}: ${problem}`, ...lines, ...listed]) printStatus(printable(line));
       for (;;) {
         const answer = await prompt('Your answer: ');
         if (answer === undefined) throw new MpeError('TABLE_AMBIGUOUS', `${path}: ${printable(problem)}`);
         const roles = rolesFor(answer);
         if (roles) return roles;
-        say(`Type one of: ${choices.map((choice) => choice.answer).join(', ')}`);
+        printStatus(`Type one of: ${choices.map((choice) => choice.answer).join(', ')}`);
       }
     },
     async settled(roles) {
       if (!/^y/i.test((await prompt(`Save this under the table key of ${printable(profilePath)}? [y/N] `)) ?? ''))
         return;
       (await import('../use-cases/save-table-roles.js')).saveTableRoles(profilePath, roles);
-      say(`Saved in ${printable(profilePath)}.`);
+      printStatus(`Saved in ${printable(profilePath)}.`);
     },
   };
 }

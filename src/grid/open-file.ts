@@ -4,9 +4,10 @@ import { type ErrorCode, MpeError } from '../common/errors.js';
 import { readBounded } from '../common/files.js';
 import { sum } from '../common/lists.js';
 import { plural, quote } from '../common/text.js';
-import { type Cells, checkSize, cleanCell, isFigure, type Sheet, widthOf } from './sheet.js';
+import { isFigure } from './numbers.js';
+import { type Cells, checkSize, cleanCell, columnCount, type Sheet } from './sheet.js';
 
-/** Of two that split a file equally well, the earlier is taken. */
+/** If two separators split a file equally well, the earlier one is used. */
 const SEPARATORS = new Map([
   ['\t', 'tabs'],
   [';', 'semicolons'],
@@ -16,8 +17,14 @@ const SEPARATORS = new Map([
   ['  ', 'runs of spaces'],
   [' ', 'spaces'],
 ]);
-/** Those in which East Asian spreadsheets save CSV files. */
-const CODE_PAGES = ['gb18030', 'shift_jis', 'euc-kr'];
+/** Western and East Asian spreadsheets save CSV files in these code pages. */
+const CODE_PAGES = ['windows-1252', 'gb18030', 'shift_jis', 'euc-kr'];
+/** The first four bytes of files that users take for tables, but that cannot be read. */
+const OTHER_FORMATS: Record<string, string> = {
+  d0cf11e0: 'an old XLS file, or a workbook with a password',
+  '25504446': 'a PDF file',
+};
+const XLSX_SIGNATURE = '504b0304';
 const LINES_FOR_SEPARATOR = 1000;
 /** A unit stays with the figure or the heading before it. */
 const SINGLE_SPACE = /\s+(?![\s([]|(?<=(?:\d|freq\w*|loss)\s+)(?:[kmg]?hz|dbm?)\b)/i;
@@ -75,7 +82,7 @@ export function parseGrid(written: string, path: string, code: ErrorCode): Sheet
   checkSize(path, { rows: text.split('\n').length - 1 });
   const separator = /^"?sep=([^\n"])"?\n/i.exec(text)?.[1] ?? findSeparator(text);
   const rows = splitRows(text, separator, refuse);
-  checkSize(path, { columns: widthOf(rows), cells: sum(rows, (cells) => cells.length) });
+  checkSize(path, { columns: columnCount(rows), cells: sum(rows, (cells) => cells.length) });
   return { rows: rows.map((cells) => cells.map(cleanCell)), separator };
 }
 
@@ -86,16 +93,16 @@ export async function openGrid(
 ): Promise<{ sheets: Sheet[]; form: string }> {
   const bytes = readBounded(path, maxBytes);
   const signature = bytes.toString('hex', 0, 4);
-  if (signature === 'd0cf11e0')
-    throw new MpeError(code, `${path}: this is an old XLS file, or a workbook with a password; save it as XLSX or CSV`);
-  if (signature === '504b0304') {
+  if (OTHER_FORMATS[signature])
+    throw new MpeError(code, `${path}: this is ${OTHER_FORMATS[signature]}; save the table as XLSX or CSV`);
+  if (signature === XLSX_SIGNATURE) {
     const sheets = await (await import('./workbook.js')).readWorkbook(path, bytes, code);
     return { sheets, form: `a workbook of ${plural(sheets.length, 'sheet')}` };
   }
-  const { text, encoding } = decodeText(bytes, path, code, { codePages: CODE_PAGES, named });
+  const { text, encoding } = decodeText(bytes, named === undefined ? CODE_PAGES : [named]);
   const sheet = parseGrid(text, path, code);
   const separators = SEPARATORS.get(sheet.separator ?? '') ?? quote(sheet.separator ?? '');
-  const isGuessed = named === undefined && !encoding.startsWith('utf') && /[^\0-\x7f]/.test(text);
-  const guess = isGuessed ? `, taken as ${encoding} (name another encoding with --encoding)` : '';
-  return { sheets: [sheet], form: `text separated by ${separators}${guess}` };
+  const isDetected = named === undefined && !encoding.startsWith('utf') && /[^\0-\x7f]/.test(text);
+  const detected = isDetected ? `, taken as ${encoding} (name another encoding with --encoding)` : '';
+  return { sheets: [sheet], form: `text separated by ${separators}${detected}` };
 }

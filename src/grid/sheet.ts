@@ -1,6 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import { BOUNDS } from '../common/bounds.js';
+import { columnLetters } from '../common/column-letters.js';
 import { MpeError } from '../common/errors.js';
+import { quote } from '../common/text.js';
 
 export type Cells = readonly string[];
 
@@ -26,7 +28,6 @@ export function checkSize(path: string, size: Partial<Record<keyof typeof SIZE_L
 /** Makes a cell one line of ordinary characters, however it was typed. */
 export function cleanCell(raw: string): string {
   const text = raw.length > CELL_LENGTH ? `${raw.trim().slice(0, CELL_LENGTH)}…` : raw;
-  if (/^[\w.+-]*$/.test(text)) return text;
   return (
     stripVTControlCharacters(text)
       // Normalising would turn the footnote mark of 16¹ into a digit.
@@ -41,18 +42,21 @@ export function cleanCell(raw: string): string {
   );
 }
 
-/** Whether a cell looks like one number, with or without a unit. Its reader decides whether it is a valid one. */
-export function isFigure(cell: string = ''): boolean {
-  return (
-    cell.length < 50 && /^[+-]? ?[.,]?\d(?:[\d.,e+'’-]| (?=\d{3}\b))*(?<!,) ?(?:[kmg]?hz|dbm?|m?w|[kmg])?$/i.test(cell)
-  );
-}
-
 /** The number of columns up to the last one that holds anything. */
-export function widthOf(rows: readonly Cells[]): number {
+export function columnCount(rows: readonly Cells[]): number {
   return rows.reduce((width, cells) => Math.max(width, cells.findLastIndex(Boolean) + 1), 0);
 }
 
 export function transposed(rows: readonly Cells[]): Cells[] {
-  return Array.from({ length: widthOf(rows) }, (_, column) => rows.map((cells) => cells[column] ?? ''));
+  return Array.from({ length: columnCount(rows) }, (_, column) => rows.map((cells) => cells[column] ?? ''));
+}
+
+/** Names a column in a message, by its letter and its heading. */
+export function describeColumn({ index, heading }: { index: number; heading: string }): string {
+  return `${columnLetters(index)}${heading && ` ${quote(heading)}`}`;
+}
+
+/** Keeps only letters and digits, so that names can be compared whatever their case and punctuation. */
+export function comparable(text: string): string {
+  return text.toLowerCase().replace(/[^\p{L}\p{N}+]/gu, '');
 }

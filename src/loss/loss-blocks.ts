@@ -1,145 +1,118 @@
 import { quote } from '../common/text.js';
-import { type Cells, isFigure, transposed } from '../grid/sheet.js';
-import { type Heading, isFrequencyHeading, readHeading } from './loss-headings.js';
-import { refusal } from './path-loss.js';
+import { isFigure } from '../grid/numbers.js';
+import { type Cells, transposed } from '../grid/sheet.js';
+import { isFrequencyHeading, parseLossHeading } from './loss-headings.js';
+import { lossFileError } from './path-loss.js';
 
 export interface Row {
   cells: Cells;
   line: number;
 }
 
-/** A run of rows of figures under one heading. */
+/** Consecutive rows of figures under one header. */
 export interface Block {
   /** The nearest line above the block that has only one cell. */
   title: string;
-  /** Empty where the file has none. */
+  /** Empty where the file has no header. */
   headings: string[];
-  frequencyColumns: number[];
   rows: Row[];
 }
 
-/** Analysers write a few dozen lines of settings; the units and parameters of the columns are among the last. */
-const PREAMBLE_ROWS = 200;
 const SUMMARY = /^(average|avg|mean|median|max|min|std)\w*\.?:?$/i;
 
 /** A spreadsheet's error value, such as #REF!, is not a comment. */
-const isComment = ({ cells }: Row): boolean =>
-  /^([!%]|\/\/|#(?!(REF|DIV\/0|VALUE|NUM)!|NAME\?|N\/A))/.test(cells.find(Boolean) ?? '');
-const uncommented = ({ cells }: Row): string[] =>
-  cells.map((cell, index) => (index || cell === '#' ? cell : cell.replace(/^[#!%/]+\s*/, '')));
-
-function isHeadingRow(cells: readonly string[]): boolean {
-  if (cells.filter(Boolean).length < 2 || /^(freq\w*|data|[xy])[ -]unit/i.test(cells.join(' '))) return false;
-  return cells.some(isFrequencyHeading) && !cells.some((cell) => isFigure(cell));
+function isComment({ cells }: Row): boolean {
+  return /^([!%]|\/\/|#(?!(REF|DIV\/0|VALUE|NUM)!|NAME\?|N\/A))/.test(cells.find(Boolean) ?? '');
 }
 
-/** Frequencies across the top become a column. */
-function transposedIfAcross(rows: Row[]): Row[] {
-  const top = rows.findIndex(
-    ({ cells: [first = '', ...rest] }) => isFrequencyHeading(first) && rest.filter(isFigure).length > 1,
-  );
+function isHeader(cells: Cells): boolean {
+  if (cells.filter(Boolean).length < 2 || /^\W*(freq\w*|data|[xy])[ -]unit/i.test(cells.join(' '))) return false;
+  return cells.some(isFrequencyHeading) && !cells.some(isFigure);
+}
+
+/** Makes a column of frequencies that run across the top. */
+function withFrequenciesDown(rows: Row[]): Row[] {
+  const top = rows.findIndex(({ cells }) => isFrequencyHeading(cells[0]) && cells.filter(isFigure).length > 1);
   const table = top < 0 ? [] : rows.slice(top).filter(({ cells }) => cells.some(isFigure));
-  const [first, second] = table;
-  if (!first || !second || table.some(({ cells }) => isFigure(cells[0]))) return rows;
-  if (rows.some(({ cells }) => isHeadingRow(cells))) return rows;
-  const turned = transposed(table.map(({ cells }) => cells)).filter((cells) => cells.some(Boolean));
-  return [...rows.slice(0, top), ...turned.map((cells) => ({ cells, line: first.line }))];
+  if (!table[1] || table.some(({ cells }) => isFigure(cells[0])) || rows.some(({ cells }) => isHeader(cells)))
+    return rows;
+  const columns = transposed(table.map(({ cells }) => cells)).filter((cells) => cells.some(Boolean));
+  return [...rows.slice(0, top), ...columns.map((cells) => ({ cells, line: table[0]?.line ?? 1 }))];
 }
 
-/** Joins a heading with the row of names above it and the row of units below. */
-function joinedHeading(preamble: readonly string[][], at: number): string[] {
-  const middle = preamble[at] ?? [];
-  const column = middle.findIndex(isFrequencyHeading);
-  const isBare = (cell: string = ''): boolean => /^[([]?([kmg]?hz)?[)\]]?$/i.test(cell);
-  const [above = [], below = []] = [preamble[at - 1], preamble[at + 1]];
-  const rows = [
-    above.length > 1 && (above[column] === '' || (isBare(middle[column]) && isFrequencyHeading(above[column] ?? '')))
-      ? above
-      : [],
-    middle,
-    below.length > 1 && isBare(below[column]) ? below : [],
-  ].filter((cells) => !cells.some(isFigure));
-  const width = Math.max(...rows.map((cells) => cells.length));
-  return Array.from({ length: width }, (_, index) =>
-    rows
-      .map((cells) => cells[index] ?? '')
-      .join(' ')
-      .trim(),
-  );
-}
-
-/** The heading that the rows before some figures give, if any. */
-function headingsOf(rows: readonly Row[]): string[] | undefined {
-  const preamble = rows.map(uncommented);
-  const at = preamble.findLastIndex(isHeadingRow);
-  const last = preamble.at(-1) ?? [];
-  const saysLevel = ({ unit, sense }: Heading): boolean => (unit ?? sense) !== undefined;
-  const isNote = last.some(isFigure) || /type|sweep|instrument|calibrat|measured/i.test(last[0] ?? '');
-  if (at < 0 && (isNote || !last.slice(1).map(readHeading).some(saysLevel))) return undefined;
-  const headings = at >= 0 ? joinedHeading(preamble, at) : last;
-  // Some analysers state the units, or each trace's parameter, on lines of their own.
-  const lines = preamble.map((cells) => cells.join(' '));
-  const stated = (key: RegExp): string => lines.findLast((line) => key.test(line))?.replace(key, '') ?? '';
+/** The headings that the lines before a block give it, with a row of names above them or a row of units below. */
+function headingsInPreamble(preamble: readonly Row[]): string[] | undefined {
+  const lines = preamble.map(({ cells: [first = '', ...rest] }) => [first.replace(/^[#!%/]+\s*(?=.)/, ''), ...rest]);
+  const namesLevel = (cell: string): boolean => {
+    const { unit, quantity } = parseLossHeading(cell);
+    return (unit ?? quantity) !== undefined;
+  };
+  const last = lines.at(-1) ?? [];
+  const headsLevel =
+    last.slice(1).some(namesLevel) && !last.some(isFigure) && !/type|sweep|calibrat/i.test(last[0] ?? '');
+  const at = lines.some(isHeader) ? lines.findLastIndex(isHeader) : headsLevel ? lines.length - 1 : -1;
+  const [above = [], header, below = []] = [lines[at - 1], lines[at], lines[at + 1]];
+  if (!header) return undefined;
+  const column = header.findIndex(isFrequencyHeading);
+  const isUnitOnly = (cell: string = ''): boolean => /^[([]?([kmg]?hz)?[)\]]?$/i.test(cell);
+  const continuesAbove = above[column] === '' || (isUnitOnly(header[column]) && isFrequencyHeading(above[column]));
+  const stacked = [continuesAbove ? above : [], header, isUnitOnly(below[column]) ? below : []];
+  const headings = transposed(stacked.filter((cells) => cells.length > 1 && !cells.some(isFigure)));
+  // Some analysers state the units, or the parameter of each numbered trace, on lines of their own.
+  const stated = (key: RegExp): string =>
+    lines
+      .map((cells) => cells.join(' '))
+      .findLast((line) => key.test(line))
+      ?.replace(key, '') ?? '';
   const [frequencyUnit, dataUnit] = [stated(/^(freq\w*|x)[ -]unit/i), stated(/^(data|y)[ -]unit/i)];
   const parameters = stated(/^parameter:?/i).match(/S\d\d/gi) ?? [];
-  return headings.map((heading) => {
+  return headings.map((parts) => {
+    const heading = parts.join(' ').trim();
     if (isFrequencyHeading(heading)) return heading + frequencyUnit;
     const parameter = parameters[Number(/^[a-z]+(\d+)/i.exec(heading)?.[1]) - 1];
     return heading && `${heading}${parameter ? ` ${parameter}` : ''}${dataUnit}`.trim();
   });
 }
 
-function refuseLoneFigures(rows: readonly Row[], path: string): void {
-  const lone = rows.find(
-    (row) => !isComment(row) && row.cells.some(isFigure) && !row.cells.some((cell) => SUMMARY.test(cell)),
-  );
-  if (!lone) return;
-  const text = quote(lone.cells.filter(Boolean).join(' '));
-  throw refusal(path, lone.line, `${text} has a figure but no frequency; give it one, or start the line with #`);
-}
-
-function frequencyColumnsOf(headings: readonly string[]): number[] {
-  return headings.flatMap((heading, column) => (isFrequencyHeading(heading) ? column : []));
-}
-
-/** Sorts rows into blocks of figures and the notes around them. A figure among the blocks that fits none is refused. */
-export function blocksOf(grid: readonly Cells[], path: string): { blocks: Block[]; notes: Row[] } {
-  const allRows = grid.map((cells, index) => ({ cells, line: index + 1 })).filter(({ cells }) => cells.some(Boolean));
+/** Sorts the rows of a loss file into blocks of figures and the notes around them. */
+export function splitIntoBlocks(grid: readonly Cells[], path: string): { blocks: Block[]; notes: Row[] } {
+  const rows = grid.map((cells, index) => ({ cells, line: index + 1 })).filter(({ cells }) => cells.some(Boolean));
   const blocks: Block[] = [];
   const notes: Row[] = [];
-  let preambleStart = 0;
-  let block: Block | undefined;
-  /** The columns of frequencies under the last heading. */
-  let expected: number[] | undefined;
-  for (const row of transposedIfAcross(allRows)) {
-    const { cells } = row;
-    const filled = cells.filter(Boolean);
-    const isData = expected
-      ? expected.some((column) => isFigure(cells[column]))
-      : isFigure(filled[0]) && (block !== undefined || (filled.length > 1 && filled.every(isFigure)));
+  let preamble: Row[] = [];
+  let header: Cells | undefined;
+  // A figure with no frequency, below a header or among the blocks, may be a part of the loss.
+  const refuseStrayFigures = (lines: readonly Row[]): void => {
+    const { cells, line } =
+      lines.find(
+        (row) => !isComment(row) && row.cells.some(isFigure) && !row.cells.some((cell) => SUMMARY.test(cell)),
+      ) ?? {};
+    const text = quote(cells?.filter(Boolean).join(' ') ?? '');
+    if (line)
+      throw lossFileError(path, line, `${text} has a figure but no frequency; give it one, or start the line with #`);
+  };
+  for (const row of withFrequenciesDown(rows)) {
+    const filled = row.cells.filter(Boolean);
+    const startsWithFrequency =
+      isFigure(filled[0]) && (blocks.length > 0 || (filled.length > 1 && filled.every(isFigure)));
+    const isData =
+      header?.some((cell, at) => isFrequencyHeading(cell) && isFigure(row.cells[at])) ?? startsWithFrequency;
     if (!isData || isComment(row)) {
       notes.push(row);
-      if (isHeadingRow(cells)) expected = frequencyColumnsOf(cells);
+      preamble.push(row);
+      if (isHeader(row.cells)) header = row.cells;
       continue;
     }
-    const preamble = notes.slice(preambleStart);
-    preambleStart = notes.length;
-    const headings = preamble.length > 0 ? headingsOf(preamble.slice(-PREAMBLE_ROWS)) : undefined;
-    const headingEnd = preamble.findLastIndex((each) => isHeadingRow(each.cells)) + 1 || preamble.length;
-    if (headings || block) refuseLoneFigures(headings ? preamble.slice(headingEnd) : preamble, path);
-    if (!block || headings || !preamble.every(isComment)) {
-      const named = headings ?? block?.headings ?? [];
-      const columns = frequencyColumnsOf(named);
-      block = {
-        title: preamble.findLast((each) => each.cells.filter(Boolean).length === 1)?.cells.join('') ?? '',
-        headings: named,
-        frequencyColumns: columns.length > 0 ? columns : [cells.findIndex(Boolean)],
-        rows: [],
-      };
-      blocks.push(block);
+    const [previous, headings] = [blocks.at(-1), headingsInPreamble(preamble)];
+    const headerEnd = preamble.findLastIndex(({ cells }) => isHeader(cells)) + 1 || preamble.length;
+    if (headings || previous) refuseStrayFigures(headings ? preamble.slice(headerEnd) : preamble);
+    if (!previous || headings || !preamble.every(isComment)) {
+      const title = preamble.findLast(({ cells }) => cells.filter(Boolean).length === 1)?.cells.join('') ?? '';
+      blocks.push({ title, headings: headings ?? previous?.headings ?? [], rows: [] });
     }
-    block.rows.push(row);
+    blocks.at(-1)?.rows.push(row);
+    preamble = [];
   }
-  if (block) refuseLoneFigures(notes.slice(preambleStart), path);
+  if (blocks.length > 0) refuseStrayFigures(preamble);
   return { blocks, notes };
 }

@@ -1,14 +1,15 @@
 import { columnLetters } from '../common/column-letters.js';
-import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.js';
-import { sum } from '../common/lists.js';
-import { parseDecimal, parseTypedNumber, quote } from '../common/text.js';
-import { isFigure, widthOf } from '../grid/sheet.js';
+import { frequencyUnitOf } from '../common/frequency-units.js';
+import { extent, sum } from '../common/lists.js';
+import { quote } from '../common/text.js';
+import { decimalMarksIn, isFigure, parseQuantity, valueWithMark } from '../grid/numbers.js';
+import { columnCount, describeColumn } from '../grid/sheet.js';
 import type { Block, Row } from './loss-blocks.js';
-import { frequencyUnitIn, type Heading, readHeading } from './loss-headings.js';
-import { GAIN_ALLOWED_DB, refusal, toMhz } from './path-loss.js';
+import { frequencyUnitInHeading, isFrequencyHeading, type LossHeading, parseLossHeading } from './loss-headings.js';
+import { GAIN_ALLOWED_DB, lossFileError, toMhz } from './path-loss.js';
 
 /** A column of figures. A cell that holds no figure gives NaN. */
-export interface Column extends Heading {
+export interface Column extends LossHeading {
   heading: string;
   index: number;
   values: number[];
@@ -16,188 +17,114 @@ export interface Column extends Heading {
   imaginary?: number[];
 }
 
-/** Columns that share one column of frequencies. */
-export interface Table {
-  path: string;
-  title: string;
-  headings: string[];
-  rows: readonly Row[];
+/** The columns that share one column of frequencies. */
+export interface Table extends Block {
   freqsMhz: number[];
   columns: Column[];
+  /** Makes an error that names the line of the table's row `at`. */
+  error(message: string, at?: number): Error;
 }
 
-/** Makes a refusal that names the line of the table's row `at`. */
-export function refusalOf({ path, rows }: Pick<Table, 'path' | 'rows'>, message: string, at: number = 0): Error {
-  return refusal(path, rows[at]?.line ?? 1, message);
-}
-
-export function labelOf({ heading, index }: Column): string {
-  return `${columnLetters(index)}${heading && ` ${quote(heading)}`}`;
-}
-
-export function notANumber(path: string, row: Row, column: number): Error {
-  const cell = row.cells[column];
-  const message = cell
-    ? `${quote(cell)} is not a plain number; write it as 2412 or 10.4, without separators of thousands`
+export function notANumber({ cells }: Row, column: number): string {
+  return cells[column]
+    ? `${quote(cells[column])} is not a plain number; write it as 2412 or 10.4, without separators of thousands`
     : `expected two values or more, and column ${columnLetters(column)} is empty; fill it in`;
-  return refusal(path, row.line, message);
 }
 
-/** No path has thousands of dB, so a comma here is always a decimal mark. */
-function parseLevel(cell: string = ''): number {
-  const plain = cell.replace(/db$| /gi, '').replace(',', '.');
-  return parseDecimal(plain) ?? Number.NaN;
-}
-
-/** 2,412 and 2.412 are told apart by the decimal mark of the other cells; where it contradicts, they are refused. */
-function parseFrequency(
-  text: string,
-  unit: string | undefined,
-  marks: { comma: boolean; point: boolean },
-): number | undefined {
-  if (unit === 'ghz') return parseDecimal(text.replace(',', '.'));
-  if (marks.comma && /^\d{1,3}\.\d{3}$/.test(text)) return undefined;
-  const [, whole, mark, decimals = '0'] =
-    /^([1-9]\d{0,2}([.,\s'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/.exec(text) ?? [];
-  const isGrouped =
-    whole &&
-    (text.length > 7 ||
-      !/[.,]/.test(mark ?? '') ||
-      /[.,].*[.,]/.test(text) ||
-      (mark === ',' && marks.point && !marks.comma));
-  return isGrouped ? Number(`${whole.replace(/\D/g, '')}.${decimals}`) : parseTypedNumber(text);
-}
-
-function frequenciesOf(rows: readonly Row[], column: number, heading: string, path: string): number[] {
-  const others = (pattern: RegExp): boolean =>
-    rows.some(({ cells }) => cells.some((cell, index) => index !== column && pattern.test(cell)));
-  const marks = { comma: others(/^\D?\d+,\d+$/), point: others(/^\D?\d+\.\d+$/) };
-  const headingUnit = frequencyUnitIn(heading);
-  let highestBare = 0;
-  const units: (FrequencyUnit | undefined)[] = [];
-  const values = rows.map((row) => {
-    const cell = row.cells[column] ?? '';
-    const [suffix = '', prefix, alone] = /\s?(?:([kmg]?)hz|([kmg]))$/i.exec(cell) ?? [];
-    const unit = suffix ? frequencyUnitOf(`${prefix ?? alone}hz`) : headingUnit;
-    const value = parseFrequency(cell.slice(0, cell.length - suffix.length), unit, marks);
-    if (value === undefined) throw notANumber(path, row, column);
-    if (!unit) highestBare = Math.max(highestBare, value);
-    units.push(unit);
-    return value;
+function readFrequenciesMhz({ rows, headings, error }: Omit<Table, 'freqsMhz' | 'columns'>, column: number): number[] {
+  const marks = decimalMarksIn(rows.flatMap(({ cells }) => cells.toSpliced(column, 1)));
+  const frequencies = rows.map((row, at) => {
+    const quantity = parseQuantity(row.cells[column]);
+    const unit = quantity?.unit
+      ? frequencyUnitOf(quantity.unit.replace(/^[kmg]$/i, '$&hz'))
+      : frequencyUnitInHeading(headings[column] ?? '');
+    // Beside losses with decimal commas, 2.412 may be in GHz or have a separator of thousands.
+    const decimal = marks.includes('comma') ? undefined : marks[0];
+    const isDecimal = unit === 'ghz' || (marks.length === 0 && quantity?.thousands?.mark === 'point');
+    const value = quantity && (isDecimal ? quantity.value : valueWithMark(quantity, decimal));
+    if (value === undefined || (quantity?.unit && !unit)) throw error(notANumber(row, column), at);
+    return { value, unit };
   });
-  // Up to 300 GHz a bare figure is in MHz. One of 100 million can only be in Hz.
-  if (highestBare > 300_000 && highestBare < 1e8)
-    throw refusalOf(
-      { path, rows },
-      `frequencies up to ${highestBare} may be in Hz or kHz; head the column with its unit, as in Frequency (kHz)`,
+  // Up to 300 GHz, a figure with no unit is in MHz. A figure of 100 million can only be in Hz.
+  const [, highest] = extent(frequencies.map(({ value, unit }) => (unit ? 0 : value)));
+  if (highest > 300_000 && highest < 1e8)
+    throw error(
+      `frequencies up to ${highest} may be in Hz or kHz; head the column with its unit, as in Frequency (kHz)`,
     );
-  return values.map((value, index) => toMhz(value, units[index] ?? (highestBare < 1e8 ? 'mhz' : 'hz')));
+  return frequencies.map(({ value, unit = highest < 1e8 ? 'mhz' : 'hz' }) => toMhz(value, unit));
 }
 
-/** Reads a column of figures. Returns undefined for an empty column or a column of words. */
-function columnOf(rows: readonly Row[], index: number, heading: string): Column | undefined {
-  const said = readHeading(heading);
-  const filled = rows.filter(({ cells }) => cells[index]);
-  const figures = filled.filter(
-    ({ cells }) =>
-      /^\W{0,2}\d/.test(cells[index] ?? '') && (said.parts.length > 0 || !Number.isNaN(parseLevel(cells[index]))),
-  ).length;
-  const isLevel = said.unit !== undefined || said.sense !== undefined || said.total;
-  if (isLevel ? filled.length === 0 : figures === 0) return undefined;
-  return { ...said, heading, index, values: rows.map(({ cells }) => parseLevel(cells[index])) };
+/** Returns undefined for an empty column, and for a column of words under a heading that does not name a loss. */
+function readColumn(rows: readonly Row[], index: number, heading: string): Column | undefined {
+  const meaning = parseLossHeading(heading);
+  const cells = rows.map((row) => row.cells[index] ?? '');
+  const values = cells.map((cell) => {
+    const quantity = parseQuantity(cell);
+    return quantity && /^(db)?$/i.test(quantity.unit) ? quantity.value : Number.NaN;
+  });
+  const namesLoss = meaning.unit ?? meaning.quantity ?? meaning.isTotal;
+  const mayHoldLoss = (cell: string, at: number): boolean =>
+    Number.isFinite(values[at]) || (namesLoss ? cell !== '' : meaning.components.length > 0 && /^\d/.test(cell));
+  return cells.some(mayHoldLoss) ? { ...meaning, heading, index, values } : undefined;
 }
 
-/** Each column of frequencies starts a table, since bands and traces are also set side by side. */
-export function tablesOf({ title, headings: written, frequencyColumns, rows: allRows }: Block, path: string): Table[] {
-  const width = widthOf(allRows.map(({ cells }) => cells));
-  // In a file separated by single spaces, the words of the second heading were split into several cells.
-  const headings =
-    width === 2 &&
-    frequencyColumns[0] === 0 &&
-    frequencyColumns.length === 1 &&
-    allRows[0]?.cells.length === 2 &&
-    !written[1]?.match(/db|loss/i)
-      ? [written[0] ?? '', written.slice(1).join(' ')]
-      : written;
-  const tables = frequencyColumns.map((frequencyColumn, nth): Table => {
-    const [from, to] = [nth === 0 ? 0 : frequencyColumn, frequencyColumns[nth + 1] ?? width];
-    const rows =
-      frequencyColumns.length === 1 ? allRows : allRows.filter(({ cells }) => cells.slice(from, to).some(isFigure));
+/** Each column of frequencies starts a table, because bands and traces are also written side by side. */
+export function splitIntoTables(block: Block, path: string): Table[] {
+  const width = columnCount(block.rows.map(({ cells }) => cells));
+  // In a file separated by single spaces, a heading such as "Path Loss (dB)" was split into several cells.
+  const [first = '', ...rest] = block.headings;
+  const isSplit = block.rows[0]?.cells.length === 2 && !/db|loss/i.test(rest[0] ?? '');
+  const headings = isSplit ? [first, rest.join(' ')] : block.headings;
+  const headed = headings.flatMap((heading, column) => (isFrequencyHeading(heading) ? column : []));
+  const starts = headed.length > 0 ? headed : [block.rows[0]?.cells.findIndex(Boolean) ?? 0];
+  return starts.map((frequencyColumn, nth) => {
+    const [from, to] = [nth === 0 ? 0 : frequencyColumn, starts[nth + 1] ?? width];
+    const rows = block.rows.filter(({ cells }) => starts.length === 1 || cells.slice(from, to).some(isFigure));
+    const error = (message: string, at: number = 0): Error => lossFileError(path, rows[at]?.line ?? 1, message);
     const columns: Column[] = [];
     for (let index = from; index < to; index++) {
-      const column = index === frequencyColumn ? undefined : columnOf(rows, index, headings[index] ?? '');
-      const previous = columns.at(-1);
+      const heading = headings[index] ?? '';
+      // A column with no heading, to the left of the frequencies, numbers the rows.
+      const isSkipped = index === frequencyColumn || (index < frequencyColumn && heading === '');
+      const [column, previous] = [isSkipped ? undefined : readColumn(rows, index, heading), columns.at(-1)];
       if (column?.unit === 'imaginary' && previous?.unit === 'real' && previous.ports === column.ports)
         previous.imaginary = column.values;
       else if (column) columns.push(column);
     }
-    const freqsMhz = frequenciesOf(rows, frequencyColumn, headings[frequencyColumn] ?? '', path);
-    return { path, title, headings, rows, columns, freqsMhz };
+    const table = { ...block, headings, rows, error };
+    return { ...table, columns, freqsMhz: readFrequenciesMhz(table, frequencyColumn) };
   });
-  const bare = tables.find(
-    ({ columns, freqsMhz }) =>
-      columns.length === 0 &&
-      tables.some((other) => other.freqsMhz.some((mhz, at) => Math.abs(mhz - (freqsMhz[at] ?? mhz)) > 1)),
-  );
-  if (bare)
-    throw refusalOf({ path, rows: allRows }, 'a row has two frequencies; give each end of a range a row of its own');
-  return tables;
 }
 
-/**
- * Only the heading makes a column a linear magnitude. Figures from 0 to 1 that it does not call one are refused where
- * they are unlike a cable's loss in dB, which neither falls with frequency nor stays level to 0.0001 dB.
- */
-function isLinear(column: Column, table: Table): boolean {
-  const { values, unit, sense, heading } = column;
-  if (unit === 'linear') return true;
-  if (!values.every((value) => value > 0 && value <= 1) || (unit === 'db' && sense !== 'transmission')) return false;
-  const [first = 1, last = 1] = [values[0], values.at(-1)];
-  const rise = (table.freqsMhz[0] ?? 0) <= (table.freqsMhz.at(-1) ?? 0) ? last / first : first / last;
-  const isTransmission = sense === 'transmission' && !unit && !/loss/i.test(heading);
-  if (isTransmission && rise < 1.1) return true;
-  const hasDecimals = (count: number): boolean => values.some((value) => value !== Number(value.toFixed(count)));
-  // Two decimals under a heading of loss, or under none, are a typed loss in dB.
-  if (!isTransmission && !hasDecimals(2) && (heading === '' || sense === 'loss' || column.parts.length > 0))
-    return false;
-  const isRaw = /value|ampl|trace|data/i.test(heading) || hasDecimals(3);
-  if (!isTransmission && rise >= (isRaw ? 1.015 : sense === 'transmission' ? 0.95 : 0.93)) return false;
-  const remedy = 'head it Loss (dB) or S21 (linear)';
-  throw refusalOf(table, `column ${labelOf(column)} lies between 0 and 1, so it may be dB or a magnitude; ${remedy}`);
-}
-
-/** Converts a column to a positive loss in dB. */
-export function lossesOf(column: Column, table: Table): number[] {
-  const { values, unit, imaginary, sense } = column;
-  const refuse = (fact: string, at?: number): Error => refusalOf(table, `column ${labelOf(column)} ${fact}`, at);
-  if (unit === 'other' || unit === 'imaginary' || (unit === 'real' && !imaginary))
-    throw refuse(
-      `gives no loss of the whole path; give it in dB, or S21 as a magnitude or with both real and imaginary parts`,
+/** Converts a column to a positive loss in dB. Only its heading can make it a linear magnitude. */
+export function toLossesDb(column: Column, table: Table): number[] {
+  const { values, unit, imaginary, quantity, heading } = column;
+  const error = (fact: string, at?: number): Error => table.error(`column ${describeColumn(column)} ${fact}`, at);
+  if (unit === 'unusable' || unit === 'imaginary' || (unit === 'real' && !imaginary))
+    throw error(
+      'gives no loss of the whole path; give it in dB, or S21 as a magnitude or with both real and imaginary parts',
     );
-  if (imaginary || isLinear(column, table)) {
-    return values.map((value, at) => {
-      const magnitude = imaginary ? Math.hypot(value, imaginary[at] ?? Number.NaN) : value;
-      if (magnitude <= 0)
-        throw refuse('is zero or negative, which no magnitude is; check the heading and the export', at);
-      return -20 * Math.log10(magnitude);
-    });
+  const [lowest, highest] = extent(values.filter(Number.isFinite));
+  // "|S21|" and "S21 Mag" are also written over negative figures, which can only be in dB.
+  if (imaginary || unit === 'linear' || (!unit && /\||mag|abs/i.test(heading) && lowest > 0)) {
+    const magnitudes = values.map((value, at) => (imaginary ? Math.hypot(value, imaginary[at] ?? Number.NaN) : value));
+    const impossible = magnitudes.findIndex((magnitude) => magnitude <= 0);
+    if (impossible >= 0) throw error('is zero or negative, which no magnitude is; check the export', impossible);
+    return magnitudes.map((magnitude) => -20 * Math.log10(magnitude));
   }
-  if (/formatted data/i.test(column.heading) && values.some((value) => value > GAIN_ALLOWED_DB))
-    throw refuse('is no S21 in dB; set the trace to S21 and Log Mag, and export it again');
+  // A passive path has no positive S21 in dB, so such a trace may be a magnitude, a real part or an SWR.
+  const isTrace =
+    /^(?!.*(loss|atten))/i.test(heading) && (quantity === 'transmission' || /value|ampl|trace|data/i.test(heading));
+  const isLinearRange = lowest >= -1 && highest <= 1 && (unit === 'db' ? lowest > 0 : highest > 0);
+  if (isTrace && (isLinearRange || (/formatted data/i.test(heading) && highest > GAIN_ALLOWED_DB)))
+    throw error('may be in dB or linear. Which is it? Head it Loss (dB) or S21 (linear), or export S21 in dB');
   const isNegative = sum(values, (value) => value || 0) < 0;
-  const isNamed = column.heading !== '';
-  const isGain = sense === 'gain' && values.some((value) => value > GAIN_ALLOWED_DB);
-  const losses = isNamed && (isNegative || isGain) ? values.map((value) => 0 - value) : values;
+  const isNegated = heading !== '' && (isNegative || (quantity === 'gain' && highest > GAIN_ALLOWED_DB));
+  const lossesDb = isNegated ? values.map((value) => 0 - value) : values;
   // An analyser's noise may show a small gain, but in a typed column a gain is a mistake.
-  const allowedDb = isNamed && sense !== 'loss' ? GAIN_ALLOWED_DB : isNamed && isNegative ? 0.1 : 0;
-  const gain = losses.findIndex((lossDb) => lossDb < -allowedDb);
-  if (gain >= 0) {
-    const message = `a loss of ${losses[gain]} dB would lower the reading; write losses as positive numbers under Loss (dB), or all as negative ones under S21 (dB)`;
-    throw refusalOf(table, message, gain);
-  }
-  // Some analysers export a real part without naming it. Unlike a loss, it alternates around zero.
-  const swings = losses.some((lossDb) => lossDb < -0.1) && values.every((value) => Math.abs(value) <= 1);
-  if (swings && !unit && sense !== 'loss')
-    throw refuse('swings about zero, as a real or imaginary part does; export S21 in dB');
-  return losses;
+  const allowedDb = heading !== '' && quantity !== 'loss' ? GAIN_ALLOWED_DB : isNegated ? 0.1 : 0;
+  const gain = lossesDb.findIndex((lossDb) => lossDb < -allowedDb);
+  const remedy = 'write losses as positive numbers under Loss (dB), or all as negative ones under S21 (dB)';
+  if (gain >= 0) throw table.error(`a loss of ${lossesDb[gain]} dB would lower the reading; ${remedy}`, gain);
+  return lossesDb;
 }

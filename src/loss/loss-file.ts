@@ -2,7 +2,7 @@ import { BOUNDS } from '../common/bounds.js';
 import { decodeText } from '../common/decode.js';
 import { headOf, readBounded } from '../common/files.js';
 import type { LossFileUse } from './loss-table.js';
-import { type LossPoint, refusal } from './path-loss.js';
+import { type LossPoint, lossFileError } from './path-loss.js';
 import { parseTouchstone } from './touchstone.js';
 
 /** When and with what `calibrate` measured a loss. */
@@ -22,13 +22,13 @@ export async function readLossFile(path: string, use: LossFileUse = {}): Promise
   const [maxBytes, code] = [BOUNDS.lossFileBytes, 'LOSS_FILE_INVALID'] as const;
   if (/\.(s\d+p|ts)$/i.test(path) || /^ *# *[kmg]?hz *s(?![a-z])/im.test(headOf(path))) {
     if (use.columns || use.block)
-      throw refusal(path, 1, 'a Touchstone file holds one loss; remove loss_column and loss_block');
-    return parseTouchstone(decodeText(readBounded(path, maxBytes), path, code).text, path);
+      throw lossFileError(path, 1, 'a Touchstone file holds one loss; remove loss_column and loss_block');
+    return parseTouchstone(decodeText(readBounded(path, maxBytes)).text, path);
   }
   const { sheets } = await (await import('../grid/open-file.js')).openGrid(path, { maxBytes, code });
   // The name of a sheet is the title of its table, so that loss_block can choose it.
   const rows = sheets.flatMap(({ name = '', rows }) => (sheets.length > 1 ? [[name], ...rows] : rows));
-  return (await import('./loss-table.js')).lossPointsIn(rows, path, use);
+  return (await import('./loss-table.js')).readLossTable(rows, path, use);
 }
 
 /** Undefined for a file that `calibrate` did not write. A spreadsheet may have added quotes and empty cells. */

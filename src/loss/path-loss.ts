@@ -25,7 +25,7 @@ export function toMhz(value: number, unit: FrequencyUnit): number {
   return Math.round(value * MHZ_PER_UNIT[unit] * 1e6) / 1e6;
 }
 
-export function refusal(path: string, line: number, message: string): MpeError {
+export function lossFileError(path: string, line: number, message: string): MpeError {
   return new MpeError('LOSS_FILE_INVALID', `${path}:${line}: ${message}`);
 }
 
@@ -48,7 +48,7 @@ export function lossPointsProblem(points: readonly LossPoint[]): string | undefi
   return undefined;
 }
 
-export function checked(points: LossPoint[], path: string): LossPoint[] {
+export function checkedLossPoints(points: LossPoint[], path: string): LossPoint[] {
   const problem = lossPointsProblem(points);
   if (problem) throw new MpeError('LOSS_FILE_INVALID', `${path}: ${problem}`);
   return points;

@@ -1,6 +1,6 @@
 import { frequencyUnitOf } from '../common/frequency-units.js';
 import { parseDecimal, quote } from '../common/text.js';
-import { checked, GAIN_ALLOWED_DB, type LossPoint, refusal, toMhz } from './path-loss.js';
+import { checkedLossPoints, GAIN_ALLOWED_DB, type LossPoint, lossFileError, toMhz } from './path-loss.js';
 
 const TWO_PORT_VALUES = 9;
 
@@ -25,28 +25,32 @@ export function parseTouchstone(text: string, path: string): LossPoint[] {
     if (content.startsWith('[')) {
       if (/^\[two-port data order\]\s*12_21/.test(content)) s21Index = 5;
       if (/^\[(number of ports\](?!\s*2$)|mixed-mode order\]|matrix format\](?!\s*full$))/.test(content)) {
-        throw refusal(path, line, 'only a full two-port matrix is read; export the path as .s2p');
+        throw lossFileError(path, line, 'only a full two-port matrix is read; export the path as .s2p');
       }
       inReference = content.startsWith('[reference]');
       continue;
     }
     if (inReference) continue;
     if (!options)
-      throw refusal(path, line, 'data before the option line (such as "# GHz S DB R 50"); is it a Touchstone file?');
+      throw lossFileError(
+        path,
+        line,
+        'data before the option line (such as "# GHz S DB R 50"); is it a Touchstone file?',
+      );
     const numbers = readNumbers(content, path, line);
     const unit = options.map(frequencyUnitOf).find(Boolean) ?? 'ghz';
     const goesBack = toMhz(numbers[0] ?? 0, unit) <= (points.at(-1)?.[0] ?? -1);
     // In version 1, noise parameters follow as lines of five values that start again at a lower frequency.
     if (values.length === 0 && goesBack && numbers.length === 5) break;
-    if (values.length === 0 && goesBack) throw refusal(path, line, 'the frequencies must rise');
-    if (values.length > 0 && numbers.length % 2 === 1) throw refusal(path, lastLine, NOT_TWO_PORT);
+    if (values.length === 0 && goesBack) throw lossFileError(path, line, 'the frequencies must rise');
+    if (values.length > 0 && numbers.length % 2 === 1) throw lossFileError(path, lastLine, NOT_TWO_PORT);
     values = values.concat(numbers);
     lastLine = line;
     if (values.length < TWO_PORT_VALUES) continue;
-    if (values.length > TWO_PORT_VALUES) throw refusal(path, line, NOT_TWO_PORT);
+    if (values.length > TWO_PORT_VALUES) throw lossFileError(path, line, NOT_TWO_PORT);
     const lossDb = -magnitudeDb(options, values[s21Index] ?? 0, values[s21Index + 1] ?? 0);
     if (!Number.isFinite(lossDb))
-      throw refusal(path, line, 'S21 is zero or negative; measure the path in the forward direction');
+      throw lossFileError(path, line, 'S21 is zero or negative; measure the path in the forward direction');
     const [s11 = 0, s21 = 0, s12 = 0] = [values[1], values[s21Index], values[8 - s21Index]];
     s21IsBlank &&= s21 === 0 && values[s21Index + 1] === 0;
     s12HasLoss ||= s12 < -GAIN_ALLOWED_DB;
@@ -54,16 +58,20 @@ export function parseTouchstone(text: string, path: string): LossPoint[] {
     points.push([toMhz(values[0] ?? 0, unit), lossDb]);
     values = [];
   }
-  if (values.length > 0) throw refusal(path, lastLine, NOT_TWO_PORT);
+  if (values.length > 0) throw lossFileError(path, lastLine, NOT_TWO_PORT);
   if (s21IsBlank && s12HasLoss)
-    throw refusal(path, lastLine, 'S21 is blank, and only S12 was measured; measure the path in the forward direction');
+    throw lossFileError(
+      path,
+      lastLine,
+      'S21 is blank, and only S12 was measured; measure the path in the forward direction',
+    );
   if (looksLinear && points.length > 0)
-    throw refusal(
+    throw lossFileError(
       path,
       lastLine,
       'the option line says DB, but the values look like linear magnitudes; export the file again',
     );
-  return checked(points, path);
+  return checkedLossPoints(points, path);
 }
 
 const NOT_TWO_PORT = 'a two-port point has 9 values; the file is cut short, or is not .s2p';
@@ -71,14 +79,15 @@ const NOT_TWO_PORT = 'a two-port point has 9 values; the file is cut short, or i
 function readOptions(content: string, path: string, line: number): string[] {
   const words = content.slice(1).trim().split(/\s+/).filter(Boolean);
   const unknown = words.find((word) => !/^([kmg]?hz|s|db|ma|ri|r)$/.test(word) && parseDecimal(word) === undefined);
-  if (unknown) throw refusal(path, line, `option ${quote(unknown)} is not read; export S-parameters as DB, MA or RI`);
+  if (unknown)
+    throw lossFileError(path, line, `option ${quote(unknown)} is not read; export S-parameters as DB, MA or RI`);
   return words;
 }
 
 function readNumbers(content: string, path: string, line: number): number[] {
   return content.split(/\s+/).map((word) => {
     const value = parseDecimal(word.replace(',', '.'));
-    if (value === undefined) throw refusal(path, line, `${quote(word)} is not a number`);
+    if (value === undefined) throw lossFileError(path, line, `${quote(word)} is not a number`);
     return value;
   });
 }

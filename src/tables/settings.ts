@@ -2,13 +2,13 @@ import { columnIndex } from '../common/column-letters.js';
 import { MpeError } from '../common/errors.js';
 import { frequencyUnitOf } from '../common/frequency-units.js';
 import { quote } from '../common/text.js';
-import { cleanCell, type Sheet } from '../grid/sheet.js';
+import { cleanCell, comparable, type Sheet } from '../grid/sheet.js';
 import { COLUMN_ROLES, isColumnRole } from '../profile/table-schema.js';
-import { labelOf } from './cells/chain-labels.js';
-import type { Meaning, Role } from './cells/headings.js';
-import { keyOf, powerUnitOf } from './cells/values.js';
+import { chainLabel } from './cells/chain-labels.js';
+import type { Meaning, Role } from './cells/roles.js';
+import { parsePowerUnit } from './cells/values.js';
 
-/** What the user said of one column. */
+/** The role that the user gave to one column. */
 interface NamedColumn {
   column: string;
   role: string;
@@ -16,9 +16,9 @@ interface NamedColumn {
   used?: boolean;
 }
 
-const ONE_OF_A_KIND = /^(?:transmitter|mode|channel|frequency|bandwidth|chain)$/;
+const SINGLE_COLUMN_ROLE = /^(?:transmitter|mode|channel|frequency|bandwidth|chain)$/;
 
-function namedColumn(column: string, role: string, named: Meaning['named']): NamedColumn {
+function parseNamedColumn(column: string, role: string, namedBy: Meaning['namedBy']): NamedColumn {
   const [written = '', ...rest] = role.split(':').map((part) => part.trim());
   const word = written.toLowerCase();
   const chain = word === 'chain' || (word === 'loss' && !/^db$/i.test(rest[0] ?? '')) ? rest.shift() : undefined;
@@ -26,29 +26,29 @@ function namedColumn(column: string, role: string, named: Meaning['named']): Nam
   const isPower = word === 'per-chain' || (word === 'chain' && chain);
   const meaning: Meaning = {
     role: isPower ? 'power' : word === 'ignore' ? 'other' : (word as Role),
-    named,
-    perChain: word === 'per-chain',
-    chain: chain && labelOf(chain),
-    powerUnit: powerUnitOf(unit),
+    namedBy,
+    isPerChain: word === 'per-chain',
+    chain: chain && chainLabel(chain),
+    powerUnit: parsePowerUnit(unit),
     frequencyUnit: frequencyUnitOf(unit),
     dutyUnit: unit || undefined,
   };
   return { column, role, meaning };
 }
 
-/** The roles that the profile's `table.columns` and then `--column` give. Of two for one column, the later counts. */
+/** The roles that the profile's `table.columns` and then `--column` give. The later role for a column counts. */
 export class NamedColumns {
   readonly all: NamedColumn[];
 
   constructor(fromProfile: Record<string, string> = {}, options: readonly string[] = []) {
     const given = options.map((option) => {
       const [, column = '', role = ''] = /^(.+)=(.*)$/.exec(option) ?? [];
-      if (isColumnRole(role)) return namedColumn(column, role, '--column');
+      if (isColumnRole(role)) return parseNamedColumn(column, role, '--column');
       const advice = `write HEADING=ROLE or LETTER=ROLE, such as D=chain:A:mW. The roles are ${COLUMN_ROLES}`;
       throw new MpeError('USAGE', `--column ${quote(option)}: ${advice}`);
     });
-    const taken = given.map(({ meaning }) => meaning.role).filter((role) => ONE_OF_A_KIND.test(role));
-    const stored = Object.entries(fromProfile).map(([column, role]) => namedColumn(column, role, 'the profile'));
+    const taken = given.map(({ meaning }) => meaning.role).filter((role) => SINGLE_COLUMN_ROLE.test(role));
+    const stored = Object.entries(fromProfile).map(([column, role]) => parseNamedColumn(column, role, 'the profile'));
     this.all = [...stored.filter(({ meaning }) => !taken.includes(meaning.role)), ...given];
   }
 
@@ -56,23 +56,25 @@ export class NamedColumns {
     return this.all.some(({ meaning }) => roles.includes(meaning.role));
   }
 
-  /** One capital always means the column's letter, as in the messages. Two, such as "DF", may be a heading too. */
+  /** A single capital always means the column's letter. Two capitals, such as "DF", may also be a heading. */
   find(headings: readonly string[], sheet?: Sheet, index?: number): Meaning | undefined {
     const fitting = this.all.filter(({ column }) => {
       const [, name = sheet?.name, letters] = /^(?:(.+)!)?([A-Z]{1,2})$/.exec(column) ?? [];
       if (letters && name === sheet?.name && columnIndex(letters) === index) return true;
-      const key = keyOf(cleanCell(column));
-      return !/^[A-Z]$/.test(column) && key !== '' && headings.map(keyOf).includes(key);
+      const key = comparable(cleanCell(column));
+      return !/^[A-Z]$/.test(column) && key !== '' && headings.map(comparable).includes(key);
     });
     for (const each of fitting) each.used = true;
     return fitting.at(-1)?.meaning;
   }
 
-  /** Where --sheet leaves out sheets, the profile may speak of columns that were not seen. */
-  checkAllUsed(path: string, someSheets: boolean): void {
-    const unused = this.all.find(({ used, meaning }) => !used && !(someSheets && meaning.named === 'the profile'));
+  /** Refuses a name that fits no column. With --sheet, the profile may name columns of the sheets that are left out. */
+  checkAllUsed(path: string, hasSheetOption: boolean): void {
+    const unused = this.all.find(
+      ({ used, meaning }) => !used && !(hasSheetOption && meaning.namedBy === 'the profile'),
+    );
     if (!unused) return;
-    const source = unused.meaning.named === '--column' ? '--column' : "the profile's table.columns";
+    const source = unused.meaning.namedBy === '--column' ? '--column' : "the profile's table.columns";
     throw new MpeError(
       'USAGE',
       `${path}: ${source} ${quote(unused.column)} fits no column; give its whole heading, or its letter`,

@@ -32,7 +32,7 @@ export class YamlFile extends Input {
   private readonly tree: ValueTree;
 
   static read(path: string, code: ErrorCode): YamlFile {
-    const { text, encoding } = decodeText(readBounded(path, BOUNDS.yamlBytes), path, code);
+    const { text, encoding } = decodeText(readBounded(path, BOUNDS.yamlBytes));
     return new YamlFile(text, path, code, encoding.startsWith('utf') ? undefined : GARBLED);
   }
 

@@ -78,9 +78,8 @@ describe('a second sheet', () => {
     expect((await beside(header, row)).verdict).toBe('fail');
   });
 
-  it('bars a pass under a header that is not understood', async () => {
-    const result = await beside('Mode,Channel,3,70', '11b,6,31,31');
-    expect([result.verdict, result.gaps]).toEqual(['incomplete', expect.stringMatching(/"Second", row 1.*header/)]);
+  it('gets a question under a header that is not understood', async () => {
+    await expect(beside('Mode,Channel,3,70', '11b,6,31,31')).rejects.toMatchObject({ code: 'TABLE_AMBIGUOUS' });
   });
 
   it('bars a pass under channels across the top that are not understood', async () => {

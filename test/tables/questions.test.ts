@@ -61,7 +61,7 @@ it.each([
 
 it.each([
   ['a heading with quotes and a colon', 'Channel\tPower (dBm)\tLoss: "J1" #2 {dB}\n6\t10\t1.5', one, [[11.5], [10]]],
-  ['a heading that looks like a letter', 'Channel,Power (dBm),K\n6,10,1.5', one, [[10], [1.5], [10], [11.5]]],
+  ['a heading that looks like a letter', 'Channel,Power (dBm),K\n6,10,1.5', one, [[10], [1.5], [10]]],
   ['headings that are alike', 'Channel,Power (dBm),Power (dBm)\n6,10,10.5', two, [[13.27], [10.5], [10]]],
   ['an applied power', 'Channel,Power (dBm),Applied (dBm)\n6,16.4,19.42', one, [[19.42], [16.4], [19.42]]],
   ['a second table', 'Channel,Power (dBm)\n1,10.5\n\nChannel,Dos\n6,11.5', one, [[10.5, 11.5]]],

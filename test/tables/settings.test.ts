@@ -25,7 +25,7 @@ describe("the profile's table key", () => {
 
   it('bars a pass where a loss to apply is no number', async () => {
     const { gaps } = await judge('Channel,Power (dBm),Loss\n6,10,TBD', `${one}table: { columns: { C: loss } }`);
-    expect(gaps).toContain('"TBD" is no loss');
+    expect(gaps).toContain('"TBD" is not a loss');
   });
 
   it('gives way to the options', async () => {

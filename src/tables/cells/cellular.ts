@@ -14,7 +14,7 @@ export interface CellularBand {
   number?: number;
 }
 
-export function cellularBandIn(text: string): CellularBand {
+export function parseCellularBand(text: string): CellularBand {
   const [, , gsmMhz, , nr, written = gsmMhz] = CELLULAR_BAND.exec(text) ?? [];
   const number = Number(written) || ROMAN.indexOf(written?.toLowerCase() ?? '');
   return {
@@ -49,8 +49,8 @@ export interface Uplink extends CellularBand {
   freqMhz: number;
 }
 
-/** Each uplink that a channel number can stand for. The transmitter's band tells which is meant. */
-export function uplinksOf(channel: number): Uplink[] {
+/** Lists each uplink that a channel number can mean. The band of the transmitter decides between them. */
+export function possibleUplinks(channel: number): Uplink[] {
   const [number, first = 0, lowMhz = Number.NaN] = LTE_UPLINKS.findLast(([, each]) => each <= channel) ?? [];
   return [
     ...gsmUplinksMhz(channel).map((freqMhz) => ({ system: 'gsm', freqMhz })),

@@ -1,33 +1,26 @@
 import { type FrequencyUnit, frequencyUnitOf, MHZ_PER_UNIT } from '../../common/frequency-units.js';
 import { sum } from '../../common/lists.js';
-import { parseDecimal } from '../../common/text.js';
 import { factorToDb, mwToDbm } from '../../exposure/units.js';
+import {
+  type DecimalMark,
+  NUMBER,
+  parseQuantity,
+  type Quantity,
+  valueWithMark,
+  withoutFootnote,
+} from '../../grid/numbers.js';
 
-export type DecimalMark = 'point' | 'comma';
+/** The size of each unit in dB over 1 mW. */
+const POWER_UNITS_DBM = { dBm: 0, dBW: 30, uW: -30, mW: 0, W: 30, kW: 60 } as const;
+export type PowerUnit = keyof typeof POWER_UNITS_DBM;
 
-/** For each unit: whether it is in decibels, and its size in dB over 1 mW. */
-const POWER_UNITS = {
-  dBm: [true, 0],
-  dBW: [true, 30],
-  uW: [false, -30],
-  mW: [false, 0],
-  W: [false, 30],
-  kW: [false, 60],
-} as const;
-export type PowerUnit = keyof typeof POWER_UNITS;
-const POWER_UNIT_BY_KEY = new Map(Object.keys(POWER_UNITS).map((unit) => [unit.toLowerCase(), unit as PowerUnit]));
-
-export function powerUnitOf(word: string): PowerUnit | undefined {
-  const key = word.toLowerCase().replace('μ', 'u');
-  return POWER_UNIT_BY_KEY.get(key.replace(/^milliwatts?$/, 'mw').replace(/^watts?$/, 'w'));
-}
-
-const MARK = String.raw`[*†‡#§]\d?|[([](?:\*|note ?)?(?:\d|[a-z]|\*{1,3})[)\]]|note ?\d`;
-const MARKS_AT_END = new RegExp(`(?<=\\S)(?: ?(?:${MARK})){1,6}$`, 'i');
-
-export function withoutFootnote(cell: string): string {
-  if (!/[*†‡#§)\]]|note/i.test(cell)) return cell;
-  return cell.replace(MARKS_AT_END, (mark) => (/^ ?[([]w/i.test(mark) ? mark : '')).replace(/^[*†‡]+ ?(?=.)/, '');
+export function parsePowerUnit(word: string): PowerUnit | undefined {
+  const symbol = word
+    .toLowerCase()
+    .replace('μ', 'u')
+    .replace(/^milli/, 'm')
+    .replace(/watts?$/, 'w');
+  return (Object.keys(POWER_UNITS_DBM) as PowerUnit[]).find((unit) => unit.toLowerCase() === symbol);
 }
 
 /** A dash says that a chain is not used, whereas an empty cell may be an oversight. */
@@ -35,139 +28,95 @@ export function isDash(cell: string): boolean {
   return /^(?:[-/\\ ]+|n[/.]?a\.?)\**$/i.test(cell);
 }
 
-export function isFiller(cell: string): boolean {
+/** Whether a cell is empty, a dash, or part of a ruled line. */
+export function isBlank(cell: string = ''): boolean {
   return /^(?:[-/\\ ~:=_]*|n[/.]?a\.?)$/i.test(cell);
 }
 
-/** Keeps only letters and digits, so that names can be compared whatever their case and punctuation. */
-export function keyOf(text: string): string {
-  return text.toLowerCase().replace(/[^\p{L}\p{N}+]/gu, '');
-}
-
-const NUMBER = String.raw`[+-]? ?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?`;
-const UNIT = String.raw`[([]?([a-zμ%]+)[)\]]?`;
-const QUANTITY = new RegExp(`^(${NUMBER}) ?(?:${UNIT})?$`, 'i');
-const ANY_MEASURE = new RegExp(`^[<>~]? ?${NUMBER} ?[([]?(?:[kmg]?hz|db[mwid]?|[kmuμ]?w|%)?(?![\\p{L}\\d.,])`, 'iu');
+const LEADING_NUMBER = new RegExp(`^[<>~]? ?${NUMBER} ?[([]?(?:[kmg]?hz|db[mwid]?|[kmuμ]?w|%)?(?![\\p{L}\\d.,])`, 'iu');
 
 /** Whether a cell starts with a figure, and so is not a heading. "11b", "802.11n" and "26 dB width" do not count. */
-export function isNumeric(cell: string): boolean {
-  return ANY_MEASURE.test(cell) && !/[a-z]{5}/i.test(cell);
+export function isNumeric(cell: string = ''): boolean {
+  return LEADING_NUMBER.test(cell) && !/[a-z]{5}/i.test(cell);
 }
 
-/** The values that a number may have. 1,234 and 1.234 have two: first as a decimal, and then as thousands. */
-function readingsOf(written: string): number[] {
-  const text = written.replace(/[ ']/g, '');
-  const grouped = /^[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/.exec(text)?.[1];
-  return [text, ...(grouped ? [text.replaceAll(grouped, '')] : [])].flatMap(
-    (each) => parseDecimal(each.replace(',', '.')) ?? [],
-  );
+/** A cell can give both a power and a problem, so that a faulty row is still judged. */
+export interface ParsedPower {
+  dbm?: number;
+  problem?: string;
 }
 
-export function quantityOf(cell: string): { readings: number[]; unit: string } | undefined {
-  const [, number, unit = ''] = QUANTITY.exec(cell) ?? QUANTITY.exec(withoutFootnote(cell)) ?? [];
-  const readings = number === undefined ? [] : readingsOf(number);
-  return readings.length > 0 ? { readings, unit } : undefined;
-}
-
-/** The number in a cell, whatever its unit. */
-export function figureOf(cell: string): number | undefined {
-  return quantityOf(cell)?.readings[0];
-}
-
-/** The mark that a cell proves to be the decimal one, if any. */
-export function decimalMarkOf(cell: string): DecimalMark | undefined {
-  const mark = /(?:^-?0|\d{4})([.,])\d|\d([.,])(?:\d{1,2}|\d{4,})(?![\d.,])/.exec(cell)?.slice(1).join('');
-  return mark === undefined ? undefined : mark === ',' ? 'comma' : 'point';
-}
-
-/** Takes off the floating-point noise of a conversion, so that 16.21 dBm written in mW comes back as 16.21. */
-function withoutFloatNoise(value: number): number {
-  const near = Math.round(value * 1e6) / 1e6;
-  return Math.abs(near - value) < 1e-11 ? near : value;
-}
-
-export type PowerCell = { dbm: number; problem?: string } | { dbm?: undefined; problem: string };
-const NO_POWER = { problem: 'is not a power; write a number, or a dash for a chain that is not used' };
+const NOT_A_POWER = 'is not a power; write a number, or a dash for a chain that is not used';
 const MAX_DBM = 100;
-/** The rounding error of a figure with one decimal, with a small allowance. */
-export const ROUNDING_DB = 0.06;
 
-function singlePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark | undefined): PowerCell {
-  const quantity = quantityOf(cell);
-  const unit = quantity?.unit ? powerUnitOf(quantity.unit) : columnUnit;
-  if (!quantity || !unit) return NO_POWER;
-  const [inDecibels, offsetDb] = POWER_UNITS[unit];
-  const [asDecimal = Number.NaN, asThousands] = quantity.readings;
-  const mark = cell.includes(',') ? 'comma' : 'point';
-  const isAmbiguous = !inDecibels && asThousands !== undefined;
-  const value = isAmbiguous && decimal !== undefined && decimal !== mark ? asThousands : asDecimal;
-  const dbm = unit === 'dBm' ? value : withoutFloatNoise((inDecibels ? value : mwToDbm(value)) + offsetDb);
-  if (!(Math.abs(dbm) <= MAX_DBM)) return { problem: `is no possible power in ${unit}; correct it` };
-  if (isAmbiguous && decimal === undefined) {
-    return {
-      dbm,
-      problem: `may be ${asDecimal} or ${asThousands} ${unit}; say which with --decimal comma or --decimal point`,
-    };
-  }
-  return { dbm };
+function parseSinglePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark | undefined): ParsedPower {
+  const quantity = parseQuantity(cell);
+  const unit = quantity?.unit ? parsePowerUnit(quantity.unit) : columnUnit;
+  if (!quantity || !unit) return { problem: NOT_A_POWER };
+  const isInDecibels = unit.startsWith('dB');
+  const value = isInDecibels ? quantity.value : valueWithMark(quantity, decimal);
+  const exactDbm = (isInDecibels ? quantity.value : mwToDbm(value ?? quantity.value)) + POWER_UNITS_DBM[unit];
+  if (!(Math.abs(exactDbm) <= MAX_DBM)) return { problem: `is not a possible power in ${unit}; correct it` };
+  // Rounding removes the noise of the conversion, so that 16.21 dBm written in mW comes back as 16.21.
+  const dbm = unit === 'dBm' ? exactDbm : Number(exactDbm.toFixed(10));
+  if (value !== undefined) return { dbm };
+  const remedy = 'say which with --decimal comma or --decimal point';
+  return { dbm, problem: `may be ${quantity.value} or ${quantity.thousands?.value} ${unit}; ${remedy}` };
 }
 
-/** How far rounding may have moved the power in a cell. */
-export function roundingDb(cell: string, columnUnit: PowerUnit = 'dBm'): number {
-  const { readings: [value = 1] = [], unit = '' } = quantityOf(cell) ?? {};
-  const halfStep = 0.5 * 10 ** -(/[.,](\d+)/.exec(cell)?.[1]?.length ?? 0);
-  const [inDecibels] = POWER_UNITS[powerUnitOf(unit) ?? columnUnit];
-  // A spreadsheet drops the zeros of 20.00, so few decimals do not prove coarse rounding.
-  return inDecibels ? Math.min(halfStep, 0.05) : Math.min(factorToDb(1 + halfStep / value), 0.5);
+/** How far the rounding of these cells may have moved a power. */
+export function roundingErrorDb(...cells: { text: string; unit?: PowerUnit }[]): number {
+  const errorDb = sum(cells, ({ text, unit = 'dBm' }) => {
+    const quantity = parseQuantity(text);
+    const halfStep = 0.5 * 10 ** -(/[.,](\d+)/.exec(text)?.[1]?.length ?? 0);
+    // A spreadsheet drops the zeros of 20.00, so few decimals do not prove coarse rounding.
+    if ((parsePowerUnit(quantity?.unit ?? '') ?? unit).startsWith('dB')) return Math.min(halfStep, 0.05);
+    return Math.min(factorToDb(1 + halfStep / (quantity?.value ?? 1)), 0.5);
+  });
+  return 0.03 + errorDb;
 }
 
-/** Whether two figures for one power differ by more than their rounding can explain. */
-export function disagree(aDbm: number, bDbm: number, slackDb: number): boolean {
-  return Math.abs(aDbm - bDbm) > 0.03 + slackDb;
-}
-
-/** Reads "16.21", "41.8 mW" or "0.44 (26.4 dBm)". A cell can give both a power and a problem. */
-export function powerOf(cell: string, unit: PowerUnit = 'dBm', decimal?: DecimalMark): PowerCell {
-  if (/e\.?i?\.?r\.?p/i.test(cell)) {
-    return {
-      problem: 'is a radiated power, and a conducted one is due; give the EIRP under declared, with gain_dbi: 0',
-    };
-  }
-  const text = withoutFootnote(cell);
-  const forms = /^(.*\d.*?) ?[(/=] ?([^()]*\d ?[a-zμ]+)\)?$/i.exec(text)?.slice(1);
-  if (!forms) return singlePower(text, unit, decimal);
-  const [first, second] = forms.map((form) => singlePower(form, unit, decimal)) as [PowerCell, PowerCell];
-  if (first.dbm === undefined || second.dbm === undefined) return { ...first, ...NO_POWER };
-  const slackDb = sum(forms, (form) => roundingDb(form, unit));
-  if (!disagree(first.dbm, second.dbm, slackDb)) return first;
+/** Reads "16.21", "41.8 mW" or "0.44 (26.4 dBm)". */
+export function parsePower(cell: string, unit: PowerUnit = 'dBm', decimal?: DecimalMark): ParsedPower {
+  if (/e\.?i?\.?r\.?p/i.test(cell))
+    return { problem: 'is a radiated power, not a conducted one; give the EIRP under declared, with gain_dbi: 0' };
+  const forms = /^(.*\d.*?) ?[(/=] ?([^()]*\d ?[a-zμ]+)\)?$/i.exec(withoutFootnote(cell))?.slice(1);
+  if (!forms) return parseSinglePower(cell, unit, decimal);
+  const [first, second] = forms.map((form) => parseSinglePower(form, unit, decimal)) as [ParsedPower, ParsedPower];
+  if (first.dbm === undefined || second.dbm === undefined) return { ...first, problem: NOT_A_POWER };
+  if (Math.abs(first.dbm - second.dbm) <= roundingErrorDb(...forms.map((text) => ({ text, unit })))) return first;
   return { dbm: Math.max(first.dbm, second.dbm), problem: 'gives two powers that disagree; correct one' };
 }
 
-/** A frequency, or the two ends of a range, in MHz. */
-export type Span = readonly [fromMhz: number, toMhz: number];
+/** For a single frequency, both ends are equal. */
+export type FrequencyRange = readonly [fromMhz: number, toMhz: number];
 
 /** The frequencies that a cell may mean, likeliest first. Only the profile's bands tell 2.412 GHz from 2,412 MHz. */
-export function spansOf(cell: string, columnUnit?: FrequencyUnit): Span[] {
-  const ends = withoutFootnote(cell)
-    .split(/(?<=[\dz]) ?(?:-|~|to|\.\.\.?) ?(?=\d)/i)
-    .map(quantityOf);
-  const [from, to = from] = ends;
-  if (!from || !to || ends.length > 2 || !ends.at(-1)) return [];
-  const units = to.unit ? [frequencyUnitOf(to.unit)] : columnUnit ? [columnUnit] : (['mhz', 'ghz', 'hz'] as const);
-  return units.flatMap((unit) => {
-    const fromUnit = from.unit ? frequencyUnitOf(from.unit) : unit;
-    if (!unit || !fromUnit) return [];
-    const mhz = (value: number, of: FrequencyUnit): number => Number((value * MHZ_PER_UNIT[of]).toPrecision(12));
-    return from.readings
-      .map((value, at): Span => [mhz(value, fromUnit), mhz(to.readings[at] ?? Number.NaN, unit)])
-      .filter(([fromMhz, toMhz]) => fromMhz > 0 && fromMhz <= toMhz);
-  });
+export function parseFrequencies(cell: string, columnUnit?: FrequencyUnit): FrequencyRange[] {
+  const ends = withoutFootnote(cell).split(/(?<=[\dz]) ?(?:-|~|to|\.\.\.?) ?(?=\d)/i);
+  const [from, to] = [parseQuantity(ends[0]), parseQuantity(ends.at(-1))];
+  if (!from || !to || ends.length > 2) return [];
+  const units = to.unit ? [to.unit] : columnUnit ? [columnUnit] : ['mhz', 'ghz', 'hz'];
+  const ranges = units.flatMap((defaultUnit) =>
+    [false, true].map((hasThousands) => {
+      const toMhz = ({ value, thousands, unit }: Quantity): number => {
+        const known = frequencyUnitOf(unit || defaultUnit);
+        const mhz = ((hasThousands ? thousands?.value : value) ?? 0) * (known ? MHZ_PER_UNIT[known] : 0);
+        return Number(mhz.toPrecision(12));
+      };
+      return [toMhz(from), toMhz(to)] as const;
+    }),
+  );
+  return ranges.filter(([fromMhz, toMhz]) => fromMhz > 0 && fromMhz <= toMhz);
 }
 
+export const LOW_MID_HIGH =
+  /^(?:low(?:est)?|mid(?:dle)?|high(?:est)?|bottom|top|[lmh低中高])(?: ?(?:ch(?:annel)?|信道))?$/i;
+const CHANNEL =
+  /^(?:(?:ch(?:an(?:nel)?)?|no|#|low|mid(?:dle)?|high|[lmh])[ .:(-]*){0,2}(\d{1,6})(?:[.,]0+)?\)?(?: ?\(?(?:low|mid(?:dle)?|high)\)?)?$/i;
+
 /** Reads "36", "36.0", "CH 36" or "Low (36)". */
-export function channelOf(cell: string): number | undefined {
-  const pattern =
-    /^(?:(?:ch(?:an(?:nel)?)?|no|#|low|mid(?:dle)?|high|[lmh])[ .:(-]*){0,2}(\d{1,6})(?:[.,]0+)?\)?(?: ?\(?(?:low|mid(?:dle)?|high)\)?)?$/i;
-  const digits = (pattern.exec(cell) ?? pattern.exec(withoutFootnote(cell)))?.[1];
+export function parseChannel(cell: string = ''): number | undefined {
+  const digits = (CHANNEL.exec(cell) ?? CHANNEL.exec(withoutFootnote(cell)))?.[1];
   return digits === undefined ? undefined : Number(digits);
 }

@@ -49,7 +49,7 @@ export function inEnglish(text: string): string {
 }
 
 /** Splits a heading into lower-case words, units and numbers: "AvgPower_Ant1(dBm)" gives "avg power ant 1 dbm". */
-export function wordsOf(heading: string): string {
+export function toWords(heading: string): string {
   return inEnglish(heading)
     .replace(
       /[([](?:\*|note ?)\d?[)\]]|note ?\d|[*†‡]\d?|(?<=[)\]] ?|[a-z]{5} ?)(?<!chain ?|antenna ?)[([]\d[)\]]/gi,

@@ -1,11 +1,13 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { applicable, distinct, entryOf } from '../../common/lists.js';
 import { type Band, bandHolds, channelAt } from '../../exposure/bands.js';
-import { cleanCell } from '../../grid/sheet.js';
+import { cleanCell, comparable } from '../../grid/sheet.js';
 import { bandOf, chainsOf, frequenciesOf } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
-import { type CellularBand, cellularBandIn, type Uplink, uplinksOf } from '../cells/cellular.js';
-import { Headings } from '../cells/headings.js';
-import { keyOf, type Span, spansOf } from '../cells/values.js';
+import { type CellularBand, parseCellularBand, possibleUplinks, type Uplink } from '../cells/cellular.js';
+import { chainLabel } from '../cells/chain-labels.js';
+import { parseHeading } from '../cells/headings.js';
+import type { Meaning } from '../cells/roles.js';
+import { type FrequencyRange, parseFrequencies } from '../cells/values.js';
 import { ModeMatcher } from './match-mode.js';
 
 const TECHNOLOGIES: [RegExp, string][] = [
@@ -17,13 +19,13 @@ const TECHNOLOGIES: [RegExp, string][] = [
   ],
 ];
 
-export function technologyIn(text: string): string | undefined {
+export function technologyInText(text: string): string | undefined {
   const found = TECHNOLOGIES.filter(([pattern]) => pattern.test(text));
   return found.length === 1 ? found[0]?.[1] : undefined;
 }
 
 /** Reads the band in a text such as "2.4 GHz" or "5G" as 2, 5 or 6. */
-export function gigahertzIn(text: string): number | undefined {
+export function bandGhzInText(text: string): number | undefined {
   return Number(/([256])(?:[.,]\d)? ?g/i.exec(text)?.[1]) || undefined;
 }
 
@@ -41,7 +43,7 @@ export class ProfileTransmitter {
   readonly cellular: CellularBand;
   private readonly listedMhz: Set<number>;
 
-  /** `gains` are its own and those of each antenna set. */
+  /** `gains` are the transmitter's gain and its gain in each antenna set. */
   constructor(
     readonly transmitter: Transmitter,
     readonly gains: (number | number[])[],
@@ -49,9 +51,9 @@ export class ProfileTransmitter {
     const { name, band, modes = [], declared = [] } = transmitter;
     this.band = bandOf(transmitter);
     this.modes = new ModeMatcher(transmitter);
-    this.technology = technologyIn(typeof band === 'string' ? band : name);
-    this.cellular = cellularBandIn(typeof band === 'string' && cellularBandIn(band).system ? band : name);
-    this.key = keyOf(cleanCell(name));
+    this.technology = technologyInText(typeof band === 'string' ? band : name);
+    this.cellular = parseCellularBand(typeof band === 'string' && parseCellularBand(band).system ? band : name);
+    this.key = comparable(cleanCell(name));
     this.listedMhz = new Set([
       ...modes.flatMap((mode) => frequenciesOf(transmitter, mode)),
       ...declared.map((each) => each.freq_mhz),
@@ -59,34 +61,36 @@ export class ProfileTransmitter {
   }
 
   /** Without a band, a transmitter is known only at the frequencies that it lists. */
-  holds([fromMhz, toMhz]: Span): boolean {
+  covers([fromMhz, toMhz]: FrequencyRange): boolean {
     const { band } = this;
     if (band) return bandHolds(band, fromMhz) && (fromMhz === toMhz || bandHolds(band, toMhz));
-    return this.listedMhz.has(fromMhz) || (fromMhz < toMhz && this.listedWithin([fromMhz, toMhz]).length > 0);
+    return this.listedMhz.has(fromMhz) || (fromMhz < toMhz && this.listedFrequenciesMhz([fromMhz, toMhz]).length > 0);
   }
 
   isNamedIn(text: string): boolean {
-    return text === this.transmitter.name || (this.key !== '' && keyOf(text).includes(this.key));
+    return text === this.transmitter.name || (this.key !== '' && comparable(text).includes(this.key));
   }
 
-  listedWithin([fromMhz, toMhz]: Span): number[] {
+  listedFrequenciesMhz([fromMhz, toMhz]: FrequencyRange): number[] {
     return [...this.listedMhz].filter((freqMhz) => freqMhz >= fromMhz && freqMhz <= toMhz);
   }
 
-  frequencyOf(channel: number): number | undefined {
-    return this.band?.channels.find((each) => each.number === channel)?.freqMhz ?? this.uplinkOf(channel)?.freqMhz;
+  channelFrequencyMhz(channel: number): number | undefined {
+    return (
+      this.band?.channels.find((each) => each.number === channel)?.freqMhz ?? this.uplinkForChannel(channel)?.freqMhz
+    );
   }
 
   /** A cellular band has no list of channels, but its numbers follow formulas. */
-  uplinkOf(channel: number): Uplink | undefined {
+  uplinkForChannel(channel: number): Uplink | undefined {
     if (this.band?.channels.length || (!this.cellular.system && !this.cellular.number && channel < 128))
       return undefined;
-    const inBand = uplinksOf(channel).filter(({ freqMhz }) => this.holds([freqMhz, freqMhz]));
+    const inBand = possibleUplinks(channel).filter(({ freqMhz }) => this.covers([freqMhz, freqMhz]));
     return inBand.length > 1 ? inBand.find(({ system }) => system === this.cellular.system) : inBand[0];
   }
 
-  agrees(channel: number, freqMhz: number): boolean {
-    if (!this.band?.channels.length || this.frequencyOf(channel) === freqMhz) return true;
+  isChannelAt(channel: number, freqMhz: number): boolean {
+    if (!this.band?.channels.length || this.channelFrequencyMhz(channel) === freqMhz) return true;
     return this.transmitter.band === 'ble' && linkLayerMhz(channel) === freqMhz;
   }
 
@@ -104,16 +108,20 @@ export class Device {
   readonly transmitters: ProfileTransmitter[];
   /** The chains of the transmitter that has the most. */
   readonly chainNames: readonly string[];
-  readonly headings: Headings;
+  /** The labels of the chains of all transmitters. */
+  readonly chainLabels: ReadonlySet<string>;
+  private readonly allChainNames: readonly string[];
+  private readonly headings = new Map<string, Meaning>();
   private readonly modeKeys: Set<string>;
 
   constructor(profile: Profile) {
     this.chainNames = profile.transmitters
       .map(chainsOf)
       .reduce((most, each) => (each.length > most.length ? each : most));
-    this.headings = new Headings(distinct(profile.transmitters.flatMap(chainsOf)));
+    this.allChainNames = distinct(profile.transmitters.flatMap(chainsOf));
+    this.chainLabels = new Set(this.allChainNames.map(chainLabel));
     this.modeKeys = new Set(
-      profile.transmitters.flatMap(({ modes = [] }) => modes.map(({ name }) => keyOf(cleanCell(name)))),
+      profile.transmitters.flatMap(({ modes = [] }) => modes.map(({ name }) => comparable(cleanCell(name)))),
     );
     this.modeKeys.delete('');
     this.transmitters = profile.transmitters.map((each) => {
@@ -122,14 +130,20 @@ export class Device {
     });
   }
 
-  readonly inBand = (span: Span): boolean => this.transmitters.some((tx) => tx.holds(span));
+  /** Every line of a file is tried as a header, so the meaning of each text is remembered. */
+  readHeading(own: readonly string[], above: readonly string[] = []): Meaning {
+    return entryOf(this.headings, JSON.stringify([own, above]), () => parseHeading(own, above, this.allChainNames));
+  }
+
+  readonly isInBand = (range: FrequencyRange): boolean => this.transmitters.some((tx) => tx.covers(range));
 
   /** Whether a cell is a frequency in one of the device's bands. A bare 6 is not read as 6 GHz. */
   readonly isFrequency = (cell = ''): boolean =>
-    /^\d{3}|ghz|^\d[.,]\d{3}/i.test(cell) && spansOf(cell).some((span) => span[0] === span[1] && this.inBand(span));
+    /^\d{3}|ghz|^\d[.,]\d{3}/i.test(cell) &&
+    parseFrequencies(cell).some((range) => range[0] === range[1] && this.isInBand(range));
 
   readonly hasChannel = (channel: number): boolean =>
-    this.transmitters.some((tx) => tx.frequencyOf(channel) !== undefined);
+    this.transmitters.some((tx) => tx.channelFrequencyMhz(channel) !== undefined);
 
   /** Whether a section title or a sheet's name reads as the name of a mode. */
   readonly namesMode = (title: string): boolean =>
@@ -139,23 +153,23 @@ export class Device {
       this.transmitters.some((tx) => tx.modes.match(title, 0).name !== undefined));
 
   /** Whether the text is exactly the name of a mode. */
-  readonly listsMode = (text: string): boolean => this.modeKeys.has(keyOf(text));
+  readonly listsMode = (text: string): boolean => this.modeKeys.has(comparable(text));
 
   /** Whether a mode's name ends in this rate. */
   readonly hasModeEndingIn = (text: string): boolean => {
-    const key = keyOf(text).replace(/bps$/, '');
+    const key = comparable(text).replace(/bps$/, '');
     return [...this.modeKeys].some((each) => each.endsWith(key) || each.endsWith(`${key}bps`));
   };
 
   /** Whether a text names a transmitter, a technology or a band. */
-  readonly hintsAtTransmitter = (text: string): boolean =>
-    this.named(text) !== undefined ||
+  readonly namesTransmitter = (text: string): boolean =>
+    this.transmitterNamed(text) !== undefined ||
     (this.transmitters.length > 1 && this.transmitters.some((tx) => tx.isNamedIn(text))) ||
-    Boolean(technologyIn(text) ?? Object.values(cellularBandIn(text)).find(Boolean) ?? gigahertzIn(text));
+    Boolean(technologyInText(text) ?? Object.values(parseCellularBand(text)).find(Boolean) ?? bandGhzInText(text));
 
-  named(text: string): ProfileTransmitter | undefined {
+  transmitterNamed(text: string): ProfileTransmitter | undefined {
     if (text === '') return undefined;
-    const key = keyOf(text);
+    const key = comparable(text);
     const alike = this.transmitters.filter((tx) => tx.key === key);
     return this.transmitters.find((tx) => tx.transmitter.name === text) ?? (alike.length === 1 ? alike[0] : undefined);
   }

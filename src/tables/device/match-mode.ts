@@ -1,12 +1,12 @@
 import { distinct, entryOf } from '../../common/lists.js';
 import { bandwidthFromName } from '../../exposure/bands.js';
-import { cleanCell } from '../../grid/sheet.js';
+import { withoutFootnote } from '../../grid/numbers.js';
+import { cleanCell, comparable } from '../../grid/sheet.js';
 import { bandOf, frequenciesOf } from '../../profile/plan.js';
 import type { Mode, Transmitter } from '../../profile/profile-schema.js';
-import { keyOf, withoutFootnote } from '../cells/values.js';
 
-/** A mode's name, taken apart: "802.11n HT20 (STBC)" has the standard n, the width 20 and one more word. */
-interface Spelling {
+/** A mode's name, split into its parts: "802.11n HT20 (STBC)" has the standard n, the width 20 and one more word. */
+interface ModeName {
   standard?: string;
   widthMhz?: number;
   words: string[];
@@ -24,9 +24,9 @@ const STANDARDS: [RegExp, string][] = [
 ];
 const WIFI_WORDS =
   /(?:802[.,]?)?11(?= ?(?:[abgn]|a[cnx]|gn|be)(?![a-z]))|802[.,]11|(?<![a-z])(?:[ve]?ht|hew?|a[cnx]|gn|be|[abgn]|bw|cck|dsss)(?![a-z])/g;
-const IDLE_WORDS = /^(?:ieee|mode|wi|fi|wifi|wlan|mhz|ble|le|bluetooth|phy|ofdm|mcs\d*)$/;
+const INSIGNIFICANT_WORDS = /^(?:ieee|mode|wi|fi|wifi|wlan|mhz|ble|le|bluetooth|phy|ofdm|mcs\d*)$/;
 
-function spell(name: string, wifi: boolean, statedWidthMhz: number | undefined): Spelling {
+function parseModeName(name: string, wifi: boolean, statedWidthMhz: number | undefined): ModeName {
   const text = name
     .toLowerCase()
     .replace(/mcs ?(?=\d)/g, 'mcs')
@@ -37,17 +37,21 @@ function spell(name: string, wifi: boolean, statedWidthMhz: number | undefined):
   const widthMhz = statedWidthMhz ?? (wifi ? bandwidthFromName(standard === 'b' ? '11b' : name) : undefined);
   const words = (standard ? text.replace(WIFI_WORDS, ' ') : text).split(/[^\p{L}\p{N}+]+/u);
   const isWidth = (word: string): boolean => word.replace(/m(?:hz)?$/, '') === String(widthMhz) && wifi;
-  return { standard, widthMhz, words: words.filter((word) => word && !IDLE_WORDS.test(word) && !isWidth(word)) };
+  return {
+    standard,
+    widthMhz,
+    words: words.filter((word) => word && !INSIGNIFICANT_WORDS.test(word) && !isWidth(word)),
+  };
 }
 
-function contradicts(a: Spelling, b: Spelling): boolean {
+function contradicts(a: ModeName, b: ModeName): boolean {
   return (['standard', 'widthMhz'] as const).some(
     (key) => a[key] !== undefined && b[key] !== undefined && a[key] !== b[key],
   );
 }
 
 /** Whether `part` is not empty, and `whole` has its standard, its width and all of its words. */
-function includes(whole: Spelling, part: Spelling): boolean {
+function includes(whole: ModeName, part: ModeName): boolean {
   return (
     (part.standard !== undefined || part.widthMhz !== undefined || part.words.length > 0) &&
     (part.standard === undefined || part.standard === whole.standard) &&
@@ -64,14 +68,14 @@ export interface ModeMatch {
   /** The entries of `modes` that the row may belong to. */
   indexes: number[];
   /** The row may also belong to a mode that the profile does not list. */
-  unlisted: boolean;
+  isUnlisted: boolean;
 }
 
 interface Entry {
   index: number;
   mode: Mode;
   key: string;
-  spelling: Spelling;
+  parsed: ModeName;
   frequenciesMhz: Set<number>;
 }
 
@@ -87,19 +91,19 @@ export class ModeMatcher {
     this.entries = (transmitter.modes ?? []).map((mode, index) => ({
       index,
       mode,
-      key: keyOf(cleanCell(mode.name)),
-      spelling: spell(mode.name, this.wifi, mode.bandwidth_mhz),
+      key: comparable(cleanCell(mode.name)),
+      parsed: parseModeName(mode.name, this.wifi, mode.bandwidth_mhz),
       frequenciesMhz: new Set(frequenciesOf(transmitter, mode)),
     }));
   }
 
   /** Whether any of the modes with these indexes has a point at the frequency. */
-  plans(freqMhz: number, indexes: Iterable<number> = this.entries.keys()): boolean {
+  hasPointAt(freqMhz: number, indexes: Iterable<number> = this.entries.keys()): boolean {
     return [...indexes].some((index) => this.entries[index]?.frequenciesMhz.has(freqMhz));
   }
 
   /** The frequencies of the mode that the text names, in rising order. */
-  frequenciesOf(text: string): number[] | undefined {
+  frequenciesOfMode(text: string): number[] | undefined {
     const { name, indexes } = this.match(text, 0);
     const all = indexes.flatMap((index) => [...(this.entries[index]?.frequenciesMhz ?? [])]);
     return name === undefined ? undefined : all.sort((a, b) => a - b);
@@ -118,37 +122,33 @@ export class ModeMatcher {
 
   private matchByName(text: string, statedWidthMhz?: number, channelWidthMhz?: number): ModeMatch {
     const plain = withoutFootnote(text);
-    const row = spell(plain, this.wifi, statedWidthMhz);
-    const ofWidth = this.entries.filter(
-      ({ spelling }) => !contradicts(spelling, { widthMhz: statedWidthMhz, words: [] }),
-    );
+    const row = parseModeName(plain, this.wifi, statedWidthMhz);
+    const ofWidth = this.entries.filter(({ parsed }) => !contradicts(parsed, { widthMhz: statedWidthMhz, words: [] }));
     const named = [
       ofWidth.filter(({ mode }) => mode.name === text),
-      ...[text, plain].map(keyOf).map((spelt) => ofWidth.filter(({ key }) => key !== '' && key === spelt)),
+      ...[text, plain].map(comparable).map((wanted) => ofWidth.filter(({ key }) => key !== '' && key === wanted)),
     ].find((entries) => entries.length > 0);
     row.widthMhz ??= channelWidthMhz;
-    const possible = this.entries.filter(({ spelling }) => !contradicts(spelling, row));
-    const found = named ?? (text === '' ? [] : closest(row, possible));
+    const possible = this.entries.filter(({ parsed }) => !contradicts(parsed, row));
+    const found = named ?? (text === '' ? [] : closestModes(row, possible));
     const names = distinct(found.map(({ mode }) => mode.name));
-    const unlisted = names.length === 0;
-    const indexes = (unlisted ? possible : found).map(({ index }) => index);
-    return { name: names.length === 1 ? names[0] : undefined, indexes, unlisted };
+    const isUnlisted = names.length === 0;
+    const indexes = (isUnlisted ? possible : found).map(({ index }) => index);
+    return { name: names.length === 1 ? names[0] : undefined, indexes, isUnlisted };
   }
 }
 
-function closest(row: Spelling, possible: Entry[]): Entry[] {
-  const within = possible.filter(({ spelling }) => includes(row, spelling));
-  const fullest = within.filter(({ spelling }) =>
-    within.every((other) => !includes(other.spelling, spelling) || includes(spelling, other.spelling)),
+function closestModes(row: ModeName, possible: Entry[]): Entry[] {
+  const within = possible.filter(({ parsed }) => includes(row, parsed));
+  const mostSpecific = within.filter(({ parsed }) =>
+    within.every((other) => !includes(other.parsed, parsed) || includes(parsed, other.parsed)),
   );
-  if (fullest.length === 0) {
+  if (mostSpecific.length === 0) {
     const isInformative = row.standard !== undefined || row.words.length > 0;
-    return isInformative
-      ? possible.filter(({ spelling }) => includes({ ...spelling, widthMhz: row.widthMhz }, row))
-      : [];
+    return isInformative ? possible.filter(({ parsed }) => includes({ ...parsed, widthMhz: row.widthMhz }, row)) : [];
   }
   // An unmatched word keeps more modes possible: "HT20 beamforming" may be the profile's "HT20 TxBF".
-  const spare = row.words.some((word) => fullest.every(({ spelling }) => !spelling.words.includes(word)));
-  const rivals = possible.filter(({ spelling }) => fullest.some((each) => includes(spelling, each.spelling)));
-  return spare ? rivals : fullest;
+  const hasUnmatchedWord = row.words.some((word) => mostSpecific.every(({ parsed }) => !parsed.words.includes(word)));
+  const variants = possible.filter(({ parsed }) => mostSpecific.some((each) => includes(parsed, each.parsed)));
+  return hasUnmatchedWord ? variants : mostSpecific;
 }

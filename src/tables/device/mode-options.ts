@@ -29,19 +29,19 @@ export interface ModeOption {
 }
 
 export interface ModeChoice extends ModeOption {
-  /** Another option, under which alone the row would be over a limit. */
+  /** Another possible mode, under which the row would be over a limit although it passes under this one. */
   failsAs?: ModeOption;
   /** The parameters with the highest target among the modes that the row may be. */
   target?: ModeParameters;
   /** The possible modes differ in exposure or limit for this power. */
-  isInDoubt: boolean;
+  isAmbiguous: boolean;
 }
 
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
 /** The ways in which a row may be judged. A mode that the profile does not list gets the transmitter's own keys. */
 export function modeOptions(profile: Profile, { tx, freqMhz, mode: text, widthMhz, match }: RowPoint): ModeOption[] {
-  const optionOf = (modeIndex?: number): ModeOption => {
+  const optionForMode = (modeIndex?: number): ModeOption => {
     const mode = tx.transmitter.modes?.[modeIndex ?? -1];
     const ofMode = mode && statedBandwidthMhz(mode);
     const ofRow = match.name === undefined ? (bandwidthFromName(text) ?? tx.channelWidthMhz(freqMhz)) : undefined;
@@ -62,11 +62,11 @@ export function modeOptions(profile: Profile, { tx, freqMhz, mode: text, widthMh
       limitDbm: conductedLimitDbm(parameters, freqMhz) ?? NO_LIMIT,
     };
   };
-  const listed = match.indexes.map((index) => optionOf(index));
-  if (!match.unlisted) return listed;
-  const own = optionOf();
+  const listed = match.indexes.map((index) => optionForMode(index));
+  if (!match.isUnlisted) return listed;
+  const own = optionForMode();
   if (!own.parameters.conductedUnknown) return [...listed, own];
-  return listed.length > 0 ? listed : (tx.transmitter.modes?.map((_, index) => optionOf(index)) ?? [own]);
+  return listed.length > 0 ? listed : (tx.transmitter.modes?.map((_, index) => optionForMode(index)) ?? [own]);
 }
 
 /**
@@ -89,17 +89,17 @@ export function chooseModes(
   const fails = (option: ModeOption): boolean => exceeds(totalDbm, capDbm(option));
   return [...groupBy(fitting, ({ mode }) => `${mode?.markets} ${mode?.antennas}`).values()].map((options) => {
     const [choice] = options.sort(stricterFirst);
-    const [target] = narrow<ModeOption>(options, [({ modeIndex = -1 }) => tx.modes.plans(freqMhz, [modeIndex])])
+    const [target] = narrow<ModeOption>(options, [({ modeIndex = -1 }) => tx.modes.hasPointAt(freqMhz, [modeIndex])])
       .map(({ parameters }) => parameters)
       .filter(({ targetsDbm }) => targetsDbm)
       .sort((a, b) => sumDbm(b.targetsDbm ?? []) - sumDbm(a.targetsDbm ?? []));
-    const isInDoubt = options.some((each) => eirpDbm(each) !== eirpDbm(choice) || capDbm(each) !== capDbm(choice));
-    return { ...choice, failsAs: fails(choice) ? undefined : options.find(fails), target, isInDoubt };
+    const isAmbiguous = options.some((each) => eirpDbm(each) !== eirpDbm(choice) || capDbm(each) !== capDbm(choice));
+    return { ...choice, failsAs: fails(choice) ? undefined : options.find(fails), target, isAmbiguous };
   });
 }
 
 /** How many dB the worst listed mode's gain, tune-up and duty add over the transmitter's own keys. */
-export function unlistedModeDb(profile: Profile, { tx, freqMhz }: RowPoint, own: ModeParameters): number {
+export function unlistedModeDoubtDb(profile: Profile, { tx, freqMhz }: RowPoint, own: ModeParameters): number {
   const addedDb = ({ gainDbi, tuneupDb, dutyPct }: ModeParameters): number => gainDbi + tuneupDb + factorToDb(dutyPct);
   const listedDb = (tx.transmitter.modes ?? []).map((mode) =>
     addedDb(parametersAt(profile, tx.transmitter, mode, freqMhz)),
@@ -108,7 +108,7 @@ export function unlistedModeDb(profile: Profile, { tx, freqMhz }: RowPoint, own:
 }
 
 /** Whether a row's own name, such as "HE20 RU26", gives a narrower signal than the profile's mode has. */
-export function statesOwnWidth(
+export function namesNarrowerSignal(
   profile: Profile,
   { tx, freqMhz }: RowPoint,
   { mode, bandwidthMhz, parameters }: ModeOption,

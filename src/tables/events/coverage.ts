@@ -1,69 +1,74 @@
 import { entryOf } from '../../common/lists.js';
 import type { DoubtEvent, RunEvent } from '../../events/events.js';
+import { comparable } from '../../grid/sheet.js';
 import { describePoint, type PointRef, planPoints } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import { keyOf } from '../cells/values.js';
 import type { RowPoint } from '../device/mode-options.js';
 
-interface Place {
-  due: PointRef[];
+/** The profile's points at one frequency of one transmitter. */
+interface FrequencyCoverage {
+  planned: PointRef[];
   /** For each mode that the profile has at this frequency, whether the table has a row for it. */
   found: Map<string, boolean>;
   /** Rows whose mode is not one of those, each with the profile's modes that it may be. */
   others: Map<string, string[]>;
 }
 
-/** Keeps count of the profile's points that the table has rows for. */
+/** Tracks which of the profile's points the table has rows for. */
 export class Coverage {
-  private readonly places = new Map<string, Place>();
+  private readonly byFrequency = new Map<string, FrequencyCoverage>();
   /** The points for which a row gives every chain, by their mode and also with none. */
-  private readonly whole = new Set<string>();
-  private readonly partial: [key: string, doubt: DoubtEvent][] = [];
+  private readonly withAllChains = new Set<string>();
+  private readonly withSomeChains: [key: string, doubt: DoubtEvent][] = [];
 
   constructor(profile: Profile) {
     for (const { ref } of planPoints(profile)) {
       const key = `${ref.transmitter}\n${ref.freq_mhz}`;
-      const place = entryOf(this.places, key, (): Place => ({ due: [], found: new Map(), others: new Map() }));
-      place.due.push(ref);
-      place.found.set(ref.mode, false);
+      const coverage = entryOf(
+        this.byFrequency,
+        key,
+        (): FrequencyCoverage => ({ planned: [], found: new Map(), others: new Map() }),
+      );
+      coverage.planned.push(ref);
+      coverage.found.set(ref.mode, false);
     }
   }
 
   add({ tx: { transmitter }, freqMhz, match, mode, widthMhz }: RowPoint, totalDbm: number | undefined): void {
-    const place = this.places.get(`${transmitter.name}\n${freqMhz}`);
-    if (!place) return;
-    if (match.name !== undefined && place.found.has(match.name)) place.found.set(match.name, true);
-    else if (place.others.size <= place.due.length) {
+    const coverage = this.byFrequency.get(`${transmitter.name}\n${freqMhz}`);
+    if (!coverage) return;
+    if (match.name !== undefined && coverage.found.has(match.name)) coverage.found.set(match.name, true);
+    else if (coverage.others.size <= coverage.planned.length) {
       // Rows with no mode are told apart by their power, so that a row typed twice is still one.
-      const identity = mode ? `${keyOf(mode)} ${widthMhz}` : String(totalDbm);
-      const mayBe = match.indexes.map((index) => transmitter.modes?.[index]?.name ?? '');
-      place.others.set(match.name ?? identity, mayBe);
+      const identity = mode ? `${comparable(mode)} ${widthMhz}` : String(totalDbm);
+      const possibleModes = match.indexes.map((index) => transmitter.modes?.[index]?.name ?? '');
+      coverage.others.set(match.name ?? identity, possibleModes);
     }
   }
 
   /** `doubt` is for a row that leaves out chains of its mode. It is dropped if another row gives them all. */
   addChains({ tx, freqMhz, match }: RowPoint, doubt: DoubtEvent | undefined): void {
     const keyFor = (mode: string | undefined): string => `${tx.transmitter.name}\n${freqMhz}\n${mode}`;
-    if (doubt) this.partial.push([keyFor(match.name), doubt]);
-    else this.whole.add(keyFor(match.name)).add(keyFor(undefined));
+    if (doubt) this.withSomeChains.push([keyFor(match.name), doubt]);
+    else this.withAllChains.add(keyFor(match.name)).add(keyFor(undefined));
   }
 
   *events(): Generator<RunEvent> {
-    for (const [key, doubt] of this.partial) if (!this.whole.has(key)) yield doubt;
-    for (const { due, found, others } of this.places.values()) {
-      const lacking = due.filter((ref) => !found.get(ref.mode));
+    for (const [key, doubt] of this.withSomeChains) if (!this.withAllChains.has(key)) yield doubt;
+    for (const { planned, found, others } of this.byFrequency.values()) {
+      const lacking = planned.filter((ref) => !found.get(ref.mode));
       const given = [...found.values()].filter(Boolean).length + others.size;
-      const mayBe = new Set([...others.values()].flat());
+      const possibleModes = new Set([...others.values()].flat());
       // The modes that no row can stand for come first, and are the ones reported as missing.
-      lacking.sort((a, b) => Number(mayBe.has(a.mode)) - Number(mayBe.has(b.mode)));
+      lacking.sort((a, b) => Number(possibleModes.has(a.mode)) - Number(possibleModes.has(b.mode)));
       for (const [at, point] of lacking.entries()) {
         if (at < lacking.length - others.size) {
           const reason =
             given === 0
               ? 'the table has no row for it'
-              : `the table has rows for only ${given} of the ${due.length} modes that the profile has here`;
+              : `the table has rows for only ${given} of the ${planned.length} modes that the profile has here`;
           yield { type: 'missing', at_ms: 0, point, code: 'NOT_IN_TABLE', reason };
-        } else if (!mayBe.has(point.mode)) {
+        } else if (!possibleModes.has(point.mode)) {
           const message = `${describePoint(point)}: the table has no row for this mode; a row of another mode stands in for it. Add its row, or name the modes in the profile as the table does`;
           const scope = { transmitter: point.transmitter, freq_mhz: point.freq_mhz };
           yield { type: 'doubt', at_ms: 0, code: 'TABLE_OTHER_MODE', message, bound_db: null, scope };

@@ -1,14 +1,13 @@
 import { quote } from '../../common/text.js';
 import type { DoubtEvent } from '../../events/events.js';
-import { type Column, cellOf, describeRow, type Row } from '../table/model.js';
+import { type Column, cellAt, describeLocation, type Row } from '../table/model.js';
 
-/** What is wrong with a row. With a column, the text follows the quoted cell: `"x" is not a power`. */
+/** Something wrong with a row. With a column, the text follows the quoted cell: `"x" is not a power`. */
 export interface Finding {
   code: string;
-  text: string;
+  row: Row;
   column?: Column;
-  /** Where a point has several rows; the default is its first. */
-  row?: Row;
+  text: string;
 }
 
 export interface RowDoubt extends Finding {
@@ -16,13 +15,13 @@ export interface RowDoubt extends Finding {
   raises?: DoubtEvent['raises'];
 }
 
-export function describeFinding(first: Row, { row = first, column, text }: Finding): string {
-  const cell = cellOf(row, column);
+export function describeFinding({ row, column, text }: Omit<Finding, 'code'>): string {
+  const cell = cellAt(row, column);
   const subject = column ? `${cell === '' ? 'the empty cell' : quote(cell)} ` : '';
-  return `${describeRow(row.table.sheet, row.index, column?.index)}: ${subject}${text}`;
+  return `${describeLocation(row.table.sheet, row.index, column?.index)}: ${subject}${text}`;
 }
 
-export function doubtEvent(row: Row, doubt: RowDoubt, scope: DoubtEvent['scope']): DoubtEvent {
+export function doubtEvent(doubt: RowDoubt, scope: DoubtEvent['scope']): DoubtEvent {
   const { code, boundDb, raises } = doubt;
-  return { type: 'doubt', at_ms: 0, code, message: describeFinding(row, doubt), bound_db: boundDb, scope, raises };
+  return { type: 'doubt', at_ms: 0, code, message: describeFinding(doubt), bound_db: boundDb, scope, raises };
 }

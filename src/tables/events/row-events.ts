@@ -1,107 +1,94 @@
 import { distinct, entryOf, shortened } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
-import { isDerivedAgain } from '../../events/codes/registry.js';
 import { type MissingEvent, type RunEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
+import { comparable } from '../../grid/sheet.js';
 import { type CaseChoice, narrowProfile } from '../../profile/cases.js';
-import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
 import { chainsOf, channelNumberAt, type PointRef } from '../../profile/plan.js';
 import { frequencyProblem } from '../../profile/point-checks.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import { isDash, keyOf } from '../cells/values.js';
 import {
   chooseModes,
   type ModeChoice,
   modeOptions,
+  namesNarrowerSignal,
   type RowPoint,
-  statesOwnWidth,
-  unlistedModeDb,
+  unlistedModeDoubtDb,
 } from '../device/mode-options.js';
-import { cellOf, type Row } from '../table/model.js';
+import { exportedSource } from '../table/exported-table.js';
+import { describeNote, looksLikePowerRow } from '../table/notes.js';
+import type { PowerRow } from '../table/power-rows.js';
 import type { Scan } from '../table/scan.js';
 import { ChainMap } from './chain-map.js';
+import { CheckedPoint } from './checked-point.js';
 import { Coverage } from './coverage.js';
-import { describeFinding, doubtEvent, type Finding, type RowDoubt } from './findings.js';
-import { type ChainsDue, gatherChains } from './gather-chains.js';
-import { placeRow, type RowPlace } from './place-row.js';
-import { entriesByChain, Point } from './point.js';
-import { hasPower, powersOf, totalOf } from './powers.js';
+import { exportedDoubts, notMeasuredFault, repeatsDeclaredPower } from './exported-rows.js';
+import { describeFinding, doubtEvent, type Finding } from './findings.js';
+import { type ChainCounter, groupRows, type Measurement } from './group-rows.js';
+import { LeftOutFigures } from './left-out-figures.js';
+import { RowLocation } from './locate-row.js';
+import { hasPower, highestTotalDbm } from './read-powers.js';
 import { statedFigureDoubts } from './stated-figures.js';
-import { UnjudgedFigures } from './unjudged.js';
 
-const NO_TRANSMITTER = 'unknown transmitter';
+const NO_POINT = { transmitter: 'unknown transmitter', mode: null, channel: null, freq_mhz: null };
 
-/** An export says whether a power was measured, declared, simulated or self-reported. */
-export function sourceOf(row: Row): string {
-  return cellOf(row, row.table.place.source).toLowerCase();
-}
-
-/** Whether an exported row only repeats a power that the profile declares. A radiated one has no fixed conducted power. */
-function repeatsDeclared(row: Row, { tx: { transmitter }, freqMhz }: RowPoint): boolean {
-  const declared =
-    sourceOf(row) === 'declared' ? transmitter.declared?.filter((each) => each.freq_mhz === freqMhz) : [];
-  return (declared ?? []).some(
-    (each) => radiatedOf(each) || Math.abs(declaredTotalDbm(transmitter, each) - totalOf(powersOf(row))) <= 0.01,
-  );
-}
-
-/** The doubts of an export, such as "DUTY_UNKNOWN unbounded", stand unless the evaluation finds them by itself. */
-function exportedDoubts(row: Row, { target }: ModeChoice): RowDoubt[] {
-  const column = row.table.place.doubts;
-  const entries = cellOf(row, column).split(/; ?/);
-  return entries.flatMap((entry) => {
-    const [, code = 'TABLE_NOT_READ', db] = /^([A-Z_\d]+) (?:\+(\d[\d.e-]*) dB|unbounded)$/.exec(entry) ?? [];
-    if (entry === '' || isDash(entry) || (isDerivedAgain(code) && (code !== 'SHORTFALL' || target))) return [];
-    const text = 'is a doubt of the result that was exported; settle it there, and export again';
-    return { code, column, text, boundDb: Number.isFinite(Number(db)) ? Number(db) : null };
-  });
-}
-
-function missingEvent(point: MissingEvent['point'], row: Row, faults: readonly Finding[]): RunEvent {
-  const column = row.table.place.result;
-  const unmeasured = { code: 'NOT_MEASURED', column, text: 'marks a point that was not measured; measure it' };
-  const told = isUnmeasured(row) ? [unmeasured] : faults;
-  const reason = told.map((fault) => describeFinding(row, fault)).join('. ');
-  return { type: 'missing', at_ms: 0, point, code: told[0]?.code ?? 'TABLE_CELL', reason };
-}
-
-function isUnmeasured(row: Row): boolean {
-  return cellOf(row, row.table.place.result).toLowerCase() === 'missing';
+function missingEvent(point: MissingEvent['point'], row: PowerRow, faults: readonly Finding[]): RunEvent {
+  const notMeasured = notMeasuredFault(row);
+  const causes = notMeasured ? [notMeasured] : faults;
+  return {
+    type: 'missing',
+    at_ms: 0,
+    point,
+    code: causes[0]?.code ?? 'TABLE_CELL',
+    reason: causes.map(describeFinding).join('. '),
+  };
 }
 
 /** Turns the rows of a scan into the events of a sweep. */
-export class RowReader {
-  private readonly places: RowPlace[];
+export class RowEvents {
+  private readonly measurements: (Measurement & { location: RowLocation })[];
   private readonly chainMap: ChainMap;
   /** For each mode of the profile, the table's spellings of it. */
   private readonly spellings = new Map<string, Map<string, string>>();
   private readonly coverage: Coverage;
-  private readonly unjudged = new UnjudgedFigures();
-  private count = 0;
+  private readonly leftOut: LeftOutFigures;
+  private pointCount = 0;
 
   constructor(
     private readonly profile: Profile,
     private readonly scan: Scan,
     choice: CaseChoice,
   ) {
-    const chainsDue: ChainsDue = (row) => {
-      const { points } = this.placeOf(row);
-      const options = points.flatMap((at) => modeOptions(profile, at));
+    const countChains: ChainCounter = (row) => {
+      const { points } = this.locate(row);
       return {
-        mode: Math.max(0, ...options.map(({ parameters }) => parameters.chains.length)),
+        mode: Math.max(
+          0,
+          ...points.flatMap((at) => modeOptions(profile, at)).map(({ parameters }) => parameters.chains.length),
+        ),
         transmitter: Math.max(0, ...points.map(({ tx }) => chainsOf(tx.transmitter).length)),
       };
     };
-    this.places = gatherChains(scan.rows, scan.device, chainsDue).map(this.placeOf);
-    this.chainMap = new ChainMap(scan.device.headings.profileLabels, this.places);
+    this.measurements = groupRows(scan.rows, scan.device, countChains).map((each) => ({
+      ...each,
+      location: this.locate(each.rows[0]),
+    }));
+    this.chainMap = new ChainMap(scan.device.chainLabels);
     this.coverage = new Coverage(narrowProfile(profile, choice));
-    for (const { tx, match, mode } of this.places.flatMap(({ points }) => points))
-      if (match.name !== undefined)
-        entryOf(this.spellings, `${match.name} of ${tx.transmitter.name}`, () => new Map()).set(keyOf(mode), mode);
+    this.leftOut = new LeftOutFigures(scan);
+    for (const measurement of this.measurements) {
+      const { points } = measurement.location;
+      this.chainMap.add(
+        measurement,
+        points.map(({ tx }) => tx.transmitter),
+      );
+      for (const { tx, match, mode } of points.filter((at) => at.match.name !== undefined))
+        entryOf(this.spellings, `${match.name} of ${tx.transmitter.name}`, () => new Map()).set(comparable(mode), mode);
+    }
   }
 
-  /** Tells which chains and modes of the profile the table's names were taken for. */
-  describe(): string[] {
+  /** Says which chains and modes of the profile the table's names were taken for. */
+  describeMatches(): string[] {
     const modes = [...this.spellings].flatMap(([name, spellings]) =>
       [...spellings.values()].flatMap((mode) =>
         name.startsWith(`${mode} of `) ? [] : `mode ${quote(mode)} is taken as ${name}`,
@@ -111,108 +98,121 @@ export class RowReader {
   }
 
   *events(): Generator<RunEvent> {
-    const { notes, otherRows } = this.scan;
-    for (const place of this.places) {
-      const { row, points, named, mode, channel = null, spans, faults } = place;
-      for (const at of points) if (!repeatsDeclared(row, at)) yield* this.eventsAt(place, at);
+    for (const measurement of this.measurements) {
+      const { rows, powers, location } = measurement;
+      const { points, named, mode, channel = null, ranges, faults } = location;
+      for (const at of points)
+        if (!repeatsDeclaredPower(measurement, at)) yield* this.eventsAt(measurement, location, at);
       if (points.length > 0) continue;
-      const transmitter = named?.transmitter.name ?? NO_TRANSMITTER;
-      const ref = { transmitter, mode: mode || null, channel, freq_mhz: spans[0]?.[0] ?? null, row: ++this.count };
-      yield missingEvent(ref, row, [...faults, ...powersOf(row).faults]);
+      const transmitter = named?.transmitter.name ?? NO_POINT.transmitter;
+      const ref = {
+        transmitter,
+        mode: mode || null,
+        channel,
+        freq_mhz: ranges[0]?.[0] ?? null,
+        row: ++this.pointCount,
+      };
+      yield missingEvent(ref, rows[0], [...faults, ...powers.faults]);
     }
-    const nowhere = { transmitter: NO_TRANSMITTER, mode: null, channel: null, freq_mhz: null };
-    for (const reason of notes.unreadRows)
-      yield { type: 'missing', at_ms: 0, point: nowhere, code: 'TABLE_CELL', reason };
-    yield* this.unjudged.ofTables(otherRows.map(this.placeOf));
-    yield* this.unjudged.ofNotes(notes);
+    for (const note of this.scan.notes.filter((each) => looksLikePowerRow(each, this.scan.device))) {
+      const reason = `${describeNote(note)} looks like a row of powers or their header, but fits no table; put the powers under a header of words, with the same separator`;
+      yield { type: 'missing', at_ms: 0, point: NO_POINT, code: 'TABLE_CELL', reason };
+    }
+    yield* this.leftOut.tableDoubts((row) => this.locate(row).points);
+    yield* this.leftOut.noteDoubts();
     yield* this.coverage.events();
   }
 
-  private readonly placeOf = (row: Row): RowPlace => placeRow(row, this.profile, this.scan.device);
+  private locate(row: PowerRow): RowLocation {
+    return new RowLocation(row, this.profile, this.scan.device);
+  }
 
-  private *eventsAt(place: RowPlace, at: RowPoint): Generator<RunEvent> {
-    const { row } = place;
-    const powers = powersOf(row);
-    const entries = entriesByChain(powers.chains, this.chainMap.of(at.tx.transmitter), chainsOf(at.tx.transmitter));
-    const used = [...entries].flatMap(([chain, entry]) => (hasPower(entry) ? chain : []));
-    const choices = chooseModes(at, modeOptions(this.profile, at), used, Math.max(totalOf(powers), -100));
+  private *eventsAt(measurement: Measurement, location: RowLocation, at: RowPoint): Generator<RunEvent> {
+    const [row] = measurement.rows;
+    const cells = this.chainMap.cellsByChain(measurement, at.tx.transmitter);
+    const usedChains = [...cells].flatMap(([chain, cell]) => (hasPower(cell) ? chain : []));
+    const choices = chooseModes(
+      at,
+      modeOptions(this.profile, at),
+      usedChains,
+      Math.max(highestTotalDbm(measurement.powers), -100),
+    );
     for (const choice of choices) {
-      const point = new Point(row, at, choice, { ...powers, faults: [...place.faults, ...powers.faults] }, entries);
-      if (point.readings.length + point.faults.length === 0 && !isUnmeasured(row)) {
-        const message = describeFinding(row, { code: '', text: 'has only dashes for powers, and so does not count' });
+      const point = new CheckedPoint(measurement, at.tx, choice, cells, location.faults);
+      if (point.readings.length + point.faults.length === 0 && !notMeasuredFault(row)) {
+        const message = describeFinding({ row, text: 'has only dashes for powers, and so does not count' });
         yield { type: 'warning', at_ms: 0, code: 'TABLE_CHAIN_UNUSED', message };
         return;
       }
-      if (choice === choices[0] && sourceOf(row) !== 'declared') this.coverage.add(at, point.totalDbm);
-      yield* this.pointEvents(row, at, choice, point, this.refOf(at, choice, place.channel));
+      if (choice === choices[0] && exportedSource(row) !== 'declared') this.coverage.add(at, point.totalDbm);
+      yield* this.pointEvents(measurement, at, choice, point, this.pointRef(at, choice, location.channel));
     }
   }
 
-  private *pointEvents(row: Row, at: RowPoint, choice: ModeChoice, point: Point, ref: PointRef): Generator<RunEvent> {
-    const { readings, totalDbm, faults, warning } = point;
-    const { failsAs, target, parameters } = choice;
+  private *pointEvents(
+    { rows }: Measurement,
+    at: RowPoint,
+    choice: ModeChoice,
+    point: CheckedPoint,
+    ref: PointRef,
+  ): Generator<RunEvent> {
+    const [[row], { readings, totalDbm, faults, doubts, warning }] = [rows, point];
+    const { failsAs, target, parameters, modeIndex: mode_index, bandwidthMhz: bandwidth_mhz } = choice;
+    const problem = frequencyProblem(this.profile, parameters, at.freqMhz);
     if (failsAs)
       faults.push({
         code: 'TABLE_AMBIGUOUS',
+        row,
         text: `would be over a limit under ${failsAs.name}; name its mode as the profile does`,
       });
-    const problem = frequencyProblem(this.profile, parameters, at.freqMhz);
-    if (problem) faults.push({ code: 'TABLE_NO_LIMIT', text: problem });
-    const isJudged = !problem && readings.length > 0;
-    const chains = readings.map(({ chain }) => chain);
-    if (isJudged)
-      yield {
-        type: 'point',
-        at_ms: 0,
-        point: ref,
-        chains,
-        mode_index: choice.modeIndex,
-        bandwidth_mhz: choice.bandwidthMhz,
-      };
-    // This comes before the readings, so that they are judged but never make the point whole.
-    if (faults.length > 0 || isUnmeasured(row)) yield missingEvent(ref, row, faults);
-    if (!isJudged) return;
+    if (problem) faults.push({ code: 'TABLE_NO_LIMIT', row, text: problem });
+    const chains = problem ? [] : readings.map(({ chain }) => chain);
+    if (chains.length > 0) yield { type: 'point', at_ms: 0, point: ref, chains, mode_index, bandwidth_mhz };
+    // This comes before the readings, so that they are judged but never complete the point.
+    if (faults.length > 0 || notMeasuredFault(row)) yield missingEvent(ref, row, faults);
+    if (chains.length === 0) return;
 
-    const self_reported = sourceOf(row) === 'self-reported' || undefined;
+    const self_reported = exportedSource(row) === 'self-reported' || undefined;
+    const { chains: targetChains = [], targetsDbm } = target ?? {};
     for (const { chain, dbm } of readings) {
-      const { chains: targeted = [], targetsDbm } = target ?? {};
       const expected_dbm =
-        chain === TOTAL_CHAIN ? targetsDbm && sumDbm(targetsDbm) : targetsDbm?.[targeted.indexOf(chain)];
+        chain === TOTAL_CHAIN ? targetsDbm && sumDbm(targetsDbm) : targetsDbm?.[targetChains.indexOf(chain)];
       yield { type: 'reading', at_ms: 0, point: ref, chain, power_dbm: dbm, expected_dbm, self_reported };
     }
-    this.unjudged.addJudged(row, at, { transmitter: ref.transmitter, mode: ref.mode, totalDbm, choice });
-    const unused = point.unusedChains();
-    if (parameters.chains.length > 1) this.coverage.addChains(at, unused && doubtEvent(row, unused, ref));
-    const boundDb = at.match.indexes.length === 0 ? unlistedModeDb(this.profile, at, parameters) : 0;
+    this.leftOut.addJudged(at, { transmitter: ref.transmitter, mode: ref.mode, totalDbm, choice });
+    const unused = point.unusedChainsDoubt();
+    if (parameters.chains.length > 1) this.coverage.addChains(at, unused && doubtEvent(unused, ref));
+    const boundDb = at.match.indexes.length === 0 ? unlistedModeDoubtDb(this.profile, at, parameters) : 0;
     if (boundDb > 1e-9) {
       const text = `the profile does not list mode ${quote(at.mode)}, and other modes have more gain, tune-up or duty than their transmitter; list it with its own keys`;
-      point.doubts.push({ code: 'TABLE_MODE', text, boundDb });
+      doubts.push({ code: 'TABLE_MODE', row, text, boundDb });
     }
-    if (choice.isInDoubt) {
-      const rows = at.mode ? `mode ${quote(at.mode)}` : 'rows with no mode';
-      const message = `${ref.transmitter}: the profile's modes differ in gain, tune-up, duty or limit, and none is surely the one for ${rows}; it is judged by ${choice.name}, the strictest that can apply. List the mode in the profile as the table has it`;
+    if (choice.isAmbiguous) {
+      const subject = at.mode ? `mode ${quote(at.mode)}` : 'rows with no mode';
+      const message = `${ref.transmitter}: the profile's modes differ in gain, tune-up, duty or limit, and none is surely the one for ${subject}; it is judged by ${choice.name}, the strictest that can apply. List the mode in the profile as the table has it`;
       yield { type: 'warning', at_ms: 0, code: 'TABLE_MODE', message };
     }
-    if (warning) yield { type: 'warning', at_ms: 0, code: 'TABLE_TOTAL', message: describeFinding(row, warning) };
-    const stated = row.table.isExport ? [] : statedFigureDoubts(row, choice, totalDbm);
-    for (const doubt of faults.length > 0 ? [] : [...point.doubts, ...stated, ...exportedDoubts(row, choice)])
-      yield doubtEvent(row, doubt, ref);
+    if (warning) yield { type: 'warning', at_ms: 0, code: warning.code, message: describeFinding(warning) };
+    if (!row.table.isExport) doubts.push(...statedFigureDoubts(rows, choice, totalDbm));
+    for (const doubt of faults.length > 0 ? [] : [...doubts, ...exportedDoubts(row, choice)])
+      yield doubtEvent(doubt, ref);
   }
 
   /** A row gets the profile's name for its mode, unless that would merge two of the table's modes or lose a width. */
-  private refOf(at: RowPoint, choice: ModeChoice, channel: number | undefined): PointRef {
+  private pointRef(at: RowPoint, choice: ModeChoice, channel: number | undefined): PointRef {
     const { match, mode, freqMhz } = at;
     const { transmitter, band } = at.tx;
     const isOnlySpelling = this.spellings.get(`${match.name} of ${transmitter.name}`)?.size === 1;
     const [only, other] = distinct(match.indexes.map((index) => transmitter.modes?.[index]?.name));
-    const isAlike = keyOf(mode) === keyOf(match.name ?? '');
-    const listed = isAlike || (isOnlySpelling && !statesOwnWidth(this.profile, at, choice)) ? match.name : undefined;
+    const takesProfileName =
+      comparable(mode) === comparable(match.name ?? '') ||
+      (isOnlySpelling && !namesNarrowerSignal(this.profile, at, choice));
     return {
       transmitter: transmitter.name,
-      mode: listed ?? (mode || (other === undefined && only) || 'unnamed'),
+      mode: (takesProfileName ? match.name : undefined) ?? (mode || (other === undefined && only) || 'unnamed'),
       channel: band?.channels.length ? channelNumberAt(transmitter, freqMhz) : (channel ?? null),
       freq_mhz: freqMhz,
-      row: ++this.count,
+      row: ++this.pointCount,
     };
   }
 }

@@ -1,112 +1,112 @@
 import { columnLetters } from '../../common/column-letters.js';
 import { distinct } from '../../common/lists.js';
-import { type Cells, type Sheet, widthOf } from '../../grid/sheet.js';
-import { sendingIn } from '../cells/chain-labels.js';
-import { isPlace, isPower, type Meaning } from '../cells/headings.js';
-import { isDash, isNumeric, keyOf } from '../cells/values.js';
+import { columnCount, comparable } from '../../grid/sheet.js';
+import { isLabel, isPower, type Labels, type Meaning } from '../cells/roles.js';
+import { isDash, isNumeric } from '../cells/values.js';
+import { toWords } from '../cells/words.js';
 import type { Device } from '../device/device.js';
 import type { NamedColumns } from '../settings.js';
-import { addressIn, type Column, type Position } from './model.js';
-import { type HeaderCell, variantIn } from './positions.js';
+import { type HeaderCell, NUMBER_ALONE, splitModeLabels } from './header-labels.js';
+import { type Column, sheetAddress, type Table } from './model.js';
 
-const NO_CELL: HeaderCell = { text: '' };
-const isFilled = ({ text, at }: HeaderCell): boolean => text !== '' || at !== undefined;
-const wordsIn = (cells: readonly HeaderCell[]): string[] => distinct(cells.map(({ text }) => text)).filter(Boolean);
+const isFilled = ({ text, labels }: HeaderCell): boolean => (text !== '' && !isDash(text)) || labels !== undefined;
+const textsOf = (cells: readonly HeaderCell[]): string[] => distinct(cells.map(({ text }) => text)).filter(Boolean);
 
-function meaningAcross(own: HeaderCell[], above: HeaderCell[], device: Device): Meaning & Pick<Column, 'at'> {
-  const { headings } = device;
-  const plain = headings.meaningOf(wordsIn(own), wordsIn(above));
-  const parts = [...above, ...own].map(({ text, at }) => {
-    const variant = variantIn(text, device);
-    return { text: variant.text, at: (at || variant.at) && { ...variant.at, ...at } };
+/** Reads the heading of a column of numbers, which may also give a channel, band, mode or rate. */
+function readNumericHeading(own: HeaderCell[], above: HeaderCell[], device: Device): Meaning & { labels?: Labels } {
+  const plain = device.readHeading(textsOf(own), textsOf(above));
+  const parts = [...above, ...own].map(({ text, labels }) => {
+    const split = splitModeLabels(text, device);
+    return { text: split.text, labels: (labels || split.labels) && { ...split.labels, ...labels } };
   });
-  const positions = parts.flatMap(({ at }) => at ?? []);
-  const words = wordsIn(parts).filter((text) => !isPlace(headings.meaningOf([text])));
-  // Under "802.11b", a "Channel" is still the channel.
+  const allLabels = parts.flatMap(({ labels }) => labels ?? []);
+  const words = textsOf(parts).filter((text) => !isLabel(device.readHeading([text])));
   const lowest = parts.findLast(isFilled);
-  if (
-    positions.length === 0 ||
-    plain.exactChain ||
-    (isPlace(plain) && lowest?.text && !words.includes(lowest.text) && !lowest.at)
-  )
-    return plain;
-  const at: Position = Object.assign({}, ...positions);
-  for (const key of ['mode', 'rate'] as const) {
-    if (at[key]) at[key] = distinct(positions.flatMap((each) => each[key] ?? [])).join(' ');
-  }
-  const found = headings.meaningOf(words.slice(-1), words.slice(0, -1));
-  return found.role === 'unknown' && !lowest?.text ? { role: 'power', bare: true, at } : { ...found, at };
+  // Under "802.11b", a column headed "Channel" is still the channel.
+  const isLabelColumn = isLabel(plain) && lowest?.text && !lowest.labels && !words.includes(lowest.text);
+  if (allLabels.length === 0 || plain.exactChain || isLabelColumn) return plain;
+  const labels: Labels = Object.assign({}, ...allLabels);
+  for (const role of ['mode', 'rate'] as const)
+    if (labels[role]) labels[role] = distinct(allLabels.flatMap((each) => each[role] ?? [])).join(' ');
+  const meaning = device.readHeading(words.slice(-1), words.slice(0, -1));
+  return meaning.role === 'unknown' && !lowest?.text ? { role: 'power', isBare: true, labels } : { ...meaning, labels };
 }
 
-/** `written` is the header as it stands in the file, and `header` the same with its channels and rates set apart. */
-export function columnsOf(
-  sheet: Sheet,
-  written: readonly Cells[],
+/** Whether the bare numbers in the last row of a header count the profile's chains, as 0, 1 or 1, 2, 3 do. */
+function numbersCountChains(cells: readonly HeaderCell[], { chainNames, chainLabels }: Device): boolean {
+  const numbers = textsOf(cells).filter((text) => NUMBER_ALONE.test(text));
+  const first = numbers[0] === '0' ? 0 : 1;
+  return (
+    numbers.length <= chainNames.length &&
+    numbers.every((text, nth) => Number(text) === first + nth || chainLabels.has(text))
+  );
+}
+
+/** A bare number heads a chain or a data rate. Where neither the heading above nor the profile says which, the user must. */
+function readNumberedHeading(
+  own: HeaderCell[],
+  above: HeaderCell[],
+  areChains: boolean,
+  device: Device,
+): Meaning & { labels?: Labels } {
+  const [upper, { text }] = [[...above, ...own.slice(0, -1)], own.at(-1) as HeaderCell];
+  const isHeaded = (pattern: RegExp): boolean => textsOf(upper).some((each) => pattern.test(toWords(each)));
+  const isRate = isHeaded(/\b(?:rate|mcs|mbps)\b/);
+  if (!isRate && (areChains || isHeaded(/\b(?:chain|ant|antenna|port)\b/)))
+    return readNumericHeading(own, above, device);
+  const meaning = readNumericHeading([{ text: '', labels: { rate: text } }], upper, device);
+  return isRate || !isPower(meaning) ? meaning : { ...meaning, role: 'unknown' };
+}
+
+/** Gives each column the role that the user named, or else that of its heading. */
+export function readColumns(
+  table: Table,
   header: readonly HeaderCell[][],
-  body: readonly Cells[],
   device: Device,
   namedColumns: NamedColumns,
 ): Column[] {
+  const { sheet, body, firstRow, endRow } = table;
+  const width = Math.max(columnCount(sheet.rows.slice(firstRow, endRow)), ...header.map(({ length }) => length));
   const columns: Column[] = [];
-  let spanning: (HeaderCell & { written: string })[] = [];
-  for (let index = 0, width = widthOf([...written, ...body]); index < width; index++) {
-    const stack = header.map((cells, row) => {
-      const cell = cells[index] ?? NO_CELL;
-      return isFilled(cell) && !isDash(cell.text)
-        ? { ...cell, written: written[row]?.[index] || cell.text }
-        : { text: '', written: '' };
-    });
+  const areChains = numbersCountChains(header.at(-1) ?? [], device);
+  let merged: HeaderCell[] = [];
+  for (let index = 0; index < width; index++) {
+    const stack = header.map((cells) => cells[index] ?? { text: '' });
     const first = stack.findIndex(isFilled);
     // A merged heading leaves its text in its first cell only.
-    const above = spanning.slice(0, Math.max(0, first)).filter(isFilled);
-    spanning = first < 0 ? [] : stack.map((cell, row) => (row < first ? (spanning[row] ?? cell) : cell));
-    const own = stack.filter(isFilled);
-    const numeric = body.some((cells) => isNumeric(cells[index] ?? ''));
-    const found: Meaning & Pick<Column, 'at'> = numeric
-      ? meaningAcross(own, above, device)
+    const [above, own] = [merged.slice(0, Math.max(0, first)).filter(isFilled), stack.filter(isFilled)];
+    merged = first < 0 ? [] : stack.map((cell, row) => (row < first ? (merged[row] ?? cell) : cell));
+    const hasNumbers = body.some((cells) => isNumeric(cells[index]));
+    const found: Meaning & { labels?: Labels } = hasNumbers
+      ? NUMBER_ALONE.test(own.at(-1)?.text ?? '')
+        ? readNumberedHeading(own, above, areChains, device)
+        : readNumericHeading(own, above, device)
       : {
-          ...device.headings.meaningOf(wordsIn(own), wordsIn(above)),
-          ...(stack.some(({ at }) => at) && { role: 'other' }),
+          ...device.readHeading(textsOf(own), textsOf(above)),
+          ...(own.some(({ labels }) => labels) && { role: 'other' }),
         };
-    const spanned = found.chain !== undefined || found.at || isPower(found);
-    const parts = distinct([...above, ...own].map((cell) => cell.written));
-    const heading = distinct([...(spanned ? above : []), ...own].map((cell) => cell.written)).join(' ');
+    const writtenIn = (cells: HeaderCell[]): string[] => distinct(cells.map(({ written, text }) => written ?? text));
+    const parts = writtenIn([...above, ...own]);
+    const heading = (found.chain !== undefined || found.labels || isPower(found) ? parts : writtenIn(own)).join(' ');
     const named = namedColumns.find([heading, parts.join(' '), ...parts], sheet, index);
     const meaning = named && {
       ...named,
-      at: isPlace(named) ? undefined : found.at,
+      labels: isLabel(named) ? undefined : found.labels,
       chain: named.chain ?? (['power', 'loss', 'duty'].includes(named.role) ? found.chain : undefined),
-      corrected: found.corrected,
+      includes: found.includes,
       powerUnit: named.powerUnit ?? found.powerUnit,
       frequencyUnit: named.frequencyUnit ?? found.frequencyUnit,
     };
-    columns.push({ ...(meaning ?? found), index, heading, numeric, key: heading });
+    columns.push({ ...(meaning ?? found), index, heading, hasNumbers, key: heading });
   }
-  keyByLetter(columns, sheet, header.length > 1);
-  markSending(columns);
+  // A heading cannot name its column in the profile where it is a letter, or where it fits another column too.
+  const keys = columns.map(({ heading }) => comparable(heading));
+  for (const [index, column] of columns.entries()) {
+    const key = keys[index] ?? '';
+    const fitsOther = (other: string, at: number): boolean =>
+      at !== index && (header.length > 1 ? other.includes(key) : other === key);
+    if (key === '' || /^[A-Z]$/.test(column.heading) || keys.some(fitsOther))
+      column.key = sheetAddress(sheet, columnLetters(index));
+  }
   return columns;
-}
-
-/** A heading cannot name its column where it is a letter, or fits another column too. */
-function keyByLetter(columns: readonly Column[], sheet: Sheet, stacked: boolean): void {
-  const keys = columns.map(({ heading }) => keyOf(heading));
-  for (const column of columns) {
-    const key = keys[column.index] ?? '';
-    const shared = keys.some((other, at) => at !== column.index && (stacked ? other.includes(key) : other === key));
-    if (shared || key === '' || /^[A-Z]$/.test(column.heading))
-      column.key = addressIn(sheet, columnLetters(column.index));
-  }
-}
-
-/** Where some chain columns are marked MIMO, each unmarked chain was measured transmitting alone. */
-function markSending(columns: readonly Column[]): void {
-  const powers = columns.filter(isPower);
-  const said = powers.map(({ heading, exactChain }) => (exactChain ? undefined : sendingIn(heading)));
-  const chainsOf = (sending: string | undefined): boolean =>
-    powers.some(({ chain }, at) => chain !== undefined && said[at] === sending);
-  if (!said.includes('SISO') && !(chainsOf('MIMO') && chainsOf(undefined))) return;
-  for (const [at, column] of powers.entries()) {
-    const alone = column.chain !== undefined && chainsOf('MIMO');
-    column.at = { ...column.at, sending: said[at] ?? (alone ? 'SISO' : 'MIMO') };
-  }
 }

@@ -1,0 +1,44 @@
+import { isDerivedAgain } from '../../events/codes/registry.js';
+import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
+import { isDash } from '../cells/values.js';
+import type { ModeChoice, RowPoint } from '../device/mode-options.js';
+import { exportedSource } from '../table/exported-table.js';
+import { labelColumn, type Row } from '../table/model.js';
+import { labelCell } from '../table/rows.js';
+import type { Finding, RowDoubt } from './findings.js';
+import type { Measurement } from './group-rows.js';
+import { highestTotalDbm } from './read-powers.js';
+
+/** Whether an exported row only repeats a power that the profile declares. A radiated one has no fixed conducted power. */
+export function repeatsDeclaredPower(
+  { rows: [row], powers }: Measurement,
+  { tx: { transmitter }, freqMhz }: RowPoint,
+): boolean {
+  const declared = exportedSource(row) === 'declared' ? (transmitter.declared ?? []) : [];
+  return declared
+    .filter(({ freq_mhz }) => freq_mhz === freqMhz)
+    .some(
+      (each) => radiatedOf(each) || Math.abs(declaredTotalDbm(transmitter, each) - highestTotalDbm(powers)) <= 0.01,
+    );
+}
+
+/** The fault of a row whose result is "missing". */
+export function notMeasuredFault(row: Row): Finding | undefined {
+  const [column, text] = [labelColumn(row.table, 'result'), 'marks a point that was not measured; measure it'];
+  return labelCell(row, 'result').toLowerCase() === 'missing' ? { code: 'NOT_MEASURED', row, column, text } : undefined;
+}
+
+/** The doubts of an export, such as "DUTY_UNKNOWN unbounded", are kept unless the evaluation finds them by itself. */
+export function exportedDoubts(row: Row, { target }: ModeChoice): RowDoubt[] {
+  const [column, text] = [
+    labelColumn(row.table, 'doubts'),
+    'is a doubt of the result that was exported; settle it there, and export again',
+  ];
+  return labelCell(row, 'doubts')
+    .split(/; ?/)
+    .flatMap((entry) => {
+      const [, code = 'TABLE_NOT_READ', db] = /^([A-Z_\d]+) (?:\+(\d[\d.e-]*) dB|unbounded)$/.exec(entry) ?? [];
+      if (entry === '' || isDash(entry) || (isDerivedAgain(code) && (code !== 'SHORTFALL' || target))) return [];
+      return { code, row, column, text, boundDb: Number.isFinite(Number(db)) ? Number(db) : null };
+    });
+}
