@@ -4,9 +4,7 @@ import { join } from 'node:path';
 import { planPoints } from '../dist/src/profile/plan.js';
 import { Checksums, RECORDING_FORMAT } from '../dist/src/recording/format.js';
 import { RecordingReader } from '../dist/src/recording/reader.js';
-import { benchFile, CHAINS, cli, folder, MAIN, profileOf, save, startInstruments, succeed } from './support.mjs';
-
-const PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+import { benchFile, CHAINS, cli, folder, profileOf, save, startInstruments, timeAndMemory } from './support.mjs';
 
 /** A short real run, whose second point is the pattern for all the points of a long one. */
 async function recordPattern() {
@@ -58,8 +56,7 @@ for (const points of [5000, 10_000, 20_000]) {
     replay: ['replay', writeRecording(pattern, profile)],
   };
   for (const [kind, args] of Object.entries(inputs)) {
-    const { seconds, tail } = await succeed(process.execPath, ['--import', PEAK, MAIN, ...args, '--json']);
-    const peakMb = Number(/peak (\d+)/.exec(tail)[1]) / 1024;
+    const { seconds, peakMb } = await timeAndMemory([...args, '--json']);
     const fileMb = statSync(args.at(-1)).size / 2 ** 20;
     console.log(
       `${kind}, ${points} points (${fileMb.toFixed(0)} MB): ${seconds.toFixed(2)} s, ${peakMb.toFixed(0)} MB`,

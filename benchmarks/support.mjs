@@ -20,7 +20,6 @@ export function save(name, content) {
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-export const goal = (met) => (met ? 'met' : 'MISSED');
 
 export function start(program, args) {
   const child = spawn(program, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'] });
@@ -40,6 +39,14 @@ export async function succeed(program, args, expectedCode = 0) {
 }
 
 export const cli = (...args) => succeed(process.execPath, [MAIN, ...args]);
+
+const PRINT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+
+/** Runs the command, which prints its own peak memory as it ends. */
+export async function timeAndMemory(args, expectedCode = 0) {
+  const { seconds, tail } = await succeed(process.execPath, ['--import', PRINT_PEAK, MAIN, ...args], expectedCode);
+  return { seconds, peakMb: Number(/peak (\d+)/.exec(tail)[1]) / 1024 };
+}
 
 export function residentMb(pid) {
   return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;

@@ -1,7 +1,7 @@
 // Time per point beside a plain PyVISA script, with every check and the recording on.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { beside, CHAINS, folder, goal, MAIN, PYTHON, profileOf, save, startInstruments, succeed } from './support.mjs';
+import { beside, CHAINS, folder, MAIN, PYTHON, profileOf, save, startInstruments, succeed } from './support.mjs';
 
 /** The meter takes 50 ms a sample, and the script averages 16. */
 const TIMING = { tuneMs: 20, readingMs: 800, noiseDb: 0.01 };
@@ -72,5 +72,5 @@ for (const each of CASES) {
   const { ms, errorDb } = await timeSweep(each);
   const ratio = ms / scriptMs.get(key);
   const figures = `${ms.toFixed(0)}, script ${scriptMs.get(key).toFixed(0)}: ${ratio.toFixed(2)} ×, within ${errorDb.toFixed(3)} dB`;
-  console.log(`  ${radio}, ${key}: ${figures}; goal 0.5 × and 0.05 dB ${goal(ratio <= 0.5 && errorDb <= 0.05)}`);
+  console.log(`  ${radio}, ${key}: ${figures}`);
 }

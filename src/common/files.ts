@@ -77,7 +77,7 @@ export function headOf(path: string): string {
   }
 }
 
-/** Tells a recording by its content. A damaged one counts too, and so does one that a run has only just opened. */
+/** Recognises a recording by its content. A damaged one counts too, and so does one that a run has only just opened. */
 export function holdsRecording(path: string): boolean {
   if (existsSync(path) && existsSync(`${realpathSync(path)}.lock`)) return true;
   return /^\{"format":\d+,"type":"start"|"crc": ?"[0-9a-f]{8}"/m.test(headOf(path));

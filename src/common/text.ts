@@ -36,7 +36,7 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Tells apart names that are alike: the second "A" becomes "A #2". */
+/** Makes names distinct by numbering the repeats, so that the second "A" becomes "A #2". */
 export function numberRepeats(): (name: string) => string {
   const seen = new Map<string, number>();
   return (name) => {

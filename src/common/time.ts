@@ -14,15 +14,15 @@ export function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
-/** Rejects if the work takes too long. `late` makes the error, or is the message of a TIMEOUT. */
+/** Rejects if the work takes too long. `timeoutError` makes the error, or is the message of a TIMEOUT. */
 export function withDeadline<T>(
   work: Promise<T>,
   deadlineMs: number,
-  late: string | (() => MpeError) = 'no reply',
+  timeoutError: string | (() => MpeError) = 'no reply',
 ): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(
-      () => reject(typeof late === 'string' ? new MpeError('TIMEOUT', late) : late()),
+      () => reject(typeof timeoutError === 'string' ? new MpeError('TIMEOUT', timeoutError) : timeoutError()),
       deadlineMs,
     );
     work.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -12,16 +12,16 @@ export class Spelled {
 }
 
 /** A copy with each Spelled as the text or the value that it turned out to be. Aliases stay shared. */
-export function resolveSpelling(tree: unknown, done: Map<object, unknown> = new Map()): unknown {
+export function resolveSpelling(tree: unknown, copies: Map<object, unknown> = new Map()): unknown {
   if (tree instanceof Spelled) return tree.isText ? tree.text : tree.value;
   if (typeof tree !== 'object' || tree === null) return tree;
-  if (!done.has(tree)) {
+  if (!copies.has(tree)) {
     const copy = Array.isArray(tree)
-      ? tree.map((item) => resolveSpelling(item, done))
-      : Object.fromEntries(Object.entries(tree).map(([key, item]) => [key, resolveSpelling(item, done)]));
-    done.set(tree, copy);
+      ? tree.map((item) => resolveSpelling(item, copies))
+      : Object.fromEntries(Object.entries(tree).map(([key, item]) => [key, resolveSpelling(item, copies)]));
+    copies.set(tree, copy);
   }
-  return done.get(tree);
+  return copies.get(tree);
 }
 
 /** Finds the known name that a reference means. A number also matches another spelling of it, as 01 matches 1. */

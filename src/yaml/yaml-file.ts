@@ -10,7 +10,10 @@ import { type Checked, checkShape, type KeyPath, valueAt } from './problems.js';
 import { resolveSpelling } from './spelling.js';
 import { keyText, type Refuse, TOO_DEEP, ValueTree } from './value-tree.js';
 
-/** Text in another code page, when it is read as Windows-1252, shows as letters and signs that no Western word has. */
+/**
+ * A short name in GBK is also valid Windows-1252, so no detector can find it. It would reach the exhibit as a run of
+ * letters and signs that no Western word has, and is refused instead.
+ */
 const GARBLED = /[^\0-\x7f]{4}|[ƒ\ufffd]|\p{L}[³¹¼¾¿]\p{L}/u;
 
 function refuseErrors({ errors: [error] }: Document, source: string, refuse: Refuse): void {
