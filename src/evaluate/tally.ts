@@ -48,7 +48,7 @@ export class Tally {
     });
     if (!point.isComplete) return;
 
-    this.complete.set(point, { ...doubted, ratios: monitor ? undefined : { asRead, withDoubts } });
+    this.complete.set(point, { ratios: monitor ? undefined : { asRead, withDoubts }, ...doubted });
     this.asRead.addGainCap(transmitter, doubted.limits.gainCap());
     this.withDoubts.addGainCap(transmitter, doubted.limitsWithDoubts.gainCap());
     const overLimit = failureWithDoubts ? doubts.filter((doubt) => affectsPowerLimits(doubt, doubted.limits)) : [];

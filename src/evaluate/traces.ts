@@ -31,10 +31,6 @@ export class Traces {
     return [...(this.byPoint.get(pointKey(point))?.values() ?? [])];
   }
 
-  of(point: PointRef): TracedReading[] {
-    return this.forPoint(point);
-  }
-
   /** The combined spectrum of the chains that have a trace, or undefined if none has. */
   spectrumShape(point: PointRef): SpectrumShape | undefined {
     const chains = this.forPoint(point)

@@ -54,10 +54,6 @@ export class History {
     return this.measuredRadios.get(transmitter) ?? (leftOn ? this.latestRadios.get(transmitter) : undefined);
   }
 
-  unitOf(transmitter: string): InstrumentEvent | undefined {
-    return this.requiredRadio(transmitter);
-  }
-
   /** The transmitters of each session that ended before the sensors had verified RF off. */
   get everLeftOn(): string[] {
     return [...new Set([...this.leftOn, ...this.rf.transmittersNotOff])];

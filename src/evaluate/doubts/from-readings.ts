@@ -19,7 +19,7 @@ const shortfallDb = ({ chain: { powerDbm, targetDbm = powerDbm } }: RaisedChain)
 function shortfallDoubt(point: PointReadings, chain: string, underTargetDb: number, boundDb: number): PointDoubt {
   const subject = describeChain(chain);
   const finding = `${describePoint(point.ref)}: ${subject} is ${formatDb(underTargetDb)} dB under its target`;
-  return { ...doubt('SHORTFALL', finding, boundDb), subject };
+  return { subject, ...doubt('SHORTFALL', finding, boundDb) };
 }
 
 /**

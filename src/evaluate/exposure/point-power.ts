@@ -23,9 +23,9 @@ export interface PointPower extends PowerAndGain {
   /** The total is a monitor's average over the 6-minute window for local exposure. */
   isLocal?: boolean;
   /** What doubts add to the exposure, but not to the total. */
-  exposureDoubtDb?: number;
+  exposureDoubtDb: number;
   /** What doubts add only under rules that have a limit for local exposure. */
-  localDoubtDb?: number;
+  localDoubtDb: number;
   radiated?: Radiated;
 }
 
@@ -53,7 +53,7 @@ export function calculateDensity(
   power: PointPower,
   arithmetic?: Profile['arithmetic'],
 ): DensityCalculation {
-  const { parameters, exposureDoubtDb = 0, localDoubtDb = 0 } = power;
+  const { parameters, exposureDoubtDb, localDoubtDb } = power;
   const freqMhz = power.ref.freq_mhz;
   const totalDbm = roundedTotalDbm(power.totalDbm, arithmetic);
   const maxPowerDbm = highestPowerDbm(parameters, totalDbm);

@@ -83,7 +83,7 @@ export class WorstCase {
     }
     if (this.evaluated || this.use.conductedUnknown) this.maxConductedMw = Number.POSITIVE_INFINITY;
     const closest = { ratio: -1, valueMw: 0, thresholdMw: 0, freqMhz: 0 };
-    this.exemptions = routesFor(this.use).map((each) => ({ ...each, coversAllPoints: true, isMet: true, closest }));
+    this.exemptions = routesFor(this.use).map((each) => ({ coversAllPoints: true, isMet: true, closest, ...each }));
   }
 
   /** The ratio that the result shows. */

@@ -138,7 +138,17 @@ export class PointReadings {
 
   power(): PointPower {
     const { ref, parameters, totalDbm, gainDbi } = this;
-    return { ref, parameters, totalDbm, gainDbi, isPartial: !this.isComplete, radiated: this.declared?.radiated };
+    const radiated = this.declared?.radiated;
+    return {
+      ref,
+      parameters,
+      totalDbm,
+      gainDbi,
+      isPartial: !this.isComplete,
+      radiated,
+      exposureDoubtDb: 0,
+      localDoubtDb: 0,
+    };
   }
 
   limits(): PointLimits {
