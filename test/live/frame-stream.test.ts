@@ -1,13 +1,12 @@
 import { Writable } from 'node:stream';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { FrameStream } from '../../src/live/web/frame-stream.js';
-
-const UNCHANGED = ['unchanged'];
+import { element } from '../../src/live/web/protocol.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-function streamOf(partsAt = (count) => ({ count: [count] })) {
+function streamOf(partsAt = (count) => ({ count: [`${count}`] })) {
   let count = 0;
   const failures = [];
   const frames = new FrameStream(
@@ -39,10 +38,10 @@ it('holds one frame for a page that is stuck, and then sends it the latest', asy
     change();
   }
   await vi.advanceTimersByTimeAsync(20);
-  expect(page.stream.writableLength).toBe('data: {"parts":{"count":[0]}}\n\n'.length);
+  expect(page.stream.writableLength).toBe('data: {"parts":{"count":["0"]}}\n\n'.length);
   page.takeNext();
   await vi.advanceTimersByTimeAsync(20);
-  expect(page.got).toEqual([{ count: [0] }, { count: [500] }]);
+  expect(page.got).toEqual([{ count: ['0'] }, { count: ['500'] }]);
 });
 
 it('disconnects a page that stays stuck', async () => {
@@ -57,17 +56,23 @@ it('sends one frame for a flood of events', async () => {
   const page = open();
   for (let event = 0; event < 100_000; event++) change();
   await vi.advanceTimersByTimeAsync(20);
-  expect(page.got).toEqual([{ count: [100_000] }]);
+  expect(page.got).toEqual([{ count: ['100000'] }]);
 });
 
-it('sends an unchanged part once to each page', async () => {
-  const { open } = streamOf(() => ({ table: UNCHANGED }));
+it('sends each page only what it does not have yet', async () => {
+  const list = (...items) => element('ul', {}, ...items.map((item) => element('li', {}, item)));
+  const { open, change } = streamOf((count) => ({
+    title: ['T'],
+    list: [count ? list('a', 'c', 'd') : list('a', 'b')],
+  }));
   const first = open();
   await vi.advanceTimersByTimeAsync(20);
   first.takeNext();
+  change();
   const second = open();
   await vi.advanceTimersByTimeAsync(20);
-  expect([first.got, second.got]).toEqual([[{ table: UNCHANGED }, {}], [{ table: UNCHANGED }]]);
+  expect(first.got[1]).toEqual({ title: null, list: [[null, ['c'], element('li', {}, 'd')]] });
+  expect(second.got).toEqual([{ title: ['T'], list: [list('a', 'c', 'd')] }]);
 });
 
 it('drops the page, and not the run, if a frame cannot be rendered', async () => {

@@ -24,3 +24,14 @@ export function tableRows(nodes) {
       margin: attributes['data-margin'],
     }));
 }
+
+/** The nodes of one part of the page, after the changes in these messages. */
+export function partAfter(messages, id: string) {
+  const apply = (nodes, changes) =>
+    changes?.map((change, index) =>
+      Array.isArray(change)
+        ? { ...nodes[index], children: apply(nodes[index].children, change) }
+        : (change ?? nodes[index]),
+    ) ?? nodes;
+  return messages.reduce((nodes, { parts }) => apply(nodes, parts[id]), []);
+}

@@ -9,7 +9,7 @@ import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
 import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { inVirtualTime } from '../support/virtual-time.js';
-import { tableRows, textOf } from './page-parts.js';
+import { partAfter, tableRows, textOf } from './page-parts.js';
 import { heldRun, silentServer, urlOf, weakEvents } from './web-support.js';
 
 /** Always asks on loopback, whatever the URL's host. */
@@ -98,9 +98,9 @@ describe('--web', () => {
     const response = await fetch(`${url}events`);
     run.allow();
     const frames = [...(await response.text()).matchAll(/^data: (.+)$/gm)].map(([, data]) => JSON.parse(data));
-    const parts = Object.assign({}, ...frames.map((frame) => frame.parts));
-    expect([frames.at(-1).final, textOf(parts.verdict), textOf(parts.rf)]).toEqual([true, 'PASS', 'RF off']);
-    expect(tableRows(parts.points)).toHaveLength(9);
+    const [verdict, rf, points] = ['verdict', 'rf', 'points'].map((id) => partAfter(frames, id));
+    expect([frames.at(-1).final, textOf(verdict), textOf(rf)]).toEqual([true, 'PASS', 'RF off']);
+    expect(tableRows(points)).toHaveLength(9);
     expect(JSON.stringify(frames.filter((frame) => !frame.final))).not.toMatch(/pass/i);
     const { code, json } = await run.done;
     expect([code, json().verdict]).toEqual([0, 'pass']);

@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
+import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { describe, expect, it } from 'vitest';
 import { freePort, heldRun, urlOf } from '../live/web-support.js';
 import { cli, start, startCli, until } from '../support/cli.js';
-import { REFERENCE_PROFILE, scratch } from '../support/files.js';
+import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
 import { openPage, programPath } from './page-support.js';
 
 /** Mosquitto on loopback. It keeps nothing over a restart. */
@@ -69,6 +70,18 @@ describe('with mosquitto', () => {
     lot.child.stdin.end('U2\n');
     await watch.says('a:', /PASS.*unit U2.*2 of 2 units/);
     expect((await lot.done).code).toBe(0);
+  });
+
+  it('a tuning is published as one, with its new settings', async () => {
+    const { url } = await mosquitto();
+    const watch = watching([url]);
+    await watch.says('mqtt:', 'watching');
+    const args = ['--sim', '--out', scratch()('tuned.yaml'), '--publish', url, '--station', 'a'];
+    expect((await cli(['tune', join(ROOT, 'profiles/failing-bridge.yaml'), ...args])).code).toBe(0);
+    await watch.says('a:', 'TUNED');
+    expect(watch.output.stdout).not.toMatch(/PASS|FAIL/);
+    const { tuning } = (await retained(url))['mpe-bench/a/result'];
+    expect([tuning.verdict, tuning.settings.length]).toEqual(['pass', 4]);
   });
 
   it('watch follows three stations through a kill and a restart of the broker', async () => {

@@ -90,10 +90,6 @@ export class Stations {
     }
   }
 
-  frame(nowMs: number): StationsOverview {
-    return this.overview(nowMs);
-  }
-
   overview(nowMs: number): StationsOverview {
     const { brokerFailure } = this;
     const cards = [...this.stations]

@@ -21,9 +21,9 @@ export function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...shortened(lines, MAX_LINES).map((line) => `  ${printable(line)}`)];
 }
 
-export function titleLine(deviceName: string, facts: RunFacts, simulated: boolean, style: Style): string {
-  const title = style.bold(printable([deviceName, ...describeRunFacts(facts)].join(', ')));
-  return simulated ? `${title}  ${style.tone('warn', '[SIMULATED]')}` : title;
+export function titleLine(deviceName: string, run: RunFacts & { simulated: boolean }, style: Style): string {
+  const title = style.bold(printable([deviceName, ...describeRunFacts(run)].join(', ')));
+  return run.simulated ? `${title}  ${style.tone('warn', '[SIMULATED]')}` : title;
 }
 
 function worstPointLines({ points, exposure }: Result, style: Style): string[] {
@@ -53,13 +53,13 @@ export function summaryLines(
   withPoints: boolean,
   nextSteps: readonly string[],
 ): string[] {
-  const { monitor, device, simulated, exposure } = result;
+  const { monitor, device, exposure } = result;
   const points = result.points.filter((point) => withPoints || point.source === 'declared').slice(0, MAX_ROWS);
   const table = new PointTable(profile, style, points);
   const worstMarginAt = worstMarginFinder(exposure);
   const unlisted = withPoints ? result.points.length - points.length : 0;
   return [
-    ...(withPoints ? [titleLine(device.name, result, simulated, style)] : []),
+    ...(withPoints ? [titleLine(device.name, result, style)] : []),
     ...points.flatMap((point) => table.lines(point, worstMarginAt(point))),
     ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
     ...(monitor && points.length > 0 ? ['The table shows the peak. Exposure is judged on the time average.'] : []),

@@ -77,7 +77,7 @@ export class TerminalView implements Branch {
     const { screen, style } = this;
     if (!this.table) {
       this.table = new PointTable(evaluation.profile, style);
-      screen.print(titleLine(evaluation.profile.device.name, evaluation, evaluation.provenance.simulated, style));
+      screen.print(titleLine(evaluation.profile.device.name, evaluation.provenance, style));
       if (this.options.tuning) screen.print("First, each point is measured at the profile's own setting.");
     }
     this.activity = describeActivity(event) ?? this.activity;

@@ -1,13 +1,28 @@
 import type { Writable } from 'node:stream';
 import { endWith, map, type Observable, Subject, share } from 'rxjs';
 import { paced, sendLatest } from '../pace.js';
-import type { Frame, Parts } from './protocol.js';
+import type { Change, Frame, FrameMessage, PageElement, PageNode, Parts } from './protocol.js';
 
 const MIN_INTERVAL_MS = 10;
 /** The page treats 5 s without a frame as a lost connection. */
 const HEARTBEAT_MS = 1000;
 /** A page that has read nothing for this long is disconnected. */
 const STUCK_MS = 30_000;
+
+/**
+ * The browser leaves alone what has not changed. Otherwise a screen reader would repeat it, the user would lose a
+ * selection, and a long table would be slow.
+ */
+function changesBetween(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
+  if (before === after) return null;
+  const signature = ({ tag, attributes, chart }: PageElement): string => JSON.stringify([tag, attributes, chart]);
+  const changes = after.map((node, index) => {
+    const old = before?.[index];
+    if (typeof node === 'string' || typeof old !== 'object') return node === old ? null : node;
+    return signature(node) === signature(old) ? changesBetween(old.children, node.children) : node;
+  });
+  return before?.length === after.length && changes.every((change) => change === null) ? null : changes;
+}
 
 /**
  * Sends frames to the open pages, as server-sent events. Frames are rendered only while a page is open. Nothing is
@@ -29,11 +44,13 @@ export class FrameStream {
   addPage(stream: Writable): void {
     let sentParts: Parts = {};
     const send = (frame: Frame): Promise<void> => {
-      const changed = Object.entries(frame.parts).filter(([id, part]) => part !== sentParts[id]);
+      const changes = Object.entries(frame.parts).map(([id, nodes]) => [id, changesBetween(sentParts[id], nodes)]);
+      const message: FrameMessage = { ...frame, parts: Object.fromEntries(changes) };
       sentParts = frame.parts;
-      const message = `data: ${JSON.stringify({ ...frame, parts: Object.fromEntries(changed) })}\n\n`;
       const stuck = setTimeout(() => stream.destroy(), STUCK_MS).unref();
-      return new Promise((resolve) => stream.write(message, () => resolve(clearTimeout(stuck))));
+      return new Promise((resolve) =>
+        stream.write(`data: ${JSON.stringify(message)}\n\n`, () => resolve(clearTimeout(stuck))),
+      );
     };
     const sending = this.frames.pipe(sendLatest(send)).subscribe({
       complete: () => stream.end(),

@@ -34,9 +34,10 @@ function rowTone({ outcome }: LimitMargin): Record<string, string> {
 }
 
 /** The power table that a tuning found. */
-export function settingsRows(tuned: TuningOutcome | undefined): PageElement[] {
+export function settingsTable(tuned: TuningOutcome | undefined): PageElement[] {
   const table = tuned ? presentTuning(tuned).table.slice(0, MAX_POINTS) : [];
-  return table.map((cells, index) => row(index === 0 ? 'th' : 'td', cells));
+  const rows = table.map((cells, index) => row(index === 0 ? 'th' : 'td', cells));
+  return rows.length > 0 ? [element('table', {}, ...rows)] : [];
 }
 
 /** The browser filters the rows by their data attributes. */

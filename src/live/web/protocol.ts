@@ -12,7 +12,13 @@ export interface Frame {
   partsIfLost: Parts;
 }
 
-/** The content of elements of index.html, by their IDs. An element that is not named keeps its content. */
+/** A frame as it is sent. Of its parts, it holds only what has changed since the previous frame. */
+export type FrameMessage = Omit<Frame, 'parts'> & { parts: Record<string, Change[] | null> };
+
+/** A new node, or the changes to the children of the node that is there, or null if that has not changed. */
+export type Change = PageNode | Change[] | null;
+
+/** The content of elements of index.html, by their IDs. */
 export type Parts = Record<string, PageNode[]>;
 
 export type PageNode = PageElement | string;

@@ -9,12 +9,12 @@ import type { Profile } from '../../profile/profile-schema.js';
 import { figuresSoFar, type RunState, resultToShow, tunedResult } from '../status.js';
 import { analyserCharts, historyChart } from './charts.js';
 import { doubtList, exposureBars, figures, MAX_LINES, resultLists, textList } from './panels.js';
-import { pointParts, settingsRows } from './point-parts.js';
+import { pointParts, settingsTable } from './point-parts.js';
 import type { Frame, Parts } from './protocol.js';
 import { describeEnd, verdictFrame } from './verdict-panel.js';
 
-/** These events are frequent and change only the verdict's panel, so the details are not rendered again for them. */
-const PROGRESS_EVENTS: RunEvent['type'][] = ['status', 'point', 'rf', 'wire', 'provisional', 'trial'];
+/** These events are frequent, so unless one completes a point, only the verdict's panel is rendered again. */
+const PROGRESS_EVENTS: RunEvent['type'][] = ['status', 'point', 'rf', 'wire', 'provisional', 'reading', 'trial'];
 
 /** Collects what the page shows of one run, at little cost for each event, and renders it when a frame is due. */
 export class RunPage {
@@ -32,7 +32,7 @@ export class RunPage {
 
   add({ event, point, evaluation }: Update): void {
     this.activity = describeActivity(event) ?? this.activity;
-    if (!PROGRESS_EVENTS.includes(event.type)) this.details = undefined;
+    if (point || !PROGRESS_EVENTS.includes(event.type)) this.details = undefined;
     if (point) this.points.push(point);
     if (event.type === 'start') {
       this.profile = narrowProfile(event.profile, event.covers ?? {});
@@ -80,7 +80,7 @@ export class RunPage {
     } = result ? resultLists(result) : {};
     return {
       figures: soFar ? figures(soFar, monitor ? applicable([peak]) : points) : [],
-      settings: settingsRows(conclusion?.tuned),
+      settings: settingsTable(conclusion?.tuned),
       reasons,
       lists: [
         ...doubtList(result?.doubts ?? evaluation?.doubts() ?? [], result !== undefined),

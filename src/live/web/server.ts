@@ -4,12 +4,10 @@ import type { AddressInfo } from 'node:net';
 import { errnoOf, MpeError, messageOf } from '../../common/errors.js';
 import { printable } from '../../common/text.js';
 import { sleep } from '../../common/time.js';
-import type { StationsOverview } from '../mqtt/stations.js';
 import { Access, tokenFromEnvironment } from './access.js';
 import { loadAssets } from './assets.js';
 import { FrameStream } from './frame-stream.js';
 import type { Frame } from './protocol.js';
-import { stationsFrame } from './stations-page.js';
 
 const MAX_CONNECTIONS = 256;
 const MAX_PAGES = 64;
@@ -104,15 +102,3 @@ function refuse(response: ServerResponse, status: number, reason: string): void 
   const headers = { ...HEADERS, 'Content-Type': 'text/plain; charset=utf-8', Allow: 'GET', Connection: 'close' };
   response.writeHead(status, headers).end(`${reason}\n`);
 }
-
-/** The former entry point, until `watch` calls `servePage`. */
-export const PageServer = {
-  async start(
-    address: PageAddress,
-    feed: { intervalMs: number; reader(): () => StationsOverview },
-    print: (line: string) => void,
-  ) {
-    const server = await servePage(address, () => stationsFrame(feed.reader()()), print);
-    return { ...server, clients: { changed: (): void => server.frames.refresh() } };
-  },
-};

@@ -4,20 +4,14 @@ import type { StationsOverview } from '../mqtt/stations.js';
 import { barFill, element, type Frame, type PageElement, type Parts } from './protocol.js';
 import { headlineLabels, headlineWords } from './verdict-panel.js';
 
-function card({
-  name,
-  headline,
-  unit,
-  device,
-  progress,
-  doneFraction,
-  worstRatio,
-  rf,
-  note,
-}: StationCard): PageElement {
+/** With more stations than this, the cards are compact. */
+const MAX_FULL_CARDS = 20;
+
+function card(station: StationCard, className: string): PageElement {
+  const { name, headline, unit, device, progress, doneFraction, worstRatio, rf, note } = station;
   return element(
     'article',
-    { class: 'station', 'data-tone': headline.tone, title: [name, device, note].filter(Boolean).join('\n') },
+    { class: className, 'data-tone': headline.tone, title: [name, device, note].filter(Boolean).join('\n') },
     element('div', { class: 'top' }, element('h2', {}, name), element('span', { class: 'rf' }, rf)),
     headlineWords(headline),
     element('div', { class: 'labels' }, ...headlineLabels(headline)),
@@ -37,6 +31,7 @@ function withoutVerdict(station: StationCard): StationCard {
 }
 
 function overviewParts({ broker, summary, alarm, stations }: StationsOverview): Parts {
+  const className = stations.length > MAX_FULL_CARDS ? 'station compact' : 'station';
   return {
     'window-title': [alarm || summary],
     title: [summary],
@@ -44,7 +39,8 @@ function overviewParts({ broker, summary, alarm, stations }: StationsOverview): 
     alarm: [alarm],
     rf: [],
     verdict: [],
-    stations: stations.length > 0 ? stations.map(card) : ['No station has published yet.'],
+    stations:
+      stations.length > 0 ? stations.map((station) => card(station, className)) : ['No station has published yet.'],
   };
 }
 

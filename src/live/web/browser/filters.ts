@@ -1,4 +1,4 @@
-import { byId, setContent } from './dom.js';
+import { byId, inReadingOrder } from './dom.js';
 
 const NEAR_OR_OVER = ['over', 'doubt', 'under-1', 'under-2'];
 
@@ -6,12 +6,11 @@ const NEAR_OR_OVER = ['over', 'doubt', 'under-1', 'under-2'];
 function filterBy(rows: readonly HTMLElement[], attribute: 'transmitter' | 'mode'): HTMLElement[] {
   const select = byId(`by-${attribute}`) as HTMLSelectElement;
   const chosen = select.value;
-  const values = new Set(['', ...rows.map((row) => row.dataset[attribute] ?? '')]);
-  setContent(
-    select,
-    [...values].map((value) => ({ tag: 'option', attributes: { value }, children: [value || `All ${attribute}s`] })),
-  );
-  select.value = values.has(chosen) ? chosen : '';
+  const values = [...new Set(['', ...rows.map((row) => row.dataset[attribute] ?? '')])];
+  if (values.join() !== [...select.options].map((option) => option.value).join()) {
+    const label = (value: string): string => inReadingOrder(value || `All ${attribute}s`);
+    select.replaceChildren(...values.map((value) => new Option(label(value), value, false, value === chosen)));
+  }
   return rows.filter((row) => select.value === '' || select.value === row.dataset[attribute]);
 }
 
@@ -21,6 +20,6 @@ export function applyFilters(): void {
   const onlyNear = (byId('only-near') as HTMLInputElement).checked;
   const chosen = filterBy(filterBy(rows, 'transmitter'), 'mode');
   const shown = new Set(chosen.filter((row) => !onlyNear || NEAR_OR_OVER.includes(row.dataset.margin ?? '')));
-  for (const row of rows) row.hidden = !shown.has(row);
-  setContent(byId('shown'), [shown.size === rows.length ? '' : `${shown.size} of ${rows.length}`]);
+  for (const row of rows) row.toggleAttribute('hidden', !shown.has(row));
+  byId('shown').textContent = shown.size === rows.length ? '' : `${shown.size} of ${rows.length}`;
 }

@@ -1,6 +1,6 @@
-import type { Frame, Parts } from '../protocol.js';
+import type { FrameMessage } from '../protocol.js';
 import { drawCharts } from './chart.js';
-import { byId, setContent } from './dom.js';
+import { applyChanges, byId } from './dom.js';
 import { applyFilters } from './filters.js';
 
 /** The server sends a frame at least once a second. */
@@ -9,12 +9,12 @@ const RETRY_MS = 300;
 /** Charts may lag this far behind the figures. Drawing them for every frame would delay the figures. */
 const CHART_INTERVAL_MS = 250;
 
-let latest: Frame | undefined;
+let latest: FrameMessage | undefined;
 
-function show(parts: Parts, tone: string, state: 'running' | 'final' | 'lost'): void {
+function show(parts: FrameMessage['parts'], tone: string, state: 'running' | 'final' | 'lost'): void {
   document.body.dataset.state = state;
   byId('hero').dataset.tone = tone;
-  for (const [id, nodes] of Object.entries(parts)) setContent(byId(id), nodes);
+  for (const [id, changes] of Object.entries(parts)) if (changes) applyChanges(byId(id), changes);
   if (parts.points) applyFilters();
 }
 
@@ -42,7 +42,7 @@ function connect(): void {
   source.addEventListener('message', ({ data }) => {
     clearTimeout(silence);
     silence = setTimeout(reconnect, MAX_SILENCE_MS);
-    latest = JSON.parse(data) as Frame;
+    latest = JSON.parse(data) as FrameMessage;
     show({ ...latest.parts, advice: [] }, latest.tone, latest.final ? 'final' : 'running');
   });
 }
