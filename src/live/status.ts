@@ -19,6 +19,8 @@ export interface RunKind {
 export interface Ending {
   result?: Result;
   tuned?: TuningOutcome;
+  /** The user wants the command to exit, so the page does not wait for Enter. */
+  stoppedBySignal?: boolean;
 }
 
 /** What a view knows of its run. */

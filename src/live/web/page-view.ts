@@ -10,8 +10,6 @@ import { type PageAddress, type PageServer, servePage } from './server.js';
 /** A page left open from the previous run reconnects a few times a second, and must not miss a short run. */
 const MIN_SERVING_MS = 1200;
 const EXIT_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** A command that a signal has stopped exits with this code plus the signal's number. */
-const SIGNAL_EXIT_CODE = 128;
 
 class PageView extends LiveView {
   private page = new RunPage();
@@ -46,8 +44,9 @@ class PageView extends LiveView {
     const { server } = this;
     await sleep(this.servingUntilMs - performance.now());
     const { phase, rf, lot } = runStatus(this.run);
+    const hasResultToShow = phase === 'finished' && !lot && !this.run.conclusion?.stoppedBySignal;
     // An open page keeps the result by itself, and a prompt must not push an RF alarm off the screen.
-    if (phase === 'finished' && !lot && server.frames.pageCount === 0 && rf !== 'unconfirmed' && isUserAtTerminal()) {
+    if (hasResultToShow && server.frames.pageCount === 0 && rf !== 'unconfirmed' && isUserAtTerminal()) {
       const dismissed = enterOrSignal();
       this.print(`The result stays at ${server.url} until you press Enter.`);
       await dismissed;
@@ -62,8 +61,7 @@ export function pageView(address: PageAddress, print: (line: string) => void): P
 }
 
 function isUserAtTerminal(): boolean {
-  const stoppedBySignal = Number(process.exitCode) >= SIGNAL_EXIT_CODE;
-  return !stoppedBySignal && !process.env.CI && [process.stdin, process.stdout, process.stderr].every(isInteractive);
+  return !process.env.CI && [process.stdin, process.stdout, process.stderr].every(isInteractive);
 }
 
 /** The listeners stay, so that a second Ctrl-C cannot replace the verdict's exit code either. */
