@@ -1,7 +1,7 @@
 import { MpeError } from '../common/errors.js';
 import { applicable, distinct } from '../common/lists.js';
 import { isAlwaysDoubt } from '../events/codes/registry.js';
-import type { DoubtEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
+import type { DoubtEvent, RunEvent, StartEvent } from '../events/events.js';
 import { RfState } from '../events/rf-state.js';
 import type { RulesName } from '../exposure/limits.js';
 import { type AntennaCase, antennaCasesOf, narrowProfile } from '../profile/cases.js';
@@ -74,18 +74,6 @@ export class Evaluation {
   /** The profile, narrowed to the market and the antenna set that the result shows. */
   get profile(): Profile {
     return this.findSet().profile;
-  }
-
-  get unit(): string | undefined {
-    return this.provenance.unit;
-  }
-
-  get tags(): Tags {
-    return this.provenance.tags;
-  }
-
-  get firmware(): string[] {
-    return this.provenance.firmware;
   }
 
   /** Returns the point that this event completed, if any. */
