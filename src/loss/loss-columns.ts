@@ -105,8 +105,8 @@ export function toLossesDb(column: Column, table: Table): number[] {
       'gives no loss of the whole path; give it in dB, or S21 as a magnitude or with both real and imaginary parts',
     );
   const [lowest, highest] = extent(values.filter(Number.isFinite));
-  // "|S21|" and "S21 Mag" are also written over negative figures, which can only be in dB.
-  if (imaginary || unit === 'linear' || (!unit && /\||mag|abs/i.test(heading) && lowest > 0)) {
+  // "|S21|" and "S21 Mag" are also written over figures outside 0 to 1, which can only be in dB.
+  if (imaginary || unit === 'linear' || (!unit && /\||mag|abs/i.test(heading) && lowest > 0 && highest <= 1)) {
     const magnitudes = values.map((value, at) => (imaginary ? Math.hypot(value, imaginary[at] ?? Number.NaN) : value));
     const impossible = magnitudes.findIndex((magnitude) => magnitude <= 0);
     if (impossible >= 0) throw error('is zero or negative, which no magnitude is; check the export', impossible);

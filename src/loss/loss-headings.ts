@@ -2,8 +2,10 @@ import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.j
 
 /** What the heading of a column in a loss file says about the column. */
 export interface LossHeading {
-  /** The column holds another quantity, such as a phase, a reflection or a channel number. */
+  /** The column holds another quantity, such as a phase, a reflection or a temperature. */
   isOtherQuantity: boolean;
+  /** The column numbers rows, channels or parts. */
+  isCount: boolean;
   /** `unusable` is a unit from which no loss follows, such as dB/m, or a ratio that may be of power or of voltage. */
   unit?: 'db' | 'linear' | 'real' | 'imaginary' | 'unusable';
   /** In dB, a loss is positive, and a transmission or a gain is negative. */
@@ -33,14 +35,18 @@ const COMPONENTS: Record<string, RegExp> = {
 };
 
 const REFLECTION = /return(?! (path|cable))|\brl\b|refl(?!ectionless)|swr|r[üu]e?ck|回波/;
-const UNCERTAINTY = /uncert|\bunc\b|^u \(db|accuracy|toleran|(±|\+\/-)(?! ?\d)|std\W*dev|\b(limit|margin)\b|^spec\b/;
+const UNCERTAINTY =
+  /uncert|\bunc\b|^u \(db|accuracy|toleran|(±|\+\/-)(?! ?\d)|std\W*dev|\b(deviation|limit|margin)\b|^spec\b/;
 const ABSOLUTE_LEVEL = /\b(dbm|mw|dbuv|dbi)\b/;
-/** These words must end the heading, apart from a unit: a "Cable phase" is a phase, but a "Phase-stable cable" is not. */
-const ENDS_IN_OTHER_QUANTITY = new RegExp(
-  String.raw`(?:\b(?:${[
-    'phase|deg|degrees?|ang|angle|arg|rad|delay|length|bw|bandwidth|temp|temperature|humidity|date|time|year|[nµup]?s',
-    'no|nr|number|index|idx|pnt|points?|row|ch|chan|channel|kanal|serial|sn|id|^(?:chain|port|ant|antenna|band)',
-  ].join('|')})\b|^#|°|相位|序号|信道)\W*(?:[([][^)\]]*[)\]])?$|^(?:ang|phase)\W*(?:trc|\d)`,
+/** Matches a heading that ends in one of these words, apart from a unit. A "Cable phase" is a phase, but a "Phase-stable cable" is not. */
+function endsIn(words: string): RegExp {
+  return new RegExp(String.raw`(?:${words})\W*(?:[([][^)\]]*[)\]])?$`);
+}
+const OTHER_QUANTITY = endsIn(
+  String.raw`\b(?:phase|deg|degrees?|ang|angle|arg|rad|delay|length|bw|bandwidth|temp|temperature|humidity|date|time|year|[nµup]?s)\b|°|相位|^(?:ang|phase)\W*(?:trc|\d).*`,
+);
+const COUNT = endsIn(
+  String.raw`\b(?:no|nr|number|index|idx|pnt|points?|row|ch|chan|channel|kanal|serial|sn|id|^(?:chain|port|ant|antenna|band))\b|^#|序号|信道`,
 );
 
 /** Converts a heading to lower case, and splits names such as `loss_db`, `CableLoss` and `LOGMAG1` into words. */
@@ -77,14 +83,16 @@ export function parseLossHeading(heading: string): LossHeading {
   const unit = unitInHeading(words, quantity);
   const isTotal = TOTAL.test(words);
   const components = Object.keys(COMPONENTS).filter((name) => COMPONENTS[name]?.test(words));
+  const namesLoss = unit === 'db' || LOSS.test(words);
+  const isCount = COUNT.test(words) && !namesLoss;
   const isOtherQuantity =
     (to !== undefined && to === from) ||
     REFLECTION.test(words) ||
     (UNCERTAINTY.test(words) && !/\b(incl\w*|with)\b|\w \+ \w/.test(words)) ||
     // A loss that is labelled dBm is mislabelled, and is still read as a loss.
     (ABSOLUTE_LEVEL.test(words) && !LOSS.test(words) && !isTotal && components.length === 0) ||
-    (ENDS_IN_OTHER_QUANTITY.test(words) && unit !== 'db' && !LOSS.test(words));
-  return { isOtherQuantity, unit, quantity, ports: to && `${to}${from}`, isTotal, components };
+    (OTHER_QUANTITY.test(words) && !namesLoss);
+  return { isOtherQuantity, isCount, unit, quantity, ports: to && `${to}${from}`, isTotal, components };
 }
 
 export function frequencyUnitInHeading(heading: string): FrequencyUnit | undefined {

@@ -56,14 +56,17 @@ function namedColumns({ columns, error }: Table, names: readonly string[]): Colu
 
 /** The columns whose sum is the loss of the path, according to their headings. Otherwise the user is asked. */
 function headedColumns(table: Table, allColumns: readonly Column[]): Column[] {
-  const candidates = table.columns.filter(
-    ({ isOtherQuantity, ports: [to = '', from = ''] = '', values, imaginary }) => {
-      const isReverse = to < from && allColumns.some((other) => other.ports === from + to && !other.isOtherQuantity);
-      // Analysers pad a trace with a column of zeros.
-      const isPadding = table.columns.length > 1 && [...values, ...(imaginary ?? [])].every((value) => value === 0);
-      return !isOtherQuantity && !isReverse && !isPadding;
-    },
-  );
+  const isLeftOut = (column: Column): boolean => {
+    const { heading, values, imaginary = [], ports: [to = '', from = ''] = '' } = column;
+    // A deviation from the nominal value is the rest of the loss.
+    if (/deviation/i.test(heading) && table.headings.some((other) => /^nominal/i.test(other))) return false;
+    const isReverse = to < from && allColumns.some((other) => other.ports === from + to && !other.isOtherQuantity);
+    const isNumbering = column.isCount && values.every((value) => Number.isInteger(value || 0));
+    // Analysers pad a trace with a column of zeros.
+    const isPadding = column.quantity !== 'loss' && [...values, ...imaginary].every((value) => value === 0);
+    return column.isOtherQuantity || isReverse || (table.columns.length > 1 && (isNumbering || isPadding));
+  };
+  const candidates = table.columns.filter((column) => !isLeftOut(column));
   if (candidates.length < 2) return candidates;
   const lossesDb = new Map(candidates.map((column) => [column, toLossesDb(column, table)]));
   const othersThan = (column: Column): Column[] => candidates.filter((other) => other !== column);

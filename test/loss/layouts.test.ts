@@ -183,6 +183,7 @@ it.each([
     /loss_column/,
   ],
   ['a total that is out of date', table('MHz,Cable,Pad,Total', '@,0.41,20,10.41', '@,1.2,20,11.2'), /loss_column/],
+  ['losses under a heading of numbers', table('MHz,Loss (dB),Port', '@,0.41,10.4', '@,1.2,10.6'), /loss_column/],
   ['an unknown column', table('MHz,Loss (dB),Ext', '@,0.41,10', '@,1.2,10'), /loss_column/],
   ['a part in a merged cell', 'MHz,Cable,Pad\n2400,0.41,10\n2500,0.41,\n', /:3: .*column C is empty/],
   [

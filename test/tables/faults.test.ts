@@ -111,6 +111,7 @@ describe('a bad file or option', () => {
     ['', /is empty/],
     [text([HEADER]), /no power table found/],
     [Buffer.from(Array.from({ length: 2560 }, (_, at) => at + 128)), /no power table found/],
+    [Buffer.from(CLEAN, 'utf16le'), /UTF-16 without a byte order mark/],
     ['%PDF-1.7', /PDF/],
     ['<html><table>', /HTML/],
     [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old XLS/],
