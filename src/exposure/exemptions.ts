@@ -3,7 +3,6 @@ import { AUTHORITIES, type SourceId } from './authorities/index.js';
 import { formulaApplies } from './density.js';
 import { densityLimitMwCm2, RULES, type RulesName } from './limits.js';
 
-export type { AveragePower, AveragePower as Source } from './authorities/authority.js';
 export type ExposureConditions = Conditions<RulesName>;
 export type ExemptionRule = Exemption<SourceId>;
 export type Use = ExposureConditions;

@@ -60,22 +60,21 @@ function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent>
   const profile = spelledAsRecorded(given, recorded);
   const result = evaluateAll(recordedEvents(new RecordingReader(path))).result();
   const listed = (lines: readonly string[]): string => shortened(lines, MAX_LISTED).join('; ');
-  const note = (code: RemarkEvent['code'], message: string): RemarkEvent => ({ type: 'note', at_ms: 0, code, message });
-  const warning = (code: RemarkEvent['code'], message: string): RemarkEvent => ({
-    type: 'warning',
-    at_ms: 0,
-    code,
-    message,
-  });
+  const note = { type: 'note', at_ms: 0 } as const;
+  const warning = { type: 'warning', at_ms: 0 } as const;
   const changes = changesBetween(recorded, profile);
   const leftOut = leftOutBy(recorded, profile, namesOverALimit(result));
-  yield note('OTHER_PROFILE', 'the readings are judged under another profile than the one they were recorded with');
-  if (changes.length > 0) yield note('PROFILE_CHANGED', `changed since the measurement: ${listed(changes)}`);
-  if (leftOut.length > 0)
-    yield warning('POINTS_LEFT_OUT', `part of the measured device, and left out here: ${listed(leftOut)}`);
+  const otherProfile = 'the readings are judged under another profile than the one they were recorded with';
+  yield { ...note, code: 'OTHER_PROFILE', message: otherProfile };
+  if (changes.length > 0)
+    yield { ...note, code: 'PROFILE_CHANGED', message: `changed since the measurement: ${listed(changes)}` };
+  if (leftOut.length > 0) {
+    const message = `part of the measured device, and left out here: ${listed(leftOut)}`;
+    yield { ...warning, code: 'POINTS_LEFT_OUT', message };
+  }
   if (result.verdict !== 'pass' && changes.length + leftOut.length > 0) {
-    const outcome = `${VERDICT_WORDS[result.verdict]}: ${listed(result.reasons)}`;
-    yield warning('RECORDED_VERDICT', `as it was described when it was measured, the device ${outcome}`);
+    const message = `as it was described when it was measured, the device ${VERDICT_WORDS[result.verdict]}: ${listed(result.reasons)}`;
+    yield { ...warning, code: 'RECORDED_VERDICT', message };
   }
 }
 

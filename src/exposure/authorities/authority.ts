@@ -81,7 +81,7 @@ export interface Conditions<RulesName extends string = string> {
 }
 
 /** Time-averaged powers, tune-up included. */
-export interface AveragePower {
+export interface SourcePower {
   /** The power at the radio's port. The loss on the way to the antenna is not subtracted. */
   conductedMw: number;
   eirpMw: number;
@@ -107,14 +107,14 @@ export interface Exemption<SourceId extends string = string> {
   legacy?: true;
   /** It compares only radiated power, so the conducted power need not be known. */
   radiated?: true;
-  valueMw: (power: AveragePower) => number;
+  valueMw: (power: SourcePower) => number;
   /** Returns undefined outside the exemption's range. */
   thresholdMw: (freqMhz: number, distanceCm: number, conditions?: Conditions) => number | undefined;
   /** This is given if the exemption compares a rounded figure of its own, in place of the power. */
   test?: (valueMw: number, freqMhz: number, distanceCm: number) => { value: number; limit: number } | undefined;
 }
 
-export function greaterOfConductedAndEirp({ conductedMw, eirpMw }: AveragePower): number {
+export function greaterOfConductedAndEirp({ conductedMw, eirpMw }: SourcePower): number {
   return Math.max(conductedMw, eirpMw);
 }
 
