@@ -125,6 +125,7 @@ export async function measureAndPrint<Prepared extends PreparedMeasurement>(
     const { evaluation, sha256, signalExitCode } = await measureLive(measurement, screen, views, show);
     const result = evaluation.result();
     outcome.result = result;
+    outcome.stoppedBySignal = signalExitCode !== undefined;
     printStatus(describeRecording(measurement, flags, result.missing.length > 0 && !result.monitor && !tuning, sha256));
     let exitCode: number;
     try {

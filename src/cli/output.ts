@@ -33,5 +33,3 @@ export async function printJson(value: object): Promise<void> {
 export function printJsonError({ code, message }: { code: string; message: string }): void {
   if (!hasPrintedJson) void printJson({ error: { code, message } });
 }
-
-export { printStatus as say };

@@ -3,7 +3,7 @@ import { ABOVE_30_MHZ } from './authorities/icnirp.js';
 import { AUTHORITIES, type AuthorityName, type RulesName, type SourceId } from './authorities/index.js';
 import { W_M2_PER_MW_CM2 } from './units.js';
 
-export { type LimitRow, type LimitRow as Row, LOCAL_MINUTES } from './authorities/authority.js';
+export { type LimitRow, LOCAL_MINUTES } from './authorities/authority.js';
 export type { RulesName } from './authorities/index.js';
 
 export interface RuleSet extends Tier<SourceId> {

@@ -81,7 +81,7 @@ export interface Conditions<RulesName extends string = string> {
 }
 
 /** Time-averaged powers, tune-up included. */
-export interface SourcePower {
+interface SourcePower {
   /** The power at the radio's port. The loss on the way to the antenna is not subtracted. */
   conductedMw: number;
   eirpMw: number;
