@@ -1,4 +1,4 @@
-import { applicable, groupBy } from '../common/lists.js';
+import { applicable, entryOf, groupBy } from '../common/lists.js';
 import { isByRatio, marginDbOf } from '../evaluate/checks.js';
 import type { EvaluatedExposure, Exposure, Judgement, ResultPoint, TransmitterExposure } from '../evaluate/result.js';
 import { exceeds } from '../exposure/units.js';
@@ -26,6 +26,9 @@ export interface LimitMargin {
 
 type LimitMargins = [LimitMargin, ...LimitMargin[]];
 
+/** The live page asks for the margins of all points again after each new one. */
+const marginsByPoint = new WeakMap<ResultPoint, LimitMargins>();
+
 /** The market whose limit is the nearest one, such as "EU". It is empty where the profile itself sets that limit. */
 export function bindingMarket({ limit_market, binds }: ResultPoint): string {
   return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
@@ -42,6 +45,10 @@ export function isOnlyOutsideWindow(point: ResultPoint): boolean {
 
 /** A point's margins: first to its power limit, then to each production window that it misses, and to exposure. */
 export function pointMargins(point: ResultPoint): LimitMargins {
+  return entryOf(marginsByPoint, point, () => listMargins(point));
+}
+
+function listMargins(point: ResultPoint): LimitMargins {
   const { transmitter, mode, channel, exposure, window = [], margin_with_doubts_db: withDoubtsDb } = point;
   const market = bindingMarket(point);
   const power: LimitMargin = {
@@ -124,8 +131,8 @@ function byMargin(a: LimitMargin, b: LimitMargin): number {
   return (decidingMarginDb(a) ?? Number.MAX_VALUE) - (decidingMarginDb(b) ?? Number.MAX_VALUE);
 }
 
-export function smallestMargin<T extends LimitMargin>(margins: readonly T[]): T | undefined {
-  return margins.toSorted(byMargin)[0];
+export function nearestToPowerLimit(points: readonly ResultPoint[]): ResultPoint | undefined {
+  return points.toSorted((a, b) => byMargin(pointMargins(a)[0], pointMargins(b)[0]))[0];
 }
 
 /** Sorts the worst first. A transmitter's own failure goes before that of a sum that it is part of. */

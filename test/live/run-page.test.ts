@@ -108,10 +108,13 @@ describe('a tuning', () => {
     expect(tableRows(shown.parts.settings)).toHaveLength(2);
   });
 
-  it('that was stopped shows no pass, though the device passes as it is', () => {
-    const shown = pageAfter([...sweepEvents(TWO_POINTS), END], { tuning: true }).finish();
-    expect(shown.text.verdict).toBe('NOT TUNED');
-    expect(JSON.stringify(shown)).not.toMatch(/pass/i);
+  it.each([
+    ['NOT TUNED', undefined],
+    ['NO SETTING PASSES', { verdict: 'fail', reasons: ['too much gain'], settings: [], margin_db: 1 }],
+  ])('that ends in %s shows nothing green, though the device passes as it is', (words, tuned) => {
+    const shown = pageAfter([...sweepEvents(TWO_POINTS), END], { tuning: true }).finish({ tuned });
+    expect(shown.text.verdict).toBe(words);
+    expect(JSON.stringify(shown)).not.toContain('"pass"');
   });
 });
 

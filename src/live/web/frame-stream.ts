@@ -9,17 +9,22 @@ const HEARTBEAT_MS = 1000;
 /** A page that has read nothing for this long is disconnected. */
 const STUCK_MS = 30_000;
 
+function isSameApartFromChildren(a: PageElement, b: PageElement): boolean {
+  const names = Object.keys({ ...a.attributes, ...b.attributes });
+  return a.tag === b.tag && a.chart === b.chart && names.every((name) => a.attributes[name] === b.attributes[name]);
+}
+
 /**
  * The browser leaves alone what has not changed. Otherwise a screen reader would repeat it, the user would lose a
  * selection, and a long table would be slow.
  */
 function changesBetween(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
   if (before === after) return null;
-  const signature = ({ tag, attributes, chart }: PageElement): string => JSON.stringify([tag, attributes, chart]);
   const changes = after.map((node, index) => {
     const old = before?.[index];
-    if (typeof node === 'string' || typeof old !== 'object') return node === old ? null : node;
-    return signature(node) === signature(old) ? changesBetween(old.children, node.children) : node;
+    if (node === old) return null;
+    if (typeof node === 'string' || typeof old !== 'object') return node;
+    return isSameApartFromChildren(old, node) ? changesBetween(old.children, node.children) : node;
   });
   return before?.length === after.length && changes.every((change) => change === null) ? null : changes;
 }

@@ -41,9 +41,9 @@ function formatCellDb(marginDb: number): string {
 }
 
 /** A cell stays empty until its point is measured or given up. */
-function cell(label: string, style: string, judged: JudgedPoint | undefined, isGivenUp: boolean): PageElement {
+function cell(label: PageElement, style: string, judged: JudgedPoint | undefined, isGivenUp: boolean): PageElement {
   const make = (attributes: Record<string, string>, text: string): PageElement =>
-    element('div', { class: 'cell', style, ...attributes }, element('small', {}, label), element('b', {}, text));
+    element('div', { class: 'cell', style, ...attributes }, label, element('b', {}, text));
   if (!judged)
     return isGivenUp ? make({ 'data-margin': 'given-up', title: 'This point was given up.' }, '×') : make({}, '');
   const { point, margin } = judged;
@@ -125,12 +125,9 @@ export function marginGrid(
     const cells = freqsMhz.map((freq_mhz, index) => {
       const style = `left: ${percent((centres[index] as number) - cellWidth / 2 - left)}; width: ${percent(cellWidth)}`;
       const key = cellKey({ mode, freq_mhz });
-      return cell(
-        String(channelNumberAt(transmitter, freq_mhz) ?? freq_mhz),
-        style,
-        judgedByCell.get(key),
-        givenUpCells.has(key),
-      );
+      const channel = String(channelNumberAt(transmitter, freq_mhz) ?? freq_mhz);
+      const label = element('small', { class: index % 2 === 0 ? 'odd' : 'even' }, channel);
+      return cell(label, style, judgedByCell.get(key), givenUpCells.has(key));
     });
     return element('div', { class: 'mode' }, element('span', {}, mode), element('div', { class: 'cells' }, ...cells));
   });

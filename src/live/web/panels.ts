@@ -3,7 +3,7 @@ import { type Check, checksOf, isByRatio, marginDbOf } from '../../evaluate/chec
 import { formatDb, formatRatio } from '../../evaluate/format.js';
 import type { Exposure, MonitorSummary, Result, ResultPoint, Standing } from '../../evaluate/result.js';
 import { dbToFactor } from '../../exposure/units.js';
-import { pointMargins, smallestMargin } from '../../present/findings.js';
+import { nearestToPowerLimit, pointMargins } from '../../present/findings.js';
 import { describeAverage, describeChains, formatDutyPct } from '../../present/monitor.js';
 import { isClearPass, outcomeOfCheck, toneOf } from '../../present/outcome.js';
 import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
@@ -49,11 +49,10 @@ function exposureFigure({ exposure, monitor }: Standing): PageElement | undefine
 }
 
 function powerFigure({ monitor }: Standing, points: readonly ResultPoint[]): PageElement | undefined {
-  const nearest = smallestMargin(points.map((point) => ({ ...pointMargins(point)[0], point })));
-  if (nearest?.marginDb == null) return undefined;
-  const { point, marginDb, marginWithDoubtsDb } = nearest;
+  const point = nearestToPowerLimit(points);
+  if (point?.margin_db == null) return undefined;
   const note = monitor ? `at the peak, ${formatDb(point.total_dbm)} dBm` : describePoint(point);
-  return marginFigure('Power margin', marginDb, marginWithDoubtsDb, note);
+  return marginFigure('Power margin', point.margin_db, pointMargins(point)[0].marginWithDoubtsDb, note);
 }
 
 function monitorFigures(monitor: MonitorSummary): PageElement[] {

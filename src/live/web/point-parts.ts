@@ -24,7 +24,11 @@ const MAX_POINTS = 3000;
 const MAX_FURTHER_FAILURES = 1000;
 const MAX_CHARTS = 24;
 
-function row(cellTag: 'th' | 'td', cells: readonly string[], attributes: Record<string, string> = {}): PageElement {
+function tableRow(
+  cellTag: 'th' | 'td',
+  cells: readonly string[],
+  attributes: Record<string, string> = {},
+): PageElement {
   return element('tr', attributes, ...cells.map((cell) => element(cellTag, {}, cell)));
 }
 
@@ -36,23 +40,29 @@ function rowTone({ outcome }: LimitMargin): Record<string, string> {
 /** The power table that a tuning found. */
 export function settingsTable(tuned: TuningOutcome | undefined): PageElement[] {
   const table = tuned ? presentTuning(tuned).table.slice(0, MAX_POINTS) : [];
-  const rows = table.map((cells, index) => row(index === 0 ? 'th' : 'td', cells));
+  const rows = table.map((cells, index) => tableRow(index === 0 ? 'th' : 'td', cells));
   return rows.length > 0 ? [element('table', {}, ...rows)] : [];
 }
 
-/** The browser filters the rows by their data attributes. */
+/** A point's row is made again only if its worst margin has changed, because a table may have thousands. */
+const rowsByPoint = new WeakMap<ResultPoint, { margin: LimitMargin; row: PageElement }>();
+
+function pointRow({ point, margin }: JudgedPoint, chains: readonly string[]): PageElement {
+  const known = rowsByPoint.get(point);
+  if (known?.margin === margin) return known.row;
+  const exposureMarginDb = point.exposure?.margin_db ?? (margin.kind === 'exposure' ? margin.marginDb : null);
+  const cells = [...pointCells(point, chains), dbOrDash(exposureMarginDb), describePointOutcome(point, margin)];
+  // The browser filters the rows by these attributes.
+  const data = { 'data-transmitter': point.transmitter, 'data-mode': point.mode, 'data-margin': marginClass(margin) };
+  const row = tableRow('td', cells, { ...rowTone(margin), ...data });
+  rowsByPoint.set(point, { margin, row });
+  return row;
+}
+
 function pointTable(judged: readonly JudgedPoint[], chains: readonly string[]): PageElement {
   const titles = [...pointTitles(chains), 'Exposure margin', 'Check'];
-  const rows = judged.map(({ point, margin }) => {
-    const exposureMarginDb = point.exposure?.margin_db ?? (margin.kind === 'exposure' ? margin.marginDb : null);
-    return row('td', [...pointCells(point, chains), dbOrDash(exposureMarginDb), describePointOutcome(point, margin)], {
-      ...rowTone(margin),
-      'data-transmitter': point.transmitter,
-      'data-mode': point.mode,
-      'data-margin': marginClass(margin),
-    });
-  });
-  const head = element('thead', {}, row('th', titles));
+  const rows = judged.map((each) => pointRow(each, chains));
+  const head = element('thead', {}, tableRow('th', titles));
   return element('table', { style: `--columns: ${titles.length}` }, head, element('tbody', {}, ...rows));
 }
 
@@ -90,8 +100,8 @@ export function pointParts(
   ]);
   return {
     worst: [
-      row('th', WORST_POINT_TITLES),
-      ...worst.map((margin) => row('td', worstPointCells(margin), rowTone(margin))),
+      tableRow('th', WORST_POINT_TITLES),
+      ...worst.map((margin) => tableRow('td', worstPointCells(margin), rowTone(margin))),
     ],
     grids: drawn.flatMap(({ transmitter, judged }) => marginGrid(transmitter, judged, givenUp)),
     'not-judged': [describeLimitsNotJudged(points)],

@@ -3,6 +3,9 @@ import type { Chart, Series } from '../protocol.js';
 
 declare const uPlot: typeof UPlot;
 
+/** More dots than this would merge, and are slow to draw, so such a series is only a line. */
+const MAX_DOTS = 60;
+
 /** The chart to draw in each element of the class `plot`. */
 export const chartData = new WeakMap<Node, Chart>();
 
@@ -13,12 +16,12 @@ function cssColour(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 }
 
-function seriesOptions({ colour, style }: Series): UPlot.Series {
+function seriesOptions({ colour, style, x }: Series): UPlot.Series {
   const stroke = cssColour(colour);
   const styles: Record<Series['style'], UPlot.Series> = {
     line: { width: 2, points: { show: false } },
     dashes: { width: 2, dash: [7, 4], points: { show: false } },
-    dots: { width: 1, points: { show: true, size: 6, fill: stroke } },
+    dots: { width: 1, points: { show: x.length <= MAX_DOTS, size: 6, fill: stroke } },
     'large-dots': { width: 0, points: { show: true, size: 12, fill: stroke } },
   };
   return { stroke, ...styles[style] };
