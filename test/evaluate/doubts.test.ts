@@ -287,6 +287,15 @@ describe('doubts from the profile', () => {
     expect(ble([0, 12, 39])).toMatchObject({ verdict: 'pass', doubts: [] });
   });
 
+  it("allows for a hopping system's peak in its maximum antenna gain", () => {
+    const gainDbi = (keys) =>
+      judge({ transmitters: [declared('T', 2441, { power_dbm: 17 }, { device_class: 'fhss-reduced', ...keys })] })
+        .greatest_gains[0].max_gain_dbi;
+    // 47 CFR 15.247(b)(1) and (4): 125 mW (20.97 dBm) of peak power, less each dB of gain over 6 dBi.
+    expect(gainDbi({ crest_db: 0 })).toBeCloseTo(9.97, 2);
+    expect(gainDbi({})).toBeCloseTo(9.97 - 3.5, 2);
+  });
+
   it("compares a hopping system's peak with 125 mW", () => {
     const hopping = { limit_dbm: 'auto', device_class: 'fhss-reduced' };
     const verdict = (set_dbm, keys = {}) =>

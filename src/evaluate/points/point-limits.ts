@@ -123,7 +123,10 @@ export class PointLimits {
         marginDb: cap.limitDbm - this.radiatedDbm(cap),
         basis: `${formatDb(cap.limitDbm)} dBm ${cap.kind.toUpperCase()}, ${cap.basis}`,
       },
-      ...this.automatic.map((each) => ({ marginDb: spareGainDb(each, this.power.totalDbm), basis: each.row.citation })),
+      ...this.automatic.map((each) => ({
+        marginDb: spareGainDb(each, this.power.totalDbm + this.peakDoubtDb(each)),
+        basis: each.row.citation,
+      })),
       module?.max_gain_dbi !== undefined && {
         marginDb: module.max_gain_dbi - this.antennaGainDbi,
         basis: `the grant of ${module.name}`,
@@ -145,16 +148,22 @@ export class PointLimits {
     return eirpDbm - referenceDb(cap) + added.gainDb + added.exposureDb;
   }
 
+  /** The crest factor of a hopping system counts only against the limits on peak power. */
+  private peakDoubtDb({ row }: AppliedLimit): number {
+    return row.peak || !limitsPeak(this.parameters.deviceClass) ? this.added.peakDb : 0;
+  }
+
   /** The check with the lowest margin. Among equal ones it is the first, so a power limit comes before a density limit. */
   private nearestCheck(totalDbm: number): LimitCheck | undefined {
     const { cap, added } = this;
-    const { limit, tuneupMaxDbm, deviceClass } = this.parameters;
+    const { limit, tuneupMaxDbm } = this.parameters;
     const checks = applicable<LimitCheck>([
-      ...this.automatic.map((automatic) => {
-        // The crest factor of a hopping system counts only against the limits on peak power.
-        const peakDb = automatic.row.peak || !limitsPeak(deviceClass) ? added.peakDb : 0;
-        return { kind: limitKind(automatic), valueDbm: totalDbm + peakDb, limitDbm: automatic.limitDbm, automatic };
-      }),
+      ...this.automatic.map((automatic) => ({
+        kind: limitKind(automatic),
+        valueDbm: totalDbm + this.peakDoubtDb(automatic),
+        limitDbm: automatic.limitDbm,
+        automatic,
+      })),
       typeof limit === 'number' && { kind: 'conducted limit', valueDbm: totalDbm + added.peakDb, limitDbm: limit },
       tuneupMaxDbm !== undefined && {
         kind: 'tune-up maximum',
