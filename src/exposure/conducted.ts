@@ -172,9 +172,10 @@ export function marketLimits(market: Market, signal: Signal, gains: Gains): Mark
   };
 }
 
-/** How much more antenna gain this total could have and still meet the limit. It is infinite if gain cannot decide. */
+/** How much more antenna gain this total could have and still meet the limit. It is infinite if any gain is allowed. */
 export function spareGainDb({ rule, beforeGainDbm, gainDbi }: AppliedLimit, totalDbm: number): number {
   const spareDb = beforeGainDbm - totalDbm;
   if (rule.gain === 'eirp') return spareDb - gainDbi;
-  return spareDb < 0 ? Number.POSITIVE_INFINITY : rule.gain.freeDbi + spareDb / rule.gain.slope - gainDbi;
+  // No gain fixes a total that is over the unreduced limit, but gain above `freeDbi` would add to the excess.
+  return rule.gain.freeDbi + Math.max(0, spareDb) / rule.gain.slope - gainDbi;
 }

@@ -68,6 +68,8 @@ it.each([
   // 28 dBm leaves 2 dB of the watt: 6 + 2 dBi, or 6 + 3 · 2 dBi for a point-to-point link.
   ['dts', 2437, 20, 28, 8],
   ['dts-p2p', 2437, 20, 28, 12],
+  // A total over the watt fails at any gain, and must not be offered more gain than one that passes.
+  ['dts', 2437, 20, 30.5, 6],
   ['ap', 5250, 160, 20, 9.9794],
   ['lpi-ap', 6025, 160, 30, -2.9588],
 ])('%s at %d MHz, %d MHz wide, at %d dBm may have %d dBi', (deviceClass, freqMhz, widthMhz, powerDbm, gainDbi) => {
