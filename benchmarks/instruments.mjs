@@ -6,7 +6,7 @@ import { serveInstrument } from '../dist/mocks/hosts/serve.js';
 import { SimKeysightMeter } from '../dist/mocks/meters/keysight.js';
 import { SIM_RADIOS } from '../dist/mocks/radios/index.js';
 import { SimScpiRadio } from '../dist/mocks/radios/scpi-radio.js';
-import { aboutAsSet, cable, SimSensor, SimTransmitter } from '../dist/mocks/rf.js';
+import { cable, SimSensor, SimTransmitter, slightlyUnderSetting } from '../dist/mocks/rf.js';
 
 const { tuneMs, readingMs, noiseDb, vendor } = JSON.parse(process.argv[2]);
 const ptys = JSON.parse(process.argv[3]);
@@ -27,7 +27,7 @@ class TimedTransmitter extends SimTransmitter {
   key(emission, ...more) {
     seen.keyedMs.push(performance.now());
     seen.meanDbm[emission.freqMhz] = [0, 1, 2, 3].map(
-      (chain) => aboutAsSet(emission, chain) + 10 * Math.log10(emission.duty),
+      (chain) => slightlyUnderSetting(emission, chain) + 10 * Math.log10(emission.duty),
     );
     super.key(emission, ...more);
   }
@@ -48,7 +48,7 @@ class CountedSensor extends SimSensor {
   }
 }
 
-const transmitter = new TimedTransmitter(4, aboutAsSet, { noiseDb });
+const transmitter = new TimedTransmitter(4, slightlyUnderSetting, { noiseDb });
 const meters = [0, 1, 2, 3].map(
   (chain) =>
     new SimKeysightMeter({

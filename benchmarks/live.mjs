@@ -10,7 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { chromium } from 'playwright-core';
-import { brokerFrom } from '../dist/src/live/mqtt/broker.js';
+import { parseBrokerUrl } from '../dist/src/live/mqtt/broker.js';
 import { Publisher } from '../dist/src/live/mqtt/publisher.js';
 import { replay } from '../dist/src/use-cases/replay.js';
 import { judge } from '../dist/src/use-cases/stream.js';
@@ -133,7 +133,7 @@ async function manyStations(page) {
   const endsMs = [];
   const station = async (_, index) => {
     await sleep(20 * index);
-    const publisher = new Publisher(brokerFrom(url, {}, {}), { station: `bench-${index + 1}` }, fail);
+    const publisher = new Publisher(parseBrokerUrl(url, {}, {}), { station: `bench-${index + 1}` }, fail);
     publisher.begin({ replay: false });
     const evaluation = await judge(replay(join(folder, 'short.jsonl'), { speed: 0.25 }), [publisher], fail);
     endsMs.push(Date.now());

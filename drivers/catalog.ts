@@ -5,7 +5,7 @@ import type { DriverLookup } from '../src/bench/load-bench.js';
 import { MpeError, messageOf } from '../src/common/errors.js';
 import { nearest } from '../src/yaml/fields.js';
 import { KeyError } from '../src/yaml/key-error.js';
-import { SHIPPED } from './console/shipped.js';
+import { SHIPPED_CONSOLES } from './console/shipped.js';
 import type { Driver } from './driver.js';
 import { type Endpoint, parseAddress } from './links/address.js';
 import { SHIPPED_METERS } from './meters/shipped.js';
@@ -34,7 +34,10 @@ export const BUILT_IN: Record<string, () => Promise<{ default: Driver }>> = {
   'ble-hci': () => import('./radios/ble-hci.js'),
   console: () => import('./radios/console.js'),
   ...Object.fromEntries(
-    SHIPPED.map((name) => [name, async () => ({ default: (await import('./radios/console.js')).consoleDriver(name) })]),
+    SHIPPED_CONSOLES.map((name) => [
+      name,
+      async () => ({ default: (await import('./radios/console.js')).consoleDriver(name) }),
+    ]),
   ),
   manual: () => import('./radios/manual.js'),
   'scpi-generator': () => import('./generators/scpi-generator.js'),

@@ -5,7 +5,7 @@ import { isInputError, messageOf } from '../src/common/errors.js';
 import { list, nearest } from '../src/yaml/fields.js';
 import { KeyError } from '../src/yaml/key-error.js';
 import { YamlFile } from '../src/yaml/yaml-file.js';
-import { fill } from './console/template.js';
+import { fillPlaceholders } from './console/template.js';
 
 /** A line of ASCII text. It is not trimmed, because a space at its end may matter. */
 export const asciiLine: z.ZodString = z
@@ -16,7 +16,7 @@ export const asciiLine: z.ZodString = z
 /** A regular expression, which may hold placeholders. */
 export const pattern: z.ZodString = asciiLine.superRefine((source, context) => {
   try {
-    const compiled = new RegExp(fill(source, () => '0'));
+    const compiled = new RegExp(fillPlaceholders(source, () => '0'));
     if (compiled.test('')) context.addIssue({ code: 'custom', message: 'matches anything, even an empty line' });
   } catch (error) {
     context.addIssue({ code: 'custom', message: `is not a regular expression: ${messageOf(error)}` });

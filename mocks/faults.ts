@@ -90,7 +90,7 @@ export class Faults {
   }
 
   /** The faults whose occasion has not come. */
-  unspent(): Fault[] {
+  untriggered(): Fault[] {
     return this.entries.flatMap(({ fault, occasions, isPermanent }) =>
       isPermanent || occasions >= (fault.at ?? 1) ? [] : fault,
     );

@@ -148,7 +148,7 @@ export abstract class SimInstrument {
 const MAX_LINE_BYTES = 64 * 1024;
 
 /** Splits incoming data into lines. A line too long for the input buffer loses its start, as in firmware. */
-export function byLine(onLine: (line: string) => void, terminator: RegExp = /\r?\n/): (data: string) => void {
+export function lineReceiver(onLine: (line: string) => void, terminator: RegExp = /\r?\n/): (data: string) => void {
   let pending = '';
   return (data) => {
     const lines = (pending + data).split(terminator);

@@ -1,5 +1,5 @@
 import { type CommandTable, runCommand } from './command-table.js';
-import { byLine, SimInstrument, type Wire } from './instrument.js';
+import { lineReceiver, SimInstrument, type Wire } from './instrument.js';
 
 type Handler = (...groups: string[]) => string | Promise<string>;
 
@@ -18,7 +18,7 @@ export abstract class PlainInstrument extends SimInstrument {
   }
 
   protected attach(wire: Wire, answer: Handler = (line) => this.answer(line)): (data: string) => void {
-    return byLine((line) => {
+    return lineReceiver((line) => {
       this.transcript?.push(line);
       this.working = this.working.then(async () => {
         this.replyIsReading = false;

@@ -71,7 +71,7 @@ function channelWidthMhz({ mode, widthMhz }: Emission): number | undefined {
 export type PowerModel = (emission: Emission, chainIndex: number) => number;
 
 /** Sends a little under the setting, by an amount that differs with chain and frequency, and never from run to run. */
-export const aboutAsSet: PowerModel = ({ setDbm, freqMhz }, chainIndex) =>
+export const slightlyUnderSetting: PowerModel = ({ setDbm, freqMhz }, chainIndex) =>
   setDbm - 0.15 - 0.14 * Math.sin(freqMhz / 7 + chainIndex * 2.1);
 
 /** A radio's transmitter: the physics behind whatever firmware commands it. */
@@ -87,7 +87,7 @@ export class SimTransmitter {
 
   constructor(
     readonly chainCount: number,
-    private readonly power: PowerModel = aboutAsSet,
+    private readonly power: PowerModel = slightlyUnderSetting,
     private readonly effects: SimEffects = {},
   ) {}
 

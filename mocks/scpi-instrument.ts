@@ -1,5 +1,5 @@
 import { EventRegister } from './event-register.js';
-import { byLine, SimInstrument, type Wire } from './instrument.js';
+import { lineReceiver, SimInstrument, type Wire } from './instrument.js';
 
 /** A command throws this to put an entry in the error queue. The command then has no reply. */
 export class ScpiError {
@@ -153,7 +153,7 @@ export abstract class ScpiInstrument extends SimInstrument {
   }
 
   protected attach(wire: Wire): (data: string) => void {
-    return byLine((line) => {
+    return lineReceiver((line) => {
       this.transcript?.push(line);
       this.onMessage();
       if (this.echo) wire.send(`${line}${this.lineEnd}`);

@@ -3,18 +3,23 @@ import type { Bench } from '../src/bench/bench-schema.js';
 import { MpeError } from '../src/common/errors.js';
 import { chunks, entryOf, groupBy } from '../src/common/lists.js';
 import { factorToDb } from '../src/exposure/units.js';
-import { chainsOf, expectedDbmOf, type PlannedPoint, planPoints, targetDbmOf } from '../src/profile/plan.js';
+import {
+  chainTargetDbm,
+  lowestTargetDbm,
+  type PlannedPoint,
+  planPoints,
+  transmitterChains,
+} from '../src/profile/plan.js';
 import type { Profile } from '../src/profile/profile-schema.js';
+import { closestPlannedPoint, firmwareModeName, plannedChainMask } from './closest-point.js';
 import { FAULTS, type Fault } from './faults.js';
 import { SimGenerator } from './generator.js';
 import type { SimInstrument } from './instrument.js';
-import type { SimMeterKind } from './meters/index.js';
+import type { SimMeterModel } from './meters/index.js';
 import { SimKeysightMeter } from './meters/keysight.js';
-import { chainMaskOf, firmwareModeOf, pointOnAir } from './point-on-air.js';
 import type { SimRadio, SimRadioMaker } from './radios/index.js';
 import { SimScpiRadio } from './radios/scpi-radio.js';
 import {
-  aboutAsSet,
   cable,
   type Emission,
   type Port,
@@ -22,6 +27,7 @@ import {
   type SimEffects,
   SimSensor,
   SimTransmitter,
+  slightlyUnderSetting,
   withAmbient,
 } from './rf.js';
 
@@ -39,7 +45,7 @@ export interface SimOptions {
   /** The firmware that sends a transmitter, where it is not scpi-dut. */
   vendorOf?(transmitter: string): { driver: string; make: SimRadioMaker } | undefined;
   /** Replaces the default two-input meters. */
-  meter?: SimMeterKind;
+  meter?: SimMeterModel;
   /** Adds a signal generator named "generator". */
   generator?: boolean;
 }
@@ -83,17 +89,17 @@ function simulateRadio(
   // A vendor's firmware has its own names for the modes.
   const modeKey = (mode: unknown, freqMhz: number): string => `${vendor ? '' : mode}\n${Math.round(freqMhz * 1e6)}`;
   const pointsByMode = groupBy(points, (point) =>
-    modeKey(Buffer.from(firmwareModeOf(point)).toString('latin1'), point.ref.freq_mhz),
+    modeKey(Buffer.from(firmwareModeName(point)).toString('latin1'), point.ref.freq_mhz),
   );
   const plannedPointFor = (emission: Emission): PlannedPoint | undefined =>
-    pointOnAir(pointsByMode.get(modeKey(emission.mode, emission.freqMhz)) ?? [], emission);
+    closestPlannedPoint(pointsByMode.get(modeKey(emission.mode, emission.freqMhz)) ?? [], emission);
   const powerModel: PowerModel = (emission, chainIndex) => {
     const point = plannedPointFor(emission);
     const chain = chains[chainIndex] ?? '';
     const plannedDbm = point?.mode.set_dbm ?? emission.setDbm;
-    const setDbm = (point && targetDbmOf(point, chain)) ?? plannedDbm;
+    const setDbm = (point && chainTargetDbm(point, chain)) ?? plannedDbm;
     const plannedPowerDbm =
-      (point && powers?.(point, chain)) ?? aboutAsSet({ ...emission, setDbm }, chainIndex) - shortfallDb;
+      (point && powers?.(point, chain)) ?? slightlyUnderSetting({ ...emission, setDbm }, chainIndex) - shortfallDb;
     // The profile or table gives the power at the profile's own setting. At another setting it moves dB for dB.
     return plannedPowerDbm + (emission.setDbm - plannedDbm);
   };
@@ -116,7 +122,7 @@ function lossDbFor(points: readonly PlannedPoint[], arrivingDbm: number, index: 
 /** Chooses a real model where one suits these points, and otherwise a wideband sensor. */
 function sensorModelFor(points: readonly PlannedPoint[], lossDb: number): string {
   const fits = points.every(({ ref, mode }) => {
-    const arrivingDbm = (expectedDbmOf(mode) ?? 0) - lossDb + factorToDb((mode.test_duty_pct ?? 100) / 100);
+    const arrivingDbm = (lowestTargetDbm(mode) ?? 0) - lossDb + factorToDb((mode.test_duty_pct ?? 100) / 100);
     return ref.freq_mhz >= 10 && ref.freq_mhz <= 18_000 && arrivingDbm >= -60;
   });
   return fits ? 'E9300A' : 'WIDEBAND';
@@ -133,7 +139,7 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
 
   // A chain is chosen by its index in the list, so transmitters with different lists are different radios.
   const radioKey = ({ transmitter }: PlannedPoint): string =>
-    [vendorOf?.(transmitter.name)?.driver, ...chainsOf(transmitter)].join('\n');
+    [vendorOf?.(transmitter.name)?.driver, ...transmitterChains(transmitter)].join('\n');
   const byRadio = [...groupBy(points, radioKey)];
   for (const [index, [key, sent]] of byRadio.entries()) {
     const name = numbered('radio', index);
@@ -199,8 +205,8 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
     const emission = {
       freqMhz: ref.freq_mhz,
       mode: ref.mode,
-      chainMask: chainMaskOf(point),
-      setDbm: expectedDbmOf(mode) ?? 0,
+      chainMask: plannedChainMask(point),
+      setDbm: lowestTargetDbm(mode) ?? 0,
       duty: (mode.test_duty_pct ?? 100) / 100,
     };
     transmitters[byRadio.findIndex(([key]) => key === radioKey(point))]?.key(emission);

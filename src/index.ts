@@ -8,14 +8,13 @@ import { readBenchFile } from './bench/load-bench.js';
 import type { Comparison } from './evaluate/compare.js';
 import type { Result, Standing } from './evaluate/result.js';
 import type { RunEvent } from './events/events.js';
-import { covering } from './events/start.js';
-import type { CaseChoice } from './profile/cases.js';
+import { narrowEvent } from './events/start.js';
 import { type ProfileSource, profileFrom } from './profile/load-profile.js';
+import type { MarketAndAntenna } from './profile/markets-and-antennas.js';
 import type { Summary } from './summary/summary-result.js';
 import { type CalibrateOptions, type Calibration, calibrate as calibratePath } from './use-cases/calibrate.js';
 import { type CheckOptions, type CheckResult, checkBench } from './use-cases/check.js';
 import { type CompareOptions, compareRecordings } from './use-cases/compare.js';
-import { powerEvents, TABLE_FORMAT_OPTIONS, type TableOptions } from './use-cases/evaluate.js';
 import { type PreparedMeasurement, runMeasurement } from './use-cases/measurement.js';
 import { type MonitorOptions, prepareMonitor } from './use-cases/monitor.js';
 import {
@@ -29,6 +28,7 @@ import {
   SIM_EFFECTS,
 } from './use-cases/option-names.js';
 import type { BenchOptions, BenchSetup } from './use-cases/options.js';
+import { powerEvents, TABLE_FORMAT_OPTIONS, type TableOptions } from './use-cases/power-events.js';
 import { type ReplayOptions, replay as replayRecording } from './use-cases/replay.js';
 import type { ReportOptions, ReportSource } from './use-cases/report.js';
 import { prepareResume, type ResumeOptions } from './use-cases/resume.js';
@@ -221,11 +221,11 @@ function checkStartProfile(): OperatorFunction<RunEvent, RunEvent> {
 }
 
 /** Resolves to the result once the events have ended. */
-export async function evaluate(events: ObservableInput<RunEvent>, options: CaseChoice = {}): Promise<Result> {
+export async function evaluate(events: ObservableInput<RunEvent>, options: MarketAndAntenna = {}): Promise<Result> {
   checkOptionNames('evaluate', options, CASE_OPTIONS);
   const narrowed = from(events).pipe(
     checkStartProfile(),
-    map((event) => covering(event, options)),
+    map((event) => narrowEvent(event, options)),
   );
   return (await judge(narrowed)).result();
 }

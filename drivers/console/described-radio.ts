@@ -13,7 +13,7 @@ import type { Description, Step } from './description.js';
 import { anyPattern, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
 import { type PointPlan, planPoint } from './point-plan.js';
 import { oneLine } from './screen.js';
-import { fill, namesIn, type Values } from './template.js';
+import { fillPlaceholders, placeholderNames, type Values } from './template.js';
 import { type Reply, Terminal } from './terminal.js';
 
 const LINE_ENDS = { cr: '\r', lf: '\n', crlf: '\r\n' };
@@ -22,12 +22,12 @@ const POWER_POLLS = 10;
 const POWER_POLL_MS = 100;
 
 function fillCommand(template: string | undefined, values: Values): string {
-  const command = fill(template ?? '', (name) => String(values[name]));
+  const command = fillPlaceholders(template ?? '', (name) => String(values[name]));
   return command.replace(/ +/g, ' ').trim();
 }
 
 function fillPattern(template: string | undefined, values: Values): RegExp | undefined {
-  return anyPattern(template && fill(template, (name) => escapeRegExp(String(values[name]))));
+  return anyPattern(template && fillPlaceholders(template, (name) => escapeRegExp(String(values[name]))));
 }
 
 function describedDialect(description: Description, benchSettings: Values): Dialect {
@@ -150,9 +150,9 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
   }
 
   private async readPower(step: Step, chainIndex: number): Promise<number> {
-    const hasOneFigure = this.description.chains === 1 || namesIn(step.send ?? '').includes('chain_index');
+    const hasOneFigure = this.description.chains === 1 || placeholderNames(step.send ?? '').includes('chain_index');
     const values: Values = { ...this.benchSettings, ...this.startedValues, chain_index: chainIndex };
-    if (namesIn(`${step.send} ${step.expect}`).some((name) => values[name] === undefined))
+    if (placeholderNames(`${step.send} ${step.expect}`).some((name) => values[name] === undefined))
       throw new MpeError('METER_NO_VALUE', 'reports no power before it has sent a point');
     // With RF off the sweep only checks that there is no power, so a zero needs no retry.
     const polls = this.rf === 'keyed' ? POWER_POLLS : 1;

@@ -3,7 +3,7 @@ import { sum } from '../../src/common/lists.js';
 import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
 import { asciiLine as line, oneOrMore, pattern } from '../descriptions.js';
-import { isPlainWord, namesIn, type Values } from './template.js';
+import { isPlainWord, placeholderNames, type Values } from './template.js';
 
 /** The placeholders that the commands for a point may use. */
 const POINT_PLACEHOLDERS = [
@@ -133,7 +133,7 @@ function checkDescription(description: Description, context: z.RefinementCtx): v
 
   const checkPlaceholders = (templates: Template[], known: string[], advice?: string): void => {
     for (const { path, text } of templates) {
-      const unknown = namesIn(text).find((name) => !known.includes(name));
+      const unknown = placeholderNames(text).find((name) => !known.includes(name));
       if (unknown) report(path, `{${unknown}} is unknown; ${advice ?? `did you mean {${nearest(unknown, known)}}?`}`);
     }
   };
@@ -147,7 +147,7 @@ function checkDescription(description: Description, context: z.RefinementCtx): v
   for (const each of derived) if (pointNames.includes(definedName(each))) report(each.path, 'this name is taken');
 
   const commands = sectionTemplates(description, ['configure', 'start']).filter(({ path }) => path.at(-1) === 'send');
-  const sentNames = [...commands, ...derived].flatMap(({ text }) => namesIn(text));
+  const sentNames = [...commands, ...derived].flatMap(({ text }) => placeholderNames(text));
   const sends = (...names: string[]): boolean => names.some((name) => sentNames.includes(name));
   if (sends('power', 'power_dbm') !== (description.power !== undefined))
     report(['power'], 'belongs with {power} or {power_dbm} in a command; give both or neither');

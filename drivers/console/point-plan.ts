@@ -26,7 +26,7 @@ import {
   wifiFamilyFromName,
 } from '../radios/wifi.js';
 import { BENCH_SECTIONS, type Description, POINT_SECTIONS, sectionTemplates } from './description.js';
-import { fill, isPlainWord, namesIn, type Values } from './template.js';
+import { fillPlaceholders, isPlainWord, placeholderNames, type Values } from './template.js';
 
 const IEEE_802_15_4 = /15\.?4|o-?qpsk|zigbee|thread/i;
 
@@ -133,7 +133,7 @@ function refuseMissingValue({ required_settings }: Description, key: string, nam
 export function planPoint(description: Description, benchSettings: Values, setting: RadioSetting): PointPlan {
   const { freqMhz, chainIndexes } = setting;
   const modeSettings = parseSettings(setting, { ...WIFI_SETTINGS, ...settingsShape(description) }) as Values;
-  const benchPlaceholders = sectionTemplates(description, BENCH_SECTIONS).flatMap(({ text }) => namesIn(text));
+  const benchPlaceholders = sectionTemplates(description, BENCH_SECTIONS).flatMap(({ text }) => placeholderNames(text));
   const misplaced = benchPlaceholders.find((key) => key in modeSettings);
   if (misplaced) refuse(`settings.${misplaced} is needed to open or stop the radio; give it in the bench file`);
 
@@ -169,9 +169,9 @@ export function planPoint(description: Description, benchSettings: Values, setti
     return String(values[key] ?? refuseMissingValue(description, key, name));
   };
   for (const [key, template] of [...Object.entries(band?.values ?? {}), ...Object.entries(entry.values)])
-    values[key] = fill(String(template), use);
+    values[key] = fillPlaceholders(String(template), use);
   const templates = sectionTemplates(description, POINT_SECTIONS);
-  for (const { text } of templates) fill(text, use);
+  for (const { text } of templates) fillPlaceholders(text, use);
 
   // A band with one width states that the firmware sends that width there.
   if (band?.bandwidths_mhz?.length === 1) used.add('bandwidth_mhz');
@@ -185,7 +185,7 @@ export function planPoint(description: Description, benchSettings: Values, setti
   if (unsent && !(unsent === 'rate' && isRateSent))
     refuse(`no command of the description sends the ${unsent} of ${quote(name)}; ${advice}`);
 
-  const sendsName = entry.foundBy === 'name' || templates.some(({ text }) => namesIn(text).includes('mode'));
+  const sendsName = entry.foundBy === 'name' || templates.some(({ text }) => placeholderNames(text).includes('mode'));
   if (sendsName) return { values, isCarrier: isUnmodulated(name) };
   if (entry.foundBy === 'family') return { values, isCarrier: family === 'cw' };
   return { values, isCarrier: false, unsentFormat: family };

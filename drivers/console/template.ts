@@ -24,11 +24,11 @@ export function isPlainWord(value: string): boolean {
   return /^(-?\d+(\.\d+)?|(\w[\w.,:+/=-]*)?)$/.test(value);
 }
 
-export function namesIn(template: string): string[] {
+export function placeholderNames(template: string): string[] {
   return [...template.matchAll(PLACEHOLDER)].map(([, , name = '']) => name);
 }
 
-export function fill(template: string, valueFor: (name: string) => string): string {
+export function fillPlaceholders(template: string, valueFor: (name: string) => string): string {
   return template.replace(PLACEHOLDER, (_, option: string | undefined, name: string, format: string | undefined) => {
     const value = valueFor(name);
     return value === '' ? '' : (option ?? '') + (format ? asHexadecimal(name, value, format) : value);

@@ -12,7 +12,7 @@ import { looksLikeIdentity } from '../scpi/replies.js';
 import { searchLan } from './lan.js';
 import { loadSuggestions, type Suggest, type Suggestion, type UsbIdentity } from './suggestions.js';
 
-export interface Found extends UsbIdentity, Suggestion {
+export interface FoundInstrument extends UsbIdentity, Suggestion {
   /** The address for the bench file. It is absent where the instrument cannot be driven over this link. */
   address?: string;
   link: string;
@@ -24,7 +24,7 @@ export interface Found extends UsbIdentity, Suggestion {
 }
 
 export interface Discovery {
-  instruments: Found[];
+  instruments: FoundInstrument[];
   notes: string[];
 }
 
@@ -58,7 +58,7 @@ function unlessDenied<T>(read: () => T | null | undefined): T | undefined {
   }
 }
 
-async function listSerialPorts({ backends }: DiscoveryOptions, notes: string[]): Promise<Found[]> {
+async function listSerialPorts({ backends }: DiscoveryOptions, notes: string[]): Promise<FoundInstrument[]> {
   const all = await listPorts(backends?.serial);
   // Linux makes up to 32 of these, whether or not there is a socket behind them.
   const ports = all.filter(({ path, vendorId }) => vendorId || !/^\/dev\/ttyS\d+$/.test(path));
@@ -77,7 +77,7 @@ async function listSerialPorts({ backends }: DiscoveryOptions, notes: string[]):
   });
 }
 
-function describeUsbDevice(device: UsbDevice, suggest: Suggest): Found[] {
+function describeUsbDevice(device: UsbDevice, suggest: Suggest): FoundInstrument[] {
   const { vendorId, productId } = device;
   const usb_id = `${toHex(vendorId)}:${toHex(productId)}`;
   if (!COMPOSITE_CLASSES.includes(device.deviceClass)) return [];
@@ -101,7 +101,7 @@ function describeUsbDevice(device: UsbDevice, suggest: Suggest): Found[] {
 }
 
 /** Lists the /dev/usbtmcN devices, which needs neither the `usb` package nor any permission. */
-async function listUsbtmcFiles({ sysfs = '/sys/class/usbmisc' }: DiscoveryOptions): Promise<Found[]> {
+async function listUsbtmcFiles({ sysfs = '/sys/class/usbmisc' }: DiscoveryOptions): Promise<FoundInstrument[]> {
   const names = (await readdir(sysfs).catch(() => [])).filter((name) => /^usbtmc\d+$/.test(name));
   return Promise.all(
     names.map(async (name) => {
@@ -144,7 +144,11 @@ async function queryIdentity(address: string, baud: number, backends: Backends):
   }
 }
 
-async function identify(found: Found, address: string, backends: Backends): Promise<Partial<Found>> {
+async function identify(
+  found: FoundInstrument,
+  address: string,
+  backends: Backends,
+): Promise<Partial<FoundInstrument>> {
   const isSerial = found.link === 'serial';
   try {
     for (const baud of isSerial ? BAUDS : BAUDS.slice(0, 1)) {
@@ -167,7 +171,7 @@ function parseLinkKind(address: string): string {
   }
 }
 
-function isNamed(found: Found, addresses: readonly string[]): boolean {
+function isNamed(found: FoundInstrument, addresses: readonly string[]): boolean {
   return addresses.some((address) => address === found.address || address === found.path);
 }
 
@@ -176,7 +180,7 @@ export async function discover(options: DiscoveryOptions = {}): Promise<Discover
   const { identify: toIdentify = false, lan = false, backends = {} } = options;
   const notes: string[] = [];
   const suggest = await loadSuggestions();
-  const noteFailure = (listing: Promise<Found[]>): Promise<Found[]> =>
+  const noteFailure = (listing: Promise<FoundInstrument[]>): Promise<FoundInstrument[]> =>
     listing.catch((error) => {
       notes.push(`The search was incomplete: ${messageOf(error)}.`);
       return [];
@@ -197,7 +201,7 @@ export async function discover(options: DiscoveryOptions = {}): Promise<Discover
   for (const address of named)
     if (!all.some((found) => isNamed(found, [address]))) all.push({ address, link: parseLinkKind(address) });
 
-  const instruments = all.map(async (found): Promise<Found> => {
+  const instruments = all.map(async (found): Promise<FoundInstrument> => {
     // A GPIB adapter would pass the query on to whichever instrument it last addressed.
     const shouldIdentify =
       isNamed(found, named) || (toIdentify === true && found.usb_id && !suggest(found).gpib_adapter);

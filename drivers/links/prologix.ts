@@ -2,7 +2,7 @@ import { BOUNDS } from '../../src/common/bounds.js';
 import { hasCode, MpeError } from '../../src/common/errors.js';
 import { sleep } from '../../src/common/time.js';
 import { pollIntervalMs } from './polling.js';
-import { BOOT_MS, LEAST_OPEN_MS, type Transport, type TransportListener } from './transport.js';
+import { BOOT_WAIT_MS, MIN_OPEN_TIMEOUT_MS, type Transport, type TransportListener } from './transport.js';
 import { TransportLink } from './transport-link.js';
 
 export interface AdapterLocation {
@@ -60,7 +60,7 @@ class Adapter {
             findVersion(await this.readThroughVersion('', (received) => findVersion(received) !== undefined)) ?? '';
           return;
         } catch (error) {
-          if (!hasCode(error, 'TIMEOUT') || waitedMs > BOOT_MS) throw await this.disconnectAfter(error);
+          if (!hasCode(error, 'TIMEOUT') || waitedMs > BOOT_WAIT_MS) throw await this.disconnectAfter(error);
         }
       }
     });
@@ -149,7 +149,7 @@ export function prologixTransport(
   let isFirstRequest = false;
   let writtenAtMs = 0;
   const transport: Transport = {
-    longestOpenMs: LEAST_OPEN_MS + BOOT_MS + ADAPTER_REPLY_MS,
+    openTimeoutMs: MIN_OPEN_TIMEOUT_MS + BOOT_WAIT_MS + ADAPTER_REPLY_MS,
     open(newListener) {
       listener = newListener;
       return adapter.connect(transport);

@@ -2,7 +2,7 @@ import { SerialPort } from 'serialport';
 import { MpeError, messageOf } from '../../src/common/errors.js';
 import { plural } from '../../src/common/text.js';
 import { CHECK_PORT_ADVICE, explainOpenFailure } from './open-failure.js';
-import { type SerialSettings, settled, type Transport } from './transport.js';
+import { fromCallback, type SerialSettings, type Transport } from './transport.js';
 
 export type SerialBinding = typeof SerialPort.binding;
 
@@ -43,16 +43,16 @@ export function serialTransport(path: string, settings: SerialSettings, binding?
     async open(listener) {
       port.on('error', (error) => listener.lost(error.message));
       port.on('close', () => listener.lost('the port was closed'));
-      await settled((done) => port.open(done)).catch((error) => {
+      await fromCallback((done) => port.open(done)).catch((error) => {
         throw explainOpenFailure(path, error, 'on Linux join the dialout group and log in again');
       });
       port.on('data', listener.data);
       if (dtr === undefined && rts === undefined) return;
       // Both lines are set in one call, because some boards reset if only one is set. A pty has neither line.
-      await settled((done) => port.set({ dtr: dtr ?? true, rts: rts ?? true }, done)).catch(() => {});
+      await fromCallback((done) => port.set({ dtr: dtr ?? true, rts: rts ?? true }, done)).catch(() => {});
     },
-    write: (bytes) => settled((done) => port.write(bytes, done)),
+    write: (bytes) => fromCallback((done) => port.write(bytes, done)),
     // destroy() would leave the port locked.
-    close: () => (port.isOpen ? settled((done) => port.close(done)) : Promise.resolve()),
+    close: () => (port.isOpen ? fromCallback((done) => port.close(done)) : Promise.resolve()),
   };
 }

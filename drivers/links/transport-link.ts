@@ -7,7 +7,7 @@ import type { WireDirection } from '../../src/events/events.js';
 import { InputBuffer } from './input-buffer.js';
 import type { Link } from './link.js';
 import { TrafficLog } from './traffic-log.js';
-import { type Framing, LEAST_OPEN_MS, type LinkKind, type Transport } from './transport.js';
+import { type Framing, type LinkKind, MIN_OPEN_TIMEOUT_MS, type Transport } from './transport.js';
 
 export interface LinkOptions {
   kind: LinkKind;
@@ -88,7 +88,11 @@ export class TransportLink implements Link {
     try {
       const openTimeoutError = (): MpeError =>
         new MpeError('PORT_MISSING', `${this.address} did not open in time; check the address, and that it is on`);
-      await withDeadline(opening, Math.max(this.timeoutMs, transport.longestOpenMs ?? LEAST_OPEN_MS), openTimeoutError);
+      await withDeadline(
+        opening,
+        Math.max(this.timeoutMs, transport.openTimeoutMs ?? MIN_OPEN_TIMEOUT_MS),
+        openTimeoutError,
+      );
       if (this.activeTransport !== transport) throw this.lostError();
       this.openTransport = transport;
     } catch (error) {
@@ -199,7 +203,7 @@ export class TransportLink implements Link {
     this.activeTransport = undefined;
     this.lossCause = cause;
     this.pendingRead?.settle(this.lostError());
-    this.closing = withDeadline(transport.close(), LEAST_OPEN_MS).catch(() => {});
+    this.closing = withDeadline(transport.close(), MIN_OPEN_TIMEOUT_MS).catch(() => {});
     return this.closing;
   }
 

@@ -9,7 +9,7 @@ export interface Transport {
   /** This is set where the operating system gives up on a reply after a fixed time. */
   readonly longestWaitMs?: number;
   /** This is set where opening may take longer than the link would otherwise allow. */
-  readonly longestOpenMs?: number;
+  readonly openTimeoutMs?: number;
   /** Throws PORT_MISSING, PORT_BUSY or PORT_DENIED, with advice. */
   open(listener: TransportListener): Promise<void>;
   write(bytes: Buffer): Promise<void>;
@@ -44,12 +44,12 @@ export interface LinkSettings extends SerialSettings {
 }
 
 /** The minimum timeout for opening, which may load a system driver or look up a host name. */
-export const LEAST_OPEN_MS = 3000;
+export const MIN_OPEN_TIMEOUT_MS = 3000;
 
 /** How long a device that restarts when its port is opened is given to answer. */
-export const BOOT_MS = 4000;
+export const BOOT_WAIT_MS = 4000;
 
 /** Turns a call that reports through a callback into a promise. */
-export function settled(start: (done: (error?: Error | null) => void) => void): Promise<void> {
+export function fromCallback(start: (done: (error?: Error | null) => void) => void): Promise<void> {
   return new Promise((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
 }

@@ -4,7 +4,7 @@ import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
 import { mwToDbm } from '../../src/exposure/units.js';
 import type { Sensor } from '../../src/roles/roles.js';
-import { fill, namesIn } from '../console/template.js';
+import { fillPlaceholders, placeholderNames } from '../console/template.js';
 import type { DriverContext } from '../driver.js';
 import {
   errorReply,
@@ -49,7 +49,7 @@ const ERROR_BY_MEANING: Record<'overload' | 'needs_zero' | 'fault', [ErrorCode, 
 
 function fillStep(step: MeterStep, input: number, values: Record<string, number> = {}): Command {
   const all: Record<string, string | number> = { input, input_letter: String.fromCharCode(64 + input), ...values };
-  const filled = (template: string): string => fill(template, (name) => String(all[name]));
+  const filled = (template: string): string => fillPlaceholders(template, (name) => String(all[name]));
   return { ...step, send: filled(step.send), expect: step.expect && filled(step.expect) };
 }
 
@@ -215,7 +215,7 @@ export class DescribedMeter extends AveragingMeter {
 
   /** A meter answers in hertz, or in the unit of the `tune` command. */
   private matchesFrequency(written: string, freqMhz: number): boolean {
-    const placeholders = this.description.tune.flatMap(({ send }) => namesIn(send));
+    const placeholders = this.description.tune.flatMap(({ send }) => placeholderNames(send));
     const found = parseDecimal(written.replace(/ ?[kmg]?hz$/i, '')) ?? Number.NaN;
     return Object.entries(HZ_PER_PLACEHOLDER_UNIT)
       .filter(([name, unitHz]) => unitHz === 1 || placeholders.includes(name))

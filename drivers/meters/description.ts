@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
-import { namesIn } from '../console/template.js';
+import { placeholderNames } from '../console/template.js';
 import { asciiLine, oneOrMore, pattern } from '../descriptions.js';
 import { countQueries } from '../scpi/replies.js';
 
@@ -77,7 +77,7 @@ function stepList(description: MeterDescription, key: (typeof STEP_KEYS)[number]
 }
 
 export function usesPlaceholder(steps: readonly MeterStep[], values: readonly string[]): boolean {
-  return steps.some(({ send }) => namesIn(send).some((each) => values.includes(each)));
+  return steps.some(({ send }) => placeholderNames(send).some((each) => values.includes(each)));
 }
 
 function* findStepProblems(description: MeterDescription): Generator<[KeyPath, string]> {
@@ -86,7 +86,7 @@ function* findStepProblems(description: MeterDescription): Generator<[KeyPath, s
     const known = [...INPUT_PLACEHOLDERS, ...(REQUIRED_PLACEHOLDERS[key] ?? [])];
     for (const [index, { send, expect = '', optional }] of steps.entries()) {
       const path = Array.isArray(description[key]) ? [key, index] : [key];
-      const unknown = namesIn(`${send} ${expect}`).find((each) => !known.includes(each));
+      const unknown = placeholderNames(`${send} ${expect}`).find((each) => !known.includes(each));
       if (unknown) yield [path, `{${unknown}} is unknown here; did you mean {${nearest(unknown, known)}}?`];
       if (optional && key !== 'setup') yield [path, 'only a step of setup can be optional'];
       const needsReply = expect !== '' || (/^(sensor|read)/.test(key) && index === steps.length - 1);
@@ -114,7 +114,7 @@ function* findProblems(description: MeterDescription): Generator<[KeyPath, strin
   for (const [index, { query, mask }] of (description.status ?? []).entries()) {
     if (mask.length > 1 && mask.length !== inputs)
       yield [['status', index, 'mask'], 'needs one mask for each of inputs'];
-    if (namesIn(query).some((each) => !INPUT_PLACEHOLDERS.includes(each)))
+    if (placeholderNames(query).some((each) => !INPUT_PLACEHOLDERS.includes(each)))
       yield [['status', index, 'query'], 'can use only {input} and {input_letter}'];
   }
 }

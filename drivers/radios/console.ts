@@ -9,7 +9,7 @@ import { type Description, descriptionSchema } from '../console/description.js';
 import { CONSOLE_KEYS, LOGIN_KEYS } from '../console/dialect.js';
 import { checkPassword } from '../console/login.js';
 import { settingsShape } from '../console/point-plan.js';
-import { SHIPPED } from '../console/shipped.js';
+import { SHIPPED_CONSOLES } from '../console/shipped.js';
 import type { Values } from '../console/template.js';
 import { readDescription } from '../descriptions.js';
 import { type Driver, defineDriver } from '../driver.js';
@@ -17,7 +17,7 @@ import { describeProblems } from './setting-checks.js';
 
 const CONSOLES = {
   schema: descriptionSchema,
-  shipped: SHIPPED,
+  shipped: SHIPPED_CONSOLES,
   folder: new URL('../console/descriptions/', import.meta.url),
 };
 
@@ -34,7 +34,9 @@ function parseBenchSettings(description: Description, { settings = {} }: Instrum
 /** Returns the `console` driver or, given `shipped`, the driver that has that description's name. */
 export function consoleDriver(shipped?: string): Driver {
   const description = z
-    .union([text(), descriptionSchema], { error: `must be ${SHIPPED.join(', ')}, a file's path or a description` })
+    .union([text(), descriptionSchema], {
+      error: `must be ${SHIPPED_CONSOLES.join(', ')}, a file's path or a description`,
+    })
     .describe('The name of a shipped description, the path of your own, or the description itself.');
   return defineDriver({
     role: 'radio',

@@ -2,7 +2,7 @@ import { hasCode, MpeError } from '../../src/common/errors.js';
 import type { Identity } from '../../src/events/events.js';
 import type { Applied, Radio, RadioSetting } from '../../src/roles/roles.js';
 import type { DriverContext } from '../driver.js';
-import { BOOT_MS } from '../links/transport.js';
+import { BOOT_WAIT_MS } from '../links/transport.js';
 import { RadioLink } from './radio-link.js';
 import { refuse } from './setting-checks.js';
 
@@ -89,7 +89,7 @@ export abstract class FirmwareRadio<Plan, Keys = unknown> implements Radio {
       // After a refused stop, no later attempt may treat silence or a refusal as a sign that the radio is idle.
       if (hasCode(error, 'RADIO_REFUSED')) this.rf = 'keyed';
       // Some boards restart whenever their port is opened, and ignore all input until they have booted.
-      const mayBeRestarting = performance.now() - this.link.openedAtMs < BOOT_MS;
+      const mayBeRestarting = performance.now() - this.link.openedAtMs < BOOT_WAIT_MS;
       if (hasCode(error, 'TIMEOUT') && mayBeRestarting) return this.turnOff(isOpening);
       throw error;
     }

@@ -1,7 +1,7 @@
 import { hasCode } from '../../src/common/errors.js';
 import { sleep } from '../../src/common/time.js';
 import type { Link } from '../links/link.js';
-import { BOOT_MS } from '../links/transport.js';
+import { BOOT_WAIT_MS } from '../links/transport.js';
 import { looksLikeIdentity } from './replies.js';
 
 /** How an instrument differs from the SCPI defaults. */
@@ -176,7 +176,7 @@ export class LineSession {
 
   /** A greeting or a boot message can look like an identity, so the same one must arrive twice in a row. */
   private async handshake(firstCommands: readonly string[]): Promise<void> {
-    const allowedMs = Math.max(this.timeoutMs(), BOOT_MS);
+    const allowedMs = Math.max(this.timeoutMs(), BOOT_WAIT_MS);
     const endMs = performance.now() + allowedMs;
     // An identity from the previous connection may still be buffered.
     this.staleIdentityQueries = this.unansweredIdentityQueries;

@@ -11,7 +11,7 @@ import { SimRadiPower } from './radipower.js';
 import { SimNrpSensor } from './rs-nrp.js';
 
 /** One model of meter that a simulated bench can be built with. */
-export interface SimMeterKind {
+export interface SimMeterModel {
   inputs: 1 | 2;
   /** The attenuator is chosen so that the strongest point arrives under this level. */
   maxArrivingDbm: number;
@@ -56,8 +56,8 @@ function simulated(
     maxArrivingDbm = DEFAULT_ARRIVING_DBM,
     keys,
   }: { inputs?: 1 | 2; maxArrivingDbm?: number; keys?: object } = {},
-): [string, SimMeterKind] {
-  const make: SimMeterKind['make'] = (ports, serial, sampleMs) => {
+): [string, SimMeterModel] {
+  const make: SimMeterModel['make'] = (ports, serial, sampleMs) => {
     const sensors = ports.map((port) => new SimSensor(sensorModel, port));
     const parts = { port: ports[0] as Port, sensor: sensors[0] as SimSensor, sensors, serial, sampleMs };
     return { instrument: create(parts), entry: { driver, ...keys } };
@@ -75,7 +75,7 @@ function radiPower({ sensor, serial }: Parts): SimInstrument {
 }
 
 /** Every meter that has a simulator, by its driver. */
-export const SIM_METERS: Record<string, SimMeterKind> = Object.fromEntries([
+export const SIM_METERS: Record<string, SimMeterModel> = Object.fromEntries([
   simulated('keysight-epm', 'E9300A', keysight('E4419B'), { inputs: 2 }),
   simulated('keysight-usb', 'U2000A', keysight('U2000A')),
   simulated('keysight-p-series', 'N1921A', keysight('N1912A'), { inputs: 2 }),

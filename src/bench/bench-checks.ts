@@ -10,7 +10,7 @@ function instrumentsWithRole(roles: Roles, ...wanted: Role[]): string[] {
 }
 
 /** The radios that list a transmitter. If there is only one radio and it has no list, it sends them all. */
-export function radiosOf(bench: Bench, roles: Roles, transmitter: string): string[] {
+export function radiosForTransmitter(bench: Bench, roles: Roles, transmitter: string): string[] {
   const radios = instrumentsWithRole(roles, 'radio');
   return radios.filter((name) => bench.instruments[name]?.transmitters?.includes(transmitter) ?? radios.length === 1);
 }
@@ -65,7 +65,7 @@ export function* calibrationProblems(bench: Bench, roles: Roles, name: string): 
 }
 
 /** Finds what prevents this bench from measuring these points, once for each key. `commanded` is false for `--listen`. */
-export function* fitProblems(
+export function* coverageProblems(
   bench: Bench,
   roles: Roles,
   points: readonly PlannedPoint[],
@@ -82,7 +82,7 @@ export function* fitProblems(
 }
 
 function* pointProblems(bench: Bench, roles: Roles, { ref, chains }: PlannedPoint, commanded: boolean): Problems {
-  const radios = radiosOf(bench, roles, ref.transmitter);
+  const radios = radiosForTransmitter(bench, roles, ref.transmitter);
   if (commanded && radios.length !== 1) {
     const senders = radios.length === 0 ? 'no radio sends' : `both ${radios.join(' and ')} send`;
     const message = `${senders} ${ref.transmitter}; name it in one radio's transmitters list, or pick another with --only`;

@@ -12,7 +12,7 @@ import { KeyError } from '../yaml/key-error.js';
 import { valueAt } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
-import { calibrationProblems, fitProblems, missingLosses, type Roles, wiringProblems } from './bench-checks.js';
+import { calibrationProblems, coverageProblems, missingLosses, type Roles, wiringProblems } from './bench-checks.js';
 import {
   type Bench,
   benchFileSchema,
@@ -81,7 +81,7 @@ async function checkBenchInput(
     return bench;
   }
   input.refuseAny(missingLosses(bench, roles));
-  if (use) input.refuseAny(fitProblems(bench, roles, use.points, use.commanded), 'PLAN_REFUSED');
+  if (use) input.refuseAny(coverageProblems(bench, roles, use.points, use.commanded), 'PLAN_REFUSED');
   return bench;
 }
 

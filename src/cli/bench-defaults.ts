@@ -10,7 +10,7 @@ export function warnOfUnusedFaults({ instruments }: SimBench): void {
   process.once('exit', (code) => {
     if (code === EXIT.badInput) return;
     for (const [name, { faults }] of instruments) {
-      for (const { kind, at = 1 } of faults.unspent())
+      for (const { kind, at = 1 } of faults.untriggered())
         process.stderr.write(`warning: --fault ${name}:${kind}@${at} never struck: the run did not reach it\n`);
     }
   });

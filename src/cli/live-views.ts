@@ -1,6 +1,6 @@
 import { MpeError } from '../common/errors.js';
 import type { TlsFiles } from '../live/mqtt/broker.js';
-import type { Ending, RunKind } from '../live/status.js';
+import type { RunConclusion, RunKind } from '../live/status.js';
 import type { LiveView } from '../live/view.js';
 import type { PageAddress } from '../live/web/server.js';
 import type { Print } from './output.js';
@@ -30,11 +30,11 @@ export async function withLiveViews<T>(
   const address = pageAddress(options);
   const views: LiveView[] = [];
   if (publish !== undefined) {
-    const { brokerFrom } = await import('../live/mqtt/broker.js');
+    const { parseBrokerUrl } = await import('../live/mqtt/broker.js');
     const { Publisher } = await import('../live/mqtt/publisher.js');
-    views.push(new Publisher(brokerFrom(publish, options), { station, bench }, print));
+    views.push(new Publisher(parseBrokerUrl(publish, options), { station, bench }, print));
   } else if (station !== undefined) throw new MpeError('USAGE', '--station goes with --publish');
-  if (address) views.push(await (await import('../live/web/page-view.js')).pageView(address, print));
+  if (address) views.push(await (await import('../live/web/page-view.js')).openPageView(address, print));
   return work(views).finally(() => Promise.allSettled(views.map((view) => view.close())));
 }
 
@@ -42,9 +42,9 @@ export async function withLiveViews<T>(
 export function showRun<T>(
   views: readonly LiveView[],
   kind: RunKind,
-  work: (outcome: Ending) => Promise<T>,
+  work: (outcome: RunConclusion) => Promise<T>,
 ): Promise<T> {
-  const outcome: Ending = {};
+  const outcome: RunConclusion = {};
   for (const view of views) view.begin(kind);
   return work(outcome).finally(() => Promise.allSettled(views.map((view) => view.finish(outcome))));
 }

@@ -5,7 +5,7 @@ import { unlessAborted } from '../common/time.js';
 import type { Result } from '../evaluate/result.js';
 import { worstVerdict } from '../evaluate/verdict.js';
 import { largeVerdictLines } from '../live/terminal/large-verdict.js';
-import { styleFor } from '../live/terminal/style.js';
+import { terminalStyle } from '../live/terminal/style.js';
 import type { LiveView } from '../live/view.js';
 import { calculateYield, checkSerialNumbers, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
 import { type BenchSetup, isOneLine } from '../use-cases/options.js';
@@ -58,7 +58,7 @@ async function showUnitVerdict(result: Result, runs: readonly UnitRun[], views: 
     await Promise.allSettled(views.map((view) => view.finish({ result: revised })));
   }
   for (const view of views) view.showLot(lot);
-  printStatus(largeVerdictLines({ ...result, verdict }, lot, styleFor(process.stderr)).join('\n'));
+  printStatus(largeVerdictLines({ ...result, verdict }, lot, terminalStyle(process.stderr)).join('\n'));
   if (problem) printStatus(`This run does not count: ${problem.message}. Change the board, and scan it again.`);
   else if (sameBoardAs !== undefined)
     printStatus(`This board gives the same serial number as unit ${sameBoardAs}. Check that it was changed.`);

@@ -5,11 +5,11 @@ import { printable } from '../common/text.js';
 import { deferred } from '../common/time.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
-import type { Ending } from '../live/status.js';
+import type { RunConclusion } from '../live/status.js';
 import { Screen } from '../live/terminal/screen.js';
 import { alarmLines } from '../live/terminal/style.js';
 import { TerminalView } from '../live/terminal/terminal-view.js';
-import type { Branch, LiveView } from '../live/view.js';
+import type { LiveView, RunObserver } from '../live/view.js';
 import type { TuningOutcome } from '../present/tuning.js';
 import { verdictTitle } from '../present/verdict.js';
 import { writeJunitError } from '../use-cases/junit.js';
@@ -64,10 +64,10 @@ async function measureLive(
   screen.onClosed = () => stop.outputClosed();
   const pause = show.pausable ? new PauseKey(print, stop.signal) : undefined;
   const terminal = new TerminalView(screen, { rows: show.rows, tuning: show.tuning, keys: pause?.keyHelp });
-  const stopAtFailure: Branch = {
+  const stopAtFailure: RunObserver = {
     follow: (updates) => updates.pipe(tap(stopOnFailure((reason) => stop.abort(reason)))),
   };
-  const newEventsOnly = (branch: Branch): Branch => ({
+  const newEventsOnly = (branch: RunObserver): RunObserver => ({
     follow: (updates) => branch.follow(updates.pipe(skip(measurement.earlierEvents?.length ?? 0))),
   });
   const branches = [terminal, ...(show.stopOnFail ? [stopAtFailure] : [])].map(newEventsOnly);
@@ -115,7 +115,7 @@ export async function measureAndPrint<Prepared extends PreparedMeasurement>(
   const tuning = printTuning !== undefined;
   const inLot = loopViews !== undefined;
 
-  async function measure(views: readonly LiveView[], outcome: Ending): Promise<FinishedRun> {
+  async function measure(views: readonly LiveView[], outcome: RunConclusion): Promise<FinishedRun> {
     const measurement = await prepare(benchDefaults(print, inLot));
     // A resumed run measures only some points, so it prints the whole table at its end instead.
     const rows = showsRowsLive(flags) && (flags.json === true || !measurement.earlierEvents);

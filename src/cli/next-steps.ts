@@ -1,9 +1,9 @@
 import { applicable } from '../common/lists.js';
-import { checksOf } from '../evaluate/checks.js';
-import { formatLeastDistance } from '../evaluate/format.js';
+import { exposureChecks } from '../evaluate/checks.js';
+import { formatMinDistance } from '../evaluate/format.js';
 import type { Result, Standing } from '../evaluate/result.js';
-import { isOnlyOutsideWindow, isOutsideWindow } from '../present/findings.js';
-import { TABLE_OPTIONS, type TableOptions } from '../use-cases/evaluate.js';
+import { isOnlyOutsideWindow, isOutsideWindow } from '../present/margins.js';
+import { TABLE_OPTIONS, type TableOptions } from '../use-cases/power-events.js';
 import { commandLine } from './output.js';
 
 /** The files that a result was made from, as the user named them. */
@@ -47,7 +47,7 @@ function suggestedCommands({ simulated, monitor, covers = {} }: Result, files: S
 }
 
 function stepsForFailure({ points, exposure, notes, monitor }: Result, files: SourceFiles, commands: Commands): Step[] {
-  const failedChecks = exposure.flatMap(checksOf).filter((check) => check.verdict === 'fail');
+  const failedChecks = exposure.flatMap(exposureChecks).filter((check) => check.verdict === 'fail');
   const failedPoints = points.filter((point) => point.verdict === 'fail');
   const needsLessPower =
     failedChecks.length > 0 ||
@@ -73,7 +73,7 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, files: So
     // A greater distance does not help a point that is over a power limit.
     distancesCm.length > 0 &&
       failedPoints.length === 0 && [
-        `Or use less antenna gain, or a separation of at least ${formatLeastDistance(Math.max(...distancesCm))} cm`,
+        `Or use less antenna gain, or a separation of at least ${formatMinDistance(Math.max(...distancesCm))} cm`,
         ...commands.judgeAgain,
       ],
   ]);
@@ -112,7 +112,7 @@ export function nextSteps(result: Result, files: SourceFiles, rf?: Standing['rf'
       ...commands.resume,
     ],
     ...(verdict === 'fail' ? stepsForFailure(result, files, commands) : []),
-    exposure.flatMap(checksOf).some((check) => check.verdict === 'needs-sar') && [
+    exposure.flatMap(exposureChecks).some((check) => check.verdict === 'needs-sar') && [
       'Lower the power until it is exempt, or have it evaluated and give that ratio under evaluated in the profile',
     ],
     hasBlockingDoubt && [

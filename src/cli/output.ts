@@ -1,11 +1,11 @@
-import { styleFor } from '../live/terminal/style.js';
+import { terminalStyle } from '../live/terminal/style.js';
 import { wrap } from '../live/terminal/wrap.js';
 
 export type Print = (line: string) => void;
 
 /** Prints progress, requests and warnings to standard error. */
 export function printStatus(line: string): void {
-  process.stderr.write(`${wrap(line, styleFor(process.stderr).columns)}\n`);
+  process.stderr.write(`${wrap(line, terminalStyle(process.stderr).columns)}\n`);
 }
 
 export function printLines(lines: readonly string[]): void {
@@ -14,7 +14,7 @@ export function printLines(lines: readonly string[]): void {
 
 /** Prints prose. On a terminal, its lines break between words. */
 export function printText(lines: readonly string[]): void {
-  printLines([wrap(lines.join('\n'), styleFor(process.stdout).columns)]);
+  printLines([wrap(lines.join('\n'), terminalStyle(process.stdout).columns)]);
 }
 
 /** Formats a command for the user to paste. Double quotes mean the same to cmd, PowerShell and a POSIX shell. */

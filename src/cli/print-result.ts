@@ -1,7 +1,7 @@
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
-import { isInteractive, styleFor } from '../live/terminal/style.js';
-import { section, summaryLines } from '../live/terminal/summary.js';
+import { resultLines, titledList } from '../live/terminal/result-lines.js';
+import { isInteractive, terminalStyle } from '../live/terminal/style.js';
 import { doubtLines } from '../present/remarks.js';
 import { writeJunit } from '../use-cases/junit.js';
 import { withPointsOfAllSets } from '../use-cases/stream.js';
@@ -18,7 +18,7 @@ export function showsRowsLive({ json }: ResultOptions): boolean {
 export function printBlockingDoubts({ doubts }: Result, steps: readonly string[]): void {
   const blocking = doubts.filter((doubt) => doubt.bars_pass);
   if (blocking.length > 0)
-    printStatus([...section('Doubts', doubtLines(blocking)), ...section('What to do next', steps)].join('\n'));
+    printStatus([...titledList('Doubts', doubtLines(blocking)), ...titledList('What to do next', steps)].join('\n'));
 }
 
 /** Prints the result, and writes the JUnit file. `withPoints` is false if the points were shown live. */
@@ -42,8 +42,8 @@ export async function printResult(
     const printed = showsRowsLive(options)
       ? steps
       : nextSteps(shown, { ...files, swept: { bench: recordedBench } }, rf);
-    printText(summaryLines(shown, evaluation.profile, styleFor(process.stdout), withPoints, printed));
-    if (printed.join() !== steps.join()) printStatus(section('What to do next, with your files', steps).join('\n'));
+    printText(resultLines(shown, evaluation.profile, terminalStyle(process.stdout), withPoints, printed));
+    if (printed.join() !== steps.join()) printStatus(titledList('What to do next, with your files', steps).join('\n'));
   }
   if (options.junit !== undefined) await writeJunit(shown, options.junit);
 }

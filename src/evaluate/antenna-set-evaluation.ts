@@ -1,10 +1,10 @@
 import { groupBy } from '../common/lists.js';
 import type { DoubtEvent, RunEvent, StartEvent } from '../events/events.js';
 import type { RulesName } from '../exposure/limits.js';
-import type { AntennaCase } from '../profile/cases.js';
-import { groupsOf, type PointRef } from '../profile/plan.js';
+import { transmittersNeedingGeneralTier, withRequiredTiers } from '../profile/general-tier.js';
+import type { AntennaSetProfile } from '../profile/markets-and-antennas.js';
+import { type PointRef, simultaneousGroups } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { dueGeneralTier, withDueTiers } from '../profile/tiers.js';
 import { addDoubts, type PointWithDoubts } from './doubts/add-doubts.js';
 import type { PointDoubt } from './doubts/doubt.js';
 import type { DoubtSummary } from './doubts/doubt-list.js';
@@ -20,7 +20,7 @@ import type { PointReadings } from './points/point-readings.js';
 import { Points } from './points/points.js';
 import { buildResultPoint } from './points/result-point.js';
 import type { Provenance } from './provenance.js';
-import type { Exposure, GreatestGain, MissingPoint, ResultPoint, TransmitterExposure, Verdict } from './result.js';
+import type { Exposure, MaxAntennaGain, MissingPoint, ResultPoint, TransmitterExposure, Verdict } from './result.js';
 import { Tally } from './tally.js';
 import { type ExposureContext, powerVerdict, worstVerdict } from './verdict.js';
 
@@ -54,16 +54,16 @@ export class AntennaSetEvaluation {
   private runningTally: Tally | undefined;
 
   constructor(
-    { antenna, profile }: AntennaCase,
+    { antenna, profile }: AntennaSetProfile,
     start: StartEvent,
     readonly provenance: Provenance,
   ) {
-    const withTiers = withDueTiers(profile);
+    const withTiers = withRequiredTiers(profile);
     this.antenna = antenna;
-    this.generalTierAddedFor = dueGeneralTier(profile);
+    this.generalTierAddedFor = transmittersNeedingGeneralTier(profile);
     this.monitor = start.monitor && new MonitoredPoint(withTiers, start.monitor.point, start.monitor.listen);
     this.profile = this.monitor?.profile ?? withTiers;
-    this.groups = groupsOf(this.profile);
+    this.groups = simultaneousGroups(this.profile);
     this.points = new Points(this.profile, start);
     if (this.monitor) this.points.put(this.monitor.peak);
   }
@@ -126,7 +126,7 @@ export class AntennaSetEvaluation {
     return this.points.missing(this.reasonNotMeasured());
   }
 
-  maxAntennaGains(): GreatestGain[] {
+  maxAntennaGains(): MaxAntennaGain[] {
     const { withDoubts, doubts } = this.tally;
     const uncertain = new Set([
       ...doubts.unboundedTransmitters,

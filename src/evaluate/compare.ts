@@ -1,27 +1,27 @@
 import { numberRepeats } from '../common/text.js';
 import type { RulesName } from '../exposure/limits.js';
 import { exceeds, factorToDb } from '../exposure/units.js';
-import { type Place, placeOf } from '../profile/plan.js';
-import { checksOf } from './checks.js';
+import { type PointIdentity, pointIdentity } from '../profile/plan.js';
+import { exposureChecks } from './checks.js';
 import type { Evaluation } from './evaluation.js';
 import type { Result, Verdict } from './result.js';
 
 /** One power in both recordings. `delta_db` is B minus A. */
-export interface Change {
+export interface PowerChange {
   a_dbm: number;
   b_dbm: number;
   delta_db: number;
   drifted: boolean;
 }
 
-export interface ComparedPoint extends Place {
-  chains: Record<string, Change>;
+export interface ComparedPoint extends PointIdentity {
+  chains: Record<string, PowerChange>;
   /** It is null if the point was only partly read. */
-  total: Change | null;
+  total: PowerChange | null;
   drifted: boolean;
 }
 
-export interface Unmatched extends Place {
+export interface Unmatched extends PointIdentity {
   /** It is null if the whole point is unmatched. */
   chain: string | null;
   only_in: 'a' | 'b';
@@ -36,7 +36,7 @@ export interface ExposureChange {
   delta_db: number | null;
 }
 
-export interface Side {
+export interface ComparedRun {
   device: string;
   unit: string | null;
   /** The firmware versions that the radios reported. */
@@ -52,17 +52,17 @@ export interface Comparison {
   simulated: boolean;
   tolerance_db: number;
   largest_delta_db: number | null;
-  a: Side;
-  b: Side;
+  a: ComparedRun;
+  b: ComparedRun;
   points: ComparedPoint[];
   unmatched: Unmatched[];
   /** Points that were planned but measured in neither recording. */
-  in_neither: Place[];
+  in_neither: PointIdentity[];
   exposure: ExposureChange[];
 }
 
 interface Reading {
-  place: Place;
+  place: PointIdentity;
   chainsDbm: Record<string, number>;
   totalDbm?: number;
 }
@@ -75,7 +75,7 @@ function readingsByPoint(evaluation: Evaluation): Map<string, Reading> {
     [...points, ...missing].map((point) => {
       const { transmitter, mode, freq_mhz, chains_dbm = {} } = point;
       const totalDbm = 'total_dbm' in point ? point.total_dbm : undefined;
-      const place = placeOf(point);
+      const place = pointIdentity(point);
       return [uniqueKey(`${transmitter}\n${mode}\n${freq_mhz}`), { place, chainsDbm: chains_dbm, totalDbm }];
     }),
   );
@@ -86,11 +86,11 @@ function wasRead(reading: Reading | undefined): reading is Reading {
 }
 
 function comparePoint(a: Reading, b: Reading, toleranceDb: number): ComparedPoint {
-  const change = (aDbm: number | undefined, bDbm: number | undefined): Change | null =>
+  const change = (aDbm: number | undefined, bDbm: number | undefined): PowerChange | null =>
     aDbm === undefined || bDbm === undefined
       ? null
       : { a_dbm: aDbm, b_dbm: bDbm, delta_db: bDbm - aDbm, drifted: exceeds(Math.abs(bDbm - aDbm), toleranceDb) };
-  const chains = Object.entries(a.chainsDbm).flatMap(([chain, dbm]): [string, Change][] => {
+  const chains = Object.entries(a.chainsDbm).flatMap(([chain, dbm]): [string, PowerChange][] => {
     const changed = change(dbm, b.chainsDbm[chain]);
     return changed ? [[chain, changed]] : [];
   });
@@ -98,7 +98,7 @@ function comparePoint(a: Reading, b: Reading, toleranceDb: number): ComparedPoin
   return { ...point, drifted: allChanges(point).some((each) => each.drifted) };
 }
 
-function allChanges({ chains, total }: Pick<ComparedPoint, 'chains' | 'total'>): Change[] {
+function allChanges({ chains, total }: Pick<ComparedPoint, 'chains' | 'total'>): PowerChange[] {
   return [...Object.values(chains), ...(total ? [total] : [])];
 }
 
@@ -114,7 +114,7 @@ function exposureChanges(a: Result, b: Result): ExposureChange[] {
   const checksByKey = (result: Result): Map<string, { rules: RulesName; name: string; ratio: number }> =>
     new Map(
       result.exposure.flatMap((each) =>
-        checksOf(each).map((check) => [
+        exposureChecks(each).map((check) => [
           [each.rules, ...check.members.toSorted()].join('\n'),
           { ...check, rules: each.rules },
         ]),
@@ -127,7 +127,7 @@ function exposureChanges(a: Result, b: Result): ExposureChange[] {
   });
 }
 
-function summariseSide({ device, unit, firmware, verdict, simulated }: Result): Side {
+function summariseSide({ device, unit, firmware, verdict, simulated }: Result): ComparedRun {
   return { device: device.name, unit: unit ?? null, firmware, verdict, simulated };
 }
 
@@ -137,7 +137,7 @@ export function compareRuns(first: Evaluation, second: Evaluation, toleranceDb: 
   const [inA, inB] = [readingsByPoint(first), readingsByPoint(second)];
   const points: ComparedPoint[] = [];
   const unmatched: Unmatched[] = [];
-  const inNeither: Place[] = [];
+  const inNeither: PointIdentity[] = [];
   for (const [key, { place }] of new Map([...inA, ...inB])) {
     const [ofA, ofB] = [inA.get(key), inB.get(key)];
     unmatched.push(...unmatchedIn('a', ofA, ofB), ...unmatchedIn('b', ofB, ofA));

@@ -4,11 +4,11 @@ import { isAlwaysDoubt } from '../events/codes/registry.js';
 import type { DoubtEvent, RunEvent, StartEvent } from '../events/events.js';
 import { RfState } from '../events/rf-state.js';
 import type { RulesName } from '../exposure/limits.js';
-import { type AntennaCase, antennaCasesOf, narrowProfile } from '../profile/cases.js';
+import { type AntennaSetProfile, narrowProfile, splitByAntennaSet } from '../profile/markets-and-antennas.js';
 import { describePoint, type PointRef, planPoints, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { AntennaSetEvaluation, type Assessment } from './antenna-set-evaluation.js';
-import { worstOf } from './checks.js';
+import { findHighestRatio } from './checks.js';
 import type { DoubtSummary } from './doubts/doubt-list.js';
 import { SessionDoubts } from './doubts/from-sessions.js';
 import type { PointPower } from './exposure/point-power.js';
@@ -32,13 +32,13 @@ export interface AntennaResult {
 /** The set with the worst verdict, and among those the first with the highest ratio. */
 function worstSet(sets: readonly Assessment[]): Assessment {
   const rank = ({ verdict }: Assessment): number => VERDICTS.indexOf(verdict);
-  const ratio = ({ exposure }: Assessment): number => worstOf(exposure)?.ratio ?? 0;
+  const ratio = ({ exposure }: Assessment): number => findHighestRatio(exposure)?.ratio ?? 0;
   return sets.toSorted((a, b) => rank(a) - rank(b) || ratio(b) - ratio(a))[0] as Assessment;
 }
 
 /** A monitor is evaluated only for the antenna sets in which its point exists. */
-function setsToEvaluate({ monitor }: StartEvent, profile: Profile): AntennaCase[] {
-  const sets = antennaCasesOf(profile);
+function setsToEvaluate({ monitor }: StartEvent, profile: Profile): AntennaSetProfile[] {
+  const sets = splitByAntennaSet(profile);
   if (!monitor) return sets;
   const withPoint = sets.filter((set) =>
     planPoints(set.profile).some(({ ref }) => pointKey(ref) === pointKey(monitor.point)),
@@ -116,7 +116,7 @@ export class Evaluation {
       doubts: doubts.length,
       doubts_bar_pass: doubtsPreventPass,
       ...(set.antenna !== undefined && { antenna: set.antenna }),
-      worst: worstOf(exposure),
+      worst: findHighestRatio(exposure),
       exposure,
       ...(monitor && { monitor }),
     };

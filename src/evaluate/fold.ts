@@ -1,6 +1,6 @@
 import type { RunEvent } from '../events/events.js';
-import { covering } from '../events/start.js';
-import type { CaseChoice } from '../profile/cases.js';
+import { narrowEvent } from '../events/start.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import { Evaluation } from './evaluation.js';
 import type { ResultPoint } from './result.js';
 
@@ -13,7 +13,7 @@ export interface Update {
 }
 
 /** Applies one event to the evaluation. It is the reducer for `scan` or a plain loop. */
-export function step(previous: Update | undefined, event: RunEvent): Update {
+export function foldEvent(previous: Update | undefined, event: RunEvent): Update {
   if (!previous) {
     if (event.type !== 'start') throw new RangeError('a stream of events must begin with "start"');
     return { event, evaluation: new Evaluation(event) };
@@ -33,9 +33,9 @@ export function step(previous: Update | undefined, event: RunEvent): Update {
 }
 
 /** Evaluates a complete list of events. */
-export function evaluateAll(events: Iterable<RunEvent>, choice: CaseChoice = {}): Evaluation {
+export function evaluateAll(events: Iterable<RunEvent>, choice: MarketAndAntenna = {}): Evaluation {
   let update: Update | undefined;
-  for (const event of events) update = step(update, covering(event, choice));
+  for (const event of events) update = foldEvent(update, narrowEvent(event, choice));
   if (!update) throw new RangeError('there are no events to evaluate');
   return update.evaluation;
 }

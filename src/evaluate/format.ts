@@ -61,12 +61,12 @@ export function formatDbmAgainst(valueDbm: number, limitDbm: number | null | und
 }
 
 /** A minimum separation distance is rounded up, so that it is never too short. */
-export function formatLeastDistance(distanceCm: number): string {
+export function formatMinDistance(distanceCm: number): string {
   return (Math.ceil(distanceCm * 100 - 1e-9) / 100).toFixed(2);
 }
 
 /** A maximum antenna gain is rounded down, so that it is never too high. */
-export function formatGreatestGain(gainDbi: number): string {
+export function formatMaxGain(gainDbi: number): string {
   return (Math.floor(gainDbi * 100 + 1e-9) / 100).toFixed(2);
 }
 
@@ -83,7 +83,7 @@ export function formatMinutes(durationS: number): string {
 }
 
 /** The total power at which a point reaches the nearest of its conducted limit, tune-up maximum and cap. */
-export function limitOf({ limit_dbm, tuneup_max_dbm, cap, total_dbm }: ResultPoint): number | null {
+export function nearestLimitDbm({ limit_dbm, tuneup_max_dbm, cap, total_dbm }: ResultPoint): number | null {
   const limitsDbm = [
     limit_dbm ?? [],
     tuneup_max_dbm ?? [],

@@ -1,7 +1,7 @@
 import type { Bench } from '../bench/bench-schema.js';
 import { distinct } from '../common/lists.js';
 import type { EndEvent, InstrumentEvent, ResumeEvent, RunEvent, StartEvent, Tags } from '../events/events.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { Traces } from './traces.js';
 
@@ -21,7 +21,7 @@ export interface Session {
 export class Provenance {
   readonly source: StartEvent['source'];
   /** The one market or antenna set that is judged, as the profile spells it. */
-  readonly covers: CaseChoice | undefined;
+  readonly covers: MarketAndAntenna | undefined;
   readonly sessions: Session[] = [];
   readonly traces = new Traces();
   unit: string | undefined;

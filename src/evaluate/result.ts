@@ -1,11 +1,11 @@
-import type { Remark, Suspicion } from '../events/codes/registry.js';
+import type { Remark, ReportedDoubt } from '../events/codes/registry.js';
 import type { Tags } from '../events/events.js';
-import type { DueEvaluation } from '../exposure/density.js';
+import type { RequiredEvaluation } from '../exposure/density.js';
 import type { GainModel } from '../exposure/gain.js';
 import type { RulesName } from '../exposure/limits.js';
-import type { CaseChoice } from '../profile/cases.js';
 import type { Radiated } from '../profile/declared.js';
-import type { Place, PointRef } from '../profile/plan.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
+import type { PointIdentity, PointRef } from '../profile/plan.js';
 import type { MonitorSummary } from './monitor/summary.js';
 import type { PointLimitFields } from './points/limit-fields.js';
 
@@ -70,7 +70,7 @@ export interface ResultPoint extends PointName, PointLimitFields {
 }
 
 /** A point with no valid reading. Its `mode` is null for a whole transmitter, or for a row that matches no mode. */
-export interface MissingPoint extends Place {
+export interface MissingPoint extends PointIdentity {
   reason: string;
   code: string;
   instrument?: string;
@@ -80,7 +80,7 @@ export interface MissingPoint extends Place {
 }
 
 /** A reason to think that the true power or exposure is higher, with the points that it applies to. */
-export interface Doubt extends Suspicion {
+export interface Doubt extends ReportedDoubt {
   points: PointName[];
   /** A check on one of its points passes as read, and not with the doubts added. */
   bars_pass: boolean;
@@ -119,7 +119,7 @@ export interface Judgement {
   exact_ratio?: number;
   /** The margin to the exemption's threshold, where the basis is an exemption. */
   exemption_margin_db?: number;
-  evaluation_due?: DueEvaluation[];
+  evaluation_due?: RequiredEvaluation[];
   /** A point is missing, so the figures are lower bounds, and the verdict is not `pass`. */
   partial?: true;
   /** The ratio and the deciding margin with all doubts added, if a listed doubt applies. Null means no bound. */
@@ -206,7 +206,7 @@ export interface Exposure {
 }
 
 /** The maximum antenna gain of one transmitter, with its doubts added and the others at their present gains. */
-export interface GreatestGain {
+export interface MaxAntennaGain {
   transmitter: string;
   band?: string;
   /** The gain that exposure allows when it transmits alone, under the strictest `rules`. */
@@ -239,7 +239,7 @@ export interface Result {
   firmware: string[];
   tags: Tags;
   /** It is present where only one market or one antenna set was judged. */
-  covers?: CaseChoice;
+  covers?: MarketAndAntenna;
   /** The worst antenna set, which the points, doubts and exposure of this result are for. */
   antenna?: string;
   /** The verdict of each set that was judged, in the profile's order. It is empty if the profile has none. */
@@ -253,7 +253,7 @@ export interface Result {
   doubts: Doubt[];
   missing: MissingPoint[];
   exposure: Exposure[];
-  greatest_gains: GreatestGain[];
+  greatest_gains: MaxAntennaGain[];
   warnings: Remark[];
   notes: Remark[];
   monitor?: MonitorSummary;

@@ -1,6 +1,6 @@
 import { applicable, entryOf } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
-import { routeNamed } from '../exposure/exemptions.js';
+import { findExemption } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Result, TransmitterExposure } from './result.js';
 
@@ -14,7 +14,7 @@ function gainSource({ gain_model, chain_gains_dbi = [] }: TransmitterExposure): 
 function exemptionSource({ basis, exemptions }: TransmitterExposure): SourceId | undefined {
   if (basis !== 'exemption') return undefined;
   const [best] = exemptions.filter(({ informative }) => !informative).sort((a, b) => b.margin_db - a.margin_db);
-  const route = best && routeNamed(best.route);
+  const route = best && findExemption(best.route);
   return route && (route.sourceOfThreshold?.(best.threshold_mw) ?? route.source);
 }
 

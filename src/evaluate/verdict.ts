@@ -3,7 +3,7 @@ import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
 import type { RulesName } from '../exposure/limits.js';
 import { exceeds, marginDb } from '../exposure/units.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { marginDbOf } from './checks.js';
+import { marginToLimitDb } from './checks.js';
 import { minCommonDistanceCm } from './exposure/distances.js';
 import { groupExemption, standaloneExemption } from './exposure/exemption-check.js';
 import type { PointRatios, WorstCase } from './exposure/worst-case.js';
@@ -74,7 +74,7 @@ function judgeWithAndWithoutDoubts(members: readonly WorstCase[], context: Expos
   const isUnbounded = members.some(({ name }) => tally.doubts.unboundedTransmitters.has(name));
   if (isUnbounded || exceeds(withDoubts.ratio / judgement.ratio, 1)) {
     judgement.ratio_with_doubts = isUnbounded ? null : withDoubts.ratio;
-    judgement.margin_with_doubts_db = isUnbounded ? null : marginDbOf(withDoubts);
+    judgement.margin_with_doubts_db = isUnbounded ? null : marginToLimitDb(withDoubts);
   }
   if (judgement.verdict !== 'pass' || (withDoubts.verdict === 'pass' && !isUnbounded)) return judgement;
   const doubt = isUnbounded ? 'a doubt about it has no upper bound' : `with the doubts added ${withDoubts.reason}`;
@@ -132,7 +132,8 @@ function judgeFigures(members: readonly WorstCase[], { profile, uncertaintyDb }:
 function describeWhereFormulaFails(members: readonly WorstCase[]): string {
   const near = members.filter((each) => each.requiredEvaluations.size > 0);
   if (near[0]?.use.body === 'implant') return 'to an implant';
-  if (near.some((each) => each.use.assessmentDue === 'fields')) return 'to a field strength measured in the near field';
+  if (near.some((each) => each.use.requiredAssessment === 'fields'))
+    return 'to a field strength measured in the near field';
   const noLimitMhz = near.find((each) => each.noLimitMhz)?.noLimitMhz;
   if (noLimitMhz) return `at ${noLimitMhz} MHz (these rules have no density limit there)`;
   const range = near.some((each) => each.requiredEvaluations.has('fields'))

@@ -1,5 +1,5 @@
 import { factorToDb } from '../exposure/units.js';
-import { doubt, type Suspicion } from './codes/registry.js';
+import { doubt, type ReportedDoubt } from './codes/registry.js';
 import type { ChainReading } from './events.js';
 
 /** Duty cycles within this many dB count as equal, since an analyser's own figure may be off by that much. */
@@ -18,7 +18,7 @@ export function dutiesAgree(aPct: number, bPct: number): boolean {
 function testDutyCycle(
   reading: ChainReading,
   statedPct: number | undefined,
-): { dutyPct: number; dutyDoubt?: Suspicion } {
+): { dutyPct: number; dutyDoubt?: ReportedDoubt } {
   const { bursts_only, measured_duty_pct: measuredPct, radio_duty_pct: radioPct } = reading;
   if (bursts_only) return { dutyPct: 100 };
   if (measuredPct !== undefined) {
@@ -60,7 +60,7 @@ export function correctedForDuty<Reading extends ChainReading>(
 }
 
 /** A saturated sensor reads low without an error, so a high reading from a sensor of unknown range is a doubt. */
-export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undefined): Suspicion[] {
+export function saturationDoubts(reading: ChainReading, maxInputDbm: number | undefined): ReportedDoubt[] {
   const onAirDbm = (reading.raw_dbm ?? Number.NEGATIVE_INFINITY) + (reading.duty_correction_db ?? 0);
   const limitDbm = maxInputDbm ?? ASSUMED_MAX_INPUT_DBM;
   if (onAirDbm < limitDbm - (maxInputDbm === undefined ? MARGIN_TO_ASSUMED_MAX_DB : MARGIN_TO_STATED_MAX_DB)) return [];
@@ -71,7 +71,7 @@ export function nearTopDoubts(reading: ChainReading, maxInputDbm: number | undef
 }
 
 /** An overload stays a doubt, because no later reading shows how high the power was. */
-export function overloadDoubt(chain: string | undefined): Suspicion {
+export function overloadDoubt(chain: string | undefined): ReportedDoubt {
   const finding = `${chain === undefined ? 'a chain' : `chain ${chain}`} overloaded its sensor, so no reading shows how much the radio transmitted`;
   return doubt('METER_OVERLOAD', finding, null);
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { benchSchema } from '../bench/bench-schema.js';
-import type { CaseChoice } from '../profile/cases.js';
-import type { Place, PointRef } from '../profile/plan.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
+import type { PointIdentity, PointRef } from '../profile/plan.js';
 import { profileSchema } from '../profile/profile-schema.js';
 import { EFFECTS } from './codes/entry.js';
 
@@ -85,7 +85,7 @@ export const eventSchema = z.discriminatedUnion('type', [
     source: z.enum(['sweep', 'monitor', 'table', 'declared']),
     profile: profileSchema,
     /** The one market or antenna set to evaluate. `profile` still holds them all. */
-    covers: z.custom<CaseChoice>().optional(),
+    covers: z.custom<MarketAndAntenna>().optional(),
     monitor: z.object({ point: pointRef, listen: z.boolean() }).optional(),
   }),
   // A later session of the same sweep begins.
@@ -186,7 +186,7 @@ export const eventSchema = z.discriminatedUnion('type', [
   // A point was given up. A table uses nulls in `point` for a whole mode or transmitter.
   event('missing', {
     at_ms,
-    point: point as z.ZodType<Place & { row?: number }>,
+    point: point as z.ZodType<PointIdentity & { row?: number }>,
     code: text,
     reason: text,
     instrument: text.optional(),

@@ -5,7 +5,7 @@ import { PathHistory } from './path-history.js';
 import { RfState } from './rf-state.js';
 
 /** Collects what the earlier sessions of a sweep measured, and with which unit and instruments, for `resume`. */
-export class History {
+export class SweepHistory {
   /** The radio that each transmitter's readings came from. */
   private readonly measuredRadios = new Map<string, InstrumentEvent>();
   readonly instruments = new Map<string, Identity>();

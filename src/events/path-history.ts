@@ -2,7 +2,7 @@ import { type PointRef, pointKey } from '../profile/plan.js';
 import type { ChainReading, RunEvent } from './events.js';
 
 /** The points read on one chain of a transmitter since its `first`, which is read again to check the path for drift. */
-export interface Stretch {
+export interface DriftInterval {
   first: ChainReading & { point: PointRef };
   /** The points, by `pointKey`, that have been read since the last drift check. */
   unchecked: Map<string, PointRef>;
@@ -13,7 +13,7 @@ export interface Stretch {
 export class PathHistory {
   /** The level at each chain's sensor before anything was keyed. */
   readonly ambientDbm = new Map<string, number>();
-  private readonly intervals = new Map<string, Stretch>();
+  private readonly intervals = new Map<string, DriftInterval>();
 
   apply(event: RunEvent): void {
     if (event.type === 'resume') {
@@ -34,7 +34,7 @@ export class PathHistory {
   }
 
   /** The intervals whose first point is still to be read again, of one transmitter or of all. */
-  unchecked(transmitter?: string): Stretch[] {
+  unchecked(transmitter?: string): DriftInterval[] {
     return [...this.intervals.values()].filter(
       ({ first, unchecked }) =>
         unchecked.size > 0 && (transmitter ?? first.point.transmitter) === first.point.transmitter,

@@ -1,5 +1,5 @@
 import { PRODUCT_VERSION } from '../common/version.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { RunEvent, StartEvent } from './events.js';
 
@@ -14,7 +14,7 @@ export function declaredEvents(profile: Profile, unit?: string): RunEvent[] {
 }
 
 /** Narrows the evaluation of a stream to one market or antenna set. Map every event of the stream through it. */
-export function covering(event: RunEvent, { market, antenna }: CaseChoice): RunEvent {
+export function narrowEvent(event: RunEvent, { market, antenna }: MarketAndAntenna): RunEvent {
   if (event.type !== 'start' || (market ?? antenna) === undefined) return event;
   return { ...event, covers: { market: market ?? event.covers?.market, antenna: antenna ?? event.covers?.antenna } };
 }

@@ -96,7 +96,7 @@ export function resolveBand(band: BandName | CellularBandName | { from_mhz: numb
   return { fromMhz, toMhz, wifi: false, channels: [], notInAll: [] };
 }
 
-export function bandHolds(band: Band, freqMhz: number): boolean {
+export function bandContains(band: Band, freqMhz: number): boolean {
   // Channel page 0 of 802.15.4 has three separate ranges, with other services between them.
   if (band === BANDS['802.15.4'] && ((freqMhz > 868.6 && freqMhz < 902) || (freqMhz > 928 && freqMhz < 2400))) {
     return false;

@@ -106,6 +106,6 @@ export function cellularCap<SourceId extends string>(
 }
 
 /** The gain of the cap's reference antenna, which is subtracted from an EIRP before the two are compared. */
-export function referenceDb({ kind }: Cap): number {
+export function referenceGainDb({ kind }: Cap): number {
   return kind === 'erp' ? DIPOLE_GAIN_DB : 0;
 }

@@ -2,7 +2,7 @@
 export const MOBILE_DISTANCE_CM = 20;
 
 /** Filings judge any separation under 5 mm at 5 mm. */
-export const LEAST_JUDGED_DISTANCE_CM = 0.5;
+export const MIN_EVALUATION_DISTANCE_CM = 0.5;
 
 const LIGHT_SPEED_CM_MHZ = 29_979.2458;
 
@@ -12,7 +12,7 @@ export function densityMwCm2(eirpMw: number, distanceCm: number, reflection: num
 }
 
 /** The distance at which a ratio, or a sum of ratios, found at `distanceCm` becomes 1. */
-export function leastDistanceCm(ratio: number, distanceCm: number): number {
+export function distanceAtLimitCm(ratio: number, distanceCm: number): number {
   return distanceCm * Math.sqrt(ratio);
 }
 
@@ -25,14 +25,14 @@ export const BODY_PARTS = ['trunk', 'limb', 'implant'] as const;
 export type BodyPart = (typeof BODY_PARTS)[number];
 
 /** An implant has no separation, whatever distance is given. */
-export function formulaApplies(freqMhz: number, distanceCm: number, body?: BodyPart): boolean {
+export function farFieldApplies(freqMhz: number, distanceCm: number, body?: BodyPart): boolean {
   return body !== 'implant' && distanceCm >= MOBILE_DISTANCE_CM && distanceCm >= nearFieldCm(freqMhz);
 }
 
-export type DueEvaluation = 'SAR' | 'power density' | 'fields' | 'nerve stimulation';
+export type RequiredEvaluation = 'SAR' | 'power density' | 'fields' | 'nerve stimulation';
 
 /** Names what must be evaluated where the formula does not apply. */
-export function evaluationDue(freqMhz: number, distanceCm: number, body?: BodyPart): DueEvaluation {
+export function requiredEvaluation(freqMhz: number, distanceCm: number, body?: BodyPart): RequiredEvaluation {
   if (body !== 'implant' && distanceCm >= MOBILE_DISTANCE_CM) return 'fields';
   return freqMhz <= 6000 ? 'SAR' : 'power density';
 }

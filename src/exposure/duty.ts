@@ -1,4 +1,4 @@
-import { type ExposureConditions, formulaDecides } from './exemptions.js';
+import { canJudgeByDensity, type ExposureConditions } from './exemptions.js';
 import { densityLimitMwCm2, LOCAL_MINUTES, RULES, type RulesName } from './limits.js';
 import { factorToDb } from './units.js';
 
@@ -40,7 +40,7 @@ function relativeRatio({ pct, local }: Duty, rules: RulesName, freqMhz: number):
  * The duty in the worst averaging window of a set of rules. If the rules have a whole-body and a local level, it is
  * the duty for whichever gives the higher ratio. `localOnly` is for a power that was averaged over the local window.
  */
-export function dutyUnder(
+export function worstCaseDuty(
   conditions: ExposureConditions,
   freqMhz: number,
   declared: DeclaredDuty,
@@ -54,7 +54,7 @@ export function dutyUnder(
   if (!RULES[rules].local) return duty;
   const inLocalWindow = dutyInWorstWindow(declared, LOCAL_MINUTES);
   // The low-power exclusion derives from the limits for a part of the body, so it uses their window.
-  if (!formulaDecides(conditions, freqMhz)) return inLocalWindow;
+  if (!canJudgeByDensity(conditions, freqMhz)) return inLocalWindow;
   const local: Duty = { ...inLocalWindow, local: true };
   const isLocalWorse = relativeRatio(local, rules, freqMhz) > relativeRatio(duty, rules, freqMhz) * ROUNDING_FACTOR;
   return localOnly || isLocalWorse ? local : duty;
@@ -70,12 +70,12 @@ export function briefExposureDb(conditions: ExposureConditions, freqMhz: number,
   if (periodS === undefined || !RULES[rules].local || freqMhz <= BRIEF_ABOVE_MHZ) return 0;
   const windowS = 60 * LOCAL_MINUTES;
   const onS = (periodS * dutyPct) / 100;
-  if (onS >= windowS || !formulaDecides(conditions, freqMhz)) return 0;
+  if (onS >= windowS || !canJudgeByDensity(conditions, freqMhz)) return 0;
   const ratioOfBursts = (bursts: number): number => {
     const allowedShare = 0.05 + 0.95 * Math.sqrt(((bursts - 1) * periodS + onS) / windowS);
     return relativeRatio({ pct: (100 * bursts * onS) / windowS / allowedShare, local: true }, rules, freqMhz);
   };
   // The worst case is either one burst, or all the bursts that fit into the window.
   const worst = Math.max(ratioOfBursts(1), ratioOfBursts(Math.floor((windowS - onS) / periodS) + 1));
-  return Math.max(0, factorToDb(worst / relativeRatio(dutyUnder(conditions, freqMhz, declared), rules, freqMhz)));
+  return Math.max(0, factorToDb(worst / relativeRatio(worstCaseDuty(conditions, freqMhz, declared), rules, freqMhz)));
 }

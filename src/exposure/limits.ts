@@ -27,7 +27,7 @@ export function densityLimitMwCm2(rules: RulesName, freqMhz: number, local: bool
 }
 
 /** Formats the frequency range of consecutive rows in MHz, such as "0.3 to 1.34". */
-export function describeSpan(rows: readonly LimitRow[]): string {
+export function describeRowRange(rows: readonly LimitRow[]): string {
   const fromMhz = rows[0]?.fromMhz;
   return `${fromMhz === ABOVE_30_MHZ ? 'above 30' : fromMhz} to ${rows.at(-1)?.toMhz}`;
 }

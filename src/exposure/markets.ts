@@ -9,6 +9,6 @@ export function marketOfRules(rules: RulesName): Market {
   return AUTHORITIES[RULES[rules].authority].market;
 }
 
-export function authorityOf(market: Market): KnownAuthority {
+export function authorityForMarket(market: Market): KnownAuthority {
   return Object.values(AUTHORITIES).find((authority) => authority.market === market) as KnownAuthority;
 }

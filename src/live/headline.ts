@@ -1,7 +1,7 @@
 import { applicable } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { verdictWord } from '../evaluate/format.js';
-import { type Tone, toneOf } from '../present/outcome.js';
+import { type Tone, verdictTone } from '../present/outcome.js';
 import { TUNING_WORDS } from '../present/tuning.js';
 import { verdictLabels } from '../present/verdict.js';
 import type { Status } from './status-schema.js';
@@ -32,7 +32,7 @@ export function describeRf({ rf, rf_only_reported }: Status): string {
 /** None of the words for a run in progress suggests that it has passed. */
 function verdictSoFar(status: Status): Pick<Headline, 'words' | 'tone'> {
   const { phase, verdict, tuning, given_up, doubts_bar_pass, worst } = status;
-  const tone = toneOf(verdict);
+  const tone = verdictTone(verdict);
   if (phase === 'offline') return { words: 'OFFLINE', tone: 'lost' };
   if (phase === 'aborted') return { words: 'NO RESULT', tone: 'warn' };
   if (phase === 'finished') return { words: tuning ? TUNING_WORDS[verdict] : verdictWord(verdict), tone };

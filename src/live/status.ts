@@ -1,4 +1,4 @@
-import { worstOf } from '../evaluate/checks.js';
+import { findHighestRatio } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result, Standing } from '../evaluate/result.js';
 import { worstAverageIndex } from '../present/monitor.js';
@@ -16,7 +16,7 @@ export interface RunKind {
 }
 
 /** How a run ended. There is no result if the run was refused or its input was bad. */
-export interface Ending {
+export interface RunConclusion {
   result?: Result;
   tuned?: TuningOutcome;
   /** The user wants the command to exit, so the page does not wait for Enter. */
@@ -27,7 +27,7 @@ export interface Ending {
 export interface RunState extends RunKind {
   evaluation?: Evaluation;
   /** An `end` event does not set this, because it may be followed by a resume, or by damage in the recording. */
-  conclusion?: Ending;
+  conclusion?: RunConclusion;
   lot?: Lot;
 }
 
@@ -54,7 +54,7 @@ export function figuresSoFar(run: RunState): Standing | undefined {
   if (!soFar || !tuned) return soFar;
   const { exposure, doubts, points } = tuned;
   const counts = { done: points.length, total: points.length, given_up: 0, doubts: doubts.length };
-  return { ...soFar, ...counts, exposure, worst: worstOf(exposure), doubts_bar_pass: false };
+  return { ...soFar, ...counts, exposure, worst: findHighestRatio(exposure), doubts_bar_pass: false };
 }
 
 export function runStatus(run: RunState, soFar: Standing | undefined = figuresSoFar(run)): Status {

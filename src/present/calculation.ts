@@ -1,18 +1,18 @@
 import { applicable } from '../common/lists.js';
-import { isByRatio } from '../evaluate/checks.js';
+import { isDecidedByRatio } from '../evaluate/checks.js';
 import {
   formatAgainst,
   formatDb,
   formatDensity,
-  formatGreatestGain,
-  formatLeastDistance,
+  formatMaxGain,
+  formatMinDistance,
   formatMw,
   formatRatio,
   formatRatioWithDoubts,
   formatSignificant,
 } from '../evaluate/format.js';
 import type { Exemption, Result, TransmitterExposure } from '../evaluate/result.js';
-import { routeNamed } from '../exposure/exemptions.js';
+import { findExemption } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Radiated } from '../profile/declared.js';
 
@@ -107,7 +107,7 @@ function powerLines(cases: readonly CalculationCase[], { monitor }: Method): Lin
 
 /** The density formula does not apply where an exemption decides, so such a case has no figure in these lines. */
 function densityLines(cases: readonly CalculationCase[], { reflection, arithmetic }: Method): Line[] {
-  const byRatio = cases.filter(isByRatio);
+  const byRatio = cases.filter(isDecidedByRatio);
   if (byRatio.length === 0) return [];
   const isMetric = byRatio.some((each) => RULES[each.rules].unit === 'W/m²');
   const isMeasured = byRatio.some((each) => each.evaluated);
@@ -128,12 +128,12 @@ function densityLines(cases: readonly CalculationCase[], { reflection, arithmeti
       line('Upper bound of the ratio', '', '', formatRatioWithDoubts),
     !isMeasured && line('Margin', '10 log(L / S)', 'dB', (each) => formatDb(each.margin_db)),
     !isMeasured &&
-      line('Minimum separation distance', 'R × √(S / L)', 'cm', (each) => formatLeastDistance(each.min_distance_cm)),
+      line('Minimum separation distance', 'R × √(S / L)', 'cm', (each) => formatMinDistance(each.min_distance_cm)),
     !isMeasured &&
       !byRatio.some((each) => each.radiated) &&
-      line('Maximum antenna gain', 'transmitting alone', 'dBi', (each) => formatGreatestGain(each.max_gain_dbi)),
+      line('Maximum antenna gain', 'transmitting alone', 'dBi', (each) => formatMaxGain(each.max_gain_dbi)),
   ]);
-  return lines.map((each) => ({ ...each, value: (column) => (isByRatio(column) ? each.value(column) : NONE) }));
+  return lines.map((each) => ({ ...each, value: (column) => (isDecidedByRatio(column) ? each.value(column) : NONE) }));
 }
 
 /** The exposure calculation from the power to the ratio, as the terminal and the exhibit print it. */
@@ -151,6 +151,6 @@ export function describeExemption(exemption: Exemption): string {
     test_value === undefined || test_limit === undefined
       ? `${formatAgainst(value_mw, threshold_mw)} mW against a threshold of ${formatSignificant(threshold_mw)} mW`
       : `${test_value.toFixed(1)} against a threshold of ${test_limit.toFixed(1)}`;
-  const title = routeNamed(route)?.title ?? route;
+  const title = findExemption(route)?.title ?? route;
   return `${title} at ${freq_mhz} MHz: ${figures}, ${exempt ? 'met' : 'not met'}${informative ? ' (for information)' : ''}`;
 }

@@ -26,7 +26,7 @@ const FAIL: Outcome = { text: 'Fail', brief: 'FAIL', tone: 'fail', severity: 5 }
 
 const OUTCOMES: Record<Verdict, Outcome> = { pass: PASS, incomplete: INCOMPLETE, 'needs-sar': NEEDS_SAR, fail: FAIL };
 
-export function toneOf(verdict: Verdict): Tone {
+export function verdictTone(verdict: Verdict): Tone {
   return OUTCOMES[verdict].tone;
 }
 

@@ -1,12 +1,12 @@
 import { applicable } from '../common/lists.js';
-import { formatDb, formatDbmAgainst, limitOf } from '../evaluate/format.js';
-import type { Binding } from '../evaluate/points/limit-fields.js';
+import { formatDb, formatDbmAgainst, nearestLimitDbm } from '../evaluate/format.js';
+import type { BindingLimit } from '../evaluate/points/limit-fields.js';
 import type { ResultPoint } from '../evaluate/result.js';
-import { bindingMarket, type LimitMargin } from './findings.js';
+import { bindingMarket, type LimitMargin } from './margins.js';
 import { isClearPass } from './outcome.js';
 
 /** These labels go before a limit that is not the conducted limit. */
-const LIMIT_LABELS: Partial<Record<Binding, string>> = {
+const LIMIT_LABELS: Partial<Record<BindingLimit, string>> = {
   'tune-up maximum': 'max',
   'EIRP cap': 'cap',
   'ERP cap': 'cap',
@@ -22,7 +22,7 @@ export function pointTitles(chains: readonly string[]): string[] {
 }
 
 export function pointCells(point: ResultPoint, chains: readonly string[]): string[] {
-  const limitDbm = limitOf(point);
+  const limitDbm = nearestLimitDbm(point);
   return [
     point.transmitter,
     point.mode,

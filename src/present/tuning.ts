@@ -1,7 +1,7 @@
 import { plural } from '../common/text.js';
 import { formatDb } from '../evaluate/format.js';
 import type { Result, ResultPoint, Verdict } from '../evaluate/result.js';
-import { type Tone, toneOf } from './outcome.js';
+import { type Tone, verdictTone } from './outcome.js';
 
 /** What the views need of the result of `tune`. */
 export interface TuningOutcome {
@@ -49,7 +49,7 @@ export function presentTuning({ verdict, settings, margin_db }: TuningOutcome): 
   );
   return {
     words: TUNING_WORDS[verdict],
-    tone: toneOf(verdict),
+    tone: verdictTone(verdict),
     summary: summaries[verdict],
     table: rows.length > 0 ? [TITLES, ...rows] : [],
   };

@@ -1,17 +1,17 @@
 import { applicable } from '../common/lists.js';
 import { plural } from '../common/text.js';
-import { type Check, checksOf, isByRatio, marginDbOf } from '../evaluate/checks.js';
+import { type ExposureCheck, exposureChecks, isDecidedByRatio, marginToLimitDb } from '../evaluate/checks.js';
 import { formatDb, formatRatio, formatRatioWithDoubts, verdictWord } from '../evaluate/format.js';
 import type { Exposure, Result, ResultPoint } from '../evaluate/result.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
-import type { CaseChoice } from '../profile/cases.js';
-import { isOnlyOutsideWindow } from './findings.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
+import { isOnlyOutsideWindow } from './margins.js';
 
 interface VerdictConditions {
   marginal: boolean;
   simulated: boolean;
   monitor?: object | null;
-  covers?: CaseChoice | null;
+  covers?: MarketAndAntenna | null;
 }
 
 /** The labels that qualify a verdict. No view shows the verdict without them. */
@@ -40,30 +40,30 @@ export function rulesTitle({ rules, distance_cm, transmitters }: Exposure): stri
 }
 
 /** Gives "ratio 0.5000" for a transmitter, and "sum 0.5000" for a group. */
-export function describeRatio({ members, ratio }: Check): string {
+export function describeRatio({ members, ratio }: ExposureCheck): string {
   return `${members.length > 1 ? 'sum' : 'ratio'} ${formatRatio(ratio)}`;
 }
 
 /** Gives a check's margin to its limit or its exemption, such as "margin 3.01 dB (1.01 dB with doubts)". */
-export function describeMargin(check: Check): string {
+export function describeMargin(check: ExposureCheck): string {
   const { basis, margin_with_doubts_db: withDoubtsDb } = check;
   if (basis === 'none') return 'no exemption applies';
-  const margin = `margin ${formatDb(marginDbOf(check))} dB`;
+  const margin = `margin ${formatDb(marginToLimitDb(check))} dB`;
   if (withDoubtsDb === undefined) return margin;
   return `${margin} (${withDoubtsDb === null ? 'no bound' : `${formatDb(withDoubtsDb)} dB`} with doubts)`;
 }
 
 /** Gives the figures that decide a check, such as "ratio 0.5000, margin 3.01 dB". */
-export function describeCheck(check: Check): string {
+export function describeCheck(check: ExposureCheck): string {
   if (check.basis === 'none') return describeMargin(check);
-  return `${isByRatio(check) ? describeRatio(check) : 'exempt'}, ${describeMargin(check)}`;
+  return `${isDecidedByRatio(check) ? describeRatio(check) : 'exempt'}, ${describeMargin(check)}`;
 }
 
 /** The check with the smallest margin once its doubts are added. One that no exemption covers comes before any other. */
-export function tightestCheck(exposure: readonly Exposure[]): (Check & { rules: RulesName }) | undefined {
-  const sortedDb = (check: Check): number =>
-    check.basis === 'none' ? -Number.MAX_VALUE : (check.margin_with_doubts_db ?? marginDbOf(check));
-  const checks = exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
+export function tightestCheck(exposure: readonly Exposure[]): (ExposureCheck & { rules: RulesName }) | undefined {
+  const sortedDb = (check: ExposureCheck): number =>
+    check.basis === 'none' ? -Number.MAX_VALUE : (check.margin_with_doubts_db ?? marginToLimitDb(check));
+  const checks = exposure.flatMap((each) => exposureChecks(each).map((check) => ({ ...check, rules: each.rules })));
   return checks.sort((a, b) => sortedDb(a) - sortedDb(b))[0];
 }
 
@@ -71,7 +71,7 @@ export function tightestCheck(exposure: readonly Exposure[]): (Check & { rules: 
 export function describeExposure(exposure: readonly Exposure[]): string | undefined {
   const tightest = tightestCheck(exposure);
   if (!tightest) return undefined;
-  if (!isByRatio(tightest)) {
+  if (!isDecidedByRatio(tightest)) {
     const opening = tightest.basis === 'exemption' ? 'by exemption, smallest ' : '';
     return `${opening}${describeMargin(tightest)}: ${tightest.name}, ${tightest.rules}`;
   }
@@ -86,7 +86,8 @@ function describeFailedPower(failed: readonly ResultPoint[]): string {
 
 /** The text that follows the verdict. It names a power limit that failed, since the exposure beside it may well pass. */
 export function describeVerdictBasis({ verdict, points, exposure, doubts, antennas, antenna }: Result): string {
-  const failsOnPower = verdict === 'fail' && !exposure.flatMap(checksOf).some((check) => check.verdict === 'fail');
+  const failsOnPower =
+    verdict === 'fail' && !exposure.flatMap(exposureChecks).some((check) => check.verdict === 'fail');
   const failed = points.filter((point) => point.verdict === 'fail');
   return applicable([
     doubts.length > 0 && `with ${plural(doubts.length, 'doubt')}`,

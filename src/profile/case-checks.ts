@@ -1,14 +1,14 @@
 import type { KeyPath, Problems } from '../yaml/problems.js';
-import { marketsOf } from './cases.js';
-import { radiatedOf } from './declared.js';
+import { radiatedPower } from './declared.js';
 import { gainCountProblem, repeats, unknownNames } from './list-checks.js';
-import { chainsOf } from './plan.js';
+import { profileMarkets } from './markets-and-antennas.js';
+import { transmitterChains } from './plan.js';
 import type { Profile, Transmitter } from './profile-schema.js';
 
 /** Checks the names that tie markets, antenna sets, modes and modules together. */
 export function* marketAndAntennaProblems(profile: Profile): Problems {
   const { antennas = [], transmitters } = profile;
-  const markets = marketsOf(profile);
+  const markets = profileMarkets(profile);
   const setNames = antennas.map(({ name }) => name);
   const names = transmitters.map(({ name }) => name);
   yield* repeats(profile.markets ?? [], ['markets']);
@@ -35,8 +35,8 @@ export function* marketAndAntennaProblems(profile: Profile): Problems {
 /** If any antenna set names a transmitter, then every set in which it exists must give it a usable gain. */
 export function* antennaSetGainProblems({ antennas = [] }: Profile, transmitter: Transmitter, path: KeyPath): Problems {
   const { name, modes, declared } = transmitter;
-  const chains = chainsOf(transmitter);
-  const radiated = declared?.findIndex(radiatedOf) ?? -1;
+  const chains = transmitterChains(transmitter);
+  const radiated = declared?.findIndex(radiatedPower) ?? -1;
   if (radiated >= 0 && antennas.length > 1) {
     const message = `is a radiated power, which is valid for one antenna only; declare the conducted power, or take ${name} out of the antenna sets`;
     yield { path: [...path, 'declared', radiated], message };

@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import { MpeError } from '../common/errors.js';
-import { LEAST_JUDGED_DISTANCE_CM } from '../exposure/density.js';
+import { MIN_EVALUATION_DISTANCE_CM } from '../exposure/density.js';
 import { Input } from '../yaml/input.js';
 import { valueAt } from '../yaml/problems.js';
 import { spelledAs } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
-import { makeModeNamesUnique } from './cases.js';
+import { makeModeNamesUnique } from './markets-and-antennas.js';
 import { isWorn } from './plan.js';
 import { profileProblems, sweepProblems } from './profile-checks.js';
 import { type Profile, profileSchema } from './profile-schema.js';
@@ -36,7 +36,7 @@ export function checkProfileFile(file: Input, purpose: Purpose): Profile {
   const profile = file.check(profileSchema);
   // The default distance of 20 cm does not apply to a device that is worn.
   if (isWorn(profile) && valueAt(file.data, ['distance_cm']) === undefined)
-    profile.distance_cm = LEAST_JUDGED_DISTANCE_CM;
+    profile.distance_cm = MIN_EVALUATION_DISTANCE_CM;
   matchSpelling(profile);
   for (const transmitter of profile.transmitters) makeModeNamesUnique(transmitter);
   file.refuseAny(profileProblems(profile));

@@ -1,21 +1,21 @@
 import { extent } from '../common/lists.js';
 import { narrowWidthFromName, resourceUnitMhz } from '../exposure/bands.js';
 import { type CellularBandName, isCellular, type StationClass } from '../exposure/cellular.js';
-import type { DeviceClass } from '../exposure/conducted.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
 import { densityGainDbi, directionalGainDbi, type GainModel } from '../exposure/gain.js';
 import type { RulesName } from '../exposure/limits.js';
+import type { DeviceClass } from '../exposure/market-limits.js';
 import type { Market } from '../exposure/markets.js';
 import { sumDbm } from '../exposure/units.js';
-import { isModeJudgedBy, marketsOfMode } from './cases.js';
+import { isModeJudgedBy, marketsOfMode } from './markets-and-antennas.js';
 import {
-  bandwidthMhzOf,
-  chainsOf,
+  chainTargetDbm,
   isByChannel,
   mistakenChainCount,
   modeAtFrequency,
+  nominalBandwidthMhz,
   statedBandwidthMhz,
-  targetDbmOf,
+  transmitterChains,
 } from './plan.js';
 import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
@@ -81,7 +81,7 @@ function modeAndRowNames({ rowName = '', name }: JudgedMode): string {
 }
 
 export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: number | number[]): ModeGains {
-  const allChains = chainsOf(transmitter);
+  const allChains = transmitterChains(transmitter);
   const chains = mode.chains ?? allChains;
   const statedModel = mode.gain_model ?? transmitter.gain_model;
   if (typeof gain === 'number' && !statedModel) return { gainDbi: gain, densityGainDbi: gain };
@@ -91,7 +91,7 @@ export function combineGains(transmitter: Transmitter, mode: JudgedMode, gain: n
     typeof gain === 'number' ? gain : (gain[order.indexOf(chain)] ?? Number.NaN),
   );
   const model = statedModel ?? 'correlated';
-  const bandwidthMhz = bandwidthMhzOf(transmitter, mode) ?? 20;
+  const bandwidthMhz = nominalBandwidthMhz(transmitter, mode) ?? 20;
   return {
     gainDbi: directionalGainDbi(gainsDbi, model, bandwidthMhz),
     densityGainDbi: densityGainDbi(gainsDbi, model, bandwidthMhz),
@@ -114,7 +114,7 @@ function channelWidthMhz(transmitter: Transmitter, mode: JudgedMode): number | u
   if (transmitter.band === '802.15.4') return statedMhz ?? 2;
   // A power is often declared at the very edge of its band, which is no channel's centre.
   const isDeclared = mode.radiated !== undefined;
-  return statedMhz ?? (isDeclared ? undefined : bandwidthMhzOf(transmitter, mode));
+  return statedMhz ?? (isDeclared ? undefined : nominalBandwidthMhz(transmitter, mode));
 }
 
 function limitSettings(
@@ -134,18 +134,18 @@ function limitSettings(
 }
 
 /** Without a frequency, a tune-up maximum that varies by channel gives its highest value, and such targets give none. */
-export function parametersAt(
+export function resolveParameters(
   profile: Profile,
   transmitter: Transmitter,
   mode: JudgedMode,
   freqMhz?: number,
 ): ModeParameters {
-  const allChains = chainsOf(transmitter);
+  const allChains = transmitterChains(transmitter);
   const chains = mode.chains ?? allChains;
   const gains = worstAntennaGains(profile, transmitter, mode);
   const assumedDbi = mode.radiated ? 0 : Number.NaN;
   const planned = modeAtFrequency(transmitter, mode, freqMhz ?? Number.NaN);
-  const targetsDbm = chains.flatMap((chain) => targetDbmOf({ mode: planned }, chain) ?? []);
+  const targetsDbm = chains.flatMap((chain) => chainTargetDbm({ mode: planned }, chain) ?? []);
   const tolerance = mode.tolerance_db ?? transmitter.tolerance_db;
   const [lowDb, highDb] = typeof tolerance === 'number' ? [-tolerance, tolerance] : (tolerance ?? [0, 0]);
   const highestMaxDbm = isByChannel(mode.tuneup_max_dbm) ? extent(Object.values(mode.tuneup_max_dbm))[1] : undefined;
@@ -173,7 +173,7 @@ export function parametersAt(
     module: transmitter.module,
     eirpLimitDbm: transmitter.eirp_limit_dbm,
     erpLimitDbm: transmitter.erp_limit_dbm,
-    bandwidthMhz: bandwidthMhzOf(transmitter, mode),
+    bandwidthMhz: nominalBandwidthMhz(transmitter, mode),
     channelMhz: channelWidthMhz(transmitter, mode),
     bandwidth26dbMhz: mode.bandwidth_26db_mhz,
     bandwidth99Mhz: mode.bandwidth_99_mhz,
@@ -193,7 +193,7 @@ export function chainWindowDbm(
 }
 
 /** A declared power is judged as a mode with no keys of its own, except that an average field strength takes no duty. */
-export function modeOfDeclared(declared: Declared): JudgedMode {
+export function declaredAsMode(declared: Declared): JudgedMode {
   const { name = 'declared', bandwidth_mhz, eirp_dbm, erp_dbm, field_dbuv_m, detector } = declared;
   const radiated = (eirp_dbm ?? erp_dbm ?? field_dbuv_m) !== undefined;
   return { name, bandwidth_mhz, radiated, ...(detector === 'average' && { duty_pct: 100 }) };

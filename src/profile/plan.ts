@@ -1,7 +1,7 @@
 import { distinct, entryOf, extent } from '../common/lists.js';
 import { AUTHORITIES } from '../exposure/authorities/index.js';
 import { type Band, bandwidthFromName, channelAt, resolveBand, selectChannels } from '../exposure/bands.js';
-import { type DueEvaluation, LEAST_JUDGED_DISTANCE_CM, nearFieldCm } from '../exposure/density.js';
+import { MIN_EVALUATION_DISTANCE_CM, nearFieldCm, type RequiredEvaluation } from '../exposure/density.js';
 import type { ExposureConditions } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
 import type { Mode, Profile, Transmitter } from './profile-schema.js';
@@ -39,7 +39,7 @@ export function pointKey({ transmitter, mode, freq_mhz, row }: PointRef): string
 }
 
 /** Identifies a point or, with nulls, a whole mode or transmitter. */
-export interface Place {
+export interface PointIdentity {
   transmitter: string;
   mode: string | null;
   channel: number | null;
@@ -47,28 +47,28 @@ export interface Place {
 }
 
 /** Copies only the four keys that identify a point in a result. */
-export function placeOf<Point extends Place>(point: Point): Pick<Point, keyof Place> {
+export function pointIdentity<Point extends PointIdentity>(point: Point): Pick<Point, keyof PointIdentity> {
   const { transmitter, mode, channel, freq_mhz } = point;
   return { transmitter, mode, channel, freq_mhz };
 }
 
-export function describePoint(point: Place): string {
+export function describePoint(point: PointIdentity): string {
   const frequency = point.freq_mhz === null ? null : `${point.freq_mhz} MHz`;
   const channel = point.channel === null ? frequency : `channel ${point.channel}${frequency ? ` (${frequency})` : ''}`;
   return [point.transmitter, point.mode, channel].filter((part) => part !== null).join(', ');
 }
 
 /** The transmitter and its modes, which are the levels at which an overridable key can be set. */
-export function withModes(transmitter: Transmitter): (Transmitter | Mode)[] {
+export function transmitterAndModes(transmitter: Transmitter): (Transmitter | Mode)[] {
   return [transmitter, ...(transmitter.modes ?? [])];
 }
 
-export function bandOf(transmitter: Transmitter): Band | undefined {
+export function transmitterBand(transmitter: Transmitter): Band | undefined {
   return transmitter.band === undefined ? undefined : resolveBand(transmitter.band);
 }
 
 /** Names an assessment that the declared powers require, and that neither the formula nor an exemption can replace. */
-function findRequiredAssessment({ declared = [] }: Transmitter, rules: RulesName): DueEvaluation | undefined {
+function findRequiredAssessment({ declared = [] }: Transmitter, rules: RulesName): RequiredEvaluation | undefined {
   const { requiredAssessmentAt } = AUTHORITIES[RULES[rules].authority];
   // Inside λ/2π a field strength does not fall off as 1/d, so no EIRP follows from it.
   const inNearField = declared.some(({ freq_mhz, at_m }) => at_m !== undefined && 100 * at_m < nearFieldCm(freq_mhz));
@@ -81,7 +81,7 @@ export function isWorn({ body }: Profile): boolean {
   return body === 'trunk' || body === 'limb';
 }
 
-export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesName): ExposureConditions {
+export function exposureConditions(profile: Profile, transmitter: Transmitter, rules: RulesName): ExposureConditions {
   const { body = 'trunk', fcc_guidance: guidance = 'd04' } = profile;
   const statedCm = transmitter.distance_cm ?? profile.distance_cm;
   const hasGain = (transmitter.gain_dbi ?? profile.antennas?.[0]?.gain_dbi[transmitter.name]) !== undefined;
@@ -89,15 +89,15 @@ export function useOf(profile: Profile, transmitter: Transmitter, rules: RulesNa
     rules,
     body,
     guidance,
-    distanceCm: Math.max(statedCm, LEAST_JUDGED_DISTANCE_CM),
-    closerCm: statedCm < LEAST_JUDGED_DISTANCE_CM ? statedCm : undefined,
+    distanceCm: Math.max(statedCm, MIN_EVALUATION_DISTANCE_CM),
+    actualDistanceCm: statedCm < MIN_EVALUATION_DISTANCE_CM ? statedCm : undefined,
     conductedUnknown: !hasGain && transmitter.declared !== undefined,
-    assessmentDue: findRequiredAssessment(transmitter, rules),
+    requiredAssessment: findRequiredAssessment(transmitter, rules),
   };
 }
 
 /** The highest `evaluated` ratio for one set of rules. There may be several, such as for the E and H fields. */
-export function evaluatedUnder(
+export function highestEvaluatedRatio(
   { evaluated = [] }: Transmitter,
   rules: RulesName,
 ): { ratio: number; basis: string } | undefined {
@@ -105,7 +105,7 @@ export function evaluatedUnder(
   return highest && { ratio: highest.ratio, basis: highest.basis };
 }
 
-export function chainsOf(transmitter: Transmitter): readonly string[] {
+export function transmitterChains(transmitter: Transmitter): readonly string[] {
   if (transmitter.chains) return transmitter.chains;
   // If powers are only declared, the chains need no names, and the length of `chains_dbm` gives their number.
   const listed = transmitter.modes ? undefined : transmitter.declared?.find((each) => each.chains_dbm)?.chains_dbm;
@@ -129,8 +129,8 @@ export function statedBandwidthMhz(mode: Width): number | undefined {
   return mode.bandwidth_mhz ?? bandwidthFromName(mode.name);
 }
 
-export function bandwidthMhzOf(transmitter: Transmitter, mode: Width): number | undefined {
-  return statedBandwidthMhz(mode) ?? (bandOf(transmitter)?.wifi ? 20 : undefined);
+export function nominalBandwidthMhz(transmitter: Transmitter, mode: Width): number | undefined {
+  return statedBandwidthMhz(mode) ?? (transmitterBand(transmitter)?.wifi ? 20 : undefined);
 }
 
 /** The keys of a mode that may hold a map from channel or MHz to a power. */
@@ -159,34 +159,34 @@ export function modeAtFrequency(transmitter: Transmitter, mode: Mode, freqMhz: n
   if (!Array.isArray(byChainDbm)) return planned as PlannedMode;
   const expected_dbm = Math.max(...byChainDbm);
   // A list may follow the mode's chains, or all of the transmitter's.
-  const order = mode.chains?.length === byChainDbm.length ? mode.chains : chainsOf(transmitter);
+  const order = mode.chains?.length === byChainDbm.length ? mode.chains : transmitterChains(transmitter);
   const offsets = order.map((chain, index) => [chain, (byChainDbm[index] ?? expected_dbm) - expected_dbm]);
   return { ...planned, expected_dbm, chain_offsets_db: Object.fromEntries(offsets) } as PlannedMode;
 }
 
 /** The power that one chain should send at a point: `expected_dbm`, or else `set_dbm`. */
-export function targetDbmOf({ mode }: Pick<PlannedPoint, 'mode'>, chain: string): number | undefined {
+export function chainTargetDbm({ mode }: Pick<PlannedPoint, 'mode'>, chain: string): number | undefined {
   const targetDbm = mode.expected_dbm ?? mode.set_dbm;
   const offsetDb = mode.chain_offsets_db?.[chain];
   return targetDbm === undefined || !offsetDb ? targetDbm : Number((targetDbm + offsetDb).toFixed(9));
 }
 
-/** The lowest target that a mode states. For one point, `targetDbmOf` gives each chain's. */
-export function expectedDbmOf(mode: Mode): number | undefined {
+/** The lowest target that a mode states. For one point, `chainTargetDbm` gives each chain's. */
+export function lowestTargetDbm(mode: Mode): number | undefined {
   const targets = mode.expected_dbm ?? mode.set_dbm;
   return typeof targets === 'object' ? extent(Object.values(targets).flat())[0] : targets;
 }
 
 export function channelNumberAt(transmitter: Transmitter, freqMhz: number): number | null {
-  const band = bandOf(transmitter);
+  const band = transmitterBand(transmitter);
   return (band && channelAt(band, freqMhz)?.number) ?? null;
 }
 
-export function frequenciesOf(transmitter: Transmitter, mode: Mode): number[] {
-  const band = bandOf(transmitter);
+export function modeFrequenciesMhz(transmitter: Transmitter, mode: Mode): number[] {
+  const band = transmitterBand(transmitter);
   if (!band || mode.channels === undefined) return mode.freq_mhz ?? [];
   if (typeof mode.channels === 'string') {
-    return selectChannels(band, bandwidthMhzOf(transmitter, mode) ?? 0, mode.channels).map((each) => each.freqMhz);
+    return selectChannels(band, nominalBandwidthMhz(transmitter, mode) ?? 0, mode.channels).map((each) => each.freqMhz);
   }
   return mode.channels.flatMap((number) => band.channels.find((each) => each.number === number)?.freqMhz ?? []);
 }
@@ -195,8 +195,8 @@ export function frequenciesOf(transmitter: Transmitter, mode: Mode): number[] {
 export function planPoints(profile: Profile): PlannedPoint[] {
   return profile.transmitters.flatMap((transmitter) =>
     (transmitter.modes ?? []).flatMap((mode) => {
-      const chains = mode.chains ?? chainsOf(transmitter);
-      return frequenciesOf(transmitter, mode).map((freq_mhz) => ({
+      const chains = mode.chains ?? transmitterChains(transmitter);
+      return modeFrequenciesMhz(transmitter, mode).map((freq_mhz) => ({
         ref: {
           transmitter: transmitter.name,
           mode: mode.name,
@@ -228,7 +228,7 @@ export function listedGroups(profile: Profile): string[][][] {
 }
 
 /** The transmitters that `simultaneous` does not mention. An empty `simultaneous` means that every transmitter sends alone. */
-export function ungrouped(profile: Profile): string[] {
+export function ungroupedTransmitters(profile: Profile): string[] {
   if (profile.simultaneous?.length === 0) return [];
   const named = new Set(listedGroups(profile).flat(2));
   return profile.transmitters.map(({ name }) => name).filter((name) => !named.has(name));
@@ -242,9 +242,9 @@ export function expandAlternatives(members: readonly string[][]): string[][] {
 }
 
 /** The groups of two or more that can send at once. A transmitter in no group is assumed to send with every group. */
-export function groupsOf(profile: Profile): string[][] {
+export function simultaneousGroups(profile: Profile): string[][] {
   const written = listedGroups(profile).flatMap(expandAlternatives);
-  const inEveryGroup = ungrouped(profile);
+  const inEveryGroup = ungroupedTransmitters(profile);
   const groups = new Map<string, string[]>();
   for (const combination of written.length > 0 ? written : [[]]) {
     const names = [...combination, ...inEveryGroup];

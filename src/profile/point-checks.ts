@@ -1,25 +1,25 @@
-import { bandHolds, channelsOfWidth } from '../exposure/bands.js';
-import { type DeviceClass, describeClassBands } from '../exposure/conducted.js';
-import { type ExemptionRule, routesFor, routesInRange } from '../exposure/exemptions.js';
-import { densityLimitMwCm2, describeSpan, RULES, type RulesName } from '../exposure/limits.js';
+import { bandContains, channelsOfWidth } from '../exposure/bands.js';
+import { applicableExemptions, type ExemptionRule, exemptionsInRange } from '../exposure/exemptions.js';
+import { densityLimitMwCm2, describeRowRange, RULES, type RulesName } from '../exposure/limits.js';
+import { type DeviceClass, describeClassBands } from '../exposure/market-limits.js';
 import { dbmToMw, exceeds } from '../exposure/units.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
 import { declaredTotalDbm } from './declared.js';
 import { chainAdvice, gainCountProblem, powerCountProblem, repeats } from './list-checks.js';
-import { type ModeParameters, modeOfDeclared, parametersAt } from './mode-parameters.js';
+import { declaredAsMode, type ModeParameters, resolveParameters } from './mode-parameters.js';
 import {
-  bandOf,
-  chainsOf,
   channelNumberAt,
-  evaluatedUnder,
-  frequenciesOf,
+  exposureConditions,
+  highestEvaluatedRatio,
   isByChannel,
   KEYS_BY_CHANNEL,
   keysForFrequency,
+  modeFrequenciesMhz,
   statedBandwidthMhz,
-  useOf,
+  transmitterBand,
+  transmitterChains,
 } from './plan.js';
-import { automaticLimits, capOf } from './power-limits.js';
+import { automaticLimits, strictestCap } from './power-limits.js';
 import type { Declared, Mode, Profile, Transmitter } from './profile-schema.js';
 
 const POWER_KEYS = ['power_dbm', 'power_mw', 'chains_dbm', 'eirp_dbm', 'erp_dbm', 'field_dbuv_m'] as const;
@@ -35,14 +35,14 @@ export function frequencyProblem(
     return 'a conducted power cannot be judged without gain_dbi; give it in the profile';
   const rulesWithoutLimit = rulesNeedingLimit.find((rules) => densityLimitMwCm2(rules, freqMhz) === undefined);
   if (rulesWithoutLimit) {
-    return `${rulesWithoutLimit} has no density limit at ${freqMhz} MHz; it covers ${describeSpan(RULES[rulesWithoutLimit].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
+    return `${rulesWithoutLimit} has no density limit at ${freqMhz} MHz; it covers ${describeRowRange(RULES[rulesWithoutLimit].rows)} MHz. Check the frequency, or measure its fields and give the ratio under evaluated, in place of a power`;
   }
   // Without `markets`, a missing automatic limit more likely means a wrong class than a forbidden band.
   if (!parameters.isAutoExplicit || profile.markets || !parameters.markets.includes('us')) return undefined;
   const { cellularBand, deviceClass } = parameters;
   if (cellularBand) {
     const remedy = 'give eirp_limit_dbm or erp_limit_dbm, or leave out limit_dbm';
-    return capOf(parameters, freqMhz)
+    return strictestCap(parameters, freqMhz)
       ? undefined
       : `no FCC cap is known for ${cellularBand} at ${freqMhz} MHz; ${remedy}`;
   }
@@ -54,7 +54,7 @@ export function frequencyProblem(
 }
 
 export function* modeProblems(profile: Profile, transmitter: Transmitter, mode: Mode, path: KeyPath): Problems {
-  const allChains = chainsOf(transmitter);
+  const allChains = transmitterChains(transmitter);
   const chains = mode.chains ?? allChains;
   yield* repeats(mode.chains ?? [], [...path, 'chains']);
   for (const unknown of chains.filter((chain) => !allChains.includes(chain))) {
@@ -71,7 +71,7 @@ export function* modeProblems(profile: Profile, transmitter: Transmitter, mode: 
   const key = mode.channels === undefined ? 'freq_mhz' : 'channels';
   const message =
     channelProblem(transmitter, mode) ??
-    firstFrequencyProblem(profile, transmitter, mode, frequenciesOf(transmitter, mode));
+    firstFrequencyProblem(profile, transmitter, mode, modeFrequenciesMhz(transmitter, mode));
   if (message) return yield { path: [...path, key], message };
   const targets = isByChannel(mode.expected_dbm) ? Object.values(mode.expected_dbm) : [mode.expected_dbm];
   const miscounted = targets.find(isMiscounted);
@@ -82,8 +82,8 @@ export function* modeProblems(profile: Profile, transmitter: Transmitter, mode: 
 
 /** Checks the keys that give a power for each channel. Their keys are channel numbers or frequencies. */
 function* powerMapProblems(transmitter: Transmitter, mode: Mode, path: KeyPath): Problems {
-  const frequenciesMhz = new Set(frequenciesOf(transmitter, mode));
-  const bandKeys = bandOf(transmitter)?.channels.flatMap(({ number, freqMhz }) => [number, freqMhz]) ?? [];
+  const frequenciesMhz = new Set(modeFrequenciesMhz(transmitter, mode));
+  const bandKeys = transmitterBand(transmitter)?.channels.flatMap(({ number, freqMhz }) => [number, freqMhz]) ?? [];
   const validKeys = new Set([...frequenciesMhz, ...bandKeys].map(String));
   // A map need not name every channel if another key supplies the rest.
   const fallbacks = { set_dbm: undefined, expected_dbm: mode.set_dbm, tuneup_max_dbm: transmitter.tuneup_max_dbm };
@@ -110,7 +110,7 @@ function* powerMapProblems(transmitter: Transmitter, mode: Mode, path: KeyPath):
 
 function channelProblem(transmitter: Transmitter, mode: Mode): string | undefined {
   if (mode.channels === undefined) return undefined;
-  const band = bandOf(transmitter);
+  const band = transmitterBand(transmitter);
   if (!band?.channels.length) {
     return typeof transmitter.band === 'string'
       ? `no channel numbers are known in ${transmitter.band}; give freq_mhz`
@@ -119,7 +119,7 @@ function channelProblem(transmitter: Transmitter, mode: Mode): string | undefine
   const widthMhz = band.wifi ? statedBandwidthMhz(mode) : undefined;
   const bandName = `${transmitter.band}${widthMhz ? ` at ${widthMhz} MHz width` : ''}`;
   if (typeof mode.channels === 'string') {
-    return frequenciesOf(transmitter, mode).length > 0
+    return modeFrequenciesMhz(transmitter, mode).length > 0
       ? undefined
       : `${bandName} has no channel of its own; list them by number`;
   }
@@ -136,10 +136,10 @@ function firstFrequencyProblem(
   frequenciesMhz: number[],
   rulesNeedingLimit?: readonly RulesName[],
 ): string | undefined {
-  const band = bandOf(transmitter);
-  const parameters = parametersAt(profile, transmitter, mode);
+  const band = transmitterBand(transmitter);
+  const parameters = resolveParameters(profile, transmitter, mode);
   for (const freqMhz of frequenciesMhz) {
-    if (band && !bandHolds(band, freqMhz)) {
+    if (band && !bandContains(band, freqMhz)) {
       return `${freqMhz} MHz lies outside the transmitter's band (${band.fromMhz} to ${band.toMhz} MHz)`;
     }
     // A missing or miscounted gain is reported at its own key.
@@ -156,14 +156,14 @@ function firstFrequencyProblem(
 
 /** Whether a measured ratio or an exemption can judge this power where the rules have no density limit. */
 function needsNoDensity(profile: Profile, transmitter: Transmitter, declared: Declared, rules: RulesName): boolean {
-  if (evaluatedUnder(transmitter, rules)) return true;
-  const conditions = useOf(profile, transmitter, rules);
+  if (highestEvaluatedRatio(transmitter, rules)) return true;
+  const conditions = exposureConditions(profile, transmitter, rules);
   const inRange = ({ route }: { route: ExemptionRule }): boolean =>
     route.thresholdMw(declared.freq_mhz, conditions.distanceCm, conditions) !== undefined;
   // The verdict will then name the assessment that is required.
-  if (conditions.assessmentDue) return routesFor(conditions).some(inRange);
+  if (conditions.requiredAssessment) return applicableExemptions(conditions).some(inRange);
   // A missing gain is reported at its own key.
-  const exemptions = routesInRange({ ...conditions, conductedUnknown: false }, declared.freq_mhz);
+  const exemptions = exemptionsInRange({ ...conditions, conductedUnknown: false }, declared.freq_mhz);
   // The FCC's 1 mW exemption covers almost every frequency, so for a higher power it would let any mistyped frequency through.
   const isUnder1Mw = !exceeds(dbmToMw(declaredTotalDbm(transmitter, declared)), 1);
   return exemptions.some(({ combines }) => combines === 'shares' || isUnder1Mw);
@@ -191,14 +191,14 @@ export function* declaredProblems(
       message: 'is missing; give the distance at which the field was measured, such as 3',
     };
   }
-  const chains = chainsOf(transmitter);
+  const chains = transmitterChains(transmitter);
   if (declared.chains_dbm && declared.chains_dbm.length !== chains.length)
     yield powerCountProblem(declared.chains_dbm, chains, [...path, 'chains_dbm'], 'give one for each');
   const rulesNeedingLimit = profile.rules.filter((rules) => !needsNoDensity(profile, transmitter, declared, rules));
   const message = firstFrequencyProblem(
     profile,
     transmitter,
-    modeOfDeclared(declared),
+    declaredAsMode(declared),
     [declared.freq_mhz],
     rulesNeedingLimit,
   );

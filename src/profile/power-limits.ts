@@ -1,8 +1,8 @@
 import { applicable } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
-import { type Cap, cellularCap, isStationClass, referenceDb } from '../exposure/cellular.js';
-import { type MarketLimits, marketLimits, type Signal } from '../exposure/conducted.js';
-import { authorityOf, type Market } from '../exposure/markets.js';
+import { type Cap, cellularCap, isStationClass, referenceGainDb } from '../exposure/cellular.js';
+import { type MarketLimits, marketLimits, type Signal } from '../exposure/market-limits.js';
+import { authorityForMarket, type Market } from '../exposure/markets.js';
 import type { SpectrumShape } from '../exposure/spectrum.js';
 import type { ModeParameters } from './mode-parameters.js';
 
@@ -13,7 +13,7 @@ export interface MeasuredSpectrum {
 }
 
 /** The markets whose own limits apply. A numeric `limit_dbm` is a conducted limit, so it replaces only the FCC's. */
-export function automaticMarketsOf({ limit, markets, deviceClass }: ModeParameters): readonly Market[] {
+export function marketsWithAutomaticLimits({ limit, markets, deviceClass }: ModeParameters): readonly Market[] {
   if (limit === undefined || deviceClass === undefined) return [];
   return limit === 'auto' ? markets : markets.filter((market) => market !== 'us');
 }
@@ -52,7 +52,7 @@ export function automaticLimits(
     eirpDbi: eirpGainDbi + addedGainDb,
     densityDbi: parameters.densityGainDbi + addedGainDb,
   };
-  return automaticMarketsOf(parameters).map((market) => marketLimits(market, signal, gains));
+  return marketsWithAutomaticLimits(parameters).map((market) => marketLimits(market, signal, gains));
 }
 
 /** The strictest conducted limit on the total, with the profile's own gain and widths. */
@@ -63,24 +63,25 @@ export function conductedLimitDbm(parameters: ModeParameters, freqMhz: number): 
 }
 
 /** A market's cap on the radiated power in a cellular band. */
-export function bandCapOf(
+export function cellularBandCap(
   { cellularBand, deviceClass }: ModeParameters,
   freqMhz: number,
   market: Market,
 ): Cap<SourceId> | undefined {
   return (
-    cellularBand && cellularCap(authorityOf(market).cellularCaps, cellularBand, freqMhz, deviceClass === 'portable')
+    cellularBand &&
+    cellularCap(authorityForMarket(market).cellularCaps, cellularBand, freqMhz, deviceClass === 'portable')
   );
 }
 
 /** The strictest of the band's caps and those that the profile gives. */
-export function capOf(parameters: ModeParameters, freqMhz: number): Cap<SourceId> | undefined {
+export function strictestCap(parameters: ModeParameters, freqMhz: number): Cap<SourceId> | undefined {
   const declared = (kind: Cap['kind'], limitDbm: number | undefined): Cap<SourceId> | undefined =>
     limitDbm === undefined ? undefined : { kind, limitDbm, basis: 'as declared' };
   const caps = applicable([
-    ...parameters.markets.map((market) => bandCapOf(parameters, freqMhz, market)),
+    ...parameters.markets.map((market) => cellularBandCap(parameters, freqMhz, market)),
     declared('eirp', parameters.eirpLimitDbm),
     declared('erp', parameters.erpLimitDbm),
   ]);
-  return caps.sort((a, b) => a.limitDbm + referenceDb(a) - (b.limitDbm + referenceDb(b)))[0];
+  return caps.sort((a, b) => a.limitDbm + referenceGainDb(a) - (b.limitDbm + referenceGainDb(b)))[0];
 }

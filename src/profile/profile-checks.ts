@@ -1,21 +1,21 @@
 import { BOUNDS } from '../common/bounds.js';
 import { entryOf, sum } from '../common/lists.js';
 import { isCellular, isStationClass } from '../exposure/cellular.js';
-import { formulaDecides, routesInRange } from '../exposure/exemptions.js';
+import { canJudgeByDensity, exemptionsInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../exposure/limits.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
 import { antennaSetGainProblems, marketAndAntennaProblems } from './case-checks.js';
-import { radiatedOf } from './declared.js';
+import { radiatedPower } from './declared.js';
 import { gainCountProblem, repeats, unknownNames } from './list-checks.js';
 import {
-  chainsOf,
-  evaluatedUnder,
-  expectedDbmOf,
-  frequenciesOf,
+  exposureConditions,
+  highestEvaluatedRatio,
   isWorn,
   listedGroups,
-  useOf,
-  withModes,
+  lowestTargetDbm,
+  modeFrequenciesMhz,
+  transmitterAndModes,
+  transmitterChains,
 } from './plan.js';
 import { declaredProblems, modeProblems } from './point-checks.js';
 import type { Profile, Transmitter } from './profile-schema.js';
@@ -30,7 +30,7 @@ export function* profileProblems(profile: Profile): Problems {
   yield* groupProblems(profile);
   yield* marketAndAntennaProblems(profile);
   const pointCount = sum(profile.transmitters, (transmitter) =>
-    sum(transmitter.modes ?? [], (mode) => frequenciesOf(transmitter, mode).length),
+    sum(transmitter.modes ?? [], (mode) => modeFrequenciesMhz(transmitter, mode).length),
   );
   if (pointCount > BOUNDS.points)
     return yield {
@@ -46,7 +46,7 @@ export function* profileProblems(profile: Profile): Problems {
 export function* sweepProblems(profile: Profile): Problems {
   for (const [index, transmitter] of profile.transmitters.entries()) {
     for (const [modeIndex, mode] of (transmitter.modes ?? []).entries()) {
-      if (expectedDbmOf(mode) !== undefined) continue;
+      if (lowestTargetDbm(mode) !== undefined) continue;
       yield {
         path: ['transmitters', index, 'modes', modeIndex, 'set_dbm'],
         message: 'is missing; a sweep needs set_dbm, or expected_dbm where the firmware takes no power in dBm',
@@ -71,7 +71,7 @@ function* groupProblems(profile: Profile): Problems {
 
 function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: KeyPath): Problems {
   const { band, gain_dbi: gain, modes = [], declared = [] } = transmitter;
-  const chains = chainsOf(transmitter);
+  const chains = transmitterChains(transmitter);
   yield* repeats(chains, [...path, 'chains']);
   if (typeof band === 'object' && band.from_mhz > band.to_mhz) {
     yield { path: [...path, 'band'], message: 'from_mhz must not be above to_mhz' };
@@ -88,7 +88,9 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
     yield* modeProblems(profile, transmitter, mode, modePath);
     // One name may be split over several entries, to give the band edges a lower power.
     const earlier = entryOf(frequenciesByName, mode.name, () => new Set());
-    const repeatedMhz = frequenciesOf(transmitter, mode).find((freqMhz) => earlier.size === earlier.add(freqMhz).size);
+    const repeatedMhz = modeFrequenciesMhz(transmitter, mode).find(
+      (freqMhz) => earlier.size === earlier.add(freqMhz).size,
+    );
     if (repeatedMhz === undefined) continue;
     const isScoped = modes.some((each) => each.name === mode.name && (each.markets ?? each.antennas));
     const advice = isScoped ? '; give each of its entries its own markets or antennas' : '';
@@ -103,21 +105,21 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
 function adviceOnMissingGain(profile: Profile, transmitter: Transmitter): string | undefined {
   const { modes = [], declared = [], evaluated } = transmitter;
   const powersComeFromTable = modes.length === 0 && declared.length === 0 && !evaluated;
-  if (powersComeFromTable || modes.some((mode) => mode.gain_dbi === undefined) || !declared.every(radiatedOf))
+  if (powersComeFromTable || modes.some((mode) => mode.gain_dbi === undefined) || !declared.every(radiatedPower))
     return 'give the antenna gain, or declare a radiated power as eirp_dbm';
   const hasConductedLimit =
     ((transmitter.limit_dbm ?? 'none') !== 'none' && !isCellular(transmitter.band)) ||
     transmitter.tuneup_max_dbm !== undefined;
   const cannotBeJudged = (freqMhz: number): boolean =>
     profile.rules.some((rules) => {
-      const conditions = useOf(profile, transmitter, rules);
+      const conditions = exposureConditions(profile, transmitter, rules);
       // A worn device may have the default distance, so it gets the verdict needs-sar instead of a refusal.
-      if (conditions.assessmentDue || (isWorn(profile) && densityLimitMwCm2(rules, freqMhz) !== undefined))
+      if (conditions.requiredAssessment || (isWorn(profile) && densityLimitMwCm2(rules, freqMhz) !== undefined))
         return false;
       return (
-        !formulaDecides(conditions, freqMhz) &&
-        !evaluatedUnder(transmitter, rules) &&
-        routesInRange(conditions, freqMhz).length === 0
+        !canJudgeByDensity(conditions, freqMhz) &&
+        !highestEvaluatedRatio(transmitter, rules) &&
+        exemptionsInRange(conditions, freqMhz).length === 0
       );
     });
   return declared.some(({ freq_mhz }) => hasConductedLimit || cannotBeJudged(freq_mhz))
@@ -133,10 +135,13 @@ function* classProblems(transmitter: Transmitter, path: KeyPath): Problems {
       : `${deviceClass} needs a cellular band, such as lte-4`;
     yield { path: [...path, 'device_class'], message };
   }
-  if (!deviceClass && !isCellular(band) && withModes(transmitter).some((each) => each.limit_dbm === 'auto')) {
+  if (!deviceClass && !isCellular(band) && transmitterAndModes(transmitter).some((each) => each.limit_dbm === 'auto')) {
     yield { path: [...path, 'limit_dbm'], message: 'auto needs device_class, such as dts or ap, or a cellular band' };
   }
-  if (transmitter.duty_period_s !== undefined && withModes(transmitter).every((each) => each.duty_pct === undefined)) {
+  if (
+    transmitter.duty_period_s !== undefined &&
+    transmitterAndModes(transmitter).every((each) => each.duty_pct === undefined)
+  ) {
     yield { path: [...path, 'duty_period_s'], message: 'needs duty_pct, the duty within this period' };
   }
 }

@@ -23,7 +23,7 @@ export interface PointChoice {
   freqMhz?: number;
 }
 
-export function fitsChoice(ref: PointRef, { transmitter, mode, channel, freqMhz }: PointChoice): boolean {
+export function matchesPointChoice(ref: PointRef, { transmitter, mode, channel, freqMhz }: PointChoice): boolean {
   return (
     (transmitter ?? ref.transmitter) === ref.transmitter &&
     (mode ?? ref.mode) === ref.mode &&
@@ -36,7 +36,7 @@ export function fitsChoice(ref: PointRef, { transmitter, mode, channel, freqMhz 
 export function choosePoint(profile: Profile, choice: PointChoice): PlannedPoint {
   const { transmitter } = choice;
   const points = pointsToSweep(profile, transmitter === undefined ? undefined : [transmitter]);
-  const point = points.find(({ ref }) => fitsChoice(ref, choice));
+  const point = points.find(({ ref }) => matchesPointChoice(ref, choice));
   if (point) return point;
   const examples = points.slice(0, 5).map(({ ref }) => describePoint(ref));
   throw new MpeError(

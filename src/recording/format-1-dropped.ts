@@ -1,9 +1,9 @@
 import { type Bench, pathLossDb } from '../bench/bench-schema.js';
 import { correctedForDuty } from '../events/corrections.js';
-import { SHORTFALL_TOLERATED_DB } from '../events/doubts.js';
 import type { ProvisionalEvent, ReadingEvent, RunEvent, WireEntry } from '../events/events.js';
+import { SHORTFALL_TOLERATED_DB } from '../events/tolerances.js';
 import { factorToDb, sumDbm } from '../exposure/units.js';
-import { chainsOf, describePoint, expectedDbmOf, type PlannedPoint } from '../profile/plan.js';
+import { describePoint, lowestTargetDbm, type PlannedPoint, transmitterChains } from '../profile/plan.js';
 
 /** The power queries of the drivers that wrote format 1. The number is the meter's input, or the radio's chain. */
 const POWER_QUERY = /^:?(?:(?:READ|FETC)(\d*)\?|MEAS:POW\? (\d+)|POWER\?|BM_BURST_DATA\?)/;
@@ -89,7 +89,7 @@ export class DroppedReadings {
       .flatMap((reply) => this.eventsFromReply(reply, planned, at_ms));
     this.recovered.push(...events.filter((event) => event.type === 'provisional'));
     // A reading that is further under its target counts as no signal.
-    const minSignalDbm = (expectedDbmOf(planned.mode) ?? Number.NaN) - this.bench.max_shortfall_db;
+    const minSignalDbm = (lowestTargetDbm(planned.mode) ?? Number.NaN) - this.bench.max_shortfall_db;
     return events.filter((event) => !(event.type === 'provisional' && event.power_dbm < minSignalDbm));
   }
 
@@ -98,7 +98,7 @@ export class DroppedReadings {
     const raw_dbm = sumDbm(samplesDbm) - factorToDb(samplesDbm.length);
     const readings = planned.chains.flatMap((chain): ProvisionalEvent[] => {
       const path = this.bench.chains[chain];
-      const chainInput = meter === this.radio ? chainsOf(transmitter).indexOf(chain) + 1 : path?.input;
+      const chainInput = meter === this.radio ? transmitterChains(transmitter).indexOf(chain) + 1 : path?.input;
       if (path?.meter !== meter || chainInput !== input) return [];
       const loss_db = pathLossDb(path, point.freq_mhz) ?? 0;
       const bursts_only = this.bench.instruments[meter]?.burst === true;
@@ -107,7 +107,7 @@ export class DroppedReadings {
     });
     if (readings.length <= 1) return readings;
     // Behind a switch, or with cables that are moved, the reply does not show which chain it belongs to.
-    const bound_db = Math.max(...readings.map(({ power_dbm }) => power_dbm)) - (expectedDbmOf(mode) ?? Number.NaN);
+    const bound_db = Math.max(...readings.map(({ power_dbm }) => power_dbm)) - (lowestTargetDbm(mode) ?? Number.NaN);
     if (!(bound_db > SHORTFALL_TOLERATED_DB)) return [];
     const message = `${describePoint(point)}: ${meter} read up to ${bound_db.toFixed(2)} dB over the expected power in an attempt that was not confirmed; measure it again in a new run`;
     return [{ type: 'doubt', at_ms, code: 'READING_DROPPED', message, bound_db, scope: point }];

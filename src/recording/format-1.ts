@@ -1,5 +1,5 @@
 import type { Bench } from '../bench/bench-schema.js';
-import { correctedForDuty, nearTopDoubts, overloadDoubt } from '../events/corrections.js';
+import { correctedForDuty, overloadDoubt, saturationDoubts } from '../events/corrections.js';
 import type { ChainReading, RunEvent } from '../events/events.js';
 import { dbToFactor } from '../exposure/units.js';
 import { type PlannedPoint, type PointRef, planPoints, pointKey } from '../profile/plan.js';
@@ -88,7 +88,7 @@ export class Format1Session {
       migrated = correctedForDuty({ ...reading, radio_duty_pct: 'unknown' }, statedPct);
     const { meter = '', chain } = reading;
     if (!this.hasWarningStartingWith(`${meter} input ${this.bench?.chains[chain]?.input}: the sensor`)) return migrated;
-    const doubts = nearTopDoubts(reading, this.bench?.instruments[meter]?.max_input_dbm);
+    const doubts = saturationDoubts(reading, this.bench?.instruments[meter]?.max_input_dbm);
     return { ...migrated, doubts: [...(migrated.doubts ?? []), ...doubts] };
   }
 

@@ -52,7 +52,7 @@ function describeChangedKeys(
 }
 
 /** Describes the keys that differ between two profiles, for the device and the transmitters and modes that both have. */
-export function changesBetween(recorded: Profile, given: Profile): string[] {
+export function describeProfileChanges(recorded: Profile, given: Profile): string[] {
   const changes = describeChangedKeys('', recorded, given);
   for (const before of recorded.transmitters) {
     const after = given.transmitters.find(({ name }) => name === before.name);
@@ -68,7 +68,7 @@ export function changesBetween(recorded: Profile, given: Profile): string[] {
 }
 
 /** The transmitters and points of the recorded profile that the given one lacks. Those in `failed` come first. */
-export function leftOutBy(recorded: Profile, given: Profile, failed: ReadonlySet<string>): string[] {
+export function describeLeftOut(recorded: Profile, given: Profile, failed: ReadonlySet<string>): string[] {
   const names = given.transmitters.map(({ name }) => name);
   const kept = new Set(planPoints(given).map(({ ref }) => pointKey(ref)));
   const leftOut = [

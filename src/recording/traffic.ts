@@ -3,7 +3,7 @@ import { MpeError } from '../common/errors.js';
 import { printable, visibleBytes } from '../common/text.js';
 import type { RunEvent, WireEntry } from '../events/events.js';
 import { describePoint, type PointRef, planPoints } from '../profile/plan.js';
-import { fitsChoice, type PointChoice } from '../profile/selection.js';
+import { matchesPointChoice, type PointChoice } from '../profile/selection.js';
 import { RecordingReader } from './reader.js';
 
 export interface TrafficFilter extends PointChoice {
@@ -79,7 +79,7 @@ export function* trafficLines(path: string, { instrument: only, ...choice }: Tra
   let isPointRead = false;
   let nameWidth = 0;
   const formatLine = (atMs: number, instrument: string | undefined, mark: string, text: string): string[] => {
-    if (filtersByPoint && !(point && fitsChoice(point, choice))) return [];
+    if (filtersByPoint && !(point && matchesPointChoice(point, choice))) return [];
     if (instrument !== undefined && only && !only.includes(instrument)) return [];
     return [
       printable(`${(atMs / 1000).toFixed(4).padStart(10)}  ${(instrument ?? '').padEnd(nameWidth)} ${mark} ${text}`),
@@ -94,7 +94,7 @@ export function* trafficLines(path: string, { instrument: only, ...choice }: Tra
       if (
         each.type === 'start' &&
         filtersByPoint &&
-        !planPoints(each.profile).some(({ ref }) => fitsChoice(ref, choice))
+        !planPoints(each.profile).some(({ ref }) => matchesPointChoice(ref, choice))
       )
         throw new MpeError(
           'USAGE',

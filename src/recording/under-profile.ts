@@ -3,25 +3,25 @@ import { MpeError } from '../common/errors.js';
 import { correctedForDuty } from '../events/corrections.js';
 import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
 import {
-  bandwidthMhzOf,
-  chainsOf,
+  chainTargetDbm,
   describePoint,
-  expectedDbmOf,
+  lowestTargetDbm,
+  nominalBandwidthMhz,
   type PlannedPoint,
   planPoints,
   pointKey,
-  targetDbmOf,
+  transmitterChains,
 } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { fitsChoice } from '../profile/selection.js';
+import { matchesPointChoice } from '../profile/selection.js';
 import { spelledAs } from '../yaml/spelling.js';
 
 /** Everything that is set on the radio for a point, under the names of the profile's keys. */
 function radioSettings({ transmitter, mode, chains }: PlannedPoint): Record<string, unknown> {
   return {
     chains: chains.toSorted(),
-    "the radio's ports": chains.toSorted().map((chain) => chainsOf(transmitter).indexOf(chain) + 1),
-    bandwidth_mhz: bandwidthMhzOf(transmitter, mode),
+    "the radio's ports": chains.toSorted().map((chain) => transmitterChains(transmitter).indexOf(chain) + 1),
+    bandwidth_mhz: nominalBandwidthMhz(transmitter, mode),
     set_dbm: mode.set_dbm,
     settings: { ...mode.settings },
   };
@@ -31,7 +31,7 @@ function radioSettings({ transmitter, mode, chains }: PlannedPoint): Record<stri
 function describeChangedSetting(recorded: PlannedPoint, wanted: PlannedPoint): string | undefined {
   const wantedSettings = radioSettings(wanted);
   // A profile that gives no power accepts the recorded setting.
-  if (expectedDbmOf(wanted.mode) === undefined) wantedSettings.set_dbm = recorded.mode.set_dbm;
+  if (lowestTargetDbm(wanted.mode) === undefined) wantedSettings.set_dbm = recorded.mode.set_dbm;
   const [key, value] =
     Object.entries(radioSettings(recorded)).find(([each, was]) => !isDeepStrictEqual(was, wantedSettings[each])) ?? [];
   return key && `${key} ${Array.isArray(value) ? value.join(', ') : (JSON.stringify(value) ?? 'absent')}`;
@@ -39,7 +39,7 @@ function describeChangedSetting(recorded: PlannedPoint, wanted: PlannedPoint): s
 
 /** The new profile's target and test duty apply to a recorded reading as they would to a new one. */
 function withNewTargetAndDuty<Reading extends ChainReading>(reading: Reading, { mode }: PlannedPoint): Reading {
-  const expected = { ...reading, expected_dbm: targetDbmOf({ mode }, reading.chain) ?? reading.expected_dbm };
+  const expected = { ...reading, expected_dbm: chainTargetDbm({ mode }, reading.chain) ?? reading.expected_dbm };
   return mode.test_duty_pct === undefined ? expected : correctedForDuty(expected, mode.test_duty_pct);
 }
 
@@ -82,7 +82,9 @@ export function* underProfile(events: Iterable<RunEvent>, given: Profile): Gener
       };
     } else if (event.type === 'doubt' && event.scope) {
       const { transmitter, mode, freq_mhz } = event.scope;
-      if ([...matchedPoints.values()].some(({ ref }) => fitsChoice(ref, { transmitter, mode, freqMhz: freq_mhz })))
+      if (
+        [...matchedPoints.values()].some(({ ref }) => matchesPointChoice(ref, { transmitter, mode, freqMhz: freq_mhz }))
+      )
         yield event;
     } else if (event.type === 'fault' || !('point' in event)) {
       yield event;

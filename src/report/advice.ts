@@ -25,7 +25,7 @@ function missingForIso17025(data: ExhibitData): string[] {
 }
 
 /** Returns advice for the person who writes the exhibit. The exhibit is for the reviewer, so it holds none of this. */
-export function adviceOn(data: ExhibitData): string[] {
+export function adviceForAuthor(data: ExhibitData): string[] {
   const { result, lab } = data;
   const fields = reportFieldValues(data);
   const sources = uncheckedSources(data);

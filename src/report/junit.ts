@@ -1,9 +1,9 @@
 import { MpeError, messageOf } from '../common/errors.js';
 import { applicable, distinct } from '../common/lists.js';
 import { plural } from '../common/text.js';
-import { checksOf, marginDbOf } from '../evaluate/checks.js';
+import { exposureChecks, marginToLimitDb } from '../evaluate/checks.js';
 import type { ComparedPoint, Comparison } from '../evaluate/compare.js';
-import { describeBound, formatDb, formatDbmAgainst, limitOf, verdictWord } from '../evaluate/format.js';
+import { describeBound, formatDb, formatDbmAgainst, nearestLimitDbm, verdictWord } from '../evaluate/format.js';
 import type { Doubt, Exposure, MissingPoint, Result, ResultPoint, Verdict } from '../evaluate/result.js';
 import { outcomeOfCheck, outcomeOfPower } from '../present/outcome.js';
 import { describeNotJudged } from '../present/point-rows.js';
@@ -21,7 +21,7 @@ function prefixKeys(prefix: string, values: Readonly<Properties>, suffix: string
 function pointCase(point: ResultPoint): TestCase {
   const { total_dbm, limit_dbm, limit_market, margin_db, binds, breach, chains_dbm } = point;
   const details = applicable([
-    `total ${formatDbmAgainst(total_dbm, limitOf(point))} dBm`,
+    `total ${formatDbmAgainst(total_dbm, nearestLimitDbm(point))} dBm`,
     breach ?? (margin_db !== null && `margin ${formatDb(margin_db)} dB to the ${binds}`),
     describeNotJudged(point),
     point.self_reported && 'self-reported',
@@ -54,10 +54,10 @@ function doubtCase(doubt: Doubt): TestCase {
 }
 
 function exposureSuite(exposure: Exposure): TestSuite {
-  const cases = checksOf(exposure).map((check) => ({
+  const cases = exposureChecks(exposure).map((check) => ({
     name: check.name,
     detail: `${outcomeOfCheck(check).text}: ${check.reason}`,
-    properties: { ratio: check.ratio, margin_db: check.basis === 'none' ? null : marginDbOf(check) },
+    properties: { ratio: check.ratio, margin_db: check.basis === 'none' ? null : marginToLimitDb(check) },
     problem: verdictProblem(check.verdict),
   }));
   return { name: `exposure.${exposure.rules}`, cases };

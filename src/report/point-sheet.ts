@@ -1,7 +1,7 @@
 import { distinct } from '../common/lists.js';
 import { doubtsByPoint } from '../evaluate/doubts/doubt-list.js';
 import type { Doubt, MissingPoint, ResultPoint } from '../evaluate/result.js';
-import { chainsOf } from '../profile/plan.js';
+import { transmitterChains } from '../profile/plan.js';
 import { type SheetCell, UNUSED_CHAIN } from './model.js';
 import type { ExhibitSource, Run } from './sections/exhibit-data.js';
 import { pointsWithSmallestMargin } from './smallest-margin.js';
@@ -15,8 +15,8 @@ function formatDoubt({ code, bound_db }: Doubt): string {
 }
 
 /** Returns the headings and a row for each point, in the columns that `evaluate --table` reads. Nothing is rounded. */
-export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): SheetCell[][] {
-  const ofHighestReadings = runOf ? evaluation.result() : result;
+export function pointSheet({ evaluation, result, runs, runWithHighestReading }: ExhibitSource): SheetCell[][] {
+  const ofHighestReadings = runWithHighestReading ? evaluation.result() : result;
   // A run with only lower readings has no row, but may prevent the pass. The sheet must not then read back as a pass.
   const otherRunDoubts =
     ofHighestReadings.verdict === 'pass' && result.verdict !== 'pass' ? ['OTHER_RUN unbounded'] : [];
@@ -34,8 +34,9 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     if (point?.self_reported) return 'self-reported';
     return source === 'table' || source === 'declared' ? source : 'measured';
   };
-  const findRun = (point?: ResultPoint): Run | undefined => (runOf ? point && runOf(point) : runs[0]);
-  const chains = distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(chainsOf)));
+  const findRun = (point?: ResultPoint): Run | undefined =>
+    runWithHighestReading ? point && runWithHighestReading(point) : runs[0];
+  const chains = distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(transmitterChains)));
   const tagKeys = distinct(runs.flatMap((run) => Object.keys(run.tags)));
   const fixedColumns: SheetColumn[] = [
     ['Transmitter', (row) => row.transmitter],
@@ -59,7 +60,7 @@ export function pointSheet({ evaluation, result, runs, runOf }: ExhibitSource): 
     ['Unit', (_, point) => findRun(point)?.unit],
     ['Firmware', (_, point) => findRun(point)?.firmware.join(', ')],
     ...tagKeys.map((key): SheetColumn => [`Tag: ${key}`, (_, point) => findRun(point)?.tags[key]]),
-    ['Recording', (_, point) => runOf && findRun(point)?.name],
+    ['Recording', (_, point) => runWithHighestReading && findRun(point)?.name],
     ['Antenna', (row) => resultByRow.get(row)?.antenna],
   ];
   const rows = [...resultByRow.keys()];

@@ -25,7 +25,7 @@ function unknownFormat(path: string): MpeError {
 }
 
 /** Returns the kind of file that a path names. It refuses an unknown or unwritable one, so call it before any work. */
-export function formatOf(path: string): 'document' | 'sheet' {
+export function checkOutputFile(path: string): 'document' | 'sheet' {
   const isSheet = SHEET_EXTENSIONS.includes(fileExtension(path));
   if (!isSheet && !DOCUMENT_RENDERERS[fileExtension(path)]) throw unknownFormat(path);
   checkWritable(path);

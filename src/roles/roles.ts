@@ -1,6 +1,6 @@
 // The interfaces that a driver implements, and the station that holds a bench's drivers.
 import type { Bench, InstrumentConfig } from '../bench/bench-schema.js';
-import type { Suspicion } from '../events/codes/registry.js';
+import type { ReportedDoubt } from '../events/codes/registry.js';
 import type { Identity, Remark, Trace, WireDirection } from '../events/events.js';
 
 /** A method that fails throws, preferably an MpeError. The sweep then calls `open` again and retries. */
@@ -20,7 +20,7 @@ export interface Sensor {
   /** It reads a steady carrier correctly, and a modulated signal low. */
   carrierOnly?: boolean;
   /** Why this sensor, as it is set up, may read low. Each goes with every reading. */
-  doubts?: Suspicion[];
+  doubts?: ReportedDoubt[];
 }
 
 /** What a meter is about to read. */
@@ -102,7 +102,7 @@ export interface Applied {
   /** These may only be findings that cannot hide a higher power. Anything else belongs in `doubts`. */
   warnings?: Remark[];
   /** Why the radio may send more, in use, than it does with this setting. Each goes with every reading. */
-  doubts?: Suspicion[];
+  doubts?: ReportedDoubt[];
 }
 
 export interface Radio extends Instrument {

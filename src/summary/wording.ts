@@ -35,7 +35,7 @@ function describeRun(run: SummaryRun): string {
   return details.length > 0 ? `${run.file} (${details.join(', ')})` : run.file;
 }
 
-export function headline(summary: Summary): string {
+export function summaryHeadline(summary: Summary): string {
   const worst = summary.runs.find(({ file }) => file === summary.worst_run) as SummaryRun;
   const word = `${verdictWord(summary.verdict)}${summary.simulated ? ' (SIMULATED)' : ''}`;
   if (summary.runs.every(isSimulatedPass)) return `${word}: nothing failed, but a simulated run never counts as a pass`;
@@ -43,7 +43,7 @@ export function headline(summary: Summary): string {
 }
 
 /** Lists each run that did not pass, and the warnings. If all runs are simulated, one line says so for all. */
-export function findings({ runs, simulated, warnings }: Summary): string[] {
+export function summaryFindings({ runs, simulated, warnings }: Summary): string[] {
   const notPassed = runs.flatMap((run) => {
     const problem = simulated && run.problem?.code === 'SIMULATED' ? undefined : run.problem;
     const causes = applicable([problem?.message, run.reason, run.retested_in && `tested again in ${run.retested_in}`]);

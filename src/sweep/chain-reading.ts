@@ -1,16 +1,16 @@
-import { doubt, remark, type Suspicion, type Warning } from '../events/codes/registry.js';
-import { correctedForDuty, dutiesAgree, nearTopDoubts } from '../events/corrections.js';
+import { doubt, type ReportedDoubt, remark, type Warning } from '../events/codes/registry.js';
+import { correctedForDuty, dutiesAgree, saturationDoubts } from '../events/corrections.js';
 import type { ChainReading } from '../events/events.js';
 import type { Analysis, Applied } from '../roles/roles.js';
 import type { Session } from './session.js';
-import { type Job, meterOf, type Path } from './wiring.js';
+import { type Job, meterNamed, type Path } from './wiring.js';
 
 /** What was being sent while a reading was taken. */
 type Conditions = { session: Session; job: Job; applied: Applied };
 
 const CARRIER_NAME = /\b(cw|tone|unmodulated)\b/i;
 
-function sensorDoubts({ session, job, applied }: Conditions, path: Path, reading: ChainReading): Suspicion[] {
+function sensorDoubts({ session, job, applied }: Conditions, path: Path, reading: ChainReading): ReportedDoubt[] {
   const { station } = session;
   const sensor = session.sensorOf(path);
   if (!sensor) return [];
@@ -21,11 +21,11 @@ function sensorDoubts({ session, job, applied }: Conditions, path: Path, reading
     const finding = `the sensor of ${path.meter} (${sensor.model}) is made for carriers, and reads a modulated signal low`;
     doubts.push(doubt('CARRIER_SENSOR', finding, null));
   }
-  if (job.radio === undefined && meterOf(station, path.meter).analyse) {
+  if (job.radio === undefined && meterNamed(station, path.meter).analyse) {
     const finding = `${path.meter} is an analyser, which sweeps past live traffic and may miss its packets`;
     doubts.push(doubt('SWEPT_TRAFFIC', finding, null));
   }
-  if (!sensor.range) doubts.push(...nearTopDoubts(reading, station.bench.instruments[path.meter]?.max_input_dbm));
+  if (!sensor.range) doubts.push(...saturationDoubts(reading, station.bench.instruments[path.meter]?.max_input_dbm));
   return doubts;
 }
 
@@ -44,7 +44,7 @@ export function chainReading(conditions: Conditions, path: Path, rawDbm: number,
     meter: path.meter,
     self_reported: path.selfReported || undefined,
     radio_duty_pct: applied.dutyPct,
-    bursts_only: (!path.selfReported && meterOf(session.station, path.meter).readsBursts) || undefined,
+    bursts_only: (!path.selfReported && meterNamed(session.station, path.meter).readsBursts) || undefined,
     measured_duty_pct: analysis?.dutyPct,
     centre_mhz: analysis?.centreMhz,
     width_26db_mhz: analysis?.width26dbMhz,

@@ -1,6 +1,6 @@
 import { hasCode } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
-import { EXCESS_TOLERATED_DB, SHORTFALL_TOLERATED_DB } from '../events/doubts.js';
+import { EXCESS_TOLERATED_DB, SHORTFALL_TOLERATED_DB } from '../events/tolerances.js';
 import { describePoint } from '../profile/plan.js';
 import { connectCables } from './cable-moves.js';
 import { Fault } from './fault.js';

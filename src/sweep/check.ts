@@ -8,7 +8,7 @@ import { Fault } from './fault.js';
 import { runSession } from './run-session.js';
 import type { Session } from './session.js';
 import { ensureNoSignal, type RfOffStage } from './verify-rf-off.js';
-import { cableRounds, distinctPaths, forEachPath, type Job, jobsFor, type Path } from './wiring.js';
+import { cableRounds, distinctPaths, forEachPath, type Job, type Path, planJobs } from './wiring.js';
 
 export interface InstrumentCheck {
   name: string;
@@ -45,7 +45,7 @@ export async function checkStation(
   withRf: boolean = false,
   passesAtTargets: boolean = false,
 ): Promise<BenchCheck> {
-  const jobs = jobsFor(station, points);
+  const jobs = planJobs(station, points);
   const result: BenchCheck = {
     ready: false,
     instruments: [...station.instruments].map(([name, { config }]) => ({ name, driver: config.driver, state: 'ok' })),

@@ -1,5 +1,5 @@
 import { visibleBytes } from '../common/text.js';
-import type { Suspicion } from '../events/codes/registry.js';
+import type { ReportedDoubt } from '../events/codes/registry.js';
 import type { FaultEvent, Remark, RunEvent, WireDirection, WireEntry } from '../events/events.js';
 import type { PointRef } from '../profile/plan.js';
 import type { Fault } from './fault.js';
@@ -49,7 +49,7 @@ export class EventLog {
   }
 
   /** Emits a doubt about one point, or about every point of a mode or transmitter. */
-  doubt(doubt: Suspicion, { channel: _, ...scope }: Partial<PointRef>): void {
+  doubt(doubt: ReportedDoubt, { channel: _, ...scope }: Partial<PointRef>): void {
     this.emit({ type: 'doubt', ...doubt, scope });
   }
 

@@ -8,7 +8,7 @@ import type { StartEvent } from '../events/events.js';
 import { Fault } from './fault.js';
 import type { Session } from './session.js';
 import { verifyRfOff } from './verify-rf-off.js';
-import { radioOf, radiosOfJobs } from './wiring.js';
+import { radioNamed, radiosOfJobs } from './wiring.js';
 
 type HookName = 'before_run' | 'before_transmitter' | 'after_run';
 
@@ -72,7 +72,7 @@ export class Hooks {
       // The last user may have left a radio on. One that has no power or no firmware yet is checked after the hook.
       for (const radio of radiosOfJobs(jobs)) {
         try {
-          await radioOf(station, radio).open();
+          await radioNamed(station, radio).open();
         } catch (error) {
           if (Fault.from(radio, error).code === 'RADIO_REFUSED') rf.markOpenFailed(radio, true);
         }

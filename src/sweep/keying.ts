@@ -5,11 +5,20 @@ import type { Analysis, Applied, Measurement } from '../roles/roles.js';
 import { chainReading, settingWarnings } from './chain-reading.js';
 import { Fault } from './fault.js';
 import { notAPower, readLevelDbm, readSensor, shortestReadingMs } from './read-sensors.js';
-import { checkRange } from './sensor-range.js';
+import { checkSensorRange } from './sensor-range.js';
 import type { Session } from './session.js';
 import { FIRST_READING_MS } from './settling.js';
 import { ensureKeyingStopped, ensureNoSignal, hasKeyingStopped } from './verify-rf-off.js';
-import { forEachPath, type Job, meanLevelDbm, meterOf, type Path, radioOf, settingFor, switchOf } from './wiring.js';
+import {
+  forEachPath,
+  type Job,
+  meanLevelDbm,
+  meterNamed,
+  type Path,
+  radioNamed,
+  radioSettingFor,
+  switchNamed,
+} from './wiring.js';
 
 /** Beyond this a figure is a marker or garbage, and not a power. */
 const MAX_PLAUSIBLE_DBM = 200;
@@ -85,7 +94,7 @@ export class Keying {
     // Every chain that will send, read or not, must be safe for its sensor at the level that the radio chose.
     for (const path of job.paths) {
       try {
-        checkRange(station, job, path, session.sensorOf(path), this.applied.appliedDbm);
+        checkSensorRange(station, job, path, session.sensorOf(path), this.applied.appliedDbm);
       } catch (error) {
         throw Fault.from(path.meter, error).asFinal();
       }
@@ -94,7 +103,7 @@ export class Keying {
     session.latestKeying = { radio, job, paths: this.sent };
     for (const { chain } of job.paths) session.latestJobs.set(chain, job);
     uncheckedKeyings.set(radio, [...(uncheckedKeyings.get(radio) ?? []), job.point.ref]);
-    const { appliedDbm } = (await session.call(radio, () => radioOf(station, radio).key())) ?? {};
+    const { appliedDbm } = (await session.call(radio, () => radioNamed(station, radio).key())) ?? {};
     if (typeof appliedDbm === 'number') this.applied = { ...this.applied, appliedDbm };
     for (const warning of settingWarnings(job, this.applied)) log.warn(warning);
     await sleep(station.bench.settle_ms, session.signal);
@@ -103,7 +112,7 @@ export class Keying {
   /** Takes one reading of a path. It emits no event, except the doubt that an overload leaves. */
   readOnce(path: Path, lengthMs?: number): Promise<SensorAnswer> {
     const { session, job } = this;
-    const meter = meterOf(session.station, path.meter);
+    const meter = meterNamed(session.station, path.meter);
     const read = async (): Promise<SensorAnswer> => {
       // Live traffic has no single channel and width for an analyser to check.
       if (!path.selfReported && meter.analyse && job.radio !== undefined) {
@@ -148,12 +157,12 @@ export class Keying {
   async confirm(): Promise<void> {
     const { session } = this;
     const { radio } = this.job;
-    if (radio !== undefined) await session.call(radio, () => radioOf(session.station, radio).confirm());
+    if (radio !== undefined) await session.call(radio, () => radioNamed(session.station, radio).confirm());
     for (const path of this.allPaths) {
       const { switch: name, route = '' } = path;
       if (name !== undefined)
         await this.forEachWorking([path], () =>
-          session.call(name, () => switchOf(session.station, name).confirm(route)),
+          session.call(name, () => switchNamed(session.station, name).confirm(route)),
         );
     }
   }
@@ -230,8 +239,8 @@ export class Keying {
     const { station, log } = session;
     const { radio } = job;
     if (radio === undefined) return;
-    const setting = settingFor(station, job, this.sent);
-    this.applied = (await session.call(radio, () => radioOf(station, radio).configure(setting))) ?? {};
+    const setting = radioSettingFor(station, job, this.sent);
+    this.applied = (await session.call(radio, () => radioNamed(station, radio).configure(setting))) ?? {};
     const { appliedDbm, warnings = [] } = this.applied;
     const { setDbm } = setting;
     // Otherwise the reading would count as no signal, and the message would point to the cable.

@@ -5,7 +5,7 @@ import { rfAlarmMessage } from '../roles/rf-stop.js';
 import type { Meter, Station } from '../roles/roles.js';
 import { type OpenGenerator, withGenerator } from './generator.js';
 import { maxInputDbm } from './sensor-range.js';
-import { meterOf, switchOf } from './wiring.js';
+import { meterNamed, switchNamed } from './wiring.js';
 
 export interface LossPlan {
   chain: string;
@@ -115,8 +115,8 @@ export function measureLoss(
   const { bench, instruments, operator } = station;
   const { meter: meterName = '', input = 1, switch: switchName, route = '' } = bench.chains[plan.chain] ?? {};
   const generatorName = [...instruments.values()].find(({ role }) => role === 'generator')?.name ?? '';
-  const meter = meterOf(station, meterName);
-  const pathSwitch = switchName === undefined ? undefined : switchOf(station, switchName);
+  const meter = meterNamed(station, meterName);
+  const pathSwitch = switchName === undefined ? undefined : switchNamed(station, switchName);
   return withGenerator(station, generatorName, signal, async (generator) => {
     const identity = await meter.open();
     await pathSwitch?.open();

@@ -6,7 +6,7 @@ import { retried, withRetries } from './retry.js';
 import type { Session } from './session.js';
 import { readUntilSettled, SettledReading } from './settled-reading.js';
 import { doubtUnnamedChains, keyForPortLevelDbm, unnamedPaths } from './unnamed-chains.js';
-import { isTransmitterChain, type Job, keyingsOf, type Path, readableAlongside } from './wiring.js';
+import { isTransmitterChain, type Job, type Path, readableAlongside, splitIntoKeyings } from './wiring.js';
 
 /** A `trial` is at another setting than the profile's. A `repeat` is of a point that has its reading already. */
 export type ReadingType = 'reading' | 'trial' | 'repeat';
@@ -36,7 +36,7 @@ export class PointMeasurement {
     let due = paths;
     await withRetries(session, async (attempt) => {
       for (const path of due) faults.delete(path);
-      for (const together of keyingsOf(session.station, job, due)) await this.keyOnce(together, attempt);
+      for (const together of splitIntoKeyings(session.station, job, due)) await this.keyOnce(together, attempt);
       due = [...faults].flatMap(([path, fault]) => (fault.isFinal ? [] : path));
       return [...faults.values()];
     });

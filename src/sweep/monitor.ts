@@ -12,7 +12,7 @@ import { withRetries } from './retry.js';
 import { runSession, type SessionPlan } from './run-session.js';
 import { Sampler } from './sampler.js';
 import type { Session, SessionOptions } from './session.js';
-import { cableRounds, type Job, jobsFor, keyingsOf, radioOf } from './wiring.js';
+import { cableRounds, type Job, planJobs, radioNamed, splitIntoKeyings } from './wiring.js';
 
 export interface MonitorOptions extends SessionOptions, Pick<StartEvent, 'unit' | 'tags' | 'covers'> {
   point: PlannedPoint;
@@ -30,9 +30,9 @@ function checkChainsReadableAtOnce(station: Station, job: Job): void {
   };
   if (radio !== undefined && paths.length > 1) {
     if (station.bench.instruments[radio]?.chains_in_turn) refuse('remove chains_in_turn from the radio, or ');
-    if (radioOf(station, radio).chainsInTurn) refuse('');
+    if (radioNamed(station, radio).chainsInTurn) refuse('');
   }
-  if (keyingsOf(station, { ...job, radio: undefined }, paths).length > 1) refuse('give each a sensor, or ');
+  if (splitIntoKeyings(station, { ...job, radio: undefined }, paths).length > 1) refuse('give each a sensor, or ');
 }
 
 /** Reads one point over and over, until the duration has passed or the run is stopped. */
@@ -40,7 +40,7 @@ export function monitorStation(profile: Profile, station: Station, options: Moni
   const { point, listen, unit, tags, covers, durationS = Number.POSITIVE_INFINITY } = options;
   const { bench } = station;
   const makePlan = (): SessionPlan => {
-    const job = jobsFor(station, [point], !listen)[0] as Job;
+    const job = planJobs(station, [point], !listen)[0] as Job;
     checkChainsReadableAtOnce(station, job);
     const start = { bench, unit, tags, covers, simulated: bench.simulated === true };
     return {

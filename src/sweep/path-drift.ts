@@ -2,7 +2,7 @@
 import { distinct, groupBy } from '../common/lists.js';
 import { doubt } from '../events/codes/registry.js';
 import type { ChainReading } from '../events/events.js';
-import type { Stretch } from '../events/path-history.js';
+import type { DriftInterval } from '../events/path-history.js';
 import { describePoint, pointKey } from '../profile/plan.js';
 import { connectCables } from './cable-moves.js';
 import type { Fault } from './fault.js';
@@ -20,12 +20,15 @@ function driftDb(first: ChainReading, again: ChainReading): number {
   return Math.abs(rawDb) < Math.abs(powerDb) ? rawDb : powerDb;
 }
 
-function uncheckedByFirstPoint({ pathHistory }: Session, transmitter?: string): Map<string, [Stretch, ...Stretch[]]> {
+function uncheckedByFirstPoint(
+  { pathHistory }: Session,
+  transmitter?: string,
+): Map<string, [DriftInterval, ...DriftInterval[]]> {
   return groupBy(pathHistory.unchecked(transmitter), ({ first }) => pointKey(first.point));
 }
 
 /** Whichever way a path has changed, the points between may have been read at its higher loss. */
-function doubtPointsBetween({ log }: Session, driftsDb: ReadonlyMap<Stretch, number>): void {
+function doubtPointsBetween({ log }: Session, driftsDb: ReadonlyMap<DriftInterval, number>): void {
   const drifted = [...driftsDb].filter(([, lostDb]) => Math.abs(lostDb) > REPEATABILITY_DB);
   const affected = drifted.flatMap(([{ first, unchecked }, lostDb]) =>
     [...unchecked.values()].map((point) => ({ point, first, lostDb })),
@@ -45,7 +48,7 @@ function doubtPointsBetween({ log }: Session, driftsDb: ReadonlyMap<Stretch, num
 export async function recheckFirstPoints(session: Session, transmitter?: string): Promise<Fault[]> {
   const { log, jobs } = session;
   const faults: Fault[] = [];
-  const driftsDb = new Map<Stretch, number>();
+  const driftsDb = new Map<DriftInterval, number>();
   for (const [key, stretches] of uncheckedByFirstPoint(session, transmitter)) {
     const job = jobs.find(({ point }) => pointKey(point.ref) === key);
     const chains = stretches.map(({ first }) => first.chain);

@@ -3,15 +3,15 @@ import type { Measurement, Station } from '../roles/roles.js';
 import { Fault } from './fault.js';
 import type { Session } from './session.js';
 import { FIRST_READING_MS, LONGEST_READING_MS } from './settling.js';
-import { forEachPath, type Job, jobsOnChain, meterOf, type Path, radioOf } from './wiring.js';
+import { forEachPath, type Job, jobsOnChain, meterNamed, type Path, radioNamed } from './wiring.js';
 
 /**
  * Takes one average from a path's meter, or from the radio where that reports its own power. A driver that has only
  * `read` is taken to integrate for at most its `readingMs`. The figure is as the driver gave it, and is not yet checked.
  */
 export async function readSensor(station: Station, path: Path, lengthMs?: number): Promise<Partial<Measurement>> {
-  if (path.selfReported) return { dbm: await radioOf(station, path.meter).readOwnPower?.(path.index) };
-  const meter = meterOf(station, path.meter);
+  if (path.selfReported) return { dbm: await radioNamed(station, path.meter).readOwnPower?.(path.index) };
+  const meter = meterNamed(station, path.meter);
   if (meter.measure) return meter.measure(path.input, lengthMs);
   const startedMs = performance.now();
   const dbm = await meter.read(path.input);
@@ -31,7 +31,7 @@ export function shortestReadingMs(session: Session, job: Job): number {
 /** Decides whether an error is the driver's way of reporting that there is no signal. */
 function meansNoSignal({ station, rf, levels }: Session, path: Path, fault: Fault): boolean {
   if (path.selfReported) return hasCode(fault, 'METER_NO_VALUE', 'RADIO_REFUSED', 'INSTRUMENT_ERROR', 'DRIVER_FAILED');
-  const hasOnlyRead = meterOf(station, path.meter).measure === undefined;
+  const hasOnlyRead = meterNamed(station, path.meter).measure === undefined;
   if (!hasOnlyRead || !hasCode(fault, 'METER_NO_VALUE', 'NO_SIGNAL', 'DRIVER_FAILED')) return false;
   // A user's driver may throw for "under range". Only an error that it also gave before any RF is taken so.
   const text = fault.message.replace(/\d+/g, '');

@@ -4,7 +4,7 @@ import { attemptRfStop, rfAlarmMessage } from '../roles/rf-stop.js';
 import type { Station } from '../roles/roles.js';
 import type { EventLog } from './event-log.js';
 import { Fault } from './fault.js';
-import { radioOf } from './wiring.js';
+import { radioNamed } from './wiring.js';
 
 const MIN_STOP_ATTEMPTS = 3;
 /** This is long enough for a radio to come back from a reboot. */
@@ -86,7 +86,9 @@ export class RfInterlock {
 
   /** At the end every radio that was opened is stopped once more, even if it is believed to be off. */
   async finalOff(): Promise<void> {
-    const due = [...this.contacted].filter((name) => this.mayBeOn.has(name) || !radioOf(this.station, name).attended);
+    const due = [...this.contacted].filter(
+      (name) => this.mayBeOn.has(name) || !radioNamed(this.station, name).attended,
+    );
     await Promise.all(due.filter((name) => !this.alarms.has(name)).map((name) => this.turnOff(name)));
   }
 
@@ -102,7 +104,7 @@ export class RfInterlock {
       this.notVerifiedOff.add(name);
       this.log.emit({ type: 'rf', radio: name, state: 'on' });
       this.onFault(new Fault(name, 'RF_OFF_UNCONFIRMED', 'it is still sending'));
-      if (radioOf(this.station, name).attended)
+      if (radioNamed(this.station, name).attended)
         await this.station.operator.ask(`The meter shows that ${name} is still sending. Stop it.`).catch(() => {});
       await this.turnOff(name);
       // The second attempt opens the radio, which resets it as well.
@@ -119,7 +121,7 @@ export class RfInterlock {
 
   /** The retry policy does not apply here, because neither `retries: 0` nor Ctrl-C may cut a stop short. */
   private async turnOff(name: string, firstAttempt: number = 1): Promise<void> {
-    const radio = radioOf(this.station, name);
+    const radio = radioNamed(this.station, name);
     const giveUpAtMs = this.log.nowMs() + KEEP_TRYING_MS;
     for (let attempt = firstAttempt; ; attempt++) {
       try {

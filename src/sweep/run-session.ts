@@ -10,10 +10,10 @@ import type { Fault } from './fault.js';
 import { Hooks } from './hooks.js';
 import { withRetries } from './retry.js';
 import { checkSimulationMatches } from './same-bench.js';
-import { checkRange } from './sensor-range.js';
+import { checkSensorRange } from './sensor-range.js';
 import { Session, type SessionOptions, type SessionScope } from './session.js';
 import { verifyRfOffAtEnd } from './verify-rf-off.js';
-import { meterOf, radiosOfJobs } from './wiring.js';
+import { meterNamed, radiosOfJobs } from './wiring.js';
 
 export interface SessionPlan extends SessionScope {
   /** It is absent for work that makes no recording. Such work runs no hooks, and opens the instruments itself. */
@@ -102,7 +102,7 @@ async function openAll(session: Session): Promise<void> {
   await session.rf.allOff();
   if (outcomes.some((outcome) => outcome.status === 'fulfilled' && outcome.value))
     checkSimulationMatches(session.scope.history, session.isSimulated);
-  for (const job of jobs) for (const path of job.paths) checkRange(station, job, path, session.sensorOf(path));
+  for (const job of jobs) for (const path of job.paths) checkSensorRange(station, job, path, session.sensorOf(path));
 }
 
 /** Returns whether the instrument opened. If it did not, the run goes on, and its points will be missing. */
@@ -123,7 +123,7 @@ async function openWithRetries(session: Session, name: string): Promise<boolean>
 async function verifyRfOffDespiteStop(session: Session): Promise<MpeError | undefined> {
   const { station, signal } = session;
   const paths = session.connectedPaths().filter((path) => !path.selfReported);
-  const waitMs = SENSOR_WAIT_MS + sum(paths, (path) => meterOf(station, path.meter).readingMs ?? 0);
+  const waitMs = SENSOR_WAIT_MS + sum(paths, (path) => meterNamed(station, path.meter).readingMs ?? 0);
   const overdue = new AbortController();
   setMaxListeners(0, overdue.signal);
   const stopped: Observable<unknown> = signal.aborted ? of(signal) : fromEvent(signal, 'abort');

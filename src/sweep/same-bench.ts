@@ -2,7 +2,7 @@
 import { MpeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import type { Identity } from '../events/events.js';
-import type { History } from '../events/history.js';
+import type { SweepHistory } from '../events/history.js';
 import type { BenchInstrument } from '../roles/roles.js';
 
 function unitMismatch(earlier: string, now: string): MpeError {
@@ -14,7 +14,7 @@ function describeIdentity({ serial, text }: Identity): string {
   return serial === undefined ? quote(text) : `serial ${serial}`;
 }
 
-export function checkSameUnitName(history: History | undefined, unit: string | undefined): void {
+export function checkSameUnitName(history: SweepHistory | undefined, unit: string | undefined): void {
   if (unit !== undefined && history?.unit !== undefined && unit !== history.unit)
     throw unitMismatch(quote(history.unit), quote(unit));
 }
@@ -34,7 +34,12 @@ export function checkSameInstrument({ role }: BenchInstrument, earlier: Identity
 }
 
 /** Refuses another unit than the recording's. `sent` names the transmitters that the radio sends in this session. */
-export function checkSameUnit(history: History, radio: BenchInstrument, sent: readonly string[], now: Identity): void {
+export function checkSameUnit(
+  history: SweepHistory,
+  radio: BenchInstrument,
+  sent: readonly string[],
+  now: Identity,
+): void {
   for (const transmitter of new Set([...sent, ...(radio.config.transmitters ?? history.transmitters)])) {
     const { identity, driver } = history.requiredRadio(transmitter) ?? {};
     if (!identity) continue;
@@ -49,7 +54,7 @@ export function checkSameUnit(history: History, radio: BenchInstrument, sent: re
 }
 
 /** A meter may be replaced between sessions. Two that have swapped addresses would read each other's chains. */
-export function checkNotSwapped(history: History, { name, role }: BenchInstrument, now: Identity): void {
+export function checkNotSwapped(history: SweepHistory, { name, role }: BenchInstrument, now: Identity): void {
   const earlier = history.instruments.get(name);
   if (now.serial === undefined || !earlier || earlier.serial === now.serial) return;
   const [other] = [...history.instruments].find(([, each]) => each.serial === now.serial) ?? [];
@@ -59,7 +64,7 @@ export function checkNotSwapped(history: History, { name, role }: BenchInstrumen
 }
 
 /** Refuses to mix real and simulated readings in one recording. */
-export function checkSimulationMatches(history: History | undefined, isSimulated: boolean): void {
+export function checkSimulationMatches(history: SweepHistory | undefined, isSimulated: boolean): void {
   if (history?.simulated === undefined || history.simulated === isSimulated) return;
   const [recorded, present] = isSimulated ? ['real', 'simulated'] : ['simulated', 'real'];
   const message = `the recording is of a ${recorded} bench, and ${present} readings must not join it; resume on a ${recorded} bench, or start a new run`;

@@ -4,7 +4,7 @@ import { Keying } from './keying.js';
 import type { Session } from './session.js';
 import { SettledReading } from './settled-reading.js';
 import { doubtUnnamedChains, unnamedPaths } from './unnamed-chains.js';
-import { isTransmitterChain, type Job, meterOf, type Path, readableAlongside } from './wiring.js';
+import { isTransmitterChain, type Job, meterNamed, type Path, readableAlongside } from './wiring.js';
 
 /** Live traffic may be sparse, but a chain that never comes this near its target was not connected. */
 const NO_TRAFFIC_DB = 30;
@@ -83,7 +83,7 @@ export class Sampler {
     const isKeyed = job.radio !== undefined;
     const settled = new SettledReading(keying, path, false);
     // A correction for the test duty is right only for a reading that covers many packets.
-    if (isKeyed && settled.mayHaveLongGaps && !meterOf(session.station, path.meter).analyse) {
+    if (isKeyed && settled.mayHaveLongGaps && !meterNamed(session.station, path.meter).analyse) {
       try {
         while (!settled.result) await settled.step();
       } finally {

@@ -13,7 +13,7 @@ export function maxInputDbm({ bench }: Station, meter: string, sensor: Sensor | 
 }
 
 /** Refuses a point that would overload the sensor, or that the sensor could not read. It may not be known yet. */
-export function checkRange(station: Station, job: Job, path: Path, sensor?: Sensor, appliedDbm?: number): void {
+export function checkSensorRange(station: Station, job: Job, path: Path, sensor?: Sensor, appliedDbm?: number): void {
   if (path.selfReported) return;
   const { ref, mode } = job.point;
   const range = sensor?.range;

@@ -2,9 +2,9 @@ import { type ErrorCode, isInputError, MpeError } from '../common/errors.js';
 import { distinct, entryOf } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import type { Identity, RunEvent } from '../events/events.js';
-import type { History } from '../events/history.js';
+import type { SweepHistory } from '../events/history.js';
 import { PathHistory } from '../events/path-history.js';
-import { bandwidthMhzOf, type PointRef } from '../profile/plan.js';
+import { nominalBandwidthMhz, type PointRef } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { BenchInstrument, Guard, Sensor, Station } from '../roles/roles.js';
 import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
@@ -13,8 +13,16 @@ import { Fault, PORT_CODES } from './fault.js';
 import { RfInterlock } from './rf-interlock.js';
 import { checkNotSwapped, checkSameInstrument, checkSameUnit, checkSimulationMatches } from './same-bench.js';
 import { SensorLevels } from './sensor-levels.js';
-import { checkRange, maxInputDbm } from './sensor-range.js';
-import { chainsSharingCable, distinctPaths, type Job, meterOf, otherPaths, type Path, switchOf } from './wiring.js';
+import { checkSensorRange, maxInputDbm } from './sensor-range.js';
+import {
+  chainsSharingCable,
+  distinctPaths,
+  type Job,
+  meterNamed,
+  otherPaths,
+  type Path,
+  switchNamed,
+} from './wiring.js';
 
 export interface SessionOptions {
   /** Aborting it stops the run: RF goes off, and the stream ends in order. */
@@ -32,7 +40,7 @@ export interface SessionScope {
   jobs: readonly Job[];
   /** The profile's antenna sets, whose gains bound what an unnamed chain can add. */
   antennas?: Profile['antennas'];
-  history?: History;
+  history?: SweepHistory;
   /** The radios that an earlier session may have left on. */
   leftOn?: readonly string[];
 }
@@ -117,7 +125,7 @@ export class Session {
     const { sensors, isOpen } = this.stateOf(meter);
     if (sensors.has(input) || !isOpen) return sensors.get(input);
     try {
-      return meterOf(this.station, meter).sensor(input);
+      return meterNamed(this.station, meter).sensor(input);
     } catch {
       // No point uses this input, so it need not have a sensor.
       return undefined;
@@ -184,7 +192,7 @@ export class Session {
     if (this.isZeroed(path)) return;
     const { meter, input } = path;
     this.log.emit({ type: 'status', message: `zeroing ${meter} input ${input}, with RF off` });
-    await this.countingFailures(meter, () => this.call(meter, () => meterOf(this.station, meter).zero(input)));
+    await this.countingFailures(meter, () => this.call(meter, () => meterNamed(this.station, meter).zero(input)));
     this.stateOf(meter).zeroedInputs.add(input);
     this.stateOf(meter).failures = 0;
   }
@@ -193,12 +201,12 @@ export class Session {
   async tunePath({ point }: Job, path: Path): Promise<void> {
     const { meter, input, switch: name, route = '', expectedDbm } = path;
     if (!path.selfReported) {
-      const bandwidthMhz = bandwidthMhzOf(point.transmitter, point.mode);
+      const bandwidthMhz = nominalBandwidthMhz(point.transmitter, point.mode);
       const levelDbm = Math.max(expectedDbm, point.mode.set_dbm ?? expectedDbm) - path.lossDb;
       const expected = { bandwidthMhz, levelDbm };
-      await this.call(meter, () => meterOf(this.station, meter).tune(input, point.ref.freq_mhz, expected));
+      await this.call(meter, () => meterNamed(this.station, meter).tune(input, point.ref.freq_mhz, expected));
     }
-    if (name !== undefined) await this.call(name, () => switchOf(this.station, name).select(route));
+    if (name !== undefined) await this.call(name, () => switchNamed(this.station, name).select(route));
   }
 
   /** Makes the last checks before RF is turned on, and marks the radio as keyed in the interlock. */
@@ -268,8 +276,8 @@ export class Session {
     const sensors = new Map<number, Sensor>();
     for (const job of this.jobs) {
       for (const path of job.paths.filter((each) => each.meter === meter)) {
-        const sensor = entryOf(sensors, path.input, () => meterOf(station, meter).sensor(path.input));
-        checkRange(station, job, path, sensor);
+        const sensor = entryOf(sensors, path.input, () => meterNamed(station, meter).sensor(path.input));
+        checkSensorRange(station, job, path, sensor);
       }
     }
     for (const [input, { range, model, serial }] of sensors) {

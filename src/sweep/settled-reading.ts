@@ -8,7 +8,7 @@ import { Fault } from './fault.js';
 import type { Keying } from './keying.js';
 import type { ModeFindings } from './session.js';
 import { type LevelEstimate, LONGEST_SETTLING_MS, Settling } from './settling.js';
-import { meanLevelDbm, meterOf, type Path } from './wiring.js';
+import { meanLevelDbm, meterNamed, type Path } from './wiring.js';
 
 /** Further under its target than this, a chain shows only noise or the leakage of another. */
 const NO_SIGNAL_DB = 20;
@@ -144,7 +144,7 @@ export class SettledReading {
         const { dbm, integratedMs = 0, analysis } = await keying.readOnce(path, askedMs);
         if (analysis && dbm > (this.analysis?.dbm ?? Number.NEGATIVE_INFINITY)) this.analysis = analysis;
         this.integratedMs += integratedMs;
-        coveredMs += analysis ? (meterOf(station, path.meter).readingMs ?? 0) : integratedMs;
+        coveredMs += analysis ? (meterNamed(station, path.meter).readingMs ?? 0) : integratedMs;
         levelsMw.push(dbmToMw(dbm));
       } while (this.mayHaveLongGaps && Math.max(coveredMs, elapsedMs()) < SUFFICIENT_SHARE * intervalMs);
     } finally {

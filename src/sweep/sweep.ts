@@ -2,9 +2,9 @@ import type { Observable } from 'rxjs';
 import { distinct, entryOf, groupBy, sum } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
-import type { History } from '../events/history.js';
-import { covering, startEvent } from '../events/start.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
+import type { SweepHistory } from '../events/history.js';
+import { narrowEvent, startEvent } from '../events/start.js';
+import { type MarketAndAntenna, narrowProfile } from '../profile/markets-and-antennas.js';
 import { type PlannedPoint, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
@@ -17,14 +17,14 @@ import { runSession, type SessionPlan } from './run-session.js';
 import { checkSameUnitName, checkSimulationMatches } from './same-bench.js';
 import type { Session, SessionOptions } from './session.js';
 import { verifyAndDescribeRfOff } from './verify-rf-off.js';
-import { cableRounds, type Job, jobIfSupported, jobsFor, type Path, radiosOfJobs } from './wiring.js';
+import { cableRounds, type Job, jobIfSupported, type Path, planJobs, radiosOfJobs } from './wiring.js';
 
 /** `market` and `antenna` narrow the plan and the verdict. The recording keeps the whole profile. */
-export interface SweepOptions extends SessionOptions, CaseChoice, Pick<StartEvent, 'unit' | 'tags'> {
+export interface SweepOptions extends SessionOptions, MarketAndAntenna, Pick<StartEvent, 'unit' | 'tags'> {
   /** Measures only these transmitters; the others stay missing. */
   only?: readonly string[];
   /** Resumes after these earlier sessions. */
-  history?: History;
+  history?: SweepHistory;
 }
 
 export interface PointOutcome {
@@ -46,13 +46,13 @@ function planSweep(profile: Profile, station: Station, options: SweepOptions): S
   checkSameUnitName(history, unit);
   if (simulated) checkSimulationMatches(history, true);
   const narrowed = narrowProfile(profile, options);
-  const due = jobsFor(station, pointsToSweep(narrowed, only, history));
+  const due = planJobs(station, pointsToSweep(narrowed, only, history));
   const start = startEvent('sweep', profile, { bench, simulated, unit, tags });
   const plan = {
     antennas: narrowed.antennas,
     work: (session: Session) => measureJobs(session, due, 'reading', paused),
   };
-  if (!history) return { ...plan, firstEvent: covering(start, options) as StartEvent, jobs: due };
+  if (!history) return { ...plan, firstEvent: narrowEvent(start, options) as StartEvent, jobs: due };
 
   const supportedJobs = (points: PlannedPoint[]): Job[] =>
     points.flatMap((point) => jobIfSupported(station, point) ?? []);

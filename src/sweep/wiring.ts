@@ -1,11 +1,17 @@
 // Maps the points of a plan onto the bench: which radio sends each, and which chains can be read together.
-import { fitProblems, radiosOf, wiringProblems } from '../bench/bench-checks.js';
+import { coverageProblems, radiosForTransmitter, wiringProblems } from '../bench/bench-checks.js';
 import { type ChainConfig, pathLossDb } from '../bench/bench-schema.js';
 import { isInputError, MpeError, messageOf } from '../common/errors.js';
 import { distinct, groupBy } from '../common/lists.js';
 import { resourceUnitMhz } from '../exposure/bands.js';
 import { factorToDb } from '../exposure/units.js';
-import { bandwidthMhzOf, chainsOf, describePoint, type PlannedPoint, targetDbmOf } from '../profile/plan.js';
+import {
+  chainTargetDbm,
+  describePoint,
+  nominalBandwidthMhz,
+  type PlannedPoint,
+  transmitterChains,
+} from '../profile/plan.js';
 import type { Meter, Radio, RadioSetting, Station, Switch } from '../roles/roles.js';
 import { formatKeyPath } from '../yaml/problems.js';
 
@@ -31,28 +37,28 @@ export interface Job {
   paths: Path[];
 }
 
-export function meterOf(station: Station, name: string): Meter {
+export function meterNamed(station: Station, name: string): Meter {
   return station.instruments.get(name)?.instrument as Meter;
 }
 
-export function radioOf(station: Station, name: string): Radio {
+export function radioNamed(station: Station, name: string): Radio {
   return station.instruments.get(name)?.instrument as Radio;
 }
 
-export function switchOf(station: Station, name: string): Switch {
+export function switchNamed(station: Station, name: string): Switch {
   return station.instruments.get(name)?.instrument as Switch;
 }
 
 /** Whether a sweep keys this radio's chains one at a time. */
 export function sendsInTurn(station: Station, radio: string | undefined): boolean {
   if (radio === undefined) return false;
-  const { chainsInTurn, prefersChainsInTurn } = radioOf(station, radio);
+  const { chainsInTurn, prefersChainsInTurn } = radioNamed(station, radio);
   return Boolean(station.bench.instruments[radio]?.chains_in_turn || chainsInTurn || prefersChainsInTurn);
 }
 
 /** Gives the level that this job should cause at the path's sensor, averaged over packets and gaps alike. */
 export function meanLevelDbm({ point, expectedDbm }: Job, { chain, lossDb }: Path): number {
-  return (targetDbmOf(point, chain) ?? expectedDbm) - lossDb + factorToDb((point.mode.test_duty_pct ?? 100) / 100);
+  return (chainTargetDbm(point, chain) ?? expectedDbm) - lossDb + factorToDb((point.mode.test_duty_pct ?? 100) / 100);
 }
 
 export function jobsOnChain(jobs: readonly Job[], chain: string): Job[] {
@@ -64,7 +70,7 @@ export function radiosOfJobs(jobs: readonly Job[]): string[] {
 }
 
 export function isTransmitterChain({ point }: Job, { chain }: Path): boolean {
-  return chainsOf(point.transmitter).includes(chain);
+  return transmitterChains(point.transmitter).includes(chain);
 }
 
 /** Gives one path for each chain that the jobs use. */
@@ -81,7 +87,7 @@ export async function forEachPath(paths: readonly Path[], action: (path: Path) =
 }
 
 /** Gives the radio's setting for a keying in which these paths are read. */
-export function settingFor(station: Station, { point, radio }: Job, paths: readonly Path[]): RadioSetting {
+export function radioSettingFor(station: Station, { point, radio }: Job, paths: readonly Path[]): RadioSetting {
   const { ref, transmitter, mode } = point;
   const chainNames = sendsInTurn(station, radio) ? paths.map((path) => path.chain) : point.chains;
   return {
@@ -89,10 +95,10 @@ export function settingFor(station: Station, { point, radio }: Job, paths: reado
     mode: ref.mode,
     channel: ref.channel,
     freqMhz: ref.freq_mhz,
-    bandwidthMhz: bandwidthMhzOf(transmitter, mode),
+    bandwidthMhz: nominalBandwidthMhz(transmitter, mode),
     resourceUnitMhz: resourceUnitMhz(mode.name, mode.ru_tones),
     setDbm: mode.set_dbm,
-    chainIndexes: chainNames.map((chain) => chainsOf(transmitter).indexOf(chain)),
+    chainIndexes: chainNames.map((chain) => transmitterChains(transmitter).indexOf(chain)),
     chainNames,
     settings: mode.settings ?? {},
   };
@@ -124,7 +130,7 @@ export function readableAlongside(paths: readonly Path[], others: readonly Path[
 }
 
 /** Splits a point's paths into keyings, each of which can be read with RF turned on once. */
-export function keyingsOf(station: Station, job: Job, paths: readonly Path[]): Path[][] {
+export function splitIntoKeyings(station: Station, job: Job, paths: readonly Path[]): Path[][] {
   return groupWithoutConflicts(paths, sendsInTurn(station, job.radio) ? () => true : needSeparateKeyings);
 }
 
@@ -159,13 +165,13 @@ function buildPath({ bench, instruments }: Station, point: PlannedPoint, name: s
   const chain = bench.chains[name] as ChainConfig;
   return {
     chain: name,
-    index: chainsOf(point.transmitter).indexOf(name),
+    index: transmitterChains(point.transmitter).indexOf(name),
     meter: chain.meter,
     input: chain.input,
     switch: chain.switch,
     route: chain.route,
     lossDb: pathLossDb(chain, point.ref.freq_mhz) ?? Number.NaN,
-    expectedDbm: targetDbmOf(point, name) as number,
+    expectedDbm: chainTargetDbm(point, name) as number,
     selfReported: instruments.get(chain.meter)?.role === 'radio',
   };
 }
@@ -179,16 +185,16 @@ export function otherPaths(station: Station, { point }: Job): Path[] {
 }
 
 /** Finds each point's radio and paths. Refuses, before any port is opened, what this bench cannot measure. */
-export function jobsFor(station: Station, points: readonly PlannedPoint[], commandsRadio: boolean = true): Job[] {
+export function planJobs(station: Station, points: readonly PlannedPoint[], commandsRadio: boolean = true): Job[] {
   const { bench } = station;
   const roles = new Map([...station.instruments].map(([name, { role }]) => [name, role]));
-  const [problem] = [...wiringProblems(bench, roles), ...fitProblems(bench, roles, points, commandsRadio)];
+  const [problem] = [...wiringProblems(bench, roles), ...coverageProblems(bench, roles, points, commandsRadio)];
   if (problem) throw new MpeError('PLAN_REFUSED', `the bench's ${formatKeyPath(problem.path)}: ${problem.message}`);
   return points.map((point) => {
     const expectedDbm = point.mode.expected_dbm ?? point.mode.set_dbm;
     if (expectedDbm === undefined)
       throw new MpeError('PLAN_REFUSED', `${describePoint(point.ref)}: give the mode set_dbm or expected_dbm`);
-    const radio = commandsRadio ? radiosOf(bench, roles, point.ref.transmitter)[0] : undefined;
+    const radio = commandsRadio ? radiosForTransmitter(bench, roles, point.ref.transmitter)[0] : undefined;
     const job = { point, radio, expectedDbm, paths: point.chains.map((name) => buildPath(station, point, name)) };
     checkWithDrivers(station, job);
     return job;
@@ -198,7 +204,7 @@ export function jobsFor(station: Station, points: readonly PlannedPoint[], comma
 /** Gives the point's job, or undefined where this bench cannot measure the point. */
 export function jobIfSupported(station: Station, point: PlannedPoint): Job | undefined {
   try {
-    return jobsFor(station, [point])[0];
+    return planJobs(station, [point])[0];
   } catch (error) {
     if (isInputError(error)) return undefined;
     throw error;
@@ -226,11 +232,12 @@ function checkWithDrivers(station: Station, job: Job): void {
     }
   };
   const { radio } = job;
-  for (const keying of keyingsOf(station, job, job.paths))
-    if (radio !== undefined) checkWith(radio, () => radioOf(station, radio).check?.(settingFor(station, job, keying)));
+  for (const keying of splitIntoKeyings(station, job, job.paths))
+    if (radio !== undefined)
+      checkWith(radio, () => radioNamed(station, radio).check?.(radioSettingFor(station, job, keying)));
   for (const { switch: name, route = '', meter, selfReported, chain } of job.paths) {
-    if (name !== undefined) checkWith(name, () => switchOf(station, name).check?.(route));
-    if (selfReported && !radioOf(station, meter).readOwnPower)
+    if (name !== undefined) checkWith(name, () => switchNamed(station, name).check?.(route));
+    if (selfReported && !radioNamed(station, meter).readOwnPower)
       throw new MpeError('PLAN_REFUSED', `${meter} cannot report its own power; give chain ${chain} a meter`);
   }
 }

@@ -7,7 +7,7 @@ import { startEvent } from '../events/start.js';
 import type { DecimalMark } from '../grid/numbers.js';
 import { openGrid } from '../grid/open-file.js';
 import type { Sheet } from '../grid/sheet.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { Device } from './device/device.js';
 import { RowEvents } from './events/row-events.js';
@@ -28,7 +28,7 @@ export interface Asker {
 }
 
 /** The first four options override the profile's `table` key. */
-export interface ReadOptions extends CaseChoice {
+export interface ReadOptions extends MarketAndAntenna {
   sheet?: string[];
   column?: string[];
   encoding?: string;

@@ -1,4 +1,4 @@
-import { marginDbOf } from '../evaluate/checks.js';
+import { marginToLimitDb } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result, ResultPoint } from '../evaluate/result.js';
 import { sumDbm } from '../exposure/units.js';
@@ -65,7 +65,7 @@ export class Headroom {
     const results = this.evaluateRaisedBy(0).map((evaluation) => evaluation.result());
     const exposureMarginsDb = results
       .flatMap(({ exposure }) => exposure.flatMap(({ transmitters }) => transmitters))
-      .map((each) => each.margin_with_doubts_db ?? marginDbOf(each));
+      .map((each) => each.margin_with_doubts_db ?? marginToLimitDb(each));
     const limitsDb = this.highestRiseDb(
       Math.min(...results.map(limitMarginDb)),
       (each) => limitMarginDb(each.result()) >= 0,

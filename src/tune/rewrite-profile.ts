@@ -1,5 +1,5 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, type Node, parseDocument, visit } from 'yaml';
-import { frequenciesOf } from '../profile/plan.js';
+import { modeFrequenciesMhz } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { TunedPoint } from './tune.js';
 
@@ -60,7 +60,7 @@ export function rewriteProfile(original: string, profile: Profile, settings: rea
   const edits: { node: Node; value: string }[] = [];
   for (const [at, transmitter] of profile.transmitters.entries()) {
     for (const [index, mode] of (transmitter.modes ?? []).entries()) {
-      const frequencies = new Set(frequenciesOf(transmitter, mode));
+      const frequencies = new Set(modeFrequenciesMhz(transmitter, mode));
       const points = settings.filter(
         (each) => each.transmitter === transmitter.name && each.mode === mode.name && frequencies.has(each.freq_mhz),
       );

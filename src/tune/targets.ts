@@ -1,7 +1,7 @@
 import { distinct } from '../common/lists.js';
-import { type Check, checksOf, isWithin, marginDbOf } from '../evaluate/checks.js';
+import { type ExposureCheck, exposureChecks, isWithinLimit, marginToLimitDb } from '../evaluate/checks.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
-import { formatGreatestGain, formatLeastDistance } from '../evaluate/format.js';
+import { formatMaxGain, formatMinDistance } from '../evaluate/format.js';
 import type { Exposure, Result } from '../evaluate/result.js';
 import { MOBILE_DISTANCE_CM } from '../exposure/density.js';
 import type { PlannedPoint } from '../profile/plan.js';
@@ -112,11 +112,11 @@ export class Targets {
     const { transmitter } = trial.point.ref;
     const sums = results.flatMap(({ exposure, antenna }) =>
       exposure.flatMap((each) =>
-        checksOf(each)
+        exposureChecks(each)
           .filter(({ members }) => members.length > 1 && members.includes(transmitter))
           .map((check) => ({
             text: withAntennaSet(`sum of ${check.name}, ${each.rules}`, antenna),
-            marginDb: check.margin_with_doubts_db ?? marginDbOf(check),
+            marginDb: check.margin_with_doubts_db ?? marginToLimitDb(check),
           })),
       ),
     );
@@ -129,8 +129,8 @@ export class Targets {
   obstacles(results: readonly Result[]): string[] {
     const lines = results.flatMap(({ verdict, reasons, exposure, antenna }) => {
       const advised = exposure.flatMap((each) =>
-        checksOf(each).flatMap((check) => {
-          const passes = isWithin(check) && !check.in_doubt;
+        exposureChecks(each).flatMap((check) => {
+          const passes = isWithinLimit(check) && !check.in_doubt;
           return passes && !this.lacksMargin(check) ? [] : [this.describeRemedies(each, check)];
         }),
       );
@@ -145,16 +145,16 @@ export class Targets {
     return Math.min(backOff.get(transmitter) ?? 0, this.maxBackOffDb.get(transmitter) ?? SEARCH_RANGE_DB);
   }
 
-  private describeRemedies(exposure: Exposure, check: Check): string {
+  private describeRemedies(exposure: Exposure, check: ExposureCheck): string {
     const { marginDb } = this.goal;
     const missingDb = marginDb - check.margin_db;
     const distanceCm = Math.max(MOBILE_DISTANCE_CM, check.min_distance_cm * 10 ** (marginDb / 20));
     const transmitter = exposure.transmitters.find(({ name }) => name === check.name);
     const gain = transmitter
-      ? `a gain of at most ${formatGreatestGain(transmitter.gain_dbi - missingDb)} dBi`
-      : `gains that are all ${formatLeastDistance(missingDb)} dB lower`;
+      ? `a gain of at most ${formatMaxGain(transmitter.gain_dbi - missingDb)} dBi`
+      : `gains that are all ${formatMinDistance(missingDb)} dB lower`;
     const remedies = [
-      `a distance of ${formatLeastDistance(distanceCm)} cm`,
+      `a distance of ${formatMinDistance(distanceCm)} cm`,
       ...(check.basis === 'formula' && missingDb > 0 ? [gain] : []),
       ...(transmitter?.tuneup_max_dbm === undefined
         ? []
@@ -165,9 +165,9 @@ export class Targets {
   }
 
   /** Whether a sum that includes a tunable transmitter has less than the required margin. */
-  private lacksMargin(check: Check): boolean {
+  private lacksMargin(check: ExposureCheck): boolean {
     const isTuned = check.members.length > 1 && check.members.some((name) => this.worstHeadroomDb.has(name));
-    return isTuned && marginDbOf(check) < this.marginDb;
+    return isTuned && marginToLimitDb(check) < this.marginDb;
   }
 
   /** Names the first group that does not pass with the margin. The readings are also raised, so that doubts count. */
@@ -176,7 +176,7 @@ export class Targets {
       for (const evaluation of this.evaluate(backOff, raiseDb)) {
         const { exposure, antenna } = evaluation.standing();
         for (const each of exposure) {
-          const tight = checksOf(each).find(
+          const tight = exposureChecks(each).find(
             (check) =>
               check.members.length > 1 && (check.verdict !== 'pass' || (raiseDb === 0 && this.lacksMargin(check))),
           );

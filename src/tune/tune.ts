@@ -5,15 +5,15 @@ import type { Result, ResultPoint } from '../evaluate/result.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
 import { sumDbm } from '../exposure/units.js';
-import { narrowProfile } from '../profile/cases.js';
-import { describePoint, type PlannedPoint, type PointRef, planPoints, targetDbmOf } from '../profile/plan.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
+import { chainTargetDbm, describePoint, type PlannedPoint, type PointRef, planPoints } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
 import { recheckAllPaths } from '../sweep/path-drift.js';
 import { runSession, type SessionPlan } from '../sweep/run-session.js';
 import type { Session, SessionOptions } from '../sweep/session.js';
 import { measureJobs, type PointOutcome } from '../sweep/sweep.js';
-import { atSetting, type Job, jobIfSupported, jobsFor } from '../sweep/wiring.js';
+import { atSetting, type Job, jobIfSupported, planJobs } from '../sweep/wiring.js';
 import { roundToHundredths } from './headroom.js';
 import { SettingSearch } from './setting-search.js';
 import { isTunable, Targets, type TuneGoal } from './targets.js';
@@ -61,7 +61,7 @@ function withMeasuredTargets({ point, readings }: MeasuredPoint): MeasuredPoint 
   const newTargetDbm = (chain: string): number => {
     const relevant = readings.filter((reading) => !chain_offsets_db || reading.chain === chain);
     const measuredDbm = Math.min(set_dbm, ...relevant.map(({ power_dbm }) => power_dbm));
-    return Math.max(targetDbmOf(point, chain) as number, Math.floor(measuredDbm * 10 + 0.01) / 10);
+    return Math.max(chainTargetDbm(point, chain) as number, Math.floor(measuredDbm * 10 + 0.01) / 10);
   };
   const highestDbm = Math.max(...point.chains.map(newTargetDbm));
   const offsetsDb =
@@ -79,7 +79,7 @@ export function tuneStation(profile: Profile, station: Station, options: TuneOpt
     const narrowed = narrowProfile(profile, covers ?? {});
     return {
       firstEvent: startEvent('sweep', profile, start),
-      jobs: jobsFor(station, planPoints(narrowed)),
+      jobs: planJobs(station, planPoints(narrowed)),
       antennas: profile.antennas,
       work: async (session) => options.onTuned(await new Tuner(new WhatIf(narrowed, start), session, options).run()),
     };
@@ -171,7 +171,7 @@ class Tuner {
     const due = new Map<Job, SettingSearch>();
     for (const [point, search] of searches) {
       const setDbm = search.nextSettingDbm();
-      if (setDbm !== undefined) due.set(jobsFor(station, [atSetting(point, setDbm)])[0] as Job, search);
+      if (setDbm !== undefined) due.set(planJobs(station, [atSetting(point, setDbm)])[0] as Job, search);
       await new Promise(setImmediate);
     }
     if (due.size === 0) return false;
@@ -231,7 +231,7 @@ class Tuner {
       const { point, readings } = trial;
       const { set_dbm = null, expected_dbm, chain_offsets_db } = point.mode;
       const profile_set_dbm = first.point.mode.set_dbm ?? null;
-      const chainTargetsDbm = chain_offsets_db && point.chains.map((chain) => targetDbmOf(point, chain) as number);
+      const chainTargetsDbm = chain_offsets_db && point.chains.map((chain) => chainTargetDbm(point, chain) as number);
       const unchanged = set_dbm === null ? 'the mode sets no power' : "the profile's set_dbm";
       return {
         ...point.ref,

@@ -3,10 +3,10 @@ import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { ChainReading, DoubtEvent, RunEvent, StartEvent, TraceEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
-import { antennaCasesOf } from '../profile/cases.js';
-import { type PlannedMode, type PlannedPoint, pointKey, targetDbmOf } from '../profile/plan.js';
+import { splitByAntennaSet } from '../profile/markets-and-antennas.js';
+import { chainTargetDbm, type PlannedMode, type PlannedPoint, pointKey } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { fitsChoice } from '../profile/selection.js';
+import { matchesPointChoice } from '../profile/selection.js';
 
 /** A point at one setting, with what was read there. */
 export interface MeasuredPoint {
@@ -69,7 +69,7 @@ export class WhatIf {
 
   private evaluateSets(profile: Profile, measured: readonly MeasuredPoint[]): Evaluation[] {
     const events = this.buildEvents(profile, measured);
-    return antennaCasesOf(profile).map(({ antenna }) => evaluateAll(events, { antenna }));
+    return splitByAntennaSet(profile).map(({ antenna }) => evaluateAll(events, { antenna }));
   }
 
   /** Each point becomes a mode of its own, since a production window lies around that point's own setting. */
@@ -88,13 +88,15 @@ export class WhatIf {
     simulated: boolean = this.start.simulated,
   ): RunEvent[] {
     const concernsThesePoints = ({ scope = {} }: DoubtEvent): boolean =>
-      measured.some(({ point }) => fitsChoice(point.ref, { ...scope, channel: undefined, freqMhz: scope.freq_mhz }));
+      measured.some(({ point }) =>
+        matchesPointChoice(point.ref, { ...scope, channel: undefined, freqMhz: scope.freq_mhz }),
+      );
     const start = startEvent('sweep', profile, { ...this.start, simulated });
     const events: RunEvent[] = [start, ...this.doubts.filter(concernsThesePoints)];
     for (const { point, readings } of measured) {
       const traces = this.traces.get(pointKey(point.ref)) ?? [];
       for (const reading of readings) {
-        const expected_dbm = targetDbmOf(point, reading.chain);
+        const expected_dbm = chainTargetDbm(point, reading.chain);
         events.push({ type: 'reading', at_ms: 0, point: point.ref, ...reading, expected_dbm });
         events.push(...traces.filter(({ chain }) => chain === reading.chain).slice(-1));
       }

@@ -2,9 +2,9 @@ import { type ChainLoss, chainLosses } from '../bench/chain-losses.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { RunEvent } from '../events/events.js';
 import { startEvent } from '../events/start.js';
-import { narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
-import { targetDbmOf } from '../profile/plan.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
+import { chainTargetDbm } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { type BenchCheck, checkStation } from '../sweep/check.js';
@@ -24,7 +24,7 @@ export type CheckResult = BenchCheck & { losses: ChainLoss[] };
 function passesAtTargets(profile: Profile): boolean {
   const readings = pointsToSweep(profile).flatMap((point) =>
     point.chains.flatMap((chain): RunEvent[] => {
-      const power_dbm = targetDbmOf(point, chain);
+      const power_dbm = chainTargetDbm(point, chain);
       return power_dbm === undefined ? [] : [{ type: 'reading', at_ms: 0, point: point.ref, chain, power_dbm }];
     }),
   );

@@ -2,11 +2,11 @@ import { MpeError } from '../common/errors.js';
 import { type Comparison, compareRuns } from '../evaluate/compare.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import { RecordingReader } from '../recording/reader.js';
 import { eventsOfRecording } from './replay.js';
 
-export interface CompareOptions extends CaseChoice {
+export interface CompareOptions extends MarketAndAntenna {
   /** A larger change of a chain or a total, up or down, is drift. The default is 0.5 dB. */
   toleranceDb?: number;
 }

@@ -1,6 +1,6 @@
 import { MpeError } from '../common/errors.js';
-import { narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
 import { choosePoint, type PointChoice } from '../profile/selection.js';
 import { monitorStation } from '../sweep/monitor.js';
 import { createRecorder, type PreparedMeasurement } from './measurement.js';

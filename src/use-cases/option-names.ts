@@ -1,7 +1,7 @@
 import { MpeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checkNamed } from '../yaml/fields.js';
-import { TABLE_OPTIONS } from './evaluate.js';
+import { TABLE_OPTIONS } from './power-events.js';
 
 /** This type compiles only if the list holds every key of the options, so that a new option cannot be forgotten. */
 export type AllNames<Options, Name> = readonly Name[] & ([keyof Options] extends [Name] ? unknown : never);

@@ -2,11 +2,11 @@ import type { SimEffects } from '../../mocks/rf.js';
 import type { SimBench } from '../../mocks/sim-bench.js';
 import { MpeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
-import type { CaseChoice } from '../profile/cases.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import type { Operator } from '../roles/roles.js';
 
 /** The options of everything that uses a bench. The first three apply only to a simulated one. */
-export interface BenchOptions extends CaseChoice {
+export interface BenchOptions extends MarketAndAntenna {
   /** The simulated radio sends the powers in this table. */
   simTable?: string;
   fault?: string[];

@@ -3,21 +3,21 @@ import { MpeError } from '../common/errors.js';
 import { shortened } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import { sleep } from '../common/time.js';
-import { checksOf, isWithin } from '../evaluate/checks.js';
+import { exposureChecks, isWithinLimit } from '../evaluate/checks.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { Result } from '../evaluate/result.js';
 import type { RemarkEvent, RunEvent, StartEvent } from '../events/events.js';
-import { covering } from '../events/start.js';
-import type { CaseChoice } from '../profile/cases.js';
+import { narrowEvent } from '../events/start.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import type { MarketAndAntenna } from '../profile/markets-and-antennas.js';
 import { describePoint } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
-import { changesBetween, leftOutBy } from '../recording/profile-changes.js';
+import { describeLeftOut, describeProfileChanges } from '../recording/profile-changes.js';
 import { RecordingReader } from '../recording/reader.js';
 import { recordedEvents } from '../recording/recorded-events.js';
 import { spelledAsRecorded } from '../recording/under-profile.js';
 
-export interface JudgingOptions extends CaseChoice {
+export interface JudgingOptions extends MarketAndAntenna {
   /** Judges the same readings under another antenna, distance or rules. */
   profile?: ProfileSource;
 }
@@ -47,9 +47,9 @@ export function deviceIdentity({ name, model, fcc_id }: Profile['device']): stri
 function namesOverALimit({ points, exposure }: Result): Set<string> {
   return new Set([
     ...points.flatMap((point) => (point.verdict === 'fail' ? [describePoint(point), point.transmitter] : [])),
-    ...exposure.flatMap(checksOf).flatMap((check) => (isWithin(check) ? [] : check.members)),
+    ...exposure.flatMap(exposureChecks).flatMap((check) => (isWithinLimit(check) ? [] : check.members)),
     ...exposure.flatMap(({ transmitters }) =>
-      transmitters.flatMap((each) => (isWithin(each) ? [] : describePoint({ ...each, transmitter: each.name }))),
+      transmitters.flatMap((each) => (isWithinLimit(each) ? [] : describePoint({ ...each, transmitter: each.name }))),
     ),
   ]);
 }
@@ -62,8 +62,8 @@ function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent>
   const listed = (lines: readonly string[]): string => shortened(lines, MAX_LISTED).join('; ');
   const note = { type: 'note', at_ms: 0 } as const;
   const warning = { type: 'warning', at_ms: 0 } as const;
-  const changes = changesBetween(recorded, profile);
-  const leftOut = leftOutBy(recorded, profile, namesOverALimit(result));
+  const changes = describeProfileChanges(recorded, profile);
+  const leftOut = describeLeftOut(recorded, profile, namesOverALimit(result));
   const otherProfile = 'the readings are judged under another profile than the one they were recorded with';
   yield { ...note, code: 'OTHER_PROFILE', message: otherProfile };
   if (changes.length > 0)
@@ -82,7 +82,7 @@ function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent>
 export function* eventsOfRecording(reader: RecordingReader, options: JudgingOptions = {}): Generator<RunEvent> {
   const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
   for (const event of recordedEvents(reader, profile)) {
-    yield covering(event, options);
+    yield narrowEvent(event, options);
     if (event.type === 'start' && profile) yield* remarksOnProfile(reader.path, profile);
   }
 }

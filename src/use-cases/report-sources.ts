@@ -13,9 +13,9 @@ import { RecordingReader } from '../recording/reader.js';
 import type { Lab } from '../report/lab.js';
 import type { ExhibitSource, InputFile, Run } from '../report/sections/exhibit-data.js';
 import { checkSerialNumbers, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
-import { powerEvents, TABLE_OPTIONS, type TableOptions } from './evaluate.js';
 import { HighestReadings } from './highest-readings.js';
 import { checkSameUnit } from './options.js';
+import { powerEvents, TABLE_OPTIONS, type TableOptions } from './power-events.js';
 import { deviceIdentity, eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
 import { withPointsOfAllSets } from './stream.js';
 
@@ -152,7 +152,15 @@ export async function readRecordings(
   const advice = checkUnitsDiffer(unitRuns);
   const evaluation = evaluateWithGuardBand(highest.events(), lab);
   const result = highest.mergeRunResults(evaluation.result());
-  return { evaluation, result, runs, runOf: (point) => highest.runWithHighest(point), advice, inputs, lab };
+  return {
+    evaluation,
+    result,
+    runs,
+    runWithHighestReading: (point) => highest.runWithHighest(point),
+    advice,
+    inputs,
+    lab,
+  };
 }
 
 /** Reads a profile with its power table, or with its declared powers alone. */

@@ -4,14 +4,14 @@ import { holdsRecording, reading, refuseOverwriting } from '../common/files.js';
 import type { Result } from '../evaluate/result.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
-import { adviceOn } from '../report/advice.js';
+import { adviceForAuthor } from '../report/advice.js';
 import { type Lab, type LabSource, loadLab } from '../report/lab.js';
 import { writeSampleSheet } from '../report/monitor/sample-sheet.js';
 import type { ExhibitOptions } from '../report/options.js';
 import { pointSheet } from '../report/point-sheet.js';
 import { ExhibitData, type ExhibitSource } from '../report/sections/exhibit-data.js';
-import { formatOf, writeSheet } from '../report/write-document.js';
-import { takesTemplate, writeExhibit } from '../report/write-exhibit.js';
+import { checkOutputFile, writeSheet } from '../report/write-document.js';
+import { acceptsTemplate, writeExhibit } from '../report/write-exhibit.js';
 import { recordingPaths } from './recording-paths.js';
 import { eventsForReport, readProfile, readRecordings, type SourceOptions } from './report-sources.js';
 
@@ -98,8 +98,8 @@ export async function report(from: ReportSource, outPaths: string[], options: Re
     inputPaths.filter((each) => typeof each === 'string'),
     outPaths,
   );
-  const documents = outPaths.filter((path) => formatOf(path) === 'document');
-  if (template !== undefined && !outPaths.some(takesTemplate))
+  const documents = outPaths.filter((path) => checkOutputFile(path) === 'document');
+  if (template !== undefined && !outPaths.some(acceptsTemplate))
     throw new MpeError('USAGE', '--template fills a Word document; add --out FILE.docx');
   const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
   const source = await readInputs(inputs, options, lab);
@@ -114,6 +114,6 @@ export async function report(from: ReportSource, outPaths: string[], options: Re
     else await writeSheet(pointSheet(source), path);
     options.onWritten?.(path, warnings, data ? { ...source.result, simulated: data.simulated } : source.result);
   }
-  for (const advice of [...(source.advice ?? []), ...(data ? adviceOn(data) : [])]) options.onAdvice?.(advice);
+  for (const advice of [...(source.advice ?? []), ...(data ? adviceForAuthor(data) : [])]) options.onAdvice?.(advice);
   return source.result;
 }

@@ -8,9 +8,9 @@ import { MpeError } from '../common/errors.js';
 import { checkReadable } from '../common/files.js';
 import { Provenance } from '../evaluate/provenance.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
-import { History } from '../events/history.js';
-import { covering } from '../events/start.js';
-import { narrowProfile } from '../profile/cases.js';
+import { SweepHistory } from '../events/history.js';
+import { narrowEvent } from '../events/start.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
 import { Recorder } from '../recording/recorder.js';
@@ -101,10 +101,10 @@ export async function prepareResume(path: string, options: ResumeOptions & Bench
   try {
     const start = recorded[0] as StartEvent;
     const profile = narrowProfile(start.profile, options);
-    const earlierEvents = recorded.map((event) => covering(event, options));
+    const earlierEvents = recorded.map((event) => narrowEvent(event, options));
     const { only, unit } = options;
     checkSameUnit(start, unit, path);
-    const history = new History();
+    const history = new SweepHistory();
     const provenance = new Provenance(start);
     for (const event of recorded) {
       history.apply(event);

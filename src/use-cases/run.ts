@@ -1,12 +1,12 @@
 import { type ChainLoss, chainLosses } from '../bench/chain-losses.js';
-import { narrowProfile } from '../profile/cases.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
 import type { PointRef } from '../profile/plan.js';
 import { pointsToSweep } from '../profile/selection.js';
-import { estimate } from '../sweep/estimate.js';
-import { checkRange } from '../sweep/sensor-range.js';
+import { estimateSweep } from '../sweep/estimate.js';
+import { checkSensorRange } from '../sweep/sensor-range.js';
 import { sweepStation } from '../sweep/sweep.js';
-import { jobsFor } from '../sweep/wiring.js';
+import { planJobs } from '../sweep/wiring.js';
 import { createRecorder, type PreparedMeasurement } from './measurement.js';
 import { type BenchSetup, checkTags, type MeasureOptions } from './options.js';
 import { createStation } from './station.js';
@@ -51,9 +51,9 @@ export async function dryRun(source: ProfileSource, options: SweepOptions & Benc
   checkTags(options.tags);
   const points = pointsToSweep(narrowProfile(profile, options), options.only);
   const station = await createStation(options, profile, { points, commanded: true });
-  const jobs = jobsFor(station, points);
-  for (const job of jobs) for (const path of job.paths) checkRange(station, job, path, undefined);
-  const { durationS, cableMoves } = estimate(station, jobs);
+  const jobs = planJobs(station, points);
+  for (const job of jobs) for (const path of job.paths) checkSensorRange(station, job, path, undefined);
+  const { durationS, cableMoves } = estimateSweep(station, jobs);
   return {
     dry_run: true,
     simulated: station.bench.simulated === true,

@@ -7,8 +7,8 @@ import { sum } from '../common/lists.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { Station } from '../roles/roles.js';
-import { powerEvents } from './evaluate.js';
 import type { BenchSetup, MeasureOptions } from './options.js';
+import { powerEvents } from './power-events.js';
 
 /** With `slowSim`, a reading of 16 samples takes this long, or less if the whole sweep would take too long. */
 const SLOW_READING_MS = 100;

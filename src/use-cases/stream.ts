@@ -9,14 +9,14 @@ import {
 } from 'rxjs';
 import { messageOf } from '../common/errors.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
-import { step, type Update } from '../evaluate/fold.js';
+import { foldEvent, type Update } from '../evaluate/fold.js';
 import type { Result } from '../evaluate/result.js';
 import type { RunEvent } from '../events/events.js';
-import type { Branch } from '../live/view.js';
+import type { RunObserver } from '../live/view.js';
 
 /** Evaluates the events as they come, and emits an update for each. */
 export function fold(): OperatorFunction<RunEvent, Update> {
-  return scan<RunEvent, Update, Update | undefined>(step, undefined);
+  return scan<RunEvent, Update, Update | undefined>(foldEvent, undefined);
 }
 
 /**
@@ -30,7 +30,7 @@ export function fold(): OperatorFunction<RunEvent, Update> {
  */
 export async function judge(
   events: ObservableInput<RunEvent>,
-  views: readonly Branch[] = [],
+  views: readonly RunObserver[] = [],
   printWarning: (line: string) => void = () => {},
 ): Promise<Evaluation> {
   const updates = connectable(from(events).pipe(fold()));

@@ -36,7 +36,7 @@ export async function summarise(
   const files = recordingPaths(paths);
   const outPaths = [options.out ?? []].flat();
   const writer = outPaths.length > 0 ? await import('../report/summary/write-summary.js') : undefined;
-  writer?.checkFormats(outPaths);
+  writer?.checkOutputFiles(outPaths);
   refuseOverwriting([...files, typeof options.profile === 'string' ? options.profile : undefined], outPaths);
   const profile = options.profile === undefined ? undefined : profileFrom(options.profile);
 

@@ -4,8 +4,8 @@ import { isInputError, MpeError } from '../common/errors.js';
 import { refuseOverwriting, writeAtomically } from '../common/files.js';
 import { printable } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
-import { type CaseChoice, narrowProfile } from '../profile/cases.js';
 import { checkProfileFile, type ProfileSource, profileFrom } from '../profile/load-profile.js';
+import { type MarketAndAntenna, narrowProfile } from '../profile/markets-and-antennas.js';
 import { planPoints } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { pointsToSweep } from '../profile/selection.js';
@@ -49,7 +49,7 @@ function rewriteAndCheck(
   path: string,
   profile: Profile,
   { settings }: Tuning,
-  choice: CaseChoice,
+  choice: MarketAndAntenna,
 ): [text: string, profile: Profile] {
   const rewritten = rewriteProfile(text, profile, settings);
   const tuned = checkProfileFile(new YamlFile(rewritten, path, 'PROFILE_INVALID'), 'sweep');

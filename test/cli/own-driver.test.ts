@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
 import { serveInstrument } from '../../mocks/hosts/serve.js';
-import { byLine, SimInstrument } from '../../mocks/instrument.js';
+import { lineReceiver, SimInstrument } from '../../mocks/instrument.js';
 import { SimScpiRadio } from '../../mocks/radios/scpi-radio.js';
 import { SimTransmitter } from '../../mocks/rf.js';
 import { cli, startCli, until } from '../support/cli.js';
@@ -52,7 +52,7 @@ it("the manual's example reads its meter, and is not fooled by a late reply", as
   class TaggedMeter extends SimInstrument {
     role = 'meter' as const;
     attach(wire) {
-      return byLine((line) => {
+      return lineReceiver((line) => {
         const reading = line.startsWith('POWER?');
         wire.reply(
           `${reading ? (transmitter.port(0)()[0]?.dbm ?? -90).toFixed(2) : 'OK'} ${line.split(' ').at(-1)}\n`,

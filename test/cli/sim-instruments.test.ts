@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { chooseSimulators } from '../../mocks/choose-simulators.js';
 import { SIM_METERS } from '../../mocks/meters/index.js';
-import { otherInstruments } from '../../mocks/other-instruments.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { sweepOn } from '../support/bench.js';
 import { cli, startCli, until } from '../support/cli.js';
@@ -19,7 +19,7 @@ const PROFILE = {
 
 it.each(Object.keys(SIM_METERS))('simulates a bench with %s, on which a good device passes', async (meter) => {
   const profile = profileOf({ transmitters: [{ ...PROFILE.transmitters[0], limit_dbm: 23 }] });
-  const { result, faults } = await sweepOn(profile, simulateBench(profile, otherInstruments(profile, meter)));
+  const { result, faults } = await sweepOn(profile, simulateBench(profile, chooseSimulators(profile, meter)));
   expect([result.verdict, result.doubts, faults]).toEqual(['pass', [], []]);
 });
 

@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { fill } from '../../drivers/console/template.js';
+import { fillPlaceholders } from '../../drivers/console/template.js';
 import { SimTextConsole } from '../../mocks/radios/text-console.js';
 import { sleep } from '../../src/common/time.js';
 import { sweepOn } from '../support/bench.js';
@@ -149,14 +149,16 @@ it.each([
   ['{n:x}', '2412', '96c'],
   ['0x{n:04X}', '2412', '0x096C'],
   ['{n:02x}', '-4', 'fc'],
-])('writes %s of %s as %s', (template, value, text) => expect(fill(template, () => value)).toBe(text));
+])('writes %s of %s as %s', (template, value, text) => expect(fillPlaceholders(template, () => value)).toBe(text));
 
 it.each([
   ['{n:x}', '-4'],
   ['{n:x}', '2.5'],
   ['{n:02x}', '256'],
   ['{n:02x}', '-129'],
-])('refuses %s of %s', (template, value) => expect(() => fill(template, () => value)).toThrow(/whole number/));
+])('refuses %s of %s', (template, value) =>
+  expect(() => fillPlaceholders(template, () => value)).toThrow(/whole number/),
+);
 
 describe('a UART without a prompt', () => {
   /** It has no echo, ignores an empty line, and refuses to start within 100 ms of being tuned. */

@@ -9,7 +9,7 @@ import { serveRpc } from '../../mocks/hosts/onc-rpc.js';
 import { mockSerialBinding } from '../../mocks/hosts/serial.js';
 import { rawSocketHost } from '../../mocks/hosts/tcp.js';
 import { Vxi11Host } from '../../mocks/hosts/vxi11.js';
-import { byLine, SimInstrument } from '../../mocks/instrument.js';
+import { lineReceiver, SimInstrument } from '../../mocks/instrument.js';
 import { SimScpiRadio } from '../../mocks/radios/scpi-radio.js';
 import { SimTransmitter } from '../../mocks/rf.js';
 import { readBenchFile } from '../../src/bench/load-bench.js';
@@ -143,7 +143,7 @@ export function echoRig(over: Over, answer = (line: string) => line) {
     wire;
     attach(wire) {
       this.wire = wire;
-      return byLine((line) => wire.reply(`${answer(line)}\n`));
+      return lineReceiver((line) => wire.reply(`${answer(line)}\n`));
     }
   })();
   const plugs = plug({ it: { sim, over, entry: { driver: 'none' } } }, {});

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { otherInstruments } from '../../mocks/other-instruments.js';
+import { chooseSimulators } from '../../mocks/choose-simulators.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { Recorder } from '../../src/recording/recorder.js';
 import { sweepStation } from '../../src/sweep/sweep.js';
@@ -14,7 +14,7 @@ import { rigOf } from './radios-rig.js';
 
 async function recorded(driver: string, keys: object, faults = []) {
   const profile = wifi({ test_duty_pct: 50, freq_mhz: [2412] }, { chains: ['A'] });
-  const rig = simulateBench(profile, { ...otherInstruments(profile, driver), faults });
+  const rig = simulateBench(profile, { ...chooseSimulators(profile, driver), faults });
   Object.assign(rig.bench.instruments.meter, keys);
   const run = recording(profile);
   return { ...run, ...(await run.session(rig)) };

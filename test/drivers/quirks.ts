@@ -1,5 +1,5 @@
 // Behaviours of real firmware, from public bug reports. Each wraps any simulated instrument.
-import { byLine, type SimInstrument } from '../../mocks/instrument.js';
+import { lineReceiver, type SimInstrument } from '../../mocks/instrument.js';
 
 function wrap<T extends SimInstrument>(sim: T, around): T {
   const connect = sim.connect.bind(sim);
@@ -42,7 +42,7 @@ export function telnetPort(sim: SimInstrument, { greeting = 'Welcome\r\n', promp
     });
     peer.send(greeting);
     showPrompt();
-    const receive = byLine((line) => {
+    const receive = lineReceiver((line) => {
       if (echo) peer.send(`${line}\r\n`);
       connection.receive(`${line}\n`);
       if (!line.includes('?')) showPrompt();
@@ -101,7 +101,7 @@ export function printsErrors(sim) {
 export function acknowledges(sim: SimInstrument, answer: string) {
   return wrap(sim, (connect, peer) => {
     const connection = connect(peer);
-    const receive = byLine((line) => {
+    const receive = lineReceiver((line) => {
       connection.receive(`${line}\n`);
       if (!line.includes('?')) peer.send(`${answer}\n`);
     });

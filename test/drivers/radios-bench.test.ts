@@ -9,7 +9,14 @@ import { readBenchFile } from '../../src/bench/load-bench.js';
 import { sleep } from '../../src/common/time.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { planPoints } from '../../src/profile/plan.js';
-import { jobsFor, keyingsOf, meterOf, radioOf, settingFor, switchOf } from '../../src/sweep/wiring.js';
+import {
+  meterNamed,
+  planJobs,
+  radioNamed,
+  radioSettingFor,
+  splitIntoKeyings,
+  switchNamed,
+} from '../../src/sweep/wiring.js';
 import { serve } from '../support/bench.js';
 import { cli, start, startCli, until } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';
@@ -70,20 +77,20 @@ describe.each(BENCHES)('the bench of $name', ({ files, timeout }) => {
 
   it.each(['unkey', 'open'])('has each radio stopped by a new driver, with %s', { timeout }, async (stop) => {
     const { bench, profile, newStation } = await load();
-    const jobs = jobsFor(await newStation(), planPoints(profile));
+    const jobs = planJobs(await newStation(), planPoints(profile));
     for (const job of new Map(jobs.map((each) => [each.radio, each])).values()) {
       const [first, second] = [await newStation(), await newStation()];
-      const [paths] = keyingsOf(first, job, job.paths);
+      const [paths] = splitIntoKeyings(first, job, job.paths);
       const [{ meter: meterName, input, switch: switchName, route, selfReported }] = paths;
       expect(selfReported, 'only a meter can show that RF is off').toBe(false);
-      const [radio, meter] = [radioOf(first, job.radio), meterOf(second, meterName)];
+      const [radio, meter] = [radioNamed(first, job.radio), meterNamed(second, meterName)];
       await radio.open();
       await meter.open();
       await meter.zero(input);
       await meter.tune(input, job.point.ref.freq_mhz);
-      if (switchName) await switchOf(second, switchName).open();
-      if (switchName) await switchOf(second, switchName).select(route);
-      await radio.configure(settingFor(first, job, paths));
+      if (switchName) await switchNamed(second, switchName).open();
+      if (switchName) await switchNamed(second, switchName).select(route);
+      await radio.configure(radioSettingFor(first, job, paths));
       let onDbm: number;
       try {
         await radio.key();
@@ -91,7 +98,7 @@ describe.each(BENCHES)('the bench of $name', ({ files, timeout }) => {
         onDbm = await meter.read(input);
       } finally {
         await first.close();
-        await radioOf(second, job.radio)[stop]();
+        await radioNamed(second, job.radio)[stop]();
       }
       // A meter may have no value at all for what is left.
       const offDbm = await meter.read(input).catch((error) => {

@@ -6,7 +6,7 @@ import { SimScpiRadio } from '../../mocks/radios/scpi-radio.js';
 import { cable, SimSensor, SimTransmitter } from '../../mocks/rf.js';
 import { readBenchFile } from '../../src/bench/load-bench.js';
 import { planPoints } from '../../src/profile/plan.js';
-import { jobsFor, settingFor } from '../../src/sweep/wiring.js';
+import { planJobs, radioSettingFor } from '../../src/sweep/wiring.js';
 import { stationOn, sweepOn } from '../support/bench.js';
 import { profileOf, scratch } from '../support/files.js';
 import { SimOperator } from './radios-operator.js';
@@ -163,9 +163,9 @@ export async function sweepRadio(name: SubjectName, options: RigOptions = {}) {
 /** A new driver on the rig, unopened, with the setting of the profile's first point. */
 export async function driverOn(rig) {
   const station = await stationOn(rig);
-  const [job] = jobsFor(station, planPoints(rig.profile));
+  const [job] = planJobs(station, planPoints(rig.profile));
   const radio = station.instruments.get('radio').instrument;
-  return { station, radio, setting: settingFor(station, job, job.paths.slice(0, 1)) };
+  return { station, radio, setting: radioSettingFor(station, job, job.paths.slice(0, 1)) };
 }
 
 /** Every reading is what the profile's power puts on that chain at that frequency, and RF is off. */

@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parseAddress } from '../../drivers/links/address.js';
 import { ScpiSession } from '../../drivers/scpi/session.js';
 import { serveInstrument } from '../../mocks/hosts/serve.js';
-import { byLine, SimInstrument } from '../../mocks/instrument.js';
+import { lineReceiver, SimInstrument } from '../../mocks/instrument.js';
 import { SimKeysightMeter } from '../../mocks/meters/keysight.js';
 import { SimSensor } from '../../mocks/rf.js';
 import { sleep } from '../../src/common/time.js';
@@ -23,7 +23,7 @@ class Scripted extends SimInstrument {
   }
 
   protected attach(wire) {
-    return byLine((line) => {
+    return lineReceiver((line) => {
       if (line === '*IDN?') wire.reply(IDENTITY);
       else if (line === 'SYST:ERR?') wire.reply(this.queued.shift() ?? NO_ERROR);
       else if (line !== '*CLS') this.play((data) => wire.send(data));

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { lookUpDriver } from '../../drivers/catalog.js';
-import { otherInstruments } from '../../mocks/other-instruments.js';
+import { chooseSimulators } from '../../mocks/choose-simulators.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { readBenchFile } from '../../src/bench/load-bench.js';
 import { sweepOn } from '../support/bench.js';
@@ -46,7 +46,7 @@ it.each([
   ['scpi-dut', 'wifi-2.4', rising(packets, 'HT20', { name: 'High', set_dbm: 12, settings: { mode: 'HT20' } })],
 ])('a simulated %s gives each mode on a channel its own power (%#)', async (radio, band, modes, chains = 'A') => {
   const profile = profileOf({ transmitters: [{ name: 'TX', band, chains: [...chains], gain_dbi: 0, modes }] });
-  const { bench, instruments } = simulateBench(profile, otherInstruments(profile, undefined, [radio]));
+  const { bench, instruments } = simulateBench(profile, chooseSimulators(profile, undefined, [radio]));
   const read = await readBenchFile(scratch({ 'bench.yaml': bench })('bench.yaml'), lookUpDriver);
   const { result, readings } = await sweepOn(profile, { bench: read, instruments });
   expect(result).toMatchObject({ verdict: 'pass', doubts: [], points: { length: modes.length } });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { evaluateAll, step } from '../../src/evaluate/fold.js';
-import { covering, startEvent } from '../../src/events/start.js';
+import { evaluateAll, foldEvent } from '../../src/evaluate/fold.js';
+import { narrowEvent, startEvent } from '../../src/events/start.js';
 import { FULL_DBM } from '../guards/events.js';
 import { profileOf } from '../support/files.js';
 import { declared, sweepEvents } from '../support/judge.js';
@@ -41,7 +41,7 @@ describe('antenna sets', () => {
     expect(evaluation.antennaResults().map(({ result }) => result.exposure[0].worst_ratio)).toEqual(
       [22, 38, 29].map(ratioOf),
     );
-    expect(step(step(undefined, events[0]), events[1]).point.exposure.verdict).toBe('fail');
+    expect(foldEvent(foldEvent(undefined, events[0]), events[1]).point.exposure.verdict).toBe('fail');
   });
 
   it('can be narrowed to one, which the result then says', () => {
@@ -131,7 +131,7 @@ describe('markets', () => {
     const events = atTarget({ rules, transmitters: [wifi([mode('HT20', 20)])] });
     // EN 300 328 allows 20 dBm EIRP, and 47 CFR 15.247 allows 30 dBm conducted.
     expect(evaluateAll(events).result()).toMatchObject({ verdict: 'fail', points: [{ limit_dbm: 15 }] });
-    expect(evaluateAll(events.map((event) => covering(event, { market: 'US' }))).result()).toMatchObject({
+    expect(evaluateAll(events.map((event) => narrowEvent(event, { market: 'US' }))).result()).toMatchObject({
       verdict: 'pass',
       covers: { market: 'us' },
       points: [{ limit_dbm: 30 }],
@@ -227,7 +227,7 @@ describe('the production window', () => {
   it('is no longer broken once a higher reading of the chain lies inside it', () => {
     const readings = [{ power_dbm: 14 }, { power_dbm: 17 }];
     const [start, ...rest] = sweepEvents({ transmitters: [transmitter] }, () => readings);
-    const { evaluation } = step(undefined, start);
+    const { evaluation } = foldEvent(undefined, start);
     const verdicts = rest.slice(0, 2).map((event) => {
       evaluation.apply(event);
       return evaluation.standing().verdict;

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { compareRuns } from '../../src/evaluate/compare.js';
 import { comparisonLines } from '../../src/live/terminal/compare-lines.js';
-import { styleFor } from '../../src/live/terminal/style.js';
+import { terminalStyle } from '../../src/live/terminal/style.js';
 import { CASES, reference, swept } from '../report/cases.js';
 
 const golden = CASES.reference();
@@ -10,7 +10,7 @@ const shifted = (db: number, chains = 'AB') =>
     read: ({ ref }, chain, dbm) => (ref.channel === 1 && chains.includes(chain) ? { power_dbm: dbm + db } : {}),
   });
 const shown = (...args: Parameters<typeof compareRuns>) =>
-  comparisonLines(compareRuns(...args), ['a', 'b'], styleFor({})).join('\n');
+  comparisonLines(compareRuns(...args), ['a', 'b'], terminalStyle({})).join('\n');
 
 it.each([
   [0.5, 'within-tolerance'],

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { evaluateAll, step } from '../../src/evaluate/fold.js';
+import { evaluateAll, foldEvent } from '../../src/evaluate/fold.js';
 import { declared, judge, sweepEvents } from '../support/judge.js';
 
 /** The EIRP that makes 1 mW/cm² at 20 cm. */
@@ -387,9 +387,9 @@ it('gives the same result and live status however often a live view asks', () =>
   );
   fc.assert(
     fc.property(fc.array(event, { minLength: 6, maxLength: 14 }), (events) => {
-      let update = step(undefined, start);
+      let update = foldEvent(undefined, start);
       for (const each of [...events, end]) {
-        update = step(update, each);
+        update = foldEvent(update, each);
         update.evaluation.standing();
       }
       const atOnce = evaluateAll([start, ...events, end]);

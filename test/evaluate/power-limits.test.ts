@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { limitOf } from '../../src/evaluate/format.js';
+import { nearestLimitDbm } from '../../src/evaluate/format.js';
 import { declaredEvents } from '../../src/events/start.js';
 import { profileOf } from '../support/files.js';
 import { declared, judge } from '../support/judge.js';
@@ -59,7 +59,7 @@ describe('cellular caps', () => {
   it('take the strictest of those by hand and by band, and set the margin', () => {
     const [point] = lte('lte-4', 1710, { gain_dbi: 2, erp_limit_dbm: 26.85, eirp_limit_dbm: 29.5 }).points;
     expect(point).toMatchObject({ cap: { kind: 'erp' }, margin_db: expect.closeTo(2, 9), limit_dbm: null });
-    expect(limitOf(point)).toBeCloseTo(27, 9);
+    expect(nearestLimitDbm(point)).toBeCloseTo(27, 9);
   });
 
   it('count doubts about power and tune-up', () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { formatDb, formatGreatestGain, formatLeastDistance, formatRatio } from '../../src/evaluate/format.js';
+import { formatDb, formatMaxGain, formatMinDistance, formatRatio } from '../../src/evaluate/format.js';
 import { declared, judge } from '../support/judge.js';
 
 const codes = (remarks) => remarks.map((remark) => remark.code);
@@ -189,7 +189,7 @@ it('shows figures rounded to the safe side', () => {
     '1.00002',
     '12350',
   ]);
-  expect([formatLeastDistance(5.001), formatGreatestGain(15.539), formatDb(-0.001), formatDb(-0)]).toEqual([
+  expect([formatMinDistance(5.001), formatMaxGain(15.539), formatDb(-0.001), formatDb(-0)]).toEqual([
     '5.01',
     '15.53',
     '-0.001',

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { routeNamed } from '../../src/exposure/exemptions.js';
+import { findExemption } from '../../src/exposure/exemptions.js';
 import { directionalGainDbi } from '../../src/exposure/gain.js';
 
 it.each([
@@ -31,7 +31,7 @@ it.each([
   // EN 62479
   ['eu-20mw', 2440, 0.5, 20, 6],
 ])('%s at %d MHz and %d cm has a threshold of %d mW', (route, freqMhz, distanceCm, thresholdMw, digits) => {
-  expect(routeNamed(route).thresholdMw(freqMhz, distanceCm)).toBeCloseTo(thresholdMw, digits);
+  expect(findExemption(route).thresholdMw(freqMhz, distanceCm)).toBeCloseTo(thresholdMw, digits);
 });
 
 it.each([
@@ -44,7 +44,7 @@ it.each([
   ['fcc-legacy-1g', 99, 20],
   ['ised', 2440, 19.9],
 ])('%s does not cover %d MHz at %d cm', (route, freqMhz, distanceCm) => {
-  expect(routeNamed(route).thresholdMw(freqMhz, distanceCm)).toBeUndefined();
+  expect(findExemption(route).thresholdMw(freqMhz, distanceCm)).toBeUndefined();
 });
 
 it.each([

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { AUTHORITIES } from '../../src/exposure/authorities/index.js';
-import { DEVICE_CLASSES } from '../../src/exposure/conducted.js';
+import { DEVICE_CLASSES } from '../../src/exposure/market-limits.js';
 import { SpectrumShape } from '../../src/exposure/spectrum.js';
 import { declared, judge, sweepEvents } from '../support/judge.js';
 

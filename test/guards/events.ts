@@ -1,4 +1,4 @@
-import { evaluateAll, step } from '../../src/evaluate/fold.js';
+import { evaluateAll, foldEvent } from '../../src/evaluate/fold.js';
 import { startEvent } from '../../src/events/start.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { profileOf } from '../support/files.js';
@@ -36,10 +36,10 @@ export function fold(transmitters, events, { start = {}, ...keys } = {}) {
     ...events.map(placed),
   ];
   const shown = [];
-  let update = step(undefined, all[0]);
+  let update = foldEvent(undefined, all[0]);
   for (const event of all.slice(1)) {
     update.evaluation.standing();
-    update = step(update, event);
+    update = foldEvent(update, event);
     if (update.point) shown.push(update.point);
   }
   const evaluation = evaluateAll(all);

@@ -1,11 +1,11 @@
 import { expect, it } from 'vitest';
 import { FCC } from '../../src/exposure/authorities/fcc.js';
-import { BANDS, bandHolds } from '../../src/exposure/bands.js';
+import { BANDS, bandContains } from '../../src/exposure/bands.js';
 import { cellularCap } from '../../src/exposure/cellular.js';
-import { isUniiClass } from '../../src/exposure/conducted.js';
-import { evaluationDue } from '../../src/exposure/density.js';
-import { routeNamed } from '../../src/exposure/exemptions.js';
+import { requiredEvaluation } from '../../src/exposure/density.js';
+import { findExemption } from '../../src/exposure/exemptions.js';
 import { chainByChainGainDbi } from '../../src/exposure/gain.js';
+import { isUniiClass } from '../../src/exposure/market-limits.js';
 import { declared, judge } from '../support/judge.js';
 
 const judged = (freqMhz, power_mw, keys, own = {}) =>
@@ -41,7 +41,7 @@ it.each([
   ['eu-20mw', 10_000, 1, { body: 'limb' }, 40],
   ['eu-20mw', 10_001, 1, { body: 'limb' }, 20],
 ])('%s at %d MHz and %d cm, with %j, has the threshold %s', (route, freqMhz, cm, use, mw) => {
-  expect(routeNamed(route).thresholdMw(freqMhz, cm, { rules: 'icnirp-1998-general', ...use })).toBe(mw);
+  expect(findExemption(route).thresholdMw(freqMhz, cm, { rules: 'icnirp-1998-general', ...use })).toBe(mw);
 });
 
 it.each([0, 0.2])('a separation of %d cm is judged at 5 mm, where 2.72 mW are exempt at 2480 MHz', (distance_cm) => {
@@ -63,7 +63,7 @@ it('the MPE-based exemption takes the ERP: 19.2·R² W, which is 192 mW at 10 cm
 
 it('an implant in Canada has 1 mW, whatever distance is given, and SAR is due', () => {
   const verdictAt = (mw) => judged(403, mw, { rules: ['ised-general'], body: 'implant', distance_cm: 20 }).verdict;
-  expect([verdictAt(1), verdictAt(1.1), evaluationDue(6000, 20, 'implant')]).toEqual(['pass', 'needs-sar', 'SAR']);
+  expect([verdictAt(1), verdictAt(1.1), requiredEvaluation(6000, 20, 'implant')]).toEqual(['pass', 'needs-sar', 'SAR']);
 });
 
 it('a transmitter is exempt by the best of its exemptions, at each point, and is shown at its worst point', () => {
@@ -110,7 +110,9 @@ it("knows a cap only within the rule's part of a band", () => {
 });
 
 it('holds 802.15.4 to its three frequency ranges', () => {
-  const held = [867, 868.3, 880, 902, 928, 1000, 2400, 2483.5, 2484].filter((mhz) => bandHolds(BANDS['802.15.4'], mhz));
+  const held = [867, 868.3, 880, 902, 928, 1000, 2400, 2483.5, 2484].filter((mhz) =>
+    bandContains(BANDS['802.15.4'], mhz),
+  );
   expect(held).toEqual([868.3, 902, 928, 2400, 2483.5]);
 });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { correctedForDuty, nearTopDoubts } from '../../src/events/corrections.js';
+import { correctedForDuty, saturationDoubts } from '../../src/events/corrections.js';
 import { codes, db, doubt, END, FULL_DBM, fold, radio, reading } from './events.js';
 
 const TWO_POINTS = { freq_mhz: [2412, 2462] };
@@ -389,7 +389,7 @@ it.each([
 ])(
   'an unknown sensor at %d dBm, %d dB under its bursts, with a top of %s has the doubts %j',
   (raw_dbm, duty_correction_db, topDbm, expected) => {
-    const doubts = nearTopDoubts({ raw_dbm, duty_correction_db }, topDbm);
+    const doubts = saturationDoubts({ raw_dbm, duty_correction_db }, topDbm);
     expect([codes(doubts), doubts.every(({ bound_db }) => bound_db === null)]).toEqual([expected, true]);
   },
 );

@@ -3,7 +3,7 @@ import { benchSchema } from '../../src/bench/bench-schema.js';
 import { MpeError } from '../../src/common/errors.js';
 import { sleep } from '../../src/common/time.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { History } from '../../src/events/history.js';
+import { SweepHistory } from '../../src/events/history.js';
 import { sweepStation } from '../../src/sweep/sweep.js';
 import { collect } from '../support/bench.js';
 import { profileOf } from '../support/files.js';
@@ -143,7 +143,7 @@ export function scriptedBench(script: object = {}, { traits = {}, instruments = 
     },
     /** `after` holds the events of earlier sessions. */
     async sweep(profile = ONE_CHAIN, { after = undefined, source = sweepStation, ...options } = {}) {
-      const history = after && new History();
+      const history = after && new SweepHistory();
       for (const event of after ?? []) history.apply(event);
       const onSettled = vi.fn();
       const all = { history, signal: stop.signal, onSettled, ...options };

@@ -4,7 +4,7 @@ import { PathHistory } from '../../src/events/path-history.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { SensorLevels } from '../../src/sweep/sensor-levels.js';
 import { Settling } from '../../src/sweep/settling.js';
-import { jobsFor } from '../../src/sweep/wiring.js';
+import { planJobs } from '../../src/sweep/wiring.js';
 import { device, meter, scriptedBench, transmitter } from './scripted-bench.js';
 
 describe('readings', () => {
@@ -45,7 +45,7 @@ describe('readings', () => {
 describe('a level at a sensor whose signal is due at -20 dBm', () => {
   function levelsOn({ keys = {}, unverified = [], zeroed = true, set_dbm = -10 } = {}) {
     const { station } = scriptedBench({}, keys);
-    const jobs = jobsFor(station, planPoints(device(transmitter('T', ['A', 'B'], { set_dbm }))));
+    const jobs = planJobs(station, planPoints(device(transmitter('T', ['A', 'B'], { set_dbm }))));
     const paths = new PathHistory();
     const sensor = { model: 'S', range: { minDbm: -60 } };
     const log = { emit: (event) => paths.apply(event) };

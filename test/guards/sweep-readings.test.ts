@@ -3,7 +3,7 @@ import { startEvent } from '../../src/events/start.js';
 import { planPoints } from '../../src/profile/plan.js';
 import { runSession } from '../../src/sweep/run-session.js';
 import { measureJobs } from '../../src/sweep/sweep.js';
-import { jobsFor } from '../../src/sweep/wiring.js';
+import { planJobs } from '../../src/sweep/wiring.js';
 import { codes } from './events.js';
 import {
   at,
@@ -172,7 +172,7 @@ describe('a reading', () => {
     };
     const outcomes = [];
     const source = (profile, station, options) => {
-      const jobs = jobsFor(station, planPoints(profile));
+      const jobs = planJobs(station, planPoints(profile));
       const work = async (session) => void outcomes.push(...(await measureJobs(session, jobs, 'trial')).values());
       return runSession(station, () => ({ firstEvent: startEvent('sweep', profile), jobs, work }), options);
     };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { brokerFrom } from '../../src/live/mqtt/broker.js';
+import { parseBrokerUrl } from '../../src/live/mqtt/broker.js';
 import { decodeState, encodeResult, encodeState } from '../../src/live/mqtt/messages.js';
 import { Publisher } from '../../src/live/mqtt/publisher.js';
 import { checkStationName, claimStationName, defaultStationName } from '../../src/live/mqtt/station-name.js';
@@ -20,7 +20,7 @@ describe("a broker's URL", () => {
     ['mqtts://broker/', 'mqtts://broker:8883/mpe-bench', 'broker'],
     ['mqtt://[::1]:99/plant/line%202/', 'mqtt://[::1]:99/plant/line 2', '::1'],
   ])('reads %s', (url, name, host) => {
-    expect(brokerFrom(url, {}, {})).toMatchObject({ name, connection: { host } });
+    expect(parseBrokerUrl(url, {}, {})).toMatchObject({ name, connection: { host } });
   });
 
   it.each([
@@ -32,19 +32,19 @@ describe("a broker's URL", () => {
     'mqtt://b/%23',
     'mqtt://b/$SYS',
     'mqtt://b/a%00',
-  ])('refuses %s', (url) => expect(() => brokerFrom(url, {}, {})).toThrow(/^the broker's URL/));
+  ])('refuses %s', (url) => expect(() => parseBrokerUrl(url, {}, {})).toThrow(/^the broker's URL/));
 
   it.each(['mqtt://me:hunter2@b', 'mqtt://b?password=hunter2', 'mqtt://me:hunter2/@b'])(
     'holds no password, and a refusal does not repeat it (%#)',
-    (url) => expect(() => brokerFrom(url, {}, {})).toThrow(/^(?!.*hunter2).*MPE_BENCH_MQTT_PASSWORD/s),
+    (url) => expect(() => parseBrokerUrl(url, {}, {})).toThrow(/^(?!.*hunter2).*MPE_BENCH_MQTT_PASSWORD/s),
   );
 
   it('refuses TLS files that cannot be used', () => {
     const file = scratch({ 'a.pem': 'no certificate' })('a.pem');
-    expect(() => brokerFrom('mqtt://b', { mqttCa: file }, {})).toThrow(/mqtts:/);
-    expect(() => brokerFrom('mqtts://b', { mqttCa: file }, {})).toThrow(/a\.pem: this is not a PEM certificate/);
-    expect(() => brokerFrom('mqtts://b', { mqttCert: file }, {})).toThrow(/go together/);
-    expect(() => brokerFrom('mqtts://b', { mqttCert: file, mqttKey: file }, {})).toThrow(/and its key/);
+    expect(() => parseBrokerUrl('mqtt://b', { mqttCa: file }, {})).toThrow(/mqtts:/);
+    expect(() => parseBrokerUrl('mqtts://b', { mqttCa: file }, {})).toThrow(/a\.pem: this is not a PEM certificate/);
+    expect(() => parseBrokerUrl('mqtts://b', { mqttCert: file }, {})).toThrow(/go together/);
+    expect(() => parseBrokerUrl('mqtts://b', { mqttCert: file, mqttKey: file }, {})).toThrow(/and its key/);
   });
 });
 
@@ -121,7 +121,7 @@ it.each([
 it('finishes a sweep while the broker does not answer, and warns of it', async () => {
   const { port } = await silentServer();
   const printed = [];
-  const publisher = new Publisher(brokerFrom(`mqtt://127.0.0.1:${port}`, {}, {}), { station: 'a' }, (line) =>
+  const publisher = new Publisher(parseBrokerUrl(`mqtt://127.0.0.1:${port}`, {}, {}), { station: 'a' }, (line) =>
     printed.push(line),
   );
   await inVirtualTime(async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { evaluateAll, step, type Update } from '../../src/evaluate/fold.js';
+import { evaluateAll, foldEvent, type Update } from '../../src/evaluate/fold.js';
 import { marginGrid } from '../../src/live/web/margin-grid.js';
 import { RunPage } from '../../src/live/web/run-page.js';
 import { profileOf } from '../support/files.js';
@@ -15,7 +15,7 @@ function pageAfter(events = [], kind = {}) {
   let update: Update | undefined;
   const send = (...more) => {
     for (const event of more) {
-      update = step(update, event);
+      update = foldEvent(update, event);
       run.evaluation = update.evaluation;
       page.add(update);
     }

@@ -1,6 +1,6 @@
 import { from, map, Observable, Subject, tap } from 'rxjs';
 import { afterEach, expect, it, vi } from 'vitest';
-import { paced, sendLatest } from '../../src/live/pace.js';
+import { sendLatest, throttleRedraws } from '../../src/live/throttling.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { profileOf } from '../support/files.js';
 import { END, sweepEvents, transmitterAt } from './web-support.js';
@@ -21,7 +21,7 @@ it('subscribes to the source once, and goes on without views that throw, at once
   const [seen, said] = [[], []];
   const views = [
     { follow: (updates) => updates.pipe(map(broken)) },
-    { follow: (updates) => updates.pipe(paced(10), map(broken)) },
+    { follow: (updates) => updates.pipe(throttleRedraws(10), map(broken)) },
     { follow: (updates) => updates.pipe(tap(({ event }) => seen.push(event))) },
   ];
   const judged = judge(events, views, (line) => said.push(line));

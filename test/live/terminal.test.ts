@@ -6,11 +6,11 @@ import { nextSteps } from '../../src/cli/next-steps.js';
 import { widthOf } from '../../src/common/columns.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { PointTable } from '../../src/live/terminal/point-table.js';
-import { styleFor } from '../../src/live/terminal/style.js';
-import { summaryLines } from '../../src/live/terminal/summary.js';
+import { resultLines } from '../../src/live/terminal/result-lines.js';
+import { terminalStyle } from '../../src/live/terminal/style.js';
 import { TerminalView } from '../../src/live/terminal/terminal-view.js';
 import { wrap } from '../../src/live/terminal/wrap.js';
-import { worstMarginFinder } from '../../src/present/findings.js';
+import { worstMarginFinder } from '../../src/present/margins.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
@@ -19,7 +19,7 @@ import { inVirtualTime } from '../support/virtual-time.js';
 import { END, sweepEvents, transmitterAt, weakEvents } from './web-support.js';
 
 const TRI_BAND = join(ROOT, 'profiles/tri-band-ap.yaml');
-const PLAIN = styleFor({});
+const PLAIN = terminalStyle({});
 
 it('breaks lines between words only, and within the width', () => {
   const word = fc
@@ -109,7 +109,7 @@ describe('the closing summary', () => {
     const evaluation = evaluateAll(events);
     const result = evaluation.result();
     const steps = nextSteps(result, { recording: 'r.jsonl' }, evaluation.standing().rf);
-    return summaryLines(result, evaluation.profile, PLAIN, false, steps).join('\n');
+    return resultLines(result, evaluation.profile, PLAIN, false, steps).join('\n');
   }
   const at = (keys, more = {}) => profileOf({ transmitters: [transmitterAt([2412, 2437], keys)], ...more });
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Stations } from '../../src/live/mqtt/stations.js';
 import { clipToColumns, tableLines } from '../../src/live/terminal/stations-view.js';
-import { styleFor } from '../../src/live/terminal/style.js';
+import { terminalStyle } from '../../src/live/terminal/style.js';
 
 /** As docs/live.md describes it. */
 const PASSED = {
@@ -144,7 +144,7 @@ it('bounds the stations, refuses foreign names, and says so', () => {
 it('puts a failure first where the terminal is too short', () => {
   const { stations, send } = watching();
   for (let index = 0; index < 30; index++) send(index === 25 ? { verdict: 'fail' } : {}, `bench-${index}`);
-  const lines = tableLines(stations.overview(0), styleFor({}), 5);
+  const lines = tableLines(stations.overview(0), terminalStyle({}), 5);
   expect(lines[3]).toMatch(/^bench-25 +FAIL \(SIMULATED\) +SN-1 +9\/9/);
   expect(lines.slice(8)).toEqual(['and 26 more; --web shows them all']);
 });

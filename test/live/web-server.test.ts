@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Access } from '../../src/live/web/access.js';
-import { pageView } from '../../src/live/web/page-view.js';
+import { openPageView } from '../../src/live/web/page-view.js';
 import { judge } from '../../src/use-cases/stream.js';
 import { cli } from '../support/cli.js';
 import { REFERENCE_PROFILE, ROOT, scratch } from '../support/files.js';
@@ -43,7 +43,7 @@ describe('--web', () => {
 
   it('is served for 1.2 s, so that a page left open by the run before finds it', async () => {
     const livedMs = await inVirtualTime(async () => {
-      const view = await pageView({ host: '127.0.0.1', port: 0 }, () => {});
+      const view = await openPageView({ host: '127.0.0.1', port: 0 }, () => {});
       await view.close();
       return performance.now();
     });
@@ -52,7 +52,7 @@ describe('--web', () => {
 
   it("drops a unit's result when the next one begins, and keeps the yield", async () => {
     const printed = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
+    const view = await openPageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
     await view.finish({ result: (await judge(weakEvents(30), [view])).result() });
     view.showLot({ units: 3, passed: 2, yield: 2 / 3 });
     view.begin({ replay: false });

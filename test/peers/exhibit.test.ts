@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import type { Evaluation } from '../../src/evaluate/evaluation.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
-import { targetDbmOf } from '../../src/profile/plan.js';
+import { chainTargetDbm } from '../../src/profile/plan.js';
 import type { ExhibitOptions } from '../../src/report/options.js';
 import { AWKWARD_TEXT, CASES, REFERENCE_FIGURES, sweepEvents, swept } from '../report/cases.js';
 import { squeezed, written } from '../report/read-back.js';
@@ -42,7 +42,7 @@ const example = (name: string, choice = {}) =>
   evaluateAll(
     sweepEvents(loadProfile(join(ROOT, `profiles/${name}.yaml`)), {
       simulated: true,
-      read: (point, chain) => ({ power_dbm: targetDbmOf(point, chain) }),
+      read: (point, chain) => ({ power_dbm: chainTargetDbm(point, chain) }),
     }),
     choice,
   );

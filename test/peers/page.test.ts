@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Subject } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 // The page's files are those of the build.
-import { pageView } from '../../dist/src/live/web/page-view.js';
+import { openPageView } from '../../dist/src/live/web/page-view.js';
 import { judge } from '../../dist/src/use-cases/stream.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { planPoints } from '../../src/profile/plan.js';
@@ -172,7 +172,7 @@ describe('the page, in Chromium', () => {
       }),
     );
     const printed = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
+    const view = await openPageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
     onTestFinished(() => view.close());
     const evaluation = await judge([{ ...weakEvents(30)[0], profile }, ...readings, END], [view]);
     const { page, shows } = await openPage(printed[0].replace('Live page: ', ''), {
@@ -203,7 +203,7 @@ describe('the page, in Chromium', () => {
 
   it("draws an analyser's latest trace, and puts an RF alarm above all else", async () => {
     const printed = [];
-    const view = await pageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
+    const view = await openPageView({ host: '127.0.0.1', port: 0 }, (line) => printed.push(line));
     const events = new Subject();
     const judged = judge(events, [view]);
     onTestFinished(() => view.close());

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { calculationSteps } from '../../src/present/calculation.js';
-import { worstMarginByTransmitter, worstMarginFinder } from '../../src/present/findings.js';
+import { worstMarginByTransmitter, worstMarginFinder } from '../../src/present/margins.js';
 import { describePointOutcome, pointCells } from '../../src/present/point-rows.js';
 import { describeVerdictBasis } from '../../src/present/verdict.js';
 import { END, sweepEvents, transmitterAt, weakEvents } from '../live/web-support.js';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { narrowProfile } from '../../src/profile/cases.js';
 import { loadProfile, profileFrom } from '../../src/profile/load-profile.js';
-import { chainWindowDbm, highestPowerDbm, parametersAt } from '../../src/profile/mode-parameters.js';
-import { groupsOf, planPoints, targetDbmOf } from '../../src/profile/plan.js';
+import { narrowProfile } from '../../src/profile/markets-and-antennas.js';
+import { chainWindowDbm, highestPowerDbm, resolveParameters } from '../../src/profile/mode-parameters.js';
+import { chainTargetDbm, planPoints, simultaneousGroups } from '../../src/profile/plan.js';
 import { profileOf, ROOT } from '../support/files.js';
 import { declared, judge } from '../support/judge.js';
 
@@ -22,7 +22,7 @@ describe('a narrowed profile', () => {
       ['U-NII-5', 8, 'HE160 (Panel)'],
       ['Bluetooth LE', 1.5, 'LE 1M'],
     ]);
-    expect(groupsOf(narrowed)).toEqual([
+    expect(simultaneousGroups(narrowed)).toEqual([
       ['2.4 GHz', 'U-NII-1', 'U-NII-5', 'Bluetooth LE'],
       ['2.4 GHz', 'U-NII-2C', 'U-NII-5', 'Bluetooth LE'],
     ]);
@@ -42,7 +42,7 @@ describe('a narrowed profile', () => {
       ...['A', 'B'].map((name) => declared(name, 2437, { power_dbm: 0 })),
     ];
     const profile = profileOf({ markets: ['us', 'eu'], transmitters, simultaneous: [['US']] });
-    expect(groupsOf(narrowProfile(profile, { market: 'eu' }))).toEqual([['A', 'B']]);
+    expect(simultaneousGroups(narrowProfile(profile, { market: 'eu' }))).toEqual([['A', 'B']]);
   });
 
   it.each([
@@ -78,7 +78,7 @@ describe('groups', () => {
     const transmitters = ['A', 'B', 'C'].map((name) =>
       declared(name, 2437, { power_dbm: 0 }, name === 'A' ? {} : { module }),
     );
-    return groupsOf(profileOf({ transmitters, simultaneous })).map((names) => names.join(''));
+    return simultaneousGroups(profileOf({ transmitters, simultaneous })).map((names) => names.join(''));
   };
 
   it.each([
@@ -114,7 +114,7 @@ describe('targets', () => {
       transmitters: [{ name: 'T', band: 'wifi-2.4', chains: ['A', 'B'], gain_dbi: 0, modes }],
     });
     const point = planPoints(profile)[channelIndex];
-    return { point, parameters: parametersAt(profile, point.transmitter, point.mode, point.ref.freq_mhz) };
+    return { point, parameters: resolveParameters(profile, point.transmitter, point.mode, point.ref.freq_mhz) };
   };
 
   it.each([
@@ -123,7 +123,7 @@ describe('targets', () => {
     [{ expected_dbm: { 1: [14, 16] } }, 1, [17, 17]],
     [{ expected_dbm: [14, 16], chains: ['B', 'A'] }, 0, [16, 14]],
   ])('of %j on channel index %d are %j', (keys, index, targetsDbm) => {
-    expect(['A', 'B'].map((chain) => targetDbmOf(at(keys, index).point, chain))).toEqual(targetsDbm);
+    expect(['A', 'B'].map((chain) => chainTargetDbm(at(keys, index).point, chain))).toEqual(targetsDbm);
   });
 
   it('have a window, at whose top exposure is judged unless the reading is higher', () => {

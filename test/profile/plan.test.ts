@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { bandwidthFromName } from '../../src/exposure/bands.js';
-import { groupsOf, planPoints } from '../../src/profile/plan.js';
+import { planPoints, simultaneousGroups } from '../../src/profile/plan.js';
 import { profileOf } from '../support/files.js';
 import { declared } from '../support/judge.js';
 
@@ -65,7 +65,7 @@ it.each([
 it('multiplies out alternatives in groups', () => {
   const transmitters = ['BLE', 'L', 'H'].map((name) => declared(name, 2440, { power_dbm: 0 }));
   expect(
-    groupsOf(
+    simultaneousGroups(
       profileOf({
         transmitters,
         simultaneous: [
@@ -78,6 +78,6 @@ it('multiplies out alternatives in groups', () => {
     ['BLE', 'L'],
     ['BLE', 'H'],
   ]);
-  expect(groupsOf(profileOf({ transmitters, simultaneous: [] }))).toEqual([]);
-  expect(groupsOf(profileOf({ transmitters }))).toEqual([['BLE', 'L', 'H']]);
+  expect(simultaneousGroups(profileOf({ transmitters, simultaneous: [] }))).toEqual([]);
+  expect(simultaneousGroups(profileOf({ transmitters }))).toEqual([['BLE', 'L', 'H']]);
 });

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { MpeError } from '../../src/common/errors.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { History } from '../../src/events/history.js';
+import { SweepHistory } from '../../src/events/history.js';
 import { Checksums } from '../../src/recording/format.js';
 import { RecordingReader } from '../../src/recording/reader.js';
 import { recordedEvents } from '../../src/recording/recorded-events.js';
@@ -30,7 +30,7 @@ function open(content, under = undefined) {
 
 async function resume(content, bench = rig()) {
   const path = scratch({ 'run.jsonl': content })('run.jsonl');
-  const history = new History();
+  const history = new SweepHistory();
   const recorder = Recorder.reopen(path, (event) => history.apply(event));
   const run = await sweepOn(profile, bench, { history });
   for (const event of run.events) recorder.write(event);

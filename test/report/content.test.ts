@@ -3,7 +3,7 @@ import { evaluateAll } from '../../src/evaluate/fold.js';
 import type { RunEvent } from '../../src/events/events.js';
 import { startEvent } from '../../src/events/start.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
-import { planPoints, targetDbmOf } from '../../src/profile/plan.js';
+import { chainTargetDbm, planPoints } from '../../src/profile/plan.js';
 import { profileOf, ROOT } from '../support/files.js';
 import { BENCH, CASES, END, INSTRUMENTS, lowReading, REFERENCE_FIGURES, reference, swept } from './cases.js';
 import { exhibitText } from './read-back.js';
@@ -72,7 +72,7 @@ it('has a row for beamforming beside CDD, and the channels of those modes only',
 });
 
 describe('a passing exhibit', () => {
-  const atTarget = (point, chain) => ({ power_dbm: targetDbmOf(point, chain) });
+  const atTarget = (point, chain) => ({ power_dbm: chainTargetDbm(point, chain) });
   const examples = [
     'reference',
     'ble-wearable',

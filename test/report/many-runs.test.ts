@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { powerEvents } from '../../src/use-cases/evaluate.js';
+import { powerEvents } from '../../src/use-cases/power-events.js';
 import { report } from '../../src/use-cases/report.js';
 import { profileOf, scratch } from '../support/files.js';
 import { END, INSTRUMENTS, recorded } from './cases.js';

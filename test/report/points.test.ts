@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import type { Evaluation } from '../../src/evaluate/evaluation.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { powerEvents } from '../../src/use-cases/evaluate.js';
+import { powerEvents } from '../../src/use-cases/power-events.js';
 import { profileOf } from '../support/files.js';
 import { CASES, lowReading, reference, swept } from './cases.js';
 import { partsOf, written } from './read-back.js';

@@ -7,7 +7,7 @@ import { pointSheet } from '../../src/report/point-sheet.js';
 import { renderHtml } from '../../src/report/render/html.js';
 import { ExhibitData } from '../../src/report/sections/exhibit-data.js';
 import { TITLES } from '../../src/report/sections/wording.js';
-import { formatOf, writeSheet } from '../../src/report/write-document.js';
+import { checkOutputFile, writeSheet } from '../../src/report/write-document.js';
 import { writeExhibit } from '../../src/report/write-exhibit.js';
 import { type ReportOptions, type ReportSource, report } from '../../src/use-cases/report.js';
 import { scratch } from '../support/files.js';
@@ -39,7 +39,7 @@ export function dataOf(evaluation: Evaluation, options: ExhibitOptions = {}) {
 export async function written(evaluation: Evaluation, extension: string, options?: ExhibitOptions) {
   const path = scratch()(`exhibit.${extension}`);
   const data = dataOf(evaluation, options);
-  if (formatOf(path) === 'document') return { path, warnings: await writeExhibit(data, path) };
+  if (checkOutputFile(path) === 'document') return { path, warnings: await writeExhibit(data, path) };
   await writeSheet(pointSheet(data.source), path);
   return { path, warnings: [] };
 }

@@ -1,6 +1,6 @@
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { declaredEvents, startEvent } from '../../src/events/start.js';
-import { planPoints, targetDbmOf } from '../../src/profile/plan.js';
+import { chainTargetDbm, planPoints } from '../../src/profile/plan.js';
 import { profileOf } from './files.js';
 
 /** The result of a profile whose powers are all declared. */
@@ -22,7 +22,7 @@ export function sweepEvents(keys: object, readingsAt, more = []) {
       at_ms: 0,
       point: planned.ref,
       chain: typeof each === 'number' ? planned.chains[index] : 'A',
-      expected_dbm: targetDbmOf(planned, typeof each === 'number' ? planned.chains[index] : (each.chain ?? 'A')),
+      expected_dbm: chainTargetDbm(planned, typeof each === 'number' ? planned.chains[index] : (each.chain ?? 'A')),
       ...(typeof each === 'number' ? { power_dbm: each } : each),
     })),
   );

@@ -4,7 +4,7 @@ import { planPoints } from '../../src/profile/plan.js';
 import { recheckAllPaths } from '../../src/sweep/path-drift.js';
 import { runSession } from '../../src/sweep/run-session.js';
 import { measureJobs } from '../../src/sweep/sweep.js';
-import { jobsFor } from '../../src/sweep/wiring.js';
+import { planJobs } from '../../src/sweep/wiring.js';
 import { device, fail, from, meter, scriptedBench, switched, transmitter } from '../guards/scripted-bench.js';
 import { profileOf } from '../support/files.js';
 import { codes } from './rig.js';
@@ -114,7 +114,7 @@ describe('a path that changes during a sweep', () => {
   it('is found after trials too', async () => {
     const bench = scriptedBench({ 'meter.keyed': (usual) => usual() - (bench.count('radio.key') > 4 ? 1 : 0) });
     const source = (profile, station, options) => {
-      const jobs = jobsFor(station, planPoints(profile));
+      const jobs = planJobs(station, planPoints(profile));
       const work = async (session) => {
         await measureJobs(session, jobs, 'reading');
         await measureJobs(session, jobs.slice(2), 'trial');

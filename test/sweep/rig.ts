@@ -6,7 +6,7 @@ import { cable, SimSensor, SimTransmitter } from '../../mocks/rf.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { benchSchema } from '../../src/bench/bench-schema.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { History } from '../../src/events/history.js';
+import { SweepHistory } from '../../src/events/history.js';
 import { RecordingReader } from '../../src/recording/reader.js';
 import { recordedEvents } from '../../src/recording/recorded-events.js';
 import { Recorder } from '../../src/recording/recorder.js';
@@ -71,7 +71,7 @@ export function recording(profile, path = scratch()('run.jsonl')) {
       bench,
       { adapt = (_station) => {}, stopAt = (_event) => false, stop = new AbortController(), ...options } = {},
     ) {
-      const history = existsSync(path) ? new History() : undefined;
+      const history = existsSync(path) ? new SweepHistory() : undefined;
       const recorder = history ? Recorder.reopen(path, (event) => history.apply(event)) : Recorder.create(path);
       const station = await stationOn(bench);
       adapt(station);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { lookUpDriver } from '../../drivers/catalog.js';
-import { otherInstruments } from '../../mocks/other-instruments.js';
+import { chooseSimulators } from '../../mocks/choose-simulators.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
 import { checkBenchObject } from '../../src/bench/load-bench.js';
 import { at, device, fail, scriptedBench, transmitter } from '../guards/scripted-bench.js';
@@ -26,7 +26,7 @@ describe('a steady signal', () => {
   ])('from %s takes three short readings and one with RF off, and is within 0.05 dB', async (driver, keys) => {
     const profile = profileOf({ transmitters: [{ name: 'T', gain_dbi: 0, ...keys }] });
     const trueDbm = keys.modes[0].set_dbm + 0.3;
-    const options = { ...otherInstruments(profile, undefined, [driver]), effects: { noiseDb: 0.002 } };
+    const options = { ...chooseSimulators(profile, undefined, [driver]), effects: { noiseDb: 0.002 } };
     const rig = realistic(profile, { ...options, powers: () => trueDbm });
     const run = await sweepOn(profile, { ...rig, bench: await checkBenchObject(rig.bench, '.', lookUpDriver) });
     expect(run.readings).toMatchObject(Array(3).fill({ integrated_ms: 150, power_dbm: expect.closeTo(trueDbm, 1) }));

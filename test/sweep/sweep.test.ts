@@ -1,7 +1,7 @@
 import { lastValueFrom, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { simulateBench } from '../../mocks/sim-bench.js';
-import { step, type Update } from '../../src/evaluate/fold.js';
+import { foldEvent, type Update } from '../../src/evaluate/fold.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { sweepStation } from '../../src/sweep/sweep.js';
 import { collect, stationOn, sweepOn } from '../support/bench.js';
@@ -284,7 +284,7 @@ it('has a current verdict after every point, and no pass before the end', async 
   const { events } = await sweepOn(reference, simulateBench(reference));
   let update: Update;
   const standings = events.map((event) => {
-    update = step(update, event);
+    update = foldEvent(update, event);
     return update.evaluation.standing();
   });
   expect(standings.map((standing) => standing.verdict)).toEqual([...events.slice(1).map(() => 'incomplete'), 'pass']);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { isInputError } from '../../src/common/errors.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
-import { targetDbmOf } from '../../src/profile/plan.js';
+import { chainTargetDbm } from '../../src/profile/plan.js';
 import { pointSheet } from '../../src/report/point-sheet.js';
 import { writeSheet } from '../../src/report/write-document.js';
 import { tableEvents } from '../../src/tables/read-table.js';
@@ -110,7 +110,7 @@ function eventsOf(given) {
     point.chains.flatMap((chain) => {
       const offset = given.offsets[count++ % given.offsets.length];
       const doubts = offset === 'doubted' ? [{ code: 'DUTY_UNKNOWN', message: 'packets', bound_db: 2 }] : undefined;
-      const power_dbm = targetDbmOf(point, chain) + (Number(offset) || 0);
+      const power_dbm = chainTargetDbm(point, chain) + (Number(offset) || 0);
       return offset === 'lost' ? [] : { chain, power_dbm, doubts, self_reported: offset === 'self' || undefined };
     }),
   );

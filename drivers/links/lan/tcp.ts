@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { errnoOf, MpeError } from '../../../src/common/errors.js';
-import { settled, type Transport } from '../transport.js';
+import { fromCallback, type Transport } from '../transport.js';
 
 /** Starts a connection, which then emits `connect` or `error`. */
 export type ConnectTcp = (host: string, port: number) => Duplex;
@@ -35,7 +35,7 @@ export function tcpTransport(host: string, port: number, startConnection: Connec
             listener.lost('the connection was closed');
           });
       }),
-    write: (bytes) => settled((done) => socket?.write(bytes, done)),
+    write: (bytes) => fromCallback((done) => socket?.write(bytes, done)),
     close: async () => void socket?.destroy(),
   };
 }

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { type ErrorCode, MpeError, messageOf } from '../../../src/common/errors.js';
 import { printable } from '../../../src/common/text.js';
 import type { ShellTarget } from '../address-forms.js';
-import { LEAST_OPEN_MS, settled, type Transport, type TransportListener } from '../transport.js';
+import { fromCallback, MIN_OPEN_TIMEOUT_MS, type Transport, type TransportListener } from '../transport.js';
 import { lineDiscipline } from './line-discipline.js';
 
 const SUPERVISOR = fileURLToPath(new URL('./supervisor.js', import.meta.url));
@@ -87,11 +87,11 @@ function programArguments(target: ShellTarget, connectMs: number, hasTerminal: b
 
 /** Connects to a radio's shell through the system's ssh or adb, with the user's keys and settings. */
 export function remoteShellTransport(address: string, target: ShellTarget, timeoutMs: number): Transport {
-  const connectMs = Math.max(timeoutMs, LEAST_OPEN_MS);
+  const connectMs = Math.max(timeoutMs, MIN_OPEN_TIMEOUT_MS);
   let child: ChildProcessWithoutNullStreams | undefined;
   let exited: Promise<string> | undefined;
   let isClosed = false;
-  let write: Transport['write'] = (bytes) => settled((done) => child?.stdin.write(bytes, done));
+  let write: Transport['write'] = (bytes) => fromCallback((done) => child?.stdin.write(bytes, done));
 
   function start(listener: TransportListener, hasTerminal: boolean): Promise<void> {
     // The process is detached, because Ctrl-C would otherwise end the connection before the stop is sent.
@@ -115,7 +115,7 @@ export function remoteShellTransport(address: string, target: ShellTarget, timeo
   }
 
   return {
-    longestOpenMs: connectMs + 3 * START_MS,
+    openTimeoutMs: connectMs + 3 * START_MS,
     async open(listener) {
       try {
         return await start(listener, true);

@@ -55,7 +55,7 @@ class NoVisaError extends MpeError {
 
 /** Connects through the VISA library that is installed on the computer. */
 export class VisaTransport implements Transport {
-  readonly longestOpenMs = OPEN_MS;
+  readonly openTimeoutMs = OPEN_MS;
   private readonly exclusive = createMutex();
   private library?: VisaLibrary;
   private listener?: TransportListener;
@@ -156,7 +156,7 @@ export function withVisaFallback(direct: Transport, visa: Transport): Transport 
   let chosen = direct;
   let isClosed = false;
   return {
-    longestOpenMs: OPEN_MS,
+    openTimeoutMs: OPEN_MS,
     async open(listener) {
       try {
         await direct.open(listener);

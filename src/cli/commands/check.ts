@@ -1,5 +1,5 @@
 import { printable } from '../../common/text.js';
-import { alarmLines, styleFor } from '../../live/terminal/style.js';
+import { alarmLines, terminalStyle } from '../../live/terminal/style.js';
 import { type CheckOptions, type CheckResult, checkBench } from '../../use-cases/check.js';
 import { benchDefaults } from '../bench-defaults.js';
 import { EXIT } from '../exit-codes.js';
@@ -59,7 +59,7 @@ export default async function checkCommand(
   const stop = new StopSignals(printStatus);
   const findings = await checkBench(profilePath, { ...benchDefaults(printStatus), ...options, signal: stop.signal });
   await (options.json ? printJson(findings) : printText(describeFindings(findings)));
-  if (findings.alarm) printStatus(alarmLines(findings.alarm, styleFor(process.stderr)));
+  if (findings.alarm) printStatus(alarmLines(findings.alarm, terminalStyle(process.stderr)));
   const refused = findings.instruments.some(({ state }) => state === 'refused');
   return stop.exitCode ?? (findings.ready ? EXIT.pass : refused ? EXIT.badInput : EXIT.incomplete);
 }

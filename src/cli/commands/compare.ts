@@ -1,6 +1,6 @@
 import { writeAtomically } from '../../common/files.js';
 import { comparisonLines } from '../../live/terminal/compare-lines.js';
-import { styleFor } from '../../live/terminal/style.js';
+import { terminalStyle } from '../../live/terminal/style.js';
 import { comparisonToJunit } from '../../report/junit.js';
 import { type CompareOptions, compareRecordings } from '../../use-cases/compare.js';
 import type { ResultOptions } from '../command.js';
@@ -17,6 +17,6 @@ export default async function compareCommand(
   const comparison = compareRecordings(a, b, options);
   if (options.junit !== undefined) writeAtomically(options.junit, comparisonToJunit(comparison));
   if (options.json) await printJson(comparison);
-  else printText(comparisonLines(comparison, [a, b], styleFor(process.stdout)));
+  else printText(comparisonLines(comparison, [a, b], terminalStyle(process.stdout)));
   return EXIT_CODES[comparison.verdict];
 }

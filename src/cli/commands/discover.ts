@@ -1,10 +1,15 @@
-import { type Discovery, type DiscoveryOptions, discover, type Found } from '../../../drivers/discovery/discover.js';
+import {
+  type Discovery,
+  type DiscoveryOptions,
+  discover,
+  type FoundInstrument,
+} from '../../../drivers/discovery/discover.js';
 import { printable } from '../../common/text.js';
 import { EXIT } from '../exit-codes.js';
 import { printJson, printLines } from '../output.js';
 
 /** Returns lines that can be pasted into a bench file, under a comment that describes the instrument. */
-function benchFileEntry(found: Found): string[] {
+function benchFileEntry(found: FoundInstrument): string[] {
   const { address, path, usb_id, maker, product, serial_number, identity, driver, baud, note } = found;
   const names = [maker, product].filter(Boolean).join(' ');
   const heading = [path ?? found.link, usb_id && `USB ${usb_id}`, names, serial_number && `serial ${serial_number}`];

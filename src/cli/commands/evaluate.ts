@@ -1,6 +1,6 @@
 import { evaluateAll } from '../../evaluate/fold.js';
 import { profileFrom } from '../../profile/load-profile.js';
-import { powerEvents, type TableOptions } from '../../use-cases/evaluate.js';
+import { powerEvents, type TableOptions } from '../../use-cases/power-events.js';
 import { tableAsker } from '../ask-about-table.js';
 import type { ResultOptions } from '../command.js';
 import { exitCodeFor } from '../exit-codes.js';

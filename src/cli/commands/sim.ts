@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { stringify } from 'yaml';
+import { chooseSimulators } from '../../../mocks/choose-simulators.js';
 import { serveInstrument } from '../../../mocks/hosts/serve.js';
-import { otherInstruments } from '../../../mocks/other-instruments.js';
 import { ScpiInstrument } from '../../../mocks/scpi-instrument.js';
 import type { SimBench } from '../../../mocks/sim-bench.js';
 import { MpeError } from '../../common/errors.js';
@@ -49,7 +49,7 @@ export default async function simCommand(profilePath: string, options: SimFlags)
   }
   const profile = profileFrom(profilePath, 'sweep');
   const simulated = await simulateInstruments(profile, options, options.readingMs, {
-    ...otherInstruments(profile, options.meter, options.radio),
+    ...chooseSimulators(profile, options.meter, options.radio),
     generator: options.generator,
   });
   warnOfUnusedFaults(simulated);

@@ -1,16 +1,16 @@
 import { formatTable } from '../../common/columns.js';
 import { plural, printable } from '../../common/text.js';
-import { styleFor } from '../../live/terminal/style.js';
-import { toneOf } from '../../present/outcome.js';
+import { terminalStyle } from '../../live/terminal/style.js';
+import { verdictTone } from '../../present/outcome.js';
 import type { Summary } from '../../summary/summary-result.js';
 import {
   describeTolerance,
   describeYield,
-  findings,
   groupName,
   groupsTable,
-  headline,
   statisticsTable,
+  summaryFindings,
+  summaryHeadline,
   type TextTable,
   TOLERANCE_METHOD,
 } from '../../summary/wording.js';
@@ -23,7 +23,7 @@ function tableLines({ titles, rows, textColumns }: TextTable): string[] {
 }
 
 function describeSummary(summary: Summary): string[] {
-  const style = styleFor(process.stdout);
+  const style = terminalStyle(process.stdout);
   const { device, runs, by = '', groups = [], suggested_tolerances } = summary;
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? ['', style.bold(printable(title)), ...lines.map((line) => `  ${printable(line)}`)] : [];
@@ -36,10 +36,10 @@ function describeSummary(summary: Summary): string[] {
     ),
     ...section(`Runs by ${by}`, tableLines(groupsTable(summary))),
     ...section('Suggested tune-up tolerance', tolerances.length > 0 ? [...tolerances, TOLERANCE_METHOD] : []),
-    ...section('Findings', findings(summary)),
+    ...section('Findings', summaryFindings(summary)),
     '',
     `Yield ${describeYield(summary)}`,
-    style.tone(toneOf(summary.verdict), printable(headline(summary))),
+    style.tone(verdictTone(summary.verdict), printable(summaryHeadline(summary))),
   ];
 }
 

@@ -2,7 +2,7 @@ import { formatTable, widthOf } from '../../common/columns.js';
 import { MpeError } from '../../common/errors.js';
 import { distinct } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
-import { styleFor } from '../../live/terminal/style.js';
+import { terminalStyle } from '../../live/terminal/style.js';
 import { presentTuning } from '../../present/tuning.js';
 import { writeJunit, writeJunitError } from '../../use-cases/junit.js';
 import { prepareTune, type TuneOptions, type TuneResult } from '../../use-cases/tune.js';
@@ -22,7 +22,7 @@ function powerTableLines(table: string[][], columns: number = Number.POSITIVE_IN
 }
 
 function describeTuning(tuned: TuneResult, { out, bench, market, antenna }: TuneFlags): string[] {
-  const style = styleFor(process.stdout);
+  const style = terminalStyle(process.stdout);
   const { words, tone, summary, table } = presentTuning(tuned);
   const outcome = `${style.tone(tone, `${words}${tuned.simulated ? ' (SIMULATED)' : ''}`)}: ${summary}.`;
   if (tuned.verdict !== 'pass')

@@ -1,9 +1,9 @@
 import { fromEvent, interval, merge, takeUntil } from 'rxjs';
-import { brokerFrom } from '../../live/mqtt/broker.js';
+import { parseBrokerUrl } from '../../live/mqtt/broker.js';
 import { Stations } from '../../live/mqtt/stations.js';
 import { watchBroker } from '../../live/mqtt/watcher.js';
-import { paced } from '../../live/pace.js';
 import { stationsView } from '../../live/terminal/stations-view.js';
+import { throttleRedraws } from '../../live/throttling.js';
 import { servePage } from '../../live/web/server.js';
 import { stationsFrame } from '../../live/web/stations-page.js';
 import { EXIT } from '../exit-codes.js';
@@ -16,7 +16,7 @@ const REDRAW_MS = 100;
 const REFRESH_MS = 1000;
 
 export default async function watchCommand(url: string, options: LiveOptions): Promise<number> {
-  const broker = brokerFrom(url, options);
+  const broker = parseBrokerUrl(url, options);
   const address = pageAddress(options);
   const stations = new Stations(broker.name);
   let overview = stations.overview(performance.now());
@@ -25,7 +25,7 @@ export default async function watchCommand(url: string, options: LiveOptions): P
   const stop = new StopSignals();
   process.stdout.on('error', () => stop.outputClosed());
   await merge(watchBroker(broker, stations), interval(REFRESH_MS))
-    .pipe(paced(REDRAW_MS), takeUntil(fromEvent(stop.signal, 'abort')))
+    .pipe(throttleRedraws(REDRAW_MS), takeUntil(fromEvent(stop.signal, 'abort')))
     .forEach(() => {
       overview = stations.overview(performance.now());
       terminal.show(overview);

@@ -1,5 +1,5 @@
 import type { Effect } from '../../events/codes/entry.js';
-import { automaticMarketsOf } from '../../profile/power-limits.js';
+import { marketsWithAutomaticLimits } from '../../profile/power-limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { PointPower } from '../exposure/point-power.js';
 import { type DoubtAmounts, PointLimits } from '../points/point-limits.js';
@@ -28,7 +28,7 @@ export function affectsPowerLimits(doubt: PointDoubt, { cap, parameters }: Point
   if (effect === 'power') return (cap ?? limit ?? tuneupMaxDbm ?? window) !== undefined;
   if (effect === 'peak') return (cap ?? limit ?? tuneupMaxDbm) !== undefined;
   if (effect === 'compliance') return (cap ?? limit) !== undefined;
-  if (effect === 'gain') return cap !== undefined || automaticMarketsOf(parameters).length > 0;
+  if (effect === 'gain') return cap !== undefined || marketsWithAutomaticLimits(parameters).length > 0;
   return effect === 'exposure' && cap !== undefined;
 }
 

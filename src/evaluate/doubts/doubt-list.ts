@@ -1,7 +1,7 @@
 import { distinct, entryOf, groupBy, sum } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
-import { type PointRef, placeOf, pointKey } from '../../profile/plan.js';
-import { checksOf } from '../checks.js';
+import { type PointRef, pointIdentity, pointKey } from '../../profile/plan.js';
+import { exposureChecks } from '../checks.js';
 import type { Doubt, Exposure } from '../result.js';
 import { doubtEffect, isMinor, type PointDoubt, upperBoundDb } from './doubt.js';
 
@@ -71,7 +71,7 @@ export class DoubtList {
 
   withPoints(exposure: readonly Exposure[]): Doubt[] {
     return this.merged(exposure).map(({ code, message, bound_db, bars_pass, entries }) => {
-      const points = distinct(entries.flatMap((entry) => [...entry.points])).map(placeOf);
+      const points = distinct(entries.flatMap((entry) => [...entry.points])).map(pointIdentity);
       return { code, message, bound_db, points, bars_pass };
     });
   }
@@ -99,7 +99,7 @@ export class DoubtList {
     for (const doubt of this.unmatched) unmatched.addToEntry(doubt, undefined);
     const all = [...this.entries.values(), ...unmatched.entries.values()];
     const preventingPass = new Set(all.filter((entry) => entry.exceedsPowerLimit || entry.largest.bound_db === null));
-    for (const { members } of exposure.flatMap(checksOf).filter((check) => check.in_doubt)) {
+    for (const { members } of exposure.flatMap(exposureChecks).filter((check) => check.in_doubt)) {
       const raising = all.filter(
         ({ transmitter = '', raisesExposure }) => raisesExposure && members.includes(transmitter),
       );

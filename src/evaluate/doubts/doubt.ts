@@ -1,11 +1,11 @@
 import { sum } from '../../common/lists.js';
 import type { Effect } from '../../events/codes/entry.js';
-import { DOUBT_ENTRIES, type Suspicion } from '../../events/codes/registry.js';
-import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
+import { DOUBT_ENTRIES, type ReportedDoubt } from '../../events/codes/registry.js';
+import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import type { PowerAndGain } from '../exposure/point-power.js';
 
 /** A doubt that applies to a point. */
-export interface PointDoubt extends Suspicion {
+export interface PointDoubt extends ReportedDoubt {
   /** This replaces the effect that is registered for the code. */
   raises?: Effect;
   /** Doubts with the same code and subject are listed as one, even on different transmitters. */
@@ -20,7 +20,7 @@ export interface ReadingDoubts extends PowerAndGain {
 /** Less than this prints as 0.00 dB, such as the step from a band edge to the centre of its first narrow channel. */
 export const NEGLIGIBLE_DB = 0.005;
 
-export const upperBoundDb = ({ bound_db }: Suspicion): number => bound_db ?? Number.POSITIVE_INFINITY;
+export const upperBoundDb = ({ bound_db }: ReportedDoubt): number => bound_db ?? Number.POSITIVE_INFINITY;
 
 /** A doubt whose code is not registered counts against every limit. */
 export const doubtEffect = ({ code, raises }: PointDoubt): Effect =>
@@ -30,11 +30,11 @@ export const doubtEffect = ({ code, raises }: PointDoubt): Effect =>
 export const isTolerated = (shortfallDb: number): boolean => shortfallDb < SHORTFALL_TOLERATED_DB - 1e-9;
 
 /** A minor doubt is always added, but it is listed only if it prevents a pass. */
-export const isMinor = (doubt: Suspicion): boolean =>
+export const isMinor = (doubt: ReportedDoubt): boolean =>
   DOUBT_ENTRIES.get(doubt.code)?.minorIfSmall === true && isTolerated(upperBoundDb(doubt));
 
 /** Doubts of one code describe the same error, so only the largest of each code is kept. */
-export function largestOfEachCode<T extends Suspicion>(doubts: readonly T[]): T[] {
+export function largestOfEachCode<T extends ReportedDoubt>(doubts: readonly T[]): T[] {
   const largest: T[] = [];
   for (const doubt of doubts) {
     const index = largest.findIndex(({ code }) => code === doubt.code);
@@ -45,7 +45,7 @@ export function largestOfEachCode<T extends Suspicion>(doubts: readonly T[]): T[
 }
 
 /** Adds up the largest bound of each code, and ignores the doubts that have none. */
-export function sumBoundsDb(doubts: readonly Suspicion[]): number {
+export function sumBoundsDb(doubts: readonly ReportedDoubt[]): number {
   const bounded = largestOfEachCode(doubts.filter((doubt) => doubt.bound_db !== null));
   return sum(bounded, (doubt) => Math.max(0, upperBoundDb(doubt)));
 }

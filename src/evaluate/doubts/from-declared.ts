@@ -1,11 +1,11 @@
 import { doubt } from '../../events/codes/registry.js';
-import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
+import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import { type Band, selectChannels } from '../../exposure/bands.js';
-import { formulaDecides, routesInRange, type Use } from '../../exposure/exemptions.js';
+import { canJudgeByDensity, exemptionsInRange, type Use } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../../exposure/limits.js';
 import { factorToDb } from '../../exposure/units.js';
 import { declaredTotalDbm } from '../../profile/declared.js';
-import { bandOf, evaluatedUnder, useOf } from '../../profile/plan.js';
+import { exposureConditions, highestEvaluatedRatio, transmitterBand } from '../../profile/plan.js';
 import type { Declared, Profile, Transmitter } from '../../profile/profile-schema.js';
 import { largestOfEachCode, NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
 
@@ -22,7 +22,7 @@ function edgeCentresMhz(band: Band, { freq_mhz: freqMhz, bandwidth_mhz: widthMhz
 
 /** How much less the rules allow at the band edge, by the density limit or else by the highest exemption threshold. */
 function dropAtEdgeDb(transmitter: Transmitter, use: Use, freqMhz: number, edgeMhz: number): number {
-  if (formulaDecides(use, freqMhz)) {
+  if (canJudgeByDensity(use, freqMhz)) {
     const dropDb = (local: boolean): number => {
       const limitMwCm2 = densityLimitMwCm2(use.rules, freqMhz, local) ?? Number.NaN;
       return factorToDb(limitMwCm2 / (densityLimitMwCm2(use.rules, edgeMhz, local) ?? limitMwCm2));
@@ -30,9 +30,9 @@ function dropAtEdgeDb(transmitter: Transmitter, use: Use, freqMhz: number, edgeM
     // The limit for local exposure can be the stricter one only where the duty has a period.
     return Math.max(dropDb(false), dropDb(transmitter.duty_period_s !== undefined));
   }
-  if (evaluatedUnder(transmitter, use.rules)) return 0;
+  if (highestEvaluatedRatio(transmitter, use.rules)) return 0;
   const thresholdMw = (mhz: number): number =>
-    Math.max(0, ...routesInRange(use, mhz).map((route) => route.thresholdMw(mhz, use.distanceCm, use) ?? 0));
+    Math.max(0, ...exemptionsInRange(use, mhz).map((route) => route.thresholdMw(mhz, use.distanceCm, use) ?? 0));
   return thresholdMw(freqMhz) === 0 ? 0 : factorToDb(thresholdMw(freqMhz) / thresholdMw(edgeMhz));
 }
 
@@ -45,9 +45,9 @@ export function declaredDoubts(profile: Profile, transmitter: Transmitter): Map<
     const finding = `${name}: duty_pct is applied to a field strength, but an average field strength already includes the duty cycle`;
     list.push(doubt('FIELD_DUTY', finding, factorToDb(100 / dutyPct)));
   }
-  const band = bandOf(transmitter);
+  const band = transmitterBand(transmitter);
   if (!band) return doubts;
-  const uses = profile.rules.map((rules) => useOf(profile, transmitter, rules));
+  const uses = profile.rules.map((rules) => exposureConditions(profile, transmitter, rules));
   const ascending = declared.toSorted((a, b) => a.freq_mhz - b.freq_mhz);
   // The powers are visited inwards from the lower band edge, and then from the upper one.
   for (const [side, inwards] of [ascending, ascending.toReversed()].entries()) {

@@ -1,11 +1,11 @@
 import { applicable } from '../../common/lists.js';
 import { doubt } from '../../events/codes/registry.js';
-import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
-import { limitsPeak } from '../../exposure/conducted.js';
+import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import { briefExposureDb } from '../../exposure/duty.js';
+import { hasPeakPowerLimit } from '../../exposure/market-limits.js';
 import { factorToDb } from '../../exposure/units.js';
-import { describeChainCount, useOf } from '../../profile/plan.js';
-import { automaticLimits, automaticMarketsOf } from '../../profile/power-limits.js';
+import { describeChainCount, exposureConditions } from '../../profile/plan.js';
+import { automaticLimits, marketsWithAutomaticLimits } from '../../profile/power-limits.js';
 import type { Mode, Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { PointReadings } from '../points/point-readings.js';
 import { NEGLIGIBLE_DB, type PointDoubt } from './doubt.js';
@@ -68,7 +68,7 @@ function advertisingChannelsDoubt({ name, band, modes }: Transmitter, { ref }: P
 
 function peakLimitDoubt({ ref, parameters }: PointReadings): PointDoubt | undefined {
   const { deviceClass, crestDb } = parameters;
-  if (automaticMarketsOf(parameters).length === 0 || !limitsPeak(deviceClass) || crestDb !== undefined)
+  if (marketsWithAutomaticLimits(parameters).length === 0 || !hasPeakPowerLimit(deviceClass) || crestDb !== undefined)
     return undefined;
   const finding = `${ref.transmitter}: the limit for frequency hopping is on peak power, and its power may be an average`;
   return doubt('PEAK_LIMIT', finding, HOPPING_CREST_DB);
@@ -97,7 +97,9 @@ function briefExposureDoubt(profile: Profile, transmitter: Transmitter, point: P
   const { ref, parameters } = point;
   if (parameters.dutyPeriodS === undefined) return undefined;
   const boundDb = Math.max(
-    ...parameters.rules.map((rules) => briefExposureDb(useOf(profile, transmitter, rules), ref.freq_mhz, parameters)),
+    ...parameters.rules.map((rules) =>
+      briefExposureDb(exposureConditions(profile, transmitter, rules), ref.freq_mhz, parameters),
+    ),
   );
   if (boundDb < NEGLIGIBLE_DB) return undefined;
   const finding = `${ref.transmitter}: its ${parameters.dutyPct} % of ${parameters.dutyPeriodS} s may come in one burst, for which ICNIRP 2020 allows less than for the average (its Table 7, which was not confirmed in its source)`;

@@ -1,5 +1,5 @@
 import { sum } from '../../common/lists.js';
-import { leastDistanceCm, MOBILE_DISTANCE_CM, nearFieldCm } from '../../exposure/density.js';
+import { distanceAtLimitCm, MOBILE_DISTANCE_CM, nearFieldCm } from '../../exposure/density.js';
 import type { Judgement } from '../result.js';
 import type { WorstCase } from './worst-case.js';
 
@@ -14,7 +14,7 @@ export function minCommonDistanceCm(members: readonly WorstCase[]): number {
   const ratio = sum(calculated, (each) => each.ratio * (each.use.distanceCm / referenceCm) ** 2);
   const remainingRatio = 1 - sum(fixed, (each) => each.ratio);
   return Math.max(
-    leastDistanceCm(remainingRatio > 0 ? ratio / remainingRatio : ratio, referenceCm),
+    distanceAtLimitCm(remainingRatio > 0 ? ratio / remainingRatio : ratio, referenceCm),
     ...fixed.map((each) => each.use.distanceCm),
   );
 }

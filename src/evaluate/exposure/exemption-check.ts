@@ -25,8 +25,8 @@ export function standaloneExemption({ exemptionRatio, exemptions, use }: WorstCa
     .sort((a, b) => a.closest.ratio - b.closest.ratio);
   let grounds = isExempt ? 'at each point by one of the exemptions' : 'none applies at this frequency and distance';
   if (best?.isMet === isExempt) grounds = `${isExempt ? 'by' : 'the nearest is'} ${describeComparison(best)}`;
-  if (use.assessmentDue === 'fields') grounds = 'a field strength measured inside λ/2π gives no EIRP';
-  else if (use.assessmentDue) grounds = `none covers ${use.assessmentDue}`;
+  if (use.requiredAssessment === 'fields') grounds = 'a field strength measured inside λ/2π gives no EIRP';
+  else if (use.requiredAssessment) grounds = `none covers ${use.requiredAssessment}`;
   else if (!isExempt && use.conductedUnknown) grounds += '; the exemptions on conducted power need the antenna gain';
   return { ratio: exemptionRatio, isExempt, grounds };
 }
@@ -39,7 +39,7 @@ export function groupExemption(members: readonly WorstCase[]): ExemptionCheck {
   // The 1 mW exemption cannot be part of that sum. Its other form needs antennas 2 cm apart, which no profile states.
   const conductedMw = sum(members, (each) => each.maxConductedMw);
   const oneMilliwatt = members[0]?.exemptions.find(({ route }) => route.combines === 'alone')?.route;
-  if (oneMilliwatt && conductedMw < 1 && members.every(({ use, evaluated }) => evaluated || !use.assessmentDue)) {
+  if (oneMilliwatt && conductedMw < 1 && members.every(({ use, evaluated }) => evaluated || !use.requiredAssessment)) {
     const grounds = `by the ${oneMilliwatt.title}: together they transmit ${formatSignificant(conductedMw)} mW`;
     return { ratio: conductedMw, isExempt: true, grounds };
   }

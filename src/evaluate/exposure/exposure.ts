@@ -106,7 +106,7 @@ function addSeparations(exposure: Exposure, checks: readonly Judgement[], contex
   const keepsDistances = hasEvaluated || (passes && checks.some((each) => each.basis === 'exemption'));
   // A device that is worn closer than 5 mm is judged at 5 mm, but its manual states the real distance.
   const statedCm = ({ name, distance_cm }: { name: string; distance_cm: number }): number =>
-    context.tally.asRead.find(context.rules, name).use.closerCm ?? distance_cm;
+    context.tally.asRead.find(context.rules, name).use.actualDistanceCm ?? distance_cm;
   exposure.separation_cm = keepsDistances
     ? Math.max(...[...transmitters, ...evaluated].map(statedCm))
     : separationByFormulaCm(checks, context.lowestMhz);

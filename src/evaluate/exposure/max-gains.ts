@@ -2,7 +2,7 @@ import { sum } from '../../common/lists.js';
 import type { RulesName } from '../../exposure/limits.js';
 import { factorToDb } from '../../exposure/units.js';
 import type { Profile } from '../../profile/profile-schema.js';
-import type { GreatestGain } from '../result.js';
+import type { MaxAntennaGain } from '../result.js';
 import { OCCUPATIONAL_FACTOR, type WorstCase } from './worst-case.js';
 import type { WorstCases } from './worst-cases.js';
 
@@ -32,7 +32,7 @@ export function maxAntennaGains(
   worstCases: WorstCases,
   allGroups: readonly string[][],
   uncertain: ReadonlySet<string | undefined>,
-): GreatestGain[] {
+): MaxAntennaGain[] {
   return profile.transmitters.flatMap(({ name, band }) => {
     const cases = profile.rules.map((rules) => worstCases.find(rules, name)).filter((each) => each.isApplicable);
     const groups = allGroups.filter((group) => group.includes(name));

@@ -1,5 +1,5 @@
 import { densityMwCm2 } from '../../exposure/density.js';
-import { type Duty, dutyUnder } from '../../exposure/duty.js';
+import { type Duty, worstCaseDuty } from '../../exposure/duty.js';
 import type { Use } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, RULES } from '../../exposure/limits.js';
 import { dbmToMw, dbToFactor } from '../../exposure/units.js';
@@ -57,7 +57,7 @@ export function calculateDensity(
   const freqMhz = power.ref.freq_mhz;
   const totalDbm = roundedTotalDbm(power.totalDbm, arithmetic);
   const maxPowerDbm = highestPowerDbm(parameters, totalDbm);
-  const duty = dutyUnder(use, freqMhz, parameters, power.isLocal);
+  const duty = worstCaseDuty(use, freqMhz, parameters, power.isLocal);
   const doubtDb = exposureDoubtDb + (RULES[use.rules].local ? localDoubtDb : 0);
   const factor = (duty.pct / 100) * dbToFactor(doubtDb);
   const eirpMw = dbmToMw(maxPowerDbm - parameters.lossDb + power.gainDbi) * factor;

@@ -1,9 +1,9 @@
-import { type DueEvaluation, evaluationDue, formulaApplies } from '../../exposure/density.js';
-import { formulaDecides, type Route, routesFor, type Use } from '../../exposure/exemptions.js';
+import { farFieldApplies, type RequiredEvaluation, requiredEvaluation } from '../../exposure/density.js';
+import { applicableExemptions, canJudgeByDensity, type Route, type Use } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
-import { transmittersUnder } from '../../profile/cases.js';
-import { evaluatedUnder, useOf } from '../../profile/plan.js';
+import { transmittersForRules } from '../../profile/markets-and-antennas.js';
+import { exposureConditions, highestEvaluatedRatio } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { calculateDensity, type DensityCalculation, type PointPower } from './point-power.js';
 
@@ -40,7 +40,7 @@ export class WorstCase {
   /** A measured ratio replaces the formula where that does not apply. Elsewhere the higher of the two is used. */
   readonly evaluated: { ratio: number; basis: string } | undefined;
   /** The evaluations that are required at the points where the formula does not apply. */
-  readonly requiredEvaluations = new Set<DueEvaluation>();
+  readonly requiredEvaluations = new Set<RequiredEvaluation>();
   worst?: { power: PointPower; calculation: DensityCalculation; ratio: number };
   /** The ratio without the rounding of the `arithmetic` option. */
   exactRatio = 0;
@@ -68,22 +68,27 @@ export class WorstCase {
     private readonly profile: Profile,
   ) {
     const transmitter = profile.transmitters.find((each) => each.name === name) as Transmitter;
-    this.isSold = transmittersUnder({ ...profile, transmitters: [transmitter] }, rules).length > 0;
-    this.use = useOf(profile, transmitter, rules);
-    this.evaluated = evaluatedUnder(transmitter, rules);
+    this.isSold = transmittersForRules({ ...profile, transmitters: [transmitter] }, rules).length > 0;
+    this.use = exposureConditions(profile, transmitter, rules);
+    this.evaluated = highestEvaluatedRatio(transmitter, rules);
     if (this.evaluated) {
       const { ratio } = this.evaluated;
       this.formulaRatio = ratio;
       // The FCC's sum takes an evaluated source against the general limit, whatever the tier.
       this.groupExemptionRatio =
         rules === 'fcc-occupational'
-          ? (evaluatedUnder(transmitter, 'fcc-general')?.ratio ?? ratio * OCCUPATIONAL_FACTOR)
+          ? (highestEvaluatedRatio(transmitter, 'fcc-general')?.ratio ?? ratio * OCCUPATIONAL_FACTOR)
           : ratio;
       this.groupMixedRatio = this.groupExemptionRatio;
     }
     if (this.evaluated || this.use.conductedUnknown) this.maxConductedMw = Number.POSITIVE_INFINITY;
     const closest = { ratio: -1, valueMw: 0, thresholdMw: 0, freqMhz: 0 };
-    this.exemptions = routesFor(this.use).map((each) => ({ coversAllPoints: true, isMet: true, closest, ...each }));
+    this.exemptions = applicableExemptions(this.use).map((each) => ({
+      coversAllPoints: true,
+      isMet: true,
+      closest,
+      ...each,
+    }));
   }
 
   /** The ratio that the result shows. */
@@ -121,15 +126,15 @@ export class WorstCase {
     this.maxConductedMw = Math.max(this.maxConductedMw, stricter.conductedMw);
     if (!this.evaluated) this.groupExemptionRatio = Math.max(this.groupExemptionRatio, exemptionRatios.inGroup);
     const point = { rules, formulaRatio: this.evaluated?.ratio ?? 0, exemptionRatio: 0 };
-    if (hasLimit && formulaApplies(freqMhz, use.distanceCm, use.body)) {
+    if (hasLimit && farFieldApplies(freqMhz, use.distanceCm, use.body)) {
       const densityMwCm2 = Math.max(exact.densityMwCm2, rounded.densityMwCm2);
       point.formulaRatio = Math.max(point.formulaRatio, densityMwCm2 / limitMwCm2);
       const groupLimitMwCm2 = rules === 'fcc-occupational' ? densityLimitMwCm2('fcc-general', freqMhz) : limitMwCm2;
       const mixedRatio = Math.min(exemptionRatios.inGroup, densityMwCm2 / (groupLimitMwCm2 ?? limitMwCm2));
       this.groupMixedRatio = Math.max(this.groupMixedRatio, mixedRatio);
     }
-    if (!formulaDecides(use, freqMhz) && !this.evaluated) {
-      this.requiredEvaluations.add(use.assessmentDue ?? evaluationDue(freqMhz, use.distanceCm, use.body));
+    if (!canJudgeByDensity(use, freqMhz) && !this.evaluated) {
+      this.requiredEvaluations.add(use.requiredAssessment ?? requiredEvaluation(freqMhz, use.distanceCm, use.body));
       point.exemptionRatio = exemptionRatios.alone;
       this.groupMixedRatio = Math.max(this.groupMixedRatio, exemptionRatios.inGroup);
     }
@@ -171,7 +176,7 @@ export class WorstCase {
       alone = Math.min(alone, ratio);
       if (route.combines === 'shares') inGroup = Math.min(inGroup, ratio);
     }
-    return { alone, inGroup, shown: use.assessmentDue ? informative : alone };
+    return { alone, inGroup, shown: use.requiredAssessment ? informative : alone };
   }
 }
 

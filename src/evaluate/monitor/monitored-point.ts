@@ -3,8 +3,15 @@ import { doubt } from '../../events/codes/registry.js';
 import type { RunEvent } from '../../events/events.js';
 import { LOCAL_MINUTES, RULES, type RulesName } from '../../exposure/limits.js';
 import { dbmToMw, dbToFactor, factorToDb, mwToDbm } from '../../exposure/units.js';
-import { highestPowerDbm, type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
-import { describePoint, type PointRef, placeOf, planPoints, pointKey, useOf } from '../../profile/plan.js';
+import { highestPowerDbm, type ModeParameters, resolveParameters } from '../../profile/mode-parameters.js';
+import {
+  describePoint,
+  exposureConditions,
+  type PointRef,
+  planPoints,
+  pointIdentity,
+  pointKey,
+} from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { NEGLIGIBLE_DB, type ReadingDoubts, sumBoundsDb } from '../doubts/doubt.js';
 import { calculateDensity, type PointPower } from '../exposure/point-power.js';
@@ -48,7 +55,7 @@ export class MonitoredPoint {
   ) {
     const point = planPoints(profile).find((each) => pointKey(each.ref) === pointKey(ref));
     if (!point) throw new MpeError('USAGE', `${describePoint(ref)} does not exist in that market or antenna set`);
-    const parameters = parametersAt(profile, point.transmitter, point.mode, ref.freq_mhz);
+    const parameters = resolveParameters(profile, point.transmitter, point.mode, ref.freq_mhz);
     this.declaredDutyPct = parameters.dutyPct;
     // Readings of live traffic already include its duty cycle.
     this.parameters = listen ? { ...parameters, dutyPct: 100, dutyPeriodS: undefined } : parameters;
@@ -137,7 +144,7 @@ export class MonitoredPoint {
       );
     const worstMw = Math.max(...windows.map(({ worst }) => worst.totalMw));
     return {
-      point: placeOf(this.ref),
+      point: pointIdentity(this.ref),
       listen,
       readings: this.sampleCount,
       duration_s: history.durationS,
@@ -219,7 +226,12 @@ export class MonitoredPoint {
     const { profile, transmitter } = this;
     const { rules } = window;
     const power = this.toPointPower(window.current, window);
-    const calculation = calculateDensity(profile, useOf(profile, transmitter, rules), power, profile.arithmetic);
+    const calculation = calculateDensity(
+      profile,
+      exposureConditions(profile, transmitter, rules),
+      power,
+      profile.arithmetic,
+    );
     const underRules = exposure.find((each) => each.rules === rules);
     return {
       rules,

@@ -1,5 +1,5 @@
 import { plural } from '../../common/text.js';
-import { groupsOf, type PlannedPoint, planPoints } from '../../profile/plan.js';
+import { type PlannedPoint, planPoints, simultaneousGroups } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 
 /** The profile that a monitor judges: the monitored mode, and the other transmitters whose power needs no measuring. */
@@ -9,7 +9,7 @@ export function monitoredProfile(profile: Profile, point: PlannedPoint): Profile
     return each.declared || each.evaluated ? [{ ...each, modes: undefined }] : [];
   });
   const names = transmitters.map(({ name }) => name);
-  const groups = groupsOf(profile).map((group) => group.filter((name) => names.includes(name)));
+  const groups = simultaneousGroups(profile).map((group) => group.filter((name) => names.includes(name)));
   // A transmitter that is left in no group would be assumed to transmit with all the others.
   const simultaneous = profile.simultaneous && [
     ...groups.filter((group) => group.length > 1),

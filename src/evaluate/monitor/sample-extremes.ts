@@ -1,6 +1,6 @@
-import { doubt, type Suspicion } from '../../events/codes/registry.js';
-import { SHORTFALL_TOLERATED_DB } from '../../events/doubts.js';
+import { doubt, type ReportedDoubt } from '../../events/codes/registry.js';
 import type { ChainReading } from '../../events/events.js';
+import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import type { ModeParameters } from '../../profile/mode-parameters.js';
 import { describePoint, type PointRef } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
@@ -32,7 +32,7 @@ export class SampleExtremes {
   /** The highest total of one sample. */
   highestDbm = NO_POWER_DBM;
   private readonly chains = new Map<string, ChainExtremes>();
-  private reportedDoubts: Suspicion[] = [];
+  private reportedDoubts: ReportedDoubt[] = [];
   private readonly everUnreadChains = new Set<string>();
 
   constructor(
@@ -80,7 +80,7 @@ export class SampleExtremes {
   }
 
   /** The reasons to think that the power was higher than any sample shows. */
-  doubts(): Suspicion[] {
+  doubts(): ReportedDoubt[] {
     const { expectedPeakDbm, highestDbm } = this;
     const point = describePoint(this.ref);
     const doubts = [...this.reportedDoubts];

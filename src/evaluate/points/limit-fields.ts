@@ -1,7 +1,7 @@
 import type { SourceId } from '../../exposure/authorities/index.js';
 import type { Market } from '../../exposure/markets.js';
 
-export type Binding =
+export type BindingLimit =
   'conducted limit' | 'EIRP limit' | 'spectral density' | 'tune-up maximum' | 'EIRP cap' | 'ERP cap';
 
 /** The strictest limit of one market, as a conducted total. */
@@ -32,7 +32,7 @@ export interface PointLimitFields {
   /** The margin to the nearest of that limit, the tune-up maximum and the cap. It is null with none, or `not_allowed`. */
   margin_db: number | null;
   /** The limit that `margin_db` refers to. */
-  binds?: Binding;
+  binds?: BindingLimit;
   /** The market and the rule behind an automatic limit. */
   limit_market?: Market;
   limit_basis?: string;

@@ -1,14 +1,19 @@
 import { applicable } from '../../common/lists.js';
 import type { SourceId } from '../../exposure/authorities/index.js';
-import { type Cap, referenceDb } from '../../exposure/cellular.js';
-import { type AppliedLimit, limitsPeak, type MarketLimits, spareGainDb } from '../../exposure/conducted.js';
+import { type Cap, referenceGainDb } from '../../exposure/cellular.js';
+import {
+  type AppliedLimit,
+  gainHeadroomDb,
+  hasPeakPowerLimit,
+  type MarketLimits,
+} from '../../exposure/market-limits.js';
 import { exceeds } from '../../exposure/units.js';
 import { highestPowerDbm, type ModeParameters } from '../../profile/mode-parameters.js';
-import { automaticLimits, capOf, type MeasuredSpectrum } from '../../profile/power-limits.js';
+import { automaticLimits, type MeasuredSpectrum, strictestCap } from '../../profile/power-limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { type PointPower, roundedTotalDbm } from '../exposure/point-power.js';
 import { formatDb, formatDbmAgainst } from '../format.js';
-import type { Binding } from './limit-fields.js';
+import type { BindingLimit } from './limit-fields.js';
 
 /** What the doubts add, by effect. `powerDb` includes `complianceDb`, and is already part of the total. */
 export interface DoubtAmounts {
@@ -27,7 +32,7 @@ export interface GainCap {
 
 /** One figure of a point, and the limit that it is compared with. */
 interface LimitCheck {
-  kind: Binding;
+  kind: BindingLimit;
   valueDbm: number;
   limitDbm: number;
   automatic?: AppliedLimit;
@@ -54,7 +59,7 @@ export function describeLimitBasis({ row, rule, ruleDbm }: AppliedLimit, crestDb
   ]).join(', ');
 }
 
-function limitKind({ rule }: AppliedLimit): Binding {
+function limitKind({ rule }: AppliedLimit): BindingLimit {
   if (rule.inMhz !== undefined) return 'spectral density';
   return rule.gain === 'eirp' ? 'EIRP limit' : 'conducted limit';
 }
@@ -83,7 +88,7 @@ export class PointLimits {
     private readonly added: DoubtAmounts = NO_DOUBTS,
   ) {
     this.parameters = power.parameters;
-    this.cap = capOf(power.parameters, power.ref.freq_mhz);
+    this.cap = strictestCap(power.parameters, power.ref.freq_mhz);
     this.markets = limitsByMarket(power, spectrum, added.gainDb);
     this.automatic = this.markets.flatMap(({ limits }) => limits);
   }
@@ -109,7 +114,7 @@ export class PointLimits {
   }
 
   /** The margin to the nearest limit. Returns undefined if there is no limit, or the point is not allowed. */
-  margin(): { marginDb: number; kind: Binding } | undefined {
+  margin(): { marginDb: number; kind: BindingLimit } | undefined {
     const nearest = this.notAllowed ? undefined : this.nearestCheck(this.power.totalDbm);
     return nearest && { marginDb: nearest.limitDbm - nearest.valueDbm, kind: nearest.kind };
   }
@@ -124,7 +129,7 @@ export class PointLimits {
         basis: `${formatDb(cap.limitDbm)} dBm ${cap.kind.toUpperCase()}, ${cap.basis}`,
       },
       ...this.automatic.map((each) => ({
-        marginDb: spareGainDb(each, this.power.totalDbm + this.peakDoubtDb(each)),
+        marginDb: gainHeadroomDb(each, this.power.totalDbm + this.peakDoubtDb(each)),
         basis: each.row.citation,
       })),
       module?.max_gain_dbi !== undefined && {
@@ -145,12 +150,12 @@ export class PointLimits {
     // NaN exceeds no limit, so it would come out as a pass.
     if (Number.isNaN(totalDbm + gainDbi)) throw new RangeError('the radiated power is not a number');
     const eirpDbm = highestPowerDbm(parameters, totalDbm) - parameters.lossDb + gainDbi;
-    return eirpDbm - referenceDb(cap) + added.gainDb + added.exposureDb;
+    return eirpDbm - referenceGainDb(cap) + added.gainDb + added.exposureDb;
   }
 
   /** The crest factor of a hopping system counts only against the limits on peak power. */
   private peakDoubtDb({ row }: AppliedLimit): number {
-    return row.peak || !limitsPeak(this.parameters.deviceClass) ? this.added.peakDb : 0;
+    return row.peak || !hasPeakPowerLimit(this.parameters.deviceClass) ? this.added.peakDb : 0;
   }
 
   /** The check with the lowest margin. Among equal ones it is the first, so a power limit comes before a density limit. */

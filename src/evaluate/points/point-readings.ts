@@ -1,4 +1,4 @@
-import type { Suspicion } from '../../events/codes/registry.js';
+import type { ReportedDoubt } from '../../events/codes/registry.js';
 import { type ChainReading, type MissingEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { chainByChainGainDbi } from '../../exposure/gain.js';
 import type { SpectrumShape } from '../../exposure/spectrum.js';
@@ -20,7 +20,7 @@ export interface ChainPower {
   /** The highest reading that passed every check. */
   confirmedDbm?: number;
   targetDbm?: number;
-  doubts: Suspicion[];
+  doubts: ReportedDoubt[];
 }
 
 /** A chain that has been read, with the production window in which its power must lie. */

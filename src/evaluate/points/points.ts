@@ -6,16 +6,16 @@ import {
   TOTAL_CHAIN,
 } from '../../events/events.js';
 import type { RulesName } from '../../exposure/limits.js';
-import { existsIn } from '../../profile/cases.js';
-import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
-import { modeOfDeclared, parametersAt } from '../../profile/mode-parameters.js';
+import { declaredTotalDbm, radiatedPower } from '../../profile/declared.js';
+import { modeExistsIn } from '../../profile/markets-and-antennas.js';
+import { declaredAsMode, resolveParameters } from '../../profile/mode-parameters.js';
 import {
   channelNumberAt,
   describePoint,
-  evaluatedUnder,
+  highestEvaluatedRatio,
   type PointRef,
-  placeOf,
   planPoints,
+  pointIdentity,
   pointKey,
 } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
@@ -29,7 +29,7 @@ type Scope = { [Key in keyof PointRef]?: PointRef[Key] | null };
 function toMissingPoint(point: PointReadings, reasonNotMeasured: string): MissingPoint {
   const { reason = reasonNotMeasured, code = 'NOT_MEASURED', instrument } = point.givenUp ?? {};
   const partial = point.hasReading && { chains_dbm: point.chainsDbm(), partial_total_dbm: point.totalDbm };
-  return { ...placeOf(point.ref), reason, code, ...(instrument && { instrument }), ...partial };
+  return { ...pointIdentity(point.ref), reason, code, ...(instrument && { instrument }), ...partial };
 }
 
 /** Holds every point that the result for one profile must account for: read, given up, or not reached. */
@@ -132,7 +132,7 @@ export class Points {
         !each.evaluated || each.modes
           ? ['the transmitter has no power to judge; give it modes, declared powers or rows in a table']
           : allRules
-              .filter((rules) => !evaluatedUnder(each, rules))
+              .filter((rules) => !highestEvaluatedRatio(each, rules))
               .map((rules) => `it has no ratio under ${rules}; add one to evaluated, or declare its power`);
       const wholeTransmitter = { transmitter: each.name, mode: null, channel: null, freq_mhz: null };
       return reasons.map((reason) => ({ ...wholeTransmitter, reason, code: 'NOT_MEASURED' }));
@@ -149,7 +149,7 @@ export class Points {
     // A table has no plan, since its rows define its points.
     if (start.source === 'table') return;
     for (const { ref, transmitter, mode, chains } of planned)
-      this.put(new PointReadings(ref, parametersAt(profile, transmitter, mode, ref.freq_mhz), chains, 'measured'));
+      this.put(new PointReadings(ref, resolveParameters(profile, transmitter, mode, ref.freq_mhz), chains, 'measured'));
   }
 
   private addTableRow({ point: ref, chains = [TOTAL_CHAIN], mode_index = -1, bandwidth_mhz }: PointEvent): void {
@@ -158,27 +158,29 @@ export class Points {
     if (!beforeNarrowing) throw new RangeError(`no transmitter is named ${ref.transmitter}`);
     const transmitter = this.profile.transmitters.find(isNamed);
     const mode = beforeNarrowing.modes?.[mode_index] ?? { name: '' };
-    if (!transmitter || !existsIn(mode, this.profile)) {
+    if (!transmitter || !modeExistsIn(mode, this.profile)) {
       this.excluded.set(pointKey(ref), ref);
       return;
     }
     const rowMode = { ...mode, rowName: ref.mode, bandwidth_mhz: bandwidth_mhz ?? mode.bandwidth_mhz };
     this.excluded.delete(pointKey(ref));
-    this.put(new PointReadings(ref, parametersAt(this.profile, transmitter, rowMode, ref.freq_mhz), chains, 'table'));
+    this.put(
+      new PointReadings(ref, resolveParameters(this.profile, transmitter, rowMode, ref.freq_mhz), chains, 'table'),
+    );
   }
 
   private addDeclared(transmitter: Transmitter): void {
     const doubts = declaredDoubts(this.profile, transmitter);
     for (const [index, declared] of (transmitter.declared ?? []).entries()) {
       const { freq_mhz } = declared;
-      const mode = modeOfDeclared(declared);
-      const parameters = parametersAt(this.profile, transmitter, mode, freq_mhz);
+      const mode = declaredAsMode(declared);
+      const parameters = resolveParameters(this.profile, transmitter, mode, freq_mhz);
       const channel = channelNumberAt(transmitter, freq_mhz);
       // The rows of a table count up from 1, so these numbers cannot collide with them.
       const ref = { transmitter: transmitter.name, mode: mode.name, channel, freq_mhz, row: -1 - index };
       const powersDbm = declared.chains_dbm ?? [declaredTotalDbm(transmitter, declared)];
       const chains = powersDbm.length === parameters.chains.length ? parameters.chains : [TOTAL_CHAIN];
-      const declaration = { radiated: radiatedOf(declared), doubts: doubts.get(declared) ?? [] };
+      const declaration = { radiated: radiatedPower(declared), doubts: doubts.get(declared) ?? [] };
       const point = new PointReadings(ref, parameters, chains, 'declared', declaration);
       for (const [at, chain] of chains.entries()) point.add({ chain, power_dbm: powersDbm[at] ?? Number.NaN });
       this.put(point);
@@ -197,7 +199,7 @@ export class Points {
       return point;
     }
     const { transmitter } = event.point;
-    this.gaps.push({ ...placeOf(event.point), reason: event.reason, code: event.code });
+    this.gaps.push({ ...pointIdentity(event.point), reason: event.reason, code: event.code });
     this.givenUpCount++;
     this.hasUnassignedGap ||= !this.start.profile.transmitters.some(({ name }) => name === transmitter);
     this.countIncomplete(transmitter, 1);

@@ -1,9 +1,9 @@
 import { applicable, distinct } from '../../common/lists.js';
-import type { AppliedLimit } from '../../exposure/conducted.js';
+import type { AppliedLimit } from '../../exposure/market-limits.js';
 import type { Market } from '../../exposure/markets.js';
 import { exceeds } from '../../exposure/units.js';
-import { placeOf } from '../../profile/plan.js';
-import { bandCapOf } from '../../profile/power-limits.js';
+import { pointIdentity } from '../../profile/plan.js';
+import { cellularBandCap } from '../../profile/power-limits.js';
 import { isMinor } from '../doubts/doubt.js';
 import type { ResultPoint } from '../result.js';
 import type { CompletePoint } from '../tally.js';
@@ -51,7 +51,9 @@ function addAutomaticLimits(result: ResultPoint, point: PointReadings, { markets
 function marketsWithoutLimit({ parameters, ref }: PointReadings, { markets }: PointLimits): Market[] {
   if (parameters.cellularBand) {
     const hasDeclaredCap = (parameters.eirpLimitDbm ?? parameters.erpLimitDbm) !== undefined;
-    return hasDeclaredCap ? [] : parameters.markets.filter((market) => !bandCapOf(parameters, ref.freq_mhz, market));
+    return hasDeclaredCap
+      ? []
+      : parameters.markets.filter((market) => !cellularBandCap(parameters, ref.freq_mhz, market));
   }
   const needsGain = ({ rule }: AppliedLimit): boolean => parameters.conductedUnknown && rule.gain !== 'eirp';
   return markets
@@ -103,7 +105,7 @@ export function buildResultPoint(complete: CompletePoint, uncertaintyDb: number 
   const { limit } = point.parameters;
   const margin = limits.margin();
   const result: ResultPoint = {
-    ...placeOf(point.ref),
+    ...pointIdentity(point.ref),
     chains_dbm: point.chainsDbm(),
     total_dbm: point.totalDbm,
     limit_dbm: typeof limit === 'number' ? limit : null,

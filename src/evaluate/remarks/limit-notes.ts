@@ -2,10 +2,10 @@ import { distinct } from '../../common/lists.js';
 import { type CODES, type Remark, remark } from '../../events/codes/registry.js';
 import { SOURCES } from '../../exposure/authorities/index.js';
 import { isCellular } from '../../exposure/cellular.js';
-import { LEAST_JUDGED_DISTANCE_CM } from '../../exposure/density.js';
+import { MIN_EVALUATION_DISTANCE_CM } from '../../exposure/density.js';
 import { LOCAL_MINUTES, RULES } from '../../exposure/limits.js';
-import { authorityOf } from '../../exposure/markets.js';
-import { withModes } from '../../profile/plan.js';
+import { authorityForMarket } from '../../exposure/markets.js';
+import { transmitterAndModes } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { formatSignificant } from '../format.js';
 import type { Exposure, ResultPoint } from '../result.js';
@@ -21,7 +21,7 @@ function lacksPowerLimit(profile: Profile, transmitter: Transmitter): boolean {
   const { band, device_class, eirp_limit_dbm, erp_limit_dbm } = transmitter;
   const isUnlimited =
     (device_class ?? eirp_limit_dbm ?? erp_limit_dbm) === undefined &&
-    withModes(transmitter).every(({ limit_dbm }) => limit_dbm === undefined);
+    transmitterAndModes(transmitter).every(({ limit_dbm }) => limit_dbm === undefined);
   return isUnlimited && !isCellular(band) && (typeof band === 'string' || profile.markets !== undefined);
 }
 
@@ -32,7 +32,7 @@ export function* limitNotes(profile: Profile, points: ResultPoint[], exposure: E
 
   for (const market of distinct(points.flatMap(({ not_judged = [] }) => not_judged))) {
     const notJudged = transmittersWith(({ not_judged }) => not_judged?.includes(market));
-    const finding = `the output power was not judged for ${authorityOf(market).marketName}, because no limit is known that could be applied there`;
+    const finding = `the output power was not judged for ${authorityForMarket(market).marketName}, because no limit is known that could be applied there`;
     yield* noteAbout(notJudged, 'POWER_LIMIT_NOT_JUDGED', finding);
   }
   const unlimited = new Set(
@@ -54,7 +54,7 @@ export function* limitNotes(profile: Profile, points: ResultPoint[], exposure: E
     'above 500 mW EIRP in the DFS bands, transmit power control is required',
   );
   const near = profile.transmitters.filter(
-    (each) => (each.distance_cm ?? profile.distance_cm) < LEAST_JUDGED_DISTANCE_CM,
+    (each) => (each.distance_cm ?? profile.distance_cm) < MIN_EVALUATION_DISTANCE_CM,
   );
   yield* noteAbout(
     near.map(({ name }) => name),

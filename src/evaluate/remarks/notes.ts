@@ -1,8 +1,8 @@
 import { applicable, distinct, sum } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { type Remark, remark } from '../../events/codes/registry.js';
-import { authorityOf, type Market } from '../../exposure/markets.js';
-import { chainsOf, describePoint, ungrouped, withModes } from '../../profile/plan.js';
+import { authorityForMarket, type Market } from '../../exposure/markets.js';
+import { describePoint, transmitterAndModes, transmitterChains, ungroupedTransmitters } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { AntennaSetEvaluation, Assessment } from '../antenna-set-evaluation.js';
 import type { Provenance } from '../provenance.js';
@@ -31,7 +31,7 @@ function* benchNotes({ sessions, simulated }: Provenance): Generator<Remark> {
 function* scopeNotes({ set: { provenance, profile, generalTierAddedFor }, monitor }: Assessment): Generator<Remark> {
   const { market, antenna } = provenance.covers ?? {};
   const covered = applicable([
-    market !== undefined && authorityOf(market as Market).marketName,
+    market !== undefined && authorityForMarket(market as Market).marketName,
     antenna !== undefined && `the antenna set ${antenna}`,
   ]);
   if (covered.length > 0) yield remark('NARROWED', `the verdict covers only ${covered.join(' and ')}`);
@@ -48,7 +48,7 @@ function* scopeNotes({ set: { provenance, profile, generalTierAddedFor }, monito
 
 function* assumptionNotes(profile: Profile): Generator<Remark> {
   const { transmitters, arithmetic } = profile;
-  const inNoGroup = transmitters.length > 1 ? ungrouped(profile) : [];
+  const inNoGroup = transmitters.length > 1 ? ungroupedTransmitters(profile) : [];
   const withOthers = 'assumed to transmit at the same time as each of the other transmitters and their groups';
   if (inNoGroup.length < transmitters.length) yield* noteAbout(inNoGroup, 'SIMULTANEOUS_ASSUMED', withOthers);
   else yield remark('SIMULTANEOUS_ASSUMED', 'all transmitters are assumed to transmit at the same time');
@@ -61,8 +61,10 @@ function* assumptionNotes(profile: Profile): Generator<Remark> {
     yield remark('ARITHMETIC', finding);
   }
   const withOneGain = transmitters
-    .filter((each) => chainsOf(each).length > 1 && !each.gain_model)
-    .filter((each) => withModes(each).some(({ gain_dbi, gain_model }) => typeof gain_dbi === 'number' && !gain_model))
+    .filter((each) => transmitterChains(each).length > 1 && !each.gain_model)
+    .filter((each) =>
+      transmitterAndModes(each).some(({ gain_dbi, gain_model }) => typeof gain_dbi === 'number' && !gain_model),
+    )
     .map(({ name }) => name);
   const directional = 'the one gain given is taken as the directional gain, on the total of all chains';
   yield* noteAbout(withOneGain, 'DIRECTIONAL_GAIN', directional);

@@ -2,13 +2,13 @@ import { applicable, groupBy } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { describePoint } from '../../profile/plan.js';
 import type { Assessment } from '../antenna-set-evaluation.js';
-import { checksOf, isWithin } from '../checks.js';
+import { exposureChecks, isWithinLimit } from '../checks.js';
 import { RemarkList } from './remark-list.js';
 
 function reasonsForSet({ set, exposure, doubts }: Assessment): string[] {
   const { failures, failuresWithDoubts } = set.tally;
   const checks = exposure.flatMap((each) =>
-    checksOf(each).map((check) => ({ ...check, reason: `${each.rules}, ${check.name}: ${check.reason}` })),
+    exposureChecks(each).map((check) => ({ ...check, reason: `${each.rules}, ${check.name}: ${check.reason}` })),
   );
   const powerFailures = [...failures].map(([{ ref, isComplete }, failure]) => ({
     code: 'FAILED',
@@ -24,7 +24,7 @@ function reasonsForSet({ set, exposure, doubts }: Assessment): string[] {
   const missingCount = set.missing().length;
   return applicable([
     ...new RemarkList(powerFailures).all().map(({ message }) => message),
-    ...checks.filter((check) => !isWithin(check)).map(({ reason }) => reason),
+    ...checks.filter((check) => !isWithinLimit(check)).map(({ reason }) => reason),
     inDoubt ? inDoubt + more : doubts.some((doubt) => doubt.bars_pass) && 'a doubt has no upper bound',
     missingCount > 0 && `${plural(missingCount, 'point')} missing`,
   ]);

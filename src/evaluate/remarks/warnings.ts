@@ -1,11 +1,11 @@
 import { groupBy } from '../../common/lists.js';
 import { type Remark, remark, type Warning } from '../../events/codes/registry.js';
-import { EXCESS_TOLERATED_DB, STEADY_DB } from '../../events/doubts.js';
+import { EXCESS_TOLERATED_DB, UNSTEADY_ABOVE_DB } from '../../events/tolerances.js';
 import { exceeds, sumDbm } from '../../exposure/units.js';
 import { highestPowerDbm } from '../../profile/mode-parameters.js';
 import { describePoint } from '../../profile/plan.js';
 import type { Assessment } from '../antenna-set-evaluation.js';
-import { checksOf, marginDbOf } from '../checks.js';
+import { exposureChecks, marginToLimitDb } from '../checks.js';
 import { formatDb, formatDbmAgainst } from '../format.js';
 import { describeChain, type PointReadings } from '../points/point-readings.js';
 import type { Provenance, Session } from '../provenance.js';
@@ -58,7 +58,7 @@ function* pointWarnings(point: ResultPoint, { readChains, parameters }: PointRea
     return { ...remark(code, `${describePoint(point)}: ${finding}`), transmitter, sizeDb };
   };
   for (const { name, powerDbm, targetDbm = powerDbm, confirmedDbm = powerDbm } of readChains) {
-    if (powerDbm - confirmedDbm > STEADY_DB) {
+    if (powerDbm - confirmedDbm > UNSTEADY_ABOVE_DB) {
       const finding = `${describeChain(name)} read ${formatDb(powerDbm)} dBm in an attempt that was not confirmed, and ${formatDb(confirmedDbm)} dBm in one that was; the higher is judged`;
       yield warning('SIGNAL_UNSTEADY', powerDbm - confirmedDbm, finding);
     }
@@ -79,6 +79,6 @@ function* marginWarnings(points: readonly ResultPoint[], exposure: readonly Expo
     remark('MARGINAL', `${subject}: the margin of ${formatDb(marginDb)} dB is within the measurement uncertainty`);
   for (const point of points) if (point.marginal) yield marginal(describePoint(point), point.margin_db ?? 0);
   for (const each of exposure)
-    for (const check of checksOf(each))
-      if (check.marginal) yield marginal(`${each.rules}, ${check.name}`, marginDbOf(check));
+    for (const check of exposureChecks(each))
+      if (check.marginal) yield marginal(`${each.rules}, ${check.name}`, marginToLimitDb(check));
 }

@@ -26,7 +26,7 @@ export interface Remark<Code extends string = string> {
 export type Warning = Remark<WarningCode>;
 
 /** A reason to think that the true exposure is higher than the figures show. */
-export interface Suspicion extends Omit<Remark, 'source'> {
+export interface ReportedDoubt extends Omit<Remark, 'source'> {
   /** The most that the doubt could add, or null if it has no upper bound. */
   bound_db: number | null;
 }
@@ -37,12 +37,17 @@ export function remark<Code extends keyof Codes>(code: Code, finding: string, re
   return { code, message: advice ? `${finding}; ${advice}` : finding };
 }
 
-export function doubt(code: keyof typeof DOUBTS, finding: string, boundDb: number | null, remedy?: string): Suspicion {
+export function doubt(
+  code: keyof typeof DOUBTS,
+  finding: string,
+  boundDb: number | null,
+  remedy?: string,
+): ReportedDoubt {
   return { ...remark(code, finding, remedy), bound_db: boundDb };
 }
 
 /** Whether the evaluation finds this doubt from the profile and the powers alone, so that an export need not carry it. */
-export function isDerivedAgain(code: string): boolean {
+export function isFoundFromProfile(code: string): boolean {
   return Object.hasOwn(PROFILE_DOUBTS, code);
 }
 
@@ -52,7 +57,7 @@ export function isAlwaysDoubt(code: string): boolean {
 }
 
 /** Returns the cause as a sentence for a regulator, or undefined if the remark concerns only the operator. */
-export function causeOf({ code, message }: Remark): string | undefined {
+export function causeForRegulator({ code, message }: Remark): string | undefined {
   const { cause = SAME_AS_MESSAGE, remedy } = ENTRIES.get(code) ?? {};
   if (cause !== SAME_AS_MESSAGE) return cause ?? undefined;
   const finding = remedy ? message.replace(`; ${remedy}`, '') : message;

@@ -1,5 +1,5 @@
 import type { CapRow } from '../cellular.js';
-import type { BodyPart, DueEvaluation } from '../density.js';
+import type { BodyPart, RequiredEvaluation } from '../density.js';
 import type { PowerRow, PowerScope } from './power-rows.js';
 
 /** What an authority must define. To add one, write a file like fcc.ts and list it in index.ts. */
@@ -16,7 +16,7 @@ export interface Authority<RulesName extends string = string, SourceId extends s
   /** Lists the exemptions that are shown under these conditions, and whether each can decide the verdict. */
   exemptionsFor: (conditions: Conditions) => { route: Exemption<NoInfer<SourceId>>; decides: boolean }[];
   /** Names an assessment that is required at this frequency whatever the power. */
-  requiredAssessmentAt: (freqMhz: number) => DueEvaluation | undefined;
+  requiredAssessmentAt: (freqMhz: number) => RequiredEvaluation | undefined;
   /** A device class may transmit only in the bands of its rows, or in those of `withoutKnownLimit`. */
   powerRows: readonly PowerRow<NoInfer<SourceId>>[];
   withoutKnownLimit: readonly PowerScope[];
@@ -71,13 +71,13 @@ export interface Conditions<RulesName extends string = string> {
   /** The distance that is judged, which is at least 5 mm. */
   distanceCm: number;
   /** The profile's own distance, if that is less than 5 mm. */
-  closerCm?: number;
+  actualDistanceCm?: number;
   body: BodyPart;
   guidance: (typeof FCC_GUIDANCES)[number];
   /** Only a radiated power is declared, with no antenna gain, so the conducted power cannot be calculated. */
   conductedUnknown?: boolean;
   /** An assessment that neither the formula nor an exemption can replace. */
-  assessmentDue?: DueEvaluation;
+  requiredAssessment?: RequiredEvaluation;
 }
 
 /** Time-averaged powers, tune-up included. */

@@ -142,7 +142,7 @@ const MPE_BASED: Exemption<SourceId> = {
   valueMw: ({ eirpMw }) => eirpMw / DIPOLE_GAIN,
   thresholdMw: (freqMhz, distanceCm, conditions) => {
     // Judging at 5 mm is a convention of the SAR thresholds, so this exemption takes the real distance.
-    const realCm = conditions?.closerCm ?? distanceCm;
+    const realCm = conditions?.actualDistanceCm ?? distanceCm;
     const at1MeterW = lookUpLimit(ERP_AT_1_M_W, freqMhz);
     return at1MeterW === undefined || realCm < nearFieldCm(freqMhz) ? undefined : (at1MeterW * realCm ** 2) / 10;
   },

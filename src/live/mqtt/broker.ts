@@ -29,7 +29,7 @@ function urlError(cause: string): MpeError {
 }
 
 /** Checks a broker's URL, TLS files and login, and returns the options for connecting to it. */
-export function brokerFrom(text: string, files: TlsFiles, environment: NodeJS.ProcessEnv = process.env): Broker {
+export function parseBrokerUrl(text: string, files: TlsFiles, environment: NodeJS.ProcessEnv = process.env): Broker {
   if (/[@?#]/.test(text))
     throw urlError(`must hold no user name, password or query, where others could read them; ${CREDENTIALS_HINT}`);
   const url = URL.canParse(text) ? new URL(text) : undefined;

@@ -3,8 +3,8 @@ import type { IClientOptions, MqttClient } from 'mqtt';
 import { concat, defer, type Observable, type Subscription, startWith } from 'rxjs';
 import { MpeError, messageOf } from '../../common/errors.js';
 import { deferred, withDeadline } from '../../common/time.js';
-import { paced, sendLatest } from '../pace.js';
-import { type Ending, type RunKind, type RunState, runStatus } from '../status.js';
+import { type RunConclusion, type RunKind, type RunState, runStatus } from '../status.js';
+import { sendLatest, throttleRedraws } from '../throttling.js';
 import { LiveView } from '../view.js';
 import type { Broker } from './broker.js';
 import { stayConnected } from './connection.js';
@@ -48,7 +48,7 @@ export class Publisher extends LiveView {
     this.connection ??= this.connect();
   }
 
-  override async finish(conclusion: Ending): Promise<void> {
+  override async finish(conclusion: RunConclusion): Promise<void> {
     await super.finish(conclusion);
     this.connection ??= this.connect();
     await this.waitForBroker(this.delivery.promise).catch((error) =>
@@ -110,7 +110,7 @@ export class Publisher extends LiveView {
   private publishChanges(client: MqttClient): Observable<unknown> {
     const publish = (name: string, payload: string): Promise<unknown> =>
       client.publishAsync(this.topic(name), payload, RETAINED);
-    let resultSentFor: RunState | Ending | undefined;
+    let resultSentFor: RunState | RunConclusion | undefined;
     const send = async (): Promise<void> => {
       const { run, delivery } = this;
       const { conclusion } = run;
@@ -122,7 +122,7 @@ export class Publisher extends LiveView {
       await Promise.all([isResultDue && publish('result', encodeResult(header, run)), publish('state', state)]);
       if (conclusion) delivery.resolve();
     };
-    return this.changes.pipe(startWith(undefined), paced(MIN_INTERVAL_MS), sendLatest(send));
+    return this.changes.pipe(startWith(undefined), throttleRedraws(MIN_INTERVAL_MS), sendLatest(send));
   }
 
   private header(): MessageHeader {

@@ -1,8 +1,8 @@
 import { formatTable, widthsOf } from '../../common/columns.js';
 import { chunks, groupBy, sum } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
-import { type Check, checksOf, isByRatio } from '../../evaluate/checks.js';
-import { formatDb, formatDbmAgainst, formatGreatestGain, formatLeastDistance } from '../../evaluate/format.js';
+import { type ExposureCheck, exposureChecks, isDecidedByRatio } from '../../evaluate/checks.js';
+import { formatDb, formatDbmAgainst, formatMaxGain, formatMinDistance } from '../../evaluate/format.js';
 import type { Exposure, Result } from '../../evaluate/result.js';
 import { RULES } from '../../exposure/limits.js';
 import { type CalculationCase, calculationSteps, describeExemption } from '../../present/calculation.js';
@@ -41,13 +41,14 @@ function stepTables(cases: readonly CalculationCase[], result: Result, style: St
   });
 }
 
-function checkLines(check: Check, { transmitters, evaluated = [] }: Exposure, style: Style): string[] {
+function checkLines(check: ExposureCheck, { transmitters, evaluated = [] }: Exposure, style: Style): string[] {
   const { name, members, partial, min_distance_cm, basis } = check;
   const outcome = outcomeOfCheck(check);
   const alone = [...transmitters, ...evaluated].find((each) => members.length === 1 && each.name === name);
-  const distance = `, minimum separation distance ${formatLeastDistance(min_distance_cm)} cm`;
+  const distance = `, minimum separation distance ${formatMinDistance(min_distance_cm)} cm`;
   const figures = `${describeCheck(check)}${!alone && basis === 'formula' ? distance : ''}`;
-  const exemptions = alone && 'exemptions' in alone && !isByRatio(alone) ? alone.exemptions.map(describeExemption) : [];
+  const exemptions =
+    alone && 'exemptions' in alone && !isDecidedByRatio(alone) ? alone.exemptions.map(describeExemption) : [];
   const details = [...(alone?.evaluated ? [`evaluated: ${alone.evaluated.basis}`] : []), ...exemptions];
   return [
     `  ${style.bold(printable(name))}: ${figures}${partial ? ', with points missing' : ''}  ${style.outcome(outcome, outcome.brief)}`,
@@ -57,7 +58,7 @@ function checkLines(check: Check, { transmitters, evaluated = [] }: Exposure, st
 
 export function calculationLines(exposure: Exposure, result: Result, style: Style): string[] {
   const { rules, transmitters } = exposure;
-  const checks = checksOf(exposure);
+  const checks = exposureChecks(exposure);
   if (checks.length === 0) return [];
   const cases = transmitters.map((each) => ({ ...each, rules }));
   return [
@@ -90,7 +91,7 @@ export function maximumGainLines({ greatest_gains }: Result): string[] {
       cap: 'its power limit',
       groups: `the sum ${group.join(' + ')} under ${group_rules}`,
     }[binds];
-    const gain = max_gain_dbi === null ? 'no gain is low enough' : `${formatGreatestGain(max_gain_dbi)} dBi`;
+    const gain = max_gain_dbi === null ? 'no gain is low enough' : `${formatMaxGain(max_gain_dbi)} dBi`;
     return `${transmitter}: ${gain}, limited by ${limit}`;
   });
 }

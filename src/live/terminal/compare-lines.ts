@@ -1,6 +1,6 @@
 import { formatTable } from '../../common/columns.js';
 import { plural, printable } from '../../common/text.js';
-import type { Change, Comparison, Side } from '../../evaluate/compare.js';
+import type { ComparedRun, Comparison, PowerChange } from '../../evaluate/compare.js';
 import { formatDb, formatDbmAgainst, formatRatio, verdictWord } from '../../evaluate/format.js';
 import { describeRunFacts } from '../../present/run-facts.js';
 import { describePoint } from '../../profile/plan.js';
@@ -19,7 +19,11 @@ function formatChangeDb(deltaDb: number | null, toleranceDb?: number): string {
   return `${Number(size) === 0 ? '' : deltaDb < 0 ? '-' : '+'}${size}`;
 }
 
-function recordingLine(letter: string, path: string, { device, unit, firmware, verdict, simulated }: Side): string {
+function recordingLine(
+  letter: string,
+  path: string,
+  { device, unit, firmware, verdict, simulated }: ComparedRun,
+): string {
   const facts = [device, ...describeRunFacts({ unit, firmware }), verdictWord(verdict)];
   return printable(`${letter}: ${path}  ${facts.join(', ')}${simulated ? '  [SIMULATED]' : ''}`);
 }
@@ -31,7 +35,7 @@ function indentedSection(title: string, lines: readonly string[]): string[] {
 function pointLines({ points, tolerance_db }: Comparison, style: Style): string[] {
   if (points.length === 0) return [];
   const chains = [...new Set(points.flatMap((point) => Object.keys(point.chains)))];
-  const delta = (change: Change | null | undefined): string => {
+  const delta = (change: PowerChange | null | undefined): string => {
     const text = formatChangeDb(change?.delta_db ?? null, tolerance_db);
     return change?.drifted ? style.tone('fail', text) : text;
   };

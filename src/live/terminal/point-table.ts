@@ -2,9 +2,9 @@ import { formatRow, widthOf } from '../../common/columns.js';
 import { distinct } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { ResultPoint } from '../../evaluate/result.js';
-import type { LimitMargin } from '../../present/findings.js';
+import type { LimitMargin } from '../../present/margins.js';
 import { describePointOutcome, pointCells, pointTitles } from '../../present/point-rows.js';
-import { chainsOf, frequenciesOf } from '../../profile/plan.js';
+import { modeFrequenciesMhz, transmitterChains } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { Style } from './style.js';
 
@@ -71,11 +71,11 @@ export class PointTable {
     const modes = transmitters.flatMap((each) => (each.modes ?? []).map((mode) => ({ each, mode })));
     const modeNames = [...modes.map(({ mode }) => mode.name), ...known.map((point) => point.mode)];
     const freqsMhz = [
-      ...modes.flatMap(({ each, mode }) => frequenciesOf(each, mode)),
+      ...modes.flatMap(({ each, mode }) => modeFrequenciesMhz(each, mode)),
       ...known.map((point) => point.freq_mhz),
     ];
     const nameWidths = [widest(names), widest(modeNames), 3, widest(freqsMhz.map(String))];
-    const chains = withChains ? distinct(transmitters.flatMap(chainsOf)) : [];
+    const chains = withChains ? distinct(transmitters.flatMap(transmitterChains)) : [];
     const figureWidth = isCombined ? 6 : 5;
     const widths = pointTitles(chains).map((title, index) =>
       Math.max(widthOf(title), nameWidths[index] ?? figureWidth),

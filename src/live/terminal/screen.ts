@@ -1,7 +1,7 @@
 import { write } from 'node:fs';
 import { errnoOf } from '../../common/errors.js';
 import { sleep } from '../../common/time.js';
-import { isInteractive, styleFor } from './style.js';
+import { isInteractive, terminalStyle } from './style.js';
 import { wrap } from './wrap.js';
 
 const MAX_BACKLOG_CHARACTERS = 1 << 20;
@@ -16,7 +16,7 @@ const WRAP = '\x1b[?7h';
  */
 export class Screen {
   readonly interactive = isInteractive(process.stderr);
-  readonly style = styleFor(process.stderr);
+  readonly style = terminalStyle(process.stderr);
   /** Called once if the reader has closed the stream. */
   onClosed?: () => void;
   private lines = '';

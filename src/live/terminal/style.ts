@@ -22,7 +22,7 @@ export function isInteractive(stream: { isTTY?: boolean }): boolean {
 }
 
 /** Returns the styles for an output stream. Colour is used only on a terminal, and never under NO_COLOR. */
-export function styleFor(stream: { isTTY?: boolean; columns?: number }): Style {
+export function terminalStyle(stream: { isTTY?: boolean; columns?: number }): Style {
   const coloured = isInteractive(stream) && !process.env.NO_COLOR;
   const paint = (codes: string, text: string): string => (coloured ? `\x1b[${codes}m${text}\x1b[0m` : text);
   return {

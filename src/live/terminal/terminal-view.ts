@@ -6,7 +6,7 @@ import type { Update } from '../../evaluate/fold.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { MonitorSummary, ResultPoint, Standing } from '../../evaluate/result.js';
 import type { RfEvent } from '../../events/events.js';
-import { worstMarginFinder } from '../../present/findings.js';
+import { worstMarginFinder } from '../../present/margins.js';
 import { describeChains, monitorLines } from '../../present/monitor.js';
 import { IN_DOUBT } from '../../present/outcome.js';
 import { describePointOutcome } from '../../present/point-rows.js';
@@ -15,14 +15,14 @@ import { doubtLines } from '../../present/remarks.js';
 import { describeExposure, withLabels } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
 import { RF_WORDS, statusHeadline } from '../headline.js';
-import { paced } from '../pace.js';
 import { runStatus } from '../status.js';
-import type { Branch } from '../view.js';
+import { throttleRedraws } from '../throttling.js';
+import type { RunObserver } from '../view.js';
 import { PointTable } from './point-table.js';
 import { Progress } from './progress.js';
+import { titleLine } from './result-lines.js';
 import { Screen } from './screen.js';
 import { alarmLines, type Style } from './style.js';
-import { titleLine } from './summary.js';
 
 const REDRAW_MS = 50;
 /** Where there is no footer, a monitor prints a line this often. */
@@ -39,7 +39,7 @@ export interface TerminalOptions {
 }
 
 /** Prints events as they happen. On a terminal, a footer shows the progress and the verdict so far. */
-export class TerminalView implements Branch {
+export class TerminalView implements RunObserver {
   private readonly style: Style;
   private table?: PointTable;
   private activity = '';
@@ -59,7 +59,7 @@ export class TerminalView implements Branch {
   follow(updates: Observable<Update>): Observable<unknown> {
     const lines = updates.pipe(tap((update) => this.print(update)));
     const redraws = updates.pipe(
-      paced(REDRAW_MS),
+      throttleRedraws(REDRAW_MS),
       tap(({ evaluation }) => {
         this.printDoubts(evaluation);
         if (this.screen.interactive) this.drawFooter(evaluation);

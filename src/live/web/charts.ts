@@ -1,10 +1,10 @@
 import { applicable, extent, groupBy } from '../../common/lists.js';
-import { limitOf } from '../../evaluate/format.js';
+import { nearestLimitDbm } from '../../evaluate/format.js';
 import type { HistoryStep } from '../../evaluate/monitor/summary.js';
 import type { MonitorSummary, ResultPoint } from '../../evaluate/result.js';
 import type { Trace, TraceEvent } from '../../events/events.js';
 import { worstAverageIndex } from '../../present/monitor.js';
-import { chainsOf, describePoint } from '../../profile/plan.js';
+import { describePoint, transmitterChains } from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
 import type { JudgedPoint } from './margin-grid.js';
 import { type Chart, element, type PageElement, type Series } from './protocol.js';
@@ -42,13 +42,13 @@ export function powerChart(transmitter: Transmitter, judged: readonly JudgedPoin
     modes.map((ofMode) => ({ ...appearance, x: ofMode.map(({ point }) => point.freq_mhz), dbm: ofMode.map(dbm) }));
   const series = [
     ...forEachMode({ label: 'total', colour: 'ink', style: 'dots' }, ({ point }) => point.total_dbm),
-    ...chainsOf(transmitter).flatMap((label, index) => {
+    ...transmitterChains(transmitter).flatMap((label, index) => {
       const colour = `chain-${index % CHAIN_COLOURS}`;
       return forEachMode({ label, colour, style: 'dots' }, ({ point }) => point.chains_dbm[label] ?? null);
     }),
     // A limit is drawn a little beyond the outer points, so that it also shows for a mode with one channel.
-    ...forEachMode({ label: 'limit', colour: 'limit', style: 'dashes' }, ({ point }) => limitOf(point)).map((limit) =>
-      extended(limit, paddingMhz / 2),
+    ...forEachMode({ label: 'limit', colour: 'limit', style: 'dashes' }, ({ point }) => nearestLimitDbm(point)).map(
+      (limit) => extended(limit, paddingMhz / 2),
     ),
     ...forEachMode({ label: 'fails', colour: 'limit', style: 'large-dots' }, ({ point, margin }) =>
       margin.outcome.tone === 'fail' ? point.total_dbm : null,
@@ -64,7 +64,7 @@ export function historyChart(steps: readonly HistoryStep[], monitor: MonitorSumm
   const [unit, unitS] = durationS > 7200 ? ['h', 3600] : durationS > 180 ? ['min', 60] : ['s', 1];
   const index = worstAverageIndex(monitor);
   const averageLimitDbm = monitor.averages[index]?.limit_dbm ?? null;
-  const peakLimitDbm = peak ? limitOf(peak) : null;
+  const peakLimitDbm = peak ? nearestLimitDbm(peak) : null;
   const x = steps.map((step) => step.to_s / unitS);
   const averagesDbm = steps.map((step) => step.averages_dbm[index] ?? null);
   return chartFigure('Total of all chains', `Time (${unit}). Gaps in the readings are shaded.`, {

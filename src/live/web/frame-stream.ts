@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { endWith, map, type Observable, Subject, share } from 'rxjs';
-import { paced, sendLatest } from '../pace.js';
+import { sendLatest, throttleRedraws } from '../throttling.js';
 import type { Change, Frame, FrameMessage, PageElement, PageNode, Parts } from './protocol.js';
 
 const MIN_INTERVAL_MS = 10;
@@ -18,13 +18,13 @@ function isSameApartFromChildren(a: PageElement, b: PageElement): boolean {
  * The browser leaves alone what has not changed. Otherwise a screen reader would repeat it, the user would lose a
  * selection, and a long table would be slow.
  */
-function changesBetween(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
+function describeProfileChanges(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
   if (before === after) return null;
   const changes = after.map((node, index) => {
     const old = before?.[index];
     if (node === old) return null;
     if (typeof node === 'string' || typeof old !== 'object') return node;
-    return isSameApartFromChildren(old, node) ? changesBetween(old.children, node.children) : node;
+    return isSameApartFromChildren(old, node) ? describeProfileChanges(old.children, node.children) : node;
   });
   return before?.length === after.length && changes.every((change) => change === null) ? null : changes;
 }
@@ -43,13 +43,16 @@ export class FrameStream {
     render: () => Frame,
     private readonly onFailure: (error: unknown) => void,
   ) {
-    this.frames = this.requests.pipe(endWith(undefined), paced(MIN_INTERVAL_MS), map(render), share());
+    this.frames = this.requests.pipe(endWith(undefined), throttleRedraws(MIN_INTERVAL_MS), map(render), share());
   }
 
   addPage(stream: Writable): void {
     let sentParts: Parts = {};
     const send = (frame: Frame): Promise<void> => {
-      const changes = Object.entries(frame.parts).map(([id, nodes]) => [id, changesBetween(sentParts[id], nodes)]);
+      const changes = Object.entries(frame.parts).map(([id, nodes]) => [
+        id,
+        describeProfileChanges(sentParts[id], nodes),
+      ]);
       const message: FrameMessage = { ...frame, parts: Object.fromEntries(changes) };
       sentParts = frame.parts;
       const stuck = setTimeout(() => stream.destroy(), STUCK_MS).unref();

@@ -1,9 +1,15 @@
 import { distinct, extent, groupBy, sum } from '../../common/lists.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { ResultPoint } from '../../evaluate/result.js';
-import { decidingMarginDb, type LimitMargin } from '../../present/findings.js';
+import { decidingMarginDb, type LimitMargin } from '../../present/margins.js';
 import { IN_DOUBT, isClearPass } from '../../present/outcome.js';
-import { bandwidthMhzOf, channelNumberAt, describePoint, frequenciesOf, type Place } from '../../profile/plan.js';
+import {
+  channelNumberAt,
+  describePoint,
+  modeFrequenciesMhz,
+  nominalBandwidthMhz,
+  type PointIdentity,
+} from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
 import { element, type PageElement } from './protocol.js';
 
@@ -94,14 +100,14 @@ function layOut(rows: readonly GridRow[]): (GridRow & { centres: number[]; cellW
 export function marginGrid(
   transmitter: Transmitter,
   judged: readonly JudgedPoint[],
-  givenUp: readonly Place[],
+  givenUp: readonly PointIdentity[],
 ): PageElement[] {
   const declared = judged.flatMap(({ point }) => (point.source === 'declared' ? point : []));
   const plan: GridRow[] = [
     ...(transmitter.modes ?? []).map((mode) => ({
       mode: mode.name,
-      bandwidthMhz: bandwidthMhzOf(transmitter, mode) ?? 0,
-      freqsMhz: ascending(frequenciesOf(transmitter, mode)),
+      bandwidthMhz: nominalBandwidthMhz(transmitter, mode) ?? 0,
+      freqsMhz: ascending(modeFrequenciesMhz(transmitter, mode)),
     })),
     ...[...groupBy(declared, (point) => point.mode)].map(([mode, points]) => ({
       mode,
@@ -112,7 +118,7 @@ export function marginGrid(
   const cellCount = sum(plan, (row) => row.freqsMhz.length);
   if (cellCount === 0 || cellCount > MAX_GRID_CELLS) return [];
 
-  const cellKey = ({ mode, freq_mhz }: Pick<Place, 'mode' | 'freq_mhz'>): string => `${mode}\n${freq_mhz}`;
+  const cellKey = ({ mode, freq_mhz }: Pick<PointIdentity, 'mode' | 'freq_mhz'>): string => `${mode}\n${freq_mhz}`;
   const judgedByCell = new Map(judged.map((each) => [cellKey(each.point), each]));
   const givenUpCells = new Set(givenUp.filter((point) => point.transmitter === transmitter.name).map(cellKey));
   const rows = layOut(plan);

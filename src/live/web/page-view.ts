@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { sleep } from '../../common/time.js';
 import type { Update } from '../../evaluate/fold.js';
-import { type Ending, type RunKind, runStatus } from '../status.js';
+import { type RunConclusion, type RunKind, runStatus } from '../status.js';
 import { isInteractive } from '../terminal/style.js';
 import { LiveView } from '../view.js';
 import { RunPage } from './run-page.js';
@@ -35,7 +35,7 @@ class PageView extends LiveView {
     this.page.add(update);
   }
 
-  override async finish(conclusion: Ending): Promise<void> {
+  override async finish(conclusion: RunConclusion): Promise<void> {
     await super.finish(conclusion);
     this.page.finish(this.run);
   }
@@ -56,7 +56,7 @@ class PageView extends LiveView {
 }
 
 /** Starts serving the page, which shows the latest run. */
-export function pageView(address: PageAddress, print: (line: string) => void): Promise<LiveView> {
+export function openPageView(address: PageAddress, print: (line: string) => void): Promise<LiveView> {
   return new PageView(print).open(address);
 }
 

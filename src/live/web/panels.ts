@@ -1,11 +1,11 @@
 import { applicable, shortened } from '../../common/lists.js';
-import { type Check, checksOf, isByRatio, marginDbOf } from '../../evaluate/checks.js';
+import { type ExposureCheck, exposureChecks, isDecidedByRatio, marginToLimitDb } from '../../evaluate/checks.js';
 import { formatDb, formatRatio } from '../../evaluate/format.js';
 import type { Exposure, MonitorSummary, Result, ResultPoint, Standing } from '../../evaluate/result.js';
 import { dbToFactor } from '../../exposure/units.js';
-import { nearestToPowerLimit, pointMargins } from '../../present/findings.js';
+import { nearestToPowerLimit, pointMargins } from '../../present/margins.js';
 import { describeAverage, describeChains, formatDutyPct } from '../../present/monitor.js';
-import { isClearPass, outcomeOfCheck, toneOf } from '../../present/outcome.js';
+import { isClearPass, outcomeOfCheck, verdictTone } from '../../present/outcome.js';
 import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
 import { describeMargin, describeRatio, rulesTitle, tightestCheck } from '../../present/verdict.js';
 import { describePoint } from '../../profile/plan.js';
@@ -43,7 +43,8 @@ function exposureFigure({ exposure, monitor }: Standing): PageElement | undefine
   const check = tightestCheck(exposure);
   if (!check || check.basis === 'none') return undefined;
   const { name, margin_db, margin_with_doubts_db } = check;
-  if (!isByRatio(check)) return marginFigure('Exemption margin', marginDbOf(check), margin_with_doubts_db, name);
+  if (!isDecidedByRatio(check))
+    return marginFigure('Exemption margin', marginToLimitDb(check), margin_with_doubts_db, name);
   const note = `${describeRatio(check)}, ${monitor ? 'at the highest average' : name}`;
   return marginFigure('Exposure margin', margin_db, margin_with_doubts_db, note);
 }
@@ -74,19 +75,19 @@ export function figures(soFar: Standing, points: readonly ResultPoint[]): PageEl
 }
 
 /** The length of a check's bar. Where an exemption decides, it is the fraction of the exemption's threshold. */
-function barRatio(check: Check): number {
-  if (isByRatio(check)) return check.ratio;
-  return check.basis === 'none' ? 1 : dbToFactor(-marginDbOf(check));
+function barRatio(check: ExposureCheck): number {
+  if (isDecidedByRatio(check)) return check.ratio;
+  return check.basis === 'none' ? 1 : dbToFactor(-marginToLimitDb(check));
 }
 
-function worstFirst(a: Check, b: Check): number {
+function worstFirst(a: ExposureCheck, b: ExposureCheck): number {
   return outcomeOfCheck(b, true).severity - outcomeOfCheck(a, true).severity || barRatio(b) - barRatio(a);
 }
 
-function exposureBar(check: Check, fullScale: number, hasRunPassed: boolean): PageElement {
+function exposureBar(check: ExposureCheck, fullScale: number, hasRunPassed: boolean): PageElement {
   const outcome = outcomeOfCheck(check, true);
   const note = applicable([!isClearPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
-  const value = isByRatio(check) ? formatRatio(check.ratio) : check.basis === 'none' ? '' : 'exempt';
+  const value = isDecidedByRatio(check) ? formatRatio(check.ratio) : check.basis === 'none' ? '' : 'exempt';
   return element(
     'div',
     // A bar is green only once the whole run has passed.
@@ -101,7 +102,7 @@ function exposureBar(check: Check, fullScale: number, hasRunPassed: boolean): Pa
 /** A bar for each check, grouped by the rules. The worst come first, because not all fit in the panel. */
 export function exposureBars(exposure: readonly Exposure[], hasRunPassed: boolean): PageElement[] {
   return exposure
-    .map((each) => ({ title: rulesTitle(each), checks: checksOf(each).sort(worstFirst) }))
+    .map((each) => ({ title: rulesTitle(each), checks: exposureChecks(each).sort(worstFirst) }))
     .sort(({ checks: [a] }, { checks: [b] }) => (a && b ? worstFirst(a, b) : 0))
     .flatMap(({ title, checks }) => {
       const shown = checks.slice(0, MAX_BARS);
@@ -138,7 +139,7 @@ export function resultLists(result: Result): Parts {
   const { verdict, reasons, missing, warnings, notes } = result;
   return {
     reasons: [
-      ...textList('Reasons', toneOf(verdict), reasons),
+      ...textList('Reasons', verdictTone(verdict), reasons),
       ...textList('Missing', 'warn', missingLines(missing), missing.length),
     ],
     lists: [

@@ -1,6 +1,6 @@
 import { applicable, distinct, groupBy } from '../../common/lists.js';
 import type { Exposure, ResultPoint } from '../../evaluate/result.js';
-import { type LimitMargin, worstMarginByTransmitter, worstMarginFinder } from '../../present/findings.js';
+import { type LimitMargin, worstMarginByTransmitter, worstMarginFinder } from '../../present/margins.js';
 import { isClearPass } from '../../present/outcome.js';
 import {
   dbOrDash,
@@ -12,7 +12,7 @@ import {
   worstPointCells,
 } from '../../present/point-rows.js';
 import { presentTuning, type TuningOutcome } from '../../present/tuning.js';
-import { chainsOf, type Place } from '../../profile/plan.js';
+import { type PointIdentity, transmitterChains } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { powerChart } from './charts.js';
 import { type JudgedPoint, MAX_GRID_CELLS, marginClass, marginGrid } from './margin-grid.js';
@@ -78,7 +78,7 @@ function describeLimitsNotJudged(points: readonly ResultPoint[]): string {
 export function pointParts(
   profile: Profile | undefined,
   points: readonly ResultPoint[],
-  givenUp: readonly Place[],
+  givenUp: readonly PointIdentity[],
   exposure: readonly Exposure[],
 ): Parts {
   const worstMarginAt = worstMarginFinder(exposure);
@@ -107,7 +107,7 @@ export function pointParts(
     'not-judged': [describeLimitsNotJudged(points)],
     'points-unit': ['powers in dBm, margins in dB'],
     'points-note': [omissions.join(' ')],
-    points: shown.length > 0 ? [pointTable(shown, distinct(transmitters.flatMap(chainsOf)))] : [],
+    points: shown.length > 0 ? [pointTable(shown, distinct(transmitters.flatMap(transmitterChains)))] : [],
     charts: drawn.flatMap(({ transmitter, judged }) => (judged.length > 0 ? powerChart(transmitter, judged) : [])),
   };
 }

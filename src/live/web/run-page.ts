@@ -3,8 +3,8 @@ import type { Update } from '../../evaluate/fold.js';
 import type { ResultPoint, Standing } from '../../evaluate/result.js';
 import type { RunEvent, TraceEvent } from '../../events/events.js';
 import { describeActivity, describeFault } from '../../present/progress.js';
-import { narrowProfile } from '../../profile/cases.js';
-import { describePoint, type Place } from '../../profile/plan.js';
+import { narrowProfile } from '../../profile/markets-and-antennas.js';
+import { describePoint, type PointIdentity } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import { figuresSoFar, type RunState, resultToShow, tunedResult } from '../status.js';
 import { analyserCharts, historyChart } from './charts.js';
@@ -21,7 +21,7 @@ export class RunPage {
   /** This has the modes of every antenna set. */
   private profile?: Profile;
   private points: ResultPoint[] = [];
-  private readonly givenUp: Place[] = [];
+  private readonly givenUp: PointIdentity[] = [];
   private readonly warnings: string[] = [];
   /** The latest faults, newest first. */
   private readonly faults: string[] = [];

@@ -1,4 +1,4 @@
-import type { Check } from '../../evaluate/checks.js';
+import type { ExposureCheck } from '../../evaluate/checks.js';
 import { formatRatio } from '../../evaluate/format.js';
 import { outcomeOfCheck } from '../../present/outcome.js';
 import type { Drawing } from '../model.js';
@@ -13,7 +13,7 @@ const ROW_HEIGHT = 13;
 const NAME_EM = 28;
 
 /** Draws a bar for each transmitter's ratio and each sum, with its value at the right and the limit as a line. */
-export function ratioChart(checks: readonly Check[]): Drawing {
+export function ratioChart(checks: readonly ExposureCheck[]): Drawing {
   const bars = checks.map((check) => ({ ...check, name: truncateToWidth(check.name, NAME_EM) }));
   const left = Math.max(...bars.map(({ name }) => labelWidth(name))) + 8;
   const right = TEXT_WIDTH - Math.max(...bars.map(({ ratio }) => labelWidth(formatRatio(ratio)))) - 14;

@@ -1,6 +1,6 @@
 import { MonitoredPoint } from '../../evaluate/monitor/monitored-point.js';
 import type { RunEvent, StartEvent } from '../../events/events.js';
-import { narrowProfile } from '../../profile/cases.js';
+import { narrowProfile } from '../../profile/markets-and-antennas.js';
 import type { SheetCell } from '../model.js';
 import { writeSheet } from '../write-document.js';
 

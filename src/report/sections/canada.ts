@@ -1,4 +1,4 @@
-import { isByRatio } from '../../evaluate/checks.js';
+import { isDecidedByRatio } from '../../evaluate/checks.js';
 import { formatDensity, formatRatio } from '../../evaluate/format.js';
 import type { Exposure } from '../../evaluate/result.js';
 import { RULES } from '../../exposure/limits.js';
@@ -14,7 +14,7 @@ const NOT_AVAILABLE = 'N/V';
 /** The cover sheet asks for the worst case only. */
 function evaluationFacts({ rules, transmitters, evaluated = [], simultaneous }: Exposure, data: ExhibitData): Fact[] {
   const [worst] = transmitters.filter((each) => each.basis === 'formula').sort((a, b) => b.ratio - a.ratio);
-  const sums = simultaneous.filter(isByRatio).map((group) => group.ratio);
+  const sums = simultaneous.filter(isDecidedByRatio).map((group) => group.ratio);
   const namesWithBasis = (basis: string): string =>
     [...transmitters, ...evaluated].flatMap((each) => (each.basis === basis ? each.name : [])).join(', ');
   const figures = worst && formatDensity(worst, 'W/m²');

@@ -1,6 +1,6 @@
 import { distinct } from '../../common/lists.js';
-import { type Check, checksOf, isByRatio } from '../../evaluate/checks.js';
-import { formatLeastDistance, formatRatio } from '../../evaluate/format.js';
+import { type ExposureCheck, exposureChecks, isDecidedByRatio } from '../../evaluate/checks.js';
+import { formatMinDistance, formatRatio } from '../../evaluate/format.js';
 import type { Result, TransmitterExposure } from '../../evaluate/result.js';
 import { RULES, type RulesName } from '../../exposure/limits.js';
 import { NONE } from '../../present/calculation.js';
@@ -10,7 +10,7 @@ import { type Column, decibelColumn, numberColumn, textColumn, type Writer } fro
 import type { ExhibitData } from './exhibit-data.js';
 import { outcomeCell, TITLES } from './wording.js';
 
-type Figures = Check & Partial<Pick<TransmitterExposure, 'max_power_dbm' | 'gain_dbi'>>;
+type Figures = ExposureCheck & Partial<Pick<TransmitterExposure, 'max_power_dbm' | 'gain_dbi'>>;
 
 /** A row is a transmitter or a sum. One that was added has no `before`, and one that was removed has no `after`. */
 interface Row {
@@ -21,7 +21,7 @@ interface Row {
 
 /** Only the highest simultaneous sum is compared, whichever transmitters it has. */
 function figuresByName({ exposure }: Result, rules: RulesName): Map<string, Figures> {
-  const checks = exposure.filter((each) => each.rules === rules).flatMap(checksOf);
+  const checks = exposure.filter((each) => each.rules === rules).flatMap(exposureChecks);
   const sums = checks.filter((check) => check.members.length > 1).sort((a, b) => b.ratio - a.ratio);
   return new Map([
     ...checks.filter((check) => check.members.length === 1).map((check) => [check.name, check] as const),
@@ -44,7 +44,7 @@ function writeComparison(writer: Writer, rules: RulesName, before: Result, after
   const compared: Column<Figures>[] = [
     decibelColumn('Max. power\n(dBm)', (each) => each.max_power_dbm),
     decibelColumn('Gain\n(dBi)', (each) => each.gain_dbi),
-    numberColumn('Ratio\n', (each) => isByRatio(each) && formatRatio(each.ratio)),
+    numberColumn('Ratio\n', (each) => isDecidedByRatio(each) && formatRatio(each.ratio)),
     decibelColumn('Exemption margin\n(dB)', (each) => each.exemption_margin_db),
   ];
   writer.table(`Before and after the change: ${RULES[rules].label}`, rows, [
@@ -55,9 +55,9 @@ function writeComparison(writer: Writer, rules: RulesName, before: Result, after
 }
 
 function describeMinimumDistance({ exposure }: Result): string | undefined {
-  const checks = exposure.flatMap(checksOf);
+  const checks = exposure.flatMap(exposureChecks);
   if (checks.length === 0 || !checks.every((check) => check.basis === 'formula')) return undefined;
-  return `${formatLeastDistance(Math.max(...checks.map((check) => check.min_distance_cm)))} cm`;
+  return `${formatMinDistance(Math.max(...checks.map((check) => check.min_distance_cm)))} cm`;
 }
 
 /** Writes the section on a permissive change, with the figures before and after it. */

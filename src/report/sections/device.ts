@@ -1,7 +1,7 @@
 import { applicable, distinct, groupBy } from '../../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
-import { type ModeParameters, modeOfDeclared, parametersAt } from '../../profile/mode-parameters.js';
-import { groupsOf, withModes } from '../../profile/plan.js';
+import { declaredAsMode, type ModeParameters, resolveParameters } from '../../profile/mode-parameters.js';
+import { simultaneousGroups, transmitterAndModes } from '../../profile/plan.js';
 import type { AntennaSet, Transmitter } from '../../profile/profile-schema.js';
 import { decibelColumn, numberColumn, textColumn, type Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
@@ -30,7 +30,7 @@ function describeTuneup({ window, tuneupDb, tuneupMaxDbm }: ModeParameters): str
 
 function listConfigurations(transmitter: Transmitter, data: ExhibitData): Configuration[] {
   const points = data.result.points.filter((point) => point.transmitter === transmitter.name);
-  const listed = [...(transmitter.modes ?? []), ...(transmitter.declared ?? []).map(modeOfDeclared)];
+  const listed = [...(transmitter.modes ?? []), ...(transmitter.declared ?? []).map(declaredAsMode)];
   if (transmitter.evaluated && listed.length + points.length === 0) return [];
   // A power table may name modes that the profile does not list. Those have the transmitter's own parameters.
   const hasUnlisted = points.some((point) => !listed.some(({ name }) => name === point.mode));
@@ -38,7 +38,7 @@ function listConfigurations(transmitter: Transmitter, data: ExhibitData): Config
     hasUnlisted || listed.length === 0 ? [...listed, { name: listed.length > 0 ? 'any other' : 'all' }] : listed;
   const resolved = modes.map((mode) => ({
     name: mode.name,
-    parameters: parametersAt(data.profile, transmitter, mode),
+    parameters: resolveParameters(data.profile, transmitter, mode),
   }));
   const alike = groupBy(resolved, ({ parameters: { chains, gainDbi, combined, dutyPct } }) =>
     JSON.stringify([chains, gainDbi, combined, dutyPct]),
@@ -54,7 +54,7 @@ function listConfigurations(transmitter: Transmitter, data: ExhibitData): Config
 function describeSimultaneity({ profile, result }: ExhibitData): string | undefined {
   if (profile.transmitters.length < 2) return undefined;
   if (result.simultaneous_assumed) return 'All transmitters are assumed to operate simultaneously.';
-  return groupsOf(profile).length === 0
+  return simultaneousGroups(profile).length === 0
     ? 'The applicant states that the transmitters never operate simultaneously.'
     : `The applicant states that no transmitters operate simultaneously other than those summed in ${quotedTitle('exposure')}.`;
 }
@@ -62,7 +62,7 @@ function describeSimultaneity({ profile, result }: ExhibitData): string | undefi
 /** Returns the applicant's statements about one transmitter that are not in its row of the table. */
 function applicantStatements(transmitter: Transmitter): string[] {
   const { module, duty_basis, duty_period_s, tpc, radar_detection, unii, declared = [] } = transmitter;
-  const levels = withModes(transmitter);
+  const levels = transmitterAndModes(transmitter);
   const duties = distinct(levels.flatMap(({ duty_pct = 100 }) => (duty_pct < 100 ? `${duty_pct} %` : [])));
   const crests = distinct(levels.flatMap(({ crest_db }) => crest_db ?? []));
   const period = duty_period_s ? ` in every ${duty_period_s} s` : '';

@@ -1,7 +1,7 @@
 import { distinct, groupBy } from '../../common/lists.js';
 import { describeBound } from '../../evaluate/format.js';
 import type { Doubt, ResultPoint } from '../../evaluate/result.js';
-import { causeOf } from '../../events/codes/registry.js';
+import { causeForRegulator } from '../../events/codes/registry.js';
 import { pointKey } from '../../profile/plan.js';
 import { numberColumn, textColumn, type Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
@@ -15,7 +15,9 @@ interface Allowance extends Pick<Doubt, 'bound_db' | 'bars_pass' | 'points'> {
 
 /** A doubt that prevents a pass is given in full. Any other has only its cause, because a filed exhibit gives no advice. */
 function listAllowances({ doubts }: ExhibitData): Allowance[] {
-  const byText = groupBy(doubts, (doubt) => toSentence((!doubt.bars_pass && causeOf(doubt)) || doubt.message));
+  const byText = groupBy(doubts, (doubt) =>
+    toSentence((!doubt.bars_pass && causeForRegulator(doubt)) || doubt.message),
+  );
   return [...byText].map(([text, same], index) => {
     const boundsDb = distinct(same.map(({ bound_db }) => bound_db));
     return {

@@ -1,7 +1,7 @@
-import { isByRatio } from '../../evaluate/checks.js';
+import { isDecidedByRatio } from '../../evaluate/checks.js';
 import { formatAgainst, formatSignificant } from '../../evaluate/format.js';
 import type { Exemption, Exposure, TransmitterExposure } from '../../evaluate/result.js';
-import { routeNamed } from '../../exposure/exemptions.js';
+import { findExemption } from '../../exposure/exemptions.js';
 import { RULES } from '../../exposure/limits.js';
 import { outcomeOfCheck } from '../../present/outcome.js';
 import { bold, type StyledText } from '../model.js';
@@ -17,7 +17,7 @@ export function decidingExemptions(transmitter: TransmitterExposure, { simultane
   const allowed = exemptions.filter((each) => !each.informative).sort((a, b) => b.margin_db - a.margin_db);
   const met = allowed.filter((each) => each.exempt);
   // In a simultaneous sum, a transmitter may rely on another exemption than it does alone.
-  const isInExemptionSum = simultaneous.some((group) => !isByRatio(group) && group.transmitters.includes(name));
+  const isInExemptionSum = simultaneous.some((group) => !isDecidedByRatio(group) && group.transmitters.includes(name));
   if (isInExemptionSum) return met.length > 0 || basis === 'formula' ? met : allowed.slice(0, 1);
   if (basis === 'exemption') return met.length > 0 ? met.slice(0, 1) : allowed;
   return basis === 'none' ? allowed.slice(0, 1) : [];
@@ -57,7 +57,7 @@ export function writeExemptions(writer: Writer, exposure: Exposure, data: Exhibi
   const hasExclusionFigure = rows.some((row) => row.test_value !== undefined && !row.informative);
   writer.table(`Exemption from routine evaluation: ${label}`, rows, [
     textColumn('Transmitter', (row) => row.transmitter.name),
-    textColumn('Exemption', (row) => routeNamed(row.route)?.title ?? row.route),
+    textColumn('Exemption', (row) => findExemption(row.route)?.title ?? row.route),
     numberColumn('Freq.\n(MHz)', (row) => row.freq_mhz),
     numberColumn('Distance\n(cm)', (row) => row.transmitter.distance_cm),
     decibelColumn('Max. power\n(dBm)', (row) => figuresAt(row).max_power_dbm),

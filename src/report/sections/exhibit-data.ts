@@ -1,12 +1,12 @@
 import { distinct, groupBy } from '../../common/lists.js';
-import { type Check, checksOf } from '../../evaluate/checks.js';
+import { type ExposureCheck, exposureChecks } from '../../evaluate/checks.js';
 import type { AntennaResult, Evaluation } from '../../evaluate/evaluation.js';
 import type { Session } from '../../evaluate/provenance.js';
 import type { Doubt, Exposure, Result, ResultPoint, TransmitterExposure } from '../../evaluate/result.js';
 import { RULES, type RulesName } from '../../exposure/limits.js';
 import { MARKETS, type Market } from '../../exposure/markets.js';
-import { marketsOf } from '../../profile/cases.js';
-import { type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
+import { profileMarkets } from '../../profile/markets-and-antennas.js';
+import { type ModeParameters, resolveParameters } from '../../profile/mode-parameters.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import type { Lab } from '../lab.js';
 import type { ExhibitOptions } from '../options.js';
@@ -38,7 +38,7 @@ export interface ExhibitSource {
   result: Result;
   runs: Run[];
   /** With several runs, this returns the run in which a point had its highest reading. */
-  runOf?(point: ResultPoint): Run | undefined;
+  runWithHighestReading?(point: ResultPoint): Run | undefined;
   inputs: InputFile[];
   /** What the user should check about the runs, such as one serial number for all boards. */
   advice?: string[];
@@ -66,7 +66,7 @@ export class ExhibitData {
   readonly distancesText: string;
   readonly hasOneDistance: boolean;
   /** Every transmitter and group, under each set of rules. */
-  readonly checks: (Check & { rules: RulesName })[];
+  readonly checks: (ExposureCheck & { rules: RulesName })[];
   readonly guardBandDb: number | undefined;
   /** The result's doubts without the guard band, which is stated as the decision rule instead. */
   readonly doubts: Doubt[];
@@ -89,7 +89,9 @@ export class ExhibitData {
     const distancesCm = distinct(this.profile.transmitters.map((each) => this.distanceCm(each)));
     this.distancesText = `${listInWords(distancesCm.sort((a, b) => a - b).map(String))} cm`;
     this.hasOneDistance = distancesCm.length === 1;
-    this.checks = result.exposure.flatMap((each) => checksOf(each).map((check) => ({ ...check, rules: each.rules })));
+    this.checks = result.exposure.flatMap((each) =>
+      exposureChecks(each).map((check) => ({ ...check, rules: each.rules })),
+    );
     this.guardBandDb = result.doubts.find(({ code }) => code === 'GUARD_BAND')?.bound_db ?? undefined;
     this.doubts = result.doubts.filter(({ code }) => code !== 'GUARD_BAND');
     this.resultByPoint = pointsWithSmallestMargin(this.results, (each) => each.points);
@@ -124,7 +126,7 @@ export class ExhibitData {
   get device(): Profile['device'] {
     const { fcc_id, ic, ...device } = this.profile.device;
     const isFor = (market: Market): boolean =>
-      this.result.covers?.market === undefined || marketsOf(this.profile).includes(market);
+      this.result.covers?.market === undefined || profileMarkets(this.profile).includes(market);
     return { ...device, ...(isFor('us') && { fcc_id }), ...(isFor('ca') && { ic }) };
   }
 
@@ -156,7 +158,7 @@ export class ExhibitData {
 
   /** Modes that share a name are labelled with their markets, as in "HE20 (ca, eu)". A document for one market omits that. */
   modeName(mode: string): string {
-    if (marketsOf(this.profile).length > 1) return mode;
+    if (profileMarkets(this.profile).length > 1) return mode;
     return mode.replace(/ \(([^()]+)\)$/, (_, label: string) => {
       const sets = label.split(', ').filter((word) => !MARKETS.includes(word as Market));
       return sets.length > 0 ? ` (${sets.join(', ')})` : '';
@@ -175,7 +177,7 @@ export class ExhibitData {
     if (this.result.monitor) return transmitters;
     const { profile } = this;
     const usualKeys = new Map(
-      profile.transmitters.map((each) => [each.name, gainKey(parametersAt(profile, each, { name: '' }))]),
+      profile.transmitters.map((each) => [each.name, gainKey(resolveParameters(profile, each, { name: '' }))]),
     );
     // A mode that transmits on one chain combines no gains, so it needs no row of its own.
     return this.source.evaluation.worstCasesBy(rules, ({ parameters, ref }) =>

@@ -1,8 +1,8 @@
 import { applicable, chunks, shortened } from '../../common/lists.js';
-import { checksOf, isByRatio, worstOf } from '../../evaluate/checks.js';
+import { exposureChecks, findHighestRatio, isDecidedByRatio } from '../../evaluate/checks.js';
 import {
   formatDensity,
-  formatLeastDistance,
+  formatMinDistance,
   formatMw,
   formatRatio,
   formatRatioWithDoubts,
@@ -28,8 +28,9 @@ const RESULT_COLUMN: Column<Judgement> = textColumn('Result', (check) => outcome
 /** This column gives the ratio with the doubts and the guard band added. It is left out if they raise no ratio. */
 function upperBoundColumn(checks: readonly Judgement[], { result }: ExhibitData): Column<Judgement> | false {
   const isRaised =
-    result.doubts.length > 0 && checks.some((check) => isByRatio(check) && check.ratio_with_doubts !== undefined);
-  return isRaised && numberColumn('Upper\nbound', (check) => isByRatio(check) && formatRatioWithDoubts(check));
+    result.doubts.length > 0 &&
+    checks.some((check) => isDecidedByRatio(check) && check.ratio_with_doubts !== undefined);
+  return isRaised && numberColumn('Upper\nbound', (check) => isDecidedByRatio(check) && formatRatioWithDoubts(check));
 }
 
 function writePowerDensity(writer: Writer, { rules }: Exposure, data: ExhibitData): void {
@@ -88,13 +89,13 @@ function writeMeasuredRatios(writer: Writer, { rules, transmitters, evaluated = 
 }
 
 function decidingSum(group: GroupExposure): number {
-  return isByRatio(group) ? group.ratio : (group.exemption_sum ?? 0);
+  return isDecidedByRatio(group) ? group.ratio : (group.exemption_sum ?? 0);
 }
 
 /** The brief form shows the highest sum of ratios, the highest exemption sum, and every sum that does not pass. */
 function groupsToShow(groups: readonly GroupExposure[], { full }: ExhibitData): GroupExposure[] {
   const descending = groups.toSorted((a, b) => decidingSum(b) - decidingSum(a));
-  const highest = [descending.find(isByRatio), descending.find((group) => !isByRatio(group))];
+  const highest = [descending.find(isDecidedByRatio), descending.find((group) => !isDecidedByRatio(group))];
   return groups.filter((group) => full || group.verdict !== 'pass' || highest.includes(group));
 }
 
@@ -107,14 +108,14 @@ function writeSimultaneous(writer: Writer, exposure: Exposure, data: ExhibitData
     textColumn('Transmitters', (row) => row.transmitters.join(' + ')),
     textColumn(
       'Ratios',
-      (row) => isByRatio(row) && row.transmitters.map((name) => ratios.get(name) ?? 'missing').join(' + '),
+      (row) => isDecidedByRatio(row) && row.transmitters.map((name) => ratios.get(name) ?? 'missing').join(' + '),
     ),
-    numberColumn('Sum\n(limit 1)', (row) => isByRatio(row) && bold(formatRatio(row.ratio))),
+    numberColumn('Sum\n(limit 1)', (row) => isDecidedByRatio(row) && bold(formatRatio(row.ratio))),
     upperBoundColumn(rows, data),
-    numberColumn('Min. separation\n(cm)', (row) => isByRatio(row) && formatLeastDistance(row.min_distance_cm)),
+    numberColumn('Min. separation\n(cm)', (row) => isDecidedByRatio(row) && formatMinDistance(row.min_distance_cm)),
     numberColumn(
       'Exemption sum\n(limit 1)',
-      (row) => !isByRatio(row) && row.exemption_sum !== null && bold(formatRatio(row.exemption_sum)),
+      (row) => !isDecidedByRatio(row) && row.exemption_sum !== null && bold(formatRatio(row.exemption_sum)),
     ),
     RESULT_COLUMN,
   ]);
@@ -123,7 +124,7 @@ function writeSimultaneous(writer: Writer, exposure: Exposure, data: ExhibitData
   );
   writer.note(
     `The sums follow ${AUTHORITIES[RULES[rules].authority].sumCitation}.`,
-    !rows.every(isByRatio) &&
+    !rows.every(isDecidedByRatio) &&
       'The exemption sum adds each transmitter’s power as a fraction of its threshold, or its ratio if it was evaluated.',
     rows.some((row) => row.partial) && 'A sum that lacks a point is a lower bound.',
     others.length > 0 && `The other combinations have lower sums: ${shortened(others, MAX_SUMS_NAMED).join('; ')}.`,
@@ -131,7 +132,7 @@ function writeSimultaneous(writer: Writer, exposure: Exposure, data: ExhibitData
 }
 
 function writeRatioChart(writer: Writer, exposure: Exposure): void {
-  const checks = checksOf(exposure).filter(isByRatio);
+  const checks = exposureChecks(exposure).filter(isDecidedByRatio);
   if (checks.length === 0) return;
   const highest = checks.toSorted((a, b) => b.ratio - a.ratio).slice(0, MAX_BARS);
   const chart = ratioChart(checks.filter((check) => highest.includes(check)));
@@ -166,20 +167,23 @@ export function summaryColumns(): Column<{ exposure: Exposure }>[] {
     value: number | null,
     format: (value: number) => string,
   ): string | false => {
-    const checks = checksOf(exposure);
+    const checks = exposureChecks(exposure);
     const lowerBoundSign = checks.some((check) => check.partial) ? '≥\u00a0' : '';
-    return value !== null && checks.every(isByRatio) && lowerBoundSign + format(value);
+    return value !== null && checks.every(isDecidedByRatio) && lowerBoundSign + format(value);
   };
   return [
     textColumn('Rules', ({ exposure }) => RULES[exposure.rules].label),
-    textColumn('Worst case', ({ exposure }) => checksOf(exposure).every(isByRatio) && worstOf([exposure])?.name),
+    textColumn(
+      'Worst case',
+      ({ exposure }) => exposureChecks(exposure).every(isDecidedByRatio) && findHighestRatio([exposure])?.name,
+    ),
     numberColumn('Ratio\n(limit 1)', ({ exposure }) => formatFigure(exposure, exposure.worst_ratio, formatRatio)),
     numberColumn('Minimum separation\ndistance (cm)', ({ exposure }) =>
-      formatFigure(exposure, exposure.min_distance_cm, formatLeastDistance),
+      formatFigure(exposure, exposure.min_distance_cm, formatMinDistance),
     ),
     textColumn('Exposure', ({ exposure }) => {
-      const marginal = checksOf(exposure).some((check) => check.marginal);
-      const exempt = checksOf(exposure).every((check) => check.basis === 'exemption');
+      const marginal = exposureChecks(exposure).some((check) => check.marginal);
+      const exempt = exposureChecks(exposure).every((check) => check.basis === 'exemption');
       return outcomeCell(outcomeOfVerdict(exposure.verdict, { marginal, exempt }));
     }),
   ];
@@ -206,7 +210,7 @@ export function writeExposure(writer: Writer, data: ExhibitData): void {
   for (const exposure of data.result.exposure) {
     const { title, label } = RULES[exposure.rules];
     if (data.full) writer.section(title);
-    if (checksOf(exposure).length === 0) writer.paragraph(`There is no reading to evaluate under ${label}.`);
+    if (exposureChecks(exposure).length === 0) writer.paragraph(`There is no reading to evaluate under ${label}.`);
     writePowerDensity(writer, exposure, data);
     writeExemptions(writer, exposure, data);
     writeMeasuredRatios(writer, exposure);

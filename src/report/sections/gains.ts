@@ -1,17 +1,17 @@
-import { formatGreatestGain } from '../../evaluate/format.js';
-import type { GreatestGain } from '../../evaluate/result.js';
+import { formatMaxGain } from '../../evaluate/format.js';
+import type { MaxAntennaGain } from '../../evaluate/result.js';
 import { RULES } from '../../exposure/limits.js';
-import { chainsOf } from '../../profile/plan.js';
+import { transmitterChains } from '../../profile/plan.js';
 import { bold } from '../model.js';
 import { numberColumn, textColumn, type Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
 
 /** A null gain means that no antenna would comply. */
 function formatGain(gainDbi: number | null): string {
-  return gainDbi === null ? 'none' : formatGreatestGain(gainDbi);
+  return gainDbi === null ? 'none' : formatMaxGain(gainDbi);
 }
 
-function describeLimitingFactor(row: GreatestGain): string {
+function describeLimitingFactor(row: MaxAntennaGain): string {
   const { binds, rules, cap_basis, transmitter, group = [], group_rules = rules } = row;
   if (binds === 'cap') return `Power limit: ${cap_basis}`;
   if (binds === 'exposure') return `Exposure alone, ${RULES[rules].label}`;
@@ -34,7 +34,7 @@ export function writeMaximumGains(writer: Writer, { result, profile, distancesTe
   ]);
   writer.note(
     'The maximum is the lowest of the gains to its left, under all the rules applied.',
-    profile.transmitters.some((each) => !unlisted.includes(each) && chainsOf(each).length > 1) &&
+    profile.transmitters.some((each) => !unlisted.includes(each) && transmitterChains(each).length > 1) &&
       'With several chains it is the directional gain, so each antenna is limited to this figure minus the array gain. It applies to every mode; a mode with lower power may comply with more.',
     rows.some((row) => row.group) &&
       'For simultaneous transmission the other transmitters keep their present gains, so only one gain may be raised to these figures.',

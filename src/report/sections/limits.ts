@@ -2,8 +2,8 @@ import { distinct } from '../../common/lists.js';
 import { formatSignificant } from '../../evaluate/format.js';
 import type { Exposure } from '../../evaluate/result.js';
 import { AUTHORITIES } from '../../exposure/authorities/index.js';
-import { routeNamed } from '../../exposure/exemptions.js';
-import { describeSpan, type LimitRow, LOCAL_MINUTES, RULES, type RuleSet } from '../../exposure/limits.js';
+import { findExemption } from '../../exposure/exemptions.js';
+import { describeRowRange, type LimitRow, LOCAL_MINUTES, RULES, type RuleSet } from '../../exposure/limits.js';
 import { numberColumn, textColumn, type Writer } from '../writer.js';
 import { exemptionsToShow } from './exemptions.js';
 import type { ExhibitData } from './exhibit-data.js';
@@ -23,7 +23,7 @@ function writeLimitTable(writer: Writer, rules: RuleSet, data: ExhibitData): voi
   const formatAveragingTime = (row: LimitRow): string =>
     distinct([row.fromMhz, row.toMhz].map((mhz) => Number(formatSignificant(averagingMinutes(mhz), 2)))).join(' to ');
   writer.table(`Limits: ${title}`, rows, [
-    textColumn('Frequency f (MHz)', (row) => describeSpan([row])),
+    textColumn('Frequency f (MHz)', (row) => describeRowRange([row])),
     numberColumn('Electric field (V/m)', electricField),
     numberColumn('Magnetic field (A/m)', (row) => fields?.magnetic[rules.rows.indexOf(row)]),
     numberColumn(`Power density (${unit})`, (row) => `${row.text.replace('·', ' × ')}${isPlaneWave(row) ? ' *' : ''}`),
@@ -46,7 +46,7 @@ function writeLimitTables(writer: Writer, { rules: name, transmitters }: Exposur
 
 function writeExemptionThresholds(writer: Writer, data: ExhibitData): void {
   const shown = data.result.exposure.flatMap((exposure) => exemptionsToShow(exposure, data));
-  const exemptions = distinct(shown.flatMap(({ route }) => routeNamed(route) ?? []));
+  const exemptions = distinct(shown.flatMap(({ route }) => findExemption(route) ?? []));
   if (exemptions.length === 0) return;
   const rows = exemptions.flatMap(({ title, citation, formulas }) =>
     formulas.map(([range, threshold], index) => ({ name: [title, citation][index] ?? '', range, threshold })),

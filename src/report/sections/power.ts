@@ -1,9 +1,9 @@
 import { applicable, distinct, groupBy, shortened } from '../../common/lists.js';
-import { formatDb, formatDbmAgainst, limitOf } from '../../evaluate/format.js';
+import { formatDb, formatDbmAgainst, nearestLimitDbm } from '../../evaluate/format.js';
 import type { MissingPoint, ResultPoint } from '../../evaluate/result.js';
 import { outcomeOfPower } from '../../present/outcome.js';
-import { marketsOf } from '../../profile/cases.js';
-import { chainsOf } from '../../profile/plan.js';
+import { profileMarkets } from '../../profile/markets-and-antennas.js';
+import { transmitterChains } from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
 import { powerChart } from '../charts/power-chart.js';
 import { type Column, decibelColumn, numberColumn, textColumn, type Writer } from '../writer.js';
@@ -76,7 +76,9 @@ function writeUnlistedFailures(writer: Writer, data: ExhibitData): void {
 
 function chainsWithReadings(transmitter: Transmitter, data: ExhibitData): string[] {
   const points = data.transmitterPoints(transmitter.name);
-  return chainsOf(transmitter).filter((chain) => points.some((point) => !point.radiated && chain in point.chains_dbm));
+  return transmitterChains(transmitter).filter((chain) =>
+    points.some((point) => !point.radiated && chain in point.chains_dbm),
+  );
 }
 
 export function modeAndChannelColumns(data: ExhibitData): Column<ResultPoint | MissingPoint>[] {
@@ -171,11 +173,11 @@ function writePowerTable(writer: Writer, data: ExhibitData, transmitters: Transm
       (chain) => hasChains && decibelColumn<ResultPoint>(`Chain ${chain}\n(dBm)`, (point) => point.chains_dbm[chain]),
     ),
     numberColumn(`${hasChains ? 'Total' : 'Conducted'}\n(dBm)`, (point) => ({
-      text: formatDbmAgainst(point.total_dbm, limitOf(point)),
+      text: formatDbmAgainst(point.total_dbm, nearestLimitDbm(point)),
       bold: data.isWorstCase(point),
     })),
     decibelColumn('Limit\n(dBm)', (point) => point.limit_dbm),
-    marketsOf(data.profile).length > 1 && textColumn('Market', (point) => point.limit_market?.toUpperCase()),
+    profileMarkets(data.profile).length > 1 && textColumn('Market', (point) => point.limit_market?.toUpperCase()),
     numberColumn('Spectral density\n/ limit', formatSpectralDensity),
     decibelColumn('Tune-up max.\n(dBm)', (point) => point.tuneup_max_dbm),
     ...radiatedLimitColumns('eirp'),
@@ -185,7 +187,7 @@ function writePowerTable(writer: Writer, data: ExhibitData, transmitters: Transm
       textColumn('Result', (point) => outcomeCell(outcomeOfPower(point))),
     data.full && textColumn('Remarks', allowanceNumbers(data)),
     sources.length > 1 && textColumn('Source', (point) => describeSource(point, data)),
-    textColumn('Run', (point) => data.source.runOf?.(point)?.name),
+    textColumn('Run', (point) => data.source.runWithHighestReading?.(point)?.name),
   ]);
   writePowerNotes(writer, data, points);
 }

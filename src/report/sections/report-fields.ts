@@ -1,7 +1,7 @@
 import { applicable, distinct } from '../../common/lists.js';
-import { checksOf, isByRatio } from '../../evaluate/checks.js';
+import { exposureChecks, isDecidedByRatio } from '../../evaluate/checks.js';
 import type { Exposure } from '../../evaluate/result.js';
-import { routeNamed } from '../../exposure/exemptions.js';
+import { findExemption } from '../../exposure/exemptions.js';
 import { RULES } from '../../exposure/limits.js';
 import type { Optional } from '../writer.js';
 import { decidingExemptions } from './exemptions.js';
@@ -25,8 +25,8 @@ function testDates({ sessions }: ExhibitData): string {
 /** Returns the citations that the result rests on: the table of limits, the exemptions, or both. */
 function citations(exposure: Exposure): string[] {
   const exemptions = exposure.transmitters.flatMap((each) => decidingExemptions(each, exposure));
-  const usesLimits = exemptions.length === 0 || checksOf(exposure).some(isByRatio);
-  const ofExemptions = exemptions.map(({ route }) => routeNamed(route)?.citation);
+  const usesLimits = exemptions.length === 0 || exposureChecks(exposure).some(isDecidedByRatio);
+  const ofExemptions = exemptions.map(({ route }) => findExemption(route)?.citation);
   return applicable([usesLimits && RULES[exposure.rules].citation, ...ofExemptions]);
 }
 

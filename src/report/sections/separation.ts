@@ -1,5 +1,5 @@
 import { applicable, groupBy } from '../../common/lists.js';
-import { formatLeastDistance } from '../../evaluate/format.js';
+import { formatMinDistance } from '../../evaluate/format.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import type { Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
@@ -77,7 +77,7 @@ export function writeSeparation(writer: Writer, data: ExhibitData): void {
   const { result, profile, checks } = data;
   const separationCm = largestDistanceCm(data, 'separation_cm');
   const minimumCm = largestDistanceCm(data, 'min_distance_cm');
-  const minimum = minimumCm !== undefined && `${formatLeastDistance(minimumCm)} cm`;
+  const minimum = minimumCm !== undefined && `${formatMinDistance(minimumCm)} cm`;
   const sentence = separationSentence(data);
   if (profile.body === 'implant') {
     writer.paragraph('The device is an implant, so no separation distance applies.');

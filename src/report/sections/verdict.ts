@@ -1,6 +1,6 @@
 import { applicable, distinct } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
-import { isByRatio, isWithin, worstOf } from '../../evaluate/checks.js';
+import { findHighestRatio, isDecidedByRatio, isWithinLimit } from '../../evaluate/checks.js';
 import { formatDb, formatRatio, verdictWord } from '../../evaluate/format.js';
 import { RULES } from '../../exposure/limits.js';
 import { outcomeOfVerdict } from '../../present/outcome.js';
@@ -49,9 +49,9 @@ function verdictSentence(data: ExhibitData): string {
 
 /** This is left out where an exemption decides, or where the ratio could be mistaken for the cause of a failure. */
 function highestRatioSentence({ result, checks, antennaSets }: ExhibitData): string | undefined {
-  const worst = worstOf(result.exposure);
-  if (!worst || !checks.every(isByRatio)) return undefined;
-  if (result.verdict !== 'pass' && checks.every(isWithin)) return undefined;
+  const worst = findHighestRatio(result.exposure);
+  if (!worst || !checks.every(isDecidedByRatio)) return undefined;
+  if (result.verdict !== 'pass' && checks.every(isWithinLimit)) return undefined;
   const where = applicable([
     worst.name,
     result.exposure.length > 1 && RULES[worst.rules].label,

@@ -9,11 +9,11 @@ import {
   describeConditions,
   describeTolerance,
   describeYield,
-  findings,
   groupName,
   groupsTable,
-  headline,
   statisticsTable,
+  summaryFindings,
+  summaryHeadline,
   type TextTable,
   TOLERANCE_METHOD,
 } from '../../summary/wording.js';
@@ -21,7 +21,7 @@ import { histogram, trendChart } from '../charts/summary-charts.js';
 import type { ReportDocument } from '../model.js';
 import { outcomeCell } from '../sections/wording.js';
 import { displayText } from '../text.js';
-import { formatOf, writeDocument, writeSheet } from '../write-document.js';
+import { checkOutputFile, writeDocument, writeSheet } from '../write-document.js';
 import { numberColumn, textColumn, Writer } from '../writer.js';
 import { summarySheet } from './summary-sheet.js';
 
@@ -74,9 +74,9 @@ function summaryDocument(summary: Summary, readings: RunReadings): ReportDocumen
   const writer = new Writer();
   writer.title(TITLE, device);
   const { tone } = outcomeCell(outcomeOfVerdict(verdict));
-  writer.callout({ tone, title: headline(summary), lines: [`Yield ${describeYield(summary)}`] });
-  if (findings(summary).length > 0) writer.chapter('Findings');
-  writer.list(findings(summary));
+  writer.callout({ tone, title: summaryHeadline(summary), lines: [`Yield ${describeYield(summary)}`] });
+  if (summaryFindings(summary).length > 0) writer.chapter('Findings');
+  writer.list(summaryFindings(summary));
   writer.chapter('Spread and trend');
   writeTextTable(writer, `Runs by ${by}`, groupsTable(summary));
   writeCharts(writer, summary, readings);
@@ -108,13 +108,13 @@ function summaryDocument(summary: Summary, readings: RunReadings): ReportDocumen
 }
 
 /** Refuses a path that names no format, before any recording is read. */
-export function checkFormats(paths: readonly string[]): void {
-  for (const path of paths) formatOf(path);
+export function checkOutputFiles(paths: readonly string[]): void {
+  for (const path of paths) checkOutputFile(path);
 }
 
 /** Writes a summary as a document or a sheet. Returns warnings about the file, for the user. */
 export async function writeSummary(summary: Summary, readings: RunReadings, path: string): Promise<string[]> {
-  if (formatOf(path) === 'document') return writeDocument(summaryDocument(summary, readings), path, {});
+  if (checkOutputFile(path) === 'document') return writeDocument(summaryDocument(summary, readings), path, {});
   await writeSheet(summarySheet(summary, readings), path, 'Readings');
   return [];
 }

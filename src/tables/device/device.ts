@@ -1,7 +1,7 @@
 import { applicable, distinct, entryOf } from '../../common/lists.js';
-import { type Band, bandHolds, channelAt } from '../../exposure/bands.js';
+import { type Band, bandContains, channelAt } from '../../exposure/bands.js';
 import { cleanCell, comparable } from '../../grid/sheet.js';
-import { bandOf, chainsOf, frequenciesOf } from '../../profile/plan.js';
+import { modeFrequenciesMhz, transmitterBand, transmitterChains } from '../../profile/plan.js';
 import type { Profile, Transmitter } from '../../profile/profile-schema.js';
 import { type CellularBand, parseCellularBand, possibleUplinks, type Uplink } from '../cells/cellular.js';
 import { chainLabel } from '../cells/chain-labels.js';
@@ -49,13 +49,13 @@ export class ProfileTransmitter {
     readonly gains: (number | number[])[],
   ) {
     const { name, band, modes = [], declared = [] } = transmitter;
-    this.band = bandOf(transmitter);
+    this.band = transmitterBand(transmitter);
     this.modes = new ModeMatcher(transmitter);
     this.technology = technologyInText(typeof band === 'string' ? band : name);
     this.cellular = parseCellularBand(typeof band === 'string' && parseCellularBand(band).system ? band : name);
     this.key = comparable(cleanCell(name));
     this.listedMhz = new Set([
-      ...modes.flatMap((mode) => frequenciesOf(transmitter, mode)),
+      ...modes.flatMap((mode) => modeFrequenciesMhz(transmitter, mode)),
       ...declared.map((each) => each.freq_mhz),
     ]);
   }
@@ -63,7 +63,7 @@ export class ProfileTransmitter {
   /** Without a band, a transmitter is known only at the frequencies that it lists. */
   covers([fromMhz, toMhz]: FrequencyRange): boolean {
     const { band } = this;
-    if (band) return bandHolds(band, fromMhz) && (fromMhz === toMhz || bandHolds(band, toMhz));
+    if (band) return bandContains(band, fromMhz) && (fromMhz === toMhz || bandContains(band, toMhz));
     return this.listedMhz.has(fromMhz) || (fromMhz < toMhz && this.listedFrequenciesMhz([fromMhz, toMhz]).length > 0);
   }
 
@@ -116,9 +116,9 @@ export class Device {
 
   constructor(profile: Profile) {
     this.chainNames = profile.transmitters
-      .map(chainsOf)
+      .map(transmitterChains)
       .reduce((most, each) => (each.length > most.length ? each : most));
-    this.allChainNames = distinct(profile.transmitters.flatMap(chainsOf));
+    this.allChainNames = distinct(profile.transmitters.flatMap(transmitterChains));
     this.chainLabels = new Set(this.allChainNames.map(chainLabel));
     this.modeKeys = new Set(
       profile.transmitters.flatMap(({ modes = [] }) => modes.map(({ name }) => comparable(cleanCell(name)))),

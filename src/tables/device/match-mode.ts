@@ -2,7 +2,7 @@ import { distinct, entryOf } from '../../common/lists.js';
 import { bandwidthFromName } from '../../exposure/bands.js';
 import { withoutFootnote } from '../../grid/numbers.js';
 import { cleanCell, comparable } from '../../grid/sheet.js';
-import { bandOf, frequenciesOf } from '../../profile/plan.js';
+import { modeFrequenciesMhz, transmitterBand } from '../../profile/plan.js';
 import type { Mode, Transmitter } from '../../profile/profile-schema.js';
 
 /** A mode's name, split into its parts: "802.11n HT20 (STBC)" has the standard n, the width 20 and one more word. */
@@ -86,14 +86,14 @@ export class ModeMatcher {
   private readonly matches = new Map<string, ModeMatch>();
 
   constructor(transmitter: Transmitter) {
-    const band = bandOf(transmitter);
+    const band = transmitterBand(transmitter);
     this.wifi = band?.wifi || !band?.channels.length;
     this.entries = (transmitter.modes ?? []).map((mode, index) => ({
       index,
       mode,
       key: comparable(cleanCell(mode.name)),
       parsed: parseModeName(mode.name, this.wifi, mode.bandwidth_mhz),
-      frequenciesMhz: new Set(frequenciesOf(transmitter, mode)),
+      frequenciesMhz: new Set(modeFrequenciesMhz(transmitter, mode)),
     }));
   }
 

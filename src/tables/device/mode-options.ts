@@ -1,7 +1,7 @@
 import { extent, groupBy } from '../../common/lists.js';
 import { bandwidthFromName } from '../../exposure/bands.js';
 import { exceeds, factorToDb, sumDbm } from '../../exposure/units.js';
-import { highestPowerDbm, type ModeParameters, parametersAt } from '../../profile/mode-parameters.js';
+import { highestPowerDbm, type ModeParameters, resolveParameters } from '../../profile/mode-parameters.js';
 import { statedBandwidthMhz } from '../../profile/plan.js';
 import { conductedLimitDbm } from '../../profile/power-limits.js';
 import type { Mode, Profile } from '../../profile/profile-schema.js';
@@ -46,7 +46,7 @@ export function modeOptions(profile: Profile, { tx, freqMhz, mode: text, widthMh
     const ofMode = mode && statedBandwidthMhz(mode);
     const ofRow = match.name === undefined ? (bandwidthFromName(text) ?? tx.channelWidthMhz(freqMhz)) : undefined;
     const bandwidthMhz = widthMhz ?? ofRow ?? ofMode;
-    const parameters = parametersAt(
+    const parameters = resolveParameters(
       profile,
       tx.transmitter,
       { name: '', ...mode, bandwidth_mhz: bandwidthMhz, rowName: text },
@@ -102,7 +102,7 @@ export function chooseModes(
 export function unlistedModeDoubtDb(profile: Profile, { tx, freqMhz }: RowPoint, own: ModeParameters): number {
   const addedDb = ({ gainDbi, tuneupDb, dutyPct }: ModeParameters): number => gainDbi + tuneupDb + factorToDb(dutyPct);
   const listedDb = (tx.transmitter.modes ?? []).map((mode) =>
-    addedDb(parametersAt(profile, tx.transmitter, mode, freqMhz)),
+    addedDb(resolveParameters(profile, tx.transmitter, mode, freqMhz)),
   );
   return extent(listedDb)[1] - addedDb(own);
 }
@@ -113,6 +113,11 @@ export function namesNarrowerSignal(
   { tx, freqMhz }: RowPoint,
   { mode, bandwidthMhz, parameters }: ModeOption,
 ): boolean {
-  const listed = parametersAt(profile, tx.transmitter, { name: '', ...mode, bandwidth_mhz: bandwidthMhz }, freqMhz);
+  const listed = resolveParameters(
+    profile,
+    tx.transmitter,
+    { name: '', ...mode, bandwidth_mhz: bandwidthMhz },
+    freqMhz,
+  );
   return listed.resourceUnitMhz !== parameters.resourceUnitMhz || listed.channelMhz !== parameters.channelMhz;
 }

@@ -1,6 +1,6 @@
 import { distinct, entryOf, groupBy } from '../../common/lists.js';
 import { comparable } from '../../grid/sheet.js';
-import { chainsOf } from '../../profile/plan.js';
+import { transmitterChains } from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
 import { CHAIN_ORDER_BY_WORD, chainLabel } from '../cells/chain-labels.js';
 import { isBlank } from '../cells/values.js';
@@ -28,7 +28,7 @@ export class ChainMap {
 
   /** The cells by the transmitter's chain, in the profile's order. A chain that it lacks keeps its label, in quotes. */
   cellsByChain({ powers, isAlone }: Measurement, transmitter: Transmitter): Map<string, PowerCell> {
-    const chains = chainsOf(transmitter);
+    const chains = transmitterChains(transmitter);
     // A radio with one chain may have several antennas to choose from.
     const chainOfCell = ({ column: { exactChain = '' }, label = '' }: PowerCell): string | undefined =>
       chains.includes(exactChain)
@@ -57,7 +57,7 @@ export class ChainMap {
 
   private labelsOf(transmitter: Transmitter): Map<string, string> {
     return entryOf(this.chainsByLabel, transmitter, () =>
-      this.match(chainsOf(transmitter), [...(this.usedLabels.get(transmitter) ?? [])]),
+      this.match(transmitterChains(transmitter), [...(this.usedLabels.get(transmitter) ?? [])]),
     );
   }
 

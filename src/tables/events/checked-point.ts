@@ -5,7 +5,7 @@ import { factorToDb, mwToDbm, sumDbm } from '../../exposure/units.js';
 import { parseQuantity } from '../../grid/numbers.js';
 import { describeColumn } from '../../grid/sheet.js';
 import { combineGains } from '../../profile/mode-parameters.js';
-import { chainsOf, describeChainCount } from '../../profile/plan.js';
+import { describeChainCount, transmitterChains } from '../../profile/plan.js';
 import { withRole } from '../cells/roles.js';
 import { isDash, roundingErrorDb } from '../cells/values.js';
 import type { ProfileTransmitter } from '../device/device.js';
@@ -117,7 +117,7 @@ export class CheckedPoint {
   private checkSingleAntenna(): void {
     const { mode, parameters } = this.choice;
     const { transmitter } = this.tx;
-    this.checkForExtraChains(chainsOf(transmitter));
+    this.checkForExtraChains(transmitterChains(transmitter));
     for (const [chain, cell] of this.cells) {
       if (cell.text === '') this.fault('TABLE_CELL', cell, 'should hold a power; fill it in');
       const gains = mode?.gain_dbi === undefined ? this.tx.gains : [];

@@ -1,5 +1,5 @@
-import { isDerivedAgain } from '../../events/codes/registry.js';
-import { declaredTotalDbm, radiatedOf } from '../../profile/declared.js';
+import { isFoundFromProfile } from '../../events/codes/registry.js';
+import { declaredTotalDbm, radiatedPower } from '../../profile/declared.js';
 import { isDash } from '../cells/values.js';
 import type { ModeChoice, RowPoint } from '../device/mode-options.js';
 import { exportedSource } from '../table/exported-table.js';
@@ -18,7 +18,7 @@ export function repeatsDeclaredPower(
   return declared
     .filter(({ freq_mhz }) => freq_mhz === freqMhz)
     .some(
-      (each) => radiatedOf(each) || Math.abs(declaredTotalDbm(transmitter, each) - highestTotalDbm(powers)) <= 0.01,
+      (each) => radiatedPower(each) || Math.abs(declaredTotalDbm(transmitter, each) - highestTotalDbm(powers)) <= 0.01,
     );
 }
 
@@ -38,7 +38,7 @@ export function exportedDoubts(row: Row, { target }: ModeChoice): RowDoubt[] {
     .split(/; ?/)
     .flatMap((entry) => {
       const [, code = 'TABLE_NOT_READ', db] = /^([A-Z_\d]+) (?:\+(\d[\d.e-]*) dB|unbounded)$/.exec(entry) ?? [];
-      if (entry === '' || isDash(entry) || (isDerivedAgain(code) && (code !== 'SHORTFALL' || target))) return [];
+      if (entry === '' || isDash(entry) || (isFoundFromProfile(code) && (code !== 'SHORTFALL' || target))) return [];
       return { code, row, column, text, boundDb: Number.isFinite(Number(db)) ? Number(db) : null };
     });
 }

@@ -3,8 +3,8 @@ import { quote } from '../../common/text.js';
 import { type MissingEvent, type RunEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
 import { comparable } from '../../grid/sheet.js';
-import { type CaseChoice, narrowProfile } from '../../profile/cases.js';
-import { chainsOf, channelNumberAt, type PointRef } from '../../profile/plan.js';
+import { type MarketAndAntenna, narrowProfile } from '../../profile/markets-and-antennas.js';
+import { channelNumberAt, type PointRef, transmitterChains } from '../../profile/plan.js';
 import { frequencyProblem } from '../../profile/point-checks.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import {
@@ -57,7 +57,7 @@ export class RowEvents {
   constructor(
     private readonly profile: Profile,
     private readonly scan: Scan,
-    choice: CaseChoice,
+    choice: MarketAndAntenna,
   ) {
     const countChains: ChainCounter = (row) => {
       const { points } = this.locate(row);
@@ -66,7 +66,7 @@ export class RowEvents {
           0,
           ...points.flatMap((at) => modeOptions(profile, at)).map(({ parameters }) => parameters.chains.length),
         ),
-        transmitter: Math.max(0, ...points.map(({ tx }) => chainsOf(tx.transmitter).length)),
+        transmitter: Math.max(0, ...points.map(({ tx }) => transmitterChains(tx.transmitter).length)),
       };
     };
     this.measurements = groupRows(scan.rows, scan.device, countChains).map((each) => ({

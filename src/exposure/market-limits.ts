@@ -10,7 +10,7 @@ import {
   RLAN_5_GHZ,
   RLAN_6_GHZ,
 } from './authorities/power-rows.js';
-import { authorityOf, type Market } from './markets.js';
+import { authorityForMarket, type Market } from './markets.js';
 import type { SpectrumShape } from './spectrum.js';
 import { exceeds, factorToDb } from './units.js';
 
@@ -26,7 +26,7 @@ export function isUniiClass(deviceClass: string | undefined): boolean {
 }
 
 /** Outside the EU, the limits for frequency hopping are on peak power. */
-export function limitsPeak(deviceClass: string | undefined): boolean {
+export function hasPeakPowerLimit(deviceClass: string | undefined): boolean {
   return HOPPING.some((each) => each === deviceClass);
 }
 
@@ -80,7 +80,7 @@ const isInBand = ({ band: [fromMhz, toMhz] }: PowerScope, freqMhz: number): bool
   freqMhz >= fromMhz && freqMhz <= toMhz;
 
 function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection }: Signal): PowerRow<SourceId>[] {
-  return authorityOf(market).powerRows.filter(
+  return authorityForMarket(market).powerRows.filter(
     ({ classes, only }) =>
       classes.includes(deviceClass) &&
       (only?.tpc ?? tpc) === tpc &&
@@ -90,7 +90,7 @@ function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection 
 
 /** Lists a class's bands with neighbours joined, as in "5150-5350, 5470-5895 MHz". It is undefined if there are none. */
 export function describeClassBands(market: Market, deviceClass: DeviceClass): string | undefined {
-  const bands = authorityOf(market).powerRows.flatMap(({ classes, band }) =>
+  const bands = authorityForMarket(market).powerRows.flatMap(({ classes, band }) =>
     classes.includes(deviceClass) ? [band] : [],
   );
   const [starts, ends] = [distinct(bands.map(([fromMhz]) => fromMhz)), distinct(bands.map(([, toMhz]) => toMhz))];
@@ -118,7 +118,7 @@ function gainForLimit({ gain, inMhz }: PowerLimit, gains: Gains, authority: Know
 function applyRow(market: Market, row: PowerRow<SourceId>, signal: Signal, gains: Gains): AppliedLimit[] {
   const withoutTpc = row.tpcFromEirpDbm !== undefined && signal.tpc === false ? [eirp(row.tpcFromEirpDbm)] : [];
   return [...row.limits, ...withoutTpc].map((rule) => {
-    const gainDbi = gainForLimit(rule, gains, authorityOf(market));
+    const gainDbi = gainForLimit(rule, gains, authorityForMarket(market));
     const reductionDb = rule.gain === 'eirp' ? 0 : Math.max(0, gainDbi - rule.gain.freeDbi) * rule.gain.slope;
     const bandwidthDb = bandwidthTermDb(rule, signal);
     const beforeGainDbm = rule.dbm + bandwidthDb - (row.peak ? (signal.crestDb ?? 0) : 0);
@@ -131,7 +131,7 @@ function applyRow(market: Market, row: PowerRow<SourceId>, signal: Signal, gains
 /** Why a channel whose centre lies in a band of its class is still not allowed, if so. */
 function channelProblem(market: Market, rows: readonly PowerRow[], signal: Signal): string | undefined {
   const { freqMhz, channelMhz = 0, width26dbMhz = signal.channelMhz } = signal;
-  const { marketName } = authorityOf(market);
+  const { marketName } = authorityForMarket(market);
   const [lowMhz, highMhz] = [freqMhz - channelMhz / 2, freqMhz + channelMhz / 2].map((mhz) =>
     Number(mhz.toFixed(6)),
   ) as [number, number];
@@ -150,7 +150,7 @@ function hasGap(rows: readonly PowerRow[]): boolean {
 /** Lists every limit that one market puts on this signal. A channel that lies across two bands must meet the limits of both. */
 export function marketLimits(market: Market, signal: Signal, gains: Gains): MarketLimits {
   const { deviceClass, freqMhz, channelMhz = DEFAULT_WIDTH_MHZ } = signal;
-  const { powerRows, withoutKnownLimit, marketName } = authorityOf(market);
+  const { powerRows, withoutKnownLimit, marketName } = authorityForMarket(market);
   const classRows = rowsOfClass(market, signal);
   if (!classRows.some((row) => isInBand(row, freqMhz))) {
     if (withoutKnownLimit.some((scope) => scope.classes.includes(deviceClass) && isInBand(scope, freqMhz)))
@@ -173,7 +173,7 @@ export function marketLimits(market: Market, signal: Signal, gains: Gains): Mark
 }
 
 /** How much more antenna gain this total could have and still meet the limit. It is infinite if any gain is allowed. */
-export function spareGainDb({ rule, beforeGainDbm, gainDbi }: AppliedLimit, totalDbm: number): number {
+export function gainHeadroomDb({ rule, beforeGainDbm, gainDbi }: AppliedLimit, totalDbm: number): number {
   const spareDb = beforeGainDbm - totalDbm;
   if (rule.gain === 'eirp') return spareDb - gainDbi;
   // No gain fixes a total that is over the unreduced limit, but gain above `freeDbi` would add to the excess.

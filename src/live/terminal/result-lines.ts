@@ -2,9 +2,9 @@ import { formatTable } from '../../common/columns.js';
 import { shortened } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { Result } from '../../evaluate/result.js';
-import { worstMarginByTransmitter, worstMarginFinder } from '../../present/findings.js';
+import { worstMarginByTransmitter, worstMarginFinder } from '../../present/margins.js';
 import { describeReadings, monitorLines } from '../../present/monitor.js';
-import { toneOf } from '../../present/outcome.js';
+import { verdictTone } from '../../present/outcome.js';
 import { WORST_POINT_TITLES, worstPointCells } from '../../present/point-rows.js';
 import { antennaLines, doubtLines, missingLines, remarkLines } from '../../present/remarks.js';
 import { describeRunFacts, type RunFacts } from '../../present/run-facts.js';
@@ -17,7 +17,7 @@ import type { Style } from './style.js';
 const MAX_LINES = 25;
 const MAX_ROWS = 1000;
 
-export function section(title: string, lines: readonly string[]): string[] {
+export function titledList(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...shortened(lines, MAX_LINES).map((line) => `  ${printable(line)}`)];
 }
 
@@ -46,7 +46,7 @@ function worstPointLines({ points, exposure }: Result, style: Style): string[] {
  * The result as text: the calculation first, and the conclusions last, where they stay on the screen. `withPoints`
  * is false where the table of points has just been printed live.
  */
-export function summaryLines(
+export function resultLines(
   result: Result,
   profile: Profile,
   style: Style,
@@ -63,22 +63,22 @@ export function summaryLines(
     ...points.flatMap((point) => table.lines(point, worstMarginAt(point))),
     ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
     ...(monitor && points.length > 0 ? ['The table shows the peak. Exposure is judged on the time average.'] : []),
-    ...(monitor ? section(describeReadings(monitor), monitorLines(monitor)) : []),
+    ...(monitor ? titledList(describeReadings(monitor), monitorLines(monitor)) : []),
     ...exposure.flatMap((each) => calculationLines(each, result, style)),
-    ...section('Power limits, at the point nearest to each', powerLimitLines(result)),
-    ...section(
+    ...titledList('Power limits, at the point nearest to each', powerLimitLines(result)),
+    ...titledList(
       'Maximum directional gain, with any doubts added and the other antennas unchanged',
       maximumGainLines(result),
     ),
-    ...section('Notes', remarkLines(result.notes)),
-    ...section('Warnings', remarkLines(result.warnings)),
-    ...section('Missing', missingLines(result.missing)),
-    ...section('Doubts', doubtLines(result.doubts)),
-    ...section('Why it does not pass', result.reasons),
-    ...section('Antenna sets', antennaLines(result)),
+    ...titledList('Notes', remarkLines(result.notes)),
+    ...titledList('Warnings', remarkLines(result.warnings)),
+    ...titledList('Missing', missingLines(result.missing)),
+    ...titledList('Doubts', doubtLines(result.doubts)),
+    ...titledList('Why it does not pass', result.reasons),
+    ...titledList('Antenna sets', antennaLines(result)),
     ...worstPointLines(result, style),
-    ...section(style.bold('What to do next'), nextSteps),
+    ...titledList(style.bold('What to do next'), nextSteps),
     '',
-    `${style.tone(toneOf(result.verdict), printable(verdictTitle(result)))}  ${printable(describeVerdictBasis(result))}`.trimEnd(),
+    `${style.tone(verdictTone(result.verdict), printable(verdictTitle(result)))}  ${printable(describeVerdictBasis(result))}`.trimEnd(),
   ];
 }

@@ -3,28 +3,28 @@ import { distinct, groupBy } from '../common/lists.js';
 import type { RulesName } from '../exposure/limits.js';
 import { type Market, marketOfRules } from '../exposure/markets.js';
 import { checkNamed } from '../yaml/fields.js';
-import { expandAlternatives, frequenciesOf, listedGroups } from './plan.js';
+import { expandAlternatives, listedGroups, modeFrequenciesMhz } from './plan.js';
 import type { AntennaSet, Mode, Profile, Transmitter } from './profile-schema.js';
 
 /** What `--market` and `--antenna` select. A key that is absent selects all. */
-export interface CaseChoice {
+export interface MarketAndAntenna {
   market?: string;
   antenna?: string;
 }
 
 /** The profile narrowed to one antenna set. For a profile without sets, `antenna` is undefined. */
-export interface AntennaCase {
+export interface AntennaSetProfile {
   antenna: string | undefined;
   profile: Profile;
 }
 
 /** The markets whose power limits apply. */
-export function marketsOf(profile: Profile): Market[] {
+export function profileMarkets(profile: Profile): Market[] {
   return profile.markets ?? distinct(profile.rules.map(marketOfRules));
 }
 
 export function marketsOfMode(profile: Profile, mode: Pick<Mode, 'markets'>): Market[] {
-  return marketsOf(profile).filter((market) => mode.markets?.includes(market) ?? true);
+  return profileMarkets(profile).filter((market) => mode.markets?.includes(market) ?? true);
 }
 
 /** A market that has no exposure rules of its own in the profile is judged by all that are listed. */
@@ -35,18 +35,18 @@ function rulesForMarket(profile: Profile, market: Market): RulesName[] {
 
 /** Whether a mode's exposure counts under these rules. Rules that belong to no listed market judge every mode. */
 export function isModeJudgedBy(profile: Profile, mode: Pick<Mode, 'markets'>, rules: RulesName): boolean {
-  if (!mode.markets || !marketsOf(profile).includes(marketOfRules(rules))) return true;
+  if (!mode.markets || !profileMarkets(profile).includes(marketOfRules(rules))) return true;
   return marketsOfMode(profile, mode).some((market) => rulesForMarket(profile, market).includes(rules));
 }
 
 /** Whether a mode of the whole profile exists in a narrowed one. */
-export function existsIn(mode: Pick<Mode, 'markets' | 'antennas'>, narrowed: Profile): boolean {
+export function modeExistsIn(mode: Pick<Mode, 'markets' | 'antennas'>, narrowed: Profile): boolean {
   const hasSet = narrowed.antennas?.some(({ name }) => mode.antennas?.includes(name) ?? true) ?? true;
   return hasSet && marketsOfMode(narrowed, mode).length > 0;
 }
 
 /** The transmitters that are sold where these rules apply. */
-export function transmittersUnder(profile: Profile, rules: RulesName): Transmitter[] {
+export function transmittersForRules(profile: Profile, rules: RulesName): Transmitter[] {
   return profile.transmitters.filter(
     ({ modes, declared }) => !modes || declared || modes.some((mode) => isModeJudgedBy(profile, mode, rules)),
   );
@@ -59,7 +59,7 @@ export function transmittersUnder(profile: Profile, rules: RulesName): Transmitt
 export function makeModeNamesUnique(transmitter: Transmitter): void {
   const scoped = (transmitter.modes ?? []).filter(({ markets, antennas }) => markets ?? antennas);
   for (const entries of groupBy(scoped, ({ name }) => name).values()) {
-    const frequenciesMhz = entries.flatMap((mode) => frequenciesOf(transmitter, mode));
+    const frequenciesMhz = entries.flatMap((mode) => modeFrequenciesMhz(transmitter, mode));
     if (new Set(frequenciesMhz).size === frequenciesMhz.length) continue;
     for (const mode of entries) mode.name += ` (${[...(mode.markets ?? []), ...(mode.antennas ?? [])].join(', ')})`;
   }
@@ -81,7 +81,7 @@ function withoutAbsentModes(profile: Profile): Profile {
   const transmitters = profile.transmitters.flatMap((transmitter): Transmitter[] => {
     const { modes, ...rest } = transmitter;
     if (!modes) return [transmitter];
-    const kept = modes.filter((mode) => existsIn(mode, profile)).map((mode) => narrowMode(mode, profile));
+    const kept = modes.filter((mode) => modeExistsIn(mode, profile)).map((mode) => narrowMode(mode, profile));
     if (kept.length > 0) return [{ ...transmitter, modes: kept }];
     return rest.declared ? [rest] : [];
   });
@@ -119,11 +119,11 @@ function narrowToMarket(profile: Profile, market: Market): Profile {
 }
 
 /** Narrows a profile to one market, one antenna set or both. The result is a valid profile, so a recording can hold it. */
-export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice): Profile {
+export function narrowProfile(profile: Profile, { market, antenna }: MarketAndAntenna): Profile {
   let narrowed = profile;
   if (market !== undefined) {
     const code = String(market).trim().toLowerCase() as Market;
-    const markets = distinct([...marketsOf(profile), ...profile.rules.map(marketOfRules)]);
+    const markets = distinct([...profileMarkets(profile), ...profile.rules.map(marketOfRules)]);
     checkNamed(code, markets, `the profile has no market ${market}`);
     narrowed = narrowToMarket(narrowed, code);
   }
@@ -144,7 +144,7 @@ export function narrowProfile(profile: Profile, { market, antenna }: CaseChoice)
 }
 
 /** Narrows the profile to each of its antenna sets in turn. Each keeps all markets. */
-export function antennaCasesOf(profile: Profile): AntennaCase[] {
+export function splitByAntennaSet(profile: Profile): AntennaSetProfile[] {
   if (!profile.antennas) return [{ antenna: undefined, profile }];
   return profile.antennas
     .map((set) => ({ antenna: set.name, profile: narrowToAntennaSet(profile, set) }))

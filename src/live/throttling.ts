@@ -13,7 +13,7 @@ import {
 const WAIT_FACTOR = 4;
 
 /** Emits the latest value in a later turn of the event loop, at most once in each interval. */
-export function paced<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
+export function throttleRedraws<T>(intervalMs: number): MonoTypeOperatorFunction<T> {
   return (source) =>
     new Observable<T>((subscriber) => {
       let notBeforeMs = 0;

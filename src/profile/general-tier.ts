@@ -1,6 +1,6 @@
 import { isCellular } from '../exposure/cellular.js';
-import { isUniiClass } from '../exposure/conducted.js';
-import { bandOf, frequenciesOf } from './plan.js';
+import { isUniiClass } from '../exposure/market-limits.js';
+import { modeFrequenciesMhz, transmitterBand } from './plan.js';
 import type { Profile, Transmitter } from './profile-schema.js';
 
 const isUniiFrequency = (freqMhz: number): boolean =>
@@ -12,21 +12,23 @@ function isUnii(transmitter: Transmitter): boolean {
   if (transmitter.unii !== undefined) return transmitter.unii;
   if (isUniiClass(deviceClass) || (typeof band === 'string' && /^unii|6ghz/.test(band))) return true;
   if (deviceClass !== undefined || isCellular(band)) return false;
-  const range = bandOf(transmitter);
+  const range = transmitterBand(transmitter);
   return (
     (range !== undefined && isUniiFrequency(range.fromMhz) && isUniiFrequency(range.toMhz)) ||
     declared.some(({ freq_mhz }) => isUniiFrequency(freq_mhz)) ||
-    modes.some((mode) => frequenciesOf(transmitter, mode).some(isUniiFrequency))
+    modes.some((mode) => modeFrequenciesMhz(transmitter, mode).some(isUniiFrequency))
   );
 }
 
 /** Lists the U-NII transmitters of a profile that names the FCC's occupational limits, but not its general ones. */
-export function dueGeneralTier({ rules, transmitters }: Profile): string[] {
+export function transmittersNeedingGeneralTier({ rules, transmitters }: Profile): string[] {
   if (!rules.includes('fcc-occupational') || rules.includes('fcc-general')) return [];
   return transmitters.filter(isUnii).map(({ name }) => name);
 }
 
 /** 47 CFR 15.407(f) requires the general population limits for a U-NII device, whoever uses it. */
-export function withDueTiers(profile: Profile): Profile {
-  return dueGeneralTier(profile).length > 0 ? { ...profile, rules: [...profile.rules, 'fcc-general'] } : profile;
+export function withRequiredTiers(profile: Profile): Profile {
+  return transmittersNeedingGeneralTier(profile).length > 0
+    ? { ...profile, rules: [...profile.rules, 'fcc-general'] }
+    : profile;
 }

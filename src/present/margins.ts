@@ -1,5 +1,5 @@
 import { applicable, entryOf, groupBy } from '../common/lists.js';
-import { isByRatio, marginDbOf } from '../evaluate/checks.js';
+import { isDecidedByRatio, marginToLimitDb } from '../evaluate/checks.js';
 import type { EvaluatedExposure, Exposure, Judgement, ResultPoint, TransmitterExposure } from '../evaluate/result.js';
 import { exceeds } from '../exposure/units.js';
 import { IN_DOUBT, isClearPass, type Outcome, outcomeOfCheck, outcomeOfPower, outcomeOfVerdict } from './outcome.js';
@@ -94,7 +94,7 @@ function checkMargin(
     transmitter: member.name,
     ...point,
     ...limit,
-    marginDb: check.basis === 'none' ? null : marginDbOf(check),
+    marginDb: check.basis === 'none' ? null : marginToLimitDb(check),
     marginWithDoubtsDb: check.margin_with_doubts_db,
     outcome: outcomeOfCheck(check, true),
   };
@@ -102,7 +102,7 @@ function checkMargin(
 
 /** An exemption's threshold may be nearest at another point than the one with the highest ratio. */
 function isDecidedAtHighestRatio(each: TransmitterExposure): boolean {
-  return isByRatio(each) || each.exemptions.every(({ freq_mhz }) => freq_mhz === each.freq_mhz);
+  return isDecidedByRatio(each) || each.exemptions.every(({ freq_mhz }) => freq_mhz === each.freq_mhz);
 }
 
 /** Each transmitter's exposure at its worst point. A sum that does not clearly pass applies to each of its members. */

@@ -5,7 +5,7 @@ import { SIM_RADIOS } from './radios/index.js';
 import type { SimOptions } from './sim-bench.js';
 
 /** Chooses simulators in place of the default meter and radio. Each of `radios` is `[TRANSMITTER=]DRIVER`. */
-export function otherInstruments(
+export function chooseSimulators(
   profile: Profile,
   meter: string = 'keysight-epm',
   radios: readonly string[] = [],

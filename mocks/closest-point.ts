@@ -1,6 +1,6 @@
 // A simulated radio sends the power that the profile expects at each point. Its firmware receives only commands, so the
 // point has to be recognised from the signal.
-import { bandwidthMhzOf, chainsOf, type PlannedPoint } from '../src/profile/plan.js';
+import { nominalBandwidthMhz, type PlannedPoint, transmitterChains } from '../src/profile/plan.js';
 import type { Emission } from './rf.js';
 
 /** The first pattern that matches a mode's name gives its format, as the simulators call it, and its lowest rate. */
@@ -18,17 +18,17 @@ const FORMATS: [name: RegExp, format: string, lowestRate?: number][] = [
   [/./, '1M'],
 ];
 
-export function firmwareModeOf({ mode }: PlannedPoint): string {
+export function firmwareModeName({ mode }: PlannedPoint): string {
   return String(mode.settings?.mode ?? mode.name);
 }
 
-export function chainMaskOf({ transmitter, chains }: PlannedPoint): number {
-  const all = chainsOf(transmitter);
+export function plannedChainMask({ transmitter, chains }: PlannedPoint): number {
+  const all = transmitterChains(transmitter);
   return chains.reduce((mask, chain) => mask | (1 << all.indexOf(chain)), 0);
 }
 
 function plannedFormat(point: PlannedPoint): { format?: string; rate?: number } {
-  const name = firmwareModeOf(point);
+  const name = firmwareModeName(point);
   const [, format, lowestRate] = FORMATS.find(([pattern]) => pattern.test(name)) ?? [];
   if (lowestRate === undefined) return { format };
   const { rate_index, rate_mbps, mcs } = point.mode.settings ?? {};
@@ -43,20 +43,20 @@ function differences(point: PlannedPoint, { mode, chainMask, setDbm }: Emission)
   const { format, rate } = plannedFormat(point);
   const powerDifferenceDb = Math.abs(setDbm - (point.mode.set_dbm ?? point.mode.expected_dbm ?? setDbm));
   return [
-    (chainMask & ~chainMaskOf(point)) !== 0,
+    (chainMask & ~plannedChainMask(point)) !== 0,
     (format === 'cw') !== (sentFormat === 'cw'),
     format !== sentFormat,
     sentRate !== undefined && Number(sentRate) !== rate,
-    sentMhz !== undefined && Number(sentMhz) !== bandwidthMhzOf(point.transmitter, point.mode),
+    sentMhz !== undefined && Number(sentMhz) !== nominalBandwidthMhz(point.transmitter, point.mode),
     // Neither of these rules a point out: the power is stepped in a check or a tuning, and chains may be keyed in turn.
     powerDifferenceDb > 0,
-    chainMask !== chainMaskOf(point),
+    chainMask !== plannedChainMask(point),
     powerDifferenceDb,
   ];
 }
 
 /** Returns the point that is most like the emission, out of the points on its frequency. */
-export function pointOnAir(points: readonly PlannedPoint[], emission: Emission): PlannedPoint | undefined {
+export function closestPlannedPoint(points: readonly PlannedPoint[], emission: Emission): PlannedPoint | undefined {
   if (points.length < 2) return points[0];
   const ranked = points.map((point) => ({ point, ways: differences(point, emission).map(Number) }));
   ranked.sort((a, b) => a.ways.map((way, at) => way - (b.ways[at] ?? 0)).find(Boolean) ?? 0);

@@ -1,6 +1,6 @@
 import { MpeError } from '../common/errors.js';
-import { covering, declaredEvents } from '../events/start.js';
-import { narrowProfile } from '../profile/cases.js';
+import { declaredEvents, narrowEvent } from '../events/start.js';
+import { narrowProfile } from '../profile/markets-and-antennas.js';
 import type { Profile } from '../profile/profile-schema.js';
 import type { ReadOptions, TableEvents } from '../tables/read-table.js';
 
@@ -23,6 +23,6 @@ export async function powerEvents(profile: Profile, options: TableOptions): Prom
     table === undefined
       ? undefined
       : await (await import('../tables/read-table.js')).tableEvents(profile, table, options);
-  const covered = [...(events ?? declaredEvents(profile, unit))].map((event) => covering(event, options));
+  const covered = [...(events ?? declaredEvents(profile, unit))].map((event) => narrowEvent(event, options));
   return Object.assign(covered, { columns: events?.columns ?? [] });
 }
