@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type InstrumentConfig, ROLE_KEYS } from '../src/bench/bench-schema.js';
 import type { DriverLookup } from '../src/bench/load-bench.js';
-import { MpeError, messageOf } from '../src/common/errors.js';
-import { nearest } from '../src/yaml/fields.js';
+import { errorMessage, MpeError } from '../src/common/errors.js';
+import { closestName } from '../src/yaml/fields.js';
 import { KeyError } from '../src/yaml/key-error.js';
 import { SHIPPED_CONSOLES } from './console/shipped.js';
 import type { Driver } from './driver.js';
@@ -92,7 +92,7 @@ export async function loadDriver(driver: string): Promise<Driver> {
   const inline = inlineDrivers.get(driver);
   if (inline) return inline;
   const module = await import(pathToFileURL(driver).href).catch((error) => {
-    throw new KeyError('driver', `the module cannot be loaded: ${messageOf(error)}`);
+    throw new KeyError('driver', `the module cannot be loaded: ${errorMessage(error)}`);
   });
   if (isDriver(module.default)) return module.default;
   throw new KeyError('driver', `the module must export as its default ${DRIVER_SHAPE}`);
@@ -105,7 +105,7 @@ function resolveDriverName(driver: string, folder: string): string {
   const known = Object.keys(BUILT_IN);
   throw new KeyError(
     'driver',
-    `no driver is named ${driver}; did you mean ${nearest(driver, known)}? Built in: ${known.join(', ')}`,
+    `no driver is named ${driver}; did you mean ${closestName(driver, known)}? Built in: ${known.join(', ')}`,
   );
 }
 

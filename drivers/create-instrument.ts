@@ -1,5 +1,5 @@
 import type { InstrumentConfig } from '../src/bench/bench-schema.js';
-import { MpeError, messageOf } from '../src/common/errors.js';
+import { errorMessage, MpeError } from '../src/common/errors.js';
 import type { WireDirection } from '../src/events/events.js';
 import type { BenchInstrument, Instrument, Operator } from '../src/roles/roles.js';
 import { checkedEndpoint, loadDriver } from './catalog.js';
@@ -64,7 +64,10 @@ export async function createInstrument(
       routes: context.routes ?? [],
     });
   } catch (error) {
-    throw new MpeError('BENCH_INVALID', `${name}: the driver ${config.driver} cannot be set up: ${messageOf(error)}`);
+    throw new MpeError(
+      'BENCH_INVALID',
+      `${name}: the driver ${config.driver} cannot be set up: ${errorMessage(error)}`,
+    );
   }
   // A user's module is not type-checked, and a radio that cannot be stopped must never be started.
   const missing = REQUIRED_METHODS[driver.role].filter(

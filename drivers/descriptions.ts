@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
-import { isInputError, messageOf } from '../src/common/errors.js';
-import { list, nearest } from '../src/yaml/fields.js';
+import { errorMessage, isInputError } from '../src/common/errors.js';
+import { closestName, list } from '../src/yaml/fields.js';
 import { KeyError } from '../src/yaml/key-error.js';
 import { YamlFile } from '../src/yaml/yaml-file.js';
 import { fillPlaceholders } from './console/template.js';
@@ -19,7 +19,7 @@ export const pattern: z.ZodString = asciiLine.superRefine((source, context) => {
     const compiled = new RegExp(fillPlaceholders(source, () => '0'));
     if (compiled.test('')) context.addIssue({ code: 'custom', message: 'matches anything, even an empty line' });
   } catch (error) {
-    context.addIssue({ code: 'custom', message: `is not a regular expression: ${messageOf(error)}` });
+    context.addIssue({ code: 'custom', message: `is not a regular expression: ${errorMessage(error)}` });
   }
 });
 
@@ -40,7 +40,7 @@ export function readDescription<T>(kind: DescriptionKind<T>, written: string, be
   const name = written.toLowerCase();
   const isPath = /[./\\]/.test(written);
   if (!isPath && !kind.shipped.includes(name)) {
-    const advice = `did you mean ${nearest(written, kind.shipped)}? Name your own file with its extension`;
+    const advice = `did you mean ${closestName(written, kind.shipped)}? Name your own file with its extension`;
     throw new KeyError('description', `none named ${written} is shipped; ${advice}`);
   }
   const path = isPath

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { InstrumentConfig } from '../src/bench/bench-schema.js';
 import { MpeError } from '../src/common/errors.js';
-import { unwritable } from '../src/common/files.js';
+import { unwritableError } from '../src/common/files.js';
 import { isAlive } from '../src/common/process-alive.js';
 import { parseTarget } from './links/address-forms.js';
 
@@ -46,6 +46,6 @@ export function reserveInstruments(instruments: Record<string, InstrumentConfig>
     return release;
   } catch (error) {
     release();
-    throw error instanceof MpeError ? error : unwritable(folder, error);
+    throw error instanceof MpeError ? error : unwritableError(folder, error);
   }
 }

@@ -20,7 +20,7 @@ export function chooseSimulators(
     drivers.set(transmitter, driver);
   }
   return {
-    vendorOf(transmitter) {
+    driverVendor(transmitter) {
       const driver = drivers.get(transmitter) ?? drivers.get(undefined) ?? 'scpi-dut';
       const make = SIM_RADIOS[driver];
       return driver === 'scpi-dut' || !make ? undefined : { driver, make };

@@ -69,17 +69,17 @@ export class Faults {
   }
 
   /** Counts one occasion for this kind of fault, and returns whether the fault occurs now. */
-  strikes(kind: FaultKind, eligible: boolean = true): boolean {
-    let strikes = false;
+  appliesNow(kind: FaultKind, eligible: boolean = true): boolean {
+    let appliesNow = false;
     for (const entry of this.entries) {
       const { at = 1, times = 1, anyReply } = entry.fault;
       if (entry.fault.kind !== kind || !(eligible || anyReply)) continue;
       if (anyReply || !READING_FAULTS.includes(kind) || this.counts()) entry.occasions++;
       else if (times !== Number.POSITIVE_INFINITY) continue;
-      strikes ||= entry.occasions >= at && entry.occasions < at + times;
+      appliesNow ||= entry.occasions >= at && entry.occasions < at + times;
     }
-    if (strikes) this.struck++;
-    return strikes;
+    if (appliesNow) this.struck++;
+    return appliesNow;
   }
 
   /** Whether the instrument has a fault that is a lasting property, not an event. */

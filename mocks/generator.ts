@@ -19,7 +19,7 @@ export class SimGenerator extends ScpiInstrument {
     this.defineNumber(`${level}[:AMPLitude]`, 'levelDbm', -130, 30);
     this.defineNumber(`${level}:OFFSet`, 'offsetDb', -200, 200);
     this.on(':OUTPut[:STATe]', ({ arg }) => {
-      const isStuck = this.settings.output && !booleanArg(arg) && this.faults.strikes('stuck-on');
+      const isStuck = this.settings.output && !booleanArg(arg) && this.faults.appliesNow('stuck-on');
       this.settings.output = isStuck || booleanArg(arg);
     });
     this.on(':OUTPut[:STATe]?', () => Number(this.settings.output));
@@ -55,7 +55,7 @@ export class SimGenerator extends ScpiInstrument {
 
   private defineNumber(header: string, key: 'freqHz' | 'levelDbm' | 'offsetDb', min: number, max: number): void {
     this.on(header, ({ arg }) => {
-      if (key !== 'freqHz' || !this.faults.strikes('ignore-setting')) this.settings[key] = numberArg(arg, min, max);
+      if (key !== 'freqHz' || !this.faults.appliesNow('ignore-setting')) this.settings[key] = numberArg(arg, min, max);
     });
     this.on(`${header}?`, () => exponential(this.settings[key]));
   }

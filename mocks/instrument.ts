@@ -29,7 +29,7 @@ export class Wire {
 
   /** Sends a reply. `eligible` is whether it counts towards the position at which a fault is injected. */
   reply(data: string, eligible: boolean = true): void {
-    const strikes = (kind: Fault['kind']): boolean => this.faults.strikes(kind, eligible);
+    const strikes = (kind: Fault['kind']): boolean => this.faults.appliesNow(kind, eligible);
     const body = data.replace(/\r?\n$/, '');
     const half = data.slice(0, Math.ceil(body.length / 2));
     let sent = data;
@@ -109,7 +109,7 @@ export abstract class SimInstrument {
   /** Returns the injected fault that prevents opening the port now, if there is one. */
   openFailure(): 'port-missing' | 'port-busy' | 'port-denied' | undefined {
     if (this.faults.lasts('unplug')) return 'port-missing';
-    return (['port-missing', 'port-busy', 'port-denied'] as const).find((kind) => this.faults.strikes(kind));
+    return (['port-missing', 'port-busy', 'port-denied'] as const).find((kind) => this.faults.appliesNow(kind));
   }
 
   connect(peer: Peer): Connection {
@@ -119,7 +119,7 @@ export abstract class SimInstrument {
     const receive = this.attach(wire);
     return {
       receive: (data) => {
-        if (wire.closed || this.faults.strikes('silent')) return;
+        if (wire.closed || this.faults.appliesNow('silent')) return;
         wire.release();
         receive(data);
       },

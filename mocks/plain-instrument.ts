@@ -1,4 +1,4 @@
-import { type CommandTable, runCommand } from './command-table.js';
+import { type CommandTable, runTableCommand } from './command-table.js';
 import { lineReceiver, SimInstrument, type Wire } from './instrument.js';
 
 type Handler = (...groups: string[]) => string | Promise<string>;
@@ -29,6 +29,6 @@ export abstract class PlainInstrument extends SimInstrument {
   }
 
   protected answer(line: string): string | Promise<string> {
-    return runCommand(this.commands, line.trim()) ?? this.unknownCommand();
+    return runTableCommand(this.commands, line.trim()) ?? this.unknownCommand();
   }
 }

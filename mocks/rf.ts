@@ -62,7 +62,7 @@ export interface Emission {
 
 const PHY_WIDTHS_MHZ: Record<string, number> = { '1M': 1, '2M': 2, S2: 1, S8: 1 };
 
-function channelWidthMhz({ mode, widthMhz }: Emission): number | undefined {
+function simulatedWidthMhz({ mode, widthMhz }: Emission): number | undefined {
   const [, written, phy = ''] = /\/(\d+)$|\b([12]M|S[28])\b/.exec(mode) ?? [];
   return widthMhz ?? (written ? Number(written) : (bandwidthFromName(mode) ?? PHY_WIDTHS_MHZ[phy]));
 }
@@ -107,15 +107,15 @@ export class SimTransmitter {
     this.keyings++;
     this.keyedAtMs = performance.now();
     this.pendingFailure = undefined;
-    if (faults?.strikes('stop')) this.pendingFailure = () => {};
-    if (faults?.strikes('reboot')) this.pendingFailure = reboot ?? (() => {});
+    if (faults?.appliesNow('stop')) this.pendingFailure = () => {};
+    if (faults?.appliesNow('reboot')) this.pendingFailure = reboot ?? (() => {});
   }
 
   /** With `faults`, it may stay on. Returns whether the firmware reports it off. */
   unkey(faults?: Faults): boolean {
-    if (this.on && faults?.strikes('stuck-on')) return false;
+    if (this.on && faults?.appliesNow('stuck-on')) return false;
     this.leakingEmission =
-      this.sending && faults?.strikes('false-off') ? (this.emission ?? this.leakingEmission) : undefined;
+      this.sending && faults?.appliesNow('false-off') ? (this.emission ?? this.leakingEmission) : undefined;
     this.emission = undefined;
     this.pendingFailure = undefined;
     return true;
@@ -129,7 +129,7 @@ export class SimTransmitter {
       const { freqMhz, duty, chainMask, periodMs = packetPeriodMs } = emission;
       const signalFrom = (index: number, underDb: number): Signal[] => {
         const dbm = this.power(emission, index) - this.underNominalDb() - underDb;
-        return [{ freqMhz, dbm, duty, widthMhz: channelWidthMhz(emission), periodMs, noiseDb }];
+        return [{ freqMhz, dbm, duty, widthMhz: simulatedWidthMhz(emission), periodMs, noiseDb }];
       };
       // The lowest chain that sends is the one that leaks.
       if (!(chainMask & (1 << chainIndex)))
@@ -214,7 +214,7 @@ export class SimSensor {
 
   /** Gives the mean power in dBm, over the bursts alone, or with the gaps between them. */
   async measure(tunedMhz: number, durationMs: number, faults: Faults, burstsOnly: boolean = false): Promise<number> {
-    const lostDb = cableFaultDb((kind) => faults.strikes(kind));
+    const lostDb = cableFaultDb((kind) => faults.appliesNow(kind));
     const fromMs = performance.now();
     const deviation = this.nextDeviation() * Math.sqrt(50 / (durationMs || 50));
     const sampleMw = (): number =>

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Bench } from '../src/bench/bench-schema.js';
 import { MpeError } from '../src/common/errors.js';
-import { chunks, entryOf, groupBy } from '../src/common/lists.js';
+import { chunks, getOrInsert, groupBy } from '../src/common/lists.js';
 import { factorToDb } from '../src/exposure/units.js';
 import {
   chainTargetDbm,
@@ -43,7 +43,7 @@ export interface SimOptions {
   /** How long a reading of the usual 16 samples takes (0). */
   readingMs?: number;
   /** The firmware that sends a transmitter, where it is not scpi-dut. */
-  vendorOf?(transmitter: string): { driver: string; make: SimRadioMaker } | undefined;
+  driverVendor?(transmitter: string): { driver: string; make: SimRadioMaker } | undefined;
   /** Replaces the default two-input meters. */
   meter?: SimMeterModel;
   /** Adds a signal generator named "generator". */
@@ -83,7 +83,7 @@ function simulateRadio(
   serial: string,
   options: SimOptions,
 ): SimRadio & { transmitter: SimTransmitter } {
-  const { powers, vendorOf, effects } = options;
+  const { powers, driverVendor: vendorOf, effects } = options;
   const shortfallDb = unitShortfallDb(options);
   const vendor = vendorOf?.(points[0]?.ref.transmitter ?? '');
   // A vendor's firmware has its own names for the modes.
@@ -130,7 +130,7 @@ function sensorModelFor(points: readonly PlannedPoint[], lossDb: number): string
 
 /** Builds a bench that can measure this profile: radios, a cable for each chain, and two-input meters. */
 export function simulateBench(profile: Profile, options: SimOptions = {}): SimBench {
-  const { faults = [], effects = {}, readingMs = 0, vendorOf, meter } = options;
+  const { faults = [], effects = {}, readingMs = 0, driverVendor: vendorOf, meter } = options;
   const points = planPoints(profile);
   const bench: Bench = { simulated: true, instruments: {}, chains: {}, settle_ms: 0, retries: 2, max_shortfall_db: 6 };
   const instruments = new Map<string, SimInstrument>();
@@ -149,7 +149,7 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
     transmitters.push(radio.transmitter);
     const sends = byRadio.length > 1 && { transmitters: [...new Set(sent.map((point) => point.ref.transmitter))] };
     bench.instruments[name] = { ...radio.entry, address: name, ...sends };
-    for (const [at, chain] of chains.entries()) entryOf(ports, chain, () => []).push(radio.transmitter.port(at));
+    for (const [at, chain] of chains.entries()) getOrInsert(ports, chain, () => []).push(radio.transmitter.port(at));
   }
 
   const generator = new SimGenerator();

@@ -71,7 +71,7 @@ function sampleCount(sweep: Sweep, widthMhz: number, timing: PacketTiming): numb
 }
 
 /** Plans a sweep. Each point lasts a whole number of packet periods, so that all include the same share of gaps. */
-function planSweep(
+function planAnalyserSweep(
   capabilities: Capabilities,
   band: Band,
   wantedRbwMhz: number,
@@ -116,7 +116,7 @@ export function spectrumSweep(
   );
   // A narrow filter gathers samples slowly, and most slowly from narrow, sparse packets.
   const rbwMhz = widthMhz / (isNarrow ? (timing.duty < 0.3 ? 10 : 20) : 80);
-  return planSweep(capabilities, { centreMhz, spanMhz, widthMhz }, rbwMhz, timing, SHAPE_BUDGET, averages);
+  return planAnalyserSweep(capabilities, { centreMhz, spanMhz, widthMhz }, rbwMhz, timing, SHAPE_BUDGET, averages);
 }
 
 /** Six standard deviations of the channel power of a flat signal. A bell-shaped signal scatters a little more. */
@@ -136,7 +136,7 @@ export function powerSweep(
   averages: number,
 ): Sweep | undefined {
   const band = { centreMhz: previous.centreMhz, spanMhz: previous.spanMhz, widthMhz };
-  const sweep = planSweep(
+  const sweep = planAnalyserSweep(
     capabilities,
     band,
     Math.max(previous.rbwMhz, widthMhz / 2.5),

@@ -1,5 +1,5 @@
 import { hasCode, MpeError } from '../../src/common/errors.js';
-import { entryOf } from '../../src/common/lists.js';
+import { getOrInsert } from '../../src/common/lists.js';
 import { parseDecimal, quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import type { Identity } from '../../src/events/events.js';
@@ -12,7 +12,7 @@ import { driverModeName, refuse } from '../radios/setting-checks.js';
 import type { Description, Step } from './description.js';
 import { anyPattern, type ConsoleOptions, CTRL_C, type Dialect, escapeRegExp, LINUX_SHELL } from './dialect.js';
 import { type PointPlan, planPoint } from './point-plan.js';
-import { oneLine } from './screen.js';
+import { joinLines } from './screen.js';
 import { fillPlaceholders, placeholderNames, type Values } from './template.js';
 import { type Reply, Terminal } from './terminal.js';
 
@@ -48,7 +48,7 @@ function describedDialect(description: Description, benchSettings: Values): Dial
   };
 }
 
-function parsePower(text: string): number {
+function parsePowerReply(text: string): number {
   const value = parseDecimal(text.trim());
   if (value !== undefined) return value;
   throw new MpeError('REPLY_INVALID', `the power reads back as ${quote(text)}; check the description's pattern`);
@@ -82,7 +82,7 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
     if (format === undefined) return;
     const name = driverModeName(setting);
     const settingsKey = JSON.stringify({ ...setting.settings, mode: undefined });
-    const first = entryOf(this.defaultFormats, settingsKey, () => ({ format, name }));
+    const first = getOrInsert(this.defaultFormats, settingsKey, () => ({ format, name }));
     const cause = `the description would send ${quote(first.name)} and ${quote(name)} with the same commands`;
     if (first.format !== format) refuse(`${cause}; give each format an entry under modes`);
   }
@@ -108,7 +108,7 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
     const { name, identify, setup = [] } = this.description;
     const reply = identify && (await this.runStep(identify, this.benchSettings));
     for (const step of setup) await this.runStep(step, this.benchSettings);
-    const version = oneLine(reply?.match?.[0] ?? reply?.output ?? '').slice(0, 200);
+    const version = joinLines(reply?.match?.[0] ?? reply?.output ?? '').slice(0, 200);
     const { model, serial = await this.readSerial(), firmware } = reply?.match?.groups ?? {};
     return { text: version === '' ? name : `${name}: ${version}`, model, serial, firmware };
   }
@@ -172,8 +172,8 @@ export class DescribedRadio extends FirmwareRadio<PointPlan, ConsoleOptions> {
     const applied: Applied = {};
     for (const step of steps) {
       const { power, dbm } = (await this.runStep(step, values)).match?.groups ?? {};
-      if (power !== undefined && stepDb) applied.appliedDbm = Number((parsePower(power) * stepDb).toFixed(4));
-      if (dbm !== undefined) applied.appliedDbm = parsePower(dbm);
+      if (power !== undefined && stepDb) applied.appliedDbm = Number((parsePowerReply(power) * stepDb).toFixed(4));
+      if (dbm !== undefined) applied.appliedDbm = parsePowerReply(dbm);
     }
     return applied;
   }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { sum } from '../../src/common/lists.js';
-import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
+import { choice, closestName, flag, integer, list, mapping, name, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
 import { asciiLine as line, oneOrMore, pattern } from '../descriptions.js';
 import { isPlainWord, placeholderNames, type Values } from './template.js';
@@ -134,7 +134,8 @@ function checkDescription(description: Description, context: z.RefinementCtx): v
   const checkPlaceholders = (templates: Template[], known: string[], advice?: string): void => {
     for (const { path, text } of templates) {
       const unknown = placeholderNames(text).find((name) => !known.includes(name));
-      if (unknown) report(path, `{${unknown}} is unknown; ${advice ?? `did you mean {${nearest(unknown, known)}}?`}`);
+      if (unknown)
+        report(path, `{${unknown}} is unknown; ${advice ?? `did you mean {${closestName(unknown, known)}}?`}`);
     }
   };
   checkPlaceholders(sectionTemplates(description, BENCH_SECTIONS), benchNames, 'only settings can be used here');

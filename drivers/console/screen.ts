@@ -14,7 +14,7 @@ const MAX_PROMPT_LENGTH = 200;
 /** For 500 ms after a status query, the ESP console treats any input as the answer of a terminal. */
 const STATUS_QUERY_MS = 700;
 
-export function oneLine(text: string): string {
+export function joinLines(text: string): string {
   return text.trim().replace(/\s+/g, ' ');
 }
 

@@ -6,7 +6,7 @@ import type { ConsoleOptions, Dialect } from './dialect.js';
 import { type Echo, echoFinder, findScrolledEcho } from './echo.js';
 import { findPrompt } from './find-prompt.js';
 import { Login } from './login.js';
-import { MASK, oneLine, Screen } from './screen.js';
+import { joinLines, MASK, Screen } from './screen.js';
 
 /** Matches "failed", but not in a count of zero such as "0 failed" or "failed: 0". */
 const FAILED = /(?<!\b(0|no) )\bfailed\b(?! ?[:=] ?0\b)/i;
@@ -153,8 +153,8 @@ export class Terminal {
     const exitStatus = status ? Number(status[1]) : undefined;
     const output = received().slice(0, status?.index);
     const match = findMatch() ?? undefined;
-    const failure = exitStatus ? oneLine(output) || `exit status ${exitStatus}` : undefined;
-    const mismatch = expect && !match ? oneLine(output) || 'no reply' : undefined;
+    const failure = exitStatus ? joinLines(output) || `exit status ${exitStatus}` : undefined;
+    const mismatch = expect && !match ? joinLines(output) || 'no reply' : undefined;
     const refusal = failure ?? findError()?.trim() ?? mismatch;
     screen.clear();
     return { output, match, refusal, exitStatus };
@@ -193,7 +193,7 @@ export class Terminal {
     this.isEchoPartial ||= dialect.shell === true && !echo?.isWhole;
     if (echo) return from + echo.end;
     if (hasOutput && isHarmless) return from;
-    const echoed = oneLine(screen.withoutLogs(from));
+    const echoed = joinLines(screen.withoutLogs(from));
     if (echoed === '') throw port.timeoutError(port.timeoutMs, quote(line));
     const advice =
       'set byte_gap_ms if the console drops fast input, or echo: false in its description if it has no echo';

@@ -1,6 +1,6 @@
 import { readdir, readFile, realpath } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { hasCode, MpeError, messageOf } from '../../src/common/errors.js';
+import { errorMessage, hasCode, MpeError } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { type Backends, parseAddress } from '../links/address.js';
 import { UDEV_ADVICE } from '../links/open-failure.js';
@@ -157,7 +157,7 @@ async function identify(
     }
     return { note: 'it does not answer *IDN?' };
   } catch (error) {
-    return { note: messageOf(error) };
+    return { note: errorMessage(error) };
   }
 }
 
@@ -167,7 +167,7 @@ function parseLinkKind(address: string): string {
     if (kind === 'ssh' || kind === 'adb') throw new Error('a shell does not answer *IDN?');
     return kind;
   } catch (error) {
-    throw new MpeError('USAGE', `--identify ${quote(address)}: ${messageOf(error)}`);
+    throw new MpeError('USAGE', `--identify ${quote(address)}: ${errorMessage(error)}`);
   }
 }
 
@@ -182,7 +182,7 @@ export async function discover(options: DiscoveryOptions = {}): Promise<Discover
   const suggest = await loadSuggestions();
   const noteFailure = (listing: Promise<FoundInstrument[]>): Promise<FoundInstrument[]> =>
     listing.catch((error) => {
-      notes.push(`The search was incomplete: ${messageOf(error)}.`);
+      notes.push(`The search was incomplete: ${errorMessage(error)}.`);
       return [];
     });
   const ports = await noteFailure(listSerialPorts(options, notes));

@@ -3,7 +3,7 @@ import { randomInt } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { isIPv4 } from 'node:net';
 import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
-import { errnoOf, MpeError } from '../../src/common/errors.js';
+import { MpeError, systemErrorCode } from '../../src/common/errors.js';
 import { quote } from '../../src/common/text.js';
 import { sleep } from '../../src/common/time.js';
 import { decodeReply, encodeCall, GET_PORT, PORT_MAPPER, VXI11_PORT_QUERY } from '../links/lan/onc-rpc.js';
@@ -64,7 +64,7 @@ export async function searchLan(named: readonly string[], notes: string[]): Prom
         request,
         port,
         host,
-        (error) => error && failures.add(`${host} cannot be reached (${errnoOf(error)}).`),
+        (error) => error && failures.add(`${host} cannot be reached (${systemErrorCode(error)}).`),
       );
     await sleep(waitMs);
   }

@@ -1,4 +1,4 @@
-import { messageOf } from '../../src/common/errors.js';
+import { errorMessage } from '../../src/common/errors.js';
 import { sleep } from '../../src/common/time.js';
 import { attemptRfStop, rfAlarmMessage } from '../../src/roles/rf-stop.js';
 import type { RfSource } from '../../src/roles/roles.js';
@@ -22,7 +22,7 @@ async function turnOff(name: string, radio: RfSource, whatHappened: string): Pro
       await attemptRfStop(radio, attempt);
       return `mpe-bench ${whatHappened}; its guardian turned ${name} off.`;
     } catch (error) {
-      if (radio.attended || performance.now() > giveUpAtMs) return rfAlarmMessage(name, messageOf(error));
+      if (radio.attended || performance.now() > giveUpAtMs) return rfAlarmMessage(name, errorMessage(error));
       await sleep(RETRY_PAUSE_MS);
     }
   }
@@ -46,7 +46,7 @@ export function watchRun(guardian: NodeJS.Process, loadRadio: (guarded: GuardedR
       for (const each of guarded) radios.set(each.name, await loadRadio(each));
       return { kind: 'ready' };
     } catch (error) {
-      return { kind: 'failed', cause: messageOf(error) };
+      return { kind: 'failed', cause: errorMessage(error) };
     }
   }
 

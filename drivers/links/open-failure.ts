@@ -1,4 +1,4 @@
-import { MpeError, messageOf } from '../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../src/common/errors.js';
 
 export const CHECK_PORT_ADVICE = 'check the cable, and list the ports with "mpe-bench discover"';
 export const UDEV_ADVICE = 'on Linux add the udev rule in docs/links.md, and plug it in again';
@@ -11,7 +11,7 @@ export function explainOpenFailure(
   otherAdvice: string = CHECK_PORT_ADVICE,
 ): MpeError {
   if (error instanceof MpeError) return error;
-  const text = messageOf(error);
+  const text = errorMessage(error);
   // The address is removed from the text, because a port's name may contain any word.
   const at = text.lastIndexOf(address);
   const cause = at < 0 ? text : text.slice(0, at) + text.slice(at + address.length);

@@ -1,5 +1,5 @@
 import { SerialPort } from 'serialport';
-import { MpeError, messageOf } from '../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../src/common/errors.js';
 import { plural } from '../../src/common/text.js';
 import { CHECK_PORT_ADVICE, explainOpenFailure } from './open-failure.js';
 import { fromCallback, type SerialSettings, type Transport } from './transport.js';
@@ -12,7 +12,7 @@ type ListedPort = Awaited<ReturnType<SerialBinding['list']>>[number];
 export async function listPorts(binding: SerialBinding = SerialPort.binding): Promise<ListedPort[]> {
   const ports = await binding.list().catch((error) => {
     const advice = process.platform === 'linux' ? '; the list comes from udevadm, so install udev' : '';
-    throw new MpeError('PORT_MISSING', `the serial ports cannot be listed (${messageOf(error)})${advice}`);
+    throw new MpeError('PORT_MISSING', `the serial ports cannot be listed (${errorMessage(error)})${advice}`);
   });
   return ports.toSorted((a, b) => a.path.localeCompare(b.path, 'en', { numeric: true }));
 }

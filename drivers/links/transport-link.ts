@@ -1,5 +1,5 @@
 import { BOUNDS, formatBytes } from '../../src/common/bounds.js';
-import { MpeError, messageOf } from '../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../src/common/errors.js';
 import { createMutex } from '../../src/common/mutex.js';
 import { quote } from '../../src/common/text.js';
 import { sleep, withDeadline } from '../../src/common/time.js';
@@ -181,7 +181,7 @@ export class TransportLink implements Link {
     } catch (error) {
       if (signal.aborted) return;
       if (error instanceof MpeError && error.code !== 'LINK_LOST') this.pendingRead?.settle(error);
-      else await this.disconnect(messageOf(error));
+      else await this.disconnect(errorMessage(error));
     }
   }
 
@@ -190,7 +190,7 @@ export class TransportLink implements Link {
     try {
       await withDeadline(start(), this.timeoutMs, `${what} did not finish in ${this.timeoutMs} ms`);
     } catch (error) {
-      await this.disconnect(messageOf(error));
+      await this.disconnect(errorMessage(error));
       throw this.lostError();
     }
   }

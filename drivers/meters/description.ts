@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { choice, flag, integer, list, mapping, name, nearest, number, positive } from '../../src/yaml/fields.js';
+import { choice, closestName, flag, integer, list, mapping, name, number, positive } from '../../src/yaml/fields.js';
 import type { KeyPath } from '../../src/yaml/problems.js';
 import { placeholderNames } from '../console/template.js';
 import { asciiLine, oneOrMore, pattern } from '../descriptions.js';
@@ -87,7 +87,7 @@ function* findStepProblems(description: MeterDescription): Generator<[KeyPath, s
     for (const [index, { send, expect = '', optional }] of steps.entries()) {
       const path = Array.isArray(description[key]) ? [key, index] : [key];
       const unknown = placeholderNames(`${send} ${expect}`).find((each) => !known.includes(each));
-      if (unknown) yield [path, `{${unknown}} is unknown here; did you mean {${nearest(unknown, known)}}?`];
+      if (unknown) yield [path, `{${unknown}} is unknown here; did you mean {${closestName(unknown, known)}}?`];
       if (optional && key !== 'setup') yield [path, 'only a step of setup can be optional'];
       const needsReply = expect !== '' || (/^(sensor|read)/.test(key) && index === steps.length - 1);
       if (needsReply && description.protocol !== 'plain' && countQueries(send) === 0)

@@ -49,7 +49,7 @@ class RadiPowerSession extends PlainSession {
 
 type Config = BurstConfig & { capture_ms?: number };
 
-function parsePower(written: string): number {
+function parsePowerReplyDbm(written: string): number {
   return BELOW_RANGE.test(written) ? UNDER_RANGE : parseDbm(written.replace(',', '.'));
 }
 
@@ -117,7 +117,7 @@ class RadiPower extends AveragingMeter<Config> {
 
   private async samplesDbm(count: number): Promise<number[]> {
     const samplesDbm: number[] = [];
-    while (samplesDbm.length < count) samplesDbm.push(parsePower(await this.session.query('POWER?', POWER)));
+    while (samplesDbm.length < count) samplesDbm.push(parsePowerReplyDbm(await this.session.query('POWER?', POWER)));
     return samplesDbm;
   }
 
@@ -165,7 +165,7 @@ class RadiPower extends AveragingMeter<Config> {
 
   private async burstDbm(index: number): Promise<number | undefined> {
     const written = await this.session.query(`BM_BURST_DATA?${index}`, BURST);
-    return /^NO DATA$/i.test(written) ? undefined : parsePower(written);
+    return /^NO DATA$/i.test(written) ? undefined : parsePowerReplyDbm(written);
   }
 
   private async set(command: string): Promise<void> {

@@ -18,7 +18,7 @@ export const TELNET_KEYS = {
 
 const PASSWORD_REPLY_MS = 500;
 
-function readPassword({ password_env: variable }: TelnetConfig): string | undefined {
+function readTelnetPassword({ password_env: variable }: TelnetConfig): string | undefined {
   if (variable === undefined) return undefined;
   const password = process.env[variable];
   // The value is never quoted, because the user may have written the password itself here.
@@ -29,7 +29,7 @@ function readPassword({ password_env: variable }: TelnetConfig): string | undefi
 }
 
 export function checkTelnetPassword(config: InstrumentConfig): InstrumentConfig {
-  readPassword(config as TelnetConfig);
+  readTelnetPassword(config as TelnetConfig);
   return config;
 }
 
@@ -67,7 +67,7 @@ export class MiniCircuitsSession extends PlainSession {
 
   protected override async logIn(): Promise<void> {
     const { link, config } = this.context;
-    const password = readPassword(config);
+    const password = readTelnetPassword(config);
     if (password === undefined) return;
     const command = `PWD=${password}`;
     link.hide(command);

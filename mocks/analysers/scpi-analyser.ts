@@ -62,7 +62,7 @@ const IF_HEADROOM_DB = 3;
 /** The longest time between two sweeps. */
 const SETUP_MS = 30;
 
-function nearest(values: readonly number[], wanted: number): number {
+function nearestStep(values: readonly number[], wanted: number): number {
   const distance = (value: number): number => Math.abs(Math.log(value / wanted));
   return values.reduce((best, value) => (distance(value) < distance(best) ? value : best));
 }
@@ -99,7 +99,7 @@ export abstract class SimAnalyser extends ScpiMeter {
     this.on(':INITiate[:IMMediate]', () => {
       this.isReading = this.settings.spanHz > 0 && this.settings.spanHz !== this.sweptSpanHz;
       this.sweptSpanHz = this.settings.spanHz;
-      if (this.isReading && this.faults.strikes('meter-reset')) this.reset();
+      if (this.isReading && this.faults.appliesNow('meter-reset')) this.reset();
       if (this.pending) throw new ScpiError(-213, 'Init ignored');
       this.overlap(this.sweep());
     });
@@ -178,7 +178,7 @@ export abstract class SimAnalyser extends ScpiMeter {
         key === 'points' ? this.settingsAtMessageStart.points : exponential(this.settingsAtMessageStart[key]),
       );
     };
-    const filter = (arg: string): number => nearest(filtersHz, numberArg(arg, 1, Math.max(...filtersHz)));
+    const filter = (arg: string): number => nearestStep(filtersHz, numberArg(arg, 1, Math.max(...filtersHz)));
     setting('[:SENSe]:FREQuency:CENTer', 'centreHz', (arg) => numberArg(arg, 0, this.maxFreqHz));
     setting('[:SENSe]:FREQuency:SPAN', 'spanHz', (arg) => numberArg(arg, 0, this.maxFreqHz));
     setting('[:SENSe]:BANDwidth[:RESolution]', 'rbwHz', filter);
@@ -213,7 +213,7 @@ export abstract class SimAnalyser extends ScpiMeter {
   private async sweep(): Promise<void> {
     const { faults, options } = this;
     const { centreHz, spanHz, rbwHz, points, timeS, attenuationDb, referenceDbm, offsetDb, traceMode } = this.settings;
-    const strikes = (kind: FaultKind): boolean => (this.isReading ? faults.strikes(kind) : faults.lasts(kind));
+    const strikes = (kind: FaultKind): boolean => (this.isReading ? faults.appliesNow(kind) : faults.lasts(kind));
     const lossDb = cableFaultDb(strikes);
     const arriving = (): Signal[] =>
       options.port().map((signal) => ({ ...signal, dbm: signal.dbm - lossDb - this.inputLossDb(signal) }));
@@ -255,7 +255,8 @@ export abstract class SimAnalyser extends ScpiMeter {
     const { trace, faults, settings } = this;
     if (!trace) throw new ScpiError(-230, 'Data corrupt or stale');
     this.replyIsReading = true;
-    const marker = this.isReading && ((faults.strikes('nan') && 9.91e37) || (faults.strikes('under-range') && -9.9e37));
+    const marker =
+      this.isReading && ((faults.appliesNow('nan') && 9.91e37) || (faults.appliesNow('under-range') && -9.9e37));
     const values = trace.map((dbm) => marker || (settings.unit === 'W' ? 10 ** (dbm / 10 - 3) : dbm));
     if (this.format === 'ASC') return values.map((value) => value.toExponential(7)).join(',');
     const bytes = Buffer.from(Float32Array.from(values).buffer).toString('latin1');

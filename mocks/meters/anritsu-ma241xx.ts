@@ -59,13 +59,13 @@ export class SimMa241xx extends PlainInstrument {
     const { faults } = this;
     const { sensor } = this.options;
     this.replyIsReading = true;
-    if (faults.strikes('meter-reset')) this.settings = { ...DEFAULTS };
+    if (faults.appliesNow('meter-reset')) this.settings = { ...DEFAULTS };
     const { isStarted, freqGhz, longAperture } = this.settings;
     if (!isStarted) return 'ERR';
     let dbm = await sensor.measure(1000 * freqGhz, longAperture ? LONG_MS : SHORT_MS, faults);
-    if (faults.strikes('overload')) dbm = sensor.maxDbm + 5;
-    if (faults.strikes('under-range')) dbm = -99;
-    const isInError = faults.strikes('nan') || faults.strikes('queued-error');
+    if (faults.appliesNow('overload')) dbm = sensor.maxDbm + 5;
+    if (faults.appliesNow('under-range')) dbm = -99;
+    const isInError = faults.appliesNow('nan') || faults.appliesNow('queued-error');
     this.buffered = isInError ? `E${(dbm - 1.5).toFixed(3)}` : dbm.toFixed(3);
     return this.buffered;
   }

@@ -97,15 +97,15 @@ export class SimMl249x extends PlainInstrument {
     const letter = this.setting('CHCFG', channel);
     const sensor = this.sensorOn(letter);
     if (!sensor || this.setting('CHMODE', channel) !== 'CW') return this.fail(EXECUTION_ERROR);
-    if (faults.strikes('meter-reset')) this.reset();
+    if (faults.appliesNow('meter-reset')) this.reset();
     const calibrationHz = Number(
       this.setting('SNCFSRC', letter) === 'FREQ' ? this.setting('SNCFRQ', letter) : DEFAULTS.SNCFRQ,
     );
     let dbm = await sensor.measure(calibrationHz / 1e6, RESULT_MS, faults);
     if (this.setting('SNOFTYP', letter) !== 'OFF') dbm += LEFTOVER_OFFSET_DB;
-    if (faults.strikes('overload')) dbm = sensor.maxDbm + 2;
-    if (faults.strikes('under-range')) dbm = -200;
-    if (faults.strikes('nan') || faults.strikes('queued-error')) this.fail(DEVICE_ERROR);
+    if (faults.appliesNow('overload')) dbm = sensor.maxDbm + 2;
+    if (faults.appliesNow('under-range')) dbm = -200;
+    if (faults.appliesNow('nan') || faults.appliesNow('queued-error')) this.fail(DEVICE_ERROR);
     return `CWO ${channel},${this.setting('CHUNIT', channel) === 'W' ? dbmToMw(dbm) / 1000 : dbm.toFixed(3)}`;
   }
 }

@@ -191,7 +191,7 @@ export class SimKeysightMeter extends ScpiMeter {
     const read = async (call: Call): Promise<string> => {
       this.replyIsReading = true;
       if (this.pending) await this.pending;
-      if (this.faults.strikes('meter-reset')) this.reset();
+      if (this.faults.appliesNow('meter-reset')) this.reset();
       const { input } = this.window(call);
       if (this.input(input).settings.triggerSource !== 'IMM') throw new ScpiError(-214, 'Trigger deadlock');
       await this.initiate(input);
@@ -210,7 +210,7 @@ export class SimKeysightMeter extends ScpiMeter {
       return this.fetch(call);
     });
     this.on(':INITiate#[:IMMediate]', ({ suffix }) => {
-      if (this.faults.strikes('meter-reset')) this.reset();
+      if (this.faults.appliesNow('meter-reset')) this.reset();
       this.overlap(this.initiate(suffix));
     });
     this.on(':ABORt#', ({ suffix }) => this.input(suffix));
@@ -238,7 +238,7 @@ export class SimKeysightMeter extends ScpiMeter {
     const { readingMs = 0, sampleMs = 0 } = this.options;
     const durationMs = settings.count * (readingMs / 16 + sampleMs);
     let dbm = await sensor.measure(settings.freqHz / 1e6, durationMs, this.faults);
-    const compressed = this.faults.strikes('queued-error');
+    const compressed = this.faults.appliesNow('queued-error');
     input.overloaded = compressed || dbm > sensor.maxDbm;
     if (input.overloaded) {
       this.queue(this.questionable('Input Overload', number));

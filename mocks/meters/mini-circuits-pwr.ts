@@ -45,12 +45,12 @@ export class SimPwrSensor extends MiniCircuitsInstrument {
     const { faults } = this;
     const { sensor, sampleMs = 0 } = this.options;
     this.replyIsReading = true;
-    if (faults.strikes('meter-reset')) this.settings = { ...DEFAULTS };
+    if (faults.appliesNow('meter-reset')) this.settings = { ...DEFAULTS };
     const { freqMhz, mode, averaging, count } = this.settings;
     let dbm = (await sensor.measure(freqMhz, (averaging ? count : 1) * sampleMs, faults)) + mode * NOISY_DB;
     // The sensor does not flag an overload; the reading simply leaves its specified range.
-    if (faults.strikes('overload')) dbm = sensor.maxDbm + 2;
-    if (faults.strikes('under-range') || dbm < FLOOR_DBM) dbm = -99;
-    return faults.strikes('nan') ? this.unknownCommand() : `${dbm.toFixed(3)} dBm`;
+    if (faults.appliesNow('overload')) dbm = sensor.maxDbm + 2;
+    if (faults.appliesNow('under-range') || dbm < FLOOR_DBM) dbm = -99;
+    return faults.appliesNow('nan') ? this.unknownCommand() : `${dbm.toFixed(3)} dBm`;
   }
 }

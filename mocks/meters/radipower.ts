@@ -94,7 +94,7 @@ export class SimRadiPower extends PlainInstrument {
   }
 
   private async power(): Promise<string> {
-    if (this.faults.strikes('meter-reset')) this.reset();
+    if (this.faults.appliesNow('meter-reset')) this.reset();
     if (this.setting('MODE') === BURST_MODE) return this.unknownCommand();
     const dbm = await this.measure((FILTER_SAMPLES[this.setting('FILTER') - 1] ?? 0) / SAMPLES_PER_MS, false);
     const inWatts = this.setting('POWER_UNIT') === 1;
@@ -102,7 +102,7 @@ export class SimRadiPower extends PlainInstrument {
   }
 
   private startCapture(): string {
-    if (this.faults.strikes('meter-reset')) this.reset();
+    if (this.faults.appliesNow('meter-reset')) this.reset();
     if (this.setting('MODE') !== BURST_MODE) return this.unknownCommand();
     const periodMs = this.setting('BM_MEASURE_PERIOD');
     const capture: NonNullable<typeof this.capture> = {};
@@ -125,9 +125,9 @@ export class SimRadiPower extends PlainInstrument {
   private reading(dbm: number, reply: (written: string) => string): string {
     const { faults } = this;
     this.replyIsReading = true;
-    if (faults.strikes('overload') || dbm > this.options.sensor.maxDbm) return 'ERROR_602';
-    if (faults.strikes('under-range') || dbm < FLOOR_DBM) return 'ERROR_603';
-    if (faults.strikes('nan')) return 'ERROR_604';
+    if (faults.appliesNow('overload') || dbm > this.options.sensor.maxDbm) return 'ERROR_602';
+    if (faults.appliesNow('under-range') || dbm < FLOOR_DBM) return 'ERROR_603';
+    if (faults.appliesNow('nan')) return 'ERROR_604';
     return reply((dbm + this.setting('POWER_OFFSET')).toFixed(2).replace('.', this.options.decimalMark ?? ','));
   }
 }

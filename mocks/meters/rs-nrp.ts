@@ -53,7 +53,7 @@ export class SimNrpSensor extends ScpiMeter {
     this.noError = '0,"No error"';
     this.defineSettings();
     this.on(':INITiate[:IMMediate]', () => {
-      if (this.faults.strikes('meter-reset')) this.reset();
+      if (this.faults.appliesNow('meter-reset')) this.reset();
       if (this.settings.continuous || this.pending) throw new ScpiError(-213, 'Init ignored');
       this.overlap(this.measure());
     });
@@ -141,7 +141,7 @@ export class SimNrpSensor extends ScpiMeter {
     let dbm = await Promise.race([sensor.measure(freqHz / 1e6, durationMs, this.faults, bursts), aborted]);
     // The signal is the trigger, so without one the measurement never ends.
     if (dbm === undefined || (bursts && dbm < triggerDbm)) return aborted;
-    if (this.faults.strikes('queued-error')) {
+    if (this.faults.appliesNow('queued-error')) {
       this.queue(QUESTIONABLE);
       dbm -= 1.5;
     }

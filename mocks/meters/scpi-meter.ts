@@ -36,9 +36,9 @@ export abstract class ScpiMeter extends ScpiInstrument {
   protected reading(dbm: number, unit: string): string {
     this.replyIsReading = true;
     let value = unit === 'W' ? dbmToMw(dbm) / 1000 : dbm;
-    if (this.faults.strikes('overload')) value = 9.9e37;
-    if (this.faults.strikes('under-range')) value = -9.9e37;
-    if (this.faults.strikes('nan')) value = 9.91e37;
+    if (this.faults.appliesNow('overload')) value = 9.9e37;
+    if (this.faults.appliesNow('under-range')) value = -9.9e37;
+    if (this.faults.appliesNow('nan')) value = 9.91e37;
     if (this.format === 'ASC') return exponential(value);
     const bytes = Buffer.alloc(8);
     bytes.writeDoubleBE(value);

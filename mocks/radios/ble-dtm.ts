@@ -46,7 +46,7 @@ export class SimBleDtm extends SimBleController<DtmQuirks> {
       return refused || !this.endTest() ? FAILED : REPORT;
     }
     if (commandType === 1) return !this.quirks.noReceiver && this.startReceiving() ? OK : FAILED;
-    if (this.isTesting || (low & 3) === 3 || this.faults.strikes('refuse')) return FAILED;
+    if (this.isTesting || (low & 3) === 3 || this.faults.appliesNow('refuse')) return FAILED;
     return this.startTest(control, (this.upperLength << 6) + (low >> 2), this.phy, this.levelDbm) ? OK : FAILED;
   }
 

@@ -62,7 +62,7 @@ export class SimBleHci extends SimBleController<HciQuirks> {
     if (opcode === 0x204b) return noPowerControl ? [UNKNOWN] : [OK, this.minDbm, this.maxDbm];
     if (!TEST_LENGTHS[opcode] || (opcode === V4 && noPowerControl)) return [UNKNOWN];
     if (this.isTesting) return [busyStatus];
-    if (this.faults.strikes('refuse')) return [UNSUPPORTED];
+    if (this.faults.appliesNow('refuse')) return [UNSUPPORTED];
     const [channel = 0, lengthBytes = 0, payload = 0, phy = 1] = parameters;
     const level = this.nearestLevelDbm(parameters[9] ?? this.quirks.defaultDbm ?? 0x7f);
     const isValid = parameters.length === TEST_LENGTHS[opcode] && payload <= 7 && level !== undefined;

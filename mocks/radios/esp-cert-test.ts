@@ -126,7 +126,7 @@ export class SimEspCertTest extends SimTextConsole<typeof DEFAULTS & { signal?: 
   }
 
   private setMode(name: string, value: string): Outcome {
-    if (!/^\d+$/.test(value) || (name === 'cbw40m_en' && this.faults.strikes('refuse')))
+    if (!/^\d+$/.test(value) || (name === 'cbw40m_en' && this.faults.appliesNow('refuse')))
       return [1, `${name}: invalid argument "${value}" to option <enable>`];
     const test = ` ${this.hasShortLog ? 'Tx' : 'wifi tx'} ${value === '0' ? 'packet' : 'continuous'} test!`;
     return this.store({ [name]: Number(value) }, this.logLine(name === 'cbw40m_en' ? `cbw40m_en: ${value}` : test));

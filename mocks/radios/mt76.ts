@@ -82,7 +82,7 @@ export class SimMt76 extends SimLinuxShell<typeof DEFAULTS, Mt76Quirks> {
   private tune(lowestMhz: number, width: string): Outcome {
     if (this.state.monitor === 'absent') return NO_DEVICE;
     const [widthMhz, offset = 0] = WIDTHS[width] ?? [];
-    if (!widthMhz || this.faults.strikes('refuse')) return [234, 'command failed: Invalid argument (-22)'];
+    if (!widthMhz || this.faults.appliesNow('refuse')) return [234, 'command failed: Invalid argument (-22)'];
     return this.store({ freqMhz: lowestMhz + 5 * offset, widthMhz });
   }
 

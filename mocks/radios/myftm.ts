@@ -48,7 +48,7 @@ export class SimMyftm extends SimLinuxShell<typeof DEFAULTS, object> {
     const [format, widthMhz] = FORMATS[option('-M')] ?? [];
     const legacyRates = option('-M') === '4' ? CCK_RATES_MBPS : OFDM_RATES_MBPS;
     const rate = format === 'legacy' ? legacyRates[option('-r')] : Number(option('-r')) - MCS_0_CODE;
-    if (option('-t') !== '3' || !format || rate === undefined || rate < 0 || this.faults.strikes('refuse'))
+    if (option('-t') !== '3' || !format || rate === undefined || rate < 0 || this.faults.appliesNow('refuse'))
       return REFUSED;
     this.key({
       freqMhz: Number(option('-f')),

@@ -56,7 +56,7 @@ export class SimNrfRadioTest extends SimZephyrShell<typeof DEFAULTS, NrfRadioTes
   }
 
   private setChannel(channel: number): Outcome {
-    if (channel < 0 || channel > 80 || this.faults.strikes('refuse')) return [1, 'Channel must be between 0 and 80'];
+    if (channel < 0 || channel > 80 || this.faults.appliesNow('refuse')) return [1, 'Channel must be between 0 and 80'];
     return this.store({ channel }, `Start channel set to: ${channel}`);
   }
 

@@ -75,7 +75,7 @@ export class SimNrf70 extends SimZephyrShell<{ config: typeof DEFAULT_CONFIG; si
     if (name === 'tx') return this.setPackets(value);
     if (name === 'tx_tone') return this.setTone(value);
     const isValid = IS_VALID[name]?.(value, this.state.config.tx_pkt_tput_mode);
-    if (name === 'tx_power' && (!isValid || this.faults.strikes('refuse'))) return [1, 'Invalid TX power setting'];
+    if (name === 'tx_power' && (!isValid || this.faults.appliesNow('refuse'))) return [1, 'Invalid TX power setting'];
     const detail = name === 'tx_pkt_rate' ? [`Invalid Legacy Rate value: ${value}`] : [];
     if (!isValid) return [1, ...detail, `Invalid value ${value}`];
     Object.assign(this.state.config, { [name]: value });

@@ -65,7 +65,7 @@ export class SimNxpRfTest extends SimLinuxShell<{ config?: Record<string, string
 
   /** Returns false if the firmware refuses the value. */
   private apply(config: Record<string, string>, name: string, value: string): boolean {
-    if (name === 'channel' && (Number(value) <= 14 !== (config.band === '0') || this.faults.strikes('refuse')))
+    if (name === 'channel' && (Number(value) <= 14 !== (config.band === '0') || this.faults.appliesNow('refuse')))
       return false;
     if (name === 'tx_continuous' && value === '0' && !this.unkey()) return false;
     if (name === 'band') Object.assign(config, { bw: '0', channel: value === '0' ? '6' : '36' });

@@ -57,7 +57,7 @@ export class SimRailtest extends SimTextConsole<typeof DEFAULTS & { channel: num
         return errorResponse(name, `Invalid channel '${value}'`, 0x11);
       return this.store({ channel: value }, response(name, `{channel:${value}}`));
     }
-    if (this.faults.strikes('refuse')) return errorResponse(name, 'Could not set power.', 0x23);
+    if (this.faults.appliesNow('refuse')) return errorResponse(name, 'Could not set power.', 0x23);
     const deciDbm = Math.min(value, 10 * (this.quirks.maxDbm ?? 20));
     return this.store({ deciDbm }, response(name, `{powerLevel:79}{power:${deciDbm}}`));
   }

@@ -1,4 +1,4 @@
-import { runCommand } from '../command-table.js';
+import { runTableCommand } from '../command-table.js';
 import { LEGACY_RATES_MBPS, wifiChannelMhz } from './firmware.js';
 import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
 import type { Commands, Outcome } from './text-console.js';
@@ -65,7 +65,7 @@ export class SimRtwpriv extends SimLinuxShell<typeof DEFAULTS, RtwprivQuirks> {
   private runIoctl(device: string, name: string, value: string): Outcome | undefined {
     const cause = device !== 'wlan0' ? 'No such device' : this.state.isUp ? undefined : 'Network is down';
     if (cause) return [255, "Interface doesn't accept private ioctl...", `${name}: ${cause}`];
-    const [, reply] = runCommand(this.ioctls, `${name} ${value}`) ?? [];
+    const [, reply] = runTableCommand(this.ioctls, `${name} ${value}`) ?? [];
     return reply === undefined ? undefined : [0, ...`wlan0    ${name}:${reply}`.split('\n')];
   }
 
@@ -84,7 +84,7 @@ export class SimRtwpriv extends SimLinuxShell<typeof DEFAULTS, RtwprivQuirks> {
   }
 
   private setRate(name: string): Outcome {
-    const rate = this.faults.strikes('refuse') ? undefined : parseRate(name);
+    const rate = this.faults.appliesNow('refuse') ? undefined : parseRate(name);
     return this.store({ rate: rate ?? 'legacy 1' }, `Set data rate to ${name} ${rate ? 'index 12' : 'Error'}`);
   }
 

@@ -37,8 +37,8 @@ export class SimScpiRadio extends ScpiInstrument {
     this.noError = '0,"No error"';
     this.on(':SOURce:FREQuency', ({ arg }) => {
       const freqMhz = numberArg(arg, 9e3, 300e9) / 1e6;
-      if (this.faults.strikes('refuse')) throw OUT_OF_RANGE;
-      this.change(this.faults.strikes('ignore-setting') ? {} : { freqMhz });
+      if (this.faults.appliesNow('refuse')) throw OUT_OF_RANGE;
+      this.change(this.faults.appliesNow('ignore-setting') ? {} : { freqMhz });
       return options.tune?.();
     });
     this.on(':SOURce:MODE', ({ arg }) => this.change({ mode: stringArg(arg) }));

@@ -1,4 +1,4 @@
-import { type CommandTable, runCommand } from '../command-table.js';
+import { type CommandTable, runTableCommand } from '../command-table.js';
 import { SimFirmware } from './firmware.js';
 
 /** A command's exit status, followed by the lines that it prints. */
@@ -52,7 +52,7 @@ export abstract class SimTextConsole<State extends object, Quirks> extends SimFi
     if (line === '') return [];
     this.commands.push(line);
     const words = line.split(/ +/);
-    const outcome = runCommand(this.commandTable, words.join(' '));
+    const outcome = runTableCommand(this.commandTable, words.join(' '));
     if (!outcome) this.unknownCommands.push(line);
     return this.format(outcome ?? this.unknownCommandOutcome(words[0] ?? ''));
   }

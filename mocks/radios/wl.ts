@@ -1,5 +1,5 @@
 import { SIMULATOR_MARK } from '../../src/roles/simulator-mark.js';
-import { type CommandTable, runCommand } from '../command-table.js';
+import { type CommandTable, runTableCommand } from '../command-table.js';
 import { wifiChannelMhz } from './firmware.js';
 import { MAC_ADDRESS, SimLinuxShell } from './linux-shell.js';
 import { type Commands, OK, type Outcome } from './text-console.js';
@@ -66,7 +66,7 @@ export class SimWl extends SimLinuxShell<typeof DEFAULTS, WlQuirks> {
 
   private runTool(device: string | undefined, args: string): Outcome {
     if (device !== this.quirks.interface) return failure('wl driver adapter not found');
-    const outcome = runCommand(this.subcommands, args);
+    const outcome = runTableCommand(this.subcommands, args);
     if (!outcome) this.unknownCommands.push(`wl ${args}`);
     return outcome ?? failure('Unsupported');
   }
@@ -80,7 +80,7 @@ export class SimWl extends SimLinuxShell<typeof DEFAULTS, WlQuirks> {
   private tune(control: number, widthMhz: number, side: string): Outcome {
     const is2Ghz = control <= 14;
     const isValid = is2Ghz === (this.state.band === 'b') && (side === 'l') === (is2Ghz && widthMhz === 40);
-    if (!isValid || this.faults.strikes('refuse')) return failure('Bad Channel');
+    if (!isValid || this.faults.appliesNow('refuse')) return failure('Bad Channel');
     return this.store({ channel: control + (widthMhz - 20) / 10, widthMhz });
   }
 

@@ -15,7 +15,7 @@ export interface ChainLoss {
   text: string;
 }
 
-function formatRange(low: string, high: string): string {
+function formatEnds(low: string, high: string): string {
   return low === high ? low : `${low} to ${high}`;
 }
 
@@ -31,8 +31,8 @@ export function chainLosses(bench: Bench, points: readonly PlannedPoint[]): Chai
     const file = loss_points && loss_file + (loss_column ? ` (${[loss_column].flat().join(' + ')})` : '');
     const source =
       [file, loss_db === undefined ? '' : `loss_db ${loss_db}`].filter(Boolean).join(' + ') || 'none given';
-    const levels = formatRange(min_db.toFixed(2), max_db.toFixed(2));
-    const text = `Chain ${chain}: path loss ${levels} dB at ${formatRange(`${from_mhz}`, `${to_mhz}`)} MHz (${source})`;
+    const levels = formatEnds(min_db.toFixed(2), max_db.toFixed(2));
+    const text = `Chain ${chain}: path loss ${levels} dB at ${formatEnds(`${from_mhz}`, `${to_mhz}`)} MHz (${source})`;
     return { chain, source, min_db, max_db, from_mhz, to_mhz, text };
   });
 }

@@ -10,7 +10,7 @@ import { mapping, name } from '../yaml/fields.js';
 import { Input } from '../yaml/input.js';
 import { KeyError } from '../yaml/key-error.js';
 import { valueAt } from '../yaml/problems.js';
-import { spelledAs } from '../yaml/spelling.js';
+import { findKnownName } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
 import { calibrationProblems, coverageProblems, missingLosses, type Roles, wiringProblems } from './bench-checks.js';
 import {
@@ -89,16 +89,16 @@ async function checkBenchInput(
 function matchSpelling(bench: Bench, points: readonly PlannedPoint[]): void {
   const instruments = Object.keys(bench.instruments);
   for (const chain of Object.values(bench.chains)) {
-    chain.meter = spelledAs(chain.meter, instruments);
-    chain.switch &&= spelledAs(chain.switch, instruments);
+    chain.meter = findKnownName(chain.meter, instruments);
+    chain.switch &&= findKnownName(chain.switch, instruments);
   }
   const transmitters = distinct(points.map(({ ref }) => ref.transmitter));
   for (const radio of Object.values(bench.instruments))
-    radio.transmitters &&= radio.transmitters.map((each) => spelledAs(each, transmitters));
+    radio.transmitters &&= radio.transmitters.map((each) => findKnownName(each, transmitters));
   const written = Object.keys(bench.chains);
   const planned = new Set(points.flatMap(({ chains }) => chains));
   for (const chain of planned) {
-    const key = spelledAs(chain, written);
+    const key = findKnownName(chain, written);
     if (planned.has(key)) continue;
     bench.chains = Object.fromEntries(
       Object.entries(bench.chains).map(([each, config]) => [each === key ? chain : each, config]),

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { isInputError, MpeError, messageOf } from '../common/errors.js';
+import { errorMessage, isInputError, MpeError } from '../common/errors.js';
 import { wrap } from '../live/terminal/wrap.js';
 import { EXIT } from './exit-codes.js';
 import { junitArgument } from './junit-argument.js';
@@ -17,7 +17,7 @@ function reportError(error: unknown): number {
   junit?.writeJunitError(cause, junit.path);
   // The raw arguments are searched, because parsing them may be what failed.
   if (process.argv.includes('--json'))
-    printJsonError(cause instanceof MpeError ? cause : { code: 'BUG', message: messageOf(cause) });
+    printJsonError(cause instanceof MpeError ? cause : { code: 'BUG', message: errorMessage(cause) });
   // Commander has printed its own message.
   if (error instanceof CommanderError) return EXIT.badInput;
   if (error instanceof MpeError) {

@@ -1,6 +1,6 @@
 import { catchError, EMPTY, skip, tap, throwError } from 'rxjs';
 import { isInputError } from '../common/errors.js';
-import { shortened } from '../common/lists.js';
+import { firstLinesAndCount } from '../common/lists.js';
 import { printable } from '../common/text.js';
 import { deferred } from '../common/time.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
@@ -101,7 +101,9 @@ function describeRecording(
 /** An operator on a production line needs the verdict and its cause, but not the calculation. */
 function printVerdictAndReasons(result: Result): void {
   printText(
-    [`${result.unit}: ${verdictTitle(result)}`, ...shortened(result.reasons, MAX_REASONS_SHOWN)].map(printable),
+    [`${result.unit}: ${verdictTitle(result)}`, ...firstLinesAndCount(result.reasons, MAX_REASONS_SHOWN)].map(
+      printable,
+    ),
   );
 }
 

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { exposureChecks } from '../evaluate/checks.js';
 import { formatMinDistance } from '../evaluate/format.js';
 import type { Result, Standing } from '../evaluate/result.js';
@@ -54,7 +54,7 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, files: So
     failedPoints.length === 0 ||
     failedPoints.some((point) => !point.not_allowed && !isOnlyOutsideWindow(point));
   const distancesCm = failedChecks.filter((check) => check.basis === 'formula').map((check) => check.min_distance_cm);
-  return applicable<Step>([
+  return presentItems<Step>([
     failedChecks.some((check) => check.members.length > 1) &&
       notes.some(({ code }) => code === 'SIMULTANEOUS_ASSUMED') && [
         'If these transmitters cannot all send at once, list those that can under simultaneous',
@@ -92,7 +92,7 @@ function stepForMissing(
 }
 
 function stepsForPass({ doubts, monitor, simulated }: Result, commands: Commands): Step[] {
-  return applicable<Step>([
+  return presentItems<Step>([
     doubts.length > 0 && ['The doubts fit in the margin, and need no action'],
     monitor
       ? ['This verdict is for one point. Sweep them all', ...commands.run]
@@ -106,7 +106,7 @@ export function nextSteps(result: Result, files: SourceFiles, rf?: Standing['rf'
   const commands = suggestedCommands(result, files);
   const mayBeSending = rf === 'on' || rf === 'unconfirmed';
   const hasBlockingDoubt = doubts.some((doubt) => doubt.bars_pass);
-  const steps = applicable<Step>([
+  const steps = presentItems<Step>([
     mayBeSending && [
       `A radio may still be sending: cut its power${commands.resume.length > 0 ? '. Then let the bench confirm that RF is off' : ''}`,
       ...commands.resume,

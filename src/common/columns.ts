@@ -1,5 +1,5 @@
 /** The cells that a text takes on a terminal: none for colour codes and accents, two for East Asian characters. */
-export function widthOf(text: string): number {
+export function displayWidth(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
   const visible = text.replace(/\p{Cc}\[[\d;]*m|\p{M}/gu, '');
   return (
@@ -15,16 +15,16 @@ export function formatRow(
   lastTextColumns: number = 0,
 ): string {
   const padded = cells.map((cell, index) => {
-    const padding = ' '.repeat(Math.max(0, (widths[index] ?? 0) - widthOf(cell)));
+    const padding = ' '.repeat(Math.max(0, (widths[index] ?? 0) - displayWidth(cell)));
     return index < textColumns || index >= widths.length - lastTextColumns ? cell + padding : padding + cell;
   });
   return padded.join('  ').trimEnd();
 }
 
-export function widthsOf(rows: readonly (readonly string[])[]): number[] {
+export function columnWidths(rows: readonly (readonly string[])[]): number[] {
   const widths: number[] = [];
   for (const row of rows)
-    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, widthOf(cell));
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, displayWidth(cell));
   return widths;
 }
 
@@ -33,6 +33,6 @@ export function formatTable(
   textColumns: number,
   lastTextColumns: number = 0,
 ): string[] {
-  const widths = widthsOf(rows);
+  const widths = columnWidths(rows);
   return rows.map((row) => formatRow(row, widths, textColumns, lastTextColumns));
 }

@@ -76,11 +76,11 @@ export function hasCode<Code extends ErrorCode>(error: unknown, ...codes: Code[]
   return error instanceof MpeError && codes.some((code) => code === error.code);
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
 /** The code of a failed system call, such as ENOENT. */
-export function errnoOf(error: unknown): string | undefined {
+export function systemErrorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

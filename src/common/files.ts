@@ -15,7 +15,7 @@ import {
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { formatBytes } from './bounds.js';
-import { errnoOf, MpeError, messageOf } from './errors.js';
+import { errorMessage, MpeError, systemErrorCode } from './errors.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
@@ -31,16 +31,16 @@ const CAUSES: Record<string, string> = {
 };
 
 export function describeFileError(error: unknown): string {
-  return CAUSES[errnoOf(error) ?? ''] ?? messageOf(error);
+  return CAUSES[systemErrorCode(error) ?? ''] ?? errorMessage(error);
 }
 
-export function unwritable(path: string, error: unknown): MpeError {
+export function unwritableError(path: string, error: unknown): MpeError {
   return new MpeError('FILE_UNWRITABLE', `${path}: ${describeFileError(error)}`);
 }
 
 /** Refuses a folder, a device or an oversized file before anything is read. */
 export function checkReadable(path: string, maxBytes: number): void {
-  const stats = reading(path, () => statSync(path));
+  const stats = withReadErrors(path, () => statSync(path));
   if (!stats.isFile()) throw new MpeError('FILE_UNREADABLE', `${path}: this is not an ordinary file; name a file`);
   if (stats.size > maxBytes) {
     throw new MpeError(
@@ -52,10 +52,10 @@ export function checkReadable(path: string, maxBytes: number): void {
 
 export function readBounded(path: string, maxBytes: number): Buffer {
   checkReadable(path, maxBytes);
-  return reading(path, () => readFileSync(path));
+  return withReadErrors(path, () => readFileSync(path));
 }
 
-export function reading<T>(path: string, action: () => T): T {
+export function withReadErrors<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -66,7 +66,7 @@ export function reading<T>(path: string, action: () => T): T {
 const HEAD_BYTES = 256 * 1024;
 
 /** Returns the ASCII characters at the start of a UTF-8 or UTF-16 file, or nothing if there is no such file. */
-export function headOf(path: string): string {
+export function readAsciiStart(path: string): string {
   if (!existsSync(path) || !statSync(path).isFile()) return '';
   const head = Buffer.alloc(HEAD_BYTES);
   const file = openSync(path, 'r');
@@ -78,13 +78,13 @@ export function headOf(path: string): string {
 }
 
 /** Recognises a recording by its content. A damaged one counts too, and so does one that a run has only just opened. */
-export function holdsRecording(path: string): boolean {
+export function isRecordingFile(path: string): boolean {
   if (existsSync(path) && existsSync(`${realpathSync(path)}.lock`)) return true;
-  return /^\{"format":\d+,"type":"start"|"crc": ?"[0-9a-f]{8}"/m.test(headOf(path));
+  return /^\{"format":\d+,"type":"start"|"crc": ?"[0-9a-f]{8}"/m.test(readAsciiStart(path));
 }
 
 function refuseRecording(path: string): void {
-  if (reading(path, () => holdsRecording(path)))
+  if (withReadErrors(path, () => isRecordingFile(path)))
     throw new MpeError('RECORDING_EXISTS', `${path}: this is a recording, and is never overwritten; name another file`);
 }
 
@@ -102,8 +102,8 @@ export function writeAtomically(path: string, content: string | Uint8Array | Ite
     appendFileSync(temporary, '', { flush: true });
     renameSync(temporary, path);
   } catch (error) {
-    if (errnoOf(error) !== 'ENOTDIR') rmSync(temporary, { force: true });
-    throw error instanceof MpeError ? error : unwritable(path, error);
+    if (systemErrorCode(error) !== 'ENOTDIR') rmSync(temporary, { force: true });
+    throw error instanceof MpeError ? error : unwritableError(path, error);
   }
 }
 
@@ -113,12 +113,12 @@ export function checkWritable(path: string): void {
   try {
     accessSync(dirname(path), constants.W_OK);
   } catch (error) {
-    throw unwritable(path, error);
+    throw unwritableError(path, error);
   }
 }
 
 /** A key that is the same for every name of one file, such as a link or another case on Windows or macOS. */
-function identityOf(path: string): string {
+function fileIdentity(path: string): string {
   try {
     const { dev, ino } = statSync(path, { bigint: true });
     return ino === 0n ? resolve(path) : `${dev}:${ino}`;
@@ -128,17 +128,17 @@ function identityOf(path: string): string {
 }
 
 export function isSameFile(a: string, b: string): boolean {
-  return identityOf(a) === identityOf(b);
+  return fileIdentity(a) === fileIdentity(b);
 }
 
 export function refuseOverwriting(inputs: (string | undefined)[], outputs: (string | undefined)[]): void {
   const taken = new Map(
-    inputs.filter((path) => path !== undefined).map((path) => [identityOf(path), 'another file of this command']),
+    inputs.filter((path) => path !== undefined).map((path) => [fileIdentity(path), 'another file of this command']),
   );
   for (const path of outputs.filter((each) => each !== undefined)) {
-    const use = taken.get(identityOf(path));
+    const use = taken.get(fileIdentity(path));
     if (use) throw new MpeError('USAGE', `${path}: this is ${use}, and would be overwritten; name another file`);
     checkWritable(path);
-    taken.set(identityOf(path), 'named twice as an output');
+    taken.set(fileIdentity(path), 'named twice as an output');
   }
 }

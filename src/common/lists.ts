@@ -1,5 +1,5 @@
 /** The first lines, and how many more there are. `count` is for a list that holds only some to begin with. */
-export function shortened(lines: readonly string[], most: number, count: number = lines.length): string[] {
+export function firstLinesAndCount(lines: readonly string[], most: number, count: number = lines.length): string[] {
   const shown = lines.slice(0, most);
   return count > shown.length ? [...shown, `and ${count - shown.length} more`] : shown;
 }
@@ -19,7 +19,7 @@ export function distinct<T>(items: Iterable<T>): T[] {
 }
 
 /** Drops the items that do not apply from a list written as `[always, condition && sometimes]`. */
-export function applicable<T>(items: readonly (T | false | undefined)[]): T[] {
+export function presentItems<T>(items: readonly (T | false | undefined)[]): T[] {
   return items.filter((item): item is T => item !== false && item !== undefined);
 }
 
@@ -36,7 +36,7 @@ export function extent(values: readonly number[]): [lowest: number, highest: num
 }
 
 /** The key's value, which is made and stored if it has none. Node 20 has no Map.getOrInsertComputed. */
-export function entryOf<Key, Value>(
+export function getOrInsert<Key, Value>(
   map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
   key: Key,
   make: () => NoInfer<Value>,

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { errnoOf } from './errors.js';
+import { systemErrorCode } from './errors.js';
 
 /** Says whether a process of this computer is still running. */
 export function isAlive(pid: number): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    return errnoOf(error) === 'EPERM';
+    return systemErrorCode(error) === 'EPERM';
   }
   // A killed process answers until its parent collects it.
   try {

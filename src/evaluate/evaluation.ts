@@ -1,5 +1,5 @@
 import { MpeError } from '../common/errors.js';
-import { applicable, distinct } from '../common/lists.js';
+import { distinct, presentItems } from '../common/lists.js';
 import { isAlwaysDoubt } from '../events/codes/registry.js';
 import type { DoubtEvent, RunEvent, StartEvent } from '../events/events.js';
 import { RfState } from '../events/rf-state.js';
@@ -129,13 +129,13 @@ export class Evaluation {
 
   /** The full result, which is calculated afresh from all points. */
   result(): Result {
-    const sets = this.assessAfresh();
+    const sets = this.assessFromStart();
     return this.buildResult(worstSet(sets), sets);
   }
 
   /** The full result for each antenna set, in the profile's order. */
   antennaResults(): AntennaResult[] {
-    return this.assessAfresh().map((each) => ({
+    return this.assessFromStart().map((each) => ({
       name: each.set.antenna,
       profile: each.set.profile,
       result: this.buildResult(each, [each]),
@@ -176,7 +176,7 @@ export class Evaluation {
     const { outcome, message = 'the bench failed' } = this.provenance.latest.end ?? {};
     const isMonitor = this.cases.some(({ monitor }) => monitor);
     return distinct(
-      applicable([
+      presentItems([
         ...this.rf.problems,
         outcome === 'broken' && message,
         outcome === 'cut' && isMonitor && 'the monitor did not shut down normally, so readings may be lost',
@@ -195,7 +195,7 @@ export class Evaluation {
   }
 
   /** A result must not depend on the order in which points arrived, or on when a live view last asked. */
-  private assessAfresh(): Assessment[] {
+  private assessFromStart(): Assessment[] {
     for (const set of this.cases) set.discardTally();
     return this.assess();
   }

@@ -1,4 +1,4 @@
-import { applicable, entryOf } from '../common/lists.js';
+import { getOrInsert, presentItems } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
 import { findExemption } from '../exposure/exemptions.js';
 import { RULES, type RulesName } from '../exposure/limits.js';
@@ -19,7 +19,7 @@ function exemptionSource({ basis, exemptions }: TransmitterExposure): SourceId |
 }
 
 function exposureSources(rules: RulesName, transmitter: TransmitterExposure): SourceId[] {
-  return applicable([
+  return presentItems([
     transmitter.basis !== 'exemption' && RULES[rules].source,
     transmitter.duty_rule === 'pulse' && RULES[rules].pulse?.source,
     exemptionSource(transmitter),
@@ -31,7 +31,7 @@ function exposureSources(rules: RulesName, transmitter: TransmitterExposure): So
 export function sourcesUsed({ exposure, points }: Pick<Result, 'exposure' | 'points'>): Map<SourceId, Set<string>> {
   const used = new Map<SourceId, Set<string>>();
   const add = (sources: readonly SourceId[], name: string): void => {
-    for (const source of sources) entryOf(used, source, () => new Set()).add(name);
+    for (const source of sources) getOrInsert(used, source, () => new Set()).add(name);
   };
   for (const { rules, transmitters } of exposure)
     for (const transmitter of transmitters) add(exposureSources(rules, transmitter), transmitter.name);

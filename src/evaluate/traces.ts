@@ -1,4 +1,4 @@
-import { entryOf } from '../common/lists.js';
+import { getOrInsert } from '../common/lists.js';
 import type { ProvisionalEvent, ReadingEvent, RunEvent, TraceEvent } from '../events/events.js';
 import { SpectrumShape } from '../exposure/spectrum.js';
 import { type PointRef, pointKey } from '../profile/plan.js';
@@ -50,7 +50,7 @@ export class Traces {
     if (!trace || !reading || pointKey(trace.point) !== pointKey(reading.point)) return undefined;
     this.unpairedTraces.delete(chain);
     this.unpairedReadings.delete(chain);
-    const byChain = entryOf(this.byPoint, pointKey(trace.point), () => new Map());
+    const byChain = getOrInsert(this.byPoint, pointKey(trace.point), () => new Map());
     if (reading.power_dbm < (byChain.get(chain)?.reading.power_dbm ?? Number.NEGATIVE_INFINITY)) return undefined;
     byChain.set(chain, { reading, trace });
     return trace.point;

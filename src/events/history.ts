@@ -1,4 +1,4 @@
-import { entryOf } from '../common/lists.js';
+import { getOrInsert } from '../common/lists.js';
 import { type PointRef, pointKey } from '../profile/plan.js';
 import type { Identity, InstrumentEvent, RunEvent } from './events.js';
 import { PathHistory } from './path-history.js';
@@ -40,7 +40,7 @@ export class SweepHistory {
       for (const transmitter of event.transmitters ?? []) this.latestRadios.set(transmitter, event);
     } else if (event.type === 'reading' || event.type === 'provisional') {
       if (event.type === 'reading')
-        entryOf(this.confirmedChains, pointKey(event.point), () => new Set()).add(event.chain);
+        getOrInsert(this.confirmedChains, pointKey(event.point), () => new Set()).add(event.chain);
       const radio = this.latestRadios.get(event.point.transmitter);
       // Firmware that gives no serial number does not replace a serial number that is known.
       if (radio && this.measuredRadios.get(event.point.transmitter)?.identity.serial === undefined)

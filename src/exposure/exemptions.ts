@@ -5,8 +5,6 @@ import { densityLimitMwCm2, RULES, type RulesName } from './limits.js';
 
 export type ExposureConditions = Conditions<RulesName>;
 export type ExemptionRule = Exemption<SourceId>;
-export type Use = ExposureConditions;
-export type Route = ExemptionRule;
 
 /** Lists the exemptions that are shown under these conditions, and whether each can decide the verdict. */
 export function applicableExemptions(conditions: ExposureConditions): { route: ExemptionRule; decides: boolean }[] {

@@ -5,7 +5,7 @@ import {
   eirp,
   HOPPING,
   type PowerLimit,
-  type PowerRow,
+  type PowerLimitRow,
   type PowerScope,
   RLAN_5_GHZ,
   RLAN_6_GHZ,
@@ -57,7 +57,7 @@ interface Gains {
 /** One limit of a rule, applied to one signal and its antennas. */
 export interface AppliedLimit {
   market: Market;
-  row: PowerRow<SourceId>;
+  row: PowerLimitRow<SourceId>;
   rule: PowerLimit;
   /** The highest conducted total that meets it. */
   limitDbm: number;
@@ -79,7 +79,7 @@ export interface MarketLimits {
 const isInBand = ({ band: [fromMhz, toMhz] }: PowerScope, freqMhz: number): boolean =>
   freqMhz >= fromMhz && freqMhz <= toMhz;
 
-function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection }: Signal): PowerRow<SourceId>[] {
+function rowsOfClass(market: Market, { deviceClass, tpc = false, radarDetection }: Signal): PowerLimitRow<SourceId>[] {
   return authorityForMarket(market).powerRows.filter(
     ({ classes, only }) =>
       classes.includes(deviceClass) &&
@@ -115,7 +115,7 @@ function gainForLimit({ gain, inMhz }: PowerLimit, gains: Gains, authority: Know
   return inMhz !== undefined && authority.densityTakesArrayGain ? Math.max(forPowerDbi, gains.densityDbi) : forPowerDbi;
 }
 
-function applyRow(market: Market, row: PowerRow<SourceId>, signal: Signal, gains: Gains): AppliedLimit[] {
+function applyRow(market: Market, row: PowerLimitRow<SourceId>, signal: Signal, gains: Gains): AppliedLimit[] {
   const withoutTpc = row.tpcFromEirpDbm !== undefined && signal.tpc === false ? [eirp(row.tpcFromEirpDbm)] : [];
   return [...row.limits, ...withoutTpc].map((rule) => {
     const gainDbi = gainForLimit(rule, gains, authorityForMarket(market));
@@ -129,7 +129,7 @@ function applyRow(market: Market, row: PowerRow<SourceId>, signal: Signal, gains
 }
 
 /** Why a channel whose centre lies in a band of its class is still not allowed, if so. */
-function channelProblem(market: Market, rows: readonly PowerRow[], signal: Signal): string | undefined {
+function channelOutsideBandProblem(market: Market, rows: readonly PowerLimitRow[], signal: Signal): string | undefined {
   const { freqMhz, channelMhz = 0, width26dbMhz = signal.channelMhz } = signal;
   const { marketName } = authorityForMarket(market);
   const [lowMhz, highMhz] = [freqMhz - channelMhz / 2, freqMhz + channelMhz / 2].map((mhz) =>
@@ -143,7 +143,7 @@ function channelProblem(market: Market, rows: readonly PowerRow[], signal: Signa
   return `the signal is ${Math.round(narrowestMhz * 1000)} kHz wide, and ${citation?.replace(/\(.*/, '')} requires a 6 dB bandwidth of at least ${minWidthMhz * 1000} kHz`;
 }
 
-function hasGap(rows: readonly PowerRow[]): boolean {
+function hasGap(rows: readonly PowerLimitRow[]): boolean {
   return rows.some(({ band }, index) => index > 0 && band[0] > (rows[index - 1]?.band[1] ?? 0));
 }
 
@@ -168,7 +168,7 @@ export function marketLimits(market: Market, signal: Signal, gains: Gains): Mark
   return {
     market,
     limits: (overriding.length > 0 ? overriding : overlapping).flatMap((row) => applyRow(market, row, signal, gains)),
-    notAllowed: channelProblem(market, overlapping, signal),
+    notAllowed: channelOutsideBandProblem(market, overlapping, signal),
   };
 }
 

@@ -1,4 +1,4 @@
-import { entryOf, extent, sum } from '../common/lists.js';
+import { extent, getOrInsert, sum } from '../common/lists.js';
 import { dbmToMw, factorToDb } from './units.js';
 
 /** One chain's power, and an analyser's trace of it: levels at even steps between two frequencies. */
@@ -61,7 +61,7 @@ export class SpectrumShape {
 
   /** The highest power in any window of this width, relative to the total. It is zero or negative. */
   peakShareDb(windowMhz: number): number {
-    return entryOf(this.peakShares, windowMhz, () => {
+    return getOrInsert(this.peakShares, windowMhz, () => {
       const { distributions } = this;
       const inWindowMw = (fromMhz: number): number =>
         sum(distributions, ({ belowMw }) => belowMw(fromMhz + windowMhz) - belowMw(fromMhz));

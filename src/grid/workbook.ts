@@ -4,7 +4,7 @@ import readExcelFile from 'read-excel-file/node';
 import { fromBufferPromise } from 'yauzl';
 import { BOUNDS, formatBytes } from '../common/bounds.js';
 import { columnIndex } from '../common/column-letters.js';
-import { type ErrorCode, MpeError, messageOf } from '../common/errors.js';
+import { type ErrorCode, errorMessage, MpeError } from '../common/errors.js';
 import { quote } from '../common/text.js';
 import { checkSize, cleanCell, type Sheet } from './sheet.js';
 
@@ -48,7 +48,7 @@ function checkSheetSize(path: string, xml: string): void {
 }
 
 /** The library would take #REF! for an empty cell, and a raised footnote number for one more digit. */
-function keepMarks(xml: string): string {
+function keepErrorsAndFootnotes(xml: string): string {
   return xml
     .replace(/ t="e"/g, ' t="str"')
     .replace(/(<vertAlign val="superscript" ?\/>(?:<[^<>]*>){1,12}?<t(?: [^<>]*)?>)[^<]*/g, '$1*');
@@ -60,12 +60,12 @@ async function checkedArchive(path: string, bytes: Buffer): Promise<Buffer> {
   for (const [name, part] of parts) {
     const xml = part.toString('latin1');
     checkSheetSize(path, xml);
-    parts.set(name, Buffer.from(keepMarks(xml), 'latin1'));
+    parts.set(name, Buffer.from(keepErrorsAndFootnotes(xml), 'latin1'));
   }
   return Buffer.from(zipSync(Object.fromEntries(parts), { level: 0 }));
 }
 
-function textOf(value: unknown): string {
+function cellText(value: unknown): string {
   if (value instanceof Date) return `the date ${value.toJSON()?.slice(0, 10)}`;
   return typeof value === 'string' ? cleanCell(value) : String(value ?? '');
 }
@@ -74,10 +74,10 @@ function textOf(value: unknown): string {
 export async function readWorkbook(path: string, bytes: Buffer, code: ErrorCode): Promise<Sheet[]> {
   try {
     const sheets = await readExcelFile(await checkedArchive(path, bytes));
-    return sheets.map(({ sheet, data = [] }) => ({ name: sheet, rows: data.map((cells) => cells.map(textOf)) }));
+    return sheets.map(({ sheet, data = [] }) => ({ name: sheet, rows: data.map((cells) => cells.map(cellText)) }));
   } catch (error) {
     if (error instanceof MpeError) throw error;
-    const message = `${path}: the workbook is damaged (${quote(messageOf(error))}); open it and save it as XLSX or CSV`;
+    const message = `${path}: the workbook is damaged (${quote(errorMessage(error))}); open it and save it as XLSX or CSV`;
     throw new MpeError(code, message);
   }
 }

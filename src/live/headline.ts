@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { verdictWord } from '../evaluate/format.js';
 import { type Tone, verdictTone } from '../present/outcome.js';
@@ -44,7 +44,10 @@ function verdictSoFar(status: Status): Pick<Headline, 'words' | 'tone'> {
 
 export function statusHeadline(status: Status): Headline {
   const doubts = status.doubts > 0 && plural(status.doubts, 'doubt');
-  return { ...verdictSoFar(status), labels: applicable([doubts, ...verdictLabels(status), status.replay && 'REPLAY']) };
+  return {
+    ...verdictSoFar(status),
+    labels: presentItems([doubts, ...verdictLabels(status), status.replay && 'REPLAY']),
+  };
 }
 
 /** Gives a time such as 2026-01-31 23:59:00. The Swedish locale writes it that way. */

@@ -1,5 +1,5 @@
 import { columnLetters } from '../common/column-letters.js';
-import { frequencyUnitOf } from '../common/frequency-units.js';
+import { parseFrequencyUnit } from '../common/frequency-units.js';
 import { extent, sum } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import { decimalMarksIn, isFigure, parseQuantity, valueWithMark } from '../grid/numbers.js';
@@ -36,7 +36,7 @@ function readFrequenciesMhz({ rows, headings, error }: Omit<Table, 'freqsMhz' | 
   const frequencies = rows.map((row, at) => {
     const quantity = parseQuantity(row.cells[column]);
     const unit = quantity?.unit
-      ? frequencyUnitOf(quantity.unit.replace(/^[kmg]$/i, '$&hz'))
+      ? parseFrequencyUnit(quantity.unit.replace(/^[kmg]$/i, '$&hz'))
       : frequencyUnitInHeading(headings[column] ?? '');
     // Beside losses with decimal commas, 2.412 may be in GHz or have a separator of thousands.
     const decimal = marks.includes('comma') ? undefined : marks[0];

@@ -1,6 +1,6 @@
 import { BOUNDS } from '../common/bounds.js';
 import { decodeText } from '../common/decode.js';
-import { headOf, readBounded } from '../common/files.js';
+import { readAsciiStart, readBounded } from '../common/files.js';
 import type { LossFileUse } from './loss-table.js';
 import { type LossPoint, lossFileError } from './path-loss.js';
 import { parseTouchstone } from './touchstone.js';
@@ -20,7 +20,7 @@ const SIMULATED = '# SIMULATED: not the loss of a real path';
 /** Reads a Touchstone file or a table of frequency and loss, whichever it is. */
 export async function readLossFile(path: string, use: LossFileUse = {}): Promise<LossPoint[]> {
   const [maxBytes, code] = [BOUNDS.lossFileBytes, 'LOSS_FILE_INVALID'] as const;
-  if (/\.(s\d+p|ts)$/i.test(path) || /^ *# *[kmg]?hz *s(?![a-z])/im.test(headOf(path))) {
+  if (/\.(s\d+p|ts)$/i.test(path) || /^ *# *[kmg]?hz *s(?![a-z])/im.test(readAsciiStart(path))) {
     if (use.columns || use.block)
       throw lossFileError(path, 1, 'a Touchstone file holds one loss; remove loss_column and loss_block');
     return parseTouchstone(decodeText(readBounded(path, maxBytes)).text, path);
@@ -33,7 +33,7 @@ export async function readLossFile(path: string, use: LossFileUse = {}): Promise
 
 /** Undefined for a file that `calibrate` did not write. A spreadsheet may have added quotes and empty cells. */
 export function readLossProvenance(path: string): LossProvenance | undefined {
-  const lines = headOf(path).split('\n');
+  const lines = readAsciiStart(path).split('\n');
   const after = (start: string): string[] =>
     lines.flatMap((line) => line.split(start)[1]?.replace(/["',;\s]+$/, '') ?? []);
   const [date] = after(MEASURED_ON).filter((text) => /^\d{4}-\d\d-\d\d$/.test(text));

@@ -1,4 +1,4 @@
-import { type FrequencyUnit, frequencyUnitOf } from '../common/frequency-units.js';
+import { type FrequencyUnit, parseFrequencyUnit } from '../common/frequency-units.js';
 
 /** What the heading of a column in a loss file says about the column. */
 export interface LossHeading {
@@ -50,7 +50,7 @@ const COUNT = endsIn(
 );
 
 /** Converts a heading to lower case, and splits names such as `loss_db`, `CableLoss` and `LOGMAG1` into words. */
-function toWords(heading: string): string {
+function splitHeading(heading: string): string {
   return heading
     .replace(/([a-z]{2})(?=[A-Z])/g, '$1 ')
     .toLowerCase()
@@ -70,7 +70,7 @@ function unitInHeading(words: string, quantity: LossHeading['quantity']): LossHe
 }
 
 export function parseLossHeading(heading: string): LossHeading {
-  const words = toWords(heading);
+  const words = splitHeading(heading);
   const [, to, from] = /(?<![a-z])s[ ([]?([1-9]),?([1-9])(?!\d)/.exec(words) ?? [];
   const isTransmission = to !== undefined || TRANSMISSION.test(words);
   const quantity = isTransmission
@@ -96,7 +96,7 @@ export function parseLossHeading(heading: string): LossHeading {
 }
 
 export function frequencyUnitInHeading(heading: string): FrequencyUnit | undefined {
-  return frequencyUnitOf(/(?<![a-z])[kmg]?hz|[kmg]hz/i.exec(heading)?.[0] ?? '');
+  return parseFrequencyUnit(/(?<![a-z])[kmg]?hz|[kmg]hz/i.exec(heading)?.[0] ?? '');
 }
 
 /** Whether a cell heads a frequency column. "2400 to 6000 MHz" and "Loss at frequency" do not. */

@@ -1,4 +1,4 @@
-import { frequencyUnitOf } from '../common/frequency-units.js';
+import { parseFrequencyUnit } from '../common/frequency-units.js';
 import { parseDecimal, quote } from '../common/text.js';
 import { checkedLossPoints, GAIN_ALLOWED_DB, type LossPoint, lossFileError, toMhz } from './path-loss.js';
 
@@ -38,7 +38,7 @@ export function parseTouchstone(text: string, path: string): LossPoint[] {
         'data before the option line (such as "# GHz S DB R 50"); is it a Touchstone file?',
       );
     const numbers = readNumbers(content, path, line);
-    const unit = options.map(frequencyUnitOf).find(Boolean) ?? 'ghz';
+    const unit = options.map(parseFrequencyUnit).find(Boolean) ?? 'ghz';
     const goesBack = toMhz(numbers[0] ?? 0, unit) <= (points.at(-1)?.[0] ?? -1);
     // In version 1, noise parameters follow as lines of five values that start again at a lower frequency.
     if (values.length === 0 && goesBack && numbers.length === 5) break;

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { isDecidedByRatio } from '../evaluate/checks.js';
 import {
   formatAgainst,
@@ -58,8 +58,8 @@ function radiatedLines(cases: readonly CalculationCase[]): Line[] {
     );
   const field = declaredLine('field_dbuv_m', 'Field strength', 'E', 'dBµV/m');
   const erp = declaredLine('erp_dbm', 'Declared ERP', 'ERP', 'dBm');
-  const working = applicable(['EIRP0', field && 'E + 20 log d − 104.77', erp && 'ERP + 2.15']).join(' = ');
-  return applicable([
+  const working = presentItems(['EIRP0', field && 'E + 20 log d − 104.77', erp && 'ERP + 2.15']).join(' = ');
+  return presentItems([
     field,
     declaredLine('at_m', 'Measured at', 'd', 'm'),
     erp,
@@ -74,7 +74,7 @@ function powerLines(cases: readonly CalculationCase[], { monitor }: Method): Lin
   const isDutyRaised = cases.some((each) => each.duty_rule);
   const hasTuneupMax = cases.some((each) => each.tuneup_max_dbm !== undefined);
   const power = monitor ? 'Highest time average' : 'Total conducted power';
-  return applicable([
+  return presentItems([
     line('Mode', '', '', (each) => each.mode),
     line('Frequency', 'f', 'MHz', (each) => String(each.freq_mhz)),
     ...radiatedLines(cases),
@@ -112,7 +112,7 @@ function densityLines(cases: readonly CalculationCase[], { reflection, arithmeti
   const isMetric = byRatio.some((each) => RULES[each.rules].unit === 'W/m²');
   const isMeasured = byRatio.some((each) => each.evaluated);
   const formula = `S = ${reflection === 1 ? '' : `${reflection} × `}EIRP / (4${arithmetic?.pi ? ` × ${arithmetic.pi}` : 'π'} × R²)`;
-  const lines = applicable([
+  const lines = presentItems([
     strong(line('Power density', formula, 'mW/cm²', (each) => formatDensity(each, 'mW/cm²').density)),
     isMetric && line('', '10 × S', 'W/m²', (each) => formatDensity(each, 'W/m²').density),
     line('Limit', 'L', 'mW/cm²', (each) => formatDensity(each, 'mW/cm²').limit),

@@ -1,4 +1,4 @@
-import { applicable, entryOf, groupBy } from '../common/lists.js';
+import { getOrInsert, groupBy, presentItems } from '../common/lists.js';
 import { isDecidedByRatio, marginToLimitDb } from '../evaluate/checks.js';
 import type { EvaluatedExposure, Exposure, Judgement, ResultPoint, TransmitterExposure } from '../evaluate/result.js';
 import { exceeds } from '../exposure/units.js';
@@ -45,7 +45,7 @@ export function isOnlyOutsideWindow(point: ResultPoint): boolean {
 
 /** A point's margins: first to its power limit, then to each production window that it misses, and to exposure. */
 export function pointMargins(point: ResultPoint): LimitMargins {
-  return entryOf(marginsByPoint, point, () => listMargins(point));
+  return getOrInsert(marginsByPoint, point, () => listMargins(point));
 }
 
 function listMargins(point: ResultPoint): LimitMargins {
@@ -114,7 +114,7 @@ function exposureMargins(exposure: readonly Exposure[]): LimitMargin[] {
     return [
       ...alone.map((each) => checkMargin(each, each, { kind: 'exposure', limitName: rules })),
       ...groups.flatMap((group) =>
-        applicable(group.transmitters.map((name) => members.get(name))).map((each) =>
+        presentItems(group.transmitters.map((name) => members.get(name))).map((each) =>
           checkMargin(each, group, { kind: 'sum', limitName: `${rules}, sum of ${group.transmitters.length}` }),
         ),
       ),

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { formatDb, formatDuration, formatMinutes, formatRatio } from '../evaluate/format.js';
 import type { MonitorAverage, MonitorSummary } from '../evaluate/monitor/summary.js';
@@ -12,7 +12,7 @@ export function describeChains(chainsDbm: Record<string, number>): string {
 
 /** Gives text such as "3600 readings in 1 h 0 min, 2 gaps, 12 s unobserved". */
 export function describeReadings({ readings, duration_s, gap_count, unobserved_s }: MonitorSummary): string {
-  return applicable([
+  return presentItems([
     `${plural(readings, 'reading')} in ${formatDuration(duration_s)}`,
     gap_count > 0 && plural(gap_count, 'gap'),
     unobserved_s >= 1 && `${formatDuration(unobserved_s)} unobserved`,
@@ -31,7 +31,7 @@ export function formatDutyPct(dutyPct: number): string {
 
 /** The present averages, and the observed duty cycle beside the one that the profile declares. */
 export function monitorLines({ averages, observed_duty_pct, declared_duty_pct }: MonitorSummary): string[] {
-  return applicable([
+  return presentItems([
     ...averages.map((each) => `average ${formatDb(each.average_dbm)} dBm; ${describeAverage(each)}`),
     observed_duty_pct !== null &&
       `duty cycle: ${formatDutyPct(observed_duty_pct)} % observed, ${declared_duty_pct} % declared`,

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { formatDb, formatDbmAgainst, nearestLimitDbm } from '../evaluate/format.js';
 import type { BindingLimit } from '../evaluate/points/limit-fields.js';
 import type { ResultPoint } from '../evaluate/result.js';
@@ -51,7 +51,7 @@ export function describeNotJudged({ not_judged = [] }: ResultPoint): string | fa
 export function describePointOutcome(point: ResultPoint, margin: LimitMargin): string {
   const { kind, outcome } = margin;
   const cause = { power: '', window: '', exposure: ' on exposure', sum: ' in a sum' }[kind];
-  return applicable([
+  return presentItems([
     `${outcome.brief}${isClearPass(outcome) ? '' : cause}`,
     (kind === 'window' || point.not_allowed !== undefined) && point.breach,
     describeMarginWithDoubts(margin),
@@ -66,6 +66,6 @@ export const WORST_POINT_TITLES = ['Transmitter', 'Mode', 'Ch', 'dBm', 'Margin',
 export function worstPointCells(margin: LimitMargin): string[] {
   const { transmitter, mode, channel, freqMhz, totalDbm, marginDb, limitName, outcome } = margin;
   const channelOrFrequency = String(channel ?? (freqMhz === undefined ? '-' : `${freqMhz} MHz`));
-  const verdict = applicable([outcome.brief, describeMarginWithDoubts(margin)]).join(', ');
+  const verdict = presentItems([outcome.brief, describeMarginWithDoubts(margin)]).join(', ');
   return [transmitter, mode, channelOrFrequency, dbOrDash(totalDbm), dbOrDash(marginDb), limitName, verdict];
 }

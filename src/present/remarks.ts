@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy, shortened } from '../common/lists.js';
+import { distinct, firstLinesAndCount, groupBy, presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import type { DoubtSummary } from '../evaluate/doubts/doubt-list.js';
 import { describeBound, verdictWord } from '../evaluate/format.js';
@@ -11,7 +11,7 @@ const MAX_LISTED_SEPARATELY = 3;
 export function missingLines(missing: readonly MissingPoint[]): string[] {
   return [...groupBy(missing, (point) => point.reason)].flatMap(([reason, points]) => {
     if (points.length <= MAX_LISTED_SEPARATELY) return points.map((point) => `${describePoint(point)}: ${reason}`);
-    const names = shortened(distinct(points.map((point) => point.transmitter)), 10).join(', ');
+    const names = firstLinesAndCount(distinct(points.map((point) => point.transmitter)), 10).join(', ');
     return `${points.length} points of ${names} (first: ${describePoint(points[0])}): ${reason}`;
   });
 }
@@ -28,7 +28,7 @@ export function doubtLines(doubts: readonly (Doubt | DoubtSummary)[]): string[] 
       const count = 'points' in doubt ? doubt.points.length : doubt.point_count;
       const names = 'points' in doubt ? distinct(doubt.points.map((point) => point.transmitter)) : [];
       const ofTransmitter = names.length === 1 && !doubt.message.startsWith(`${names[0]}`) ? ` of ${names[0]}` : '';
-      const facts = applicable([
+      const facts = presentItems([
         doubt.bars_pass && 'prevents a pass',
         describeBound(doubt),
         count > 0 && `${plural(count, 'point')}${ofTransmitter}`,

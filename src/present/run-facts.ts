@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 
 /** What distinguishes one run of a device from another. */
@@ -10,7 +10,7 @@ export interface RunFacts {
 
 /** Gives phrases such as "unit U1", "firmware 1.2" and "temperature_c=-20". */
 export function describeRunFacts({ unit, firmware = [], tags = {} }: RunFacts): string[] {
-  return applicable([
+  return presentItems([
     typeof unit === 'string' && `unit ${unit}`,
     firmware.length > 0 && `firmware ${firmware.join(' and ')}`,
     ...Object.entries(tags).map(([key, value]) => `${key}=${value}`),

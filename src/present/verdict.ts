@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { type ExposureCheck, exposureChecks, isDecidedByRatio, marginToLimitDb } from '../evaluate/checks.js';
 import { formatDb, formatRatio, formatRatioWithDoubts, verdictWord } from '../evaluate/format.js';
@@ -16,7 +16,7 @@ interface VerdictConditions {
 
 /** The labels that qualify a verdict. No view shows the verdict without them. */
 export function verdictLabels({ marginal, simulated, monitor, covers }: VerdictConditions): string[] {
-  return applicable([
+  return presentItems([
     marginal && 'marginal',
     Boolean(monitor) && 'this point only',
     covers?.market && `${covers.market.toUpperCase()} only`,
@@ -89,7 +89,7 @@ export function describeVerdictBasis({ verdict, points, exposure, doubts, antenn
   const failsOnPower =
     verdict === 'fail' && !exposure.flatMap(exposureChecks).some((check) => check.verdict === 'fail');
   const failed = points.filter((point) => point.verdict === 'fail');
-  return applicable([
+  return presentItems([
     doubts.length > 0 && `with ${plural(doubts.length, 'doubt')}`,
     failsOnPower && describeFailedPower(failed),
     antennas.length > 1 && `worst antenna set ${antenna}`,

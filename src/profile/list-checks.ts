@@ -1,4 +1,4 @@
-import { nearest } from '../yaml/fields.js';
+import { closestName } from '../yaml/fields.js';
 import { firstRepeat, type KeyPath, type Problem, type Problems } from '../yaml/problems.js';
 import { describeChainCount, mistakenChainCount } from './plan.js';
 
@@ -15,7 +15,7 @@ export function* unknownNames(
   path: KeyPath,
 ): Problems {
   for (const name of names.filter((each) => !known.includes(each))) {
-    const advice = known.length > 0 ? `did you mean ${nearest(name, known)}?` : 'the file lists none, so add it';
+    const advice = known.length > 0 ? `did you mean ${closestName(name, known)}?` : 'the file lists none, so add it';
     yield { path, message: `no ${kind} is named ${name}; ${advice}` };
   }
 }

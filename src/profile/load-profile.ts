@@ -3,7 +3,7 @@ import { MpeError } from '../common/errors.js';
 import { MIN_EVALUATION_DISTANCE_CM } from '../exposure/density.js';
 import { Input } from '../yaml/input.js';
 import { valueAt } from '../yaml/problems.js';
-import { spelledAs } from '../yaml/spelling.js';
+import { findKnownName } from '../yaml/spelling.js';
 import { YamlFile } from '../yaml/yaml-file.js';
 import { makeModeNamesUnique } from './markets-and-antennas.js';
 import { isWorn } from './plan.js';
@@ -16,7 +16,7 @@ type Purpose = 'judge' | 'sweep';
 /** Spells each reference like the name that it refers to, since a numeric name may be written as both 01 and 1. */
 function matchSpelling(profile: Profile): void {
   const names = profile.transmitters.map(({ name }) => name);
-  const named = (name: string): string => spelledAs(name, names);
+  const named = (name: string): string => findKnownName(name, names);
   profile.simultaneous &&= profile.simultaneous.map((group) =>
     group.map((member) => (typeof member === 'string' ? named(member) : member.map(named))),
   );
@@ -25,8 +25,8 @@ function matchSpelling(profile: Profile): void {
     set.gain_dbi = Object.fromEntries(Object.entries(set.gain_dbi).map(([name, gain]) => [named(name), gain]));
   for (const { chains = [], modes = [] } of profile.transmitters) {
     for (const mode of modes) {
-      mode.chains &&= mode.chains.map((chain) => spelledAs(chain, chains));
-      if (mode.antennas) mode.antennas = mode.antennas.map((name) => spelledAs(name, setNames));
+      mode.chains &&= mode.chains.map((chain) => findKnownName(chain, chains));
+      if (mode.antennas) mode.antennas = mode.antennas.map((name) => findKnownName(name, setNames));
     }
   }
 }

@@ -1,4 +1,4 @@
-import { distinct, entryOf, extent } from '../common/lists.js';
+import { distinct, extent, getOrInsert } from '../common/lists.js';
 import { AUTHORITIES } from '../exposure/authorities/index.js';
 import { type Band, bandwidthFromName, channelAt, resolveBand, selectChannels } from '../exposure/bands.js';
 import { MIN_EVALUATION_DISTANCE_CM, nearFieldCm, type RequiredEvaluation } from '../exposure/density.js';
@@ -248,7 +248,7 @@ export function simultaneousGroups(profile: Profile): string[][] {
   const groups = new Map<string, string[]>();
   for (const combination of written.length > 0 ? written : [[]]) {
     const names = [...combination, ...inEveryGroup];
-    if (names.length > 1) entryOf(groups, names.toSorted().join('\n'), () => names);
+    if (names.length > 1) getOrInsert(groups, names.toSorted().join('\n'), () => names);
   }
   return [...groups.values()];
 }

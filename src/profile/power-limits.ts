@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import type { SourceId } from '../exposure/authorities/index.js';
 import { type Cap, cellularCap, isStationClass, referenceGainDb } from '../exposure/cellular.js';
 import { type MarketLimits, marketLimits, type Signal } from '../exposure/market-limits.js';
@@ -23,7 +23,7 @@ function toSignal(parameters: ModeParameters, freqMhz: number, measured: Measure
   const { deviceClass, channelMhz, bandwidth26dbMhz, bandwidth99Mhz, resourceUnitMhz } = parameters;
   if (deviceClass === undefined || isStationClass(deviceClass)) return undefined;
   const narrowest = (...widthsMhz: (number | undefined)[]): number | undefined =>
-    applicable(widthsMhz).sort((a, b) => a - b)[0];
+    presentItems(widthsMhz).sort((a, b) => a - b)[0];
   return {
     deviceClass,
     freqMhz,
@@ -78,7 +78,7 @@ export function cellularBandCap(
 export function strictestCap(parameters: ModeParameters, freqMhz: number): Cap<SourceId> | undefined {
   const declared = (kind: Cap['kind'], limitDbm: number | undefined): Cap<SourceId> | undefined =>
     limitDbm === undefined ? undefined : { kind, limitDbm, basis: 'as declared' };
-  const caps = applicable([
+  const caps = presentItems([
     ...parameters.markets.map((market) => cellularBandCap(parameters, freqMhz, market)),
     declared('eirp', parameters.eirpLimitDbm),
     declared('erp', parameters.erpLimitDbm),

@@ -1,5 +1,5 @@
 import { BOUNDS } from '../common/bounds.js';
-import { entryOf, sum } from '../common/lists.js';
+import { getOrInsert, sum } from '../common/lists.js';
 import { isCellular, isStationClass } from '../exposure/cellular.js';
 import { canJudgeByDensity, exemptionsInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../exposure/limits.js';
@@ -87,7 +87,7 @@ function* transmitterProblems(profile: Profile, transmitter: Transmitter, path: 
     const modePath = [...path, 'modes', index];
     yield* modeProblems(profile, transmitter, mode, modePath);
     // One name may be split over several entries, to give the band edges a lower power.
-    const earlier = entryOf(frequenciesByName, mode.name, () => new Set());
+    const earlier = getOrInsert(frequenciesByName, mode.name, () => new Set());
     const repeatedMhz = modeFrequenciesMhz(transmitter, mode).find(
       (freqMhz) => earlier.size === earlier.add(freqMhz).size,
     );

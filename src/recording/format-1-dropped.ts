@@ -77,7 +77,7 @@ export class DroppedReadings {
       return this.recover(event.at_ms);
     if (event.type === 'reading' || event.type === 'fault')
       this.recordedMeters.add(this.bench.chains[event.chain ?? '']?.meter ?? '');
-    return event.type === 'reading' ? this.withDutyCorrectionOf(event) : [];
+    return event.type === 'reading' ? this.withSameDutyCorrection(event) : [];
   }
 
   private recover(at_ms: number): RunEvent[] {
@@ -114,7 +114,7 @@ export class DroppedReadings {
   }
 
   /** Gives recovered readings the duty correction of a confirmed one, since the radio's duty is recorded only there. */
-  private withDutyCorrectionOf(reading: ReadingEvent): RunEvent[] {
+  private withSameDutyCorrection(reading: ReadingEvent): RunEvent[] {
     return this.recovered.flatMap(({ chain, raw_dbm = Number.NaN }) => {
       const excessDb = raw_dbm - (reading.raw_dbm ?? Number.NaN);
       if (chain !== reading.chain || !(excessDb > 0)) return [];

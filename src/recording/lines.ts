@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { BOUNDS, formatBytes } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
-import { checkReadable, reading } from '../common/files.js';
+import { checkReadable, withReadErrors } from '../common/files.js';
 
 export interface Line {
   number: number;
@@ -27,7 +27,7 @@ function stripCrAndBom(bytes: Buffer, isFirst: boolean): Buffer {
 /** Reads a file of any size line by line. It leaves out CRs and a byte order mark, which git and Windows add. */
 export function* readLines(path: string): Generator<Line> {
   checkReadable(path, Number.POSITIVE_INFINITY);
-  const file = reading(path, () => openSync(path, 'r'));
+  const file = withReadErrors(path, () => openSync(path, 'r'));
   try {
     let buffer = Buffer.allocUnsafe(CHUNK_BYTES);
     let carriedBytes = 0;
@@ -39,7 +39,9 @@ export function* readLines(path: string): Generator<Line> {
           throw new MpeError('RECORDING_DAMAGED', `${path}:${number + 1}: ${LINE_TOO_LONG}; is this a recording?`);
         buffer = Buffer.concat([buffer], 2 * carriedBytes);
       }
-      const count = reading(path, () => readSync(file, buffer, carriedBytes, buffer.length - carriedBytes, null));
+      const count = withReadErrors(path, () =>
+        readSync(file, buffer, carriedBytes, buffer.length - carriedBytes, null),
+      );
       const filled = buffer.subarray(0, carriedBytes + count);
       let start = 0;
       for (let lineEnd = filled.indexOf(LF, carriedBytes); lineEnd >= 0; lineEnd = filled.indexOf(LF, start)) {

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { errnoOf, MpeError } from '../common/errors.js';
-import { unwritable } from '../common/files.js';
+import { MpeError, systemErrorCode } from '../common/errors.js';
+import { unwritableError } from '../common/files.js';
 import { isAlive } from '../common/process-alive.js';
 
 /** An empty lock file is still being written by its owner, unless it is older than this. */
@@ -22,7 +22,7 @@ export function lockRecording(path: string): () => void {
         writeFileSync(lockPath, `${process.pid}\n${hostname()}`, { flag: 'wx' });
         return () => rmSync(lockPath, { force: true });
       } catch (error) {
-        if (errnoOf(error) !== 'EEXIST') throw error;
+        if (systemErrorCode(error) !== 'EEXIST') throw error;
       }
       const owner = readFileSync(lockPath, 'utf8');
       if (!isStale(lockPath, owner)) break;
@@ -35,6 +35,6 @@ export function lockRecording(path: string): () => void {
     const message = `${path}: in use by another run; wait for it to end, or delete ${lockPath} if none is running`;
     throw new MpeError('RECORDING_IN_USE', message);
   } catch (error) {
-    throw error instanceof MpeError ? error : unwritable(path, error);
+    throw error instanceof MpeError ? error : unwritableError(path, error);
   }
 }

@@ -2,8 +2,8 @@ import { closeSync, fdatasync, ftruncateSync, mkdirSync, openSync, rmSync, write
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { BOUNDS } from '../common/bounds.js';
-import { errnoOf, MpeError } from '../common/errors.js';
-import { describeFileError, unwritable } from '../common/files.js';
+import { MpeError, systemErrorCode } from '../common/errors.js';
+import { describeFileError, unwritableError } from '../common/files.js';
 import type { RunEvent } from '../events/events.js';
 import { Checksums, RECORDING_FORMAT } from './format.js';
 import { LINE_TOO_LONG } from './lines.js';
@@ -56,8 +56,8 @@ export class Recorder {
       mkdirSync(dirname(path), { recursive: true });
       file = openSync(path, 'wx');
     } catch (error) {
-      if (errnoOf(error) !== 'EEXIST' || (error as NodeJS.ErrnoException).syscall !== 'open')
-        throw unwritable(path, error);
+      if (systemErrorCode(error) !== 'EEXIST' || (error as NodeJS.ErrnoException).syscall !== 'open')
+        throw unwritableError(path, error);
       throw new MpeError(
         'RECORDING_EXISTS',
         `${path}: exists already, and is never overwritten; choose another name, or finish it with resume`,
@@ -89,7 +89,7 @@ export class Recorder {
       return recorder;
     } catch (error) {
       unlock();
-      throw errnoOf(error) && !(error instanceof MpeError) ? unwritable(path, error) : error;
+      throw systemErrorCode(error) && !(error instanceof MpeError) ? unwritableError(path, error) : error;
     }
   }
 
@@ -175,7 +175,7 @@ export class Recorder {
       await flushToDisk(this.file);
     } catch (error) {
       // Some file systems cannot flush at all, which is no loss of data.
-      if (errnoOf(error) !== 'EINVAL' && errnoOf(error) !== 'ENOTSUP') this.fail(error);
+      if (systemErrorCode(error) !== 'EINVAL' && systemErrorCode(error) !== 'ENOTSUP') this.fail(error);
     }
     if (this.failure) return;
     this.unflushed.splice(0, lineCount);

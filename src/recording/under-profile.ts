@@ -14,7 +14,7 @@ import {
 } from '../profile/plan.js';
 import type { Profile } from '../profile/profile-schema.js';
 import { matchesPointChoice } from '../profile/selection.js';
-import { spelledAs } from '../yaml/spelling.js';
+import { findKnownName } from '../yaml/spelling.js';
 
 /** Everything that is set on the radio for a point, under the names of the profile's keys. */
 function radioSettings({ transmitter, mode, chains }: PlannedPoint): Record<string, unknown> {
@@ -52,7 +52,7 @@ export function spelledAsRecorded(given: Profile, recorded: Profile): Profile {
     (name) => !givenNames.has(name) && String(Number(name)) === name,
   );
   if (numericNames.length === 0) return given;
-  const respell = (name: string): string => spelledAs(name, numericNames);
+  const respell = (name: string): string => findKnownName(name, numericNames);
   return {
     ...given,
     simultaneous: given.simultaneous?.map((group) =>

@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../common/lists.js';
+import { distinct, presentItems } from '../common/lists.js';
 import type { ExhibitData } from './sections/exhibit-data.js';
 import { uncheckedSources } from './sections/remarks.js';
 import { reportFieldValues } from './sections/report-fields.js';
@@ -13,7 +13,7 @@ function missingForIso17025(data: ExhibitData): string[] {
       return role === 'meter' && !(calibration_date && calibration_due) ? name : [];
     }),
   );
-  return applicable([
+  return presentItems([
     !fields.report_number && 'a report number (--report-number)',
     !fields.customer && 'the customer (device.applicant or --customer)',
     !fields.lab_address && "the laboratory's address (address in the lab file)",
@@ -31,7 +31,7 @@ export function adviceForAuthor(data: ExhibitData): string[] {
   const sources = uncheckedSources(data);
   const missingForIso = missingForIso17025(data);
   const missingForCanada = data.hasCanadianAnnex ? ['ic', 'pmn', 'hvin', 'fvin'].filter((name) => !fields[name]) : [];
-  return applicable([
+  return presentItems([
     ...data.doubts.flatMap(({ message, bars_pass }) => (bars_pass ? [] : message)),
     ...result.warnings.map(({ message }) => message),
     sources.length > 0 &&

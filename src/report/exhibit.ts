@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import type { Block, ReportDocument } from './model.js';
 import { writeCanadianAnnex } from './sections/canada.js';
 import { writeChange } from './sections/change.js';
@@ -42,7 +42,7 @@ export const REQUIRED_SECTIONS: readonly SectionName[] = ['remarks', 'conclusion
 const HEADER_TEXT_EM = 31;
 
 function headerText(parts: (string | false | undefined)[]): string {
-  return truncateToWidth(applicable(parts).join('  ·  '), HEADER_TEXT_EM);
+  return truncateToWidth(presentItems(parts).join('  ·  '), HEADER_TEXT_EM);
 }
 
 /**

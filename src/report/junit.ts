@@ -1,5 +1,5 @@
-import { MpeError, messageOf } from '../common/errors.js';
-import { applicable, distinct } from '../common/lists.js';
+import { errorMessage, MpeError } from '../common/errors.js';
+import { distinct, presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { exposureChecks, marginToLimitDb } from '../evaluate/checks.js';
 import type { ComparedPoint, Comparison } from '../evaluate/compare.js';
@@ -20,7 +20,7 @@ function prefixKeys(prefix: string, values: Readonly<Properties>, suffix: string
 
 function pointCase(point: ResultPoint): TestCase {
   const { total_dbm, limit_dbm, limit_market, margin_db, binds, breach, chains_dbm } = point;
-  const details = applicable([
+  const details = presentItems([
     `total ${formatDbmAgainst(total_dbm, nearestLimitDbm(point))} dBm`,
     breach ?? (margin_db !== null && `margin ${formatDb(margin_db)} dB to the ${binds}`),
     describeNotJudged(point),
@@ -142,6 +142,6 @@ export function comparisonToJunit({ a, b, verdict, simulated, tolerance_db, poin
 /** Reports a command that gave no result as an error, so that CI does not read an earlier run's passing file. */
 export function refusalToJunit(error: unknown): string {
   const problem = { kind: 'error', type: error instanceof MpeError ? error.code : 'ERROR' } as const;
-  const cases = [{ name: 'verdict', detail: messageOf(error), problem }];
+  const cases = [{ name: 'verdict', detail: errorMessage(error), problem }];
   return junitXml([{ name: 'run', cases }], { name: 'mpe-bench', properties: { verdict: 'none' } });
 }

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { formatDb } from '../evaluate/format.js';
 import { NONE } from '../present/calculation.js';
 import type { Block, Callout, Cell, Drawing, Paragraph, StyledText } from './model.js';
@@ -89,7 +89,7 @@ export class Writer {
 
   /** A paragraph that ends in a colon stays with what it introduces. One with no sentence is left out. */
   paragraph(...sentences: Optional<string>[]): void {
-    this.addText('BodyText', sentences, { keepWithNext: applicable(sentences).at(-1)?.endsWith(':') });
+    this.addText('BodyText', sentences, { keepWithNext: presentItems(sentences).at(-1)?.endsWith(':') });
   }
 
   formula(text: string): void {
@@ -115,7 +115,7 @@ export class Writer {
   /** A column in which no row has a value is left out, and so is a table with no rows. */
   table<Row>(caption: string, rows: readonly Row[], allColumns: readonly Optional<Column<NoInfer<Row>>>[]): void {
     if (rows.length === 0) return;
-    const columns = applicable(allColumns).filter(({ value }) => rows.some((row) => hasValue(value(row))));
+    const columns = presentItems(allColumns).filter(({ value }) => rows.some((row) => hasValue(value(row))));
     const previous = this.blocks.at(-1);
     if (previous?.kind === 'paragraph' && previous.style === 'BodyText') this.keepLastWithNext();
     this.blocks.push({
@@ -164,7 +164,7 @@ export class Writer {
   }
 
   private addText(style: TextStyleName, sentences: Optional<string>[], more: Partial<Block & Paragraph> = {}): void {
-    const text = displayText(applicable(sentences).join(' '));
+    const text = displayText(presentItems(sentences).join(' '));
     if (text) this.blocks.push({ kind: 'paragraph', style, text, ...more });
   }
 

@@ -1,5 +1,5 @@
 import type { MpeError } from '../common/errors.js';
-import { entryOf, groupBy } from '../common/lists.js';
+import { getOrInsert, groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import { type Result, type ResultPoint, VERDICTS } from '../evaluate/result.js';
 import type { Remark } from '../events/events.js';
@@ -75,7 +75,7 @@ export class Lot {
       disqualify(run, 'ONE_POINT_ONLY', "it is a monitor's recording, which covers one point");
       return;
     }
-    const population = entryOf(this.populations, `${simulated} ${recordedDevice}`, () => ({
+    const population = getOrInsert(this.populations, `${simulated} ${recordedDevice}`, () => ({
       device,
       recordedDevice,
       simulated,
@@ -88,7 +88,7 @@ export class Lot {
       if (PROFILE_WARNING_CODES.includes(code)) this.warnings.push({ code, message: `${run.file}: ${message}` });
     population.statistics.add(points, run.file);
     if (this.byTag === undefined) return;
-    const group = entryOf(population.statisticsByTagValue, tagValue(run, this.byTag), () => new PointStatistics());
+    const group = getOrInsert(population.statisticsByTagValue, tagValue(run, this.byTag), () => new PointStatistics());
     group.add(points, run.file);
   }
 

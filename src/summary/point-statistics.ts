@@ -1,4 +1,4 @@
-import { entryOf, extent, groupBy } from '../common/lists.js';
+import { extent, getOrInsert, groupBy } from '../common/lists.js';
 import type { ResultPoint } from '../evaluate/result.js';
 import { sumDbm } from '../exposure/units.js';
 import { RunningStatistics, type WindowDbm } from './statistics.js';
@@ -34,18 +34,22 @@ export class PointStatistics {
 
   private addPoint(point: ResultPoint, file: string): void {
     const { transmitter, mode, channel, freq_mhz, targets_dbm } = point;
-    const { total, chains, deviations } = entryOf(this.series, JSON.stringify([transmitter, mode, freq_mhz]), () => ({
-      name: { transmitter, mode, channel, freq_mhz },
-      total: new RunningStatistics(),
-      chains: new Map(),
-      deviations: new Map(),
-    }));
+    const { total, chains, deviations } = getOrInsert(
+      this.series,
+      JSON.stringify([transmitter, mode, freq_mhz]),
+      () => ({
+        name: { transmitter, mode, channel, freq_mhz },
+        total: new RunningStatistics(),
+        chains: new Map(),
+        deviations: new Map(),
+      }),
+    );
     total.add(point.total_dbm, file, toleranceWindow(targets_dbm && sumDbm(Object.values(targets_dbm)), point));
     for (const [chain, powerDbm] of Object.entries(point.chains_dbm)) {
       const targetDbm = targets_dbm?.[chain];
-      entryOf(chains, chain, () => new RunningStatistics()).add(powerDbm, file, toleranceWindow(targetDbm, point));
+      getOrInsert(chains, chain, () => new RunningStatistics()).add(powerDbm, file, toleranceWindow(targetDbm, point));
       if (targetDbm !== undefined)
-        entryOf(deviations, chain, () => new RunningStatistics()).add(powerDbm - targetDbm, file);
+        getOrInsert(deviations, chain, () => new RunningStatistics()).add(powerDbm - targetDbm, file);
     }
   }
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { distinct, groupBy, shortened } from '../common/lists.js';
+import { distinct, firstLinesAndCount, groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
@@ -85,7 +85,7 @@ export function findCopies(runs: readonly UnitRun[]): Remark[] {
   );
   return [...groups.values()].flatMap((copies) => {
     const files = copies.map(({ run }) => run.file);
-    const message = `These are copies of one run, and each counts in the statistics: ${shortened(files, MAX_COPIES_LISTED).join(', ')}. Keep one.`;
+    const message = `These are copies of one run, and each counts in the statistics: ${firstLinesAndCount(files, MAX_COPIES_LISTED).join(', ')}. Keep one.`;
     return copies.length > 1 ? { code: 'SAME_RUN', message } : [];
   });
 }

@@ -1,4 +1,4 @@
-import { applicable } from '../common/lists.js';
+import { presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import { formatDb, verdictWord } from '../evaluate/format.js';
 import type { Statistics } from './statistics.js';
@@ -31,7 +31,7 @@ export function describeConditions({ tags }: SummaryRun): string {
 }
 
 function describeRun(run: SummaryRun): string {
-  const details = applicable([run.unit !== null && `unit ${run.unit}`, describeConditions(run) || undefined]);
+  const details = presentItems([run.unit !== null && `unit ${run.unit}`, describeConditions(run) || undefined]);
   return details.length > 0 ? `${run.file} (${details.join(', ')})` : run.file;
 }
 
@@ -46,7 +46,11 @@ export function summaryHeadline(summary: Summary): string {
 export function summaryFindings({ runs, simulated, warnings }: Summary): string[] {
   const notPassed = runs.flatMap((run) => {
     const problem = simulated && run.problem?.code === 'SIMULATED' ? undefined : run.problem;
-    const causes = applicable([problem?.message, run.reason, run.retested_in && `tested again in ${run.retested_in}`]);
+    const causes = presentItems([
+      problem?.message,
+      run.reason,
+      run.retested_in && `tested again in ${run.retested_in}`,
+    ]);
     return problem || run.reason ? `${verdictWord(run.verdict)}  ${describeRun(run)}: ${causes.join('; ')}` : [];
   });
   const simulatedNote = `The recordings are of a simulated bench, so none counts as a pass. On a real bench, ${runs.length - notPassed.length} of the ${plural(runs.length, 'run')} would.`;

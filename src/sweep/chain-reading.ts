@@ -12,7 +12,7 @@ const CARRIER_NAME = /\b(cw|tone|unmodulated)\b/i;
 
 function sensorDoubts({ session, job, applied }: Conditions, path: Path, reading: ChainReading): ReportedDoubt[] {
   const { station } = session;
-  const sensor = session.sensorOf(path);
+  const sensor = session.sensorForPath(path);
   if (!sensor) return [];
   const doubts = [...(sensor.doubts ?? [])];
   const { mode } = job.point;

@@ -122,7 +122,7 @@ async function testChain(session: Session, planned: Job, path: Path): Promise<Pi
   const single = singleChainJob(station, planned, chain);
   const testWith = async (job: Job): ReturnType<typeof testChain> => {
     const lower = await measureSteppedDown(session, job, chain);
-    const maxDbm = maxInputDbm(station, path.meter, session.sensorOf(path)) + EXCESS_TOLERATED_DB;
+    const maxDbm = maxInputDbm(station, path.meter, session.sensorForPath(path)) + EXCESS_TOLERATED_DB;
     if (lower && !path.selfReported && path.expectedDbm + overTargetDb(lower) - path.lossDb > maxDbm) {
       const cause = 'an attenuator is missing, or the radio ignores the setting. The full power was not tried';
       return { findings: { level: failed(`${formatLevel(lower.dbm)}, for ${lower.expectedDbm} expected: ${cause}`) } };

@@ -61,7 +61,7 @@ export async function checkStation(
     await checkWithRf(session, passesAtTargets, result.proofs);
   };
   await runSession(station, () => ({ jobs, work }), { signal }).forEach((event) => void applyEvent(result, event));
-  result.warnings.push(...benchWarnings(station, jobs));
+  result.warnings.push(...warningsAboutStation(station, jobs));
   const hasFailedTest = result.proofs?.some(({ outcome }) => outcome === 'failed');
   result.ready = allInstrumentsWork() && !hasFailedTest && !result.alarm && !result.unfinished;
   return result;
@@ -112,14 +112,14 @@ async function checkWithRfOff(session: Session, result: BenchCheck): Promise<voi
   });
   await readSensors('after zeroing');
   for (const path of usablePaths()) {
-    const { doubts = [], carrierOnly, model } = session.sensorOf(path) ?? {};
+    const { doubts = [], carrierOnly, model } = session.sensorForPath(path) ?? {};
     for (const { code, message } of doubts) result.warnings.push({ code, message: `chain ${path.chain}: ${message}` });
     const message = `chain ${path.chain}: the sensor (${model}) is made for carriers, and gives no pass on a modulated signal`;
     if (carrierOnly) result.warnings.push({ code: 'CARRIER_SENSOR', message });
   }
 }
 
-function* benchWarnings(station: Station, jobs: readonly Job[]): Generator<Remark> {
+function* warningsAboutStation(station: Station, jobs: readonly Job[]): Generator<Remark> {
   const chains = distinct(cableRounds(station, jobs).flatMap(({ plugs }) => plugs.map(({ chain }) => chain)));
   if (chains.length > 0) {
     const message = `chains ${chains.join(', ')} share a meter input, so you will be asked to move cables; if each has a sensor, give its input`;

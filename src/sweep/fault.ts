@@ -1,4 +1,4 @@
-import { type ErrorCode, MpeError, messageOf } from '../common/errors.js';
+import { type ErrorCode, errorMessage, MpeError } from '../common/errors.js';
 
 /** A failure of one instrument. */
 export class Fault extends MpeError {
@@ -17,7 +17,7 @@ export class Fault extends MpeError {
     if (error instanceof Fault) return error;
     // The class is recognised by its name, because a user's driver may have its own copy of this package.
     const code = (error as Error | undefined)?.name === 'MpeError' ? (error as MpeError).code : 'DRIVER_FAILED';
-    return new Fault(instrument, code, messageOf(error));
+    return new Fault(instrument, code, errorMessage(error));
   }
 
   /** Returns a copy that is not retried. */

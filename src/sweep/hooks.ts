@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname } from 'node:path';
-import { errnoOf, MpeError, messageOf } from '../common/errors.js';
+import { errorMessage, MpeError, systemErrorCode } from '../common/errors.js';
 import { sleep, unlessAborted, withDeadline } from '../common/time.js';
 import { remark } from '../events/codes/registry.js';
 import type { StartEvent } from '../events/events.js';
@@ -39,7 +39,7 @@ async function runProgram(
     if (code !== 0) failure = code === null ? `was ended by ${killedBy}` : `ended with exit code ${code}`;
   } catch (error) {
     if (child.pid === undefined) {
-      failure = errnoOf(error) === 'ENOENT' ? 'was not found' : `could not be started (${messageOf(error)})`;
+      failure = systemErrorCode(error) === 'ENOENT' ? 'was not found' : `could not be started (${errorMessage(error)})`;
     } else {
       failure = signal?.aborted ? 'was stopped' : `did not end within ${timeoutS} s (timeout_s)`;
       try {

@@ -94,7 +94,7 @@ export class Keying {
     // Every chain that will send, read or not, must be safe for its sensor at the level that the radio chose.
     for (const path of job.paths) {
       try {
-        checkSensorRange(station, job, path, session.sensorOf(path), this.applied.appliedDbm);
+        checkSensorRange(station, job, path, session.sensorForPath(path), this.applied.appliedDbm);
       } catch (error) {
         throw Fault.from(path.meter, error).asFinal();
       }

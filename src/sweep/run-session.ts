@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { delay, fromEvent, type Observable, of } from 'rxjs';
 import { hasCode, isInputError, MpeError } from '../common/errors.js';
-import { applicable, distinct, sum } from '../common/lists.js';
+import { distinct, presentItems, sum } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import type { EndEvent, ResumeEvent, RunEvent, StartEvent } from '../events/events.js';
 import type { Station } from '../roles/roles.js';
@@ -34,7 +34,7 @@ export function runSession(
 ): Observable<RunEvent> {
   return observeWork<RunEvent>(async (subscriber, unsubscribed) => {
     const failed = new AbortController();
-    const signal = AbortSignal.any(applicable([userSignal, unsubscribed, failed.signal]));
+    const signal = AbortSignal.any(presentItems([userSignal, unsubscribed, failed.signal]));
     // Every meter that is being read listens to it, and a bench may have more than Node's usual ten.
     setMaxListeners(0, signal);
     let session: Session | undefined;
@@ -56,7 +56,7 @@ export function runSession(
       station.onTraffic((...entry) => log.wire(...entry));
       if (firstEvent) plan.history?.paths.apply(firstEvent);
       if (firstEvent) send(firstEvent);
-      const rfSources = applicable([plan.generator, ...radiosOfJobs(plan.jobs)]);
+      const rfSources = presentItems([plan.generator, ...radiosOfJobs(plan.jobs)]);
       const guard = station.guard(rfSources, (error) => failed.abort(error));
       session = new Session(station, plan, log, guard, signal);
       const hooks = firstEvent && new Hooks(session, firstEvent);
@@ -97,12 +97,15 @@ async function openAll(session: Session): Promise<void> {
   const { jobs, station } = session;
   session.log.emit({ type: 'status', message: 'opening the instruments' });
   const names = jobs.flatMap(({ radio, paths }) => [radio, ...paths.flatMap((path) => [path.meter, path.switch])]);
-  const outcomes = await Promise.allSettled(distinct(applicable(names)).map((name) => openWithRetries(session, name)));
+  const outcomes = await Promise.allSettled(
+    distinct(presentItems(names)).map((name) => openWithRetries(session, name)),
+  );
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   await session.rf.allOff();
   if (outcomes.some((outcome) => outcome.status === 'fulfilled' && outcome.value))
     checkSimulationMatches(session.scope.history, session.isSimulated);
-  for (const job of jobs) for (const path of job.paths) checkSensorRange(station, job, path, session.sensorOf(path));
+  for (const job of jobs)
+    for (const path of job.paths) checkSensorRange(station, job, path, session.sensorForPath(path));
 }
 
 /** Returns whether the instrument opened. If it did not, the run goes on, and its points will be missing. */

@@ -99,7 +99,7 @@ export class Sampler {
     }
     if (analysis && withTrace) keying.emitTrace(path, analysis);
     // An idle radio may be under the sensor's range. It then sent no more than the bottom of that range.
-    const floorDbm = session.sensorOf(path)?.range?.minDbm ?? ASSUMED_FLOOR_DBM;
+    const floorDbm = session.sensorForPath(path)?.range?.minDbm ?? ASSUMED_FLOOR_DBM;
     const finite = Number.isFinite(reading.power_dbm) ? reading : keying.toReading(path, floorDbm);
     readings.set(path, { ...finite, integrated_ms: integratedMs });
   }

@@ -1,4 +1,4 @@
-import { entryOf, extent } from '../common/lists.js';
+import { extent, getOrInsert } from '../common/lists.js';
 import type { PathHistory } from '../events/path-history.js';
 import type { Sensor, Station } from '../roles/roles.js';
 import type { EventLog } from './event-log.js';
@@ -24,7 +24,7 @@ interface SessionState {
   log: EventLog;
   pathHistory: PathHistory;
   rf: RfInterlock;
-  sensorOf(path: Path): Sensor | undefined;
+  sensorForPath(path: Path): Sensor | undefined;
   isZeroed(path: Path): boolean;
 }
 
@@ -78,7 +78,7 @@ export class SensorLevels {
   /** Keeps a level that was read with RF on. It may lie within one packet, so the planned mean caps it. */
   noteSignal(path: Path, radio: string, dbm: number, plannedDbm: number): void {
     if (!this.isAboveBackground(path, dbm)) return;
-    const signal = entryOf(this.signals, path.chain, () => ({ dbm, radios: new Set<string>() }));
+    const signal = getOrInsert(this.signals, path.chain, () => ({ dbm, radios: new Set<string>() }));
     signal.dbm = Math.min(dbm, plannedDbm);
     signal.radios.add(radio);
   }
@@ -100,7 +100,7 @@ export class SensorLevels {
 
   /** A chain that no point uses would send about as much as those that do. */
   private plannedRangeDbm(path: Path): [weakest: number, strongest: number] {
-    return entryOf(this.plannedRangesDbm, path.chain, () => {
+    return getOrInsert(this.plannedRangesDbm, path.chain, () => {
       const { jobs } = this.session;
       const chainJobs = jobsOnChain(jobs, path.chain);
       return extent((chainJobs.length > 0 ? chainJobs : jobs).map((job) => meanLevelDbm(job, path)));
@@ -112,7 +112,7 @@ export class SensorLevels {
     const { session } = this;
     const [weakestDbm, strongestDbm] = this.plannedRangeDbm(path);
     if (path.selfReported) return weakestDbm - NOISE_UNDER_STRONGEST_DB;
-    const floorDbm = session.sensorOf(path)?.range?.minDbm;
+    const floorDbm = session.sensorForPath(path)?.range?.minDbm;
     const underPlanDbm = weakestDbm - NOISE_UNDER_WEAKEST_DB;
     const thermalNoiseDbm = maxInputDbm(session.station, path.meter, undefined) - THERMAL_RANGE_DB;
     const sensorNoiseDbm = floorDbm === undefined ? Math.min(thermalNoiseDbm, underPlanDbm) : floorDbm + 10;

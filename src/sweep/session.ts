@@ -1,5 +1,5 @@
 import { type ErrorCode, isInputError, MpeError } from '../common/errors.js';
-import { distinct, entryOf } from '../common/lists.js';
+import { distinct, getOrInsert } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import type { Identity, RunEvent } from '../events/events.js';
 import type { SweepHistory } from '../events/history.js';
@@ -121,8 +121,8 @@ export class Session {
     }
   }
 
-  sensorOf({ meter, input }: Path): Sensor | undefined {
-    const { sensors, isOpen } = this.stateOf(meter);
+  sensorForPath({ meter, input }: Path): Sensor | undefined {
+    const { sensors, isOpen } = this.instrumentState(meter);
     if (sensors.has(input) || !isOpen) return sensors.get(input);
     try {
       return meterNamed(this.station, meter).sensor(input);
@@ -133,7 +133,7 @@ export class Session {
   }
 
   findingsFor({ point: { ref } }: Job): ModeFindings {
-    return entryOf(this.modeFindings, `${ref.transmitter}\n${ref.mode}`, () => ({ readBehindSwitch: new Set() }));
+    return getOrInsert(this.modeFindings, `${ref.transmitter}\n${ref.mode}`, () => ({ readBehindSwitch: new Set() }));
   }
 
   isConnected(path: Path): boolean {
@@ -147,12 +147,12 @@ export class Session {
   }
 
   isReadyFor(radio: string | undefined, paths: readonly Path[]): boolean {
-    const isOpen = (name: string | undefined): boolean => name === undefined || this.stateOf(name).isOpen;
+    const isOpen = (name: string | undefined): boolean => name === undefined || this.instrumentState(name).isOpen;
     return isOpen(radio) && paths.every((path) => isOpen(path.meter) && isOpen(path.switch) && this.isZeroed(path));
   }
 
   async open(name: string): Promise<Identity> {
-    const state = this.stateOf(name);
+    const state = this.instrumentState(name);
     if (state.isOpen) return state.identity as Identity;
     const entry = this.station.instruments.get(name) as BenchInstrument;
     await this.countingFailures(name, async () => {
@@ -175,7 +175,7 @@ export class Session {
   async disconnect(radio: string): Promise<void> {
     await this.station.disconnect(radio);
     this.rf.markDisconnected(radio);
-    Object.assign(this.stateOf(radio), { isOpen: false, failures: 0, finalFault: undefined });
+    Object.assign(this.instrumentState(radio), { isOpen: false, failures: 0, finalFault: undefined });
   }
 
   async openPath(path: Path): Promise<void> {
@@ -184,7 +184,7 @@ export class Session {
   }
 
   isZeroed(path: Path): boolean {
-    return path.selfReported || this.stateOf(path.meter).zeroedInputs.has(path.input);
+    return path.selfReported || this.instrumentState(path.meter).zeroedInputs.has(path.input);
   }
 
   /** Call this only after a reading has shown that the sensor has no RF on it. */
@@ -193,8 +193,8 @@ export class Session {
     const { meter, input } = path;
     this.log.emit({ type: 'status', message: `zeroing ${meter} input ${input}, with RF off` });
     await this.countingFailures(meter, () => this.call(meter, () => meterNamed(this.station, meter).zero(input)));
-    this.stateOf(meter).zeroedInputs.add(input);
-    this.stateOf(meter).failures = 0;
+    this.instrumentState(meter).zeroedInputs.add(input);
+    this.instrumentState(meter).failures = 0;
   }
 
   /** Sets the meter to the point's frequency and level, and the switch to the path's route. */
@@ -223,7 +223,7 @@ export class Session {
 
   /** Gives up on an instrument that two points in a row could not use, so that the rest need not wait for it. */
   private async countingFailures(name: string, action: () => Promise<void>): Promise<void> {
-    const state = this.stateOf(name);
+    const state = this.instrumentState(name);
     if (state.finalFault) throw state.finalFault;
     try {
       await action();
@@ -239,7 +239,7 @@ export class Session {
   private acceptIdentity(entry: BenchInstrument, identity: Identity): void {
     const { history } = this.scope;
     const { name, role, config } = entry;
-    const state = this.stateOf(name);
+    const state = this.instrumentState(name);
     const transmitters = distinct(this.jobs.flatMap((job) => (job.radio === name ? job.point.ref.transmitter : [])));
     const simulated = identity.text.includes(SIMULATOR_MARK);
     this.isSimulated ||= simulated;
@@ -272,11 +272,11 @@ export class Session {
 
   private acceptSensors(meter: string): void {
     const { station } = this;
-    const state = this.stateOf(meter);
+    const state = this.instrumentState(meter);
     const sensors = new Map<number, Sensor>();
     for (const job of this.jobs) {
       for (const path of job.paths.filter((each) => each.meter === meter)) {
-        const sensor = entryOf(sensors, path.input, () => meterNamed(station, meter).sensor(path.input));
+        const sensor = getOrInsert(sensors, path.input, () => meterNamed(station, meter).sensor(path.input));
         checkSensorRange(station, job, path, sensor);
       }
     }
@@ -294,8 +294,8 @@ export class Session {
   }
 
   private requireReopening({ instrument, code }: Fault): void {
-    this.stateOf(instrument).isOpen = false;
-    if (ZERO_LOST_CODES.includes(code)) this.stateOf(instrument).zeroedInputs.clear();
+    this.instrumentState(instrument).isOpen = false;
+    if (ZERO_LOST_CODES.includes(code)) this.instrumentState(instrument).zeroedInputs.clear();
   }
 
   private isRfSource(name: string): boolean {
@@ -303,8 +303,8 @@ export class Session {
     return role === 'radio' || role === 'generator';
   }
 
-  private stateOf(name: string): InstrumentState {
-    return entryOf(this.states, name, () => ({
+  private instrumentState(name: string): InstrumentState {
+    return getOrInsert(this.states, name, () => ({
       isOpen: false,
       sensors: new Map(),
       zeroedInputs: new Set(),

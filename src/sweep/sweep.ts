@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { distinct, entryOf, groupBy, sum } from '../common/lists.js';
+import { distinct, getOrInsert, groupBy, sum } from '../common/lists.js';
 import { unlessAborted } from '../common/time.js';
 import type { ChainReading, RunEvent, StartEvent } from '../events/events.js';
 import type { SweepHistory } from '../events/history.js';
@@ -63,10 +63,10 @@ function planSweep(profile: Profile, station: Station, options: SweepOptions): S
   // Only a path that has read a radio's signal can verify that it is off, so that radio is keyed even if nothing is due.
   for (const job of leftOn) {
     const isKeyed =
-      due.some(({ radio }) => radio === job.radio) && history.paths.unchecked(transmitterOf(job)).length === 0;
-    if (!isKeyed && !due.some((each) => transmitterOf(each) === transmitterOf(job))) due.push(job);
+      due.some(({ radio }) => radio === job.radio) && history.paths.unchecked(jobTransmitter(job)).length === 0;
+    if (!isKeyed && !due.some((each) => jobTransmitter(each) === jobTransmitter(job))) due.push(job);
   }
-  const unchecked = distinct(due.map(transmitterOf)).flatMap((name) => history.paths.unchecked(name));
+  const unchecked = distinct(due.map(jobTransmitter)).flatMap((name) => history.paths.unchecked(name));
   const firstKeys = unchecked.map(({ first }) => pointKey(first.point));
   const firstPoints = pointsToSweep(profile).filter(({ ref }) => firstKeys.includes(pointKey(ref)));
   return {
@@ -86,7 +86,7 @@ function planSweep(profile: Profile, station: Station, options: SweepOptions): S
   };
 }
 
-function transmitterOf({ point }: Job): string {
+function jobTransmitter({ point }: Job): string {
   return point.ref.transmitter;
 }
 
@@ -124,7 +124,7 @@ export async function measureJobs(
   try {
     for (const { round, due } of rounds) {
       await connectCables(session, round);
-      for (const [transmitter, transmitterVisits] of groupBy(due, ({ job }) => transmitterOf(job))) {
+      for (const [transmitter, transmitterVisits] of groupBy(due, ({ job }) => jobTransmitter(job))) {
         await hooks?.beforeTransmitter(transmitter);
         // This covers the points of an earlier session that ended before its own recheck.
         await recheck(transmitter);
@@ -139,7 +139,7 @@ export async function measureJobs(
             .measure(paths)
             .finally(() => validCounts.set(job, (validCounts.get(job) ?? 0) + point.valid.length));
           if (type === 'reading') reportMissing(session, job, [...point.faults.values()]);
-          const outcome = entryOf(outcomes, job, () => ({ readings: [], faults: [] }));
+          const outcome = getOrInsert(outcomes, job, () => ({ readings: [], faults: [] }));
           outcome.readings.push(...point.highest.values());
           outcome.faults.push(...point.faults.values());
         }
@@ -149,7 +149,7 @@ export async function measureJobs(
     return outcomes;
   } finally {
     // A transmitter that lacks a point needs a resume anyway, and that begins with the recheck.
-    for (const [transmitter, transmitterVisits] of groupBy(visits, ({ job }) => transmitterOf(job)))
+    for (const [transmitter, transmitterVisits] of groupBy(visits, ({ job }) => jobTransmitter(job)))
       if (type === 'reading' && transmitterVisits.every(({ job, paths }) => validCounts.get(job) === paths.length))
         reportNotRechecked(session, transmitter, recheckFaults);
   }

@@ -16,7 +16,7 @@ const LEAKAGE_DB = -15;
 export function unnamedPaths(session: Session, job: Job): Path[] {
   const { freq_mhz } = job.point.ref;
   return otherPaths(session.station, job).filter((path) => {
-    const { fromMhz = 0, toMhz = Number.POSITIVE_INFINITY } = session.sensorOf(path)?.range ?? {};
+    const { fromMhz = 0, toMhz = Number.POSITIVE_INFINITY } = session.sensorForPath(path)?.range ?? {};
     return session.isConnected(path) && freq_mhz >= fromMhz && freq_mhz <= toMhz;
   });
 }

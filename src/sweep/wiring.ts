@@ -1,7 +1,7 @@
 // Maps the points of a plan onto the bench: which radio sends each, and which chains can be read together.
 import { coverageProblems, radiosForTransmitter, wiringProblems } from '../bench/bench-checks.js';
 import { type ChainConfig, pathLossDb } from '../bench/bench-schema.js';
-import { isInputError, MpeError, messageOf } from '../common/errors.js';
+import { errorMessage, isInputError, MpeError } from '../common/errors.js';
 import { distinct, groupBy } from '../common/lists.js';
 import { resourceUnitMhz } from '../exposure/bands.js';
 import { factorToDb } from '../exposure/units.js';
@@ -228,7 +228,7 @@ function checkWithDrivers(station: Station, job: Job): void {
     try {
       check();
     } catch (error) {
-      throw new MpeError('PLAN_REFUSED', `${describePoint(job.point.ref)}: ${name}: ${messageOf(error)}`);
+      throw new MpeError('PLAN_REFUSED', `${describePoint(job.point.ref)}: ${name}: ${errorMessage(error)}`);
     }
   };
   const { radio } = job;

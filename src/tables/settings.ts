@@ -1,6 +1,6 @@
 import { columnIndex } from '../common/column-letters.js';
 import { MpeError } from '../common/errors.js';
-import { frequencyUnitOf } from '../common/frequency-units.js';
+import { parseFrequencyUnit } from '../common/frequency-units.js';
 import { quote } from '../common/text.js';
 import { cleanCell, comparable, type Sheet } from '../grid/sheet.js';
 import { COLUMN_ROLES, isColumnRole } from '../profile/table-schema.js';
@@ -30,7 +30,7 @@ function parseNamedColumn(column: string, role: string, namedBy: Meaning['namedB
     isPerChain: word === 'per-chain',
     chain: chain && chainLabel(chain),
     powerUnit: parsePowerUnit(unit),
-    frequencyUnit: frequencyUnitOf(unit),
+    frequencyUnit: parseFrequencyUnit(unit),
     dutyUnit: unit || undefined,
   };
   return { column, role, meaning };

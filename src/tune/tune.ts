@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { applicable, distinct } from '../common/lists.js';
+import { distinct, presentItems } from '../common/lists.js';
 import { plural } from '../common/text.js';
 import type { Result, ResultPoint } from '../evaluate/result.js';
 import type { RunEvent, StartEvent } from '../events/events.js';
@@ -143,7 +143,7 @@ class Tuner {
   private addDoubt(message: string, { transmitter, mode }: Partial<PointRef> = {}): void {
     if ([...this.problems].some((problem) => problem.endsWith(message))) return;
     const isNamed = transmitter === undefined || message.startsWith(transmitter);
-    this.problems.add(isNamed ? message : `${applicable([transmitter, mode]).join(', ')}: ${message}`);
+    this.problems.add(isNamed ? message : `${presentItems([transmitter, mode]).join(', ')}: ${message}`);
   }
 
   /** Transmitters are tuned in turn, so that later ones can use the margin that the step size left to earlier ones. */
@@ -188,7 +188,7 @@ class Tuner {
     const setDbm = point.mode.set_dbm as number;
     if (faults.length === 0) {
       const measured = setDbm === search.first.setDbm ? { point, readings } : withMeasuredTargets({ point, readings });
-      return applicable([search.add(this.targets.toTrial(measured))]);
+      return presentItems([search.add(this.targets.toTrial(measured))]);
     }
     if (faults.some(({ code }) => code !== 'RADIO_REFUSED')) return faults.map(({ message }) => message);
     if (search.hasMeasured(setDbm)) return [`the radio took ${setDbm} dBm, and later refused it`];

@@ -1,4 +1,4 @@
-import { entryOf, groupBy } from '../common/lists.js';
+import { getOrInsert, groupBy } from '../common/lists.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { evaluateAll } from '../evaluate/fold.js';
 import type { ChainReading, DoubtEvent, RunEvent, StartEvent, TraceEvent } from '../events/events.js';
@@ -47,7 +47,7 @@ export class WhatIf {
   /** Takes every event of the session. */
   apply(event: RunEvent): void {
     if (event.type === 'doubt') this.doubts.push(event);
-    if (event.type === 'trace') entryOf(this.traces, pointKey(event.point), () => []).push(event);
+    if (event.type === 'trace') getOrInsert(this.traces, pointKey(event.point), () => []).push(event);
   }
 
   /** Evaluates the device with these points, for all antenna sets together. */

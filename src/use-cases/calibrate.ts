@@ -11,7 +11,7 @@ import { planPoints } from '../profile/plan.js';
 import { SIMULATOR_MARK } from '../roles/simulator-mark.js';
 import { measureLoss, refuseCalibration } from '../sweep/measure-loss.js';
 import { checkNamed } from '../yaml/fields.js';
-import { spelledAs } from '../yaml/spelling.js';
+import { findKnownName } from '../yaml/spelling.js';
 import type { BenchOptions, BenchSetup } from './options.js';
 import { createStation } from './station.js';
 
@@ -86,7 +86,7 @@ export async function calibrate(source: ProfileSource, options: CalibrateOptions
   const planned = planPoints(profile);
   const chains = distinct(planned.flatMap((point) => point.chains));
   if (options.chain === undefined) throw new MpeError('USAGE', `name the chain to measure: ${chains.join(', ')}`);
-  const chain = spelledAs(String(options.chain), chains);
+  const chain = findKnownName(String(options.chain), chains);
   checkNamed(chain, chains, `the profile measures no chain named ${chain}`);
   const points = planned.filter((point) => point.chains.includes(chain));
   const freqsMhz = distinct(points.map(({ ref }) => ref.freq_mhz)).sort((a, b) => a - b);

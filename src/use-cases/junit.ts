@@ -1,13 +1,13 @@
 import { truncateSync } from 'node:fs';
 import { MpeError } from '../common/errors.js';
-import { checkWritable, headOf, holdsRecording, writeAtomically } from '../common/files.js';
+import { checkWritable, isRecordingFile, readAsciiStart, writeAtomically } from '../common/files.js';
 import type { Result } from '../evaluate/result.js';
 import { refusalToJunit, toJunit } from '../report/junit.js';
 
 /** Replaces an earlier run's JUnit file with one that reports an error. It never throws, and spares other files. */
 export function writeJunitError(error: unknown, path: string): void {
   try {
-    if (holdsRecording(path) || !(/\.xml$/i.test(path) || /^\s*$|<testsuite/.test(headOf(path)))) return;
+    if (isRecordingFile(path) || !(/\.xml$/i.test(path) || /^\s*$|<testsuite/.test(readAsciiStart(path)))) return;
     try {
       writeAtomically(path, refusalToJunit(error));
     } catch {

@@ -22,7 +22,7 @@ export interface BenchOptions extends MarketAndAntenna {
 export interface MeasureOptions extends BenchOptions {
   /** The serial number of the unit under test. */
   unit?: string;
-  tags?: Tags;
+  tags?: TagOptions;
   /** This is called last, however the work ended. After an unsubscribe, wait for it before you touch the bench. */
   onSettled?(outcome: { rfOff: boolean }): void;
 }
@@ -40,7 +40,7 @@ export interface BenchSetup {
 }
 
 /** The conditions of a run, such as `{ temperature_c: -20 }`. */
-export type Tags = Readonly<Record<string, string | number | boolean>>;
+export type TagOptions = Readonly<Record<string, string | number | boolean>>;
 
 const MAX_TAGS = 50;
 
@@ -52,7 +52,7 @@ export function isOneLine(text: string): boolean {
  * Returns the tags as they are recorded, or undefined if there are none. A hook gets each tag as an environment
  * variable, so a key must be valid in a variable's name, and unique in upper case.
  */
-export function checkTags(tags: Tags = {}): Record<string, string> | undefined {
+export function checkTags(tags: TagOptions = {}): Record<string, string> | undefined {
   if (typeof tags !== 'object' || tags === null || Array.isArray(tags))
     throw new MpeError('USAGE', 'tags must be an object, such as { temperature_c: -20 }');
   const entries = Object.entries(tags);
@@ -73,7 +73,7 @@ export function checkTags(tags: Tags = {}): Record<string, string> | undefined {
 }
 
 /** A recording's unit can be named afterwards, but never renamed. */
-export function checkSameUnit(recorded: { unit?: string }, unit: string | undefined, path: string): void {
+export function checkUnitMatchesRecording(recorded: { unit?: string }, unit: string | undefined, path: string): void {
   if (recorded.unit === undefined || unit === undefined || recorded.unit === unit) return;
   throw new MpeError(
     'UNIT_MISMATCH',

@@ -1,10 +1,10 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { MpeError } from '../common/errors.js';
-import { reading } from '../common/files.js';
+import { withReadErrors } from '../common/files.js';
 
 function recordingsIn(folder: string): string[] {
-  const names = reading(folder, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
+  const names = withReadErrors(folder, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
   // macOS leaves a "._" file beside each file that it copies to a USB stick or a network share.
   const recordings = names.filter((name) => /\.jsonl$/i.test(name) && !/(^|[\\/])\._/.test(name));
   if (recordings.length === 0)
@@ -20,7 +20,7 @@ export function recordingPaths(paths: string | readonly string[]): string[] {
   const named = [paths].flat();
   if (named.length === 0) throw new MpeError('USAGE', 'name at least one recording, or a folder of them');
   const files = named.flatMap((path) =>
-    reading(path, () => statSync(path)).isDirectory() ? recordingsIn(path) : path,
+    withReadErrors(path, () => statSync(path)).isDirectory() ? recordingsIn(path) : path,
   );
-  return [...new Map(files.map((file) => [reading(file, () => realpathSync(file)), file])).values()];
+  return [...new Map(files.map((file) => [withReadErrors(file, () => realpathSync(file)), file])).values()];
 }

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { MpeError } from '../common/errors.js';
-import { shortened } from '../common/lists.js';
+import { firstLinesAndCount } from '../common/lists.js';
 import { observeWork } from '../common/observe-work.js';
 import { sleep } from '../common/time.js';
 import { exposureChecks, isWithinLimit } from '../evaluate/checks.js';
@@ -59,7 +59,7 @@ function* remarksOnProfile(path: string, given: Profile): Generator<RemarkEvent>
   const recorded = readStartEvent(path).profile;
   const profile = spelledAsRecorded(given, recorded);
   const result = evaluateAll(recordedEvents(new RecordingReader(path))).result();
-  const listed = (lines: readonly string[]): string => shortened(lines, MAX_LISTED).join('; ');
+  const listed = (lines: readonly string[]): string => firstLinesAndCount(lines, MAX_LISTED).join('; ');
   const note = { type: 'note', at_ms: 0 } as const;
   const warning = { type: 'warning', at_ms: 0 } as const;
   const changes = describeProfileChanges(recorded, profile);

@@ -14,7 +14,7 @@ import type { Lab } from '../report/lab.js';
 import type { ExhibitSource, InputFile, Run } from '../report/sections/exhibit-data.js';
 import { checkSerialNumbers, toUnitRun, type UnitRun } from '../summary/unit-runs.js';
 import { HighestReadings } from './highest-readings.js';
-import { checkSameUnit } from './options.js';
+import { checkUnitMatchesRecording } from './options.js';
 import { powerEvents, TABLE_OPTIONS, type TableOptions } from './power-events.js';
 import { deviceIdentity, eventsOfRecording, type JudgingOptions, readStartEvent } from './replay.js';
 import { withPointsOfAllSets } from './stream.js';
@@ -61,7 +61,7 @@ function toExhibitRun(name: string, evaluation: Evaluation, result: Result): Run
 export function* eventsForReport(reader: RecordingReader, options: SourceOptions): Generator<RunEvent> {
   const { unit } = options;
   for (const event of eventsOfRecording(reader, options)) {
-    if (event.type === 'start') checkSameUnit(event, unit, reader.path);
+    if (event.type === 'start') checkUnitMatchesRecording(event, unit, reader.path);
     yield event.type === 'start' && unit !== undefined ? { ...event, unit } : event;
   }
 }

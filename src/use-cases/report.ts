@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { MpeError } from '../common/errors.js';
-import { holdsRecording, reading, refuseOverwriting } from '../common/files.js';
+import { isRecordingFile, refuseOverwriting, withReadErrors } from '../common/files.js';
 import type { Result } from '../evaluate/result.js';
 import { type ProfileSource, profileFrom } from '../profile/load-profile.js';
 import { RecordingReader } from '../recording/reader.js';
@@ -34,13 +34,13 @@ type ReportInputs = { recordings: string[]; profile?: undefined } | { profile: P
 
 function isRecording(path: string): boolean {
   if (/\.(jsonl|ya?ml)$/i.test(path)) return /\.jsonl$/i.test(path);
-  return reading(path, () => holdsRecording(path));
+  return withReadErrors(path, () => isRecordingFile(path));
 }
 
 function classifyInputs(source: ReportSource): ReportInputs {
   if (typeof source !== 'string' && !Array.isArray(source)) return { profile: source as ProfileSource };
   const paths: string[] = [source].flat();
-  const isFolder = (path: string): boolean => reading(path, () => statSync(path)).isDirectory();
+  const isFolder = (path: string): boolean => withReadErrors(path, () => statSync(path)).isDirectory();
   const profile = paths.find((path) => !isFolder(path) && !isRecording(path));
   if (profile === undefined) return { recordings: recordingPaths(paths) };
   if (paths.length === 1) return { profile };

@@ -17,7 +17,7 @@ import { Recorder } from '../recording/recorder.js';
 import type { Station } from '../roles/roles.js';
 import { sweepStation } from '../sweep/sweep.js';
 import type { PreparedMeasurement } from './measurement.js';
-import { type BenchSetup, checkSameUnit, checkTags, type Tags } from './options.js';
+import { type BenchSetup, checkTags, checkUnitMatchesRecording, type TagOptions } from './options.js';
 import type { SweepOptions } from './run.js';
 import { createStation } from './station.js';
 
@@ -25,7 +25,7 @@ import { createStation } from './station.js';
 export type ResumeOptions = Omit<SweepOptions, 'out'>;
 
 /** A recording is of one set of conditions, so a tag can be added only before the first reading, and never changed. */
-function checkSameConditions(path: string, events: readonly RunEvent[], recorded: Tags, given: Tags): void {
+function checkSameConditions(path: string, events: readonly RunEvent[], recorded: TagOptions, given: TagOptions): void {
   const hasReadings = events.some(({ type }) => type === 'reading' || type === 'provisional');
   for (const [key, value] of Object.entries(given)) {
     // Hooks get the keys in upper case, so two spellings would be one tag there.
@@ -103,7 +103,7 @@ export async function prepareResume(path: string, options: ResumeOptions & Bench
     const profile = narrowProfile(start.profile, options);
     const earlierEvents = recorded.map((event) => narrowEvent(event, options));
     const { only, unit } = options;
-    checkSameUnit(start, unit, path);
+    checkUnitMatchesRecording(start, unit, path);
     const history = new SweepHistory();
     const provenance = new Provenance(start);
     for (const event of recorded) {

@@ -7,7 +7,7 @@ import {
   onErrorResumeNextWith,
   scan,
 } from 'rxjs';
-import { messageOf } from '../common/errors.js';
+import { errorMessage } from '../common/errors.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import { foldEvent, type Update } from '../evaluate/fold.js';
 import type { Result } from '../evaluate/result.js';
@@ -36,7 +36,7 @@ export async function judge(
   const updates = connectable(from(events).pipe(fold()));
   const branches = views.map((view) =>
     view.follow(updates.pipe(onErrorResumeNextWith())).subscribe({
-      error: (error) => printWarning(`a live view failed, and the run goes on without it: ${messageOf(error)}`),
+      error: (error) => printWarning(`a live view failed, and the run goes on without it: ${errorMessage(error)}`),
     }),
   );
   const last = lastValueFrom(updates);

@@ -7,7 +7,7 @@ function isoDate(year: string, month: string | number, day: string): string {
 }
 
 /** Every calendar date that a text can mean, in ISO form. "03/04/2030" has two. */
-function meaningsOf(text: string): string[] {
+function possibleDates(text: string): string[] {
   const [first = '', second = '', third = '', ...rest] = text.toLowerCase().split(/[\s./,-]+/);
   const monthOf = (word: string): string | number =>
     /^[a-z]{3,}$/.test(word) ? MONTHS.findIndex((month) => month.startsWith(word)) + 1 : word;
@@ -22,7 +22,7 @@ function meaningsOf(text: string): string[] {
 export const date: z.ZodType<string> = z
   .string({ error: 'must be a date, written as 2027-03-31' })
   .transform((text, context) => {
-    const [meaning, other] = meaningsOf(text.trim());
+    const [meaning, other] = possibleDates(text.trim());
     if (meaning !== undefined && other === undefined) return meaning;
     const message = other
       ? `is ambiguous, since day and month could be either way round; write ${meaning} or ${other}`

@@ -3,12 +3,12 @@ import * as z from 'zod';
 import { BOUNDS } from '../common/bounds.js';
 import { MpeError } from '../common/errors.js';
 import { parseTypedNumber } from '../common/text.js';
-import { Spelled } from './spelling.js';
+import { TypedScalar } from './spelling.js';
 
 /** The building blocks of the file schemas. They take what people type, where it can mean only one thing. */
 
 export function asValue(value: unknown): unknown {
-  return value instanceof Spelled ? value.value : value;
+  return value instanceof TypedScalar ? value.value : value;
 }
 
 function asNumber(value: unknown): unknown {
@@ -39,7 +39,7 @@ export function positive(max: number): z.ZodType<number> {
 }
 
 function asText(value: unknown): unknown {
-  if (value instanceof Spelled) {
+  if (value instanceof TypedScalar) {
     value.isText = true;
     return value.text;
   }
@@ -76,7 +76,7 @@ export function list<T>(item: z.ZodType<T>, maxLength: number = BOUNDS.points): 
     .max(maxLength, { error: `may hold at most ${maxLength} entries` });
 }
 
-export function nearest(word: string, known: readonly string[]): string {
+export function closestName(word: string, known: readonly string[]): string {
   const lowered = word.slice(0, BOUNDS.nameLength).toLowerCase();
   return known.find((key) => key.startsWith(`${lowered}_`)) ?? closest(lowered, known);
 }
@@ -84,7 +84,7 @@ export function nearest(word: string, known: readonly string[]): string {
 /** Refuses an option's value, as `cause`, unless it is one of those known. */
 export function checkNamed(name: string, known: readonly string[], cause: string): void {
   if (known.includes(name)) return;
-  throw new MpeError('USAGE', `${cause}; did you mean ${nearest(name, known)}? There are: ${known.join(', ')}`);
+  throw new MpeError('USAGE', `${cause}; did you mean ${closestName(name, known)}? There are: ${known.join(', ')}`);
 }
 
 /** A mapping in which an unknown key is an error that names the nearest known one. */
@@ -95,7 +95,7 @@ export function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<
       const key = issue.keys[0] ?? '';
       if (/^\d+ ?[a-z%]{0,3}$/i.test(key))
         return 'unknown key; inside { } a comma ends the value, so write decimals with a point';
-      return `unknown key; did you mean ${nearest(key, Object.keys(shape))}?`;
+      return `unknown key; did you mean ${closestName(key, Object.keys(shape))}?`;
     },
   });
 }

@@ -18,7 +18,7 @@ export class Input {
 
   /** Returns a checked copy of the data, or of the part `at` these keys. */
   check<T>(schema: z.ZodType<T>, at: KeyPath = []): T {
-    const { value, problems } = this.shapeOf(schema, at);
+    const { value, problems } = this.checkAgainstSchema(schema, at);
     if (problems) throw this.refusal(problems);
     return value;
   }
@@ -38,16 +38,18 @@ export class Input {
   refusal(problems: readonly Problem[], code: ErrorCode = this.code): MpeError {
     const lines = problems
       .slice(0, PROBLEMS_SHOWN)
-      .map(({ path, message }) => printable(`${this.placeOf(path)}: ${formatKeyPath(path) || this.whole}: ${message}`));
+      .map(({ path, message }) =>
+        printable(`${this.locationOfKey(path)}: ${formatKeyPath(path) || this.whole}: ${message}`),
+      );
     if (problems.length > PROBLEMS_SHOWN) lines.push('and more');
     return new MpeError(code, lines.join('\n'));
   }
 
-  protected shapeOf<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
+  protected checkAgainstSchema<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
     return checkShape(schema, valueAt(this.data, at), at);
   }
 
-  protected placeOf(_: KeyPath): string {
+  protected locationOfKey(_: KeyPath): string {
     return this.path;
   }
 }

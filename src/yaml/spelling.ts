@@ -2,7 +2,7 @@
  * A plain scalar that YAML takes for a number, a flag or null, and whose spelling would be lost: 0450, 1.10, true.
  * Only the schema knows where text is expected, so a first pass gives it these objects and each text field marks its own.
  */
-export class Spelled {
+export class TypedScalar {
   isText = false;
 
   constructor(
@@ -11,9 +11,9 @@ export class Spelled {
   ) {}
 }
 
-/** A copy with each Spelled as the text or the value that it turned out to be. Aliases stay shared. */
+/** A copy with each TypedScalar as the text or the value that it turned out to be. Aliases stay shared. */
 export function resolveSpelling(tree: unknown, copies: Map<object, unknown> = new Map()): unknown {
-  if (tree instanceof Spelled) return tree.isText ? tree.text : tree.value;
+  if (tree instanceof TypedScalar) return tree.isText ? tree.text : tree.value;
   if (typeof tree !== 'object' || tree === null) return tree;
   if (!copies.has(tree)) {
     const copy = Array.isArray(tree)
@@ -25,7 +25,7 @@ export function resolveSpelling(tree: unknown, copies: Map<object, unknown> = ne
 }
 
 /** Finds the known name that a reference means. A number also matches another spelling of it, as 01 matches 1. */
-export function spelledAs(reference: string, known: readonly string[]): string {
+export function findKnownName(reference: string, known: readonly string[]): string {
   if (Number.isNaN(Number(reference)) || known.includes(reference)) return reference;
   const [same, another] = known.filter((name) => Number(name) === Number(reference));
   return same !== undefined && another === undefined ? same : reference;

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isNode, isPair, isScalar, isSeq, type Pair, type Scalar } from 'yaml';
 import { BOUNDS } from '../common/bounds.js';
-import { Spelled } from './spelling.js';
+import { TypedScalar } from './spelling.js';
 
 export type Refuse = (offset: number, cause: string) => never;
 
@@ -15,7 +15,7 @@ export function keyText(key: Scalar): string {
 
 /** A document's values. The library's own conversion loses spelling, and counts aliases but not their size. */
 export class ValueTree {
-  hasSpelled = false;
+  hasTypedScalars = false;
   readonly root: unknown;
   private readonly anchors = new Map<string, { value: unknown; count: number; height: number }>();
   /** The number of values, with aliases expanded. */
@@ -69,8 +69,8 @@ export class ValueTree {
     if (value === null && (source === '' || source === '~')) return null;
     // Dates and bytes, which a tag or YAML 1.1 makes, are text in every key of ours.
     if (typeof value === 'symbol' || (typeof value === 'object' && value !== null)) return source;
-    this.hasSpelled = true;
-    return new Spelled(source, value);
+    this.hasTypedScalars = true;
+    return new TypedScalar(source, value);
   }
 
   private mapping(pairs: readonly Pair[], depth: number): object {
@@ -80,7 +80,11 @@ export class ValueTree {
       const offset = (isNode(pair.key) && pair.key.range?.[0]) || 0;
       const named = this.convert(pair.key, depth + 1);
       const key =
-        named instanceof Spelled ? named.text : typeof named === 'object' ? this.oddKey(offset) : String(named);
+        named instanceof TypedScalar
+          ? named.text
+          : typeof named === 'object'
+            ? this.refuseComplexKey(offset)
+            : String(named);
       const value = this.convert(pair.value, depth + 1);
       if (isScalar(pair.key) && typeof pair.key.value === 'symbol') {
         for (const merged of [value].flat()) this.merge(merged, entries, offset);
@@ -99,7 +103,7 @@ export class ValueTree {
     for (const [key, value] of Object.entries(merged as object)) if (!entries.has(key)) entries.set(key, value);
   }
 
-  private oddKey(offset: number): never {
+  private refuseComplexKey(offset: number): never {
     return this.refuse(offset, 'a key must be a plain word; put text that holds brackets or a colon in quotes');
   }
 }

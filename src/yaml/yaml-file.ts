@@ -58,15 +58,15 @@ export class YamlFile extends Input {
     this.tree = tree;
   }
 
-  protected override shapeOf<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
+  protected override checkAgainstSchema<T>(schema: z.ZodType<T>, at: KeyPath): Checked<T> {
     const part = valueAt(this.tree.root, at);
     // The first pass lets each text field mark its value to be kept as it was typed.
-    if (this.tree.hasSpelled) schema.safeParse(part);
+    if (this.tree.hasTypedScalars) schema.safeParse(part);
     return checkShape(schema, resolveSpelling(part), at);
   }
 
   /** The line of the key, or of the nearest enclosing one that the file has. */
-  protected override placeOf(path: KeyPath): string {
+  protected override locationOfKey(path: KeyPath): string {
     let node: unknown = this.document.contents;
     let offset = 0;
     for (const key of path) {

@@ -1,7 +1,7 @@
 import { existsSync, linkSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { holdsRecording } from '../../src/common/files.js';
+import { isRecordingFile } from '../../src/common/files.js';
 import { heldRun } from '../live/web-support.js';
 import { cli, until } from '../support/cli.js';
 import { REFERENCE_PROFILE, REFERENCE_TABLE, ROOT, scratch } from '../support/files.js';
@@ -39,7 +39,7 @@ describe('a recording is never overwritten', () => {
     });
     linkSync(at('torn'), at('link'));
     const names = ['crlf', 'utf16', 'headless', 'torn', 'link', 'opening', 'empty', 'junit', 'result', 'absent'];
-    expect(names.filter((name) => holdsRecording(at(name)))).toEqual(names.slice(0, 6));
+    expect(names.filter((name) => isRecordingFile(at(name)))).toEqual(names.slice(0, 6));
   });
 });
 

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { concatMap, from, map, timer } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { nextSteps } from '../../src/cli/next-steps.js';
-import { widthOf } from '../../src/common/columns.js';
+import { displayWidth } from '../../src/common/columns.js';
 import { evaluateAll } from '../../src/evaluate/fold.js';
 import { PointTable } from '../../src/live/terminal/point-table.js';
 import { resultLines } from '../../src/live/terminal/result-lines.js';
@@ -33,7 +33,7 @@ it('breaks lines between words only, and within the width', () => {
       (words, indent, columns) => {
         const wrapped = wrap(' '.repeat(indent) + words.join(' '), columns);
         expect(wrapped.trim().split(/\s+/)).toEqual(words);
-        expect(Math.max(...wrapped.split('\n').map(widthOf))).toBeLessThanOrEqual(columns);
+        expect(Math.max(...wrapped.split('\n').map(displayWidth))).toBeLessThanOrEqual(columns);
       },
     ),
   );
@@ -61,7 +61,7 @@ it.each([
   };
   const lines = table.lines(judged, worstMarginFinder()(judged));
   expect(lines.join('\n')).toMatch(heading);
-  expect(Math.max(...lines.map(widthOf))).toBeLessThanOrEqual(columns);
+  expect(Math.max(...lines.map(displayWidth))).toBeLessThanOrEqual(columns);
 });
 
 it('prints the table once when piped, and closes with what fits a screen', async () => {

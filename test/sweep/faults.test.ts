@@ -149,8 +149,8 @@ it('does not retry away a valid reading over the limit when another chain fails'
   const powers = (_, chain) => (chain === 'A' ? dbm : 16);
   const rig = simulateBench(profile, { powers, faults: [{ kind: 'nan', at: 2 }] });
   const meter = rig.instruments.get('meter');
-  const strikes = meter.faults.strikes.bind(meter.faults);
-  meter.faults.strikes = (kind, eligible) => {
+  const strikes = meter.faults.appliesNow.bind(meter.faults);
+  meter.faults.appliesNow = (kind, eligible) => {
     const struck = strikes(kind, eligible);
     if (struck) dbm = 16;
     return struck;

@@ -1,5 +1,5 @@
 import { BOUNDS } from '../../../src/common/bounds.js';
-import { MpeError, messageOf } from '../../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../../src/common/errors.js';
 import { quote } from '../../../src/common/text.js';
 import type { LanTarget } from '../address-forms.js';
 import type { Transport, TransportListener } from '../transport.js';
@@ -108,7 +108,7 @@ export class HislipTransport implements Transport {
       const advice = this.hasTooManyClients
         ? 'close other programs that use it'
         : `check the name, which is usually hislip0, or try TCPIP::${this.target.host}::INSTR`;
-      const message = `${this.address} did not open a HiSLIP session (${messageOf(error)}); ${advice}`;
+      const message = `${this.address} did not open a HiSLIP session (${errorMessage(error)}); ${advice}`;
       throw new MpeError(this.hasTooManyClients ? 'PORT_BUSY' : 'PORT_MISSING', message);
     }
   }

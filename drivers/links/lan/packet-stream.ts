@@ -1,4 +1,4 @@
-import { messageOf } from '../../../src/common/errors.js';
+import { errorMessage } from '../../../src/common/errors.js';
 import type { Transport } from '../transport.js';
 
 /** The longest packet that we ask for or accept. */
@@ -71,7 +71,7 @@ export class PacketStream<Packet> {
         if (waiter && this.waiters.delete(waiter)) waiter.resolve(packet);
       }
     } catch (error) {
-      this.fail(messageOf(error));
+      this.fail(errorMessage(error));
     }
   }
 

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { errnoOf, MpeError } from '../../../src/common/errors.js';
+import { MpeError, systemErrorCode } from '../../../src/common/errors.js';
 import { fromCallback, type Transport } from '../transport.js';
 
 /** Starts a connection, which then emits `connect` or `error`. */
@@ -26,8 +26,8 @@ export function tcpTransport(host: string, port: number, startConnection: Connec
           .on('data', listener.data)
           .on('error', (error) =>
             fail(
-              CAUSES[errnoOf(error) ?? ''] ??
-                `cannot be reached (${errnoOf(error)}); check the address and the network`,
+              CAUSES[systemErrorCode(error) ?? ''] ??
+                `cannot be reached (${systemErrorCode(error)}); check the address and the network`,
             ),
           )
           .on('close', () => {

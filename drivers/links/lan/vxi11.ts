@@ -1,4 +1,4 @@
-import { type ErrorCode, MpeError, messageOf } from '../../../src/common/errors.js';
+import { type ErrorCode, errorMessage, MpeError } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
 import { sleep, withDeadline } from '../../../src/common/time.js';
 import type { LanTarget } from '../address-forms.js';
@@ -86,7 +86,7 @@ export class Vxi11Transport implements Transport {
       if (error instanceof MpeError) throw error;
       throw new MpeError(
         'PORT_MISSING',
-        `${this.address} did not open a VXI-11 link (${messageOf(error)}); ${this.advice}`,
+        `${this.address} did not open a VXI-11 link (${errorMessage(error)}); ${this.advice}`,
       );
     }
   }
@@ -158,11 +158,11 @@ export class Vxi11Transport implements Transport {
 
   private async queryPortMapper(): Promise<number> {
     const mapper = await this.connect(PORT_MAPPER.port, PORT_MAPPER).catch((error) => {
-      throw new Error(`its port mapper at ${messageOf(error).replace(/; .*/, '')}`);
+      throw new Error(`its port mapper at ${errorMessage(error).replace(/; .*/, '')}`);
     });
     const reply = await withDeadline(mapper.call(GET_PORT, VXI11_PORT_QUERY), PORT_MAPPER_MS)
       .catch((error) => {
-        throw new Error(`its port mapper gave no answer: ${messageOf(error)}`);
+        throw new Error(`its port mapper gave no answer: ${errorMessage(error)}`);
       })
       .finally(() => mapper.close());
     const [port = 0] = reply.integers;

@@ -1,7 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { type ErrorCode, MpeError, messageOf } from '../../../src/common/errors.js';
+import { type ErrorCode, errorMessage, MpeError } from '../../../src/common/errors.js';
 import { printable } from '../../../src/common/text.js';
 import type { ShellTarget } from '../address-forms.js';
 import { fromCallback, MIN_OPEN_TIMEOUT_MS, type Transport, type TransportListener } from '../transport.js';
@@ -120,7 +120,7 @@ export function remoteShellTransport(address: string, target: ShellTarget, timeo
       try {
         return await start(listener, true);
       } catch (error) {
-        if (isClosed || !NO_TERMINAL.test(messageOf(error))) throw error;
+        if (isClosed || !NO_TERMINAL.test(errorMessage(error))) throw error;
       }
       const type = lineDiscipline(
         (text) => listener.data(Buffer.from(text, 'latin1')),
@@ -153,7 +153,7 @@ function waitForExit(child: ChildProcessWithoutNullStreams, program: string): Pr
   return once(child, 'close').then(() => {
     const lines = errorText.split(/[\r\n]+/).filter((line) => line.trim() !== '');
     return printable(lines.slice(-4).join(' ')) || `${program} ended`;
-  }, messageOf);
+  }, errorMessage);
 }
 
 function killProcessGroup(leaderPid: number): void {

@@ -1,4 +1,4 @@
-import { MpeError, messageOf } from '../../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../../src/common/errors.js';
 
 // The parts of the `usb` package that we use, declared here so that the project builds without it.
 
@@ -62,7 +62,7 @@ async function loadHost(): Promise<UsbHost> {
   try {
     return (await import(PACKAGE)).usb;
   } catch (error) {
-    const cause = messageOf(error).split('\n')[0];
+    const cause = errorMessage(error).split('\n')[0];
     const advice = 'install mpe-bench again with its optional dependencies, or on Linux use /dev/usbtmc0';
     throw new MpeError(
       'PLAN_REFUSED',
@@ -73,7 +73,7 @@ async function loadHost(): Promise<UsbHost> {
 
 export async function listUsbDevices(host?: UsbHost): Promise<UsbDevice[]> {
   return (host ?? (await loadHost())).getDevices().catch((error) => {
-    throw new MpeError('PORT_MISSING', `the USB devices cannot be listed (${messageOf(error)})`);
+    throw new MpeError('PORT_MISSING', `the USB devices cannot be listed (${errorMessage(error)})`);
   });
 }
 
@@ -82,7 +82,7 @@ export function activeConfiguration(device: UsbDevice): UsbConfiguration | undef
   try {
     return device.configuration ?? undefined;
   } catch (error) {
-    if (/denied|not permitted/i.test(messageOf(error))) throw error;
+    if (/denied|not permitted/i.test(errorMessage(error))) throw error;
     return undefined;
   }
 }

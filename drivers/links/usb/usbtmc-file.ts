@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import { errnoOf, MpeError } from '../../../src/common/errors.js';
+import { MpeError, systemErrorCode } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
 import { explainOpenFailure, UDEV_ADVICE } from '../open-failure.js';
 import type { Transport, TransportListener } from '../transport.js';
@@ -47,7 +47,7 @@ export function usbtmcFileTransport(path: string, openFile: OpenDeviceFile = ope
         if (signal.aborted || !file) return;
         const buffer = Buffer.alloc(READ_BYTES);
         const { bytesRead } = await file.read(buffer, 0, READ_BYTES, null).catch((error) => {
-          if (errnoOf(error) !== 'ETIMEDOUT') throw error;
+          if (systemErrorCode(error) !== 'ETIMEDOUT') throw error;
           // The kernel gives up long before a slow reply is due, so it is asked again while there is time.
           if (waitMs >= 2 * KERNEL_TIMEOUT_MS) return { bytesRead: 0 };
           const advice = 'the longest that Linux waits; check the cable, or use a USB:: address';

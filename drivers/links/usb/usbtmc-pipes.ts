@@ -1,4 +1,4 @@
-import { MpeError, messageOf } from '../../../src/common/errors.js';
+import { errorMessage, MpeError } from '../../../src/common/errors.js';
 import { sleep } from '../../../src/common/time.js';
 import type { ControlSetup, UsbDevice, UsbEndpoint, UsbInterface } from './usb-host.js';
 
@@ -27,7 +27,7 @@ const POLL_MS = 10;
 const MAX_POLLS = 50;
 
 function isTimeout(error: unknown): boolean {
-  return /cancel|timed? ?out/i.test(messageOf(error));
+  return /cancel|timed? ?out/i.test(errorMessage(error));
 }
 
 function toBuffer(data: DataView | undefined): Buffer {
@@ -85,7 +85,7 @@ export class UsbtmcPipes {
       if (!(await this.initiate(CLEAR, recipient, 0, timeoutMs))) return;
       await this.awaitCompletion(CLEAR, recipient, timeoutMs);
     } catch (error) {
-      if (!isTimeout(error) && !/stall/i.test(messageOf(error))) throw error;
+      if (!isTimeout(error) && !/stall/i.test(errorMessage(error))) throw error;
       this.ignoresClear = true;
     }
     // The instrument may still have begun the device clear, which halts the bulk-out endpoint.

@@ -1,6 +1,6 @@
 // The child process that holds one VISA session. It ends when its IPC channel closes, even if the parent was killed.
 import { promisify } from 'node:util';
-import { messageOf } from '../../../src/common/errors.js';
+import { errorMessage } from '../../../src/common/errors.js';
 import type { VisaCall, VisaReply } from './visa-library.js';
 
 // The parts of koffi that we use, declared here so that the project builds without it.
@@ -58,7 +58,7 @@ async function load(): Promise<VisaReply['missing']> {
   try {
     koffi = (await import(PACKAGE)).default;
   } catch (error) {
-    return { part: 'koffi', cause: messageOf(error).replace(/\n.*/s, '') };
+    return { part: 'koffi', cause: errorMessage(error).replace(/\n.*/s, '') };
   }
   koffi.config({ async_stack_size: STACK_BYTES });
   // The path never comes from a bench file or a recording, because loading a library runs its code.
@@ -74,7 +74,7 @@ async function load(): Promise<VisaReply['missing']> {
       library = candidate;
       return undefined;
     } catch (error) {
-      if (chosenPath) cause = `MPE_BENCH_VISA names ${chosenPath}: ${messageOf(error)}`;
+      if (chosenPath) cause = `MPE_BENCH_VISA names ${chosenPath}: ${errorMessage(error)}`;
     }
   }
   return { part: 'library', cause };

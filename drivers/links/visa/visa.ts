@@ -1,4 +1,4 @@
-import { type ErrorCode, MpeError, messageOf } from '../../../src/common/errors.js';
+import { type ErrorCode, errorMessage, MpeError } from '../../../src/common/errors.js';
 import { createMutex } from '../../../src/common/mutex.js';
 import { sleep } from '../../../src/common/time.js';
 import type { VisaTarget } from '../address-forms.js';
@@ -85,7 +85,7 @@ export class VisaTransport implements Transport {
       await this.set(ATTRIBUTE.rts, Number(rts ?? true));
     } catch (error) {
       if (error instanceof MpeError) throw error;
-      throw new MpeError('PORT_MISSING', `${this.address} cannot be opened (${messageOf(error)}); reinstall VISA`);
+      throw new MpeError('PORT_MISSING', `${this.address} cannot be opened (${errorMessage(error)}); reinstall VISA`);
     }
   }
 
@@ -167,7 +167,7 @@ export function withVisaFallback(direct: Transport, visa: Transport): Transport 
         await visa.open(listener).catch((visaError) => {
           if (visaError instanceof NoVisaError && process.platform !== 'win32') throw error;
           const code = visaError instanceof NoVisaError || error.code !== 'PLAN_REFUSED' ? error.code : visaError.code;
-          throw new MpeError(code, `${error.message}. Through VISA: ${messageOf(visaError)}`);
+          throw new MpeError(code, `${error.message}. Through VISA: ${errorMessage(visaError)}`);
         });
       }
     },

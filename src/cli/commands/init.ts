@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { MpeError } from '../../common/errors.js';
-import { unwritable, writeAtomically } from '../../common/files.js';
+import { unwritableError, writeAtomically } from '../../common/files.js';
 import { EXIT } from '../exit-codes.js';
 import { commandLine } from '../output.js';
 
@@ -9,7 +9,7 @@ function copyFromPackage(from: string, to: string): void {
   try {
     mkdirSync(dirname(to), { recursive: true });
   } catch (error) {
-    throw unwritable(dirname(to), error);
+    throw unwritableError(dirname(to), error);
   }
   writeAtomically(to, readFileSync(new URL(from, import.meta.url)));
 }

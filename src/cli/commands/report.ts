@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { holdsRecording } from '../../common/files.js';
+import { isRecordingFile } from '../../common/files.js';
 import { verdictWord } from '../../evaluate/format.js';
 import { verdictLabels } from '../../present/verdict.js';
 import { writeJunit } from '../../use-cases/junit.js';
@@ -29,7 +29,7 @@ export default async function reportCommand(inputs: string[], options: ReportFla
   });
   // The next steps are commands for one recording or profile.
   const isOneFile = inputs.length === 1 && statSync(input).isFile();
-  const files = isOneFile && (holdsRecording(input) ? { recording: input } : { profile: input });
+  const files = isOneFile && (isRecordingFile(input) ? { recording: input } : { profile: input });
   printBlockingDoubts(result, files ? nextSteps(result, { ...options, ...files }) : []);
   if (options.junit !== undefined) await writeJunit(result, options.junit);
   if (options.json) await printJson(result);

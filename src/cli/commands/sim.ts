@@ -7,7 +7,7 @@ import { serveInstrument } from '../../../mocks/hosts/serve.js';
 import { ScpiInstrument } from '../../../mocks/scpi-instrument.js';
 import type { SimBench } from '../../../mocks/sim-bench.js';
 import { MpeError } from '../../common/errors.js';
-import { reading, writeAtomically } from '../../common/files.js';
+import { withReadErrors, writeAtomically } from '../../common/files.js';
 import { profileFrom } from '../../profile/load-profile.js';
 import type { BenchOptions } from '../../use-cases/options.js';
 import { simulateInstruments } from '../../use-cases/simulation.js';
@@ -43,7 +43,7 @@ function acceptCableMoves({ bench, connectGenerator }: SimBench): void {
 export default async function simCommand(profilePath: string, options: SimFlags): Promise<number> {
   if (options.readingMs < 0) throw new MpeError('USAGE', '--reading-ms must be 0 or more');
   const path = options.writeBench;
-  const existing = existsSync(path) ? reading(path, () => readFileSync(path, 'utf8')) : '';
+  const existing = existsSync(path) ? withReadErrors(path, () => readFileSync(path, 'utf8')) : '';
   if (existing.trim() !== '' && !existing.startsWith(HEADING)) {
     throw new MpeError('USAGE', `${path}: exists, and was not written by sim; choose another name`);
   }

@@ -1,4 +1,4 @@
-import { formatTable, widthOf } from '../../common/columns.js';
+import { displayWidth, formatTable } from '../../common/columns.js';
 import { MpeError } from '../../common/errors.js';
 import { distinct } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
@@ -15,7 +15,7 @@ type TuneFlags = TuneOptions & MeasureFlags & { out: string };
 function powerTableLines(table: string[][], columns: number = Number.POSITIVE_INFINITY): string[] {
   const [titles = [], ...rows] = table.map((row) => row.map(printable));
   const lines = formatTable([titles, ...rows], 2, 1);
-  if (lines.slice(1).every((line) => widthOf(line) <= columns)) return lines;
+  if (lines.slice(1).every((line) => displayWidth(line) <= columns)) return lines;
   const limits = distinct(rows.map((row) => row.at(-1)));
   const numbered = rows.map((row) => row.with(-1, `(${limits.indexOf(row.at(-1)) + 1})`));
   return [...formatTable([titles, ...numbered], 2, 1), ...limits.map((limit, index) => `(${index + 1}) ${limit}`)];

@@ -1,4 +1,4 @@
-import { distinct, entryOf, groupBy, sum } from '../../common/lists.js';
+import { distinct, getOrInsert, groupBy, sum } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { type PointRef, pointIdentity, pointKey } from '../../profile/plan.js';
 import { exposureChecks } from '../checks.js';
@@ -78,10 +78,10 @@ export class DoubtList {
 
   private addToEntry(doubt: PointDoubt, transmitter: string | undefined): Entry {
     const kind = `${doubt.code}\n${doubt.subject ?? transmitter}`;
-    const messages = entryOf(this.messagesByKind, kind, () => new Set());
+    const messages = getOrInsert(this.messagesByKind, kind, () => new Set());
     if (doubt.subject === undefined && messages.size <= MAX_MESSAGES_PER_KIND) messages.add(doubt.message);
     const key = [kind, transmitter, isMinor(doubt), messages.has(doubt.message) && doubt.message].join('\n');
-    const entry = entryOf(this.entries, key, () => ({
+    const entry = getOrInsert(this.entries, key, () => ({
       kind,
       transmitter,
       isMinor: isMinor(doubt),
@@ -130,6 +130,6 @@ export class DoubtList {
 export function doubtsByPoint(doubts: readonly Doubt[]): (point: PointRef) => Doubt[] {
   const byKey = new Map<string, Set<Doubt>>();
   for (const doubt of doubts)
-    for (const point of doubt.points) entryOf(byKey, pointKey(point), () => new Set()).add(doubt);
+    for (const point of doubt.points) getOrInsert(byKey, pointKey(point), () => new Set()).add(doubt);
   return (point) => [...(byKey.get(pointKey(point)) ?? [])];
 }

@@ -1,7 +1,7 @@
 import { doubt } from '../../events/codes/registry.js';
 import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import { type Band, selectChannels } from '../../exposure/bands.js';
-import { canJudgeByDensity, exemptionsInRange, type Use } from '../../exposure/exemptions.js';
+import { canJudgeByDensity, type ExposureConditions, exemptionsInRange } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../../exposure/limits.js';
 import { factorToDb } from '../../exposure/units.js';
 import { declaredTotalDbm } from '../../profile/declared.js';
@@ -21,7 +21,7 @@ function edgeCentresMhz(band: Band, { freq_mhz: freqMhz, bandwidth_mhz: widthMhz
 }
 
 /** How much less the rules allow at the band edge, by the density limit or else by the highest exemption threshold. */
-function dropAtEdgeDb(transmitter: Transmitter, use: Use, freqMhz: number, edgeMhz: number): number {
+function dropAtEdgeDb(transmitter: Transmitter, use: ExposureConditions, freqMhz: number, edgeMhz: number): number {
   if (canJudgeByDensity(use, freqMhz)) {
     const dropDb = (local: boolean): number => {
       const limitMwCm2 = densityLimitMwCm2(use.rules, freqMhz, local) ?? Number.NaN;

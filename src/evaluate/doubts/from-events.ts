@@ -1,4 +1,4 @@
-import { entryOf } from '../../common/lists.js';
+import { getOrInsert } from '../../common/lists.js';
 import type { DoubtEvent } from '../../events/events.js';
 import type { PointRef } from '../../profile/plan.js';
 import type { PointDoubt } from './doubt.js';
@@ -16,11 +16,11 @@ export class EventDoubts {
 
   add({ code, message, bound_db, raises, scope = {} }: DoubtEvent): PointDoubt {
     const keys = SCOPE_KEYS.filter((key) => scope[key] !== undefined);
-    const { byValues } = entryOf(this.indexes, keys.join(), () => ({ keys, byValues: new Map() }));
+    const { byValues } = getOrInsert(this.indexes, keys.join(), () => ({ keys, byValues: new Map() }));
     const isAboutOnePoint = keys.includes('row') || (keys.includes('mode') && keys.includes('freq_mhz'));
     // A doubt about many points may need a remedy of its own, so it is never merged with another.
     const doubt: PointDoubt = { code, message, bound_db, raises, subject: isAboutOnePoint ? undefined : message };
-    entryOf(byValues, joinValues(keys, scope), () => []).push(doubt);
+    getOrInsert(byValues, joinValues(keys, scope), () => []).push(doubt);
     return doubt;
   }
 

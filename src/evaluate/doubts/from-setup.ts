@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import { doubt } from '../../events/codes/registry.js';
 import { SHORTFALL_TOLERATED_DB } from '../../events/tolerances.js';
 import { briefExposureDb } from '../../exposure/duty.js';
@@ -18,7 +18,7 @@ const HOPPING_CREST_DB = 3.5;
 /** Finds the doubts that follow from the profile and the bench, whatever power a point reads. */
 export function setupDoubts(profile: Profile, point: PointReadings, uncertaintyDb: number | undefined): PointDoubt[] {
   const transmitter = profile.transmitters.find(({ name }) => name === point.ref.transmitter) as Transmitter;
-  return applicable([
+  return presentItems([
     ...(point.declared?.doubts ?? []),
     point.selfReported && selfReportedDoubt(transmitter, uncertaintyDb),
     chainCountDoubt(point),

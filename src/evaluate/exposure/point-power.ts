@@ -1,6 +1,6 @@
 import { densityMwCm2 } from '../../exposure/density.js';
 import { type Duty, worstCaseDuty } from '../../exposure/duty.js';
-import type { Use } from '../../exposure/exemptions.js';
+import type { ExposureConditions } from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, RULES } from '../../exposure/limits.js';
 import { dbmToMw, dbToFactor } from '../../exposure/units.js';
 import type { Radiated } from '../../profile/declared.js';
@@ -49,7 +49,7 @@ export function roundedTotalDbm(totalDbm: number, arithmetic: Profile['arithmeti
 
 export function calculateDensity(
   profile: Profile,
-  use: Use,
+  use: ExposureConditions,
   power: PointPower,
   arithmetic?: Profile['arithmetic'],
 ): DensityCalculation {

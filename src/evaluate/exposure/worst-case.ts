@@ -1,5 +1,10 @@
 import { farFieldApplies, type RequiredEvaluation, requiredEvaluation } from '../../exposure/density.js';
-import { applicableExemptions, canJudgeByDensity, type Route, type Use } from '../../exposure/exemptions.js';
+import {
+  applicableExemptions,
+  canJudgeByDensity,
+  type ExemptionRule,
+  type ExposureConditions,
+} from '../../exposure/exemptions.js';
 import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
 import { transmittersForRules } from '../../profile/markets-and-antennas.js';
@@ -9,7 +14,7 @@ import { calculateDensity, type DensityCalculation, type PointPower } from './po
 
 /** How a transmitter's points compare with the threshold of one exemption. */
 export interface ExemptionWorstCase {
-  route: Route;
+  route: ExemptionRule;
   decides: boolean;
   /** Every point so far lies within the frequency and distance range of this exemption. */
   coversAllPoints: boolean;
@@ -35,7 +40,7 @@ export const OCCUPATIONAL_FACTOR = 5;
  * of the points has no effect. An exemption ratio is a power divided by an exemption's threshold.
  */
 export class WorstCase {
-  readonly use: Use;
+  readonly use: ExposureConditions;
   readonly exemptions: ExemptionWorstCase[];
   /** A measured ratio replaces the formula where that does not apply. Elsewhere the higher of the two is used. */
   readonly evaluated: { ratio: number; basis: string } | undefined;
@@ -117,7 +122,11 @@ export class WorstCase {
     // NaN exceeds no limit, so it would come out as a pass.
     if (Number.isNaN(ratio) || !(hasLimit || Number.isFinite(ratio)))
       throw new RangeError(`${this.name} at ${freqMhz} MHz cannot be judged under ${rules}`);
-    if (!this.worst || ratio > this.worst.ratio || (ratio === this.worst.ratio && winsTie(power, this.worst.power)))
+    if (
+      !this.worst ||
+      ratio > this.worst.ratio ||
+      (ratio === this.worst.ratio && isPreferredInTie(power, this.worst.power))
+    )
       this.worst = { power, calculation: rounded, ratio };
 
     this.exactRatio = Math.max(this.exactRatio, hasLimit ? exact.densityMwCm2 / limitMwCm2 : ratio);
@@ -181,7 +190,7 @@ export class WorstCase {
 }
 
 /** Under a declared tune-up maximum many points have the same ratio. This picks one, whatever their order. */
-function winsTie(power: PointPower, previous: PointPower): boolean {
+function isPreferredInTie(power: PointPower, previous: PointPower): boolean {
   if (power.isPartial !== previous.isPartial) return previous.isPartial;
   if (power.totalDbm !== previous.totalDbm) return power.totalDbm > previous.totalDbm;
   if (power.ref.freq_mhz !== previous.ref.freq_mhz) return power.ref.freq_mhz < previous.ref.freq_mhz;

@@ -1,4 +1,4 @@
-import { entryOf } from '../../common/lists.js';
+import { getOrInsert } from '../../common/lists.js';
 import type { RulesName } from '../../exposure/limits.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { GainCap } from '../points/point-limits.js';
@@ -13,7 +13,7 @@ export class WorstCases {
   constructor(private readonly profile: Profile) {}
 
   find(rules: RulesName, transmitter: string): WorstCase {
-    return entryOf(this.cases, `${rules}\n${transmitter}`, () => new WorstCase(transmitter, rules, this.profile));
+    return getOrInsert(this.cases, `${rules}\n${transmitter}`, () => new WorstCase(transmitter, rules, this.profile));
   }
 
   addGainCap(transmitter: string, cap: GainCap | undefined): void {

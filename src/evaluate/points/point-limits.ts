@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import type { SourceId } from '../../exposure/authorities/index.js';
 import { type Cap, referenceGainDb } from '../../exposure/cellular.js';
 import {
@@ -51,7 +51,7 @@ export function firstLowest<T>(items: readonly T[], value: (item: T) => number):
 export function describeLimitBasis({ row, rule, ruleDbm }: AppliedLimit, crestDb: number | undefined): string {
   const bandwidth = rule.inMhz === 1 ? 'MHz' : `${(rule.inMhz ?? 0) * 1000} kHz`;
   const eirp = rule.gain === 'eirp' ? ' EIRP' : '';
-  return applicable([
+  return presentItems([
     row.citation,
     rule.inMhz !== undefined && `from spectral density of ${formatDb(ruleDbm)} dBm/${bandwidth}${eirp}`,
     rule.inMhz === undefined && eirp !== '' && `${formatDb(ruleDbm)} dBm EIRP`,
@@ -96,7 +96,7 @@ export class PointLimits {
   /** Why the point fails at any power, if it does. */
   get notAllowed(): string | undefined {
     const { module } = this.parameters;
-    const reasons = applicable([
+    const reasons = presentItems([
       ...this.markets.map(({ notAllowed }) => notAllowed),
       module?.max_gain_dbi !== undefined &&
         exceeds(this.antennaGainDbi, module.max_gain_dbi) &&
@@ -110,7 +110,7 @@ export class PointLimits {
     const { totalDbm } = this.power;
     const nearest = this.nearestCheck(Math.max(totalDbm, roundedTotalDbm(totalDbm, arithmetic)));
     const isOver = nearest !== undefined && exceeds(nearest.valueDbm, nearest.limitDbm);
-    return applicable([this.notAllowed, isOver && this.describeExcess(nearest)]).join('; ') || undefined;
+    return presentItems([this.notAllowed, isOver && this.describeExcess(nearest)]).join('; ') || undefined;
   }
 
   /** The margin to the nearest limit. Returns undefined if there is no limit, or the point is not allowed. */
@@ -123,7 +123,7 @@ export class PointLimits {
   gainCap(): GainCap | undefined {
     const { cap, parameters } = this;
     const { module } = parameters;
-    const margins = applicable([
+    const margins = presentItems([
       cap && {
         marginDb: cap.limitDbm - this.radiatedDbm(cap),
         basis: `${formatDb(cap.limitDbm)} dBm ${cap.kind.toUpperCase()}, ${cap.basis}`,
@@ -162,7 +162,7 @@ export class PointLimits {
   private nearestCheck(totalDbm: number): LimitCheck | undefined {
     const { cap, added } = this;
     const { limit, tuneupMaxDbm } = this.parameters;
-    const checks = applicable<LimitCheck>([
+    const checks = presentItems<LimitCheck>([
       ...this.automatic.map((automatic) => ({
         kind: limitKind(automatic),
         valueDbm: totalDbm + this.peakDoubtDb(automatic),

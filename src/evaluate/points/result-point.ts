@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { distinct, presentItems } from '../../common/lists.js';
 import type { AppliedLimit } from '../../exposure/market-limits.js';
 import type { Market } from '../../exposure/markets.js';
 import { exceeds } from '../../exposure/units.js';
@@ -24,7 +24,7 @@ function addAutomaticLimits(result: ResultPoint, point: PointReadings, { markets
     result.limit_market = binding.market;
     result.limit_basis = describeLimitBasis(binding, crestDb);
   }
-  result.limits = applicable(markets.map(({ limits }) => strictest(limits))).map((each) => ({
+  result.limits = presentItems(markets.map(({ limits }) => strictest(limits))).map((each) => ({
     market: each.market,
     limit_dbm: each.limitDbm,
     basis: describeLimitBasis(each, crestDb),
@@ -45,7 +45,9 @@ function addAutomaticLimits(result: ResultPoint, point: PointReadings, { markets
   const needsTpc = automatic.some(({ row }) => exceeds(eirpDbm, row.tpcFromEirpDbm ?? eirpDbm));
   if (needsTpc && tpc === undefined) result.needs_tpc = true;
   const usesArrayGain = combined?.model === 'cdd' && binding.gainDbi > point.gainDbi;
-  result.sources = distinct(applicable([...automatic.map(({ row }) => row.source), usesArrayGain && 'kdb-662911-cdd']));
+  result.sources = distinct(
+    presentItems([...automatic.map(({ row }) => row.source), usesArrayGain && 'kdb-662911-cdd']),
+  );
 }
 
 function marketsWithoutLimit({ parameters, ref }: PointReadings, { markets }: PointLimits): Market[] {
@@ -82,7 +84,7 @@ function addExposure(result: ResultPoint, { doubts, ratios, limitsWithDoubts }: 
   const withDoubts = judgePointExposure(ratios.withDoubts);
   if (exposure.verdict === 'pass' && (isUnbounded || withDoubts.verdict !== 'pass')) exposure.verdict = 'incomplete';
   if (doubts.every(isMinor) && result.verdict !== 'incomplete' && exposure.verdict !== 'incomplete') return;
-  const marginsDb = applicable([limitsWithDoubts.margin()?.marginDb, withDoubts.margin_db ?? undefined]);
+  const marginsDb = presentItems([limitsWithDoubts.margin()?.marginDb, withDoubts.margin_db ?? undefined]);
   result.margin_with_doubts_db = isUnbounded || marginsDb.length === 0 ? null : Math.min(...marginsDb);
 }
 

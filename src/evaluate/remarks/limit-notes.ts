@@ -68,8 +68,8 @@ export function* limitNotes(profile: Profile, points: ResultPoint[], exposure: E
     }
   }
   for (const [source, names] of sourcesUsed({ points, exposure })) {
-    const { title, standing } = SOURCES[source];
-    if (standing !== 'unconfirmed') continue;
+    const { title, verification } = SOURCES[source];
+    if (verification !== 'unconfirmed') continue;
     const finding = `${[...names].join(', ')}: the result rests on ${title}, which could not be confirmed in the original`;
     yield { ...remark('UNCONFIRMED', finding), source };
   }

@@ -1,4 +1,4 @@
-import { applicable, distinct, sum } from '../../common/lists.js';
+import { distinct, presentItems, sum } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { type Remark, remark } from '../../events/codes/registry.js';
 import { authorityForMarket, type Market } from '../../exposure/markets.js';
@@ -30,7 +30,7 @@ function* benchNotes({ sessions, simulated }: Provenance): Generator<Remark> {
 /** States what the verdict covers, where that differs from what the profile lists. */
 function* scopeNotes({ set: { provenance, profile, generalTierAddedFor }, monitor }: Assessment): Generator<Remark> {
   const { market, antenna } = provenance.covers ?? {};
-  const covered = applicable([
+  const covered = presentItems([
     market !== undefined && authorityForMarket(market as Market).marketName,
     antenna !== undefined && `the antenna set ${antenna}`,
   ]);
@@ -53,7 +53,7 @@ function* assumptionNotes(profile: Profile): Generator<Remark> {
   if (inNoGroup.length < transmitters.length) yield* noteAbout(inNoGroup, 'SIMULTANEOUS_ASSUMED', withOthers);
   else yield remark('SIMULTANEOUS_ASSUMED', 'all transmitters are assumed to transmit at the same time');
   if (arithmetic) {
-    const steps = applicable([
+    const steps = presentItems([
       arithmetic.power_decimals !== undefined && `totals rounded to ${plural(arithmetic.power_decimals, 'decimal')}`,
       arithmetic.pi !== undefined && `π = ${arithmetic.pi}`,
     ]);

@@ -1,4 +1,4 @@
-import { applicable, groupBy } from '../../common/lists.js';
+import { groupBy, presentItems } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { describePoint } from '../../profile/plan.js';
 import type { Assessment } from '../antenna-set-evaluation.js';
@@ -22,7 +22,7 @@ function reasonsForSet({ set, exposure, doubts }: Assessment): string[] {
   const more =
     moreInDoubt.length > 0 ? ` (the doubts also prevent a pass in ${plural(moreInDoubt.length, 'more check')})` : '';
   const missingCount = set.missing().length;
-  return applicable([
+  return presentItems([
     ...new RemarkList(powerFailures).all().map(({ message }) => message),
     ...checks.filter((check) => !isWithinLimit(check)).map(({ reason }) => reason),
     inDoubt ? inDoubt + more : doubts.some((doubt) => doubt.bars_pass) && 'a doubt has no upper bound',

@@ -1,4 +1,4 @@
-import { entryOf } from '../../common/lists.js';
+import { getOrInsert } from '../../common/lists.js';
 import type { Remark } from '../../events/events.js';
 
 const MAX_LISTED_PER_CODE = 50;
@@ -12,7 +12,7 @@ export class RemarkList {
   }
 
   add({ code, message }: Remark): void {
-    const entry = entryOf(this.byCode, code, () => ({ messages: new Set<string>(), omitted: 0 }));
+    const entry = getOrInsert(this.byCode, code, () => ({ messages: new Set<string>(), omitted: 0 }));
     if (entry.messages.size < MAX_LISTED_PER_CODE) entry.messages.add(message);
     else if (!entry.messages.has(message)) entry.omitted++;
   }

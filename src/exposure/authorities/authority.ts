@@ -1,6 +1,6 @@
 import type { CapRow } from '../cellular.js';
 import type { BodyPart, RequiredEvaluation } from '../density.js';
-import type { PowerRow, PowerScope } from './power-rows.js';
+import type { PowerLimitRow, PowerScope } from './power-rows.js';
 
 /** What an authority must define. To add one, write a file like fcc.ts and list it in index.ts. */
 export interface Authority<RulesName extends string = string, SourceId extends string = string> {
@@ -18,7 +18,7 @@ export interface Authority<RulesName extends string = string, SourceId extends s
   /** Names an assessment that is required at this frequency whatever the power. */
   requiredAssessmentAt: (freqMhz: number) => RequiredEvaluation | undefined;
   /** A device class may transmit only in the bands of its rows, or in those of `withoutKnownLimit`. */
-  powerRows: readonly PowerRow<NoInfer<SourceId>>[];
+  powerRows: readonly PowerLimitRow<NoInfer<SourceId>>[];
   withoutKnownLimit: readonly PowerScope[];
   /** Whether a limit on spectral density counts the array gain of cyclic delay. */
   densityTakesArrayGain: boolean;

@@ -19,7 +19,7 @@ import {
   eirp,
   type GainRule,
   HOPPING,
-  type PowerRow,
+  type PowerLimitRow,
   plusWidth,
   type RangeMhz,
   RLAN_5_GHZ,
@@ -223,7 +223,7 @@ const part407 = rowBuilder('47 CFR 15.407', 'fcc-15.407');
 const part407Of2026 = rowBuilder('47 CFR 15.407', 'fcc-15.407-2026');
 
 // biome-ignore format: a table reads best with one row on each line
-const POWER_ROWS: readonly PowerRow<SourceId>[] = [
+const POWER_ROWS: readonly PowerLimitRow<SourceId>[] = [
   part247('(b)(3)', DIGITAL, [902, 928], DIGITAL_LIMITS, MIN_500_KHZ),
   part247('(b)(2)', ['fhss'], [902, 928], [conducted(30)], PEAK),
   part247('(b)(2)', ['fhss-reduced'], [902, 928], [conducted(DBM_250_MW)], PEAK),

@@ -14,7 +14,7 @@ import {
   densityIn,
   eirp,
   HOPPING,
-  type PowerRow,
+  type PowerLimitRow,
   RLAN_5_GHZ,
   rowBuilder,
 } from './power-rows.js';
@@ -144,7 +144,7 @@ const rlan = rowBuilder('EN 301 893', 'en-301-893');
 const rlan6Ghz = rowBuilder('EN 303 687', 'en-303-687');
 const shortRange = rowBuilder('EN 300 440', 'en-300-440');
 
-const POWER_ROWS: readonly PowerRow<SourceId>[] = [
+const POWER_ROWS: readonly PowerLimitRow<SourceId>[] = [
   wideband('', DIGITAL, [2400, 2483.5], [eirp(20), densityIn(1, eirp(10))]),
   wideband('', HOPPING, [2400, 2483.5], [eirp(20)]),
   shortRange('', ['srd'], [2400, 2483.5], [eirp(10)]),

@@ -19,8 +19,7 @@ export interface KnownAuthority extends Omit<Authority<never, SourceId>, 'source
 export const AUTHORITIES: Readonly<Record<AuthorityName, KnownAuthority>> = ALL;
 
 /** Every document that a limit, an exemption or a formula comes from, by its stable id. */
-export const SOURCES = Object.fromEntries(
-  Object.values(ALL).flatMap(({ sources }) =>
-    Object.entries<RuleSource>(sources).map(([id, source]) => [id, { ...source, standing: source.verification }]),
-  ),
-) as Readonly<Record<SourceId, RuleSource & { standing: RuleSource['verification'] }>>;
+export const SOURCES: Readonly<Record<SourceId, RuleSource>> = Object.assign(
+  {},
+  ...Object.values(ALL).map(({ sources }) => sources),
+);

@@ -17,7 +17,7 @@ import {
   eirp,
   HOPPING,
   type PowerLimit,
-  type PowerRow,
+  type PowerLimitRow,
   plusWidth,
   RLAN_5_GHZ,
   type RowOptions,
@@ -176,7 +176,7 @@ const DFS_LIMITS = [
 const rss247 = rowBuilder('RSS-247', 'rss-247');
 const rss248 = rowBuilder('RSS-248', 'rss-248');
 
-const POWER_ROWS: readonly PowerRow<SourceId>[] = [
+const POWER_ROWS: readonly PowerLimitRow<SourceId>[] = [
   rss247('', DIGITAL, [902, 928], DIGITAL_LIMITS, MIN_500_KHZ),
   rss247('', ['fhss'], [902, 928], atMost4WEirp(1000), PEAK),
   rss247('', ['fhss-reduced'], [902, 928], [conducted(mwToDbm(250), ANY_GAIN), eirp(30)], PEAK),

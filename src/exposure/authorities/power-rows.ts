@@ -42,7 +42,7 @@ export interface PowerScope {
   band: RangeMhz;
 }
 
-export interface PowerRow<SourceId extends string = string> extends PowerScope {
+export interface PowerLimitRow<SourceId extends string = string> extends PowerScope {
   /** All of them must be met. */
   limits: readonly PowerLimit[];
   citation: string;
@@ -59,7 +59,7 @@ export interface PowerRow<SourceId extends string = string> extends PowerScope {
   overridesNeighbours?: true;
 }
 
-export type RowOptions = Omit<PowerRow, keyof PowerScope | 'limits' | 'citation' | 'source'>;
+export type RowOptions = Omit<PowerLimitRow, keyof PowerScope | 'limits' | 'citation' | 'source'>;
 
 /** Returns a function that writes the rows of one document, each with its own paragraph. */
 export function rowBuilder<SourceId extends string>(document: string, source: SourceId) {
@@ -69,5 +69,5 @@ export function rowBuilder<SourceId extends string>(document: string, source: So
     band: RangeMhz,
     limits: PowerLimit[],
     options?: RowOptions,
-  ): PowerRow<SourceId> => ({ classes, band, limits, citation: document + paragraph, source, ...options });
+  ): PowerLimitRow<SourceId> => ({ classes, band, limits, citation: document + paragraph, source, ...options });
 }

@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { unescape as percentDecoded } from 'node:querystring';
 import { createSecureContext } from 'node:tls';
 import type { IClientOptions } from 'mqtt';
-import { MpeError, messageOf } from '../../common/errors.js';
+import { errorMessage, MpeError } from '../../common/errors.js';
 import { readBounded } from '../../common/files.js';
 import { isTopicLevel, TOPIC_LEVEL_RULE } from './messages.js';
 
@@ -77,7 +77,7 @@ function tlsOptions({ mqttCa, mqttCert, mqttKey }: TlsFiles): Pick<IClientOption
     try {
       load();
     } catch (error) {
-      throw new MpeError('USAGE', `${what} (${messageOf(error)})`);
+      throw new MpeError('USAGE', `${what} (${errorMessage(error)})`);
     }
   };
   if (ca) check(`${mqttCa}: this is not a PEM certificate`, () => new X509Certificate(ca.toString()));

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { shortened } from '../../common/lists.js';
+import { firstLinesAndCount } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import { type RunState, resultToShow } from '../status.js';
 import { MAX_NAMES, MAX_TEXT_LENGTH, plainText, type Status, statusSchema } from '../status-schema.js';
@@ -63,9 +63,9 @@ function shortPlainText(text: string): string {
 export function encodeState(header: MessageHeader, status: Status): string {
   const monitor = status.monitor && {
     ...status.monitor,
-    not_measured: shortened(status.monitor.not_measured, MAX_NAMES),
+    not_measured: firstLinesAndCount(status.monitor.not_measured, MAX_NAMES),
   };
-  const firmware = shortened(status.firmware, MAX_NAMES);
+  const firmware = firstLinesAndCount(status.firmware, MAX_NAMES);
   const tagEntries = Object.entries(status.tags).slice(0, MAX_TAGS);
   const tags = Object.fromEntries(tagEntries.map(([key, value]) => [shortPlainText(key), value]));
   return JSON.stringify({ ...header, ...status, monitor, firmware, tags }, (_, value) =>
@@ -93,7 +93,7 @@ export function encodeResult(header: MessageHeader, run: RunState): string {
   const withoutPoints = encode(true, { ...essentials, doubts, exposure, warnings, notes, monitor });
   if (Buffer.byteLength(withoutPoints) <= MAX_RESULT_BYTES) return withoutPoints;
 
-  const reasons = shortened(result.reasons, MAX_NAMES).map(shortPlainText);
+  const reasons = firstLinesAndCount(result.reasons, MAX_NAMES).map(shortPlainText);
   const mostSerious = doubts
     .toSorted((a, b) => Number(b.bars_pass) - Number(a.bars_pass))
     .slice(0, MAX_NAMES)

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { concat, defer, type Observable, type Subscription, startWith } from 'rxjs';
-import { MpeError, messageOf } from '../../common/errors.js';
+import { errorMessage, MpeError } from '../../common/errors.js';
 import { deferred, withDeadline } from '../../common/time.js';
 import { type RunConclusion, type RunKind, type RunState, runStatus } from '../status.js';
 import { sendLatest, throttleRedraws } from '../throttling.js';
@@ -53,7 +53,7 @@ export class Publisher extends LiveView {
     this.connection ??= this.connect();
     await this.waitForBroker(this.delivery.promise).catch((error) =>
       this.print(
-        `warning [BROKER_FAILED]: the ${conclusion.result ? 'result' : 'state'} was not delivered to ${this.broker.name}: ${messageOf(error)}. The broker may still show an earlier run.`,
+        `warning [BROKER_FAILED]: the ${conclusion.result ? 'result' : 'state'} was not delivered to ${this.broker.name}: ${errorMessage(error)}. The broker may still show an earlier run.`,
       ),
     );
   }

@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import { formatDb, formatDuration, formatRatio } from '../../evaluate/format.js';
 import { formatDutyPct } from '../../present/monitor.js';
 import { describeLot, describeRunFacts } from '../../present/run-facts.js';
@@ -34,7 +34,7 @@ function describeProgress({ monitor, done, total }: StationState): string {
 function describeDetails({ phase, time, monitor, doubt, lot, firmware, tags }: StationState): string {
   const power = (name: string, dbm: number | null | undefined): string | false =>
     typeof dbm === 'number' && `${name} ${formatDb(dbm)} dBm`;
-  return applicable([
+  return presentItems([
     phase === 'running' ? power('now', monitor?.present_dbm) : `ended ${formatLocalTime(new Date(time))}`,
     power('average', monitor?.average_dbm),
     monitor?.observed_duty_pct != null &&

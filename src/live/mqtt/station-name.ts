@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join, parse, resolve } from 'node:path';
-import { errnoOf, MpeError } from '../../common/errors.js';
+import { MpeError, systemErrorCode } from '../../common/errors.js';
 import { isAlive } from '../../common/process-alive.js';
 import { quote } from '../../common/text.js';
 import { isTopicLevel, TOPIC_LEVEL_RULE } from './messages.js';
@@ -35,7 +35,7 @@ export function claimStationName(name: string, brokerName: string): string {
       process.once('exit', () => rmSync(lockFile, { force: true }));
       return candidate;
     } catch (error) {
-      if (errnoOf(error) !== 'EEXIST') return candidate;
+      if (systemErrorCode(error) !== 'EEXIST') return candidate;
     }
   }
 }

@@ -1,4 +1,4 @@
-import { applicable, groupBy, shortened } from '../../common/lists.js';
+import { firstLinesAndCount, groupBy, presentItems } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { TUNING_WORDS } from '../../present/tuning.js';
 import { RF_WORDS, type StatusTone } from '../headline.js';
@@ -43,7 +43,7 @@ export interface StationsOverview {
   stations: StationCard[];
 }
 
-function summarise(cards: readonly StationCard[]): string {
+function summariseStations(cards: readonly StationCard[]): string {
   const groups = groupBy(
     cards,
     ({ headline }) => CATEGORY_BY_HEADLINE[headline.words] ?? CATEGORY_BY_TONE[headline.tone],
@@ -100,10 +100,11 @@ export class Stations {
         return stationCard(name, state, outage ?? (isSilent ? SILENT : undefined));
       });
     const mayBeOn = cards.filter((card) => card.rf === RF_WORDS.unconfirmed).map((card) => card.name);
-    const alarm = applicable([
-      mayBeOn.length > 0 && `${RF_WORDS.unconfirmed}: cut the device's power at ${shortened(mayBeOn, 10).join(', ')}`,
+    const alarm = presentItems([
+      mayBeOn.length > 0 &&
+        `${RF_WORDS.unconfirmed}: cut the device's power at ${firstLinesAndCount(mayBeOn, 10).join(', ')}`,
       ...(brokerFailure === undefined ? this.warnings : [`NO BROKER: ${brokerFailure}`]),
     ]).join('; ');
-    return { broker: this.brokerName, summary: summarise(cards), alarm, stations: cards };
+    return { broker: this.brokerName, summary: summariseStations(cards), alarm, stations: cards };
   }
 }

@@ -1,4 +1,4 @@
-import { formatTable, widthsOf } from '../../common/columns.js';
+import { columnWidths, formatTable } from '../../common/columns.js';
 import { chunks, groupBy, sum } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import { type ExposureCheck, exposureChecks, isDecidedByRatio } from '../../evaluate/checks.js';
@@ -26,7 +26,7 @@ function stepTables(cases: readonly CalculationCase[], result: Result, style: St
       ...values.map(printable).map((value) => (strong ? style.bold(value) : value)),
     ]),
   ];
-  const [quantityWidth = 0, workingWidth = 0, unitWidth = 0, ...valueWidths] = widthsOf(tableRows(cases));
+  const [quantityWidth = 0, workingWidth = 0, unitWidth = 0, ...valueWidths] = columnWidths(tableRows(cases));
   const columnsThatFit = (...taken: number[]): number =>
     Math.floor(
       ((style.columns ?? PIPE_COLUMNS) - sum(taken, (width) => width + COLUMN_GAP)) /

@@ -1,4 +1,4 @@
-import { formatRow, widthOf } from '../../common/columns.js';
+import { displayWidth, formatRow } from '../../common/columns.js';
 import { distinct } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { ResultPoint } from '../../evaluate/result.js';
@@ -18,7 +18,7 @@ interface Layout {
   widths: number[];
 }
 
-const widest = (texts: string[]): number => texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+const widest = (texts: string[]): number => texts.reduce((most, text) => Math.max(most, displayWidth(text)), 0);
 
 /**
  * The table of points. Its columns are fixed from the start, so that rows can be printed as they come. Where it would
@@ -78,7 +78,7 @@ export class PointTable {
     const chains = withChains ? distinct(transmitters.flatMap(transmitterChains)) : [];
     const figureWidth = isCombined ? 6 : 5;
     const widths = pointTitles(chains).map((title, index) =>
-      Math.max(widthOf(title), nameWidths[index] ?? figureWidth),
+      Math.max(displayWidth(title), nameWidths[index] ?? figureWidth),
     );
     widths.splice(-2, 1, (isCombined ? 'max 20.00' : 'EU 20.00').length);
     return { chains, isCombined, widths: widths.slice(isCombined ? 0 : 1) };

@@ -1,5 +1,5 @@
 import { formatTable } from '../../common/columns.js';
-import { shortened } from '../../common/lists.js';
+import { firstLinesAndCount } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { Result } from '../../evaluate/result.js';
 import { worstMarginByTransmitter, worstMarginFinder } from '../../present/margins.js';
@@ -18,7 +18,9 @@ const MAX_LINES = 25;
 const MAX_ROWS = 1000;
 
 export function titledList(title: string, lines: readonly string[]): string[] {
-  return lines.length === 0 ? [] : ['', title, ...shortened(lines, MAX_LINES).map((line) => `  ${printable(line)}`)];
+  return lines.length === 0
+    ? []
+    : ['', title, ...firstLinesAndCount(lines, MAX_LINES).map((line) => `  ${printable(line)}`)];
 }
 
 export function titleLine(deviceName: string, run: RunFacts & { simulated: boolean }, style: Style): string {
@@ -38,7 +40,7 @@ function worstPointLines({ points, exposure }: Result, style: Style): string[] {
     '',
     style.bold('Worst point of each transmitter'),
     style.dim(titles),
-    ...shortened(lines, MAX_LINES, worst.length),
+    ...firstLinesAndCount(lines, MAX_LINES, worst.length),
   ];
 }
 

@@ -1,5 +1,5 @@
 import { write } from 'node:fs';
-import { errnoOf } from '../../common/errors.js';
+import { systemErrorCode } from '../../common/errors.js';
 import { sleep } from '../../common/time.js';
 import { isInteractive, terminalStyle } from './style.js';
 import { wrap } from './wrap.js';
@@ -75,7 +75,7 @@ export class Screen {
         write(2, bytes, (failure, written) => resolve({ error: failure, count: written })),
       );
       if (!error) bytes = bytes.subarray(count);
-      else if (errnoOf(error) === 'EAGAIN') await sleep(FRAME_MS);
+      else if (systemErrorCode(error) === 'EAGAIN') await sleep(FRAME_MS);
       else {
         this.closed = true;
         this.onClosed?.();

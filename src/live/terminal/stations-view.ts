@@ -1,4 +1,4 @@
-import { formatTable, widthOf } from '../../common/columns.js';
+import { displayWidth, formatTable } from '../../common/columns.js';
 import { withLabels } from '../../present/verdict.js';
 import { RF_WORDS, type StatusTone } from '../headline.js';
 import type { StationCard } from '../mqtt/station-card.js';
@@ -36,11 +36,11 @@ export function stationsView(): StationsView {
 
 /** Left to itself, a terminal puts a long line's last character in the last column, where it looks like the next digit. */
 export function clipToColumns(line: string, columns: number): string {
-  if (widthOf(line) <= columns) return line;
+  if (displayWidth(line) <= columns) return line;
   let width = 0;
   return line.replace(/\p{Cc}\[[\d;]*m|./gu, (part) => {
     const before = width;
-    width += widthOf(part);
+    width += displayWidth(part);
     if (width < columns || width === before) return part;
     return before < columns ? '…' : '';
   });

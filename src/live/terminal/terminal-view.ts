@@ -1,5 +1,5 @@
 import { merge, type Observable, tap } from 'rxjs';
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import { printable } from '../../common/text.js';
 import type { Evaluation } from '../../evaluate/evaluation.js';
 import type { Update } from '../../evaluate/fold.js';
@@ -152,7 +152,7 @@ export class TerminalView implements RunObserver {
     const { tuning } = this.options;
     const { words, tone, labels } = statusHeadline(runStatus({ replay: false, tuning, evaluation }, soFar));
     const figure = !tuning && describeExposure(soFar.exposure);
-    return applicable([this.style.tone(tone, withLabels(words, labels)), figure && printable(figure)]).join(', ');
+    return presentItems([this.style.tone(tone, withLabels(words, labels)), figure && printable(figure)]).join(', ');
   }
 }
 

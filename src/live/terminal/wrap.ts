@@ -1,4 +1,4 @@
-import { widthOf } from '../../common/columns.js';
+import { displayWidth } from '../../common/columns.js';
 
 const HANGING_INDENT = 2;
 
@@ -7,7 +7,7 @@ export function wrap(text: string, columns: number | undefined): string {
   if (!columns) return text;
   return text
     .split('\n')
-    .map((line) => (widthOf(line) <= columns ? line : wrapLine(line, columns)))
+    .map((line) => (displayWidth(line) <= columns ? line : wrapLine(line, columns)))
     .join('\n');
 }
 
@@ -24,10 +24,10 @@ function breakIntoRows(line: string, words: RegExp, columns: number): string[] {
   const rows: string[] = [];
   let row = '';
   for (const [, spaces = '', word = ''] of line.matchAll(words)) {
-    if (row === '' || widthOf(row + spaces + word) <= columns) row += spaces + word;
+    if (row === '' || displayWidth(row + spaces + word) <= columns) row += spaces + word;
     else {
       rows.push(row);
-      row = widthOf(indent + word) <= columns ? indent + word : word;
+      row = displayWidth(indent + word) <= columns ? indent + word : word;
     }
   }
   return [...rows, row];

@@ -1,4 +1,4 @@
-import { applicable, extent, groupBy } from '../../common/lists.js';
+import { extent, groupBy, presentItems } from '../../common/lists.js';
 import { nearestLimitDbm } from '../../evaluate/format.js';
 import type { HistoryStep } from '../../evaluate/monitor/summary.js';
 import type { MonitorSummary, ResultPoint } from '../../evaluate/result.js';
@@ -88,7 +88,7 @@ function traceChart(title: string, { from, to, levels_dbm: dbm, settings }: Trac
 }
 
 export function analyserCharts({ point, chain, meter, spectrum, envelope }: TraceEvent): PageElement[] {
-  return applicable([
+  return presentItems([
     element('p', { class: 'note' }, `${describePoint(point)}, chain ${chain}, at the input of ${meter}`),
     traceChart('Spectrum, dBm against MHz', spectrum),
     envelope && traceChart('Envelope, dBm against ms', envelope),

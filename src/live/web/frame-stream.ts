@@ -18,13 +18,13 @@ function isSameApartFromChildren(a: PageElement, b: PageElement): boolean {
  * The browser leaves alone what has not changed. Otherwise a screen reader would repeat it, the user would lose a
  * selection, and a long table would be slow.
  */
-function describeProfileChanges(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
+function frameChanges(before: PageNode[] | undefined, after: PageNode[]): Change[] | null {
   if (before === after) return null;
   const changes = after.map((node, index) => {
     const old = before?.[index];
     if (node === old) return null;
     if (typeof node === 'string' || typeof old !== 'object') return node;
-    return isSameApartFromChildren(old, node) ? describeProfileChanges(old.children, node.children) : node;
+    return isSameApartFromChildren(old, node) ? frameChanges(old.children, node.children) : node;
   });
   return before?.length === after.length && changes.every((change) => change === null) ? null : changes;
 }
@@ -49,10 +49,7 @@ export class FrameStream {
   addPage(stream: Writable): void {
     let sentParts: Parts = {};
     const send = (frame: Frame): Promise<void> => {
-      const changes = Object.entries(frame.parts).map(([id, nodes]) => [
-        id,
-        describeProfileChanges(sentParts[id], nodes),
-      ]);
+      const changes = Object.entries(frame.parts).map(([id, nodes]) => [id, frameChanges(sentParts[id], nodes)]);
       const message: FrameMessage = { ...frame, parts: Object.fromEntries(changes) };
       sentParts = frame.parts;
       const stuck = setTimeout(() => stream.destroy(), STUCK_MS).unref();

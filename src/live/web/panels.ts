@@ -1,4 +1,4 @@
-import { applicable, shortened } from '../../common/lists.js';
+import { firstLinesAndCount, presentItems } from '../../common/lists.js';
 import { type ExposureCheck, exposureChecks, isDecidedByRatio, marginToLimitDb } from '../../evaluate/checks.js';
 import { formatDb, formatRatio } from '../../evaluate/format.js';
 import type { Exposure, MonitorSummary, Result, ResultPoint, Standing } from '../../evaluate/result.js';
@@ -58,7 +58,7 @@ function powerFigure({ monitor }: Standing, points: readonly ResultPoint[]): Pag
 
 function monitorFigures(monitor: MonitorSummary): PageElement[] {
   const { present_dbm, present_chains_dbm, averages, in_gap, observed_duty_pct, declared_duty_pct } = monitor;
-  return applicable([
+  return presentItems([
     in_gap || present_dbm === null
       ? figure('Present power', '-', '', 'no readings are arriving')
       : figure('Present power', formatDb(present_dbm), 'dBm', describeChains(present_chains_dbm)),
@@ -71,7 +71,7 @@ function monitorFigures(monitor: MonitorSummary): PageElement[] {
 /** The large figures beside the verdict. */
 export function figures(soFar: Standing, points: readonly ResultPoint[]): PageElement[] {
   const { monitor } = soFar;
-  return applicable([...(monitor ? monitorFigures(monitor) : []), exposureFigure(soFar), powerFigure(soFar, points)]);
+  return presentItems([...(monitor ? monitorFigures(monitor) : []), exposureFigure(soFar), powerFigure(soFar, points)]);
 }
 
 /** The length of a check's bar. Where an exemption decides, it is the fraction of the exemption's threshold. */
@@ -86,7 +86,7 @@ function worstFirst(a: ExposureCheck, b: ExposureCheck): number {
 
 function exposureBar(check: ExposureCheck, fullScale: number, hasRunPassed: boolean): PageElement {
   const outcome = outcomeOfCheck(check, true);
-  const note = applicable([!isClearPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
+  const note = presentItems([!isClearPass(outcome) && outcome.brief, describeMargin(check), check.partial && 'so far']);
   const value = isDecidedByRatio(check) ? formatRatio(check.ratio) : check.basis === 'none' ? '' : 'exempt';
   return element(
     'div',
@@ -125,7 +125,7 @@ export function textList(
 ): PageElement[] {
   if (count === 0) return [];
   const heading = element('h2', {}, title, element('small', {}, String(count)));
-  const items = shortened(lines, MAX_LINES).map((line) => element('li', {}, line));
+  const items = firstLinesAndCount(lines, MAX_LINES).map((line) => element('li', {}, line));
   return [element('section', { class: 'list', 'data-tone': tone }, heading, element('ul', {}, ...items))];
 }
 

@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy } from '../../common/lists.js';
+import { distinct, groupBy, presentItems } from '../../common/lists.js';
 import type { Exposure, ResultPoint } from '../../evaluate/result.js';
 import { type LimitMargin, worstMarginByTransmitter, worstMarginFinder } from '../../present/margins.js';
 import { isClearPass } from '../../present/outcome.js';
@@ -91,7 +91,7 @@ export function pointParts(
     .slice(0, MAX_CHARTS)
     .map((each) => ({ transmitter: each, judged: byTransmitter.get(each.name) ?? [] }));
   const worst = worstMarginByTransmitter(points, exposure).slice(0, MAX_LINES);
-  const omissions = applicable([
+  const omissions = presentItems([
     shown.length < all.length &&
       `Table and charts show ${shown.length} of ${all.length} points. The verdict covers all, and --json lists them.`,
     drawn.length < transmitters.length && `Only the first ${MAX_CHARTS} transmitters have a chart and a grid.`,

@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import type { Update } from '../../evaluate/fold.js';
 import type { ResultPoint, Standing } from '../../evaluate/result.js';
 import type { RunEvent, TraceEvent } from '../../events/events.js';
@@ -11,7 +11,7 @@ import { analyserCharts, historyChart } from './charts.js';
 import { doubtList, exposureBars, figures, MAX_LINES, resultLists, textList } from './panels.js';
 import { pointParts, settingsTable } from './point-parts.js';
 import type { Frame, Parts } from './protocol.js';
-import { describeEnd, verdictFrame } from './verdict-panel.js';
+import { describeRunEnd, verdictFrame } from './verdict-panel.js';
 
 /** These events are frequent, so unless one completes a point, only the verdict's panel is rendered again. */
 const PROGRESS_EVENTS: RunEvent['type'][] = ['status', 'point', 'rf', 'wire', 'provisional', 'reading', 'trial'];
@@ -49,7 +49,7 @@ export class RunPage {
   }
 
   finish(run: RunState): void {
-    this.activity = describeEnd(run, new Date());
+    this.activity = describeRunEnd(run, new Date());
     this.details = undefined;
   }
 
@@ -79,7 +79,7 @@ export class RunPage {
       notes = [],
     } = result ? resultLists(result) : {};
     return {
-      figures: soFar ? figures(soFar, monitor ? applicable([peak]) : points) : [],
+      figures: soFar ? figures(soFar, monitor ? presentItems([peak]) : points) : [],
       settings: settingsTable(conclusion?.tuned),
       reasons,
       lists: [

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { errnoOf, MpeError, messageOf } from '../../common/errors.js';
+import { errorMessage, MpeError, systemErrorCode } from '../../common/errors.js';
 import { printable } from '../../common/text.js';
 import { sleep } from '../../common/time.js';
 import { Access, tokenFromEnvironment } from './access.js';
@@ -53,14 +53,14 @@ export async function servePage(
   const server = createServer();
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen({ host, port }), 'listening').catch((error) => {
-    const cause = LISTEN_FAILURES[errnoOf(error) ?? ''] ?? messageOf(error);
+    const cause = LISTEN_FAILURES[systemErrorCode(error) ?? ''] ?? errorMessage(error);
     throw new MpeError('USAGE', printable(`cannot serve the page on ${host} port ${port}: ${cause}`));
   });
   const bound = server.address() as AddressInfo;
   const access = new Access(host, bound.address, token);
   let hasFailed = false;
   const reportFailure = (error: unknown): void => {
-    if (!hasFailed) print(`the page failed, and the work goes on without it: ${printable(messageOf(error))}`);
+    if (!hasFailed) print(`the page failed, and the work goes on without it: ${printable(errorMessage(error))}`);
     hasFailed = true;
   };
   const frames = new FrameStream(render, reportFailure);

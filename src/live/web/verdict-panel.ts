@@ -1,4 +1,4 @@
-import { applicable, shortened } from '../../common/lists.js';
+import { firstLinesAndCount, presentItems } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import type { Standing } from '../../evaluate/result.js';
 import { describeReadings } from '../../present/monitor.js';
@@ -36,7 +36,7 @@ function rfBadge(words: string, tone: StatusTone): PageElement {
 function describeScope({ tuning, verdict, monitor }: Status): string {
   if (tuning && verdict === 'pass') return 'The figures are at the new settings. Verify them with a run.';
   if (tuning) return "The figures are at the profile's own settings, before any tuning.";
-  const notMeasured = shortened(monitor?.not_measured ?? [], MAX_LINES);
+  const notMeasured = firstLinesAndCount(monitor?.not_measured ?? [], MAX_LINES);
   return notMeasured.length > 0 ? `Not measured: ${notMeasured.join('; ')}` : '';
 }
 
@@ -45,12 +45,12 @@ function rfAlarm({ evaluation, replay }: RunState): PageNode[] {
   return [`${replay ? 'Recorded: ' : ''}RF off was not confirmed. Cut the radio's power.`, ...causes];
 }
 
-export function describeEnd(run: RunState, endTime: Date): string {
+export function describeRunEnd(run: RunState, endTime: Date): string {
   const { phase, monitor } = runStatus(run);
   const time = formatLocalTime(endTime);
   if (phase === 'aborted') return `Ended ${time}; the terminal gives the reason`;
   const subject = run.conclusion?.tuned ? presentTuning(run.conclusion.tuned).summary : monitor?.point;
-  return applicable([subject, `Final result, ${time}`]).join(' · ');
+  return presentItems([subject, `Final result, ${time}`]).join(' · ');
 }
 
 /** The page's header and the large panel under it, which can be read from across the room. */
@@ -72,7 +72,7 @@ export function verdictFrame(run: RunState, soFar: Standing | undefined, activit
     parts: {
       ...verdictParts(headline.words),
       title: [device],
-      subtitle: [applicable([...describeRunFacts(status), antenna !== null && `antenna set ${antenna}`]).join(' · ')],
+      subtitle: [presentItems([...describeRunFacts(status), antenna !== null && `antenna set ${antenna}`]).join(' · ')],
       labels: headlineLabels(headline),
       rf: [rfBadge(rfWords, status.rf_only_reported ? 'warn' : RF_TONES[rf])],
       alarm: rf === 'unconfirmed' ? rfAlarm(run) : [],

@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import type { HistoryStep } from '../../evaluate/monitor/summary.js';
 import type { Drawing, Position, Shape, Stroke } from '../model.js';
 import { COLOURS } from '../theme.js';
@@ -47,7 +47,7 @@ export function timeChart(steps: readonly HistoryStep[], rulesIndex: number, lim
     bands.push(rectangle(xRange, [yAt(high_dbm) - BAND_PADDING, yAt(low_dbm) + BAND_PADDING], POWER_COLOUR));
     averages.at(-1)?.push([x.at(to_s / unitS), yAt(averages_dbm[rulesIndex] as number)]);
   }
-  const entries = applicable([
+  const entries = presentItems([
     legendEntry('Power, lowest to highest', POWER_COLOUR),
     legendEntry('Running average', AVERAGE_LINE),
     limitDbm !== null && legendEntry('Limit on the average', LIMIT_LINE),

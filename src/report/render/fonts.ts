@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { create, type Font } from 'fontkit';
 import { MpeError } from '../../common/errors.js';
 import { readBounded } from '../../common/files.js';
-import { shortened } from '../../common/lists.js';
+import { firstLinesAndCount } from '../../common/lists.js';
 import { formatCodePoint } from '../text.js';
 import type { FontRun } from './svg.js';
 
@@ -76,7 +76,7 @@ export class Fonts {
   warnings(affected: string): string[] {
     const missing = [...this.missingCharacters].map((each) => `${each} (${formatCodePoint(each)})`);
     if (missing.length === 0) return [];
-    const named = shortened(missing, MAX_CHARACTERS_NAMED).join(', ');
+    const named = firstLinesAndCount(missing, MAX_CHARACTERS_NAMED).join(', ');
     return [
       `the font lacks ${named}, so ${affected} will show code points. Name a font that has them with --font FILE`,
     ];

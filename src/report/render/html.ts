@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import {
   type Block,
   type Cell,
@@ -35,7 +35,7 @@ function rem(points: number): string {
 }
 
 function element(tag: string, html: string, ...classes: ClassName[]): string {
-  const names = applicable(classes).join(' ');
+  const names = presentItems(classes).join(' ');
   return `<${tag}${names && ` class="${names}"`}>${html}</${tag}>`;
 }
 
@@ -51,7 +51,7 @@ function tableHtml({ caption, headings, rows, widths, fontSize }: FittedTable): 
     );
     return element('tr', cells.join(''));
   };
-  const parts = applicable([
+  const parts = presentItems([
     caption && textElement('caption', { text: caption }, 'Caption'),
     ...widths.map((width) => `<col style="width:${((100 * width) / TEXT_WIDTH).toFixed(2)}%">`),
     headings && element('thead', rowHtml('th', headings)),
@@ -90,7 +90,7 @@ function blockContent(block: Block, document: ReportDocument): string {
 }
 
 function blockHtml(block: Block, document: ReportDocument): string {
-  const classes = applicable([block.kind, isShort(block) && 'keep-whole', block.keepWithNext && 'keep-with-next']);
+  const classes = presentItems([block.kind, isShort(block) && 'keep-whole', block.keepWithNext && 'keep-with-next']);
   return `<div${'id' in block ? ` id="${block.id}"` : ''} class="${classes.join(' ')}">${blockContent(block, document)}</div>`;
 }
 
@@ -124,7 +124,7 @@ function styleSheet({ header, footer, simulationNotice = '' }: ReportDocument, p
 /** Returns a single file that loads no other file and runs no script. */
 export function renderHtml(document: ReportDocument, { paper = 'a4' }: PageOptions): RenderedFile {
   const { title, header, footer, simulationNotice, blocks } = document;
-  const lines = applicable([
+  const lines = presentItems([
     '<!doctype html>',
     '<html lang="en">',
     '<head>',

@@ -1,5 +1,6 @@
 import { Zip, ZipDeflate } from 'fflate';
-import { widthOf } from '../../common/columns.js';
+import { columnLetters } from '../../common/column-letters.js';
+import { displayWidth } from '../../common/columns.js';
 import { type SheetCell, UNUSED_CHAIN } from '../model.js';
 import { escapeMarkup } from '../text.js';
 import { COLOURS } from '../theme.js';
@@ -51,10 +52,6 @@ function workbookParts(sheetPaths: readonly string[], sheetName: string): Record
   };
 }
 
-function columnLetters(index: number): string {
-  return (index >= 26 ? columnLetters(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
-}
-
 /** A figure in dB or dBm keeps every digit, and shows two decimals. */
 function rowXml(row: readonly SheetCell[], rowNumber: number, headings: readonly SheetCell[]): string {
   const cells = row.map((cell, column) => {
@@ -74,7 +71,7 @@ function rowXml(row: readonly SheetCell[], rowNumber: number, headings: readonly
 function sheetStartXml(headings: SheetCell[], rows: readonly SheetCell[][]): string {
   const columns = headings.map((heading, index) => {
     const texts = [heading, ...rows.map((row) => row[index])].filter((cell) => typeof cell === 'string');
-    const width = Math.max(8, ...texts.map(widthOf)) + 3;
+    const width = Math.max(8, ...texts.map(displayWidth)) + 3;
     return `<col min="${index + 1}" max="${index + 1}" width="${width}" customWidth="1"/>`;
   });
   const view = '<sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView>';

@@ -1,4 +1,4 @@
-import { applicable } from '../../common/lists.js';
+import { presentItems } from '../../common/lists.js';
 import type { Writer } from '../writer.js';
 import type { ExhibitData } from './exhibit-data.js';
 import { summaryColumns } from './exposure.js';
@@ -17,7 +17,7 @@ export function writeCover(writer: Writer, data: ExhibitData): void {
     ...(options.history ?? []).map((line, index) => [index === 0 ? 'Revision history' : '', line] as const),
   ]);
   const callout = verdictCallout(data);
-  writer.callout({ ...callout, lines: applicable([...callout.lines, !data.simulated && separationSentence(data)]) });
+  writer.callout({ ...callout, lines: presentItems([...callout.lines, !data.simulated && separationSentence(data)]) });
   if (!data.full) return;
   const rows = result.exposure.map((exposure) => ({ exposure }));
   writer.table(`Exposure at ${data.distancesText}`, rows, summaryColumns());

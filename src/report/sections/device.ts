@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy } from '../../common/lists.js';
+import { distinct, groupBy, presentItems } from '../../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import { declaredAsMode, type ModeParameters, resolveParameters } from '../../profile/mode-parameters.js';
 import { simultaneousGroups, transmitterAndModes } from '../../profile/plan.js';
@@ -25,7 +25,7 @@ interface Configuration extends ModeParameters {
 function describeTuneup({ window, tuneupDb, tuneupMaxDbm }: ModeParameters): string {
   const tolerance =
     tuneupMaxDbm === undefined ? (tuneupDb > 0 || !window) && `+${tuneupDb} dB` : `max.\u00a0${tuneupMaxDbm} dBm`;
-  return applicable([window && `target\u00a0${formatTolerance(window)} dB`, tolerance]).join(', ');
+  return presentItems([window && `target\u00a0${formatTolerance(window)} dB`, tolerance]).join(', ');
 }
 
 function listConfigurations(transmitter: Transmitter, data: ExhibitData): Configuration[] {
@@ -68,13 +68,13 @@ function applicantStatements(transmitter: Transmitter): string[] {
   const period = duty_period_s ? ` in every ${duty_period_s} s` : '';
   const identifiers =
     module &&
-    applicable([
+    presentItems([
       module.fcc_id && `FCC ID ${module.fcc_id}`,
       module.ic && `IC ${module.ic}`,
       module.max_gain_dbi !== undefined && `granted for antennas of up to ${module.max_gain_dbi} dBi`,
       module.source && `figures from ${module.source}`,
     ]);
-  return applicable([
+  return presentItems([
     module && `part of the module ${module.name}${identifiers?.length ? ` (${identifiers.join('; ')})` : ''}`,
     duties.length > 0 &&
       `a duty cycle of at most ${listInWords(duties)}${period}${duty_basis ? ` (${duty_basis})` : ''}`,

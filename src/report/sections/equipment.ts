@@ -1,6 +1,6 @@
 import { basename } from 'node:path/win32';
 import { type ChainConfig, type Equipment, pathLossDb } from '../../bench/bench-schema.js';
-import { applicable, distinct, groupBy } from '../../common/lists.js';
+import { distinct, groupBy, presentItems } from '../../common/lists.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { Session } from '../../evaluate/provenance.js';
 import type { InstrumentEvent } from '../../events/events.js';
@@ -114,7 +114,7 @@ export function writePathLosses(writer: Writer, data: ExhibitData): void {
           chain,
           path: config.switch ? `${input}, through ${config.switch} at ${config.route}` : input,
           range: formatRange(freqsMhz),
-          loss: formatRange(applicable(freqsMhz.map((mhz) => pathLossDb(config, mhz))), formatDb),
+          loss: formatRange(presentItems(freqsMhz.map((mhz) => pathLossDb(config, mhz))), formatDb),
           source: describeLossSource(config),
         }));
     }),

@@ -1,4 +1,4 @@
-import { applicable, chunks, shortened } from '../../common/lists.js';
+import { chunks, firstLinesAndCount, presentItems } from '../../common/lists.js';
 import { exposureChecks, findHighestRatio, isDecidedByRatio } from '../../evaluate/checks.js';
 import {
   formatDensity,
@@ -59,7 +59,7 @@ function writePowerDensity(writer: Writer, { rules }: Exposure, data: ExhibitDat
     upperBound,
     RESULT_COLUMN,
   ]);
-  const inUpperBound = applicable([
+  const inUpperBound = presentItems([
     data.guardBandDb !== undefined && 'the guard band',
     data.doubts.length > 0 && `the allowances in ${quotedTitle('remarks')}`,
   ]);
@@ -127,7 +127,8 @@ function writeSimultaneous(writer: Writer, exposure: Exposure, data: ExhibitData
     !rows.every(isDecidedByRatio) &&
       'The exemption sum adds each transmitter’s power as a fraction of its threshold, or its ratio if it was evaluated.',
     rows.some((row) => row.partial) && 'A sum that lacks a point is a lower bound.',
-    others.length > 0 && `The other combinations have lower sums: ${shortened(others, MAX_SUMS_NAMED).join('; ')}.`,
+    others.length > 0 &&
+      `The other combinations have lower sums: ${firstLinesAndCount(others, MAX_SUMS_NAMED).join('; ')}.`,
   );
 }
 

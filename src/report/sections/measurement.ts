@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { distinct, presentItems } from '../../common/lists.js';
 import { PRODUCT_VERSION } from '../../common/version.js';
 import type { EndEvent } from '../../events/events.js';
 import { outcomeOfVerdict } from '../../present/outcome.js';
@@ -41,7 +41,7 @@ function writeRecords(writer: Writer, { sessions, source: { inputs, runs } }: Ex
     textColumn('Outcome', (each) => SESSION_OUTCOMES[each.end?.outcome ?? 'cut']),
   ]);
   const records = inputs.flatMap(({ role, name, sha256, seal = 'none: the recording was not closed normally' }) =>
-    applicable([
+    presentItems([
       [role, name],
       ['SHA-256 of the file', sha256],
       role === 'Recording' && ['SHA-256 in its last line', seal],

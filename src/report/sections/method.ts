@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { distinct, presentItems } from '../../common/lists.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import type { GainModel } from '../../exposure/gain.js';
 import { LOCAL_MINUTES } from '../../exposure/limits.js';
@@ -16,8 +16,8 @@ const GAIN_FORMULAS: Record<GainModel, string> = {
 function furtherSteps(data: ExhibitData): string[] {
   const { points, exposure } = data.result;
   const rows = exposure.flatMap(({ rules }) => data.calculationRows(rules));
-  const models = distinct(applicable(rows.map((each) => each.gain_model)));
-  return applicable([
+  const models = distinct(presentItems(rows.map((each) => each.gain_model)));
+  return presentItems([
     models.length > 0 &&
       `The directional gain of N antennas with gains Gi follows KDB 662911: ${models.map((model) => GAIN_FORMULAS[model]).join('; ')}.`,
     models.length > 0 &&

@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy, shortened } from '../../common/lists.js';
+import { distinct, firstLinesAndCount, groupBy, presentItems } from '../../common/lists.js';
 import { formatDb, formatDbmAgainst, nearestLimitDbm } from '../../evaluate/format.js';
 import type { MissingPoint, ResultPoint } from '../../evaluate/result.js';
 import { outcomeOfPower } from '../../present/outcome.js';
@@ -19,7 +19,7 @@ const MAX_FREQUENCIES_NAMED = 300;
 
 function describeSource(point: ResultPoint, { result }: ExhibitData): string {
   if (point.source === 'declared') return 'declared';
-  const qualifiers = applicable([
+  const qualifiers = presentItems([
     result.simulated && 'simulated',
     point.self_reported && 'self-reported',
     point.source === 'table' && 'from a table of measurements',
@@ -69,7 +69,9 @@ function writeUnlistedFailures(writer: Writer, data: ExhibitData): void {
   writer.table('Modes with further points that do not pass', groups, [
     textColumn('Transmitter', ([first]) => first.transmitter),
     textColumn('Mode', ([first]) => data.modeName(first.mode)),
-    textColumn('Frequencies (MHz)', (group) => shortened(listFrequencies(group), MAX_FREQUENCIES_NAMED).join(', ')),
+    textColumn('Frequencies (MHz)', (group) =>
+      firstLinesAndCount(listFrequencies(group), MAX_FREQUENCIES_NAMED).join(', '),
+    ),
     textColumn('Result', ([first]) => outcomeCell(outcomeOfPower(first))),
   ]);
 }

@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy } from '../../common/lists.js';
+import { distinct, groupBy, presentItems } from '../../common/lists.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { MissingPoint } from '../../evaluate/result.js';
 import { sourcesUsed } from '../../evaluate/sources.js';
@@ -33,7 +33,7 @@ function furtherRemarks(data: ExhibitData): string[] {
   // The rules already show that a document is for one market, so only a single antenna set needs a remark.
   const omitted = covers?.antenna === undefined ? [...STATED_ELSEWHERE, 'NARROWED'] : STATED_ELSEWHERE;
   const remarks = [...warnings, ...notes].filter(({ code }) => !omitted.includes(code));
-  return [...distinct(applicable(remarks.map(causeForRegulator)).map(toSentence)), ...sourceCaveats(data)];
+  return [...distinct(presentItems(remarks.map(causeForRegulator)).map(toSentence)), ...sourceCaveats(data)];
 }
 
 function formatChainPowers({ chains_dbm = {} }: MissingPoint): string {

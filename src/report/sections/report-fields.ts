@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { distinct, presentItems } from '../../common/lists.js';
 import { exposureChecks, isDecidedByRatio } from '../../evaluate/checks.js';
 import type { Exposure } from '../../evaluate/result.js';
 import { findExemption } from '../../exposure/exemptions.js';
@@ -19,7 +19,7 @@ function localDateToday(): string {
 
 function testDates({ sessions }: ExhibitData): string {
   const days = sessions.flatMap(({ bench, time }) => (bench ? time.slice(0, 10) : [])).sort();
-  return distinct(applicable([days[0], days.at(-1)])).join(' to ');
+  return distinct(presentItems([days[0], days.at(-1)])).join(' to ');
 }
 
 /** Returns the citations that the result rests on: the table of limits, the exemptions, or both. */
@@ -27,13 +27,13 @@ function citations(exposure: Exposure): string[] {
   const exemptions = exposure.transmitters.flatMap((each) => decidingExemptions(each, exposure));
   const usesLimits = exemptions.length === 0 || exposureChecks(exposure).some(isDecidedByRatio);
   const ofExemptions = exemptions.map(({ route }) => findExemption(route)?.citation);
-  return applicable([usesLimits && RULES[exposure.rules].citation, ...ofExemptions]);
+  return presentItems([usesLimits && RULES[exposure.rules].citation, ...ofExemptions]);
 }
 
 export function reportFields(data: ExhibitData): ReportField[] {
   const { result, options, lab, device } = data;
   const { runs } = data.source;
-  const units = distinct(applicable(runs.map((run) => run.unit)));
+  const units = distinct(presentItems(runs.map((run) => run.unit)));
   const canadianIds = (['pmn', 'hvin', 'fvin', 'hmn'] as const).map((key): ReportField => {
     const fromDetails = options.details?.find(([label]) => label.toLowerCase() === key)?.[1];
     return [key, device[key] && data.canadianExposure.length > 0 && key.toUpperCase(), device[key] ?? fromDetails];

@@ -1,4 +1,4 @@
-import { applicable, groupBy } from '../../common/lists.js';
+import { groupBy, presentItems } from '../../common/lists.js';
 import { formatMinDistance } from '../../evaluate/format.js';
 import { MOBILE_DISTANCE_CM } from '../../exposure/density.js';
 import type { Writer } from '../writer.js';
@@ -68,7 +68,7 @@ function manualStatements(data: ExhibitData): string[] {
     english.push('Use no antenna with more gain than the manufacturer lists for its band.');
     french.push('N’utilisez aucune antenne dont le gain dépasse celui que le fabricant indique pour sa bande.');
   }
-  return applicable([english, data.canadianExposure.length > 0 && french]).map(
+  return presentItems([english, data.canadianExposure.length > 0 && french]).map(
     (sentences) => `“${sentences.join(' ')}”`,
   );
 }

@@ -1,4 +1,4 @@
-import { applicable, distinct, groupBy } from '../../common/lists.js';
+import { distinct, groupBy, presentItems } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { formatDb } from '../../evaluate/format.js';
 import type { ResultPoint } from '../../evaluate/result.js';
@@ -36,7 +36,7 @@ function plotsToDraw(all: Plot[], modes: readonly Plot[][], data: ExhibitData): 
 function writeSignals(writer: Writer, modes: Plot[][]): void {
   const rangeColumn = (heading: string, decimals: number, value: (plot: Plot) => number | undefined): Column<Plot[]> =>
     numberColumn(heading, (plots) =>
-      formatRange(applicable(plots.map(value)), (each) => formatDb(Number(each.toFixed(decimals)), decimals)),
+      formatRange(presentItems(plots.map(value)), (each) => formatDb(Number(each.toFixed(decimals)), decimals)),
     );
   const offsetMhz = ({ reading, point }: Plot): number | undefined =>
     reading.centre_mhz && reading.centre_mhz - point.freq_mhz;
@@ -60,7 +60,7 @@ function describeSettings(name: string, trace: Trace | undefined): string | fals
 
 function writePlot(writer: Writer, { point, reading, trace }: Plot): void {
   const { power_dbm, loss_db, measured_duty_pct, centre_mhz, width_26db_mhz } = reading;
-  const figures = applicable([
+  const figures = presentItems([
     `Power at the port ${formatDb(power_dbm)} dBm`,
     loss_db !== undefined && `path loss ${formatDb(loss_db)} dB`,
     measured_duty_pct !== undefined && `duty ${formatDb(measured_duty_pct, 1)} %`,

@@ -1,4 +1,4 @@
-import { applicable, distinct } from '../../common/lists.js';
+import { distinct, presentItems } from '../../common/lists.js';
 import { plural } from '../../common/text.js';
 import { findHighestRatio, isDecidedByRatio, isWithinLimit } from '../../evaluate/checks.js';
 import { formatDb, formatRatio, verdictWord } from '../../evaluate/format.js';
@@ -11,7 +11,7 @@ import type { ExhibitData } from './exhibit-data.js';
 import { listInWords, outcomeCell, quotedTitle } from './wording.js';
 
 function failureSentence({ result, checks, distancesText }: ExhibitData): string {
-  const causes = applicable([
+  const causes = presentItems([
     checks.some((check) => check.verdict === 'fail') && `an exposure limit is exceeded at ${distancesText}`,
     result.points.some((point) => point.verdict === 'fail' && !point.not_allowed) &&
       'its power exceeds a limit or is outside the declared range',
@@ -52,7 +52,7 @@ function highestRatioSentence({ result, checks, antennaSets }: ExhibitData): str
   const worst = findHighestRatio(result.exposure);
   if (!worst || !checks.every(isDecidedByRatio)) return undefined;
   if (result.verdict !== 'pass' && checks.every(isWithinLimit)) return undefined;
-  const where = applicable([
+  const where = presentItems([
     worst.name,
     result.exposure.length > 1 && RULES[worst.rules].label,
     antennaSets.length > 1 && `worst antenna set: ${result.antenna}`,
@@ -73,13 +73,13 @@ function exemptionMarginSentence({ result, checks }: ExhibitData): string | unde
 export function verdictCallout(data: ExhibitData): Callout {
   const { result, simulated } = data;
   const { verdict, marginal, monitor, missing } = result;
-  const labels = applicable([
+  const labels = presentItems([
     result.points.some((point) => point.self_reported) && 'self-reported power',
     // A document for one regulator is complete as it is, so the verdict is not labelled with its market.
     ...verdictLabels({ ...result, simulated, covers: { antenna: result.covers?.antenna } }),
   ]);
   const isInGuardBand = result.doubts.some(({ code, bars_pass }) => code === 'GUARD_BAND' && bars_pass);
-  const lines = applicable([
+  const lines = presentItems([
     verdictSentence(data),
     highestRatioSentence(data),
     exemptionMarginSentence(data),

@@ -2,7 +2,7 @@ import { type IPatch, PatchType, patchDocument } from 'docx';
 import { MpeError } from '../../common/errors.js';
 import { distinct } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
-import { nearest } from '../../yaml/fields.js';
+import { closestName } from '../../yaml/fields.js';
 import { buildExhibit, REQUIRED_SECTIONS, SECTION_NAMES, type SectionName } from '../exhibit.js';
 import type { RenderedFile } from '../model.js';
 import { renderDocx } from '../render/docx.js';
@@ -35,7 +35,7 @@ function fillText(template: WordPackage, path: string, values: Record<string, st
           new MpeError('TEMPLATE_INVALID', `${path}: ${quote(placeholder)} ${cause}`);
         if (!known.includes(name))
           throw refusal(
-            `is not a known placeholder; did you mean {{${nearest(name, known)}}}? There are: ${known.join(', ')}`,
+            `is not a known placeholder; did you mean {{${closestName(name, known)}}}? There are: ${known.join(', ')}`,
           );
         const isSection = SECTION_PLACEHOLDERS.includes(name);
         if (isSection && (part !== BODY || used.includes(name)))

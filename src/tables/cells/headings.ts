@@ -1,4 +1,4 @@
-import { frequencyUnitOf } from '../../common/frequency-units.js';
+import { parseFrequencyUnit } from '../../common/frequency-units.js';
 import { comparable } from '../../grid/sheet.js';
 import { CHAIN_OF_SUM, CHAIN_WORDS, chainLabel, isUsualChainLabel } from './chain-labels.js';
 import type { Meaning, Role } from './roles.js';
@@ -92,7 +92,7 @@ function parseLabelHeading(heading: string): Meaning | undefined {
   const words = toWords(heading);
   const isQuantity = words.split(' ').some(parsePowerUnit) || CHAIN.test(words) || / db$|power|pwr/.test(words);
   const role = isQuantity ? undefined : LABEL_HEADINGS.find(([pattern]) => pattern.test(words))?.[1];
-  return role && { role, frequencyUnit: words.split(' ').map(frequencyUnitOf).find(Boolean) };
+  return role && { role, frequencyUnit: words.split(' ').map(parseFrequencyUnit).find(Boolean) };
 }
 
 /** The label of the chain that one cell of a heading names, such as "Ant 1", "A (dBm)" or the profile's own name. */
@@ -173,7 +173,7 @@ export function parseHeading(own: readonly string[], above: readonly string[], c
   if (exactChain !== undefined) return { role: 'power', chain: chainLabel(exactChain), exactChain, powerUnit: 'dBm' };
   for (let from = own.length - 1; from >= 0; from--) {
     const lower = own.slice(from).join(' ');
-    const label = from > 0 && frequencyUnitOf(toWords(lower)) ? undefined : parseLabelHeading(lower);
+    const label = from > 0 && parseFrequencyUnit(toWords(lower)) ? undefined : parseLabelHeading(lower);
     if (label) return label;
   }
   const alone = parseQuantityHeading(own, own.length, chainNames);

@@ -1,4 +1,4 @@
-import { type FrequencyUnit, frequencyUnitOf, MHZ_PER_UNIT } from '../../common/frequency-units.js';
+import { type FrequencyUnit, MHZ_PER_UNIT, parseFrequencyUnit } from '../../common/frequency-units.js';
 import { sum } from '../../common/lists.js';
 import { factorToDb, mwToDbm } from '../../exposure/units.js';
 import {
@@ -100,7 +100,7 @@ export function parseFrequencies(cell: string, columnUnit?: FrequencyUnit): Freq
   const ranges = units.flatMap((defaultUnit) =>
     [false, true].map((hasThousands) => {
       const toMhz = ({ value, thousands, unit }: Quantity): number => {
-        const known = frequencyUnitOf(unit || defaultUnit);
+        const known = parseFrequencyUnit(unit || defaultUnit);
         const mhz = ((hasThousands ? thousands?.value : value) ?? 0) * (known ? MHZ_PER_UNIT[known] : 0);
         return Number(mhz.toPrecision(12));
       };

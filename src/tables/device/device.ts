@@ -1,4 +1,4 @@
-import { applicable, distinct, entryOf } from '../../common/lists.js';
+import { distinct, getOrInsert, presentItems } from '../../common/lists.js';
 import { type Band, bandContains, channelAt } from '../../exposure/bands.js';
 import { cleanCell, comparable } from '../../grid/sheet.js';
 import { modeFrequenciesMhz, transmitterBand, transmitterChains } from '../../profile/plan.js';
@@ -126,13 +126,13 @@ export class Device {
     this.modeKeys.delete('');
     this.transmitters = profile.transmitters.map((each) => {
       const gains = [each.gain_dbi, ...(profile.antennas ?? []).map((set) => set.gain_dbi[each.name])];
-      return new ProfileTransmitter(each, applicable(gains));
+      return new ProfileTransmitter(each, presentItems(gains));
     });
   }
 
   /** Every line of a file is tried as a header, so the meaning of each text is remembered. */
   readHeading(own: readonly string[], above: readonly string[] = []): Meaning {
-    return entryOf(this.headings, JSON.stringify([own, above]), () => parseHeading(own, above, this.allChainNames));
+    return getOrInsert(this.headings, JSON.stringify([own, above]), () => parseHeading(own, above, this.allChainNames));
   }
 
   readonly isInBand = (range: FrequencyRange): boolean => this.transmitters.some((tx) => tx.covers(range));

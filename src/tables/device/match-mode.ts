@@ -1,4 +1,4 @@
-import { distinct, entryOf } from '../../common/lists.js';
+import { distinct, getOrInsert } from '../../common/lists.js';
 import { bandwidthFromName } from '../../exposure/bands.js';
 import { withoutFootnote } from '../../grid/numbers.js';
 import { cleanCell, comparable } from '../../grid/sheet.js';
@@ -111,7 +111,7 @@ export class ModeMatcher {
 
   /** `channelWidthMhz` is the width that the channel plan implies, for a name that gives none. */
   match(text: string, freqMhz: number, statedWidthMhz?: number, channelWidthMhz?: number): ModeMatch {
-    const match = entryOf(this.matches, `${statedWidthMhz} ${channelWidthMhz} ${text}`, () =>
+    const match = getOrInsert(this.matches, `${statedWidthMhz} ${channelWidthMhz} ${text}`, () =>
       this.matchByName(text, statedWidthMhz, channelWidthMhz),
     );
     if (match.name === undefined || match.indexes.length === 1) return match;

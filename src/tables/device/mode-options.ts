@@ -5,7 +5,7 @@ import { highestPowerDbm, type ModeParameters, resolveParameters } from '../../p
 import { statedBandwidthMhz } from '../../profile/plan.js';
 import { conductedLimitDbm } from '../../profile/power-limits.js';
 import type { Mode, Profile } from '../../profile/profile-schema.js';
-import { narrow } from '../narrow.js';
+import { narrowDown } from '../narrow-down.js';
 import type { ProfileTransmitter } from './device.js';
 import type { ModeMatch } from './match-mode.js';
 
@@ -79,7 +79,7 @@ export function chooseModes(
   chains: readonly string[],
   totalDbm: number,
 ): ModeChoice[] {
-  const fitting = narrow(all, [({ parameters }) => chains.every((chain) => parameters.chains.includes(chain))]);
+  const fitting = narrowDown(all, [({ parameters }) => chains.every((chain) => parameters.chains.includes(chain))]);
   const capDbm = ({ parameters, limitDbm }: ModeOption): number =>
     Math.min(limitDbm, parameters.tuneupMaxDbm ?? NO_LIMIT);
   const eirpDbm = ({ parameters }: ModeOption): number =>
@@ -89,7 +89,9 @@ export function chooseModes(
   const fails = (option: ModeOption): boolean => exceeds(totalDbm, capDbm(option));
   return [...groupBy(fitting, ({ mode }) => `${mode?.markets} ${mode?.antennas}`).values()].map((options) => {
     const [choice] = options.sort(stricterFirst);
-    const [target] = narrow<ModeOption>(options, [({ modeIndex = -1 }) => tx.modes.hasPointAt(freqMhz, [modeIndex])])
+    const [target] = narrowDown<ModeOption>(options, [
+      ({ modeIndex = -1 }) => tx.modes.hasPointAt(freqMhz, [modeIndex]),
+    ])
       .map(({ parameters }) => parameters)
       .filter(({ targetsDbm }) => targetsDbm)
       .sort((a, b) => sumDbm(b.targetsDbm ?? []) - sumDbm(a.targetsDbm ?? []));

@@ -1,4 +1,4 @@
-import { distinct, entryOf, groupBy } from '../../common/lists.js';
+import { distinct, getOrInsert, groupBy } from '../../common/lists.js';
 import { comparable } from '../../grid/sheet.js';
 import { transmitterChains } from '../../profile/plan.js';
 import type { Transmitter } from '../../profile/profile-schema.js';
@@ -22,7 +22,7 @@ export class ChainMap {
     for (const { label = '', column, text } of powers.chains) {
       this.fileLabels.add(label);
       for (const transmitter of column.chain && isBlank(text) ? [] : transmitters)
-        entryOf(this.usedLabels, transmitter, () => new Set<string>()).add(label);
+        getOrInsert(this.usedLabels, transmitter, () => new Set<string>()).add(label);
     }
   }
 
@@ -35,7 +35,7 @@ export class ChainMap {
         ? exactChain
         : isAlone && chains.length === 1
           ? chains[0]
-          : this.labelsOf(transmitter).get(label);
+          : this.chainsByLabelFor(transmitter).get(label);
     const cells = new Map<string, PowerCell>();
     for (const chain of chains) {
       const ofChain = powers.chains.filter((cell) => chainOfCell(cell) === chain);
@@ -48,15 +48,15 @@ export class ChainMap {
 
   describe(): string[] {
     const lines = [...this.usedLabels].flatMap(([transmitter, used]) =>
-      [...this.labelsOf(transmitter)]
+      [...this.chainsByLabelFor(transmitter)]
         .filter(([label, chain]) => used.has(label) && !comparable(chain).endsWith(label))
         .map(([label, chain]) => `chain ${label.toUpperCase()} is taken as the profile's ${chain}`),
     );
     return distinct(lines);
   }
 
-  private labelsOf(transmitter: Transmitter): Map<string, string> {
-    return entryOf(this.chainsByLabel, transmitter, () =>
+  private chainsByLabelFor(transmitter: Transmitter): Map<string, string> {
+    return getOrInsert(this.chainsByLabel, transmitter, () =>
       this.match(transmitterChains(transmitter), [...(this.usedLabels.get(transmitter) ?? [])]),
     );
   }

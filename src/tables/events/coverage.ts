@@ -1,4 +1,4 @@
-import { entryOf } from '../../common/lists.js';
+import { getOrInsert } from '../../common/lists.js';
 import type { DoubtEvent, RunEvent } from '../../events/events.js';
 import { comparable } from '../../grid/sheet.js';
 import { describePoint, type PointRef, planPoints } from '../../profile/plan.js';
@@ -24,7 +24,7 @@ export class Coverage {
   constructor(profile: Profile) {
     for (const { ref } of planPoints(profile)) {
       const key = `${ref.transmitter}\n${ref.freq_mhz}`;
-      const coverage = entryOf(
+      const coverage = getOrInsert(
         this.byFrequency,
         key,
         (): FrequencyCoverage => ({ planned: [], found: new Map(), others: new Map() }),

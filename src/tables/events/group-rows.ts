@@ -10,7 +10,7 @@ import { splitModeLabels } from '../table/header-labels.js';
 import { cellAt, hasChainColumns, labelColumn } from '../table/model.js';
 import type { PowerRow } from '../table/power-rows.js';
 import { frequencyAndChannel, labelCell } from '../table/rows.js';
-import { highestTotalDbm, type Powers, readPowers } from './read-powers.js';
+import { highestTotalDbm, type Powers, readPointPowers } from './read-powers.js';
 
 /** The rows that make one point: a single row, or a row for each chain that transmits. */
 export interface Measurement {
@@ -32,9 +32,9 @@ const CHAIN_SUFFIX =
 
 const isOfOneChain = ({ chain }: PowerRow): boolean => chain !== undefined && chain !== TOTAL_CHAIN;
 const isMimo = (scheme: string | undefined): boolean => scheme !== undefined && scheme !== 'siso';
-const measurementOf = (rows: Measurement['rows'], isAlone?: boolean): Measurement => ({
+const toMeasurement = (rows: Measurement['rows'], isAlone?: boolean): Measurement => ({
   rows,
-  powers: readPowers(rows),
+  powers: readPointPowers(rows),
   isAlone,
 });
 
@@ -56,8 +56,8 @@ function groupChainColumns(row: PowerRow): Measurement[] {
   const areAlone = totals.every(isBlank) && (scheme ? scheme === 'siso' : totals.some(isDash));
   const alone = row.powers.filter((column) => areAlone && !isBlank(cellAt(row, column)));
   return alone.length > 0
-    ? alone.map((column) => measurementOf([{ ...row, powers: [column] }], true))
-    : [measurementOf([row])];
+    ? alone.map((column) => toMeasurement([{ ...row, powers: [column] }], true))
+    : [toMeasurement([row])];
 }
 
 /** A row's chain stands in a column, after the name of its mode, or in a title. */
@@ -76,7 +76,7 @@ function findChain(row: PowerRow, device: Device, countChains: ChainCounter): Pi
 }
 
 /** Rows with the same key differ only in their chain or their antenna scheme. */
-function pointKey(row: PowerRow, device: Device, mode: string | undefined = row.mode): string {
+function modeAndChannelKey(row: PowerRow, device: Device, mode: string | undefined = row.mode): string {
   const { table, heading, section } = row;
   const modeColumn = labelColumn(table, 'mode');
   const titles = labelColumn(table, 'chain')
@@ -98,14 +98,14 @@ function findChainsBySuffix(rows: readonly PowerRow[], device: Device, countChai
     if (!suffix || splitModeLabels(suffix).labels || device.listsMode(text) || !device.namesMode(mode)) return [];
     return { row, mode, chain: chainLabel(suffix.replace(/^\D+(?=\d)/, '')) };
   });
-  for (const group of groupBy(suffixed, ({ row, mode }) => pointKey(row, device, mode)).values())
+  for (const group of groupBy(suffixed, ({ row, mode }) => modeAndChannelKey(row, device, mode)).values())
     if (distinct(group.map(({ chain }) => chain)).length > 1 && countChains(group[0].row).transmitter > 1)
       for (const { row, mode, chain } of group) Object.assign(row, { mode, chain });
 }
 
 /** Decides which rows of one mode and channel transmit together. `marksMimo` says that their sheet marks those that do. */
 function groupChainRows(rows: [PowerRow, ...PowerRow[]], marksMimo: boolean, countChains: ChainCounter): Measurement[] {
-  if (rows.length === 1 && !isOfOneChain(rows[0])) return [measurementOf(rows)];
+  if (rows.length === 1 && !isOfOneChain(rows[0])) return [toMeasurement(rows)];
   const chainCount = countChains(rows[0]).mode;
   // As many rows marked MIMO as there are chains are one row for each chain.
   const mayBeChain = (row: PowerRow): boolean =>
@@ -117,12 +117,12 @@ function groupChainRows(rows: [PowerRow, ...PowerRow[]], marksMimo: boolean, cou
   const totals = rows.filter(({ chain }) => chain === TOTAL_CHAIN);
   const byScheme = groupBy(rows.filter(isOfOneChain), schemeOfRow);
   const isMarked = marksMimo || [...byScheme.keys()].some(isMimo);
-  const measurements = rows.filter(({ chain }) => chain === undefined).map((row) => measurementOf([row]));
+  const measurements = rows.filter(({ chain }) => chain === undefined).map((row) => toMeasurement([row]));
   for (const [scheme, ofScheme] of byScheme) {
     const isUnmarked = scheme === undefined && !isMarked;
     if (isMimo(scheme) || (isUnmarked && (chainCount !== 1 || totals.length > 0))) continue;
     byScheme.delete(scheme);
-    const alone = ofScheme.map((row) => measurementOf([row], true));
+    const alone = ofScheme.map((row) => toMeasurement([row], true));
     const twoHighestDbm = alone
       .map(({ powers }) => highestTotalDbm(powers))
       .sort((a, b) => b - a)
@@ -134,7 +134,7 @@ function groupChainRows(rows: [PowerRow, ...PowerRow[]], marksMimo: boolean, cou
   for (const total of totals) {
     const together = byScheme.get(schemeOfRow(total)) ?? byScheme.values().next().value;
     if (together) together.push(total);
-    else measurements.push(measurementOf([total]));
+    else measurements.push(toMeasurement([total]));
   }
   // A chain that comes again starts another measurement.
   const repeats = [...byScheme.values()].flatMap((together) => {
@@ -144,7 +144,7 @@ function groupChainRows(rows: [PowerRow, ...PowerRow[]], marksMimo: boolean, cou
   });
   return [
     ...measurements,
-    ...repeats.map((entries) => measurementOf(entries.map(([, row]) => row) as Measurement['rows'])),
+    ...repeats.map((entries) => toMeasurement(entries.map(([, row]) => row) as Measurement['rows'])),
   ];
 }
 
@@ -179,7 +179,7 @@ export function groupRows(rows: readonly PowerRow[], device: Device, countChains
   const sheetsWithMimo = new Set(
     chainRows.filter((row) => isOfOneChain(row) && isMimo(schemeOfRow(row))).map(({ table }) => table.sheet),
   );
-  const grouped = [...groupBy(chainRows, (row) => pointKey(row, device)).values()].flatMap((ofPoint) =>
+  const grouped = [...groupBy(chainRows, (row) => modeAndChannelKey(row, device)).values()].flatMap((ofPoint) =>
     groupChainRows(ofPoint, sheetsWithMimo.has(ofPoint[0].table.sheet), countChains),
   );
   const byFirstRow = new Map(grouped.map((measurement) => [measurement.rows[0], measurement]));

@@ -8,7 +8,7 @@ import { type CellularBand, parseCellularBand } from '../cells/cellular.js';
 import { type FrequencyRange, isDash, LOW_MID_HIGH, parseChannel, parseFrequencies } from '../cells/values.js';
 import { bandGhzInText, type Device, type ProfileTransmitter, technologyInText } from '../device/device.js';
 import type { RowPoint } from '../device/mode-options.js';
-import { narrow } from '../narrow.js';
+import { narrowDown } from '../narrow-down.js';
 import { type Column, labelColumn } from '../table/model.js';
 import type { PowerRow } from '../table/power-rows.js';
 import { frequencyAndChannel, frequencyColumn, labelCell } from '../table/rows.js';
@@ -161,7 +161,7 @@ export class RowLocation {
     const technology = technologyInText(labels.join(' '));
     const same = <T>(ofTransmitter: T | undefined, ofRow: T | undefined): boolean =>
       ofRow !== undefined && ofTransmitter === ofRow;
-    const left = narrow(candidates, [
+    const left = narrowDown(candidates, [
       ({ tx }) => same(tx.cellular.number, cellular.number),
       ({ tx }) => same(tx.cellular.system, cellular.system ?? tx.uplinkForChannel(channel)?.system),
       ({ tx }) => same(tx.cellular.number, tx.uplinkForChannel(channel)?.number),
@@ -195,7 +195,7 @@ export class RowLocation {
       const text = `${quote(labels.filter(Boolean).join(' '))} is ${technology}, and only ${tx.transmitter.name} has this band; add the transmitter to the profile`;
       this.faults.push({ code: 'TABLE_NO_BAND', row, text });
     }
-    return narrow(left, [(each) => each.tx.modes.hasPointAt(each.range[0])]);
+    return narrowDown(left, [(each) => each.tx.modes.hasPointAt(each.range[0])]);
   }
 
   /** A range is judged at its ends, at the profile's frequencies in it, and wherever a limit changes its formula. */

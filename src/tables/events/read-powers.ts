@@ -102,7 +102,7 @@ function readPowerCell(row: PowerRow, column: Column, faults: Finding[]): PowerC
 }
 
 /** Reads the rows of one point. Of several cells for one chain, or for the total, the highest counts. */
-export function readPowers(rows: readonly PowerRow[]): Powers {
+export function readPointPowers(rows: readonly PowerRow[]): Powers {
   const faults: Finding[] = [];
   const cells = rows.flatMap((row) => {
     const column = labelColumn(row.table, 'chain');

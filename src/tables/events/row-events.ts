@@ -1,4 +1,4 @@
-import { distinct, entryOf, shortened } from '../../common/lists.js';
+import { distinct, firstLinesAndCount, getOrInsert } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
 import { type MissingEvent, type RunEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
@@ -83,7 +83,10 @@ export class RowEvents {
         points.map(({ tx }) => tx.transmitter),
       );
       for (const { tx, match, mode } of points.filter((at) => at.match.name !== undefined))
-        entryOf(this.spellings, `${match.name} of ${tx.transmitter.name}`, () => new Map()).set(comparable(mode), mode);
+        getOrInsert(this.spellings, `${match.name} of ${tx.transmitter.name}`, () => new Map()).set(
+          comparable(mode),
+          mode,
+        );
     }
   }
 
@@ -94,7 +97,7 @@ export class RowEvents {
         name.startsWith(`${mode} of `) ? [] : `mode ${quote(mode)} is taken as ${name}`,
       ),
     );
-    return shortened([...this.chainMap.describe(), ...modes], 20);
+    return firstLinesAndCount([...this.chainMap.describe(), ...modes], 20);
   }
 
   *events(): Generator<RunEvent> {

@@ -10,17 +10,18 @@ import { type HeaderCell, NUMBER_ALONE, splitModeLabels } from './header-labels.
 import { type Column, sheetAddress, type Table } from './model.js';
 
 const isFilled = ({ text, labels }: HeaderCell): boolean => (text !== '' && !isDash(text)) || labels !== undefined;
-const textsOf = (cells: readonly HeaderCell[]): string[] => distinct(cells.map(({ text }) => text)).filter(Boolean);
+const distinctTexts = (cells: readonly HeaderCell[]): string[] =>
+  distinct(cells.map(({ text }) => text)).filter(Boolean);
 
 /** Reads the heading of a column of numbers, which may also give a channel, band, mode or rate. */
 function readNumericHeading(own: HeaderCell[], above: HeaderCell[], device: Device): Meaning & { labels?: Labels } {
-  const plain = device.readHeading(textsOf(own), textsOf(above));
+  const plain = device.readHeading(distinctTexts(own), distinctTexts(above));
   const parts = [...above, ...own].map(({ text, labels }) => {
     const split = splitModeLabels(text, device);
     return { text: split.text, labels: (labels || split.labels) && { ...split.labels, ...labels } };
   });
   const allLabels = parts.flatMap(({ labels }) => labels ?? []);
-  const words = textsOf(parts).filter((text) => !isLabel(device.readHeading([text])));
+  const words = distinctTexts(parts).filter((text) => !isLabel(device.readHeading([text])));
   const lowest = parts.findLast(isFilled);
   // Under "802.11b", a column headed "Channel" is still the channel.
   const isLabelColumn = isLabel(plain) && lowest?.text && !lowest.labels && !words.includes(lowest.text);
@@ -34,7 +35,7 @@ function readNumericHeading(own: HeaderCell[], above: HeaderCell[], device: Devi
 
 /** Whether the bare numbers in the last row of a header count the profile's chains, as 0, 1 or 1, 2, 3 do. */
 function numbersCountChains(cells: readonly HeaderCell[], { chainNames, chainLabels }: Device): boolean {
-  const numbers = textsOf(cells).filter((text) => NUMBER_ALONE.test(text));
+  const numbers = distinctTexts(cells).filter((text) => NUMBER_ALONE.test(text));
   const first = numbers[0] === '0' ? 0 : 1;
   return (
     numbers.length <= chainNames.length &&
@@ -50,7 +51,7 @@ function readNumberedHeading(
   device: Device,
 ): Meaning & { labels?: Labels } {
   const [upper, { text }] = [[...above, ...own.slice(0, -1)], own.at(-1) as HeaderCell];
-  const isHeaded = (pattern: RegExp): boolean => textsOf(upper).some((each) => pattern.test(toWords(each)));
+  const isHeaded = (pattern: RegExp): boolean => distinctTexts(upper).some((each) => pattern.test(toWords(each)));
   const isRate = isHeaded(/\b(?:rate|mcs|mbps)\b/);
   if (!isRate && (areChains || isHeaded(/\b(?:chain|ant|antenna|port)\b/)))
     return readNumericHeading(own, above, device);
@@ -82,7 +83,7 @@ export function readColumns(
         ? readNumberedHeading(own, above, areChains, device)
         : readNumericHeading(own, above, device)
       : {
-          ...device.readHeading(textsOf(own), textsOf(above)),
+          ...device.readHeading(distinctTexts(own), distinctTexts(above)),
           ...(own.some(({ labels }) => labels) && { role: 'other' }),
         };
     const writtenIn = (cells: HeaderCell[]): string[] => distinct(cells.map(({ written, text }) => written ?? text));

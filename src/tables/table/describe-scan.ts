@@ -1,5 +1,5 @@
 import { columnLetters } from '../../common/column-letters.js';
-import { distinct, groupBy, shortened } from '../../common/lists.js';
+import { distinct, firstLinesAndCount, groupBy } from '../../common/lists.js';
 import { plural, quote } from '../../common/text.js';
 import { withoutFootnote } from '../../grid/numbers.js';
 import { describeColumn } from '../../grid/sheet.js';
@@ -67,7 +67,7 @@ export function describeScan({ tables, notes }: Scan): { columns: ColumnUse[]; l
   const noteLines = [...groupBy(notes, ({ sheet }) => sheet)].map(([{ name }, ofSheet]) => {
     const numbers = distinct(ofSheet.map(({ index }) => index + 1)).sort((a, b) => a - b);
     const where = name === undefined ? '' : ` in sheet ${quote(name)}`;
-    return `${plural(numbers.length, 'row')}${where} left out as titles, notes or summaries: ${shortened(numbers.map(String), 8).join(', ')}`;
+    return `${plural(numbers.length, 'row')}${where} left out as titles, notes or summaries: ${firstLinesAndCount(numbers.map(String), 8).join(', ')}`;
   });
-  return { columns, lines: [...shortened(lines, MAX_LINES), ...noteLines] };
+  return { columns, lines: [...firstLinesAndCount(lines, MAX_LINES), ...noteLines] };
 }

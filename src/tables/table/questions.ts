@@ -62,13 +62,14 @@ function drawFirstRows({ sheet, headerRow, firstRow, endRow, columns }: Table): 
   return grid.map((cells) => `  ${cells.map((cell, nth) => cell.padEnd(widths[nth] ?? 0)).join('  ')}`.trimEnd());
 }
 
-const lettersOf = (columns: readonly Column[]): string => columns.map(({ index }) => columnLetters(index)).join(' ');
+const formatLetters = (columns: readonly Column[]): string =>
+  columns.map(({ index }) => columnLetters(index)).join(' ');
 
 /** Besides its choices, every question takes a column's letter with any role, such as "E loss". */
 function makeQuestion(table: Table, problem: string, prompt: string, choices: Choice[]): Question {
   const rolesFor = (answer: string): Roles | undefined => {
     const [, letters = '', role = ''] = /^([a-z]+)[ =]+(.+)$/i.exec(answer) ?? [];
-    const column = table.columns.find((each) => lettersOf([each]) === letters.toUpperCase());
+    const column = table.columns.find((each) => formatLetters([each]) === letters.toUpperCase());
     const chosen = choices.find((choice) => comparable(choice.answer) === comparable(answer));
     return chosen?.roles ?? (column && isColumnRole(role) ? { [column.key]: role } : undefined);
   };
@@ -76,7 +77,7 @@ function makeQuestion(table: Table, problem: string, prompt: string, choices: Ch
   return { problem: `${location}: ${problem}`, lines: [...drawFirstRows(table), prompt], choices, rolesFor };
 }
 
-function columnChoice(column: Column, role: string, meaning: string, answer: string = lettersOf([column])): Choice {
+function columnChoice(column: Column, role: string, meaning: string, answer: string = formatLetters([column])): Choice {
   return { answer, meaning: `column ${describeColumn(column)} ${meaning}`, roles: { [column.key]: role } };
 }
 
@@ -102,7 +103,7 @@ function askWhichPower(
     const roles = Object.fromEntries(
       columns.map(({ key }, nth) => [key, areChains ? `chain:${chainNames[nth]}` : 'power']),
     );
-    return { answer: lettersOf(columns), meaning: `columns ${lettersOf(columns)} ${meaning}`, roles };
+    return { answer: formatLetters(columns), meaning: `columns ${formatLetters(columns)} ${meaning}`, roles };
   };
   const likely = candidates.filter(
     (column) => isPower(column) || column.powerUnit || /power/.test(toWords(column.heading)),
@@ -117,8 +118,8 @@ function askWhichPower(
   if (headed.length > 1) {
     const roles = Object.fromEntries(candidates.map(({ key }) => [key, 'ignore']));
     choices.push({
-      answer: lettersOf(headed),
-      meaning: `columns ${lettersOf(headed)} are the powers, as they are headed`,
+      answer: formatLetters(headed),
+      meaning: `columns ${formatLetters(headed)} are the powers, as they are headed`,
       roles,
     });
   }
@@ -128,7 +129,7 @@ function askWhichPower(
       .toUpperCase()
       .split(/[\s,+]+/)
       .filter(Boolean);
-    const byLetter = table.columns.filter((column) => column.hasNumbers && typed.includes(lettersOf([column])));
+    const byLetter = table.columns.filter((column) => column.hasNumbers && typed.includes(formatLetters([column])));
     const byHeading = table.columns.filter(
       ({ heading }) => heading.length > 1 && comparable(heading) === comparable(answer),
     );

@@ -5,7 +5,7 @@ import { isLabel, isPower, type Role, withRole } from '../cells/roles.js';
 import { isNumeric, parsePowerUnit } from '../cells/values.js';
 import { toWords } from '../cells/words.js';
 import type { Device } from '../device/device.js';
-import { narrow } from '../narrow.js';
+import { narrowDown } from '../narrow-down.js';
 import { isValue } from './header-labels.js';
 import { type Column, cellsBelow, hasChainColumns, isChannelColumn, judgedColumns, type Table } from './model.js';
 
@@ -145,7 +145,7 @@ function markCopies(columns: readonly Column[]): void {
     const best =
       named.length > 0
         ? named
-        : narrow<Column>(same, [
+        : narrowDown<Column>(same, [
             ({ includes, heading }) =>
               (includes !== undefined && (trustsResult || !/result/i.test(heading))) !== addsCorrections,
             ({ includes }) => trustsResult && includes?.length === 2,

@@ -31,7 +31,7 @@ export class Relays {
   move(closing: readonly string[], opens: (contact: string) => boolean): void {
     const next = new Set([...[...this.closed].filter((contact) => !opens(contact)), ...closing]);
     if (next.size === this.closed.size && [...next].every((contact) => this.closed.has(contact))) return;
-    if (closing.length > 0 && this.faults.strikes('stuck-switch')) return;
+    if (closing.length > 0 && this.faults.appliesNow('stuck-switch')) return;
     if (this.signalsOn([...this.closed, ...next]).length > 0) this.hotMoves++;
     this.closed = next;
     this.restingAtMs = performance.now() + BOUNCE_MS;
