@@ -160,7 +160,7 @@ export function simulateBench(profile: Profile, options: SimOptions = {}): SimBe
   }
   const paths = [...ports].map(([chain, sources], index) => {
     const using = points.filter((point) => point.chains.includes(chain));
-    const lossDb = lossDbFor(using, meter?.topDbm ?? ARRIVING_DBM, index);
+    const lossDb = lossDbFor(using, meter?.maxArrivingDbm ?? ARRIVING_DBM, index);
     const fromRadios = cable(() => sources.flatMap((source) => source()), lossDb);
     const fromGenerator = cable(generator.port, () => (generatorAt?.way === 'direct' ? 0 : lossDb));
     const port = withAmbient(() => (generatorAt?.chain === chain ? fromGenerator() : fromRadios()), effects);

@@ -2,6 +2,7 @@ import { SerialPort } from 'serialport';
 import { errorMessage, MpeError } from '../../src/common/errors.js';
 import { plural } from '../../src/common/text.js';
 import { CHECK_PORT_ADVICE, explainOpenFailure } from './open-failure.js';
+import { isPolledPort, readUntilHangUp } from './serial-hang-up.js';
 import { fromCallback, type SerialSettings, type Transport } from './transport.js';
 
 export type SerialBinding = typeof SerialPort.binding;
@@ -46,7 +47,8 @@ export function serialTransport(path: string, settings: SerialSettings, binding?
       await fromCallback((done) => port.open(done)).catch((error) => {
         throw explainOpenFailure(path, error, 'on Linux join the dialout group and log in again');
       });
-      port.on('data', listener.data);
+      if (isPolledPort(port.port)) readUntilHangUp(port.port, listener);
+      else port.on('data', listener.data);
       if (dtr === undefined && rts === undefined) return;
       // Both lines are set in one call, because some boards reset if only one is set. A pty has neither line.
       await fromCallback((done) => port.set({ dtr: dtr ?? true, rts: rts ?? true }, done)).catch(() => {});

@@ -15,7 +15,6 @@ export interface SimMeterModel {
   inputs: 1 | 2;
   /** The attenuator is chosen so that the strongest point arrives under this level. */
   maxArrivingDbm: number;
-  topDbm: number;
   /** `sampleMs` sets the pace of a meter whose manual leaves that open. */
   make(
     ports: Port[],
@@ -62,7 +61,7 @@ function simulated(
     const parts = { port: ports[0] as Port, sensor: sensors[0] as SimSensor, sensors, serial, sampleMs };
     return { instrument: create(parts), entry: { driver, ...keys } };
   };
-  return [driver, { inputs, maxArrivingDbm, topDbm: maxArrivingDbm, make }];
+  return [driver, { inputs, maxArrivingDbm, make }];
 }
 
 function keysight(model: KeysightOptions['model']): (parts: Parts) => SimInstrument {

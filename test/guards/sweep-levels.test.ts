@@ -55,7 +55,7 @@ describe('a level at a sensor whose signal is due at -20 dBm', () => {
       pathHistory: paths,
       log,
       rf: { unverified },
-      sensorOf: () => sensor,
+      sensorForPath: () => sensor,
       isZeroed: () => zeroed,
     };
     const levels = new SensorLevels(state);

@@ -1,9 +1,12 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { SerialPort } from 'serialport';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { serialTransport } from '../../drivers/links/serial.js';
 import { simulateBench } from '../../mocks/sim-bench.js';
+import { deferred, withDeadline } from '../../src/common/time.js';
 import { loadProfile } from '../../src/profile/load-profile.js';
 import { serve } from '../support/bench.js';
 import { cli, start, startCli, until } from '../support/cli.js';
@@ -16,6 +19,20 @@ describe('over ptys', () => {
     const run = await cli(['run', REFERENCE_PROFILE, '--bench', await serve(referenceRig(), 'pty'), '--json']);
     expect(run.code).toBe(0);
     expectReferenceFigures(run.json());
+  });
+
+  it('reports a port that hangs up while it is sending', async () => {
+    const sendAndHangUp =
+      'import os\nmaster, slave = os.openpty()\nprint(os.ttyname(slave), flush=True)\nos.read(master, 1)\nfor _ in range(20000): os.write(master, b"x")';
+    for (let attempt = 0; attempt < 10; attempt++) {
+      const [path] = await once(spawn('python3', ['-c', sendAndHangUp]).stdout, 'data');
+      const transport = serialTransport(String(path).trim(), { baud: 115200 });
+      const lost = deferred();
+      await transport.open({ data: () => {}, lost: lost.resolve });
+      await transport.write(Buffer.from('?'));
+      await expect(withDeadline(lost.promise, 10_000)).resolves.toBeTypeOf('string');
+      await transport.close();
+    }
   });
 
   it('finds a port busy that another program holds', async () => {
