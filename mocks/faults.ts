@@ -59,7 +59,7 @@ export interface Fault {
 /** The faults of one instrument. Each counts its own occasions, so they can be combined. */
 export class Faults {
   /** How often a fault has occurred, so that a test can check that it did. */
-  struck = 0;
+  timesTriggered = 0;
   /** Decides whether a meter's reading counts as an occasion. On a whole bench only those with RF on do. */
   counts: () => boolean = () => true;
   private readonly entries: { fault: Fault; occasions: number; isPermanent?: boolean }[] = [];
@@ -78,7 +78,7 @@ export class Faults {
       else if (times !== Number.POSITIVE_INFINITY) continue;
       appliesNow ||= entry.occasions >= at && entry.occasions < at + times;
     }
-    if (appliesNow) this.struck++;
+    if (appliesNow) this.timesTriggered++;
     return appliesNow;
   }
 

@@ -20,9 +20,9 @@ import { type MonitorOptions, prepareMonitor } from './use-cases/monitor.js';
 import {
   type AllNames,
   BENCH_OPTIONS,
-  CASE_OPTIONS,
   checkOptionNames,
   EXHIBIT_OPTIONS,
+  MARKET_AND_ANTENNA_OPTIONS,
   MEASURE_OPTIONS,
   MONITOR_OPTIONS,
   SIM_EFFECTS,
@@ -200,7 +200,7 @@ export async function calibrate(
 /** Emits the events of a recording, at once or at a multiple of their recorded pace. */
 export function replay(path: string, options: ReplayOptions = {}): Observable<RunEvent> {
   return defer(() => {
-    checkOptionNames('replay', options, [...CASE_OPTIONS, 'profile', 'speed']);
+    checkOptionNames('replay', options, [...MARKET_AND_ANTENNA_OPTIONS, 'profile', 'speed']);
     return replayRecording(path, options);
   });
 }
@@ -222,7 +222,7 @@ function checkStartProfile(): OperatorFunction<RunEvent, RunEvent> {
 
 /** Resolves to the result once the events have ended. */
 export async function evaluate(events: ObservableInput<RunEvent>, options: MarketAndAntenna = {}): Promise<Result> {
-  checkOptionNames('evaluate', options, CASE_OPTIONS);
+  checkOptionNames('evaluate', options, MARKET_AND_ANTENNA_OPTIONS);
   const narrowed = from(events).pipe(
     checkStartProfile(),
     map((event) => narrowEvent(event, options)),
@@ -241,13 +241,13 @@ export function standings(): OperatorFunction<RunEvent, Standing> {
 
 /** Finds the drift of each point and chain between two recordings, and the change in exposure. */
 export function compare(pathA: string, pathB: string, options: CompareOptions = {}): Comparison {
-  checkOptionNames('compare', options, [...CASE_OPTIONS, 'toleranceDb']);
+  checkOptionNames('compare', options, [...MARKET_AND_ANTENNA_OPTIONS, 'toleranceDb']);
   return compareRecordings(pathA, pathB, options);
 }
 
 /** Summarises recordings, or folders of them: the worst verdict, the yield, and the spread of each chain. */
 export async function summary(paths: string | readonly string[], options: SummaryOptions = {}): Promise<Summary> {
-  checkOptionNames('summary', options, [...CASE_OPTIONS, 'by', 'out', 'profile']);
+  checkOptionNames('summary', options, [...MARKET_AND_ANTENNA_OPTIONS, 'by', 'out', 'profile']);
   return summarise(paths, options);
 }
 

@@ -57,7 +57,7 @@ export function watchRun(guardian: NodeJS.Process, loadRadio: (guarded: GuardedR
     await Promise.all(
       [...radios].map(async ([name, { radio }]) => console.error(await turnOff(name, radio, whatHappened))),
     );
-    // A LAN instrument accepts only a few connections, so these are closed in order.
+    // A LAN instrument accepts only a few connections, so these are closed before the exit.
     await Promise.allSettled([...radios.values()].map(({ link }) => link.close()));
     guardian.exit(0);
   }

@@ -98,7 +98,7 @@ export class MpeCommand extends Command {
     return this.optionNamed('tags', '--tag <key=value>', help, tags);
   }
 
-  caseOptions(): this {
+  marketAndAntennaOptions(): this {
     return this.option('--market <market>', "only this market's rules, limits and modes: us, ca or eu").option(
       '--antenna <name>',
       'only this antenna set',

@@ -61,7 +61,7 @@ function stepsForFailure({ points, exposure, notes, monitor }: Result, files: So
         ...commands.judgeAgain,
       ],
     failedPoints.some((point) => point.not_allowed) && [
-      'No power makes a point pass that is not allowed. Remove its channel or antenna from that market',
+      'A channel or antenna is not permitted at any power. Remove it from that market',
     ],
     failedPoints.some(isOutsideWindow) && [
       'A chain is outside its production window. Check its cable and path loss, and then recalibrate or reject the unit',
@@ -113,7 +113,7 @@ export function nextSteps(result: Result, files: SourceFiles, rf?: Standing['rf'
     ],
     ...(verdict === 'fail' ? stepsForFailure(result, files, commands) : []),
     exposure.flatMap(exposureChecks).some((check) => check.verdict === 'needs-sar') && [
-      'Lower the power until it is exempt, or have it evaluated and give that ratio under evaluated in the profile',
+      'Lower the power until it is exempt, or have it evaluated and enter the ratio under the evaluated key of the profile',
     ],
     hasBlockingDoubt && [
       'Resolve each doubt that prevents a pass, as its message says. A change to the profile needs no new readings',

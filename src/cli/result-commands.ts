@@ -11,7 +11,7 @@ export function addResultCommands(program: MpeCommand): void {
     .argument('<recording>', 'a .jsonl file that run or monitor wrote')
     .option('--profile <file>', 'judge the same readings under another antenna, distance or rules')
     .option('--speed <factor>', 'play at this multiple of the recorded pace (default: at once)', decimal)
-    .caseOptions()
+    .marketAndAntennaOptions()
     .resultOptions()
     .liveOptions()
     .examples('replay unit-7.jsonl --json', 'replay unit-7.jsonl --profile bigger-antenna.yaml')
@@ -23,7 +23,7 @@ export function addResultCommands(program: MpeCommand): void {
     .argument('<profile>', 'the device')
     .tableOptions()
     .unitOption()
-    .caseOptions()
+    .marketAndAntennaOptions()
     .resultOptions()
     .examples('evaluate profile.yaml --table power.xlsx', 'evaluate module.yaml --json')
     .loadAction(() => import('./commands/evaluate.js'));
@@ -34,7 +34,7 @@ export function addResultCommands(program: MpeCommand): void {
     .argument('<recordings-or-profile...>', 'one or more recordings or folders of them, or the profile of the device')
     .requiredOption('--out <file>', 'the extension picks the format; repeatable', repeatable)
     .option('--profile <file>', "judge a recording's readings under another antenna, distance or rules")
-    .caseOptions()
+    .marketAndAntennaOptions()
     .tableOptions()
     .unitOption()
     .resultOptions()
@@ -91,7 +91,7 @@ export function addResultCommands(program: MpeCommand): void {
       repeatable,
     )
     .option('--profile <file>', 'judge the same readings under this profile, such as one with a tolerance_db')
-    .caseOptions()
+    .marketAndAntennaOptions()
     .option('--json', 'print the summary alone, as JSON')
     .examples('summary lot-42 --out lot-42.pdf', 'summary cold.jsonl hot.jsonl --by temperature_c --json')
     .loadAction(() => import('./commands/summary.js'));
@@ -106,7 +106,7 @@ export function addResultCommands(program: MpeCommand): void {
       'a larger change of a chain or a total, up or down, is drift (default: 0.5)',
       decimal,
     )
-    .caseOptions()
+    .marketAndAntennaOptions()
     .resultOptions('print the comparison alone, as JSON', 'also write a JUnit test case for each point')
     .examples('compare golden.jsonl unit-7.jsonl --tolerance-db 0.3')
     .loadAction(() => import('./commands/compare.js'));

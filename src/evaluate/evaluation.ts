@@ -55,7 +55,7 @@ function setsToEvaluate({ monitor }: StartEvent, profile: Profile): AntennaSetPr
 export class Evaluation {
   readonly provenance: Provenance;
   /** There is one for each antenna set. */
-  readonly cases: readonly AntennaSetEvaluation[];
+  readonly antennaSets: readonly AntennaSetEvaluation[];
   /** With several antenna sets, this holds the points of all of them, for counting progress. */
   private readonly allPoints: Points | undefined;
   private readonly rf = new RfState();
@@ -67,8 +67,10 @@ export class Evaluation {
     this.provenance = new Provenance(start, narrowed);
     this.rf.apply(start);
     this.sessionDoubts.apply(start);
-    this.cases = setsToEvaluate(start, narrowed).map((set) => new AntennaSetEvaluation(set, start, this.provenance));
-    this.allPoints = this.cases.length > 1 && !start.monitor ? new Points(narrowed, start) : undefined;
+    this.antennaSets = setsToEvaluate(start, narrowed).map(
+      (set) => new AntennaSetEvaluation(set, start, this.provenance),
+    );
+    this.allPoints = this.antennaSets.length > 1 && !start.monitor ? new Points(narrowed, start) : undefined;
   }
 
   /** The profile, narrowed to the market and the antenna set that the result shows. */
@@ -91,13 +93,13 @@ export class Evaluation {
     const doubts: DoubtEvent[] = this.sessionDoubts.apply(event);
     if (event.type === 'warning' && isAlwaysDoubt(event.code)) doubts.push({ ...event, type: 'doubt', bound_db: null });
     else if (event.type === 'warning' || event.type === 'note') this.eventRemarks[event.type].add(event);
-    for (const set of this.cases) {
+    for (const set of this.antennaSets) {
       for (const doubt of doubts) set.apply(doubt);
       if (tracedPoint) set.updateSpectrum(tracedPoint);
       set.apply(event);
     }
     if (event.type !== 'reading') return undefined;
-    return this.cases.some(({ points }) => points.find(event.point)?.isComplete) ? event.point : undefined;
+    return this.antennaSets.some(({ points }) => points.find(event.point)?.isComplete) ? event.point : undefined;
   }
 
   /** The verdict and progress so far, for a live view. Its cost does not grow with the number of points. */
@@ -148,14 +150,14 @@ export class Evaluation {
       VERDICTS.indexOf(worstVerdict([verdict, exposure?.verdict ?? 'pass']));
     const marginDb = ({ margin_db, exposure }: ResultPoint): number =>
       Math.min(margin_db ?? Number.MAX_VALUE, exposure?.margin_db ?? Number.MAX_VALUE);
-    const points = this.cases.flatMap((set) => set.resultPointAt(ref) ?? []);
+    const points = this.antennaSets.flatMap((set) => set.resultPointAt(ref) ?? []);
     return points.sort((a, b) => rank(a) - rank(b) || marginDb(a) - marginDb(b))[0];
   }
 
   /** Every point once, with its worst antenna set. A result has only the modes of the set that it shows. */
   pointsOfAllSets(): Pick<Result, 'points' | 'missing'> {
     const ordered = (this.allPoints ?? this.findSet().points).ordered();
-    const missing = this.cases.flatMap((set) => set.missing());
+    const missing = this.antennaSets.flatMap((set) => set.missing());
     return {
       points: ordered.flatMap(({ ref }) => this.pointWithWorstSet(ref) ?? []),
       missing: [...new Map(missing.map((each) => [JSON.stringify(each), each])).values()],
@@ -174,7 +176,7 @@ export class Evaluation {
   /** The failures that prevent a pass even when every point has been read. */
   benchFailures(): string[] {
     const { outcome, message = 'the bench failed' } = this.provenance.latest.end ?? {};
-    const isMonitor = this.cases.some(({ monitor }) => monitor);
+    const isMonitor = this.antennaSets.some(({ monitor }) => monitor);
     return distinct(
       presentItems([
         ...this.rf.problems,
@@ -186,17 +188,17 @@ export class Evaluation {
 
   /** Finds an antenna set by name. Without a name, it returns the set that the result shows. */
   private findSet(antenna?: string): AntennaSetEvaluation {
-    return this.cases.find((set) => set.antenna === antenna) ?? worstSet(this.assess()).set;
+    return this.antennaSets.find((set) => set.antenna === antenna) ?? worstSet(this.assess()).set;
   }
 
   private assess(): Assessment[] {
     const endedNormally = this.provenance.latest.end !== undefined && this.benchFailures().length === 0;
-    return this.cases.map((set) => set.assess(endedNormally));
+    return this.antennaSets.map((set) => set.assess(endedNormally));
   }
 
   /** A result must not depend on the order in which points arrived, or on when a live view last asked. */
   private assessFromStart(): Assessment[] {
-    for (const set of this.cases) set.discardTally();
+    for (const set of this.antennaSets) set.discardTally();
     return this.assess();
   }
 

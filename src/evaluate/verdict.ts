@@ -77,8 +77,13 @@ function judgeWithAndWithoutDoubts(members: readonly WorstCase[], context: Expos
     judgement.margin_with_doubts_db = isUnbounded ? null : marginToLimitDb(withDoubts);
   }
   if (judgement.verdict !== 'pass' || (withDoubts.verdict === 'pass' && !isUnbounded)) return judgement;
-  const doubt = isUnbounded ? 'a doubt about it has no upper bound' : `with the doubts added ${withDoubts.reason}`;
-  return { ...judgement, verdict: 'incomplete', reason: `as read ${judgement.reason}; but ${doubt}`, in_doubt: true };
+  const doubt = isUnbounded ? 'a doubt about it has no upper bound' : `with the doubts added, ${withDoubts.reason}`;
+  return {
+    ...judgement,
+    verdict: 'incomplete',
+    reason: `as measured, ${judgement.reason}; but ${doubt}`,
+    in_doubt: true,
+  };
 }
 
 /** Judges by the MPE formula where it applies, and elsewhere by an exemption. */
@@ -131,13 +136,13 @@ function judgeFigures(members: readonly WorstCase[], { profile, uncertaintyDb }:
 
 function describeWhereFormulaFails(members: readonly WorstCase[]): string {
   const near = members.filter((each) => each.requiredEvaluations.size > 0);
-  if (near[0]?.use.body === 'implant') return 'to an implant';
-  if (near.some((each) => each.use.requiredAssessment === 'fields'))
+  if (near[0]?.conditions.body === 'implant') return 'to an implant';
+  if (near.some((each) => each.conditions.requiredAssessment === 'fields'))
     return 'to a field strength measured in the near field';
   const noLimitMhz = near.find((each) => each.noLimitMhz)?.noLimitMhz;
   if (noLimitMhz) return `at ${noLimitMhz} MHz (these rules have no density limit there)`;
   const range = near.some((each) => each.requiredEvaluations.has('fields'))
     ? 'inside the reactive near field, λ/2π'
     : `under ${MOBILE_DISTANCE_CM} cm`;
-  return `at ${distinct(near.map((each) => each.use.distanceCm)).join(' and ')} cm (${range})`;
+  return `at ${distinct(near.map((each) => each.conditions.distanceCm)).join(' and ')} cm (${range})`;
 }

@@ -216,7 +216,6 @@ export type PointEvent = EventOfType<'point'>;
 export type RfEvent = EventOfType<'rf'>;
 export type ReadingEvent = EventOfType<'reading'>;
 export type ProvisionalEvent = EventOfType<'provisional'>;
-export type TrialEvent = EventOfType<'trial'>;
 export type SampleEvent = EventOfType<'sample'>;
 export type TraceEvent = EventOfType<'trace'>;
 export type DoubtEvent = EventOfType<'doubt'>;

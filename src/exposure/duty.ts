@@ -2,8 +2,6 @@ import { canJudgeByDensity, type ExposureConditions } from './exemptions.js';
 import { densityLimitMwCm2, LOCAL_MINUTES, RULES, type RulesName } from './limits.js';
 import { factorToDb } from './units.js';
 
-/** Above this frequency, ICNIRP 2020 also limits the energy of a brief exposure. */
-const BRIEF_ABOVE_MHZ = 400;
 /** Two duties count as different only beyond floating-point noise. */
 const ROUNDING_FACTOR = 1 + 1e-9;
 
@@ -60,19 +58,17 @@ export function worstCaseDuty(
   return localOnly || isLocalWorse ? local : duty;
 }
 
-/**
- * How much less ICNIRP 2020 allows for bursts than for their average, or 0 if it allows as much. In any time t under
- * 6 minutes, the energy may be 0.05 + 0.95·√(t/360 s) of what the local level gives in 6 minutes (its Table 7).
- */
+/** How much less the rules allow for bursts than for their average, or 0 if they allow as much. */
 export function briefExposureDb(conditions: ExposureConditions, freqMhz: number, declared: DeclaredDuty): number {
   const { rules } = conditions;
   const { dutyPct, dutyPeriodS: periodS } = declared;
-  if (periodS === undefined || !RULES[rules].local || freqMhz <= BRIEF_ABOVE_MHZ) return 0;
+  const briefShare = RULES[rules].local?.briefShare;
+  if (periodS === undefined || briefShare?.(freqMhz, 1) === undefined) return 0;
   const windowS = 60 * LOCAL_MINUTES;
   const onS = (periodS * dutyPct) / 100;
   if (onS >= windowS || !canJudgeByDensity(conditions, freqMhz)) return 0;
   const ratioOfBursts = (bursts: number): number => {
-    const allowedShare = 0.05 + 0.95 * Math.sqrt(((bursts - 1) * periodS + onS) / windowS);
+    const allowedShare = briefShare(freqMhz, ((bursts - 1) * periodS + onS) / windowS) ?? 1;
     return relativeRatio({ pct: (100 * bursts * onS) / windowS / allowedShare, local: true }, rules, freqMhz);
   };
   // The worst case is either one burst, or all the bursts that fit into the window.

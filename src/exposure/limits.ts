@@ -8,6 +8,7 @@ export type { RulesName } from './authorities/index.js';
 
 export interface RuleSet extends Tier<SourceId> {
   authority: AuthorityName;
+  generalTier?: { rules: RulesName; factor: number };
 }
 
 /** The exposure limits of all authorities, by the name that a profile gives under `rules`. */

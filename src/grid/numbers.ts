@@ -38,7 +38,7 @@ export function valueWithMark({ value, thousands }: Quantity, decimal: DecimalMa
   return decimal && thousands.value;
 }
 
-/** The marks that these cells use as decimal marks beyond doubt, as in 16,2 or 0.125. */
+/** The marks that these cells unambiguously use as decimal marks, as in 16,2 or 0.125. */
 export function decimalMarksIn(cells: readonly string[]): DecimalMark[] {
   const marks = cells.flatMap((cell) => {
     const [, afterZero, mark = afterZero] =

@@ -31,7 +31,7 @@ function isHeader(cells: Cells): boolean {
 }
 
 /** Makes a column of frequencies that run across the top. */
-function withFrequenciesDown(rows: Row[]): Row[] {
+function transposeIfFrequenciesAcross(rows: Row[]): Row[] {
   const top = rows.findIndex(({ cells }) => isFrequencyHeading(cells[0]) && cells.filter(isFigure).length > 1);
   const table = top < 0 ? [] : rows.slice(top).filter(({ cells }) => cells.some(isFigure));
   if (!table[1] || table.some(({ cells }) => isFigure(cells[0])) || rows.some(({ cells }) => isHeader(cells)))
@@ -48,9 +48,9 @@ function headingsInPreamble(preamble: readonly Row[]): string[] | undefined {
     return (unit ?? quantity) !== undefined;
   };
   const last = lines.at(-1) ?? [];
-  const headsLevel =
+  const hasLevelHeading =
     last.slice(1).some(namesLevel) && !last.some(isFigure) && !/type|sweep|calibrat/i.test(last[0] ?? '');
-  const at = lines.some(isHeader) ? lines.findLastIndex(isHeader) : headsLevel ? lines.length - 1 : -1;
+  const at = lines.some(isHeader) ? lines.findLastIndex(isHeader) : hasLevelHeading ? lines.length - 1 : -1;
   const [above = [], header, below = []] = [lines[at - 1], lines[at], lines[at + 1]];
   if (!header) return undefined;
   const column = header.findIndex(isFrequencyHeading);
@@ -91,7 +91,7 @@ export function splitIntoBlocks(grid: readonly Cells[], path: string): { blocks:
     if (line)
       throw lossFileError(path, line, `${text} has a figure but no frequency; give it one, or start the line with #`);
   };
-  for (const row of withFrequenciesDown(rows)) {
+  for (const row of transposeIfFrequenciesAcross(rows)) {
     const filled = row.cells.filter(Boolean);
     const startsWithFrequency =
       isFigure(filled[0]) && (blocks.length > 0 || (filled.length > 1 && filled.every(isFigure)));

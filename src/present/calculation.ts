@@ -45,7 +45,7 @@ function strong(each: Line): Line {
 }
 
 /** Gives two decimals, and up to four where a reader needs them to reproduce the next line on a calculator. */
-export function formatFineDb(value: number): string {
+function formatFineDb(value: number): string {
   return formatDb(value, 4).replace(/(\.\d\d\d*?)0+$/, '$1');
 }
 
@@ -81,9 +81,7 @@ function powerLines(cases: readonly CalculationCase[], { monitor }: Method): Lin
     line(power, isRadiated ? `P = EIRP0 − G${hasLoss ? ' + C' : ''}` : 'P', 'dBm', (each) =>
       formatFineDb(each.power_dbm),
     ),
-    line(hasTuneupMax ? 'Step to the tune-up maximum' : 'Tune-up tolerance', 'T', 'dB', (each) =>
-      formatFineDb(each.tuneup_db),
-    ),
+    line(hasTuneupMax ? 'Tune-up tolerance' : 'Tune-up tolerance', 'T', 'dB', (each) => formatFineDb(each.tuneup_db)),
     line('Maximum power', 'Pmax = P + T', 'dBm', (each) => formatFineDb(each.max_power_dbm)),
     hasLoss && line('Loss to the antenna', 'C', 'dB', (each) => formatFineDb(each.loss_db)),
     isDutyRaised && line('Declared duty cycle', '', '%', (each) => String(each.declared_duty_pct ?? each.duty_pct)),

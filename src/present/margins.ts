@@ -29,9 +29,11 @@ type LimitMargins = [LimitMargin, ...LimitMargin[]];
 /** The live page asks for the margins of all points again after each new one. */
 const marginsByPoint = new WeakMap<ResultPoint, LimitMargins>();
 
+const NOT_FROM_MARKET: ResultPoint['binds'][] = ['tune-up maximum', 'EIRP cap', 'ERP cap'];
+
 /** The market whose limit is the nearest one, such as "EU". It is empty where the profile itself sets that limit. */
 export function bindingMarket({ limit_market, binds }: ResultPoint): string {
-  return limit_market && !/tune-up|cap/.test(binds ?? '') ? limit_market.toUpperCase() : '';
+  return limit_market && !NOT_FROM_MARKET.includes(binds) ? limit_market.toUpperCase() : '';
 }
 
 export function isOutsideWindow({ window = [] }: ResultPoint): boolean {

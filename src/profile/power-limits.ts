@@ -12,10 +12,10 @@ export interface MeasuredSpectrum {
   shape?: SpectrumShape;
 }
 
-/** The markets whose own limits apply. A numeric `limit_dbm` is a conducted limit, so it replaces only the FCC's. */
+/** The markets whose own limits apply. */
 export function marketsWithAutomaticLimits({ limit, markets, deviceClass }: ModeParameters): readonly Market[] {
   if (limit === undefined || deviceClass === undefined) return [];
-  return limit === 'auto' ? markets : markets.filter((market) => market !== 'us');
+  return limit === 'auto' ? markets : markets.filter((market) => !authorityForMarket(market).isReplacedByTypedLimit);
 }
 
 /** Of the stated and the measured widths, the narrowest applies. */

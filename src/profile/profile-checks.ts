@@ -4,9 +4,9 @@ import { isCellular, isStationClass } from '../exposure/cellular.js';
 import { canJudgeByDensity, exemptionsInRange } from '../exposure/exemptions.js';
 import { densityLimitMwCm2 } from '../exposure/limits.js';
 import type { KeyPath, Problems } from '../yaml/problems.js';
-import { antennaSetGainProblems, marketAndAntennaProblems } from './case-checks.js';
 import { radiatedPower } from './declared.js';
 import { gainCountProblem, repeats, unknownNames } from './list-checks.js';
+import { antennaSetGainProblems, marketAndAntennaProblems } from './market-and-antenna-checks.js';
 import {
   exposureConditions,
   highestEvaluatedRatio,

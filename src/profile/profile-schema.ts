@@ -191,7 +191,7 @@ export const profileSchema = mapping({
   body: choice(BODY_PARTS).optional().describe('Where a portable device is worn (trunk).'),
   fcc_guidance: choice(FCC_GUIDANCES)
     .optional()
-    .describe('The exemptions of 2021, or the older SAR test exclusion (d04).'),
+    .describe('d04 for the exemptions of 2021 (the default), or d01-v06 for the older SAR test exclusion.'),
   reflection: number(1, 100).default(1).describe('A factor on density, such as 2.56 for ground reflection.'),
   arithmetic: mapping({ power_decimals: integer(0, 10).optional(), pi: number(3, 3.2).optional() })
     .optional()

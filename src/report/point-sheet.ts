@@ -36,7 +36,9 @@ export function pointSheet({ evaluation, result, runs, runWithHighestReading }: 
   };
   const findRun = (point?: ResultPoint): Run | undefined =>
     runWithHighestReading ? point && runWithHighestReading(point) : runs[0];
-  const chains = distinct(evaluation.cases.flatMap(({ profile }) => profile.transmitters.flatMap(transmitterChains)));
+  const chains = distinct(
+    evaluation.antennaSets.flatMap(({ profile }) => profile.transmitters.flatMap(transmitterChains)),
+  );
   const tagKeys = distinct(runs.flatMap((run) => Object.keys(run.tags)));
   const fixedColumns: SheetColumn[] = [
     ['Transmitter', (row) => row.transmitter],

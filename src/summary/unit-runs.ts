@@ -3,7 +3,7 @@ import { distinct, firstLinesAndCount, groupBy } from '../common/lists.js';
 import { quote } from '../common/text.js';
 import type { Evaluation } from '../evaluate/evaluation.js';
 import type { Result } from '../evaluate/result.js';
-import type { Remark } from '../events/events.js';
+import { type Remark, remark } from '../events/codes/registry.js';
 import type { LotFigures, SummaryRun } from './summary-result.js';
 
 const MAX_COPIES_LISTED = 5;
@@ -25,7 +25,7 @@ function withSortedKeys(_key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-export function toUnitRun(file: string, { provenance, cases }: Evaluation, result: Result): UnitRun {
+export function toUnitRun(file: string, { provenance, antennaSets: cases }: Evaluation, result: Result): UnitRun {
   const { verdict, unit = null, tags, reasons } = result;
   const firmware = result.firmware.join(', ') || null;
   const instruments = provenance.sessions.flatMap((session) => session.instruments);
@@ -85,8 +85,8 @@ export function findCopies(runs: readonly UnitRun[]): Remark[] {
   );
   return [...groups.values()].flatMap((copies) => {
     const files = copies.map(({ run }) => run.file);
-    const message = `These are copies of one run, and each counts in the statistics: ${firstLinesAndCount(files, MAX_COPIES_LISTED).join(', ')}. Keep one.`;
-    return copies.length > 1 ? { code: 'SAME_RUN', message } : [];
+    const message = `These are copies of one run, and each counts in the statistics: ${firstLinesAndCount(files, MAX_COPIES_LISTED).join(', ')}`;
+    return copies.length > 1 ? remark('SAME_RUN', message) : [];
   });
 }
 
@@ -114,8 +114,8 @@ export function checkSerialNumbers(runs: readonly UnitRun[]): Remark[] {
     const units = groupBy(runsOfBoard, ({ run }) => run.unit as string);
     if (units.size === 1) continue;
     const names = [...units].map(([unit, [{ run }]]) => `${quote(unit)} in ${run.file}`).join(', ');
-    const advice = boards.size > 1 ? 'Test the later units again' : 'Check that the board was changed between the runs';
-    warnings.push({ code: 'SAME_BOARD', message: `One board (serial ${serial}) is recorded as ${names}. ${advice}.` });
+    const advice = boards.size > 1 ? 'test the later units again' : 'check that the board was changed between the runs';
+    warnings.push(remark('SAME_BOARD', `One board (serial ${serial}) is recorded as ${names}`, advice));
     const firstUnit = runsOfBoard[0].run.unit as string;
     for (const later of runsOfBoard.filter(({ run }) => run.unit !== firstUnit)) {
       later.sameBoardAs = firstUnit;
@@ -126,7 +126,7 @@ export function checkSerialNumbers(runs: readonly UnitRun[]): Remark[] {
   for (const [unit, runsOfUnit] of groupBy(remaining, ({ run }) => run.unit as string)) {
     const serials = distinct(runsOfUnit.map(({ boardSerial }) => boardSerial));
     const message = `Unit ${quote(unit)} is recorded on different boards (${serials.join('; ')}), which count as one unit.`;
-    if (serials.length > 1) warnings.push({ code: 'SAME_SERIAL', message });
+    if (serials.length > 1) warnings.push(remark('SAME_SERIAL', message));
   }
   return warnings;
 }

@@ -1,6 +1,6 @@
 import { hasCode } from '../common/errors.js';
 import { Fault } from './fault.js';
-import { retried } from './retry.js';
+import { retryOrThrow } from './retry.js';
 import type { Session } from './session.js';
 import { keyForPortLevelDbm } from './unnamed-chains.js';
 import { verifyAndDescribeRfOff } from './verify-rf-off.js';
@@ -44,7 +44,7 @@ export async function connectCables(session: Session, { plugs }: CableRound): Pr
   };
   await askOperator('');
   let wrongChain: string | undefined;
-  await retried(session, async () => {
+  await retryOrThrow(session, async () => {
     if (wrongChain !== undefined) await askOperator(`No signal arrives from chain ${wrongChain}. `);
     wrongChain = undefined;
     for (const { chain, meter, input } of plugs) {

@@ -3,7 +3,7 @@ import { MpeError } from '../common/errors.js';
 import { sleep } from '../common/time.js';
 import type { EndEvent, Identity } from '../events/events.js';
 import type { Generator, Station } from '../roles/roles.js';
-import { retried } from './retry.js';
+import { retryOrThrow } from './retry.js';
 import { runSession } from './run-session.js';
 import type { Session } from './session.js';
 
@@ -19,7 +19,7 @@ async function openGenerator(session: Session, name: string): Promise<OpenGenera
   const generator = station.instruments.get(name)?.instrument as Generator;
   return {
     name,
-    identity: await retried(session, () => session.open(name)),
+    identity: await retryOrThrow(session, () => session.open(name)),
     async whileKeyed(freqMhz, levelDbm, read) {
       try {
         await session.open(name);

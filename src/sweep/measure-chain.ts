@@ -1,7 +1,7 @@
 import { hasCode } from '../common/errors.js';
 import type { ChainReading } from '../events/events.js';
 import { Keying } from './keying.js';
-import { retried } from './retry.js';
+import { retryOrThrow } from './retry.js';
 import type { Session } from './session.js';
 import { readUntilSettled, SettledReading } from './settled-reading.js';
 import { keyForPortLevelDbm } from './unnamed-chains.js';
@@ -38,9 +38,9 @@ export async function measureChain(session: Session, job: Job, chain: string, ot
     othersDbm.delete(path);
     return { job, expectedDbm: path.expectedDbm, reading: settled.result, dbm, othersDbm };
   };
-  const levels = await retried(session, () => new Keying(session, job, [path], watched).run(readLevels));
+  const levels = await retryOrThrow(session, () => new Keying(session, job, [path], watched).run(readLevels));
   for (const other of connected.filter((each) => !watched.includes(each)))
-    levels.othersDbm.set(other, await retried(session, () => keyForPortLevelDbm(session, job, [path], other)));
+    levels.othersDbm.set(other, await retryOrThrow(session, () => keyForPortLevelDbm(session, job, [path], other)));
   return levels;
 }
 

@@ -2,7 +2,7 @@ import { MpeError } from '../common/errors.js';
 import type { ChainReading } from '../events/events.js';
 import { Fault } from './fault.js';
 import { Keying } from './keying.js';
-import { retried, withRetries } from './retry.js';
+import { retryOrThrow, withRetries } from './retry.js';
 import type { Session } from './session.js';
 import { readUntilSettled, SettledReading } from './settled-reading.js';
 import { doubtUnnamedChains, keyForPortLevelDbm, unnamedPaths } from './unnamed-chains.js';
@@ -81,7 +81,7 @@ export class PointMeasurement {
     const { readBehindSwitch } = session.findingsFor(job);
     for (const path of this.unnamed) {
       if (watched.includes(path) || !isTransmitterChain(job, path) || readBehindSwitch.has(path.chain)) continue;
-      const dbm = await retried(session, () => keyForPortLevelDbm(session, job, paths, path));
+      const dbm = await retryOrThrow(session, () => keyForPortLevelDbm(session, job, paths, path));
       const namedDbm = job.paths.map(({ expectedDbm }) => expectedDbm);
       doubtUnnamedChains(session, job, namedDbm, new Map([[path, dbm]]), { transmitter, mode });
       readBehindSwitch.add(path.chain);

@@ -3,8 +3,8 @@ import { Fault, PORT_CODES } from './fault.js';
 import type { Session } from './session.js';
 
 const FIRST_PAUSE_MS = 250;
-const LONGEST_PAUSE_MS = 2000;
-const UNLIMITED_RETRY_PAUSE_MS = 1000;
+const MAX_RECONNECT_PAUSE_MS = 2000;
+const MAX_MONITOR_PAUSE_MS = 1000;
 
 /**
  * This is the one retry policy for faults. `attempt` returns or throws its faults. While one of them is not final, it
@@ -24,13 +24,13 @@ export async function withRetries(
     if (isLast || faults.every((fault) => fault.isFinal)) return faults;
     // A lost link needs time, for a plug to be pushed back in or an instrument to boot. Other faults need none.
     const isLinkLost = faults.some(({ code }) => code === 'LINK_LOST' || PORT_CODES.includes(code));
-    if (isUnlimited) await sleep(Math.min(UNLIMITED_RETRY_PAUSE_MS, FIRST_PAUSE_MS * count), signal);
-    else if (isLinkLost) await sleep(Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 4 ** (count - 1)), signal);
+    if (isUnlimited) await sleep(Math.min(MAX_MONITOR_PAUSE_MS, FIRST_PAUSE_MS * count), signal);
+    else if (isLinkLost) await sleep(Math.min(MAX_RECONNECT_PAUSE_MS, FIRST_PAUSE_MS * 4 ** (count - 1)), signal);
   }
 }
 
 /** Applies the retry policy to work that gives a value. Throws the fault of the last attempt. */
-export async function retried<T>(session: Session, work: () => Promise<T>): Promise<T> {
+export async function retryOrThrow<T>(session: Session, work: () => Promise<T>): Promise<T> {
   let value: T | undefined;
   const [fault] = await withRetries(session, async () => {
     value = await work();

@@ -8,13 +8,13 @@ export const LONGEST_READING_MS = 800;
 /** One chain is read for at most this long at one point. */
 export const LONGEST_SETTLING_MS = 15_000;
 
-/** Two readings are enough where the meter's own length makes them last this long together. */
+/** Two readings are enough if their averaging times add up to this. */
 const TWO_READINGS_SUFFICE_MS = 400;
 /** The mean of the first window may scatter by this much. The allowance grows with the root of the time spent. */
 const INITIAL_SCATTER_DB = 0.02;
 /** Three readings that agree this well are enough. A smaller rise than this, in all or per second, is not a trend. */
 const RESOLUTION_DB = 0.015;
-/** Noise may hide no steeper rise than this. After `HIDDEN_RISE_MS`, the earlier readings would show such a rise. */
+/** Reading goes on while noise could conceal a steeper rise than this, for at most `HIDDEN_RISE_MS`. */
 const HIDDEN_RISE_DB_PER_S = 0.5;
 const HIDDEN_RISE_MS = 3000;
 /** A steady fall of up to this much within the window is droop, and is not waited for. */
@@ -122,7 +122,7 @@ export class Settling {
     const toDb = (mw: number): number => (DB_PER_RATIO * mw) / meanMw || 0;
     const { riseMw, spanMs, residualMw } = fitTrend(window);
     const droops = window.length === count && riseMw < 0 && toDb(-riseMw) <= MAX_DROOP_DB;
-    // A packet more or less changes one reading by the spread, and the mean of all readings by that reading's share.
+    // The spread is one packet's effect on a reading. Its effect on the mean is scaled by that reading's share of time.
     const spreadMw = droops ? Math.min(residualMw, spread(levelsMw)) : spread(levelsMw);
     const scatterDb = (toDb(spreadMw) * totalMs(window)) / window.length / elapsedMs;
     const isRise = (mw: number, overMs: number, noiseMw: number): boolean =>

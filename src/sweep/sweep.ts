@@ -60,7 +60,7 @@ function planSweep(profile: Profile, station: Station, options: SweepOptions): S
   const leftOn = supportedJobs(
     history.rf.transmittersNotOff.flatMap((name) => pointsToSweep(profile, [name])[0] ?? []),
   );
-  // Only a path that has read a radio's signal can verify that it is off, so that radio is keyed even if nothing is due.
+  // Only a path that has read a radio's signal can verify that it is off, so that radio is keyed even if no point is left.
   for (const job of leftOn) {
     const isKeyed =
       due.some(({ radio }) => radio === job.radio) && history.paths.unchecked(jobTransmitter(job)).length === 0;
@@ -90,7 +90,7 @@ function jobTransmitter({ point }: Job): string {
   return point.ref.transmitter;
 }
 
-/** A resumed sweep reads the chains that lack a reading. A job that lacks none is due only to verify RF off. */
+/** A resumed sweep reads the chains that lack a reading. A job that lacks none is run only to verify RF off. */
 function pathsToRead({ scope }: Session, { point, paths }: Job): Path[] {
   const unread = paths.filter(({ chain }) => !scope.history?.has(point.ref, chain));
   return unread.length > 0 ? unread : paths;

@@ -74,15 +74,15 @@ export async function ensureNoSignal(
 }
 
 /**
- * A radio that does not stop may not take its next setting either. That puts in doubt each keying that did not begin
- * with RF verified off, and those of an earlier session that was cut short, since the reset on resuming hid its state.
+ * A radio that ignores a stop may also ignore its settings. This raises a doubt about each point that began without RF
+ * verified off, and about those of an interrupted session, since the reset on resuming hid the radio's state.
  */
 function doubtAfterIgnoredStop({ log, station, scope, uncheckedKeyings, ignoredStops }: Session, radio: string): void {
   const points = uncheckedKeyings.get(radio);
   if (!points) return;
   uncheckedKeyings.delete(radio);
   ignoredStops.set(radio, (ignoredStops.get(radio) ?? 0) + 1);
-  const finding = `${radio} went on sending when it reported RF off, so it may not have sent what it was set to`;
+  const finding = `${radio} went on sending when it reported RF off, so it may also have ignored its next channel or power setting`;
   const sentOn = doubt('RADIO_SENT_ON', finding, null);
   // One stop may be lost on the link. Firmware that ignores a second one is not trusted with its settings either.
   for (const point of ignoredStops.get(radio) === 1 ? points.slice(1) : points) log.doubt(sentOn, point);

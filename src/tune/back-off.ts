@@ -8,7 +8,7 @@ const TEST_RISE_DB = 0.02;
 /** A member's share is negligible if leaving it alone costs the others no more than this. */
 const NEGLIGIBLE_COST_DB = 0.1;
 
-/** Orders the transmitters by their claim to power: all that `first` does not name, then the named ones in reverse. */
+/** Groups the transmitters by priority. Those that `first` does not name are lowered last, and so come first. */
 export function priorityTiers(names: readonly string[], first: readonly string[]): string[][] {
   const named = first.filter((name) => names.includes(name));
   const others = names.filter((name) => !named.includes(name));

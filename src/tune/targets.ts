@@ -68,7 +68,9 @@ export class Targets {
     const fullBackOff = new Map([...this.worstHeadroomDb.keys()].map((name) => [name, SEARCH_RANGE_DB]));
     const obstacles = this.obstacles(this.evaluate(fullBackOff, 0).map((each) => each.result()));
     const group = obstacles.length === 0 && this.groupWithoutMargin(fullBackOff);
-    return group ? [`with its doubts added, the ${group}, lacks the margin even at the lowest settings`] : obstacles;
+    return group
+      ? [`the ${group}, lacks the margin even at the lowest settings, once its doubts are added`]
+      : obstacles;
   }
 
   /** Divides the back-off among the transmitters not yet tuned, and returns those that can be tuned next. */
@@ -98,7 +100,7 @@ export class Targets {
     return true;
   }
 
-  /** Gives how far this point's power could rise and pass, in its groups too. */
+  /** Returns how many dB this point's power can rise before it, or one of its sums, fails. */
   headroomDb({ point, headroom }: Trial, backOff: BackOff = this.backOff): number {
     const { transmitter } = point.ref;
     const db = exposureFollowsSetting(point) ? this.backOffDbFor(transmitter, backOff) : 0;

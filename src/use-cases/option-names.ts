@@ -17,8 +17,15 @@ export function checkOptionNames<Options extends object, const Name extends keyo
   for (const name of Object.keys(options)) checkNamed(name, known, `${functionName} has no option ${quote(name)}`);
 }
 
-export const CASE_OPTIONS = ['market', 'antenna'] as const;
-export const BENCH_OPTIONS = [...CASE_OPTIONS, 'simTable', 'fault', 'simEffects', 'operator', 'signal'] as const;
+export const MARKET_AND_ANTENNA_OPTIONS = ['market', 'antenna'] as const;
+export const BENCH_OPTIONS = [
+  ...MARKET_AND_ANTENNA_OPTIONS,
+  'simTable',
+  'fault',
+  'simEffects',
+  'operator',
+  'signal',
+] as const;
 export const MEASURE_OPTIONS = [...BENCH_OPTIONS, 'unit', 'tags', 'onSettled'] as const;
 export const MONITOR_OPTIONS = [
   ...MEASURE_OPTIONS,
@@ -26,7 +33,7 @@ export const MONITOR_OPTIONS = [
   ...(['transmitter', 'mode', 'channel', 'freqMhz'] as const),
 ] as const;
 export const EXHIBIT_OPTIONS = [
-  ...CASE_OPTIONS,
+  ...MARKET_AND_ANTENNA_OPTIONS,
   ...TABLE_OPTIONS,
   ...(['profile', 'unit', 'full', 'lab', 'template', 'paper', 'fonts'] as const),
   ...(['reportNumber', 'revision', 'history', 'date', 'received', 'tested', 'details'] as const),

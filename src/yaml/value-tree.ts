@@ -60,14 +60,14 @@ export class ValueTree {
     this.deepest = Math.max(this.deepest, depth);
     if (depth > BOUNDS.yamlDepth) this.refuse(offset, TOO_DEEP);
     if (this.count > BOUNDS.yamlValues)
-      this.refuse(offset, `aliases expand to more than the limit of ${BOUNDS.yamlValues} values; split the file`);
+      this.refuse(offset, `more than the limit of ${BOUNDS.yamlValues} values, with aliases expanded; split the file`);
   }
 
   private scalar({ value, source = '', range }: Scalar): unknown {
     if (this.garbled?.test(source)) this.refuse(range?.[0] ?? 0, OTHER_CODE_PAGE);
     if (typeof value === 'string' || (typeof value === 'number' && String(value) === source)) return value;
     if (value === null && (source === '' || source === '~')) return null;
-    // Dates and bytes, which a tag or YAML 1.1 makes, are text in every key of ours.
+    // Dates and bytes, which a tag or YAML 1.1 makes, are text in every key of a profile or bench file.
     if (typeof value === 'symbol' || (typeof value === 'object' && value !== null)) return source;
     this.hasTypedScalars = true;
     return new TypedScalar(source, value);

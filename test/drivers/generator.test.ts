@@ -102,6 +102,6 @@ it('ends with its output off after a fault at any moment', () =>
         return generator.unkey();
       });
       expect(sim.sending).toBe(false);
-      return sim.faults.struck > 0;
+      return sim.faults.timesTriggered > 0;
     }),
   ));

@@ -37,7 +37,7 @@ describe.each(['vxi11', 'hislip', 'visa'] as const)('a radio over %s', (over) =>
       const { result, readings } = await sweepPlugs(profileWith(['A'], { freq_mhz: [2412] }), rig);
       expectTrueReadings(readings);
       expect(rig.transmitter.on).toBe(false);
-      return { result, struck: rig.radio.faults.struck > 0 };
+      return { result, struck: rig.radio.faults.timesTriggered > 0 };
     }));
 
   it('is turned off though none of its replies arrives', async () => {

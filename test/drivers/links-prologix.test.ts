@@ -41,7 +41,7 @@ it.each([...WIRE_FAULTS, 'doubled', 'pieces'] as const)('recovers from %s in the
     rig.adapter.with({ kind, at });
     const { result, readings } = await sweepPlugs(profile, rig);
     expectTrueReadings(readings);
-    expect({ at, struck: rig.adapter.faults.struck, verdict: result.verdict, on: rig.transmitter.on }).toEqual({
+    expect({ at, struck: rig.adapter.faults.timesTriggered, verdict: result.verdict, on: rig.transmitter.on }).toEqual({
       at,
       struck: 1,
       verdict: 'pass',

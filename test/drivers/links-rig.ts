@@ -169,7 +169,7 @@ export function hangWithRfOn(transmitter: SimTransmitter, meter: SimInstrument) 
     meter.with({ kind: 'lost' });
     transmitter.key(...args);
   });
-  return () => meter.faults.struck > 0;
+  return () => meter.faults.timesTriggered > 0;
 }
 
 /** Reads a bench file with this one instrument, as the commands do. */

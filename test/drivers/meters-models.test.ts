@@ -123,7 +123,7 @@ it('takes no reading from another sensor that comes back on the port', async () 
   const rig = meterRig(CASES['U2001A on USB']);
   rig.sim.faults.counts = () => rig.transmitter.emission?.freqMhz === 5180;
   rewriting(rig.sim.with({ kind: 'unplug' }), (data) => {
-    if (rig.sim.faults.struck > 0) rig.sim.identity = rig.sim.identity.replace('SIM00001', 'SIM00002');
+    if (rig.sim.faults.timesTriggered > 0) rig.sim.identity = rig.sim.identity.replace('SIM00001', 'SIM00002');
     return data;
   });
   const { result, readings } = await sweepPlugs(profileWith(['A']), rig);

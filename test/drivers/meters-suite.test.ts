@@ -208,7 +208,7 @@ describe.each(SIMULATED)('with a signal, $label', (meterCase) => {
             const attempt = () => prepare().then(() => expectRightAt(2412));
             const again = (error) => (error instanceof MpeError ? attempt() : Promise.reject(error));
             await attempt().catch(again).catch(again).catch(again).catch(again);
-            return sim.faults.struck > 0;
+            return sim.faults.timesTriggered > 0;
           }),
         step,
       ));

@@ -142,7 +142,7 @@ describe.each(WIRED)('%s on the wire', (name) => {
         // The binary protocols have few replies, so the kinds strike them closer together.
         for (let at = 1 + (((name.startsWith('ble') ? 1 : 3) * index) % STRIDE); ; at += STRIDE, struck++) {
           const run = await sweepOnePoint(name, { faults: [{ kind, at }] });
-          if (run.sim.faults.struck === 0) break;
+          if (run.sim.faults.timesTriggered === 0) break;
           const { verdict, reasons } = run.result;
           expect({ kind, at, verdict, reasons }).toMatchObject({ kind, at, verdict: 'pass' });
           expectTrueAndOff(run);

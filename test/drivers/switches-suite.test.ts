@@ -145,7 +145,7 @@ describe.each(SIMULATED)('with faults, $label', (kind) => {
     expectWholeAtAnyMoment(async (fault) => {
       const rig = switchRig(kind);
       expect(await chainsReached([fault], rig)).toEqual(BOTH);
-      return rig.sim.faults.struck > 0;
+      return rig.sim.faults.timesTriggered > 0;
     }, 3));
 
   it('notices that it is stuck, even when a doubled "1" looks like the position', async () => {
@@ -178,7 +178,7 @@ describe.each(ONE_OF_EACH_DRIVER)('in a sweep, $label', (kind) => {
     const run = await sweepPlugs(swept, rig);
     expectTrueReadings(run.readings);
     expect({ on: rig.transmitter.on, hotMoves: rig.sim.relays.hotMoves }).toEqual({ on: false, hotMoves: 0 });
-    return { ...run, struck: rig.sim.faults.struck > 0, keyings: rig.transmitter.keyings };
+    return { ...run, struck: rig.sim.faults.timesTriggered > 0, keyings: rig.transmitter.keyings };
   }
 
   it('lets one sensor read both chains', async () => {

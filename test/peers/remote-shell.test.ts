@@ -133,7 +133,7 @@ async function runOver(link, { faults = [], hangs = false, timeoutMs = 20_000, s
 /** Waits in its first reading, with RF on. */
 async function keyedRun(link) {
   const keyed = await runOver(link, { hangs: true });
-  await until(() => keyed.meter.faults.struck > 0 || keyed.child.exitCode !== null, 'the lost reading');
+  await until(() => keyed.meter.faults.timesTriggered > 0 || keyed.child.exitCode !== null, 'the lost reading');
   expect([keyed.transmitter.on, processesWith(keyed.far.mark).length > 0], keyed.output.stderr).toEqual([true, true]);
   return keyed;
 }
@@ -142,7 +142,7 @@ describe.each(['ssh', 'adb'])('over %s', (link) => {
   it.each(['lost', 'unplug', 'pieces'])('recovers from %s, and leaves no process', async (kind) => {
     const { done, sim, transmitter, far } = await runOver(link, { faults: [{ kind, at: 12 }], timeoutMs: 1500 });
     const { code, stderr } = await done;
-    expect([code, sim.faults.struck, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
+    expect([code, sim.faults.timesTriggered, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
   });
 
   it('turns RF off over the same connection at Ctrl-C, which reaches the whole process group', async () => {

@@ -60,7 +60,7 @@ it('recovers from wire faults', async () => {
   const kinds = ['late', 'cut', 'garbled', 'unplug', 'endless'];
   const rig = faulty(...kinds.map((kind, index) => ({ kind, at: 2 + 12 * index })));
   const { code, stderr } = await (await runOn(rig, { timeoutMs: 2000 })).done;
-  expect([code, rig.instruments.get('meter').faults.struck], stderr).toEqual([0, kinds.length]);
+  expect([code, rig.instruments.get('meter').faults.timesTriggered], stderr).toEqual([0, kinds.length]);
 });
 
 it.each(['crash', 'hang'])('recovers from a %s in the library', async (fault) => {

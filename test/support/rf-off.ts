@@ -21,7 +21,7 @@ async function served(over, faults = []) {
     out,
     radio: rig.transmitters[0],
     /** RF on is too early a sign: a reply that is not lost yet would be lost to the next process. */
-    hangs: () => until(() => rig.instruments.get('meter').faults.struck > 0, 'the lost reading'),
+    hangs: () => until(() => rig.instruments.get('meter').faults.timesTriggered > 0, 'the lost reading'),
     args: ['run', REFERENCE_PROFILE, '--bench', await serve(rig, over), '--out', out, '--json'],
   };
 }

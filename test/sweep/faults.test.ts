@@ -25,7 +25,11 @@ async function sweepWith(...faults: Fault[]) {
   const rig = simulateBench(profile, { faults, powers: truePower });
   const run = await sweepOn(profile, rig);
   expectTrueReadings(run.readings);
-  return { ...run, rig, struck: [...rig.instruments.values()].some((instrument) => instrument.faults.struck > 0) };
+  return {
+    ...run,
+    rig,
+    struck: [...rig.instruments.values()].some((instrument) => instrument.faults.timesTriggered > 0),
+  };
 }
 
 /** Each fault, with the instrument that is blamed and the code that it is blamed with. */

@@ -6,7 +6,6 @@ export interface UsbEndpoint {
   endpointNumber: number;
   direction: string;
   type: string;
-  packetSize: number;
 }
 
 export interface UsbInterface {

@@ -32,7 +32,7 @@ function largestEntry(entries: readonly Entry[]): Entry | undefined {
 
 /** Merges the doubts of many points into the few that a result lists. */
 export class DoubtList {
-  /** The transmitters that have a doubt with no upper bound. An unmatched doubt of that kind adds `undefined`. */
+  /** The transmitters that have a doubt with no upper bound. `undefined` stands for one that matches no point. */
   readonly unboundedTransmitters = new Set<string | undefined>();
   private readonly entries = new Map<string, Entry>();
   private readonly messagesByKind = new Map<string, Set<string>>();

@@ -10,12 +10,12 @@ import type { WorstCase } from './worst-case.js';
 export function minCommonDistanceCm(members: readonly WorstCase[]): number {
   const fixed = members.filter((each) => each.evaluated ?? each.noLimitMhz);
   const calculated = members.filter((each) => !fixed.includes(each));
-  const referenceCm = calculated[0]?.use.distanceCm ?? 0;
-  const ratio = sum(calculated, (each) => each.ratio * (each.use.distanceCm / referenceCm) ** 2);
+  const referenceCm = calculated[0]?.conditions.distanceCm ?? 0;
+  const ratio = sum(calculated, (each) => each.ratio * (each.conditions.distanceCm / referenceCm) ** 2);
   const remainingRatio = 1 - sum(fixed, (each) => each.ratio);
   return Math.max(
     distanceAtLimitCm(remainingRatio > 0 ? ratio / remainingRatio : ratio, referenceCm),
-    ...fixed.map((each) => each.use.distanceCm),
+    ...fixed.map((each) => each.conditions.distanceCm),
   );
 }
 

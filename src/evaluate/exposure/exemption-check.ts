@@ -18,7 +18,7 @@ function describeComparison({ route, closest: { test, valueMw, thresholdMw } }: 
   return `the ${route.title} of ${route.citation}: ${route.compares} is ${formatSignificant(valueMw)} mW${against}`;
 }
 
-export function standaloneExemption({ exemptionRatio, exemptions, use }: WorstCase): ExemptionCheck {
+export function standaloneExemption({ exemptionRatio, exemptions, conditions: use }: WorstCase): ExemptionCheck {
   const isExempt = !exceeds(exemptionRatio, 1);
   const [best] = exemptions
     .filter(({ coversAllPoints, decides }) => coversAllPoints && decides)
@@ -39,7 +39,11 @@ export function groupExemption(members: readonly WorstCase[]): ExemptionCheck {
   // The 1 mW exemption cannot be part of that sum. Its other form needs antennas 2 cm apart, which no profile states.
   const conductedMw = sum(members, (each) => each.maxConductedMw);
   const oneMilliwatt = members[0]?.exemptions.find(({ route }) => route.combines === 'alone')?.route;
-  if (oneMilliwatt && conductedMw < 1 && members.every(({ use, evaluated }) => evaluated || !use.requiredAssessment)) {
+  if (
+    oneMilliwatt &&
+    conductedMw < 1 &&
+    members.every(({ conditions: use, evaluated }) => evaluated || !use.requiredAssessment)
+  ) {
     const grounds = `by the ${oneMilliwatt.title}: together they transmit ${formatSignificant(conductedMw)} mW`;
     return { ratio: conductedMw, isExempt: true, grounds };
   }

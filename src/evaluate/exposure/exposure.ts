@@ -37,7 +37,7 @@ export function transmitterExposures(context: ExposureContext): TransmitterExpos
       mode: ref.mode,
       channel: ref.channel,
       freq_mhz: ref.freq_mhz,
-      distance_cm: worstCase.use.distanceCm,
+      distance_cm: worstCase.conditions.distanceCm,
       separation_cm: null,
       ...(radiated && { radiated }),
       ...(evaluated && { evaluated }),
@@ -106,7 +106,7 @@ function addSeparations(exposure: Exposure, checks: readonly Judgement[], contex
   const keepsDistances = hasEvaluated || (passes && checks.some((each) => each.basis === 'exemption'));
   // A device that is worn closer than 5 mm is judged at 5 mm, but its manual states the real distance.
   const statedCm = ({ name, distance_cm }: { name: string; distance_cm: number }): number =>
-    context.tally.asRead.find(context.rules, name).use.actualDistanceCm ?? distance_cm;
+    context.tally.asRead.find(context.rules, name).conditions.actualDistanceCm ?? distance_cm;
   exposure.separation_cm = keepsDistances
     ? Math.max(...[...transmitters, ...evaluated].map(statedCm))
     : separationByFormulaCm(checks, context.lowestMhz);
@@ -127,7 +127,7 @@ function hideMinorDoubts(check: Judgement, members: readonly string[], { tally }
 export function exposureUnderRules(context: ExposureContext): Exposure {
   const transmitters = transmitterExposures(context);
   const evaluated = applicableWorstCases(context).flatMap((worstCase) => {
-    const { name, use, evaluated, worst } = worstCase;
+    const { name, conditions: use, evaluated, worst } = worstCase;
     if (worst || !evaluated) return [];
     return { name, distance_cm: use.distanceCm, evaluated, ...judgeExposure([worstCase], [name], context) };
   });

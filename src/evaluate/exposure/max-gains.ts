@@ -1,16 +1,16 @@
 import { sum } from '../../common/lists.js';
-import type { RulesName } from '../../exposure/limits.js';
+import { RULES, type RulesName } from '../../exposure/limits.js';
 import { factorToDb } from '../../exposure/units.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { MaxAntennaGain } from '../result.js';
-import { OCCUPATIONAL_FACTOR, type WorstCase } from './worst-case.js';
+import type { WorstCase } from './worst-case.js';
 import type { WorstCases } from './worst-cases.js';
 
 /** The fraction of the limit, in dB, that the other members of a group leave to one transmitter. */
 function remainingLimitDb(rules: RulesName, others: readonly WorstCase[]): number {
   const usesExemptions = others.some((each) => each.requiredEvaluations.size > 0);
   const remainingRatio = 1 - sum(others, (each) => (usesExemptions ? each.groupMixedRatio : each.formulaRatio));
-  const tierFactor = usesExemptions && rules === 'fcc-occupational' ? OCCUPATIONAL_FACTOR : 1;
+  const tierFactor = (usesExemptions && RULES[rules].generalTier?.factor) || 1;
   return remainingRatio > 0 ? factorToDb(remainingRatio / tierFactor) : Number.NEGATIVE_INFINITY;
 }
 

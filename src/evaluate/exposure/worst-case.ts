@@ -5,7 +5,7 @@ import {
   type ExemptionRule,
   type ExposureConditions,
 } from '../../exposure/exemptions.js';
-import { densityLimitMwCm2, type RulesName } from '../../exposure/limits.js';
+import { densityLimitMwCm2, RULES, type RulesName } from '../../exposure/limits.js';
 import { exceeds, marginDb } from '../../exposure/units.js';
 import { transmittersForRules } from '../../profile/markets-and-antennas.js';
 import { exposureConditions, highestEvaluatedRatio } from '../../profile/plan.js';
@@ -32,15 +32,12 @@ export interface ExemptionWorstCase {
 /** The ratios of one point under one set of rules, as defined in `WorstCase`. */
 export type PointRatios = Pick<WorstCase, 'rules' | 'formulaRatio' | 'exemptionRatio'>;
 
-/** The FCC's occupational limits are at most this many times the general ones. */
-export const OCCUPATIONAL_FACTOR = 5;
-
 /**
  * The worst case so far of one transmitter under one set of rules. Every field is a maximum or a minimum, so the order
  * of the points has no effect. An exemption ratio is a power divided by an exemption's threshold.
  */
 export class WorstCase {
-  readonly use: ExposureConditions;
+  readonly conditions: ExposureConditions;
   readonly exemptions: ExemptionWorstCase[];
   /** A measured ratio replaces the formula where that does not apply. Elsewhere the higher of the two is used. */
   readonly evaluated: { ratio: number; basis: string } | undefined;
@@ -74,21 +71,20 @@ export class WorstCase {
   ) {
     const transmitter = profile.transmitters.find((each) => each.name === name) as Transmitter;
     this.isSold = transmittersForRules({ ...profile, transmitters: [transmitter] }, rules).length > 0;
-    this.use = exposureConditions(profile, transmitter, rules);
+    this.conditions = exposureConditions(profile, transmitter, rules);
     this.evaluated = highestEvaluatedRatio(transmitter, rules);
     if (this.evaluated) {
       const { ratio } = this.evaluated;
       this.formulaRatio = ratio;
-      // The FCC's sum takes an evaluated source against the general limit, whatever the tier.
-      this.groupExemptionRatio =
-        rules === 'fcc-occupational'
-          ? (highestEvaluatedRatio(transmitter, 'fcc-general')?.ratio ?? ratio * OCCUPATIONAL_FACTOR)
-          : ratio;
+      const general = RULES[rules].generalTier;
+      this.groupExemptionRatio = general
+        ? (highestEvaluatedRatio(transmitter, general.rules)?.ratio ?? ratio * general.factor)
+        : ratio;
       this.groupMixedRatio = this.groupExemptionRatio;
     }
-    if (this.evaluated || this.use.conductedUnknown) this.maxConductedMw = Number.POSITIVE_INFINITY;
+    if (this.evaluated || this.conditions.conductedUnknown) this.maxConductedMw = Number.POSITIVE_INFINITY;
     const closest = { ratio: -1, valueMw: 0, thresholdMw: 0, freqMhz: 0 };
-    this.exemptions = applicableExemptions(this.use).map((each) => ({
+    this.exemptions = applicableExemptions(this.conditions).map((each) => ({
       coversAllPoints: true,
       isMet: true,
       closest,
@@ -108,7 +104,7 @@ export class WorstCase {
 
   /** Returns the ratios of this point alone. */
   add(power: PointPower): PointRatios {
-    const { profile, rules, use } = this;
+    const { profile, rules, conditions: use } = this;
     const freqMhz = power.ref.freq_mhz;
     const exact = calculateDensity(profile, use, power);
     const rounded = profile.arithmetic ? calculateDensity(profile, use, power, profile.arithmetic) : exact;
@@ -138,7 +134,7 @@ export class WorstCase {
     if (hasLimit && farFieldApplies(freqMhz, use.distanceCm, use.body)) {
       const densityMwCm2 = Math.max(exact.densityMwCm2, rounded.densityMwCm2);
       point.formulaRatio = Math.max(point.formulaRatio, densityMwCm2 / limitMwCm2);
-      const groupLimitMwCm2 = rules === 'fcc-occupational' ? densityLimitMwCm2('fcc-general', freqMhz) : limitMwCm2;
+      const groupLimitMwCm2 = densityLimitMwCm2(RULES[rules].generalTier?.rules ?? rules, freqMhz);
       const mixedRatio = Math.min(exemptionRatios.inGroup, densityMwCm2 / (groupLimitMwCm2 ?? limitMwCm2));
       this.groupMixedRatio = Math.max(this.groupMixedRatio, mixedRatio);
     }
@@ -160,7 +156,7 @@ export class WorstCase {
     power: DensityCalculation,
     freqMhz: number,
   ): { alone: number; inGroup: number; shown: number } {
-    const { use } = this;
+    const { conditions: use } = this;
     let alone = Number.POSITIVE_INFINITY;
     let inGroup = Number.POSITIVE_INFINITY;
     let informative = Number.POSITIVE_INFINITY;

@@ -124,7 +124,7 @@ export class Points {
     ];
   }
 
-  /** A transmitter with no power is missing, not zero, unless it has no modes and a measured ratio under the rules. */
+  /** A transmitter without a power is missing. The exception is one that has only an evaluated ratio. */
   private missingTransmitters(allRules: readonly RulesName[]): MissingPoint[] {
     const withoutPower = this.profile.transmitters.filter(({ name }) => !this.incompleteCounts.has(name));
     return withoutPower.flatMap((each) => {
@@ -187,7 +187,7 @@ export class Points {
     }
   }
 
-  /** A sweep's point is given up until it is read again. A table's row keeps its first fault, and others become gaps. */
+  /** A sweep's point is missing until it is read again. Further faults of a table's row are listed as separate entries. */
   private giveUp(event: MissingEvent): PointReadings | undefined {
     const point = this.find(event.point as PointRef);
     const isFinal =

@@ -6,7 +6,7 @@ export const PROFILE_DOUBTS = {
     minorIfSmall: true,
     cause: 'The measured power is below the target power, which other production units may reach.',
     remedy:
-      'check the cable, its loss and test_duty_pct, or lower set_dbm, or give expected_dbm (one figure, or one for each chain) if every unit is known to be that weak',
+      'check the cable, its loss and test_duty_pct. If every unit is this weak, lower set_dbm or give expected_dbm (one figure, or one for each chain)',
   },
   NO_DUTY_BASIS: {
     raises: 'duty',
@@ -40,7 +40,8 @@ export const PROFILE_DOUBTS = {
   BAND_EDGE: {
     raises: 'ratio',
     cause: 'The power is stated for a frequency inside the band, and the limit is lower at the edge of the band.',
-    remedy: 'declare it at the edge, or give the range of centres in use as band: { from_mhz, to_mhz }',
+    remedy:
+      'declare the power at the band edge, or give the lowest and highest centre frequencies as band: { from_mhz, to_mhz }',
   },
   BRIEF_EXPOSURE: {
     raises: 'local',
@@ -65,7 +66,7 @@ export const MEASUREMENT_DOUBTS = {
     remedy: 'lower the power, or change the decision rule in the lab file',
   },
   SIGNAL_UNSTEADY: {
-    harmless: 'the highest reading is the one that is judged',
+    whyHarmless: 'the highest reading is the one that is judged',
     cause: 'Repeated readings of one point differed. The highest was used.',
     remedy: 'check the connectors, and that the radio transmits without gaps',
   },
@@ -78,7 +79,7 @@ export const MEASUREMENT_DOUBTS = {
     remedy: "add a read-back of the channel to the radio's description",
   },
   DUTY_DIFFERS: {
-    harmless: 'the lower of the stated and the reported duty cycle is used, which gives the higher power',
+    whyHarmless: 'the lower of the stated and the reported duty cycle is used, which gives the higher power',
     cause: 'The duty cycle during the measurement differed from the stated one.',
     remedy: 'correct test_duty_pct, or leave it out',
   },
@@ -119,7 +120,7 @@ export const MEASUREMENT_DOUBTS = {
     remedy: "add the chain to the mode's chains, or have the firmware turn it off, and run again",
   },
   UNKNOWN_SENSOR: {
-    harmless: 'a reading near the maximum input of such a sensor is a doubt',
+    whyHarmless: 'a reading near the maximum input of such a sensor is a doubt',
     cause: 'The range of a power sensor could not be confirmed.',
     remedy: "give its maximum input power as the meter's max_input_dbm",
   },

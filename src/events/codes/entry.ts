@@ -25,10 +25,10 @@ export interface NoteEntry {
 
 export interface WarningEntry extends NoteEntry {
   /** Why the warning cannot hide a higher exposure. A code that has no such reason must be a doubt. */
-  harmless: string;
+  whyHarmless: string;
 }
 
-/** A doubt that has `harmless` is also used as a warning, in the case that it describes. */
+/** A doubt that has `whyHarmless` may also be a warning. That text says when. */
 export interface DoubtEntry extends Partial<WarningEntry> {
   cause: string;
   remedy: string;

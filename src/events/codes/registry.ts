@@ -1,5 +1,5 @@
 import { MEASUREMENT_DOUBTS, PROFILE_DOUBTS } from './doubts.js';
-import { type DoubtEntry, type NoteEntry, SAME_AS_MESSAGE } from './entry.js';
+import { type DoubtEntry, type Effect, type NoteEntry, SAME_AS_MESSAGE } from './entry.js';
 import { TABLE_DOUBTS } from './table-doubts.js';
 import { NOTES, WARNINGS } from './warnings-and-notes.js';
 
@@ -9,7 +9,8 @@ const DOUBTS = { ...PROFILE_DOUBTS, ...MEASUREMENT_DOUBTS, ...TABLE_DOUBTS };
 export const CODES = { ...DOUBTS, ...WARNINGS, ...NOTES };
 
 type Codes = typeof CODES;
-type WarningCode = { [Code in keyof Codes]: 'harmless' extends keyof Codes[Code] ? Code : never }[keyof Codes];
+export type DoubtCode = keyof typeof DOUBTS;
+type WarningCode = { [Code in keyof Codes]: 'whyHarmless' extends keyof Codes[Code] ? Code : never }[keyof Codes];
 
 const ENTRIES: ReadonlyMap<string, NoteEntry> = new Map(Object.entries(CODES));
 export const DOUBT_ENTRIES: ReadonlyMap<string, DoubtEntry> = new Map(Object.entries(DOUBTS));
@@ -29,6 +30,8 @@ export type Warning = Remark<WarningCode>;
 export interface ReportedDoubt extends Omit<Remark, 'source'> {
   /** The most that the doubt could add, or null if it has no upper bound. */
   bound_db: number | null;
+  /** This replaces the registered effect, where one code covers figures of several kinds. */
+  raises?: Effect;
 }
 
 /** Makes a warning or a note. `finding` gives the point and the figures, and `remedy` replaces the registered one. */
@@ -37,12 +40,7 @@ export function remark<Code extends keyof Codes>(code: Code, finding: string, re
   return { code, message: advice ? `${finding}; ${advice}` : finding };
 }
 
-export function doubt(
-  code: keyof typeof DOUBTS,
-  finding: string,
-  boundDb: number | null,
-  remedy?: string,
-): ReportedDoubt {
+export function doubt(code: DoubtCode, finding: string, boundDb: number | null, remedy?: string): ReportedDoubt {
   return { ...remark(code, finding, remedy), bound_db: boundDb };
 }
 
@@ -53,7 +51,7 @@ export function isFoundFromProfile(code: string): boolean {
 
 /** Whether the code can hide a higher exposure, even if an old recording or a user's driver reports it as a warning. */
 export function isAlwaysDoubt(code: string): boolean {
-  return DOUBT_ENTRIES.has(code) && DOUBT_ENTRIES.get(code)?.harmless === undefined;
+  return DOUBT_ENTRIES.has(code) && DOUBT_ENTRIES.get(code)?.whyHarmless === undefined;
 }
 
 /** Returns the cause as a sentence for a regulator, or undefined if the remark concerns only the operator. */

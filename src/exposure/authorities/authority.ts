@@ -22,6 +22,8 @@ export interface Authority<RulesName extends string = string, SourceId extends s
   withoutKnownLimit: readonly PowerScope[];
   /** Whether a limit on spectral density counts the array gain of cyclic delay. */
   densityTakesArrayGain: boolean;
+  /** Whether a numeric `limit_dbm`, which is a conducted limit, replaces the power limits. It cannot replace one on EIRP. */
+  isReplacedByTypedLimit: boolean;
   cellularCaps: readonly CapRow<NoInfer<SourceId>>[];
 }
 
@@ -58,7 +60,14 @@ export interface RuleSet<SourceId extends string = string> {
   /** The density during a pulse may be at most `factor` times the limit. */
   pulse?: { factor: number; source: SourceId };
   /** Higher levels for a part of the body, averaged over `LOCAL_MINUTES`. Both tables must be met. */
-  local?: { citation: string; rows: readonly LimitRow[] };
+  local?: {
+    citation: string;
+    rows: readonly LimitRow[];
+    /** The fraction of the window's energy that is allowed in a fraction of its time, or undefined if that is not limited. */
+    briefShare: (freqMhz: number, timeShare: number) => number | undefined;
+  };
+  /** For an occupational tier whose sums of exemption ratios use the general limits, which are up to `factor` times lower. */
+  generalTier?: { rules: string; factor: number };
 }
 
 export const LOCAL_MINUTES = 6;

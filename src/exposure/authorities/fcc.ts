@@ -31,7 +31,10 @@ const SOURCES = {
   'fcc-1.1310': { title: '47 CFR 1.1310, Table 1', verification: 'rule text' },
   'fcc-1.1307': { title: '47 CFR 1.1307(b)(3)', verification: 'rule text' },
   'fcc-19-126': { title: 'the threshold formula of 47 CFR 1.1307(b)(3)(i)(B)', verification: 'second-hand' },
-  'kdb-447498-v06': { title: 'KDB 447498 D01 v06, and that the FCC still accepts it', verification: 'unconfirmed' },
+  'kdb-447498-v06': {
+    title: 'KDB 447498 D01 v06 and its continued acceptance by the FCC',
+    verification: 'unconfirmed',
+  },
   'kdb-662911': { title: 'the directional gain of KDB 662911 D01', verification: 'second-hand' },
   'kdb-662911-cdd': {
     title: 'the gain of cyclic delay in KDB 662911 D01, for unequal antennas, more than four, or spectral density',
@@ -81,6 +84,7 @@ const RULES = {
     ],
     fields: { electric: ['614', '1842/f', '61.4'], magnetic: ['1.63', '4.89/f', '0.163'] },
     averagingMinutes: () => 6,
+    generalTier: { rules: 'fcc-general', factor: 5 },
   },
 } satisfies Record<string, RuleSet<SourceId>>;
 
@@ -283,5 +287,6 @@ export const FCC = {
   // Other short-range devices are limited by field strength, which a conducted measurement cannot show.
   withoutKnownLimit: [{ classes: ['srd'], band: ANY_FREQUENCY }],
   densityTakesArrayGain: true,
+  isReplacedByTypedLimit: true,
   cellularCaps: CELLULAR_CAPS.map((cap) => ({ ...cap, source: 'fcc-cellular' })),
 } as const satisfies Authority<keyof typeof RULES, SourceId>;

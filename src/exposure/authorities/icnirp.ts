@@ -57,6 +57,8 @@ const localLevels = (to400Mhz: number, from400Mhz: number, from2Ghz: number, fro
     row(2000, 6000, from2Ghz),
     row(6000, 300_000, from6Ghz * 1000 ** 0.177, -0.177, `${from6Ghz}/(f/1000)^0.177`),
   ],
+  // Table 7 limits the energy of a brief exposure, above 400 MHz.
+  briefShare: (freqMhz, timeShare) => (freqMhz > 400 ? 0.05 + 0.95 * Math.sqrt(timeShare) : undefined),
 });
 
 const EDITION_1998 = {
@@ -179,5 +181,6 @@ export const ICNIRP = {
   ],
   // ETSI scales the spectrum to the EIRP, so density takes the same gain as power.
   densityTakesArrayGain: false,
+  isReplacedByTypedLimit: false,
   cellularCaps: [],
 } as const satisfies Authority<keyof typeof RULES, SourceId>;

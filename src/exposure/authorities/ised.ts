@@ -216,5 +216,6 @@ export const ISED = {
     { classes: ['p2p'], band: [5850, 5895] },
   ],
   densityTakesArrayGain: true,
+  isReplacedByTypedLimit: false,
   cellularCaps: [],
 } as const satisfies Authority<keyof typeof RULES, SourceId>;

@@ -15,10 +15,13 @@ const COLUMN_GAP = 2;
 /** The formulas are left out where they would leave room for fewer transmitters than this. */
 const MIN_COLUMNS_BESIDE_FORMULAS = 3;
 
-/** The calculation, with a column for each transmitter, in as many tables as the width demands. */
+/**
+ * The calculation, with a column for each transmitter, in as many tables as the width demands. An exemption may be
+ * decided at another frequency, which its own line gives.
+ */
 function stepTables(cases: readonly CalculationCase[], result: Result, style: Style): string[] {
   const tableRows = (some: readonly CalculationCase[]): string[][] => [
-    ['At the worst point of', '', '', ...some.map((each) => style.bold(printable(each.name)))],
+    ['At the highest MPE ratio of', '', '', ...some.map((each) => style.bold(printable(each.name)))],
     ...calculationSteps(some, result).map(({ quantity, working, unit, values, strong }) => [
       quantity,
       style.dim(working),

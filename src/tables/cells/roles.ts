@@ -3,7 +3,7 @@ import type { PowerUnit } from './values.js';
 
 /** These columns say which point a row belongs to. A `rate` tells apart repeats, such as data rates or sample units. */
 // biome-ignore format: a list of words
-export const LABEL_ROLES = [
+const LABEL_ROLES = [
   'transmitter', 'band', 'mode', 'modulation', 'channel', 'frequency', 'bandwidth', 'chain', 'rate', 'source', 'result', 'doubts',
 ] as const;
 /** These columns are compared with the profile or added to a power, and are never judged themselves. */

@@ -1,4 +1,5 @@
 import { sum } from '../../common/lists.js';
+import { type DoubtCode, type ReportedDoubt, remark, type Warning } from '../../events/codes/registry.js';
 import { TOTAL_CHAIN } from '../../events/events.js';
 import { directionalGainDbi } from '../../exposure/gain.js';
 import { factorToDb, mwToDbm, sumDbm } from '../../exposure/units.js';
@@ -10,8 +11,8 @@ import { withRole } from '../cells/roles.js';
 import { isDash, roundingErrorDb } from '../cells/values.js';
 import type { ProfileTransmitter } from '../device/device.js';
 import type { ModeChoice } from '../device/mode-options.js';
-import { type Column, labelColumn, type Row, tableKeyLine } from '../table/model.js';
-import type { Finding, RowDoubt } from './findings.js';
+import { labelColumn, tableKeyLine } from '../table/model.js';
+import { describeAt, doubtAt, type Location, type RowFault } from './findings.js';
 import type { Measurement } from './group-rows.js';
 import { hasPower, type PowerCell, sumPowersDbm } from './read-powers.js';
 
@@ -20,17 +21,15 @@ interface Reading {
   dbm: number;
 }
 
-type CellLocation = { row?: Row; column?: Column };
-
 /** With no target to compare with, a chain this far under another is taken for a typing error. */
 const UNDER_OTHER_CHAIN_DB = 10;
 
 /** The readings that a measurement gives for one transmitter and mode, checked against the profile's chains. */
 export class CheckedPoint {
   /** A fault prevents a pass, a doubt counts against it, and a warning cannot hide a higher exposure. */
-  readonly faults: Finding[];
-  readonly doubts: RowDoubt[] = [];
-  warning?: Finding;
+  readonly faults: RowFault[];
+  readonly doubts: ReportedDoubt[] = [];
+  warning?: Warning;
   /** What is judged: the chains, or the total in their place. */
   readonly readings: Reading[];
   readonly totalDbm: number;
@@ -41,7 +40,7 @@ export class CheckedPoint {
     private readonly tx: ProfileTransmitter,
     private readonly choice: ModeChoice,
     private readonly cells: ReadonlyMap<string, PowerCell>,
-    locationFaults: readonly Finding[],
+    locationFaults: readonly RowFault[],
   ) {
     const { rows, powers, isAlone } = measurement;
     const { total } = powers;
@@ -60,7 +59,7 @@ export class CheckedPoint {
   }
 
   /** A chain that is taken as off may transmit as much as the strongest. */
-  unusedChainsDoubt(): RowDoubt | undefined {
+  unusedChainsDoubt(): ReportedDoubt | undefined {
     const { chainReadings, totalDbm } = this;
     const off = this.choice.parameters.chains.filter(
       (chain) => !chainReadings.some((reading) => reading.chain === chain),
@@ -68,21 +67,16 @@ export class CheckedPoint {
     if (this.readings !== chainReadings || this.faults.length > 0 || off.length === 0) return undefined;
     const offDbm = Math.max(...chainReadings.map(({ dbm }) => dbm)) + factorToDb(off.length);
     const { row = this.measurement.rows[0], column } = this.cells.get(off[0] ?? '') ?? {};
-    const text = `leaves out chain ${off.join(', ')}, which the profile has for this mode; it is taken as off. Add a row with all chains, or give the mode its chains in the profile`;
-    return { code: 'TABLE_CHAIN_UNUSED', row, column, boundDb: sumDbm([totalDbm, offDbm]) - totalDbm, text };
+    const text = `leaves out chain ${off.join(', ')}, which the profile has for this mode, so it is taken as off`;
+    return doubtAt('TABLE_CHAIN_UNUSED', { row, column }, text, sumDbm([totalDbm, offDbm]) - totalDbm);
   }
 
-  private fault(code: string, { row = this.measurement.rows[0], column }: CellLocation, text: string): void {
+  private fault(code: RowFault['code'], { row, column }: Location, text: string): void {
     this.faults.push({ code, row, column, text });
   }
 
-  private doubt(
-    code: string,
-    { row = this.measurement.rows[0], column }: CellLocation,
-    boundDb: number,
-    text: string,
-  ): void {
-    this.doubts.push({ code, row, column, boundDb, text });
+  private doubt(code: DoubtCode, at: Location, boundDb: number, text: string, remedy?: string): void {
+    this.doubts.push(doubtAt(code, at, text, boundDb, remedy));
   }
 
   private checkForExtraChains(chains: readonly string[]): void {
@@ -106,7 +100,11 @@ export class CheckedPoint {
       const cell = this.cells.get(chain);
       const moreGain = `leaves out chain ${chain}, and the others alone have more gain; give the profile a mode with just those chains`;
       if (!cell)
-        this.fault('TABLE_CHAIN', {}, `nothing is given for chain ${chain}; add it, or name its column with --column`);
+        this.fault(
+          'TABLE_CHAIN',
+          { row: this.measurement.rows[0] },
+          `nothing is given for chain ${chain}; add it, or name its column with --column`,
+        );
       else if (cell.text === '')
         this.fault('TABLE_CELL', cell, `should hold chain ${chain}; fill it in, or write a dash if the chain was off`);
       else if (isDash(cell.text) && gainRises) this.fault('TABLE_CHAIN', cell, moreGain);
@@ -124,8 +122,10 @@ export class CheckedPoint {
       const gainDbi =
         parameters.combined?.gainsDbi[parameters.chains.indexOf(chain)] ??
         Math.max(...gains.map((gain) => combineGains(transmitter, { name: '', chains: [chain] }, gain).gainDbi));
-      const text = `is the power of chain ${chain} alone, which has more gain than its mode; give the profile a mode with just that chain`;
-      if (gainDbi - parameters.gainDbi > 1e-9) this.doubt('TABLE_GAIN', cell, gainDbi - parameters.gainDbi, text);
+      const text = `is the power of chain ${chain} alone, which has more gain than its mode`;
+      const remedy = 'give the profile a mode with just that chain';
+      if (gainDbi - parameters.gainDbi > 1e-9)
+        this.doubt('TABLE_GAIN', cell, gainDbi - parameters.gainDbi, text, remedy);
     }
   }
 
@@ -134,17 +134,18 @@ export class CheckedPoint {
     const { row, column } = total;
     const overDb = totalDbm - sumPowersDbm(chains);
     const roundingDb = Math.max(...chains.map((chain) => roundingErrorDb(total, chain)));
-    const text = `is not the sum of the chains, ${sumPowersDbm(chains).toFixed(2)} dBm, which is used; check the row`;
+    const text = `is not the sum of the chains, ${sumPowersDbm(chains).toFixed(2)} dBm, which is used`;
     const areChainsCorrected = chains.some((chain) => chain.column.includes);
     if (overDb < -roundingDb && !areChainsCorrected && withRole(row.columns, 'loss', 'duty').length === 0)
-      this.warning = { code: 'TABLE_TOTAL', row, column, text };
+      this.warning = remark('TABLE_TOTAL', describeAt(total, text));
     if (overDb <= roundingDb) return false;
     if (this.faults.length > 0 || column.namedBy || (column.includes && !areChainsCorrected)) return true;
     this.doubt(
       'TABLE_TOTAL',
       total,
       overDb,
-      `${text}, or have the total judged with ${tableKeyLine({ [column.key]: 'total' })}`,
+      text,
+      `check the row, or have the total judged with ${tableKeyLine({ [column.key]: 'total' })}`,
     );
     return false;
   }
@@ -157,11 +158,12 @@ export class CheckedPoint {
         'TABLE_TOTAL_ASSUMED',
         total,
         factorToDb(count),
-        `may be the power of one chain of several: ${describeChainCount(count)}`,
+        'may be the power of one chain of several',
+        describeChainCount(count),
       );
     const hidesFaultyChain = !isOnlyPower && this.faults.length > 0;
     if ((column.isPerChain || chains.length === 1) && !hidesFaultyChain) return chains.map((chain) => ({ chain, dbm }));
-    const text = `is taken as the total of chains ${chains.join(', ')}, but may be that of one; if it is the total give it the role total, or else count it for each chain with ${tableKeyLine({ [column.key]: 'per-chain' })}`;
+    const text = `is taken as the total of chains ${chains.join(', ')}, but may be that of one`;
     if (label === undefined) this.doubt('TABLE_TOTAL_ASSUMED', total, factorToDb(chains.length), text);
     return [{ chain: TOTAL_CHAIN, dbm }];
   }
@@ -170,9 +172,9 @@ export class CheckedPoint {
   private checkOtherColumns(cells: readonly PowerCell[]): void {
     const { row, column, excess } = cells.find((cell) => cell.excess?.db) ?? {};
     const impliedDbm = sumDbm(cells.map((cell) => (cell.dbm ?? 0) + (cell.excess?.db ?? 0)));
-    if (!excess || impliedDbm - this.totalDbm <= 0.03) return;
+    if (!row || !excess || impliedDbm - this.totalDbm <= 0.03) return;
     const code = excess.column.powerUnit === column?.powerUnit ? 'TABLE_LOSS' : 'TABLE_UNITS';
-    const text = `makes ${impliedDbm.toFixed(2)} dBm with the rest of its row, but ${this.totalDbm.toFixed(2)} dBm is judged; correct the row, or give the right column the role power`;
+    const text = `makes ${impliedDbm.toFixed(2)} dBm with the rest of its row, but ${this.totalDbm.toFixed(2)} dBm is judged`;
     this.doubt(code, { row, column: excess.column }, impliedDbm - this.totalDbm, text);
   }
 
@@ -185,10 +187,10 @@ export class CheckedPoint {
     } = this.measurement;
     if (withOtherAntennaDbm !== undefined) {
       const text =
-        'is one of several antennas on one mode and channel, which are judged as alternatives but may transmit together; give the profile all its chains, or mark the rows SISO';
+        'is one of several antennas on one mode and channel, which are judged as alternatives but may transmit together';
       this.doubt(
         'TABLE_REPEATS',
-        { column: labelColumn(row.table, 'chain') },
+        { row, column: labelColumn(row.table, 'chain') },
         Math.max(0, withOtherAntennaDbm - totalDbm),
         text,
       );
@@ -199,19 +201,20 @@ export class CheckedPoint {
     const low = judged.filter(({ dbm = 0 }) => highestDbm - dbm > UNDER_OTHER_CHAIN_DB);
     if (low[0] && !row.table.isExport) {
       const raisedDbm = sumDbm(judged.map((cell) => (low.includes(cell) ? highestDbm : (cell.dbm ?? 0))));
-      const text = `is over ${UNDER_OTHER_CHAIN_DB} dB under another chain of its row; check it, or give the mode expected_dbm if the chain is that weak`;
+      const text = `is over ${UNDER_OTHER_CHAIN_DB} dB under another chain of its row`;
       this.doubt('TABLE_LOW', low[0], raisedDbm - totalDbm, text);
     }
     // No Bluetooth or Zigbee radio transmits several watts.
     const maxW = /Bluetooth|802.15.4/.test(this.tx.technology ?? '') ? 1.5 : 10;
     if (judged[0] && (row.table.highestUnitless ?? maxW) < maxW) {
       const watts = sum(judged, ({ text }) => parseQuantity(text)?.value ?? 0);
-      const text = `column ${describeColumn(judged[0].column)} has no unit and is taken as dBm, but its figures are small enough to be watts; put the unit in the heading, or after the role, as in power:dBm`;
+      const text = `column ${describeColumn(judged[0].column)} has no unit and is taken as dBm, but its figures are small enough to be watts`;
       this.doubt(
         'TABLE_UNITS',
         { row: { ...row, index: row.table.headerRow } },
         Math.max(0, mwToDbm(1000 * watts) - totalDbm),
         text,
+        'put the unit in the heading, or after the role, as in power:dBm',
       );
     }
   }

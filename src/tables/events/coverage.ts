@@ -1,9 +1,11 @@
 import { getOrInsert } from '../../common/lists.js';
+import { doubt } from '../../events/codes/registry.js';
 import type { DoubtEvent, RunEvent } from '../../events/events.js';
 import { comparable } from '../../grid/sheet.js';
 import { describePoint, type PointRef, planPoints } from '../../profile/plan.js';
 import type { Profile } from '../../profile/profile-schema.js';
 import type { RowPoint } from '../device/mode-options.js';
+import { doubtEvent } from './findings.js';
 
 /** The profile's points at one frequency of one transmitter. */
 interface FrequencyCoverage {
@@ -46,15 +48,15 @@ export class Coverage {
     }
   }
 
-  /** `doubt` is for a row that leaves out chains of its mode. It is dropped if another row gives them all. */
-  addChains({ tx, freqMhz, match }: RowPoint, doubt: DoubtEvent | undefined): void {
+  /** `unusedChains` is the doubt about a row that leaves out chains of its mode. It is dropped if another row gives them all. */
+  addChains({ tx, freqMhz, match }: RowPoint, unusedChains: DoubtEvent | undefined): void {
     const keyFor = (mode: string | undefined): string => `${tx.transmitter.name}\n${freqMhz}\n${mode}`;
-    if (doubt) this.withSomeChains.push([keyFor(match.name), doubt]);
+    if (unusedChains) this.withSomeChains.push([keyFor(match.name), unusedChains]);
     else this.withAllChains.add(keyFor(match.name)).add(keyFor(undefined));
   }
 
   *events(): Generator<RunEvent> {
-    for (const [key, doubt] of this.withSomeChains) if (!this.withAllChains.has(key)) yield doubt;
+    for (const [key, event] of this.withSomeChains) if (!this.withAllChains.has(key)) yield event;
     for (const { planned, found, others } of this.byFrequency.values()) {
       const lacking = planned.filter((ref) => !found.get(ref.mode));
       const given = [...found.values()].filter(Boolean).length + others.size;
@@ -69,9 +71,11 @@ export class Coverage {
               : `the table has rows for only ${given} of the ${planned.length} modes that the profile has here`;
           yield { type: 'missing', at_ms: 0, point, code: 'NOT_IN_TABLE', reason };
         } else if (!possibleModes.has(point.mode)) {
-          const message = `${describePoint(point)}: the table has no row for this mode; a row of another mode stands in for it. Add its row, or name the modes in the profile as the table does`;
-          const scope = { transmitter: point.transmitter, freq_mhz: point.freq_mhz };
-          yield { type: 'doubt', at_ms: 0, code: 'TABLE_OTHER_MODE', message, bound_db: null, scope };
+          const finding = `${describePoint(point)}: the table has no row for this mode, so a row of another mode stands in for it`;
+          yield doubtEvent(doubt('TABLE_OTHER_MODE', finding, null), {
+            transmitter: point.transmitter,
+            freq_mhz: point.freq_mhz,
+          });
         }
       }
     }

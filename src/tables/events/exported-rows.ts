@@ -1,11 +1,11 @@
-import { isFoundFromProfile } from '../../events/codes/registry.js';
+import { isFoundFromProfile, type ReportedDoubt } from '../../events/codes/registry.js';
 import { declaredTotalDbm, radiatedPower } from '../../profile/declared.js';
 import { isDash } from '../cells/values.js';
 import type { ModeChoice, RowPoint } from '../device/mode-options.js';
 import { exportedSource } from '../table/exported-table.js';
 import { labelColumn, type Row } from '../table/model.js';
 import { labelCell } from '../table/rows.js';
-import type { Finding, RowDoubt } from './findings.js';
+import { describeAt, type RowFault } from './findings.js';
 import type { Measurement } from './group-rows.js';
 import { highestTotalDbm } from './read-powers.js';
 
@@ -23,22 +23,22 @@ export function repeatsDeclaredPower(
 }
 
 /** The fault of a row whose result is "missing". */
-export function notMeasuredFault(row: Row): Finding | undefined {
+export function notMeasuredFault(row: Row): RowFault | undefined {
   const [column, text] = [labelColumn(row.table, 'result'), 'marks a point that was not measured; measure it'];
   return labelCell(row, 'result').toLowerCase() === 'missing' ? { code: 'NOT_MEASURED', row, column, text } : undefined;
 }
 
 /** The doubts of an export, such as "DUTY_UNKNOWN unbounded", are kept unless the evaluation finds them by itself. */
-export function exportedDoubts(row: Row, { target }: ModeChoice): RowDoubt[] {
-  const [column, text] = [
-    labelColumn(row.table, 'doubts'),
-    'is a doubt of the result that was exported; settle it there, and export again',
-  ];
+export function exportedDoubts(row: Row, { target }: ModeChoice): ReportedDoubt[] {
+  const message = describeAt(
+    { row, column: labelColumn(row.table, 'doubts') },
+    'is a doubt from the original run; resolve it in that run, and export again',
+  );
   return labelCell(row, 'doubts')
     .split(/; ?/)
     .flatMap((entry) => {
       const [, code = 'TABLE_NOT_READ', db] = /^([A-Z_\d]+) (?:\+(\d[\d.e-]*) dB|unbounded)$/.exec(entry) ?? [];
       if (entry === '' || isDash(entry) || (isFoundFromProfile(code) && (code !== 'SHORTFALL' || target))) return [];
-      return { code, row, column, text, boundDb: Number.isFinite(Number(db)) ? Number(db) : null };
+      return { code, message, bound_db: Number.isFinite(Number(db)) ? Number(db) : null };
     });
 }

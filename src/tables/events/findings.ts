@@ -1,27 +1,44 @@
 import { quote } from '../../common/text.js';
+import { type DoubtCode, doubt, type ReportedDoubt } from '../../events/codes/registry.js';
 import type { DoubtEvent } from '../../events/events.js';
 import { type Column, cellAt, describeLocation, type Row } from '../table/model.js';
 
-/** Something wrong with a row. With a column, the text follows the quoted cell: `"x" is not a power`. */
-export interface Finding {
-  code: string;
+/** A row, or one cell of it. */
+export interface Location {
   row: Row;
   column?: Column;
+}
+
+/** Something wrong with a row, which makes its point missing. */
+export interface RowFault extends Location {
+  code:
+    | 'TABLE_CELL'
+    | 'TABLE_CHAIN'
+    | 'TABLE_CHANNEL'
+    | 'TABLE_NO_BAND'
+    | 'TABLE_NO_LIMIT'
+    | 'TABLE_AMBIGUOUS'
+    | 'NOT_MEASURED';
   text: string;
 }
 
-export interface RowDoubt extends Finding {
-  boundDb: number | null;
-  raises?: DoubtEvent['raises'];
-}
-
-export function describeFinding({ row, column, text }: Omit<Finding, 'code'>): string {
+/** With a column, the text follows the quoted cell: `row 3, column D: "x" is not a power`. */
+export function describeAt({ row, column }: Location, text: string): string {
   const cell = cellAt(row, column);
   const subject = column ? `${cell === '' ? 'the empty cell' : quote(cell)} ` : '';
   return `${describeLocation(row.table.sheet, row.index, column?.index)}: ${subject}${text}`;
 }
 
-export function doubtEvent(doubt: RowDoubt, scope: DoubtEvent['scope']): DoubtEvent {
-  const { code, boundDb, raises } = doubt;
-  return { type: 'doubt', at_ms: 0, code, message: describeFinding(doubt), bound_db: boundDb, scope, raises };
+export function doubtAt(
+  code: DoubtCode,
+  at: Location,
+  text: string,
+  boundDb: number | null,
+  remedy?: string,
+): ReportedDoubt {
+  return doubt(code, describeAt(at, text), boundDb, remedy);
+}
+
+export function doubtEvent(reported: ReportedDoubt, scope?: DoubtEvent['scope']): DoubtEvent {
+  return { type: 'doubt', at_ms: 0, ...reported, scope };
 }

@@ -1,4 +1,5 @@
 import { groupBy } from '../../common/lists.js';
+import { doubt, type ReportedDoubt } from '../../events/codes/registry.js';
 import type { DoubtEvent } from '../../events/events.js';
 import { comparable } from '../../grid/sheet.js';
 import { highestPowerDbm } from '../../profile/mode-parameters.js';
@@ -10,7 +11,7 @@ import { describeNote, notedFigures } from '../table/notes.js';
 import type { PowerRow } from '../table/power-rows.js';
 import { isRawReading } from '../table/refine-roles.js';
 import type { Scan } from '../table/scan.js';
-import { doubtEvent, type RowDoubt } from './findings.js';
+import { doubtAt, doubtEvent } from './findings.js';
 import { ROUNDING_DB, statedTotalDbm, tuneUpAndGainDoubts } from './stated-figures.js';
 
 interface JudgedPoint {
@@ -27,7 +28,7 @@ function* higherPowerDoubts(
   row: PowerRow,
   { totalDbm, choice: { parameters } }: JudgedPoint,
   isModeJudged: boolean,
-): Generator<RowDoubt> {
+): Generator<ReportedDoubt> {
   for (const role of ['power', 'total', 'unknown', ...OTHER_POWERS] as const) {
     if (isModeJudged && (role === 'peak power' || role === 'setting')) continue;
     const stated = withRole(row.powers, role).flatMap((column) => {
@@ -38,9 +39,9 @@ function* higherPowerDoubts(
     const boundDb =
       statedTotalDbm(stated) -
       (raises === 'power' ? totalDbm : highestPowerDbm(parameters, totalDbm) + parameters.gainDbi);
-    const text =
-      'is in a table that is left out, and is above what is judged; give the column the role power to judge it, or the role ignore';
-    if (boundDb > ROUNDING_DB) yield { code: 'TABLE_NOT_READ', row, column: stated[0]?.column, boundDb, raises, text };
+    const text = 'is in a table that is left out, and is above what is judged';
+    if (boundDb > ROUNDING_DB)
+      yield { ...doubtAt('TABLE_NOT_READ', { row, column: stated[0]?.column }, text, boundDb), raises };
   }
 }
 
@@ -73,13 +74,18 @@ export class LeftOutFigures {
         const judged = ofMode ?? this.highestByTransmitter.get(at.tx.transmitter.name);
         if (!judged) return [];
         const losses = hasRawReadings ? withRole(row.columns, 'loss') : [];
-        const text =
-          'is a loss that the readings may lack; give it a column beside them or, if they include it, give them the role power';
+        const remedy = 'give it a column beside them or, if they include it, give them the role power';
         return [
           ...tuneUpAndGainDoubts([row], judged.choice, judged.totalDbm),
-          { code: 'TABLE_LOSS', row, column: losses[0], boundDb: totalCorrectionDb(row, losses), text },
+          doubtAt(
+            'TABLE_LOSS',
+            { row, column: losses[0] },
+            'is a loss that the readings may lack',
+            totalCorrectionDb(row, losses),
+            remedy,
+          ),
           ...higherPowerDoubts(row, judged, ofMode !== undefined || at.mode === ''),
-        ].map((doubt) => doubtEvent(doubt, { transmitter: judged.transmitter, mode: ofMode?.mode }));
+        ].map((each) => doubtEvent(each, { transmitter: judged.transmitter, mode: ofMode?.mode }));
       }),
     );
     const largestFirst = doubts
@@ -105,16 +111,16 @@ export class LeftOutFigures {
       if (role === 'loss' || role === 'duty') {
         const mayLackIt = ({ columns }: Table): boolean =>
           !columns.some((each) => each.role === role || each.includes?.includes(role));
-        const message = `${describeNote(note)} states a ${role} that is not applied; give it a column beside the powers or, if they include it, ${skip}`;
-        const code = role === 'duty' ? 'TABLE_DUTY' : 'TABLE_LOSS';
-        if (this.judgedTables.some(mayLackIt))
-          yield { type: 'doubt', at_ms: 0, code, message, bound_db: value, raises: 'power' };
+        const finding = `${describeNote(note)} states a ${role} that is not applied`;
+        const remedy = `give it a column beside the powers or, if they include it, ${skip}`;
+        const reported = doubt(role === 'duty' ? 'TABLE_DUTY' : 'TABLE_LOSS', finding, value, remedy);
+        if (this.judgedTables.some(mayLackIt)) yield doubtEvent({ ...reported, raises: 'power' });
       } else if (highest.every(({ tuneUpDbm }) => value > tuneUpDbm + ROUNDING_DB)) {
-        const message = `${describeNote(note)} states more power than any row that is judged; give it a row with its frequency, or ${skip}`;
+        const finding = `${describeNote(note)} states more power than any row that is judged`;
         for (const { transmitter, totalDbm, tuneUpDbm } of highest) {
-          const [raises, bound_db] =
-            role === 'power' ? (['power', value - totalDbm] as const) : (['exposure', value - tuneUpDbm] as const);
-          yield { type: 'doubt', at_ms: 0, code: 'TABLE_NOT_READ', message, bound_db, raises, scope: { transmitter } };
+          const boundDb = value - (role === 'power' ? totalDbm : tuneUpDbm);
+          const reported = doubt('TABLE_NOT_READ', finding, boundDb, `give it a row with its frequency, or ${skip}`);
+          yield doubtEvent({ ...reported, raises: role === 'power' ? 'power' : 'exposure' }, { transmitter });
         }
       }
     }

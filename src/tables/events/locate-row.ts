@@ -12,7 +12,7 @@ import { narrowDown } from '../narrow-down.js';
 import { type Column, labelColumn } from '../table/model.js';
 import type { PowerRow } from '../table/power-rows.js';
 import { frequencyAndChannel, frequencyColumn, labelCell } from '../table/rows.js';
-import type { Finding } from './findings.js';
+import type { RowFault } from './findings.js';
 
 /** A transmitter that a row may belong to, and the frequency that the row would have there. */
 interface Candidate {
@@ -24,7 +24,7 @@ interface Candidate {
 export class RowLocation {
   /** One point as a rule, several for a range of frequencies, and none if the row fits nowhere. */
   readonly points: RowPoint[];
-  readonly faults: Finding[] = [];
+  readonly faults: RowFault[] = [];
   /** The transmitter that the row names. */
   readonly named: ProfileTransmitter | undefined;
   readonly mode: string;
@@ -58,7 +58,7 @@ export class RowLocation {
     );
   }
 
-  private fault(code: string, column: Column | undefined, text: string): void {
+  private fault(code: RowFault['code'], column: Column | undefined, text: string): void {
     const heading = this.texts.frequency || this.texts.channel;
     const isAcrossTop = !this.frequencyColumn && heading !== '';
     this.faults.push({

@@ -8,7 +8,7 @@ import { correctionDb, totalCorrectionDb } from '../table/corrections.js';
 import { type Column, cellAt, hasChainColumns, labelColumn, powerAt } from '../table/model.js';
 import type { PowerRow } from '../table/power-rows.js';
 import { frequencyColumn } from '../table/rows.js';
-import type { Finding } from './findings.js';
+import type { RowFault } from './findings.js';
 
 /** One cell that should hold a power. */
 export interface PowerCell {
@@ -29,7 +29,7 @@ export interface PowerCell {
 export interface Powers {
   chains: PowerCell[];
   total: PowerCell | undefined;
-  faults: Finding[];
+  faults: RowFault[];
 }
 
 export function hasPower({ dbm }: PowerCell): boolean {
@@ -46,7 +46,7 @@ export function highestTotalDbm({ chains, total }: Powers): number {
 }
 
 /** Finds cells that have slipped out of their columns. */
-function* layoutFaults(row: PowerRow): Generator<Finding> {
+function* layoutFaults(row: PowerRow): Generator<RowFault> {
   const { columns, sheet } = row.table;
   const headed = columns.filter(({ heading }) => heading !== '');
   if (sheet.separator?.startsWith(' ') && row.cells.length <= (headed.at(-1)?.index ?? 0)) {
@@ -66,7 +66,7 @@ function* layoutFaults(row: PowerRow): Generator<Finding> {
   if (column) yield { code: 'TABLE_CELL', row, column, text };
 }
 
-function readPowerCell(row: PowerRow, column: Column, faults: Finding[]): PowerCell {
+function readPowerCell(row: PowerRow, column: Column, faults: RowFault[]): PowerCell {
   const [text, unit] = [cellAt(row, column), column.powerUnit];
   const read = text === '' || isDash(text) ? {} : powerAt(row, column);
   if (read.problem) faults.push({ code: 'TABLE_CELL', row, column, text: read.problem });
@@ -103,7 +103,7 @@ function readPowerCell(row: PowerRow, column: Column, faults: Finding[]): PowerC
 
 /** Reads the rows of one point. Of several cells for one chain, or for the total, the highest counts. */
 export function readPointPowers(rows: readonly PowerRow[]): Powers {
-  const faults: Finding[] = [];
+  const faults: RowFault[] = [];
   const cells = rows.flatMap((row) => {
     const column = labelColumn(row.table, 'chain');
     if (column && row.chain === undefined)

@@ -1,5 +1,6 @@
 import { distinct, firstLinesAndCount, getOrInsert } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
+import { remark } from '../../events/codes/registry.js';
 import { type MissingEvent, type RunEvent, TOTAL_CHAIN } from '../../events/events.js';
 import { sumDbm } from '../../exposure/units.js';
 import { comparable } from '../../grid/sheet.js';
@@ -23,7 +24,7 @@ import { ChainMap } from './chain-map.js';
 import { CheckedPoint } from './checked-point.js';
 import { Coverage } from './coverage.js';
 import { exportedDoubts, notMeasuredFault, repeatsDeclaredPower } from './exported-rows.js';
-import { describeFinding, doubtEvent, type Finding } from './findings.js';
+import { describeAt, doubtAt, doubtEvent, type RowFault } from './findings.js';
 import { type ChainCounter, groupRows, type Measurement } from './group-rows.js';
 import { LeftOutFigures } from './left-out-figures.js';
 import { RowLocation } from './locate-row.js';
@@ -32,7 +33,7 @@ import { statedFigureDoubts } from './stated-figures.js';
 
 const NO_POINT = { transmitter: 'unknown transmitter', mode: null, channel: null, freq_mhz: null };
 
-function missingEvent(point: MissingEvent['point'], row: PowerRow, faults: readonly Finding[]): RunEvent {
+function missingEvent(point: MissingEvent['point'], row: PowerRow, faults: readonly RowFault[]): RunEvent {
   const notMeasured = notMeasuredFault(row);
   const causes = notMeasured ? [notMeasured] : faults;
   return {
@@ -40,7 +41,7 @@ function missingEvent(point: MissingEvent['point'], row: PowerRow, faults: reado
     at_ms: 0,
     point,
     code: causes[0]?.code ?? 'TABLE_CELL',
-    reason: causes.map(describeFinding).join('. '),
+    reason: causes.map((fault) => describeAt(fault, fault.text)).join('. '),
   };
 }
 
@@ -143,8 +144,8 @@ export class RowEvents {
     for (const choice of choices) {
       const point = new CheckedPoint(measurement, at.tx, choice, cells, location.faults);
       if (point.readings.length + point.faults.length === 0 && !notMeasuredFault(row)) {
-        const message = describeFinding({ row, text: 'has only dashes for powers, and so does not count' });
-        yield { type: 'warning', at_ms: 0, code: 'TABLE_CHAIN_UNUSED', message };
+        const finding = describeAt({ row }, 'has only dashes for powers, and so does not count');
+        yield { type: 'warning', at_ms: 0, ...remark('TABLE_CHAIN_UNUSED', finding) };
         return;
       }
       if (choice === choices[0] && exportedSource(row) !== 'declared') this.coverage.add(at, point.totalDbm);
@@ -187,15 +188,15 @@ export class RowEvents {
     if (parameters.chains.length > 1) this.coverage.addChains(at, unused && doubtEvent(unused, ref));
     const boundDb = at.match.indexes.length === 0 ? unlistedModeDoubtDb(this.profile, at, parameters) : 0;
     if (boundDb > 1e-9) {
-      const text = `the profile does not list mode ${quote(at.mode)}, and other modes have more gain, tune-up or duty than their transmitter; list it with its own keys`;
-      doubts.push({ code: 'TABLE_MODE', row, text, boundDb });
+      const text = `the profile does not list mode ${quote(at.mode)}, and other modes have more gain, tune-up or duty than their transmitter`;
+      doubts.push(doubtAt('TABLE_MODE', { row }, text, boundDb));
     }
     if (choice.isAmbiguous) {
       const subject = at.mode ? `mode ${quote(at.mode)}` : 'rows with no mode';
-      const message = `${ref.transmitter}: the profile's modes differ in gain, tune-up, duty or limit, and none is surely the one for ${subject}; it is judged by ${choice.name}, the strictest that can apply. List the mode in the profile as the table has it`;
-      yield { type: 'warning', at_ms: 0, code: 'TABLE_MODE', message };
+      const finding = `${ref.transmitter}: the profile's modes differ in gain, tune-up, duty or limit, and none is surely the one for ${subject}, so it is judged by ${choice.name}, the strictest that can apply`;
+      yield { type: 'warning', at_ms: 0, ...remark('TABLE_MODE', finding) };
     }
-    if (warning) yield { type: 'warning', at_ms: 0, code: warning.code, message: describeFinding(warning) };
+    if (warning) yield { type: 'warning', at_ms: 0, ...warning };
     if (!row.table.isExport) doubts.push(...statedFigureDoubts(rows, choice, totalDbm));
     for (const doubt of faults.length > 0 ? [] : [...doubts, ...exportedDoubts(row, choice)])
       yield doubtEvent(doubt, ref);

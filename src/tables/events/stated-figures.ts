@@ -1,3 +1,4 @@
+import type { ReportedDoubt } from '../../events/codes/registry.js';
 import { DIPOLE_GAIN_DB, exceeds, factorToDb, sumDbm } from '../../exposure/units.js';
 import { parseQuantity, withoutFootnote } from '../../grid/numbers.js';
 import { highestPowerDbm } from '../../profile/mode-parameters.js';
@@ -8,11 +9,10 @@ import { correctionDb } from '../table/corrections.js';
 import { type Column, cellAt } from '../table/model.js';
 import { notedCorrection } from '../table/notes.js';
 import type { PowerRow } from '../table/power-rows.js';
-import type { RowDoubt } from './findings.js';
+import { doubtAt } from './findings.js';
 
 /** The rounding error of a figure with one decimal. */
 export const ROUNDING_DB = 0.05;
-const OR_IGNORE = ", or give the column the role ignore under the profile's table.columns";
 
 /** A power that a cell states, for one chain or for all. */
 interface StatedPower {
@@ -61,7 +61,7 @@ export function* tuneUpAndGainDoubts(
   rows: readonly [PowerRow, ...PowerRow[]],
   { parameters }: ModeOption,
   totalDbm: number,
-): Generator<RowDoubt> {
+): Generator<ReportedDoubt> {
   const [row] = rows;
   const isOfTheseChains = ({ chain }: Column): boolean =>
     !chain || row.powers.some((power) => (power.chain ?? chain) === chain);
@@ -78,8 +78,8 @@ export function* tuneUpAndGainDoubts(
     highestPowerDbm(parameters, totalDbm),
   ];
   if (statedDbm > judgedDbm + ROUNDING_DB) {
-    const text = `makes a tune-up maximum of ${statedDbm.toFixed(2)} dBm, but the profile evaluates only ${judgedDbm.toFixed(2)} dBm; raise its tuneup_max_dbm or tuneup_db${OR_IGNORE}`;
-    yield { code: 'TABLE_TUNEUP', row, column: stated.at(-1)?.column, text, boundDb: statedDbm - judgedDbm };
+    const text = `implies a tune-up maximum of ${statedDbm.toFixed(2)} dBm, but the profile evaluates only ${judgedDbm.toFixed(2)} dBm`;
+    yield doubtAt('TABLE_TUNEUP', { row, column: stated.at(-1)?.column }, text, statedDbm - judgedDbm);
   }
   for (const column of withRole(row.columns, 'gain')) {
     const dbi = parseGainDbi(row, column);
@@ -88,8 +88,8 @@ export function* tuneUpAndGainDoubts(
       dbi <= Math.max(parameters.gainDbi, ...(parameters.combined?.gainsDbi ?? [])) + ROUNDING_DB
     )
       continue;
-    const text = `is ${dbi.toFixed(2)} dBi, but the profile's gain of ${parameters.gainDbi.toFixed(2)} dBi is used; raise gain_dbi${OR_IGNORE}`;
-    yield { code: 'TABLE_GAIN', row, column, text, boundDb: dbi - parameters.gainDbi };
+    const text = `is ${dbi.toFixed(2)} dBi, but the profile's gain of ${parameters.gainDbi.toFixed(2)} dBi is used`;
+    yield doubtAt('TABLE_GAIN', { row, column }, text, dbi - parameters.gainDbi);
   }
 }
 
@@ -98,23 +98,19 @@ export function* statedFigureDoubts(
   rows: readonly [PowerRow, ...PowerRow[]],
   choice: ModeOption,
   totalDbm: number,
-): Generator<RowDoubt> {
+): Generator<ReportedDoubt> {
   for (const row of rows) {
     for (const column of withRole(row.columns, 'other', 'unknown').filter(
       ({ namedBy, hasNumbers }) => !namedBy && !hasNumbers,
     )) {
       const remark = notedCorrection([cellAt(row, column)]);
-      const text =
-        'states a figure that is not applied; give it a column of its own or, if the power includes it, give this one the role ignore';
-      if (remark)
-        yield {
-          code: remark.role === 'duty' ? 'TABLE_DUTY' : 'TABLE_LOSS',
-          raises: 'power',
-          row,
-          column,
-          boundDb: remark.value,
-          text,
-        };
+      if (!remark) continue;
+      const code = remark.role === 'duty' ? 'TABLE_DUTY' : 'TABLE_LOSS';
+      const remedy = 'give it a column of its own or, if the power includes it, give this one the role ignore';
+      yield {
+        ...doubtAt(code, { row, column }, 'states a figure that is not applied', remark.value, remedy),
+        raises: 'power',
+      };
     }
   }
   yield* tuneUpAndGainDoubts(rows, choice, totalDbm);
@@ -122,14 +118,14 @@ export function* statedFigureDoubts(
   for (const column of withRole(row.columns, 'limit')) {
     const { dbm } = parsePower(cellAt(row, column).replace(/^(?:<=?|≤) ?/, ''), column.powerUnit, row.table.decimal);
     if (dbm === undefined || totalDbm <= dbm + 0.005 || exceeds(totalDbm, limitDbm)) continue;
-    const text = `is under the total of ${totalDbm.toFixed(2)} dBm, but only the profile's limit is applied; lower limit_dbm${OR_IGNORE}`;
-    yield { code: 'TABLE_LIMIT', row, column, text, boundDb: null };
+    const text = `is under the total of ${totalDbm.toFixed(2)} dBm, but only the profile's limit is applied`;
+    yield doubtAt('TABLE_LIMIT', { row, column }, text, null);
   }
   const isBurstPower = row.powers.some(({ includes }) => includes?.includes('duty'));
   for (const column of withRole(row.columns, 'duty').filter(({ namedBy }) => isBurstPower || namedBy)) {
     const boundDb =
       factorToDb(100 / parameters.dutyPct) - (correctionDb(cellAt(row, column), column) ?? Number.POSITIVE_INFINITY);
-    const text = `is above the profile's duty of ${parameters.dutyPct} %, which is used; raise duty_pct${OR_IGNORE}`;
-    if (boundDb > ROUNDING_DB) yield { code: 'TABLE_DUTY', row, column, text, boundDb, raises: 'exposure' };
+    const text = `is above the profile's duty of ${parameters.dutyPct} %, which is used`;
+    if (boundDb > ROUNDING_DB) yield doubtAt('TABLE_DUTY', { row, column }, text, boundDb);
   }
 }

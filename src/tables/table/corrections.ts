@@ -18,7 +18,7 @@ function dutyDb(cell: string, { heading, dutyUnit }: Correction): number | undef
   const unit = part ? '' : (cellUnit || dutyUnit || /db|%/i.exec(heading)?.[0] || '').toLowerCase();
   if (unit === 'db' || value <= 0) return unit === '%' ? undefined : Math.abs(value);
   const asFractionDb = -factorToDb(unit === '%' || value > 1 ? value / 100 : value);
-  // A "duty factor" with no unit may be in dB or a fraction of the time. The reading that adds more is taken.
+  // A "duty factor" with no unit may be in dB or a fraction of the time. The interpretation that adds more is taken.
   if (unit === '' && !part && /factor|\bd[c.]*f\b|corr|因/i.test(heading) && value < 20)
     return value > 1 ? value : Math.max(value === 1 ? 0 : value, asFractionDb);
   return asFractionDb >= 0 && asFractionDb < 100 ? asFractionDb : undefined;
@@ -31,7 +31,7 @@ export function correctionDb(cell: string, column: Correction): number | undefin
   return value === undefined || !/^(?:db)?$/i.test(unit) ? undefined : Math.abs(value);
 }
 
-/** What these columns add together. Losses add up, but several duties, such as a percentage and its factor, are one. */
+/** What these columns add together. Losses add up, but of several duties only the largest correction counts. */
 export function totalCorrectionDb(row: { cells: Cells }, columns: readonly Column[]): number {
   const dbOf = (column: Column): number => correctionDb(cellAt(row, column), column) ?? 0;
   const duties = withRole(columns, 'duty').filter((column) => column.namedBy || dbOf(column) > CONTINUOUS_DB);
