@@ -97,7 +97,7 @@ export function splitIntoTables(block: Block, path: string): Table[] {
 }
 
 /** Converts a column to a positive loss in dB. Only its heading can make it a linear magnitude. */
-export function toLossesDb(column: Column, table: Table): number[] {
+export function toLossesDb(column: Column, table: Table, isNamed: boolean = false): number[] {
   const { values, unit, imaginary, quantity, heading } = column;
   const error = (fact: string, at?: number): Error => table.error(`column ${describeColumn(column)} ${fact}`, at);
   if (unit === 'unusable' || unit === 'imaginary' || (unit === 'real' && !imaginary))
@@ -106,7 +106,11 @@ export function toLossesDb(column: Column, table: Table): number[] {
     );
   const [lowest, highest] = extent(values.filter(Number.isFinite));
   // "|S21|" and "S21 Mag" are also written over figures outside 0 to 1, which can only be in dB.
-  if (imaginary || unit === 'linear' || (!unit && /\||mag|abs/i.test(heading) && lowest > 0 && highest <= 1)) {
+  if (
+    imaginary ||
+    unit === 'linear' ||
+    (!unit && column.ports && /\||mag|abs/i.test(heading) && lowest > 0 && highest <= 1)
+  ) {
     const magnitudes = values.map((value, at) => (imaginary ? Math.hypot(value, imaginary[at] ?? Number.NaN) : value));
     const impossible = magnitudes.findIndex((magnitude) => magnitude <= 0);
     if (impossible >= 0) throw error('is zero or negative, which no magnitude is; check the export', impossible);
@@ -118,6 +122,12 @@ export function toLossesDb(column: Column, table: Table): number[] {
   const isLinearRange = lowest >= -1 && highest <= 1 && (unit === 'db' ? lowest > 0 : highest > 0);
   if (isTrace && (isLinearRange || (/formatted data/i.test(heading) && highest > GAIN_ALLOWED_DB)))
     throw error('may be in dB or linear. Which is it? Head it Loss (dB) or S21 (linear), or export S21 in dB');
+  // Under a heading that names neither dB nor a loss, an analyser's figures from 0 to 1 may be magnitudes as well.
+  const isExported = values.some((value) => Math.abs(value - Number(value.toFixed(3))) > 0);
+  if (isLinearRange && isExported && !unit && quantity !== 'loss' && !isNamed)
+    throw error(
+      `may be in dB or linear. Which is it? For dB give loss_column: ${columnLetters(column.index)}, or else head it S21 (linear)`,
+    );
   const isNegative = sum(values, (value) => value || 0) < 0;
   const isNegated = heading !== '' && (isNegative || (quantity === 'gain' && highest > GAIN_ALLOWED_DB));
   const lossesDb = isNegated ? values.map((value) => 0 - value) : values;

@@ -29,7 +29,7 @@ const RADIO_TITLE = /^(?!.*(cable|pad|atten)).*(wi-?fi|wlan|\b(ble|bt|lte)\b|blu
 /** An analyser's own attenuators are calibrated out, so a note about them does not count. */
 const PAD = String.raw`(?<!(?:source|receiver|internal) )attenuator|\bpad\b|offset|coupler|^att\.|(?:ext\w*\.?|fixed) att\w*|d[äa]e?mpfungsglied|衰减器`;
 const PAD_IN_NOTE = new RegExp(
-  String.raw`(?:${PAD})(?:\W{0,9}db\W{1,9}(\d\d?)(?![\d-]|[.,\d ]{0,5}[mg]hz)|\D{0,12}(\d+)[.,]?\d{0,3}\W{0,3}db)|(\d+)(?:[.,]\d{1,3})? ?db\W{1,3}(?:${PAD})`,
+  String.raw`(?:${PAD})(?:\W{0,9}db\W{1,9}(\d\d?)(?![\d-]|[.,\d ]{0,5}[mg]hz)|\D{0,12}(\d+)[.,]?\d{0,3}\W{0,3}db)|(\d+)(?:[.,]\d{1,3})? ?db\W{1,3}(?:for the )?(?:${PAD})`,
   'i',
 );
 
@@ -77,6 +77,8 @@ function headedColumns(table: Table, allColumns: readonly Column[]): Column[] {
   // A total may hold parts that are not listed, but it cannot be less than those that are.
   const [total, otherTotal] = candidates.filter(({ isTotal }) => isTotal);
   if (total && !otherTotal && excessesDb(total, othersThan(total)).every((db) => db >= -ROUNDING_DB)) return [total];
+  const ofPath = candidates.find(({ heading }) => /\bpath loss/i.test(heading));
+  if (ofPath && candidates.length > 2 && equals(ofPath, othersThan(ofPath))) return [ofPath];
   // One trace may be given in two forms, such as S21 beside the loss, or a magnitude beside its dB.
   const [first, ...others] = candidates as [Column, ...Column[]];
   const restatesFirst = (column: Column): boolean =>
@@ -88,13 +90,16 @@ function headedColumns(table: Table, allColumns: readonly Column[]): Column[] {
   const kinds = candidates.map(({ components, isTotal }) => (components.length === 1 && !isTotal ? components[0] : ''));
   const mayHoldTotal = others.length > 1 && candidates.some((column) => equals(column, othersThan(column)));
   if (!kinds.includes('') && distinct(kinds).length === kinds.length && !mayHoldTotal) return candidates;
-  const [one, other] = candidates.map(({ index }) => columnLetters(index));
+  // The example is the highest loss, so that copying it without looking errs on the safe side.
+  const [one, other] = candidates
+    .toSorted((a, b) => sum(excessesDb(b, [a]), (db) => db || 0))
+    .map(({ index }) => columnLetters(index));
   throw table.error(
-    `columns ${candidates.slice(0, 10).map(describeColumn).join(', ')} may each hold loss. Which is this chain's? Beside loss_file, name it as loss_column: ${one}, or several to add as loss_column: [${one}, ${other}]`,
+    `columns ${candidates.slice(0, 10).map(describeColumn).join(', ')} may each hold loss. Which is this chain's? Beside loss_file, name it as loss_column: ${one}, or several to add as loss_column: [${[one, other].sort().join(', ')}]`,
   );
 }
 
-function sumColumns(table: Table, columns: readonly Column[]): LossPoint[] {
+function sumColumns(table: Table, columns: readonly Column[], areNamed: boolean): LossPoint[] {
   const { rows, freqsMhz, headings, error } = table;
   // Rows for one frequency that differ in a label are parts or chains, even where their losses are equal.
   const isLabel = (cell: string, index: number): boolean =>
@@ -102,7 +107,7 @@ function sumColumns(table: Table, columns: readonly Column[]): LossPoint[] {
   for (const [freqMhz, indexes] of groupBy(rows.keys(), (at) => freqsMhz[at]))
     if (distinct(indexes.map((at) => rows[at]?.cells.filter(isLabel).join(''))).length > 1)
       throw error(`${freqMhz} MHz has two rows; give each part or chain a column of its own`, indexes[1]);
-  const lossesDb = columns.map((column) => toLossesDb(column, table));
+  const lossesDb = columns.map((column) => toLossesDb(column, table, areNamed));
   const points = rows.map((row, at): LossPoint => {
     const gap = columns.find((_, nth) => Number.isNaN(lossesDb[nth]?.[at]));
     if (gap) throw error(notANumber(row, gap.index), at);
@@ -164,7 +169,9 @@ export function readLossTable(grid: readonly Cells[], path: string, use: LossFil
     )
       throw table.error('a row has two frequencies; give each end of a range a row of its own');
     const columns = use.columns ? namedColumns(table, use.columns) : headedColumns(table, allColumns);
-    return columns.length > 0 ? [{ table, columns, points: sumColumns(table, columns) }] : [];
+    return columns.length > 0
+      ? [{ table, columns, points: sumColumns(table, columns, use.columns !== undefined) }]
+      : [];
   });
   if (curves.length === 0 && tables[0] && allColumns.length > 0) {
     const problem = use.columns ? `loss_column ${quote(use.columns.join(', '))} is not` : 'no heading names a loss';

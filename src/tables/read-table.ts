@@ -74,7 +74,8 @@ function unansweredError(
       `# ${meaning}`,
       tableKeyLine({ ...given, ...withOtherTables(roles, scan) }, otherKeys),
     ]),
-    'A column that is none of these can have another role, such as loss, duty, chain or ignore.',
+    'A column can also have a role such as loss, duty, chain or ignore, and sheets or skip_rows leaves out a table.',
+    ...(/[^\0-\x7f]/.test(question.problem) ? ['If the headings are garbled, name the encoding with --encoding.'] : []),
     `For one run, give each entry as an option, such as --column ${quote(`${column}=${role}`)}.`,
     ...scan.questions.slice(1, 6).map(({ problem }) => `Another table needs an entry too: ${problem}.`),
   ];

@@ -15,7 +15,7 @@ export interface CompareOptions extends MarketAndAntenna {
 export function compareRecordings(pathA: string, pathB: string, options: CompareOptions): Comparison {
   const { toleranceDb = 0.5 } = options;
   if (!(Number.isFinite(toleranceDb) && toleranceDb >= 0))
-    throw new MpeError('USAGE', 'the tolerance must be a number of dB, 0 or more');
+    throw new MpeError('USAGE', '--tolerance-db must be a number of dB, 0 or more');
   const read = (path: string): Evaluation => evaluateAll(eventsOfRecording(new RecordingReader(path), options));
   return compareRuns(read(pathA), read(pathB), toleranceDb);
 }

@@ -91,7 +91,7 @@ export function* eventsOfRecording(reader: RecordingReader, options: JudgingOpti
 export function replay(path: string, options: ReplayOptions = {}): Observable<RunEvent> {
   const { speed } = options;
   return observeWork(async (subscriber, unsubscribed) => {
-    if (speed !== undefined && !(speed >= 0.001)) throw new MpeError('USAGE', 'the speed must be 0.001 or more');
+    if (speed !== undefined && !(speed >= 0.001)) throw new MpeError('USAGE', '--speed must be 0.001 or more');
     // This keeps the first event from being emitted before `subscribe` has returned.
     await Promise.resolve();
     // A slow replay reads the whole file first, so that damage is reported at once and not halfway through.

@@ -84,8 +84,8 @@ function checkNotAnotherDevice(out: string | undefined, text: string): void {
 
 export async function prepareTune(source: ProfileSource, options: TuneOptions & BenchSetup): Promise<PreparedTuning> {
   const { out, record, unit, market, antenna, marginDb = 1, stepDb = 0.5, first = [] } = options;
-  if (!(marginDb >= 0 && marginDb <= 20)) throw new MpeError('USAGE', 'the margin must be from 0 to 20 dB');
-  if (!(stepDb >= 0.05 && stepDb <= 10)) throw new MpeError('USAGE', 'the step must be from 0.05 to 10 dB');
+  if (!(marginDb >= 0 && marginDb <= 20)) throw new MpeError('USAGE', '--margin-db must be from 0 to 20 dB');
+  if (!(stepDb >= 0.05 && stepDb <= 10)) throw new MpeError('USAGE', '--step-db must be from 0.05 to 10 dB');
   const profile = profileFrom(source, 'sweep');
   const path = typeof source === 'string' ? source : undefined;
   const text = path === undefined ? stringify(profile) : YamlFile.read(path, 'PROFILE_INVALID').text;

@@ -20,7 +20,8 @@ function refuseErrors({ errors: [error] }: Document, source: string, refuse: Ref
   if (!error) return;
   const fence = source.search(/^```/m);
   if (fence >= 0) refuse(fence, 'not valid YAML: remove the ``` lines that were pasted with it');
-  if (error.code === 'RESOURCE_EXHAUSTION') refuse(error.pos[0], TOO_DEEP);
+  // The library reports its own stack overflow under various codes, depending on where it happened.
+  if (/call stack/.test(error.message)) refuse(error.pos[0], TOO_DEEP);
   const cause = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here; keep one to a file' : error.message;
   refuse(error.pos[0], `not valid YAML: ${cause}`);
 }

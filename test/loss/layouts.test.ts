@@ -22,6 +22,7 @@ const READ = {
     '@,0.41,10,10.41',
     '@,1.20,10,11.2',
   ),
+  'parts and the loss of the path': table('MHz,Cable (dB),Pad (dB),Path loss (dB)', '@,0.41,10,10.41', '@,1.2,10,11.2'),
   'a part with a harmless word in its name': table('MHz,Phase-stable cable,Std. attenuator', '@,0.41,10', '@,1.2,10'),
   'a part in the return path': table('MHz,Return cable (dB),Ch A pad', '@,0.41,10', '@,1.2,10'),
   'a total with a part not listed': table('Freq (MHz),Cable loss (dB),Total (dB)', '@,0.41,10.41', '@,1.2,11.2'),
@@ -173,7 +174,7 @@ const CABLES = table('MHz,Cable 1,Cable 2,Pad', '@,0.2,0.21,10', '@,0.5,0.7,10')
 const NOTED = table('Attenuator (dB),10\nMHz,Cable loss (dB)', '@,0.41', '@,1.2');
 
 it.each([
-  ['a column for each chain', CHAINS, /:2: columns B "Chain A \(dB\)", C .*loss_column: B/],
+  ['a column for each chain', CHAINS, /:2: columns B "Chain A \(dB\)", C .*loss_column: C/],
   ['two cables and a pad', CABLES, /loss_column/],
   ['two equal pads', table('MHz,Pad 1 loss,Pad 2', '@,10,10', '@,10,10'), /loss_column/],
   ['pads that add up by chance', table('MHz,Pad 1,Pad 2,Pad 3', '@,10,10,20', '@,10,10,20'), /loss_column/],
@@ -195,6 +196,13 @@ it.each([
   ['a part above the table', NOTED, /:1: .*attenuator of 10 dB/],
   ['parts below each other', 'Cable\nMHz,Loss\n2400,0.4\n2500,0.4\nPad\n2000,10\n3000,10\n', /both cover 2400 MHz/],
   ['equal parts, row by row', 'MHz,Item,Loss\n2400,first pad,10\n2400,second pad,10\n', /2400 MHz has two rows/],
+  ['a magnitude with no heading', table('', '@,0.30165', '@,0.27542'), /dB or linear.*loss_column: B/],
+  ['a magnitude under the name of a trace', table('MHz,Tr1', '@,0.30165', '@,0.27542'), /dB or linear/],
+  [
+    'a pad in a footer',
+    table('MHz,Loss', '@,0.41', '@,1.2', undefined, 'Add 10 dB for the pad'),
+    /attenuator of 10 dB/,
+  ],
   ['a magnitude under a heading that says nothing', table('MHz,Value', '@,0.3', '@,0.3'), /dB or linear/],
   ['a magnitude headed dB', table('MHz,S21 (dB)', '@,0.30165', '@,0.27542'), /dB or linear/],
   ['a ratio of power or voltage', table('MHz,Loss (linear)', '@,10.99', '@,13.18'), /no loss of the whole path/],
@@ -268,7 +276,7 @@ describe('plain files of MHz and dB', () => {
     ...['Loss', 'Total', 'Chain A', 'CH1', 'SN 1234', '2.4 GHz band', 'Std loss (dB)'],
     ...['U.FL cable', 'Real loss', 'Loss MU-MIMO (dB)', 'Loss 100% duty (dB)', 'Atenuación'],
   ])('keep their loss under the heading %j', async (heading) => {
-    for (const rows of [...SHORT, '2400,0.41234\n2500,0.42085', '2400,10\n6000,11']) {
+    for (const rows of [...SHORT, '2400,10\n6000,11']) {
       expect(await read(`${heading && `MHz,${heading}`}\n${rows}`)).toEqual(pointsOf(rows));
     }
   });
@@ -339,10 +347,11 @@ describe('a file that needs a word from the user', () => {
     '[Tx]\nFrequency[MHz],Level[dB]\n2400,10.4\n2500,10.5\n[Rx]\nFrequency[MHz],Level[dB]\n2400,3\n2500,3\n';
 
   it.each([
-    ['2400,11.2,11.4,11.3,11.5\n2500,11.3,11.5,11.4,11.6', /loss_column: B/, { columns: ['C'] }, 11.4],
+    ['2400,11.2,11.4,11.3,11.5\n2500,11.3,11.5,11.4,11.6', /loss_column: E/, { columns: ['C'] }, 11.4],
     ['MHz,Cable Loss (dB),Ext.,Factor\n2400,0.41,10,10.41', /loss_column/, { columns: ['Factor'] }, 10.41],
     ['MHz,A,B,C\n2400,0.41,10,10.41', /loss_column/, { columns: ['A', 'B'] }, 10.41],
     ['MHz,S21 cable (dB),S21 pad (dB),S21 path (dB)\n2400,-0.41,-10,-10.41', /loss_column/, { columns: ['D'] }, 10.41],
+    ['2400,0.41234\n2500,0.42085', /loss_column: B/, { columns: ['B'] }, 0.41234],
     ['MHz,Input,Output,Loss\n2400,19.8,9.39,10.41', /loss_column/, { columns: ['Loss'] }, 10.41],
     [BLOCKS, /loss_block: "Tx"/, { block: 'Tx' }, 10.4],
     [BLOCKS, /loss_block/, { block: '2' }, 3],

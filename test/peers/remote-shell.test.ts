@@ -142,7 +142,12 @@ describe.each(['ssh', 'adb'])('over %s', (link) => {
   it.each(['lost', 'unplug', 'pieces'])('recovers from %s, and leaves no process', async (kind) => {
     const { done, sim, transmitter, far } = await runOver(link, { faults: [{ kind, at: 12 }], timeoutMs: 1500 });
     const { code, stderr } = await done;
-    expect([code, sim.faults.timesTriggered, transmitter.on, processesWith(far.mark)], stderr).toEqual([0, 1, false, []]);
+    expect([code, sim.faults.timesTriggered, transmitter.on, processesWith(far.mark)], stderr).toEqual([
+      0,
+      1,
+      false,
+      [],
+    ]);
   });
 
   it('turns RF off over the same connection at Ctrl-C, which reaches the whole process group', async () => {

@@ -12,6 +12,7 @@ describe('a doubt about the power', () => {
     ['TABLE_LOSS', 1.5, 21, 'Channel,Reading (dBm),Loss (dB),DF (dB),Result (dBm)\n6,20,1.5,1,21'],
     ['TABLE_LOSS', 1.5, 20, 'Channel,Power (dBm)\n6,20\nNote: the cable loss of 1.5 dB is not included'],
     ['TABLE_LOSS', 1.5, 20, 'Cable loss (dB),1.5\nChannel,Power (dBm)\n6,20'],
+    ['TABLE_LOSS', 10, 20, 'Channel,Power (dBm)\n6,20\nAdd 10 dB for the pad'],
     ['TABLE_DUTY', 2, 20, 'Mode,CH 6\nHT20,20\nDuty factor (dB),2'],
     ['TABLE_UNITS', 3.01, 20, 'Channel,Power (dBm),Power (mW)\n6,20,200'],
     ['TABLE_UNITS', 31.01, 2, 'Channel,Power\n6,2'],
@@ -115,6 +116,7 @@ it.each([
   'Channel,Power (dBm),PSD (dBm/3kHz),Limit (dBm)\n6,20,-5,8',
   'Mode,On time (ms),Duty cycle (%)\nHT20,25.5,99.5\n\nChannel,Power (dBm)\n6,20',
   'Channel,Power (dBm),Remark\n6,20,cable loss of 1 dB included',
+  'Channel,Power (dBm),Low Limit (dBm)\n6,20,15',
   'Peak power\nChannel,Power (dBm)\n6,20',
   'Mode,Channel,Power (dBm)\nHT20,6,20\n\nMode,Channel,Peak (dBm)\nHT20,6,28',
 ])('nothing is in doubt in %j', async (table) => {

@@ -86,6 +86,10 @@ describe('a second sheet', () => {
     expect((await beside('Mode,CH 1,11,CH 11', 'HT20,31,31,31')).verdict).toBe('incomplete');
   });
 
+  it('prevents a pass if it goes on with no header', async () => {
+    expect(await beside('11b,6,31,31')).toMatchObject({ verdict: 'incomplete', missing: [{ code: 'TABLE_CELL' }] });
+  });
+
   it('does no harm if it holds losses', async () => {
     expect((await beside('MHz,2412,2437,2462', 'Cable loss (dB),1.1,1.2,1.3')).verdict).toBe('pass');
   });

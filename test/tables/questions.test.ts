@@ -19,6 +19,13 @@ it.each([
     beside(`${each} (dBm)`, 15.69),
   ),
   'Channel,Power\n6,60',
+  'Mode,Channel,Power (dBm),,\n,,Normal,Low Temp,High Temp\n11b,1,17,21,16',
+  'Mode,Channel,Power (dBm),\n,,Non-Beamforming,Beamforming\n11b,1,17,21',
+  'Channel,Test Result (dBm),Duty Cycle (%)\n6,14.29,50',
+  'Channel,Result (dBm),Cable loss (dB)\n6,7.3,10',
+  'Channel,Power (dBm),Attenuator Setting (dB)\n6,7.2,10',
+  'Channel,Tx Power (dBm),Power Meter (dBm)\n6,14,17.2',
+  'Power Spectral Density\nChannel,Result (dBm)\n6,-8',
   'Channel,Measured (dBm),Gain (dBi),Result (dBm)\n6,14,3,17',
   'Mode,Lead,Channel,Power (dBm)\nHT20,red,6,15\n,blue,,15',
   'Channel,Power (dBm)\n6,-60',
@@ -61,11 +68,14 @@ it.each([
 
 it.each([
   ['a heading with quotes and a colon', 'Channel\tPower (dBm)\tLoss: "J1" #2 {dB}\n6\t10\t1.5', one, [[11.5], [10]]],
-  ['a heading that looks like a letter', 'Channel,Power (dBm),K\n6,10,1.5', one, [[10], [1.5], [10]]],
+  ['a heading that looks like a letter', 'Channel,Power (dBm),K\n6,10,1.5', one, [[10], [1.5]]],
   ['headings that are alike', 'Channel,Power (dBm),Power (dBm)\n6,10,10.5', two, [[13.27], [10.5], [10]]],
   ['an applied power', 'Channel,Power (dBm),Applied (dBm)\n6,16.4,19.42', one, [[19.42], [16.4], [19.42]]],
   ['a second table', 'Channel,Power (dBm)\n1,10.5\n\nChannel,Dos\n6,11.5', one, [[10.5, 11.5]]],
   ['rows that a column tells apart', 'Channel,Lead,Power (dBm)\n6,red,17\n6,blue,17', two, [[20.01], [17, 17]]],
+  ['a numbered stream', 'Channel,Stream,Power (dBm)\n6,0,17\n6,1,17', two, [[20.01], [17, 17]]],
+  ['frequencies under Mode', 'Mode,Port 1 (dBm),Port 2 (dBm)\nHT20,-,-\n2412MHz,17,17', two, [[20.01]]],
+  ['temperatures', 'Channel,Power (dBm),\n,Low Temp,High Temp\n6,17,21', one, [[21], [17], [21]]],
   ['a duty', 'Channel,Power (dBm),Duty (%),Duty factor\n6,10,50,3.01', one, [[13.01], [10]]],
   ['a peak alone', 'Channel,Peak (dBm)\n6,12', one, [[12]]],
   ['a target in the title', 'Target power\nChannel,Power (dBm)\n6,17', one, [[17]]],
@@ -104,6 +114,14 @@ Test,Band,Tx Mode,Ant,Frequency,SS,DUT Transmit Power,Power,Lo Leakage,Mask Viol
   it.each([[[]], [['Power=power']], [['G=power']]])('takes no receiver level for a power, with %j', async (column) => {
     const result = await judge(TX_AND_RX, profile, { column });
     expect(result).toMatchObject({ verdict: 'incomplete', totals: [22.59], missing: [{ channel: 11 }] });
+  });
+
+  it('takes no receiver level for a power in a table of both tests', async () => {
+    const table = 'Test,Ant,MHz,Power (dBm)\nTX,0,2412,19.40\nTX,1,2412,19.75\nRX,0,2462,-60\nRX,1,2462,-60';
+    expect(await judge(table, profile)).toMatchObject({
+      totals: [22.59],
+      missing: [{ channel: 11, code: 'NOT_IN_TABLE' }],
+    });
   });
 
   it.each([answering('Power'), answering('h'), { column: ['Power=power'] }, { column: ['Power=total'] }])(

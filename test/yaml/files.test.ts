@@ -136,7 +136,7 @@ describe('limits', () => {
     [
       'aliases to 18 million points',
       `f: &f [${frequencies}]\nm: &m [${'*f,'.repeat(95)}]\nt: [${'*m,'.repeat(95)}]`,
-      /:3: aliases expand/,
+      /:3: .*2000000 values/,
     ],
     [
       'depth through aliases',

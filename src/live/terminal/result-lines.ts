@@ -28,7 +28,7 @@ export function titleLine(deviceName: string, run: RunFacts & { simulated: boole
   return run.simulated ? `${title}  ${style.tone('warn', '[SIMULATED]')}` : title;
 }
 
-function worstPointLines({ points, exposure }: Result, style: Style): string[] {
+function worstPointLines({ points, exposure, missing }: Result, style: Style): string[] {
   const worst = worstMarginByTransmitter(points, exposure);
   if (worst.length === 0) return [];
   const rows = worst.slice(0, MAX_LINES).map((margin) => {
@@ -38,7 +38,7 @@ function worstPointLines({ points, exposure }: Result, style: Style): string[] {
   const [titles = '', ...lines] = formatTable([WORST_POINT_TITLES, ...rows], 2, 2).map((line) => `  ${line}`);
   return [
     '',
-    style.bold('Worst point of each transmitter'),
+    style.bold(`Worst point of each transmitter${missing.length > 0 ? ', apart from the missing ones' : ''}`),
     style.dim(titles),
     ...firstLinesAndCount(lines, MAX_LINES, worst.length),
   ];

@@ -40,9 +40,11 @@ export function powerChart(transmitter: Transmitter, judged: readonly JudgedPoin
   const modes = [...groupBy(sorted, ({ point }) => point.mode).values()];
   const forEachMode = (appearance: Omit<Series, 'x' | 'dbm'>, dbm: (each: JudgedPoint) => number | null): Series[] =>
     modes.map((ofMode) => ({ ...appearance, x: ofMode.map(({ point }) => point.freq_mhz), dbm: ofMode.map(dbm) }));
+  // A single chain would hide the total, which is the same figure.
+  const chains = transmitterChains(transmitter).length > 1 ? transmitterChains(transmitter) : [];
   const series = [
     ...forEachMode({ label: 'total', colour: 'ink', style: 'dots' }, ({ point }) => point.total_dbm),
-    ...transmitterChains(transmitter).flatMap((label, index) => {
+    ...chains.flatMap((label, index) => {
       const colour = `chain-${index % CHAIN_COLOURS}`;
       return forEachMode({ label, colour, style: 'dots' }, ({ point }) => point.chains_dbm[label] ?? null);
     }),

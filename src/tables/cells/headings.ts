@@ -43,7 +43,7 @@ const VAGUE = onlyWords(
   'dbm?|factor|corrected|power|\\d+',
 );
 const OTHER_MEASUREMENT =
-  'margin|mask|leakage|headroom|delta|δ|diff|difference|deviation|error|uncertainty|p?psd|density|evm|sar(?!.* dbm)|rssi|rx|sensitivity|noise|strength|obw|papr|mpr|drift|scaling|par|aclr|ppm';
+  '(?:low|lower|min|minimum) (?:limit|spec)|margin|mask|leakage|headroom|delta|δ|diff|difference|deviation|error|uncertainty|p?psd|density|evm|sar(?!.* dbm)|rssi|rx|sensitivity|noise|strength|obw|papr|mpr|drift|scaling|par|aclr|ppm';
 /** The first match decides, so that neither "EIRP limit" nor "tune-up limit" is read as the conducted limit. */
 const NOT_MEASURED_POWER: [RegExp, Role][] = [
   [/^power index$/, 'setting'],
@@ -63,12 +63,15 @@ const TEST_DETAIL = anyWord(
   'temp|temperature|voltage|volts?|vdc|vbat|current|ma|humidity|rh|release|date|time|timestamp|period|ms|us|distance|cm|mm|ratio|notes?|remarks?|comments?|serial|sn|s n|batch|lot|calculation(?= results?)|^test$|version|firmware|fw|plot|count|sample|item|page|row|(?<=^|^test |^case )(?:id|no)$|bandwidth|[rv]bw|[km]hz',
 );
 
+const CONDITION = anyWord('temp|temperature|volts?|voltage|beamforming');
+
 const DUTY_WORDS = 'duty|dc(?= *$)|df|dcf|dccf';
 const DUTY = anyWord(DUTY_WORDS);
 const CORRECTION_WORDS = 'loss(?:es)?|attenuation|att|atten|attenuator|pad|cable|offset|factor|correction';
 const CORRECTION = anyWord(`(?<!(?:[km]?hz|crest|numeric).*)(?:${CORRECTION_WORDS})(?!.* (?:[km]?hz|numeric))`);
 /** "Applied offset" and "Nominal attenuation" are losses, whatever their other word would mean alone. */
-const ENDS_IN_LOSS = /(?:^| )(?:(?:loss|attenuation|attenuator|pad|cable|offset|correction)(?: db)?|corr db)$/;
+const ENDS_IN_LOSS =
+  /(?:^| )(?:(?:loss|attenuation|attenuator|pad|cable|offset|correction)(?: setting)?(?: db)?|corr db)$/;
 const NOT_A_PATH_LOSS = anyWord(
   `${DUTY_WORDS}|p?psd|density|evm|sar|rssi|uncertainty|e ?i? ?r ?p|db[id]|freq|frequency|[km]?hz|ppm|return|with|incl|including|after|plus|less|minus|without`,
 );
@@ -166,6 +169,10 @@ function parseQuantityHeading(written: readonly string[], ownCount: number, chai
 
 /** Reads a heading. `own` are its cells from top to bottom, and `above` are merged cells that span it from the left. */
 export function parseHeading(own: readonly string[], above: readonly string[], chainNames: readonly string[]): Meaning {
+  // Under a power, "High Temp" is more likely the power under that condition than a temperature.
+  const upperWords = toWords([...above, ...own.slice(0, -1)].join(' '));
+  if (POWER.test(upperWords) && CONDITION.test(toWords(own.at(-1) ?? '')))
+    return { role: 'unknown', powerUnit: upperWords.split(' ').map(parsePowerUnit).findLast(Boolean) };
   // A chain of the profile may have any name, even "Peak".
   const exactChain = chainNames.find(
     (name) => comparable(`chain ${name} dbm`) === comparable([...above, ...own].join('')),

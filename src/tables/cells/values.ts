@@ -48,6 +48,8 @@ export interface ParsedPower {
 
 const NOT_A_POWER = 'is not a power; write a number, or a dash for a chain that is not used';
 const MAX_DBM = 100;
+/** A figure outside this range is not taken for a conducted power in dBm without asking. */
+export const PLAUSIBLE_DBM = [-40, 45] as const;
 
 function parseSinglePower(cell: string, columnUnit: PowerUnit, decimal: DecimalMark | undefined): ParsedPower {
   const quantity = parseQuantity(cell);

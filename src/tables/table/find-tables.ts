@@ -183,10 +183,13 @@ export class TableFinder {
     const hasFrequency = (cells: Cells): boolean =>
       cells.filter(isNumeric).length > 1 && cells.filter((cell) => this.device.isFrequency(cell)).length === 1;
     const end = rows.findIndex((cells) => (isFrequencyNamed ? cells.some(isValue) : hasFrequency(cells)));
-    const [above = [], first] = [rows[end - 1], rows[end]];
+    const first = rows[end];
     if (!first) return [];
-    if (!above.some(isValue) && above.filter(Boolean).length > 1)
-      return [{ top: end - 1, end, rows: [asHeaderCells(above)] }];
+    // A section title may stand between the header and the first row.
+    const hasSeveralCells = (cells: Cells = []): boolean => cells.filter((cell) => !isBlank(cell)).length > 1;
+    const top = hasSeveralCells(rows[end - 1]) ? end - 1 : end - 2;
+    if (hasSeveralCells(rows[top]) && !rows[top]?.some(isValue))
+      return [{ top, end: top + 1, rows: [asHeaderCells(rows[top])] }];
     const startsWithValues = end === 0 && 2 * first.filter((cell) => parseQuantity(cell)).length >= first.length;
     return startsWithValues || isFrequencyNamed ? [{ top: end, end, rows: [] }] : [];
   }

@@ -8,6 +8,7 @@ import type { Device } from '../device/device.js';
 import { correctionDb } from './corrections.js';
 import { isValue, splitModeLabels } from './header-labels.js';
 import { cellAt, describeLocation, judgedColumns, type Table } from './model.js';
+import { isReceiverRow } from './rows.js';
 
 /** A line that is not a row of a power table, with the table that it stands in. */
 export interface Note {
@@ -33,7 +34,7 @@ export function notedCorrection(cells: Cells, device?: Device): NotedFigure | un
   const isIncluded =
     /includ|compensat|added|applied|entered|corrected|accounted|已|包含/i.test(heading) &&
     !/\bnot\b|exclud|\bto be\b|must|未|不/i.test(heading);
-  if (isIncluded || !/\b(?:duty|loss|attenuat\w+|offset|correction)\b/.test(words)) return undefined;
+  if (isIncluded || !/\b(?:duty|loss|attenuat\w+|pad|dämpfung|offset|correction)\b/.test(words)) return undefined;
   const role = /\bduty\b/.test(words) ? 'duty' : 'loss';
   const inText = /[<>≥≤]/.test(heading)
     ? []
@@ -59,11 +60,15 @@ function labelledPowersDbm(cells: Cells, words: string, table: Table | undefined
   return [...cells.filter(isNumeric), ...inText].flatMap((cell) => parsePower(cell, unit).dbm ?? []);
 }
 
+function headerAbove(rows: readonly Cells[], index: number): Cells | undefined {
+  return rows.slice(Math.max(0, index - 50), index).findLast((line) => line[1] && !line.some(isValue));
+}
+
 /** The powers of a line such as "HT20, 17.4", in a list that has no frequencies. */
 function powersOfModeDbm({ sheet: { rows }, index, table }: Note, device: Device): number[] {
   const cells = rows[index] ?? [];
   if (table || !cells.some(isValue) || !cells.some((cell) => splitModeLabels(cell).labels?.mode)) return [];
-  const header = rows.slice(Math.max(0, index - 50), index).findLast((line) => line[1] && !line.some(isValue));
+  const header = headerAbove(rows, index);
   return cells.flatMap((cell, column) => {
     const meaning = device.readHeading([header?.[column] ?? '']);
     const mayBePower = isPower(meaning) ? !meaning.isBare : meaning.role === 'unknown' && meaning.powerUnit;
@@ -94,9 +99,13 @@ export function looksLikePowerRow({ sheet: { name, rows }, index }: Note, device
     .split(/[\s;|]+|,(?!\d{1,2}(?![\d.,]))/)
     .filter(Boolean);
   const numbers = words.filter((word) => parseQuantity(word)?.unit === '');
-  const frequency = numbers.findIndex(device.isFrequency);
-  if (frequency >= 0 && 2 * numbers.length >= words.length && numbers.slice(frequency + 1).some(mayBePower))
-    return true;
+  // With no header above it, as on a second page, a line that starts with a mode may give only its channel.
+  const mayGiveChannel = splitModeLabels(words[0] ?? '').labels?.mode && !headerAbove(rows, index);
+  const point = numbers.findIndex(
+    (word) => device.isFrequency(word) || (mayGiveChannel && device.hasChannel(Number(word))),
+  );
+  if (isReceiverRow(cells)) return false;
+  if (point >= 0 && 2 * numbers.length >= words.length && numbers.slice(point + 1).some(mayBePower)) return true;
   if (/loss|atten|gain|dbi|limit|psd|density/i.test(`${name} ${rows[index - 1]?.[0]} ${cells[0]} ${below.join(' ')}`))
     return false;
   const headsPower = (cell: string, column: number): boolean =>

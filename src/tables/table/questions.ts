@@ -1,11 +1,12 @@
 import { columnLetters } from '../../common/column-letters.js';
+import { formatTable } from '../../common/columns.js';
 import { distinct, extent, groupBy } from '../../common/lists.js';
 import { quote } from '../../common/text.js';
 import { parseQuantity } from '../../grid/numbers.js';
 import { comparable, describeColumn } from '../../grid/sheet.js';
 import { isColumnRole } from '../../profile/table-schema.js';
-import { isLabel, isPower, OTHER_POWERS, withRole } from '../cells/roles.js';
-import { parsePower } from '../cells/values.js';
+import { isLabel, isPower, OTHER_POWERS, type Role, withRole } from '../cells/roles.js';
+import { PLAUSIBLE_DBM, parsePower } from '../cells/values.js';
 import { toWords } from '../cells/words.js';
 import type { Device } from '../device/device.js';
 import { totalCorrectionDb } from './corrections.js';
@@ -44,8 +45,6 @@ export interface Question {
   rolesFor(answer: string): Roles | undefined;
 }
 
-/** A column with figures outside this range is not taken for a conducted power in dBm without asking. */
-const PLAUSIBLE_DBM = [-40, 45] as const;
 const SHOWN_ROWS = 4;
 const SHOWN_WIDTH = 24;
 
@@ -58,8 +57,7 @@ function drawFirstRows({ sheet, headerRow, firstRow, endRow, columns }: Table): 
     columns.map(({ index }) => columnLetters(index)),
     ...rows.map((cells) => columns.map((column) => cellAt({ cells }, column).slice(0, SHOWN_WIDTH))),
   ];
-  const widths = columns.map((_, nth) => Math.max(...grid.map((cells) => cells[nth]?.length ?? 0)));
-  return grid.map((cells) => `  ${cells.map((cell, nth) => cell.padEnd(widths[nth] ?? 0)).join('  ')}`.trimEnd());
+  return formatTable(grid, columns.length).map((line) => `  ${line}`);
 }
 
 const formatLetters = (columns: readonly Column[]): string =>
@@ -111,7 +109,7 @@ function askWhichPower(
   // The highest power comes first, so that taking the first choice without looking errs on the safe side.
   const ordered = distinct([...likely.toSorted((a, b) => highestDbm(table, b) - highestDbm(table, a)), ...candidates]);
   const choices = ordered.map((column) => columnChoice(column, 'power', 'is the power'));
-  const several = likely.length > 1 ? likely : candidates;
+  const several = likely.length > 0 ? likely : candidates;
   const choice = severalChoice(several);
   const comesFirst = choice.meaning.includes('chains') || several.every(({ labels }) => labels);
   if (several.length > 1) choices.splice(comesFirst ? 0 : choices.length, 0, choice);
@@ -152,7 +150,9 @@ function reasonToDistrust(table: Table, powers: Column[], device: Device): strin
   if (powers.length === 0 || powers.some(({ heading }) => /conducted|measured|burst|output|tx/i.test(heading)))
     return undefined;
   const titleSaysMeasured = caption.length > 60 || /conducted|measured|(?<!frame.?|time.?)average/i.test(caption);
-  if (/^(?:target|setting|radiated|time-av)/.test(device.readHeading([caption]).role) && !titleSaysMeasured)
+  const isOtherPower =
+    /^(?:target|setting|radiated|time-av)/.test(device.readHeading([caption]).role) && !titleSaysMeasured;
+  if (isOtherPower || /^(?!.*(?:output|\band\b|&)).*(?:psd|density)/i.test(caption))
     return `the title says ${quote(caption)}`;
   return columns.some(({ heading }) => /sensitivity/i.test(heading))
     ? 'this may be a table of receiver tests'
@@ -200,7 +200,7 @@ function askAboutLabels(table: Table, device: Device): Question | undefined {
       return ask(role, `several columns look like the ${role}`, rivals);
   }
   if (namesChannel(table) || labelColumn(table, 'transmitter')) return undefined;
-  const candidates = withRole(table.columns, 'unknown', 'other').filter((column) =>
+  const candidates = withRole(table.columns, 'unknown', 'other', 'mode').filter((column) =>
     cellsBelow(table, column).some(device.isFrequency),
   );
   return candidates.length > 0 ? ask('frequency', 'no heading names a frequency or a channel', candidates) : undefined;
@@ -213,13 +213,18 @@ export function namesChannel(table: Table): boolean {
 /** A loss or a duty needs a decision, unless it adds nothing or the heading of the power says that it is included. */
 function askAboutCorrections(table: Table): Question | undefined {
   const powers = judgedColumns(table.columns);
+  // "Corrected" and "Result" do not say what they include, so they count only beside the figures that they come from.
+  const isKnownToInclude = (power: Column, role: Role): boolean =>
+    power.includes?.includes(role) === true &&
+    (power.includes.length === 1 ||
+      table.columns.some((other) => other !== power && isPower(other) && !other.includes?.includes(role)));
   const isDutyNamed = withRole(table.columns, 'duty').some(({ namedBy }) => namedBy);
   const undecided = withRole(table.columns, 'loss', 'duty').filter((column) => {
     const affected = powers.filter((power) => columnsBeside(table, power).includes(column));
     const isSettled =
       column.namedBy ||
       (column.role === 'duty' && isDutyNamed) ||
-      affected.some(({ includes }) => includes?.includes(column.role));
+      affected.some((power) => isKnownToInclude(power, column.role));
     return !isSettled && affected.length > 0 && table.body.some((cells) => totalCorrectionDb({ cells }, [column]) > 0);
   });
   const [column] = undecided;
@@ -247,9 +252,13 @@ function askAboutRepeats(table: Table, rows: readonly Row[]): Question | undefin
     return undefined;
   const labels = table.columns.filter(isLabel);
   const points = [...groupBy(rows, (row) => labels.map((column) => cellAt(row, column)).join('\n')).values()];
-  const column = withRole(table.columns, 'unknown').find((each) =>
-    points.some((repeats) => distinct(repeats.map((row) => cellAt(row, each)).filter(Boolean)).length > 1),
-  );
+  const mayNameChains = (column: Column): boolean =>
+    !cellsBelow(table, column).some((cell) => /^-?\d[\d.,]/.test(cell));
+  const column = withRole(table.columns, 'unknown')
+    .filter(mayNameChains)
+    .find((each) =>
+      points.some((repeats) => distinct(repeats.map((row) => cellAt(row, each)).filter(Boolean)).length > 1),
+    );
   if (!column?.heading) return undefined;
   const problem = `column ${describeColumn(column)} tells apart rows of one mode and channel`;
   return makeQuestion(table, problem, 'Are those rows chains that transmit together?', [
@@ -262,9 +271,9 @@ function askAboutRepeats(table: Table, rows: readonly Row[]): Question | undefin
 export function firstQuestion(table: Table, rows: readonly Row[], device: Device): Question | undefined {
   return (
     askAboutLabels(table, device) ??
+    askAboutRepeats(table, rows) ??
     askAboutPowers(table, device) ??
-    askAboutCorrections(table) ??
-    askAboutRepeats(table, rows)
+    askAboutCorrections(table)
   );
 }
 

@@ -95,9 +95,9 @@ function refineRoles(table: Table, device: Device): void {
     withRole(columns, 'power').find(({ powerUnit }) => powerUnit)?.powerUnit ??
     device.readHeading([table.caption]).powerUnit;
   for (const power of powers) {
-    // Beside a raw reading, a power is the one with the loss added. Each row is checked for that.
-    if (!isRawReading(power) && powers.some((each) => isRawReading(each) && each.chain === power.chain))
-      power.includes ??= ['loss'];
+    // Beside a raw reading and a loss, a power is the one with the loss added. Each row is checked for that.
+    const hasRawReading = powers.some((each) => isRawReading(each) && each.chain === power.chain);
+    if (hasRawReading && !isRawReading(power) && withRole(columns, 'loss').length > 0) power.includes ??= ['loss'];
     // Once the user has named the power, another column that only says "power" is left out.
     if (isPowerNamed && power.role === 'power' && !power.namedBy && !power.chain) power.role = 'unknown';
     else power.powerUnit ??= unit;

@@ -1,7 +1,15 @@
 import { sum } from '../../common/lists.js';
 import { parseQuantity, withoutFootnote } from '../../grid/numbers.js';
 import { type LabelRole, type Labels, withRole } from '../cells/roles.js';
-import { isBlank, isDash, isNumeric, LOW_MID_HIGH, parseChannel, parseFrequencies } from '../cells/values.js';
+import {
+  isBlank,
+  isDash,
+  isNumeric,
+  LOW_MID_HIGH,
+  PLAUSIBLE_DBM,
+  parseChannel,
+  parseFrequencies,
+} from '../cells/values.js';
 import { toWords } from '../cells/words.js';
 import type { Device } from '../device/device.js';
 import { splitModeLabels } from './header-labels.js';
@@ -62,6 +70,12 @@ function labelsOtherQuantity(cell: string): boolean {
   return !isNumeric(cell) && (OTHER_POWER.test(words) || (NOT_A_POWER.test(words) && !isIncluded));
 }
 
+/** Whether a line is labelled as a test of the receiver, and has a level that no transmitter is judged at. */
+export function isReceiverRow(cells: readonly string[]): boolean {
+  const hasReceiverLevel = cells.some((cell) => (parseQuantity(cell)?.value ?? 0) < PLAUSIBLE_DBM[0]);
+  return hasReceiverLevel && cells.some((cell) => /^(?:rx|receiver?)(?![a-z]|-?\d)/i.test(cell));
+}
+
 /** Tells a row of values from a title, note or summary. In doubt a line is a row, and so gets a message. */
 function isRow(
   line: Line,
@@ -72,6 +86,7 @@ function isRow(
 ): boolean {
   const [first = ''] = filled;
   const hasValues = powerCells.some(isNumeric);
+  if (isReceiverRow([...filled.filter((cell) => !isNumeric(cell)), ...powerCells])) return false;
   if (line.table.columns.some(isChannelColumn)) {
     if (NOTE.test(first) || filled.some(labelsOtherQuantity)) return false;
     return filled.length > 1 && powerCells.some((cell) => cell !== '' && !isDash(cell));

@@ -14,7 +14,7 @@ import { askForSubstitute, firstQuestion, namesChannel, type Question } from './
 import { settleColumns } from './refine-roles.js';
 import { frequencyAndChannel, isOnDeviceChannel, readRows } from './rows.js';
 
-const RECEIVER = /^(?!.*(?:\btx|transmit|output)).*\b(?:rx|receiver?|sensitivity)\b/i;
+const RECEIVER = /^(?!.*(?:\btx|transmit|output)).*\b(?:rx(?!-?\d)|receiver?|sensitivity)\b/i;
 
 function isAboutReceiver({ caption, sheet, columns }: Table): boolean {
   const titles = [caption, sheet.name ?? '', ...withRole(columns, 'mode').map(({ heading }) => heading)];
