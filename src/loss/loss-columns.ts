@@ -96,6 +96,21 @@ export function splitIntoTables(block: Block, path: string): Table[] {
   });
 }
 
+/** Figures that would be taken for dB may be an analyser's magnitudes, which would make the loss far too low. */
+function remedyIfMayBeLinear({ values, unit, quantity, heading, index }: Column, isNamed: boolean): string | undefined {
+  const [lowest, highest] = extent(values.filter(Number.isFinite));
+  const isLinearRange = lowest >= -1 && highest <= 1 && (unit === 'db' ? lowest > 0 : highest > 0);
+  // A passive path has no positive S21 in dB, so such a trace may be a magnitude, a real part or an SWR.
+  const isTrace =
+    !/loss|atten/i.test(heading) && (quantity === 'transmission' || /value|ampl|trace|data/i.test(heading));
+  if (isTrace && (isLinearRange || (/formatted data/i.test(heading) && highest > GAIN_ALLOWED_DB)))
+    return 'Head it Loss (dB) or S21 (linear), or export S21 in dB';
+  // The simplest loss file is typed, in dB and with no heading, and nobody types over three decimals.
+  const mayBeTyped = values.every((value) => !(Math.abs(value - Number(value.toFixed(3))) > 0));
+  if (!isLinearRange || mayBeTyped || unit || quantity === 'loss' || isNamed) return undefined;
+  return `For dB give loss_column: ${columnLetters(index)}, or else head it S21 (linear)`;
+}
+
 /** Converts a column to a positive loss in dB. Only its heading can make it a linear magnitude. */
 export function toLossesDb(column: Column, table: Table, isNamed: boolean = false): number[] {
   const { values, unit, imaginary, quantity, heading } = column;
@@ -116,18 +131,8 @@ export function toLossesDb(column: Column, table: Table, isNamed: boolean = fals
     if (impossible >= 0) throw error('is zero or negative, which no magnitude is; check the export', impossible);
     return magnitudes.map((magnitude) => -20 * Math.log10(magnitude));
   }
-  // A passive path has no positive S21 in dB, so such a trace may be a magnitude, a real part or an SWR.
-  const isTrace =
-    /^(?!.*(loss|atten))/i.test(heading) && (quantity === 'transmission' || /value|ampl|trace|data/i.test(heading));
-  const isLinearRange = lowest >= -1 && highest <= 1 && (unit === 'db' ? lowest > 0 : highest > 0);
-  if (isTrace && (isLinearRange || (/formatted data/i.test(heading) && highest > GAIN_ALLOWED_DB)))
-    throw error('may be in dB or linear. Which is it? Head it Loss (dB) or S21 (linear), or export S21 in dB');
-  // Under a heading that names neither dB nor a loss, an analyser's figures from 0 to 1 may be magnitudes as well.
-  const isExported = values.some((value) => Math.abs(value - Number(value.toFixed(3))) > 0);
-  if (isLinearRange && isExported && !unit && quantity !== 'loss' && !isNamed)
-    throw error(
-      `may be in dB or linear. Which is it? For dB give loss_column: ${columnLetters(column.index)}, or else head it S21 (linear)`,
-    );
+  const remedyIfLinear = remedyIfMayBeLinear(column, isNamed);
+  if (remedyIfLinear) throw error(`may be in dB or linear. Which is it? ${remedyIfLinear}`);
   const isNegative = sum(values, (value) => value || 0) < 0;
   const isNegated = heading !== '' && (isNegative || (quantity === 'gain' && highest > GAIN_ALLOWED_DB));
   const lossesDb = isNegated ? values.map((value) => 0 - value) : values;

@@ -161,6 +161,7 @@ export function readLossTable(grid: readonly Cells[], path: string, use: LossFil
   const tables = chosen.flatMap((block) => splitIntoTables(block, path));
   const allColumns = tables.flatMap(({ columns }) => columns);
   const curves = tables.flatMap((table, nth): Curve[] => {
+    // A column of frequencies with nothing beside it, and other frequencies next to it, starts a range.
     const next = tables[nth + 1];
     if (
       table.columns.length === 0 &&

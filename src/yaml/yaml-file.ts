@@ -48,7 +48,7 @@ export class YamlFile extends Input {
     const refuse: Refuse = (offset, cause) => {
       throw new MpeError(code, `${path}:${lineCounter.linePos(offset).line}: ${printable(cause.slice(0, 300))}`);
     };
-    // The library would take seconds to reach this verdict on a long run of brackets.
+    // The library would take seconds to parse a long run of brackets, only for it to be refused.
     const tooDeep = source.search(new RegExp(`[[{]{${BOUNDS.yamlDepth + 1}}`));
     if (tooDeep >= 0) throw new MpeError(code, `${path}:${source.slice(0, tooDeep).split('\n').length}: ${TOO_DEEP}`);
     // ValueTree finds repeated keys, because the library's search takes quadratic time.

@@ -6,11 +6,12 @@ import { parseFrequencies } from '../cells/values.js';
 import type { Device } from '../device/device.js';
 import type { NamedColumns } from '../settings.js';
 import { exportedTable, isExport } from './exported-table.js';
+import { askForSubstitute, firstQuestion, namesChannel } from './find-question.js';
 import { TableFinder } from './find-tables.js';
 import { judgedColumns, type Row, type Table } from './model.js';
 import type { Note } from './notes.js';
 import { type PowerRow, splitByHeading } from './power-rows.js';
-import { askForSubstitute, firstQuestion, namesChannel, type Question } from './questions.js';
+import type { Question } from './questions.js';
 import { settleColumns } from './refine-roles.js';
 import { frequencyAndChannel, isOnDeviceChannel, readRows } from './rows.js';
 
