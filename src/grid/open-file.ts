@@ -78,7 +78,7 @@ export function parseGrid(written: string, path: string, code: ErrorCode): Sheet
   };
   const text = written.replace(/\r\n?/g, '\n');
   if (text.trim() === '') refuse('this file is empty; save the table again');
-  if (text.slice(0, 100).includes('\0'))
+  if (/(?:\0.?){8}/s.test(text))
     refuse('this is not text, or is UTF-16 without a byte order mark; save the table as XLSX, or as CSV in UTF-8');
   if (/^\s*<(?:\?xml|!doctype|html|table)/i.test(text)) refuse('this is HTML or XML; save the table as XLSX or CSV');
   checkSize(path, { rows: text.split('\n').length - 1 });

@@ -40,6 +40,7 @@ const FORMS: Record<string, string | Uint8Array> = {
   'titles and notes': `Conducted output power\nTested by:,J,on,2024-03-01\n\n${CLEAN}\nNote: frequency, channel and power as set, at 25 C, 3.3 V\nTemperature,25\n* see page 2\n`,
   'summary rows': `${CLEAN}Max,,,17.45,17.25\nTotal,613,40286,146.42,150.74\nLimit,,,30,30\n`,
   'empty rows': CLEAN.replaceAll('\n', '\n,,,,\n\n'),
+  'an empty table before it': `Channel,GPRS\n\n${CLEAN}`,
   'an empty first column': CLEAN.replace(/^(?=.)/gm, ','),
   'an index column with no heading': text([['', ...HEADER], ...ROWS.map((cells, at) => [at, ...cells])]),
   'two header rows': text([

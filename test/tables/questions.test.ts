@@ -19,6 +19,7 @@ it.each([
     beside(`${each} (dBm)`, 15.69),
   ),
   'Channel,Power\n6,60',
+  'Channel,Reading (dBm),Output (mW)\n6,16.2,58.88',
   'Mode,Channel,Power (dBm),,\n,,Normal,Low Temp,High Temp\n11b,1,17,21,16',
   'Mode,Channel,Power (dBm),\n,,Non-Beamforming,Beamforming\n11b,1,17,21',
   'Channel,Test Result (dBm),Duty Cycle (%)\n6,14.29,50',

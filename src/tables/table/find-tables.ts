@@ -118,8 +118,8 @@ export class TableFinder {
     const header = [first];
     let end = main + 1;
     while (header.length < MAX_HEADER_ROWS) {
-      // Some programs write an empty row after each row.
-      const index = rows[end]?.some(Boolean) ? end : end + 1;
+      // Some programs write an empty row after each row. Otherwise, a header after an empty row starts another table.
+      const index = rows[end]?.some(Boolean) || this.isHeaderLine(rows[end + 1] ?? []) ? end : end + 1;
       const next = across(index) ?? this.continuation(rows[index] ?? [], rows[main] ?? [], hasChannelsAcross(header));
       if (!next) break;
       header.push(next);

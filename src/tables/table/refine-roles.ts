@@ -142,6 +142,8 @@ function markCopies(columns: readonly Column[]): void {
   const trustsResult = corrections.length > 0 || withRole(columns, 'gain', 'tolerance').length === 0;
   for (const same of groupBySamePower(columns.filter(isPower))) {
     const named = same.filter(({ namedBy }) => namedBy);
+    // A raw reading and a power may differ by more than their units.
+    const mayDifferByLoss = same.some(isRawReading) && same.some((each) => !isRawReading(each) && !each.includes);
     const best =
       named.length > 0
         ? named
@@ -149,7 +151,7 @@ function markCopies(columns: readonly Column[]): void {
             ({ includes, heading }) =>
               (includes !== undefined && (trustsResult || !/result/i.test(heading))) !== addsCorrections,
             ({ includes }) => trustsResult && includes?.length === 2,
-            ({ powerUnit }) => powerUnit === 'dBm',
+            ({ powerUnit }) => powerUnit === 'dBm' && !mayDifferByLoss,
             ({ heading }) => /\bmax/i.test(heading) && same.some((each) => /\bmin/i.test(each.heading)),
           ]);
     for (const column of same) if (!best.includes(column)) column.copyOf = best[0];
