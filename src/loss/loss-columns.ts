@@ -96,13 +96,15 @@ export function splitIntoTables(block: Block, path: string): Table[] {
   });
 }
 
+/** Headings that an analyser gives a trace, whatever its format. */
+const TRACE_HEADING = /value|ampl|trace|data|^(?:trc? ?\d+|response|level|result|meas|幅度)$/i;
+
 /** Figures that would be taken for dB may be an analyser's magnitudes, which would make the loss far too low. */
 function remedyIfMayBeLinear({ values, unit, quantity, heading, index }: Column, isNamed: boolean): string | undefined {
   const [lowest, highest] = extent(values.filter(Number.isFinite));
   const isLinearRange = lowest >= -1 && highest <= 1 && (unit === 'db' ? lowest > 0 : highest > 0);
   // A passive path has no positive S21 in dB, so such a trace may be a magnitude, a real part or an SWR.
-  const isTrace =
-    !/loss|atten/i.test(heading) && (quantity === 'transmission' || /value|ampl|trace|data/i.test(heading));
+  const isTrace = !/loss|atten/i.test(heading) && (quantity === 'transmission' || TRACE_HEADING.test(heading));
   if (isTrace && (isLinearRange || (/formatted data/i.test(heading) && highest > GAIN_ALLOWED_DB)))
     return 'Head it Loss (dB) or S21 (linear), or export S21 in dB';
   // The simplest loss file is typed, in dB and with no heading, and nobody types over three decimals.

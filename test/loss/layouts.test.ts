@@ -204,6 +204,8 @@ it.each([
     /attenuator of 10 dB/,
   ],
   ['a magnitude under a heading that says nothing', table('MHz,Value', '@,0.3', '@,0.3'), /dB or linear/],
+  ['a rounded magnitude under the name of a trace', table('MHz,Trc1', '@,0.3', '@,0.25'), /dB or linear/],
+  ['a rounded magnitude under a vague heading', table('MHz,Response', '@,0.3', '@,0.25'), /dB or linear/],
   ['a magnitude headed dB', table('MHz,S21 (dB)', '@,0.30165', '@,0.27542'), /dB or linear/],
   ['a ratio of power or voltage', table('MHz,Loss (linear)', '@,10.99', '@,13.18'), /no loss of the whole path/],
   ['a loss per metre', table('MHz,Attenuation (dB/m)', '@,1.1', '@,1.9'), /no loss of the whole path/],
